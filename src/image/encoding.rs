@@ -1,0 +1,114 @@
+//! How a pixel is packed into 32-bit words. The WGSL twin is `wgsl/pixel.wgsl`.
+
+use super::colour::{RADIANCE_TO_XYZ, XYZ_TO_RADIANCE};
+use glam::{Vec3, Vec4};
+use half::f16;
+
+/// The discriminants are the `ENCODING` values in WGSL.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Encoding {
+    /// Bytes R, G, B, E; a channel is `m * 2^(E - 136)`.
+    Hdf = 0,
+    /// Bytes R, G, B, E; a channel is `(m + 0.5) * 2^(E - 136)`.
+    Radiance = 1,
+    /// As `Radiance`, holding X, Y and Z.
+    Xyze = 2,
+    Half = 3,
+    Float = 4,
+}
+
+impl Encoding {
+    pub const fn words(self) -> usize {
+        match self {
+            Self::Hdf | Self::Radiance | Self::Xyze => 1,
+            Self::Half => 2,
+            Self::Float => 4,
+        }
+    }
+
+    /// Red, green and blue that share an exponent byte.
+    pub fn is_rgbe(self) -> bool {
+        matches!(self, Self::Hdf | Self::Radiance)
+    }
+
+    /// What is added to a mantissa byte.
+    pub fn mantissa_offset(self) -> f32 {
+        if self == Self::Hdf { 0.0 } else { 0.5 }
+    }
+
+    /// The pixel that `words` starts with.
+    #[inline]
+    pub fn decode(self, words: &[u32]) -> Vec4 {
+        match self {
+            Self::Hdf | Self::Radiance => unpack_rgbe(words[0], self.mantissa_offset()).extend(1.0),
+            Self::Xyze => (*XYZ_TO_RADIANCE * unpack_rgbe(words[0], 0.5).as_dvec3()).as_vec3().extend(1.0),
+            Self::Half => bytemuck::cast::<_, [f16; 4]>([words[0], words[1]]).map(f16::to_f32_const).into(),
+            Self::Float => [words[0], words[1], words[2], words[3]].map(f32::from_bits).into(),
+        }
+    }
+
+    #[inline]
+    pub fn encode(self, pixel: Vec4, words: &mut [u32]) {
+        match self {
+            Self::Hdf | Self::Radiance => words[0] = pack_rgbe(pixel.truncate()),
+            Self::Xyze => {
+                let rgb = pixel.truncate().map(|v| if v.is_nan() { 0.0 } else { v.clamp(f32::MIN, f32::MAX) });
+                words[0] = pack_rgbe((*RADIANCE_TO_XYZ * rgb.as_dvec3()).as_vec3());
+            }
+            Self::Half => words.copy_from_slice(&bytemuck::cast::<_, [u32; 2]>(pixel.to_array().map(f16::from_f32))),
+            Self::Float => words.copy_from_slice(&pixel.to_array().map(f32::to_bits)),
+        }
+    }
+}
+
+fn power_of_two(exponent: i32) -> f64 {
+    f64::from_bits(((exponent + 1023) as u64) << 52)
+}
+
+#[inline]
+fn unpack_rgbe(word: u32, offset: f32) -> Vec3 {
+    let [r, g, b, exponent] = word.to_le_bytes();
+    if exponent == 0 {
+        return Vec3::ZERO;
+    }
+    (Vec3::new(r.into(), g.into(), b.into()) + offset) * power_of_two(i32::from(exponent) - 136) as f32
+}
+
+/// Rounds down, with the largest channel's byte in 128..=255. NaN and negatives become 0.
+fn pack_rgbe(colour: Vec3) -> u32 {
+    let channels = colour.to_array().map(|v| if v > 0.0 { f64::from(v) } else { 0.0 });
+    let largest = channels[0].max(channels[1]).max(channels[2]);
+    let exponent = ((largest.to_bits() >> 52) as i32 - 1023 + 129).min(255);
+    if exponent < 1 {
+        return 0;
+    }
+    let [r, g, b] = channels.map(|v| (v * power_of_two(136 - exponent)) as u8);
+    u32::from_le_bytes([r, g, b, exponent as u8])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_documented_pixel_decodes_exactly() {
+        let word = u32::from_le_bytes([0x80, 0x40, 0x20, 0x81]);
+        assert_eq!(Encoding::Hdf.decode(&[word]), Vec4::new(1.0, 0.5, 0.25, 1.0));
+        assert_eq!(Encoding::Radiance.decode(&[word]).x, 128.5 / 128.0);
+        assert_eq!(pack_rgbe(Vec3::new(1.0, 0.5, 0.25)), word);
+    }
+
+    #[test]
+    fn every_exponent_survives_a_round_trip() {
+        for exponent in 1..=255 {
+            let word = u32::from_le_bytes([200, 3, 128, exponent]);
+            assert_eq!([0.0, 0.5].map(|offset| pack_rgbe(unpack_rgbe(word, offset))), [word; 2]);
+        }
+    }
+
+    #[test]
+    fn values_that_rgbe_cannot_hold_are_clamped() {
+        assert_eq!(pack_rgbe(Vec3::new(f32::NAN, -1.0, f32::INFINITY)).to_le_bytes(), [0, 0, 255, 255]);
+        assert_eq!(pack_rgbe(Vec3::splat(1e-44)), 0);
+    }
+}

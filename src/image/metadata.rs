@@ -1,0 +1,101 @@
+//! What a file says about its picture.
+
+use crate::values::choices;
+
+choices! {
+    /// What the fourth value of a pixel means.
+    pub enum Alpha {
+        None "none" "The picture is opaque.",
+        Straight "straight" "Colour is independent of alpha, as in PNG.",
+        Premultiplied "premultiplied" "Colour is the light that the pixel adds, as in OpenEXR.",
+    }
+}
+
+choices! {
+    /// Bits in a sample of a file.
+    pub enum Depth {
+        Eight "8" "8-bit integer",
+        Sixteen "16" "16-bit integer; half float in OpenEXR",
+        ThirtyTwo "32" "32-bit float",
+    }
+}
+
+/// Channels of a file that are shown together.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Layer {
+    pub name: String,
+    pub channels: Vec<String>,
+}
+
+/// OpenEXR's `envmap` attribute. Such maps have their outer samples on the edges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum EnvironmentTag {
+    LatLong,
+    Cube,
+}
+
+/// The variables of a Radiance header. They describe the pixels and never change them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct RadianceVariables {
+    pub exposure: Option<f64>,
+    pub colour_correction: Option<[f64; 3]>,
+    pub pixel_aspect: Option<f64>,
+    pub primaries: Option<String>,
+    pub view: Option<String>,
+}
+
+impl RadianceVariables {
+    /// The variables as a header spells them.
+    pub fn entries(&self) -> Vec<(&'static str, String)> {
+        let entries = [
+            ("EXPOSURE", self.exposure.map(|exposure| exposure.to_string())),
+            ("COLORCORR", self.colour_correction.map(|[r, g, b]| format!("{r} {g} {b}"))),
+            ("PRIMARIES", self.primaries.clone()),
+            ("PIXASPECT", self.pixel_aspect.map(|aspect| aspect.to_string())),
+            ("VIEW", self.view.clone()),
+        ];
+        entries.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Metadata {
+    /// The format's name, as `--format` spells it. Empty for a picture that came from no file.
+    pub format: String,
+    /// Set where the file held display-encoded integers.
+    pub display_depth: Option<Depth>,
+    pub layers: Vec<Layer>,
+    /// Which of `layers` the pixels are.
+    pub shown_layer: usize,
+    pub radiance: Option<RadianceVariables>,
+    pub environment: Option<EnvironmentTag>,
+    /// Everything else, as the file's own text. It is not yet safe to print.
+    pub attributes: Vec<(String, String)>,
+}
+
+impl Metadata {
+    /// For a format with one layer, whose channels are named by the letters of `channels`.
+    pub fn with_channels(channels: &str) -> Self {
+        let name = channels.strip_suffix('A').unwrap_or(channels).to_owned();
+        Self { layers: vec![Layer { name, channels: channels.chars().map(String::from).collect() }], ..Self::default() }
+    }
+
+    /// For grey, grey with alpha, RGB or RGBA.
+    pub fn with_channel_count(count: usize) -> Self {
+        Self::with_channels(["Y", "YA", "RGB", "RGBA"][count.clamp(1, 4) - 1])
+    }
+
+    pub fn add(&mut self, name: impl Into<String>, value: impl ToString) {
+        self.attributes.push((name.into(), value.to_string()));
+    }
+
+    /// Every name and value, for showing.
+    pub fn entries(&self) -> impl Iterator<Item = (String, String)> {
+        let variables = self.radiance.iter().flat_map(RadianceVariables::entries);
+        variables.map(|(name, value)| (name.to_owned(), value)).chain(self.attributes.iter().cloned())
+    }
+
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+}

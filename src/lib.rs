@@ -1,0 +1,87 @@
+//! Load high-dynamic-range pictures, tone-map them on the CPU or in wgpu compute passes, and save or draw them.
+//!
+//! ```
+//! use hdrvis::{Backend, Engine, Image, Look, Operator, Size, Stops};
+//! # let folder = tempfile::tempdir()?;
+//! # let (input, output) = (folder.path().join("in.exr"), folder.path().join("out.png"));
+//! # Image::from_fn(Size::new(4, 4)?, |_, _| [2.0, 1.0, 0.5])?.save(&input)?;
+//!
+//! let image = Image::load(&input)?;
+//! let mut look = Look::for_image(&image).with_operator(Operator::Reinhard);
+//! look.exposure = Stops::new(-1.0)?;
+//!
+//! let display = Engine::new(Backend::Auto)?.tone_map(&image, &look)?;
+//! assert_eq!(display.pixels()[0], [186, 154, 122, 255]);
+//! display.save(&output)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The same on the GPU:
+//!
+//! ```
+//! use hdrvis::{Backend, Engine, Image, Look, Size};
+//!
+//! let image = Image::from_fn(Size::new(64, 64)?, |_, _| [1.0, 0.5, 0.25])?;
+//! let display = Engine::new(Backend::Gpu)?.tone_map(&image, &Look::default())?;
+//! assert_eq!(display.pixels()[0], [213, 175, 126, 255]);
+//! assert_eq!(display.histograms().original[180], 64 * 64);
+//! # Ok::<(), hdrvis::Error>(())
+//! ```
+//!
+//! To draw into a texture of your own, see [`Gpu::from_device`] and [`Compositor`].
+//! The features `viewer` and `cli` are on by default; without them there is no winit, egui or clap.
+
+#![cfg_attr(
+    not(all(feature = "cli", feature = "viewer")),
+    allow(dead_code, unused_imports, reason = "some internals serve only the commands or the window")
+)]
+
+// Each module uses only those above it; tests/suite/layout.rs holds them to that.
+mod error;
+
+mod text;
+
+mod values;
+
+mod image;
+
+mod look;
+
+mod formats;
+
+mod cpu;
+
+mod gpu;
+
+mod convert;
+
+mod capture;
+
+mod environment;
+
+#[cfg(feature = "viewer")]
+mod viewer;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
+#[cfg(fuzzing)]
+#[path = "../tests/fuzz/entry_points.rs"]
+pub mod fuzzing;
+
+pub use convert::{Backend, DisplayImage, Engine};
+pub use cpu::compare::{Difference, ErrorMap};
+pub use cpu::reference::levels::Histograms;
+pub use error::{Error, ErrorKind, Result};
+pub use formats::{ExrCompression, Format, Quality, SaveOptions, Saved};
+pub use gpu::{Compositor, Gpu, GpuImage};
+pub use image::metadata::Depth;
+pub use image::{Alpha, Image, Size};
+pub use look::{
+    Bias, Channel, DisplayMax, Gamma, Key, Levels, Look, Operator, Quantize, Stops, Strength, Transfer, WhitePoint,
+};
+#[cfg(feature = "viewer")]
+pub use viewer::show;
+/// The version of wgpu that [`Gpu::from_device`] and [`Compositor`] take.
+pub use wgpu;

@@ -1,0 +1,32 @@
+// Intensity and levels. The twin is src/cpu/reference/levels.rs.
+//
+// GPUs have no integer division, and every product here is below 2^24, so whole-numbered floats are exact.
+
+// Rounds down. The estimate may be off by one either way; the remainder, which is exact, settles it.
+fn quotient(numerator: vec3f, denominator: f32) -> vec3f {
+    let estimate = floor(min(numerator * (1.0 / denominator), vec3(256.0)) + 0.5);
+    return estimate - vec3f(estimate * denominator > numerator);
+}
+
+fn intensity(colour: vec3f) -> f32 {
+    return floor((dot(colour, vec3(299.0, 587.0, 114.0)) + 0.5) * 0.001);
+}
+
+fn stretched(level: f32, black: f32, white: f32) -> f32 {
+    return 255.0 * (clamp(level, black, white) - black);
+}
+
+fn adjusted_intensity(level: f32, black: f32, white: f32) -> f32 {
+    return quotient(vec3(stretched(level, black, white)), white - black).x;
+}
+
+fn apply_levels(colour: vec3f, level: f32, black: f32, white: f32) -> vec3f {
+    // The rule for intensity 0 is the same as the general one at intensity 1.
+    let lit = max(level, 1.0);
+    return min(quotient(colour * stretched(lit, black, white), (white - black) * lit), vec3(255.0));
+}
+
+fn apply_levels_deep(colour: vec3f, black: f32, white: f32) -> vec3f {
+    let level = 255.0 * dot(colour, vec3(0.299, 0.587, 0.114));
+    return min(colour * (stretched(level, black, white) / ((white - black) * max(level, 1e-20))), vec3(1.0));
+}

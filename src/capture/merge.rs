@@ -1,0 +1,197 @@
+//! Merging the frames pixel by pixel. The twin of `merge_pixel` is in `wgsl/merge.wgsl`.
+
+use super::Bracket;
+use super::response::Response;
+use crate::error::Result;
+use crate::gpu::Gpu;
+use crate::gpu::bands::{rows_within, split};
+use crate::gpu::shaders::Shader;
+use crate::gpu::work::{Bind, Kernel};
+use crate::image::colour::srgb_to_linear;
+use crate::image::{Description, Encoding, Image, Metadata};
+use crate::values::Progress;
+use glam::{IVec2, UVec2, Vec3A, Vec4};
+use rayon::prelude::*;
+
+/// Codes, on the 8-bit scale, from which a frame counts as clipped or black.
+const CLIPPED: f32 = 250.0;
+const BLACK: f32 = 3.0;
+/// Deghosting lets frames differ by this much in ln exposure, and by this many codes of noise.
+const TOLERANCE: f32 = 0.15;
+const NOISE: f32 = 4.0;
+
+/// A frame's red, green and blue on a 16-bit scale, and 1 unless the frame was shifted off this pixel.
+type Codes = [u16; 4];
+
+/// Mirrors `Job` in `wgsl/merge.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+struct Job {
+    pixels: u32,
+    frames: u32,
+    reference: u32,
+    deghost: u32,
+}
+const _: () = assert!(size_of::<Job>() == 16);
+
+pub(crate) struct Merge<'a> {
+    bracket: &'a Bracket,
+    /// For each channel and 16-bit code: `g` and the weight.
+    tables: Vec<[f32; 2]>,
+    log_times: Vec<f32>,
+    deghost: bool,
+}
+
+/// The inverse variance of `g` under even noise in the codes, fading out towards both ends.
+fn weight(response: &Response, channel: usize, code: f64) -> f64 {
+    let (low, high) = ((code - 3.0).max(code / 2.0), (code + 3.0).min(255.0));
+    let slope = (response.log_exposure(channel, high) - response.log_exposure(channel, low)) / (high - low);
+    let fade = ((f64::from(CLIPPED) + 2.0 - code) / 24.0).clamp(0.0, 1.0) * (code / 8.0).min(1.0);
+    (fade / slope.max(0.5 / code.max(0.5))).powi(2)
+}
+
+impl<'a> Merge<'a> {
+    /// Unless `is_absolute`, the result is scaled so that it opens about as bright as the reference frame.
+    pub fn new(bracket: &'a Bracket, response: &Response, deghost: bool, is_absolute: bool) -> Self {
+        let entry = |index: usize| {
+            let (channel, code) = (index >> 16, (index & 0xffff) as f64 / 257.0);
+            [response.log_exposure(channel, code) as f32, weight(response, channel, code) as f32]
+        };
+        let middle = if matches!(response, Response::Measured(_)) {
+            srgb_to_linear(128.0 / 255.0) / response.log_exposure(1, 128.0).exp()
+        } else {
+            1.0
+        };
+        let scale = if is_absolute { 1.0 } else { bracket.frames[bracket.reference].exposure * middle };
+        let log_times = bracket.frames.iter().map(|frame| (frame.exposure / scale).ln() as f32).collect();
+        Self { bracket, tables: (0..3 << 16).into_par_iter().map(entry).collect(), log_times, deghost }
+    }
+
+    /// No pixel is brighter than this.
+    pub fn brightest(&self) -> f32 {
+        (self.estimate([65535; 4], 0).0.max_element()).exp()
+    }
+
+    /// Every frame's codes for the first pixel of a row, then for the second, and so on.
+    fn gather_row(&self, y: u32, out: &mut [Codes]) {
+        for (x, pixel) in (0..).zip(out.chunks_exact_mut(self.log_times.len())) {
+            for (codes, frame) in pixel.iter_mut().zip(&self.bracket.frames) {
+                *codes = frame.codes(IVec2::new(x, y as i32)).map_or([0; 4], |[r, g, b]| [r, g, b, 1]);
+            }
+        }
+    }
+
+    /// One frame's `ln I`, and its weight.
+    #[inline]
+    fn estimate(&self, codes: Codes, frame: usize) -> (Vec3A, Vec3A) {
+        let [r, g, b] = [0, 1, 2].map(|channel| self.tables[channel << 16 | usize::from(codes[channel])]);
+        (Vec3A::new(r[0], g[0], b[0]) - self.log_times[frame], Vec3A::new(r[1], g[1], b[1]))
+    }
+
+    #[inline]
+    fn merge_pixel(&self, frames: &[Codes]) -> Vec3A {
+        let level =
+            |frame: usize| Vec3A::from([0, 1, 2].map(|channel| f32::from(frames[frame][channel]))) * (1.0 / 257.0);
+        let reference = self.bracket.reference;
+        let (anchor, anchor_weight) = self.estimate(frames[reference], reference);
+        let (is_bright, is_dark) =
+            (level(reference).cmpgt(Vec3A::splat(230.5)), level(reference).cmplt(Vec3A::splat(20.5)));
+        let mut total = anchor_weight + 1e-6;
+        let mut sum = anchor * total;
+        let (mut shortest, mut longest) = (reference, reference);
+        // Outwards from the reference, so that each frame is judged by those nearer to it.
+        for frame in (0..reference).rev().chain(reference + 1..frames.len()).filter(|&frame| frames[frame][3] != 0) {
+            let (value, mut weight) = self.estimate(frames[frame], frame);
+            if self.deghost {
+                let own_variance = TOLERANCE * TOLERANCE + NOISE * NOISE / (weight + 1e-6);
+                // A clipped or black reference still says which way the truth lies.
+                let beyond =
+                    Vec3A::select(is_bright, anchor - value, Vec3A::select(is_dark, value - anchor - 1.0, Vec3A::ZERO))
+                        .max(Vec3A::ZERO);
+                let apart = value - sum / total;
+                weight *= (-0.5
+                    * (apart * apart / (own_variance + NOISE * NOISE / total) + beyond * beyond / own_variance)
+                        .max_element())
+                .exp();
+            }
+            (sum, total) = (sum + weight * value, total + weight);
+            (shortest, longest) = (shortest.min(frame), longest.max(frame));
+        }
+        // Where even the shortest frame is clipped, or the longest black, the others hold only noise.
+        let (mut clipped, mut black) =
+            (level(shortest).cmpgt(Vec3A::splat(CLIPPED - 0.5)), level(longest).cmplt(Vec3A::splat(BLACK + 0.5)));
+        if self.deghost {
+            (clipped, black) = (clipped & is_bright, black & is_dark);
+        }
+        let merged = Vec3A::select(black, self.estimate(frames[longest], longest).0, sum / total);
+        let merged = Vec3A::select(clipped, self.estimate(frames[shortest], shortest).0, merged);
+        // The three curves end at different heights, which would tint the sun.
+        let whiteness =
+            if clipped.all() { ((level(shortest).min_element() - CLIPPED + 1.0) / 3.0).min(1.0) } else { 0.0 };
+        merged.lerp(Vec3A::splat(merged.max_element()), whiteness).min(Vec3A::splat(80.0)).exp()
+    }
+
+    /// The encoding should be the one that the result is saved in: a float picture is the largest thing here.
+    pub fn run(&self, gpu: Option<&Gpu>, encoding: Encoding, progress: Progress<'_>) -> Result<Image> {
+        let (size, frames) = (self.bracket.size(), self.log_times.len());
+        let mut image = Image::zeroed(Description {
+            metadata: Metadata::with_channels("RGB"),
+            ..Description::new(size, encoding)
+        })?;
+        let (row_words, row_codes) = (image.description.row_words(), size.width() as usize * frames);
+        let budget = gpu.map_or(u64::MAX, |gpu| gpu.band_bytes).min(32 << 20);
+        let buffers = gpu
+            .map(|gpu| {
+                Ok::<_, crate::Error>((gpu, gpu.storage_with(&self.tables)?, gpu.storage_with(&self.log_times)?))
+            })
+            .transpose()?;
+        for rows in split(0..size.height(), rows_within(budget, row_codes as u64 * 8)) {
+            let out = &mut image.words[rows.start as usize * row_words..rows.end as usize * row_words];
+            if let Some((gpu, tables, log_times)) = &buffers {
+                let mut codes = vec![[0; 4]; rows.len() * row_codes];
+                codes.par_chunks_mut(row_codes).zip(rows.clone()).for_each(|(codes, y)| self.gather_row(y, codes));
+                let merged = self.dispatch(gpu, &codes, tables, log_times)?;
+                merged
+                    .into_iter()
+                    .zip(out.chunks_exact_mut(encoding.words()))
+                    .for_each(|(pixel, words)| encoding.encode(pixel, words));
+            } else {
+                out.par_chunks_mut(row_words).zip(rows.clone()).for_each_init(
+                    || vec![[0; 4]; row_codes],
+                    |codes, (out, y)| {
+                        self.gather_row(y, codes);
+                        for (pixel, words) in codes.chunks_exact(frames).zip(out.chunks_exact_mut(encoding.words())) {
+                            encoding.encode(self.merge_pixel(pixel).extend(1.0), words);
+                        }
+                    },
+                );
+            }
+            progress(rows.end as f32 / size.height() as f32);
+        }
+        Ok(image)
+    }
+
+    fn dispatch(
+        &self,
+        gpu: &Gpu,
+        codes: &[Codes],
+        tables: &wgpu::Buffer,
+        log_times: &wgpu::Buffer,
+    ) -> Result<Vec<Vec4>> {
+        let frames = self.log_times.len();
+        let mut merged = vec![Vec4::ZERO; codes.len() / frames];
+        let job = Job {
+            pixels: merged.len() as u32,
+            frames: frames as u32,
+            reference: self.bracket.reference as u32,
+            deghost: self.deghost.into(),
+        };
+        let (input, output) = (gpu.storage_with(codes)?, gpu.storage(size_of_val(&merged[..]))?);
+        let binds =
+            [Bind::Read(&input), Bind::uniform(&job), Bind::Read(tables), Bind::Read(log_times), Bind::Write(&output)];
+        let mut work = gpu.work();
+        work.dispatch(&Kernel::new(Shader::Merge, "merge"), &binds, UVec2::new(job.pixels.div_ceil(64), 1))?;
+        work.read(&output, &mut merged)?;
+        Ok(merged)
+    }
+}

@@ -1,0 +1,134 @@
+//! Running the path tracer over a picture: at once on the CPU, or step by step on the GPU.
+
+use super::Lighting;
+use super::projection::Map;
+use super::scene::{Scene, Stage};
+use super::trace::{Sums, Tracer};
+use crate::error::Result;
+use crate::gpu::bands::{Bands, Texel, area_groups, rows_within};
+use crate::gpu::shaders::Shader;
+use crate::gpu::work::{Bind, Kernel, Work};
+use crate::gpu::{Gpu, GpuImage};
+use crate::image::Image;
+use crate::values::Progress;
+use glam::UVec2;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+/// One step traces no more paths than this, so that a driver's watchdog never fires and a window stays alive.
+const PATHS_PER_STEP: u32 = 1 << 21;
+const PATHS_PER_SOFTWARE_STEP: u32 = 1 << 18;
+
+/// Mirrors `Job` in `wgsl/relight.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+struct TraceJob {
+    rows: UVec2,
+    samples: UVec2,
+    band_first_row: u32,
+}
+const _: () = assert!(size_of::<TraceJob>() == 20);
+
+/// Mirrors `Job` in `wgsl/resolve.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+struct ResolveJob {
+    sums_offset: u32,
+    picture_offset: u32,
+    count: u32,
+    samples: f32,
+}
+const _: () = assert!(size_of::<ResolveJob>() == 16);
+
+/// `plain` is the environment through the same camera.
+pub(crate) fn relight(
+    plain: &Image,
+    camera: &Map,
+    scene: &Scene,
+    lighting: &Lighting,
+    samples: u32,
+    gpu: Option<&Gpu>,
+    progress: Progress<'_>,
+) -> Result<Image> {
+    if let Some(gpu) = gpu {
+        let (plain, output) = (gpu.upload(plain)?, GpuImage::zeroed(gpu, camera.description())?);
+        let mut render = Progressive::new(gpu, camera, scene, lighting.upload(gpu)?)?;
+        while render.samples < samples {
+            let mut work = gpu.work();
+            render.step(&mut work, &plain.bands, &output.bands, samples)?;
+            work.finish()?;
+            progress(render.samples as f32 / samples as f32);
+        }
+        return output.download();
+    }
+    let (tracer, rows_begun) = (Tracer { stage: scene.stage(&camera.view), camera, lighting }, AtomicU32::new(0));
+    Image::generate(camera.description(), |x, y| {
+        if x == 0 {
+            progress(rows_begun.fetch_add(1, Ordering::Relaxed) as f32 / camera.size.height() as f32);
+        }
+        let mut sums = Sums::default();
+        (0..samples).for_each(|sample| tracer.trace(UVec2::new(x, y), sample, &mut sums));
+        sums.resolve(plain.at(x, y).truncate(), samples as f32).extend(1.0)
+    })
+}
+
+impl Lighting {
+    pub fn upload(&self, gpu: &Gpu) -> Result<wgpu::Buffer> {
+        gpu.storage_with(&self.tables)
+    }
+}
+
+/// A render that is under way.
+pub(crate) struct Progressive {
+    camera: Map,
+    stage: Stage,
+    tables: wgpu::Buffer,
+    sums: Bands,
+    /// Every pixel has at least this many.
+    pub samples: u32,
+    next_row: u32,
+}
+
+impl Progressive {
+    pub fn new(gpu: &Gpu, camera: &Map, scene: &Scene, tables: wgpu::Buffer) -> Result<Self> {
+        let sums = Bands::new(gpu, camera.size, Texel::Words(16))?;
+        Ok(Self { camera: *camera, stage: scene.stage(&camera.view), tables, sums, samples: 0, next_row: 0 })
+    }
+
+    /// Adds samples to some rows, up to `goal`, and composites those rows into `output`.
+    pub fn step(&mut self, work: &mut Work<'_>, plain: &Bands, output: &Bands, goal: u32) -> Result<()> {
+        let (size, row) = (self.camera.size, self.next_row);
+        let budget = if work.gpu.is_software() { PATHS_PER_SOFTWARE_STEP } else { PATHS_PER_STEP };
+        // The first pass is quick, so that something shows; later ones spend less on moving the sums.
+        let samples = UVec2::new(self.samples, goal.min(self.samples + (self.samples / 2).clamp(1, 8)));
+        let height = rows_within(budget.into(), u64::from(size.width() * (samples.y - samples.x).max(1)))
+            .min(self.sums.band_rows);
+        let rows = row..size.height().min(row + height);
+
+        let job =
+            TraceJob { rows: UVec2::new(rows.start, rows.end), samples, band_first_row: self.sums.first_row(row) };
+        let sums = self.sums.buffer(row);
+        let binds = [
+            Bind::Read(&self.tables),
+            Bind::uniform(&self.camera.geometry),
+            Bind::uniform(&self.stage),
+            Bind::uniform(&job),
+            Bind::Write(sums),
+        ];
+        let kernel = Kernel::new(Shader::Relight, "relight").with("PROJECTION", self.camera.view.projection as u32);
+        work.dispatch(&kernel, &binds, area_groups(UVec2::new(size.width(), rows.len() as u32)))?;
+
+        let job = ResolveJob {
+            sums_offset: self.sums.offset(row),
+            picture_offset: output.offset(row),
+            count: output.pixels_in(&rows),
+            samples: samples.y as f32,
+        };
+        let binds =
+            [Bind::Read(sums), Bind::uniform(&job), Bind::Read(plain.buffer(row)), Bind::Write(output.buffer(row))];
+        work.dispatch(&Kernel::new(Shader::Resolve, "resolve"), &binds, UVec2::new(job.count.div_ceil(64), 1))?;
+
+        (self.samples, self.next_row) =
+            if rows.end == size.height() { (samples.y, 0) } else { (self.samples, rows.end) };
+        Ok(())
+    }
+}

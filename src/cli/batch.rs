@@ -1,0 +1,112 @@
+//! Many inputs: finding them, naming their outputs safely, and working through them.
+
+use super::console;
+use crate::error::{Error, Result};
+use crate::formats::{is_standard_stream, pictures_in};
+use crate::text::{file_name, printable};
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+const STEM: &str = "{stem}";
+/// Files larger than this go one at a time, each on all cores. That bounds a batch's memory.
+const LARGE_FILE_BYTES: u64 = 32 << 20;
+
+/// Replaces each folder with the pictures in it.
+pub(super) fn expand(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for input in inputs {
+        let found = if input.is_dir() { pictures_in(input)? } else { vec![input.clone()] };
+        if found.is_empty() {
+            return Err(Error::invalid("there are no pictures in this folder").in_file(input));
+        }
+        files.extend(found);
+    }
+    Ok(files)
+}
+
+pub(super) fn is_pattern(path: &Path) -> bool {
+    path.to_string_lossy().contains(STEM)
+}
+
+/// Puts the input's name, without its extension, in place of `{stem}`. A name that is not UTF-8 keeps its bytes.
+pub(super) fn named_after(pattern: &Path, input: &Path) -> PathBuf {
+    // A file called `...hdr` must not lead out of the output's folder.
+    let stem = input.file_stem().filter(|stem| *stem != "." && *stem != "..").or(input.file_name()).unwrap_or_default();
+    let stem = if is_standard_stream(input) { "stdin".as_ref() } else { stem };
+    let fill = |part: &std::ffi::OsStr| match part.to_str() {
+        Some(text) => text.split(STEM).map(OsString::from).collect::<Vec<_>>().join(stem),
+        None => part.to_owned(),
+    };
+    pattern.iter().map(fill).collect()
+}
+
+/// One spelling for every way to reach a file, whether or not it exists yet.
+pub(super) fn identity(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let resolve = |existing: &Path| {
+        Some(existing.canonicalize().ok()?.join(absolute.strip_prefix(existing).ok()?).components().collect())
+    };
+    let resolved: PathBuf = absolute.ancestors().find_map(resolve).unwrap_or_else(|| absolute.clone());
+    // These systems usually take names in any letter case.
+    if cfg!(any(windows, target_os = "macos")) { resolved.as_os_str().to_ascii_lowercase().into() } else { resolved }
+}
+
+/// Each output comes with the input that it is made from.
+pub(super) fn refuse_clashes<'a>(
+    inputs: &[PathBuf],
+    outputs: impl IntoIterator<Item = (&'a Path, &'a Path)>,
+) -> Result<()> {
+    let files = inputs.iter().filter(|input| !is_standard_stream(input));
+    let mut taken: HashMap<_, Option<&Path>> = files.map(|input| (identity(input), None)).collect();
+    for (output, source) in outputs {
+        let cause = match taken.insert(identity(output), Some(source)) {
+            None => continue,
+            Some(None) => "this output is also an input; choose another name".to_owned(),
+            Some(Some(other)) if other == source => "this file would be written twice".to_owned(),
+            Some(Some(other)) => {
+                let [first, second] = [other, source].map(|path| printable(&path.to_string_lossy()));
+                format!(
+                    "both {first} and {second} would be written here; each input needs an output of its own, as in -o 'out/{STEM}.jpg'"
+                )
+            }
+        };
+        return Err(Error::usage(cause).in_file(output));
+    }
+    Ok(())
+}
+
+/// Runs the job for every input, in parallel. One that fails does not stop the rest.
+pub(super) fn run(inputs: &[&PathBuf], skipped: usize, job: impl Fn(&Path) -> Result<()> + Sync) -> Result<()> {
+    let bar = console::bar("Converting", inputs.len() as u64);
+    let (next, large_file_turn) = (AtomicUsize::new(0), Mutex::new(()));
+    let (report, failures) = std::sync::mpsc::channel();
+    let work = || {
+        while let Some(input) = inputs.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let _turn =
+                input.metadata().is_ok_and(|about| about.len() > LARGE_FILE_BYTES).then(|| large_file_turn.lock());
+            if let Err(error) = job(input) {
+                bar.suspend(|| console::note(error.in_file(input)));
+                report.send(file_name(input)).ok();
+            }
+            bar.inc(1);
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 1..rayon::current_num_threads().min(8) {
+            std::thread::Builder::new().spawn_scoped(scope, work).ok();
+        }
+        work();
+    });
+    bar.finish_and_clear();
+    let mut failed: Vec<_> = failures.try_iter().collect();
+    failed.sort();
+    let summary = format!("{} converted, {skipped} skipped", inputs.len() - failed.len());
+    if !failed.is_empty() {
+        return Err(Error::invalid(format!("{summary}, {} failed: {}", failed.len(), failed.join(", "))));
+    }
+    console::note(summary);
+    Ok(())
+}

@@ -1,0 +1,52 @@
+//! `hdrvis generate`
+
+use super::console;
+use crate::error::{Error, Result};
+use clap::CommandFactory;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  hdrvis generate bash > ~/.local/share/bash-completion/completions/hdrvis\n  hdrvis generate man > hdrvis.1"
+)]
+pub(super) struct Arguments {
+    /// A shell for its completions, `man` for the man page, or `desktop` for the Linux desktop entry
+    #[arg(value_parser = ["bash", "zsh", "fish", "elvish", "powershell", "man", "desktop"])]
+    what: String,
+}
+
+/// One page, with a section for each command.
+fn man_page(mut command: clap::Command, out: &mut Vec<u8>) -> std::io::Result<()> {
+    command.build();
+    let page = clap_mangen::Man::new(command.clone());
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    page.render_description_section(out)?;
+    for subcommand in command.get_subcommands().filter(|subcommand| subcommand.get_name() != "help") {
+        let (page, mut section) = (clap_mangen::Man::new(subcommand.clone()), Vec::new());
+        page.render_description_section(&mut section)?;
+        page.render_synopsis_section(&mut section)?;
+        page.render_options_section(&mut section)?;
+        page.render_extra_section(&mut section)?;
+        let section = String::from_utf8_lossy(&section).replace(".SH ", ".SS ").replace(".SS EXTRA", ".SS EXAMPLES");
+        out.extend(format!(".SH \"HDRVIS {}\"\n{section}", subcommand.get_name().to_uppercase()).bytes());
+    }
+    Ok(())
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let (mut command, mut text) = (super::Arguments::command(), Vec::new());
+        match self.what.as_str() {
+            "man" => man_page(command, &mut text)?,
+            "desktop" => text.extend(include_bytes!("hdrvis.desktop")),
+            shell => clap_complete::generate(
+                shell.parse::<clap_complete::Shell>().map_err(Error::usage)?,
+                &mut command,
+                "hdrvis",
+                &mut text,
+            ),
+        }
+        console::print_bytes(&text)
+    }
+}

@@ -1,0 +1,98 @@
+//! The command line: one file for each subcommand. Not part of the library's API.
+
+mod adapters;
+mod batch;
+mod bench;
+mod console;
+mod convert;
+mod diff;
+mod flags;
+mod generate;
+mod info;
+mod merge;
+mod relight;
+mod remap;
+mod view;
+
+use crate::error::{ErrorKind, Result};
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+#[derive(Parser)]
+#[command(name = "hdrvis", version, args_conflicts_with_subcommands = true, max_term_width = 110)]
+#[command(about = "View, convert and measure high-dynamic-range pictures. Without a command, `view` is meant.")]
+#[command(after_help = "Examples:\n  hdrvis render.exr\n  hdrvis convert sky.hdr -o sky.jpg --exposure auto")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    view: view::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Show pictures in a window
+    View(view::Arguments),
+    /// Tone-map pictures, or change their format
+    Convert(convert::Arguments),
+    /// Print a picture's size, layers, metadata and range of values
+    Info(info::Arguments),
+    /// Measure how far a picture is from a reference
+    Diff(diff::Arguments),
+    /// Make an HDR picture from bracketed photographs
+    Merge(merge::Arguments),
+    /// Change an environment map's layout, or look into it through a lens
+    Remap(remap::Arguments),
+    /// Render spheres that stand in an environment map and are lit by it
+    Relight(relight::Arguments),
+    /// Time the passes on the GPU and the CPU, and check their results
+    Bench(bench::Arguments),
+    /// List the graphics adapters
+    Adapters(adapters::Arguments),
+    /// Print a shell's completions or the man page
+    Generate(generate::Arguments),
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::View(arguments) => arguments.run(),
+            Self::Convert(arguments) => arguments.run(),
+            Self::Info(arguments) => arguments.run(),
+            Self::Diff(arguments) => arguments.run(),
+            Self::Merge(arguments) => arguments.run(),
+            Self::Remap(arguments) => arguments.run(),
+            Self::Relight(arguments) => arguments.run(),
+            Self::Bench(arguments) => arguments.run(),
+            Self::Adapters(arguments) => arguments.run(),
+            Self::Generate(arguments) => arguments.run(),
+        }
+    }
+}
+
+/// Runs the command that the process was started with. The status is 0, 1 for a failed job, or 2 for wrong usage.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| error.exit());
+    // Without the handler, Ctrl+C still stops us; it only leaves a temporary file.
+    ctrlc::set_handler(|| crate::formats::atomic::abandon_and_exit(130)).ok();
+    let Err(error) = arguments.command.unwrap_or(Command::View(arguments.view)).run() else { return ExitCode::SUCCESS };
+    // Whoever closed the pipe has seen enough.
+    if error.kind() != ErrorKind::Io(std::io::ErrorKind::BrokenPipe) {
+        console::note(&error);
+    }
+    ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn every_help_has_an_example() {
+        super::Arguments::command().debug_assert();
+        for command in super::Arguments::command().get_subcommands() {
+            let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            assert!(examples.contains(&format!("hdrvis {}", command.get_name())), "{}", command.get_name());
+        }
+    }
+}

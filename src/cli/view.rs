@@ -1,0 +1,87 @@
+//! `hdrvis view`
+
+use super::flags::{LayerFlag, LookFlags};
+use crate::error::{Error, Result};
+use std::net::{SocketAddr, ToSocketAddrs};
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "Examples:
+  hdrvis view render.exr --reference truth.exr
+  hdrvis view renders --watch
+  hdrvis view --listen
+
+In the window, ? lists the keys.";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+#[group(id = "view")]
+pub(super) struct Arguments {
+    /// Pictures or folders
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    layer: LayerFlag,
+    /// The picture to compare the others with
+    #[arg(long, value_name = "FILE")]
+    reference: Option<PathBuf>,
+    /// Reload files that change, and pick up new ones in the folders
+    #[arg(long)]
+    watch: bool,
+    /// Take pictures from renderers, over tev's protocol [default: 127.0.0.1:14158]
+    #[arg(long, value_name = "ADDR", num_args = 0..=1, default_missing_value = "14158", value_parser = address)]
+    listen: Option<SocketAddr>,
+    /// Keep at most this much of pictures in memory, CPU and GPU together
+    #[arg(long, value_name = "MiB", default_value_t = 2048, value_parser = clap::value_parser!(u64).range(1..=1 << 24))]
+    memory_budget: u64,
+    #[command(flatten)]
+    look: LookFlags,
+}
+
+/// A port alone stays on the loopback interface.
+fn address(text: &str) -> Result<SocketAddr> {
+    if let Ok(port) = text.trim_start_matches(':').parse() {
+        return Ok(([127, 0, 0, 1], port).into());
+    }
+    let resolved = text.to_socket_addrs().ok().and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
+    resolved
+        .or(text.parse().ok().map(|ip| SocketAddr::new(ip, 14158)))
+        .ok_or_else(|| Error::usage("expected a port, or an address such as 127.0.0.1:14158"))
+}
+
+impl Arguments {
+    #[cfg(feature = "viewer")]
+    pub fn run(self) -> Result<()> {
+        let settings = self.look.settings()?;
+        if let Some(address) = self.listen.filter(|address| !address.ip().is_loopback()) {
+            super::console::note(format!(
+                "warning: the protocol has no authentication: whoever reaches {address} can show pictures here and open this user's files"
+            ));
+        }
+        let bind = |address| {
+            std::net::TcpListener::bind(address)
+                .map_err(|error| Error::invalid(format!("cannot listen on {address}: {error}")))
+        };
+        let listener = self.listen.map(bind).transpose()?;
+        if let Some(listener) = &listener {
+            super::console::note(format!("listening on {}", listener.local_addr()?));
+        }
+        let Self { paths, reference, watch, memory_budget, .. } = self;
+        crate::viewer::run(crate::viewer::Options {
+            paths,
+            layer: self.layer.layer,
+            settings,
+            reference,
+            watch,
+            listener,
+            memory_budget: memory_budget << 20,
+            image: None,
+        })
+    }
+
+    #[cfg(not(feature = "viewer"))]
+    pub fn run(self) -> Result<()> {
+        Err(Error::usage(
+            "this hdrvis was built without the `viewer` feature; `hdrvis --help` lists the other commands",
+        ))
+    }
+}

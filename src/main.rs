@@ -1,0 +1,5 @@
+//! The `hdrvis` command.
+
+fn main() -> std::process::ExitCode {
+    hdrvis::cli::main()
+}

@@ -1,0 +1,17 @@
+//! Tests through the public API and the binary. They are one program, because each more would link wgpu again.
+
+mod bad_input;
+mod batches;
+mod codecs;
+mod commands;
+mod corpus;
+mod golden;
+mod layout;
+mod other_readers;
+mod properties;
+mod stored;
+mod support;
+#[cfg(target_os = "linux")]
+mod window;
+#[cfg(target_os = "linux")]
+mod xvfb;

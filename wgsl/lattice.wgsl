@@ -1,8 +1,8 @@
 // Where the local operator's bilateral grid has its nodes. The twin is src/cpu/reference/grid.rs.
 
 const REACH = 24.0;
-const STOPS_PER_LAYER = 1.0;
-const LAYERS = 49u;
+const STOPS_PER_LAYER = 1.5;
+const LAYERS = 33u;
 
 // Mirrors LatticeUniform in src/gpu/grid.rs.
 struct Lattice {

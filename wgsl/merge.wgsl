@@ -2,6 +2,7 @@
 
 const CLIPPED = 250.0;
 const BLACK = 3.0;
+const DARK = 28.0;
 const TOLERANCE = 0.15;
 const NOISE = 4.0;
 
@@ -42,12 +43,20 @@ fn estimate(pixel: u32, frame: u32) -> Estimate {
     return Estimate(vec3(r.x, g.x, b.x) - log_times[frame], vec3(r.y, g.y, b.y));
 }
 
+fn weighed(pixel: u32, frame: u32) -> Estimate {
+    var seen = estimate(pixel, frame);
+    if job.deghost == 0u && frame + 1u < job.frames && codes(pixel, frame + 1u).a != 0u {
+        seen.weight *= saturate(level(pixel, frame + 1u) * (1.0 / DARK) - 1.0);
+    }
+    return seen;
+}
+
 fn largest(v: vec3f) -> f32 {
     return max(max(v.x, v.y), v.z);
 }
 
 fn merge_pixel(pixel: u32) -> vec3f {
-    let anchor = estimate(pixel, job.reference);
+    let anchor = weighed(pixel, job.reference);
     let is_bright = level(pixel, job.reference) > vec3(230.5);
     let is_dark = level(pixel, job.reference) < vec3(20.5);
     var total = anchor.weight + 1e-6;
@@ -59,7 +68,7 @@ fn merge_pixel(pixel: u32) -> vec3f {
         if codes(pixel, frame).a == 0u {
             continue;
         }
-        var seen = estimate(pixel, frame);
+        var seen = weighed(pixel, frame);
         if job.deghost != 0u {
             let own_variance = TOLERANCE * TOLERANCE + NOISE * NOISE / (seen.weight + 1e-6);
             let if_dark = select(vec3(0.0), seen.value - anchor.value - 1.0, is_dark);

@@ -85,7 +85,7 @@ fn layout_ray(centre: vec2f, at: vec2f) -> vec4f {
         return vec4(from_axis(unit, angle), select(0.0, weight, length(unit) <= 1.0));
     } else if PROJECTION == MIRROR_BALL {
         let z = sqrt(max(1.0 - dot(unit, unit), 0.0));
-        return vec4(2.0 * z * unit.x, -2.0 * z * unit.y, 2.0 * z * z - 1.0, f32(length(unit) <= 1.0));
+        return vec4(-2.0 * z * unit, 1.0 - 2.0 * z * z, f32(length(unit) <= 1.0));
     }
     let cell = floor(centre / view.tile);
     var found = vec4(0.0, 0.0, -1.0, 0.0);

@@ -56,7 +56,7 @@ fn trace(pixel: vec2u, n: u32) {
     var is_on_ground = false;
     for (var bounce = 0u; bounce < BOUNCES && hit.surface != NOTHING; bounce++) {
         let noise = hash(hash(key ^ n) + bounce);
-        let starts_on_ground = hit.surface == GROUND && !has_diffused;
+        let starts_on_ground = hit.surface == GROUND && !is_on_ground;
         if starts_on_ground {
             if bounce == 0u {
                 sums.ground_count += 1.0;

@@ -32,8 +32,8 @@ fn locate(direction: vec3f) -> Place {
     if LAYOUT == LATLONG {
         return Place(0u, to_pixels(latlong_place(direction)));
     } else if LAYOUT <= MIRROR_BALL {
-        let sideways = vec2(direction.x, -direction.y);
-        let radius = select(0.5 * distance(direction, vec3(0.0, 0.0, 1.0)), angle_of(length(sideways), -direction.z) / PI, LAYOUT == ANGULAR);
+        let sideways = vec2(select(-direction.x, direction.x, LAYOUT == ANGULAR), -direction.y);
+        let radius = select(0.5 * distance(direction, vec3(0.0, 0.0, -1.0)), angle_of(length(sideways), -direction.z) / PI, LAYOUT == ANGULAR);
         return Place(0u, to_pixels(heading(sideways) * min(radius, max(1.0 - 3.0 / min(source.size.x, source.size.y), 0.0))));
     }
     var best = 0u;

@@ -79,7 +79,9 @@ fn shift_between(a: &[Level], b: &[Level]) -> IVec2 {
     }
     // A tripod's frames stay put unless moving them is better by more than chance could make it.
     let [moved, unmoved] = [shift, IVec2::ZERO].map(|candidate| a[0].agreement(&b[0], candidate, shift.abs()) as f64);
-    if moved > 1.1 * unmoved.max(0.0) + 8.0 * moved.abs().sqrt() + 50.0 { shift } else { IVec2::ZERO }
+    // That goes doubly for a single pixel, which is often half of one.
+    let margin = if shift.abs().max_element() > 1 { 1.1 } else { 1.6 };
+    if moved > margin * unmoved.max(0.0) + 8.0 * moved.abs().sqrt() + 50.0 { shift } else { IVec2::ZERO }
 }
 
 impl Bracket {

@@ -16,6 +16,8 @@ use rayon::prelude::*;
 /// Codes, on the 8-bit scale, from which a frame counts as clipped or black.
 const CLIPPED: f32 = 250.0;
 const BLACK: f32 = 3.0;
+/// Up to this code a frame silences the next shorter one, and from twice this it does not.
+const DARK: f32 = 28.0;
 /// Deghosting lets frames differ by this much in ln exposure, and by this many codes of noise.
 const TOLERANCE: f32 = 0.15;
 const NOISE: f32 = 4.0;
@@ -93,7 +95,20 @@ impl<'a> Merge<'a> {
         let level =
             |frame: usize| Vec3A::from([0, 1, 2].map(|channel| f32::from(frames[frame][channel]))) * (1.0 / 257.0);
         let reference = self.bracket.reference;
-        let (anchor, anchor_weight) = self.estimate(frames[reference], reference);
+        // Under a frame that is dark already, shorter ones show only the camera's black level.
+        let weighed = |frame: usize| {
+            let (value, weight) = self.estimate(frames[frame], frame);
+            let is_judged = !self.deghost && frames.get(frame + 1).is_some_and(|longer| longer[3] != 0);
+            (
+                value,
+                if is_judged {
+                    weight * (level(frame + 1) * (1.0 / DARK) - 1.0).clamp(Vec3A::ZERO, Vec3A::ONE)
+                } else {
+                    weight
+                },
+            )
+        };
+        let (anchor, anchor_weight) = weighed(reference);
         let (is_bright, is_dark) =
             (level(reference).cmpgt(Vec3A::splat(230.5)), level(reference).cmplt(Vec3A::splat(20.5)));
         let mut total = anchor_weight + 1e-6;
@@ -101,7 +116,7 @@ impl<'a> Merge<'a> {
         let (mut shortest, mut longest) = (reference, reference);
         // Outwards from the reference, so that each frame is judged by those nearer to it.
         for frame in (0..reference).rev().chain(reference + 1..frames.len()).filter(|&frame| frames[frame][3] != 0) {
-            let (value, mut weight) = self.estimate(frames[frame], frame);
+            let (value, mut weight) = weighed(frame);
             if self.deghost {
                 let own_variance = TOLERANCE * TOLERANCE + NOISE * NOISE / (weight + 1e-6);
                 // A clipped or black reference still says which way the truth lies.

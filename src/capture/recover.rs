@@ -15,7 +15,7 @@ const CANDIDATES: usize = 40_000;
 /// Each frame gives its flattest few places in every range of 8 codes.
 const PER_RANGE: usize = 24;
 /// Lambda, for each observation of a code.
-const SMOOTHNESS: f64 = 300.0;
+const SMOOTHNESS: f64 = 20_000.0;
 /// A residual of this much in ln exposure halves an observation's weight in the next round.
 const OUTLIER: f64 = 0.15;
 const ROUNDS: usize = 4;
@@ -119,9 +119,12 @@ fn solve(samples: &[Sample]) -> Option<Curve> {
     }
     let lambda = SMOOTHNESS * samples.iter().map(|sample| sample.0.len()).sum::<usize>() as f64 / 256.0;
     let second_difference = nalgebra::Vector3::new(1.0, -2.0, 1.0);
+    // Even steps in time cannot tell a curve from one that ripples with that step; only smoothness can. Squaring the
+    // hat holds the middle firmly and leaves the toe and the shoulder free to bend.
     for code in 1..255 {
         let mut block = normal.fixed_view_mut::<3, 3>(code - 1, code - 1);
-        block += second_difference * second_difference.transpose() * (lambda * hat(code as f64).powi(2));
+        block +=
+            second_difference * second_difference.transpose() * (lambda * (hat(code as f64).powi(2) / 128.0).powi(2));
     }
     // The objective is blind to a constant, so this pins g(128) to 0 exactly.
     normal[(128, 128)] *= 2.0;

@@ -145,7 +145,7 @@ impl Map {
             }
             Projection::MirrorBall => {
                 let z = (1.0 - unit.length_squared()).max(0.0).sqrt();
-                (Vec3::new(2.0 * z * unit.x, -2.0 * z * unit.y, 2.0 * z * z - 1.0), 1.0)
+                (Vec3::new(-2.0 * z * unit.x, -2.0 * z * unit.y, 1.0 - 2.0 * z * z), 1.0)
             }
             _ => {
                 let cell = (centre / self.geometry.tile).floor();
@@ -180,11 +180,12 @@ impl Map {
     /// The face that a direction points at, and the place within its tile in pixels.
     #[inline]
     fn locate(&self, direction: Vec3) -> (usize, Vec2) {
-        let sideways = Vec2::new(direction.x, -direction.y);
+        let is_mirrored = self.view.projection == Projection::MirrorBall;
+        let sideways = Vec2::new(if is_mirrored { -direction.x } else { direction.x }, -direction.y);
         let radius = match self.view.projection {
             Projection::LatLong => return (0, self.to_pixels(latlong_place(direction))),
             Projection::Angular => sideways.length().atan2(-direction.z) / PI,
-            Projection::MirrorBall => (0.5 * (direction - Vec3::Z).length()).min(1.0),
+            Projection::MirrorBall => (0.5 * (direction + Vec3::Z).length()).min(1.0),
             _ => {
                 let (mut best, mut depth) = (0, 0.0);
                 for (index, face) in self.geometry.faces.iter().enumerate() {

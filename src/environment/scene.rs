@@ -67,8 +67,8 @@ impl Scene {
         let mut spheres = [Vec4::ZERO; MAX_SPHERES];
         for (index, (sphere, material)) in spheres.iter_mut().zip(&self.spheres).enumerate() {
             let along = index as f32 - (count - 1) as f32 / 2.0;
-            let depth = if count == 1 { 0.0 } else { [0.35, -1.05, 1.05, -0.35][index % 4] };
-            *sphere = Vec4::new(1.2 * along, RADIUS, depth, *material as u32 as f32);
+            let depth = if count == 1 { 0.0 } else { [0.2, -1.1, 0.8, -0.4][index % 4] };
+            *sphere = Vec4::new(1.4 * along, RADIUS, depth, *material as u32 as f32);
         }
         let camera = |index| {
             let (sin, cos) = view.yaw_radians(index).sin_cos();

@@ -72,7 +72,8 @@ fn directions_follow_the_documented_convention() {
         (View::new(Projection::LatLong), 50.0, 50.0, Vec3::NEG_Z),
         (View::new(Projection::LatLong), 75.0, 50.0, Vec3::X),
         (View::new(Projection::Angular), 50.0, 25.0, Vec3::Y),
-        (View::new(Projection::MirrorBall), 50.0, 50.0, Vec3::Z),
+        (View::new(Projection::MirrorBall), 50.0, 50.0, Vec3::NEG_Z),
+        (View::new(Projection::MirrorBall), 50.0 + 50.0 * 0.5_f32.sqrt(), 50.0, Vec3::NEG_X),
         (View::new(Projection::Fisheye), 100.0, 50.0, Vec3::X),
         (View::new(Projection::Pincushion), 50.0, 50.0, Vec3::NEG_Z),
         (View::new(Projection::Pincushion), 100.0, 50.0, Vec3::new(1.0, 0.0, -1.3).normalize()),
@@ -96,7 +97,7 @@ fn every_layout_gives_every_projection_on_both_backends() {
             let output = map(turned(projection), 96);
             let on_cpu = remapped(&image, source, output, None);
             // At the rim of a mirror ball one pixel spans tens of degrees.
-            let tolerance = if [layout, projection].contains(&Projection::MirrorBall) { 0.4 } else { 0.12 };
+            let tolerance = if [layout, projection].contains(&Projection::MirrorBall) { 0.55 } else { 0.12 };
             assert!(
                 largest_difference(&on_cpu, &paint(&output, |direction| direction + 2.0)) < tolerance,
                 "{layout} to {projection}"

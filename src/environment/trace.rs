@@ -1,6 +1,6 @@
 //! The path tracer. The twins are `wgsl/scene.wgsl`, `wgsl/relight.wgsl` and `wgsl/resolve.wgsl`.
 //!
-//! Where the camera sees the ground, directly or in a sphere, it is shown the photograph, times the ratio of
+//! Where a path first meets the ground, directly or by way of a sphere, it finds the photograph, times the ratio of
 //! the ground's light with the spheres to its light without them. Both use the same samples, so far from
 //! the spheres the ratio is exactly 1 and has no noise.
 
@@ -51,7 +51,7 @@ fn evenly(key: u32, n: u32, step: u32) -> f32 {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sums {
     spheres: Vec3,
-    /// The photograph's ground as the spheres show it.
+    /// The photograph's ground as the spheres reflect it.
     mirrored_ground: Vec3,
     with_spheres: Vec3,
     without_spheres: Vec3,
@@ -177,7 +177,7 @@ impl Tracer<'_> {
         for bounce in 0..BOUNCES {
             let noise = hash(hash(key ^ sample).wrapping_add(bounce));
             let density;
-            let starts_on_ground = hit.surface == GROUND && !has_diffused;
+            let starts_on_ground = hit.surface == GROUND && !is_on_ground;
             if starts_on_ground {
                 if bounce == 0 {
                     sums.ground_count += 1.0;

@@ -41,7 +41,7 @@ impl Navigation {
     /// What is under `anchor`, in canvas pixels, stays there.
     pub fn zoom_by(&mut self, factor: f64, anchor: Option<DVec2>, extents: Extents) {
         let (old, centre) = self.zoom_and_centre(extents);
-        let zoom = (old * factor).min(1024.0).max(Self::Fit.zoom_and_centre(extents).0.min(1.0) / 8.0);
+        let zoom = (old * factor).min(256.0).max(Self::Fit.zoom_and_centre(extents).0.min(1.0) / 8.0);
         // Steps in and out again must come back to exactly 100%, where pixels are not filtered.
         let zoom = if (zoom - 1.0).abs() < 1e-6 { 1.0 } else { zoom };
         let from_middle = anchor.map_or(DVec2::ZERO, |anchor| anchor - half(extents.canvas));

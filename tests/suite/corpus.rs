@@ -108,17 +108,16 @@ fn remapped_maps_match_their_other_layout() {
         .expect(0, &[]);
         let (actual, side) = (folder.load("out.pfm"), expected.size().height() / (faces[5].1 + 1));
         for (column, row) in faces {
+            // The offset gives black a logarithm.
             let level = |image: &Image, index: u32| {
-                f64::from(
-                    image.pixel(column * side + index % side, row * side + index / side).unwrap()[..3]
-                        .iter()
-                        .sum::<f32>(),
-                )
-                .max(1e-4)
-                .ln()
+                (f64::from(
+                    image.pixel(column * side + index / 3 % side, row * side + index / 3 / side).unwrap()
+                        [index as usize % 3],
+                ) + 0.001)
+                    .ln()
             };
             let found = correlation(
-                &(0..side * side).map(|index| (level(&actual, index), level(&expected, index))).collect::<Vec<_>>(),
+                &(0..3 * side * side).map(|index| (level(&actual, index), level(&expected, index))).collect::<Vec<_>>(),
             );
             println!("{} face {column},{row}: {found:.4}", source.display());
             assert!(found >= least, "{} face {column},{row}: {found}", source.display());

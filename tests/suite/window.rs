@@ -22,8 +22,8 @@ fn converted(folder: &Folder, flags: &str) -> Vec<[u8; 3]> {
 
 fn histogram_pixels(screen: &Screen) -> [usize; 2] {
     [
-        screen.count(|[r, g, b]| b > 150 && g > r + 30 && b > g + 30),
-        screen.count(|[r, g, b]| r > 150 && g > b + 40 && r > g + 30),
+        screen.count(|[r, g, b]| b > 150 && g.saturating_sub(r) > 30 && b.saturating_sub(g) > 30),
+        screen.count(|[r, g, b]| r > 150 && g.saturating_sub(b) > 40 && r.saturating_sub(g) > 30),
     ]
 }
 
@@ -77,7 +77,8 @@ fn histograms_show_at_the_start_and_the_mouse_zooms_pans_and_reads() {
     viewer.keys("h");
     viewer.shows("no histograms", |screen| histogram_pixels(screen) == [0, 0]);
 
-    viewer.input("mousemove 300 200 sleep 0.3 click --repeat 12 --delay 20 4");
+    // winit takes both the press and the release of a synthetic wheel click for a notch.
+    viewer.input("mousemove 300 200 sleep 0.3 click --repeat 6 --delay 20 4");
     viewer.title_has("800%");
     viewer.shows("a square of 8x8", |screen| {
         screen.count(|pixel| pixel == [0, BRIGHT, 0]) == 64 && screen.at(300, 200) == [0, BRIGHT, 0]

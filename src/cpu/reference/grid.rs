@@ -10,8 +10,8 @@ use glam::{DVec2, DVec3, IVec3, UVec2, UVec3};
 const CELLS: u32 = 16;
 /// The grid reaches this many stops to either side of the geometric mean.
 const REACH: f64 = 24.0;
-const STOPS_PER_LAYER: f64 = 1.0;
-const LAYERS: u32 = 49;
+const STOPS_PER_LAYER: f64 = 1.5;
+const LAYERS: u32 = 33;
 
 pub(crate) fn within_reach(stops: f64) -> f64 {
     stops.clamp(-REACH, REACH)

@@ -101,3 +101,12 @@ pub(super) struct Chunks {
     /// Each chunk's offset and length.
     pub ranges: Vec<(u64, u64)>,
 }
+
+impl Chunks {
+    /// Each chunk's first column and row, in the order in which one plane has them.
+    pub fn corners(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
+        let (size, chunk) = (self.size, self.chunk);
+        let row = move |top| (0..size.width()).step_by(chunk.width() as usize).map(move |left| (left, top));
+        (0..size.height()).step_by(chunk.height() as usize).flat_map(row)
+    }
+}

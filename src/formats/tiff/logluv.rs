@@ -14,11 +14,8 @@ pub(super) fn read(input: &mut Input, chunks: &Chunks, has_colour: bool) -> Resu
     size.require_bytes(size.pixels() as u64 * planes * 2 / 129, input.length)?;
     let metadata = Metadata::with_channels(if has_colour { "RGB" } else { "Y" });
     let mut image = Image::zeroed(Description { metadata, ..Description::new(size, Encoding::Float) })?;
-    let corners = (0..size.height())
-        .step_by(chunk.height() as usize)
-        .flat_map(|top| (0..size.width()).step_by(chunk.width() as usize).map(move |left| (left, top)));
     let mut codes = vec![0; chunk.width() as usize];
-    for ((left, top), &(start, length)) in corners.zip(&chunks.ranges) {
+    for ((left, top), &(start, length)) in chunks.corners().zip(&chunks.ranges) {
         let bytes = input.read_range(start, length)?;
         let mut rest = bytes.as_slice();
         for y in top..size.height().min(top + chunk.height()) {

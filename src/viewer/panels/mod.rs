@@ -27,6 +27,7 @@ pub(super) fn set_style(context: &egui::Context) {
     context.all_styles_mut(|style| {
         style.animation_time = 0.0;
         style.spacing.item_spacing = egui::vec2(6.0, 4.0);
+        style.spacing.button_padding.x = 5.0;
         style.interaction.selectable_labels = false;
         style.text_styles.insert(TextStyle::Monospace, egui::FontId::monospace(12.0));
         style.text_styles.insert(TextStyle::Small, egui::FontId::proportional(11.5));

@@ -2,9 +2,9 @@
 //
 // GPUs have no integer division, and every product here is below 2^24, so whole-numbered floats are exact.
 
-// Rounds down. The estimate may be off by one either way; the remainder, which is exact, settles it.
+// Rounds down, exactly for results up to 255. The estimate may be one too high; multiplying back settles it.
 fn quotient(numerator: vec3f, denominator: f32) -> vec3f {
-    let estimate = floor(min(numerator * (1.0 / denominator), vec3(256.0)) + 0.5);
+    let estimate = floor(numerator * (1.0 / denominator) + 0.5);
     return estimate - vec3f(estimate * denominator > numerator);
 }
 

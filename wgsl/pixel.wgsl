@@ -31,7 +31,7 @@ fn words_per_pixel(encoding: u32) -> u32 {
 }
 
 fn unpack_rgbe(word: u32, offset: f32) -> vec3f {
-    let mantissas = vec3f((vec3(word) >> vec3(0u, 8u, 16u)) & vec3(255u)) + offset;
+    let mantissas = vec3f(vec3i((vec3(word) >> vec3(0u, 8u, 16u)) & vec3(255u))) + offset;
     // 2^(E - 128), built from its bits. E = 0 gives 0, and so does E = 1, which is denormal.
     return mantissas * (1.0 / 256.0) * bitcast<f32>((max(word >> 24u, 1u) - 1u) << 23u);
 }

@@ -1,8 +1,8 @@
 // How passes that visit every pixel share them out: neighbouring threads take neighbouring pixels.
 
 // Mirrored in src/gpu/bands.rs.
-const THREADS = 64u;
-const STEPS = 128u;
+const THREADS = 256u;
+const STEPS = 32u;
 
 fn first_of_thread(group: vec3u, thread: u32) -> u32 {
     return group.x * THREADS * STEPS + thread;

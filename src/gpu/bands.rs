@@ -10,7 +10,7 @@ use glam::UVec2;
 use std::ops::Range;
 
 /// `THREADS * STEPS` in `wgsl/span.wgsl`.
-const PIXELS_PER_GROUP: u32 = 64 * 128;
+const PIXELS_PER_GROUP: u32 = 256 * 32;
 /// Uploads go in pieces of this size, which bounds the driver's staging memory.
 const UPLOAD_BYTES: u64 = 8 << 20;
 

@@ -1,1 +1,58 @@
+//! The fuzz targets: one for each parser of ours. This is part of the library, under `--cfg fuzzing` only.
 
+#[path = "../../src/viewer/remote/packet.rs"]
+mod packet;
+
+use crate::capture::list;
+use crate::capture::response::Response;
+use crate::image::Image;
+use crate::look::LookSettings;
+use crate::text::decode_text;
+
+/// Input that has lost its signature is passed over, so that each target stays with its own parser.
+fn picture(bytes: &[u8], signatures: &[&[u8]]) {
+    if signatures.iter().any(|signature| bytes.starts_with(signature))
+        && let Ok(image) = Image::from_bytes(bytes)
+    {
+        assert!(image.pixel(image.size().width() - 1, image.size().height() - 1).is_some());
+    }
+}
+
+fn packets(mut bytes: &[u8]) {
+    while let Ok(Some(packet)) = packet::read(&mut bytes) {
+        if let packet::Command::Update(tile) = packet.command {
+            for (_, value) in tile.channels() {
+                std::hint::black_box([value(0), value(tile.size.pixels() - 1)]);
+            }
+        }
+    }
+}
+
+/// Whether a TIFF has an entry that says LogLuv's compression.
+fn is_logluv(bytes: &[u8]) -> bool {
+    bytes.windows(10).any(|entry| entry == b"\x03\x01\x03\0\x01\0\0\0\x74\x87")
+}
+
+/// Feeds the bytes to the named target.
+pub fn run(target: &str, bytes: &[u8]) {
+    match target {
+        "hdf" => picture(bytes, &[b"HDF"]),
+        "radiance" => picture(bytes, &[b"#?", b"FORMAT"]),
+        "pfm" => picture(bytes, &[b"P"]),
+        "logluv" if is_logluv(bytes) => picture(bytes, &[b"II", b"MM"]),
+        "logluv" => {}
+        "packets" => packets(bytes),
+        "lists" => drop(list::parse(&decode_text(bytes))),
+        "curves" => {
+            if let Ok(response) = Response::parse(&decode_text(bytes)) {
+                assert_eq!(Response::parse(&response.to_text()).ok(), Some(response));
+            }
+        }
+        "looks" => {
+            if let Ok(settings) = LookSettings::from_toml(&decode_text(bytes)) {
+                assert_eq!(LookSettings::from_toml(&settings.to_toml()).ok(), Some(settings));
+            }
+        }
+        _ => panic!("there is no target '{target}'"),
+    }
+}

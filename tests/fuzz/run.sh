@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Fuzzes each parser: run.sh [SECONDS [TARGET...]]. Needs `cargo install cargo-fuzz`; stable Rust will do.
+set -euo pipefail
+cd "$(dirname "$0")"
+seconds=${1:-300}
+targets=("${@:2}")
+[ ${#targets[@]} -gt 0 ] || targets=(hdf radiance pfm logluv packets lists curves looks)
+python3 seeds.py corpus
+for target in "${targets[@]}"; do
+    HDRVIS_FUZZ_TARGET=$target cargo fuzz run --fuzz-dir . --sanitizer none --debug-assertions parsers "corpus/$target" \
+        -- -max_total_time="$seconds" -max_len=6000 -timeout=20 -rss_limit_mb=6000
+done

@@ -1,0 +1,47 @@
+"""Writes the files that each fuzz target starts from: seeds.py FOLDER"""
+
+import struct
+import sys
+from pathlib import Path
+
+FIXTURES = Path(__file__).parent.parent / "fixtures" / "v1"
+FLAT = bytes(range(100, 132))
+NEW_STYLE = bytes([2, 2, 0, 8, 2, 7, 8, 134, 9, 136, 0, 136, 0, 136, 136])
+
+
+def logluv(photometric, planes, layout):
+    data = bytes([2, 0x40, 0x41, 128, 0x42]) * planes * 2
+    tags = {256: 4, 257: 2, 259: 34676, 262: photometric, 274: 6, **layout(len(data))}
+    entries = b"".join(struct.pack("<HHII", tag, 3, 1, value) for tag, value in sorted(tags.items()))
+    return b"II*\0" + struct.pack("<I", 8 + len(data)) + data + struct.pack("<H", len(tags)) + entries + bytes(4)
+
+
+def packet(head, layout="", *numbers):
+    body = head + struct.pack("<" + layout, *numbers)
+    return struct.pack("<I", len(body) + 4) + body
+
+
+SEEDS = {
+    "hdf": [b"HDF" + struct.pack("<II", 4, 2) + FLAT],
+    "radiance": [
+        b"#?RADIANCE\nEXPOSURE=2\nCOLORCORR=1 2 3\nPIXASPECT=1\nVIEW= -vtv\nPRIMARIES= 1\n\n-Y 3 +X 8\n" + NEW_STYLE + FLAT + b"abcd\1\1\1\7",
+        b"FORMAT=32-bit_rle_xyze\r\n\r\n+X 1 -Y 8\r\n" + NEW_STYLE,
+    ],
+    "pfm": [magic + b"\n# note\n1 2\n" + scale + b"\r\n" + FLAT for magic in (b"PF", b"Pf", b"PF4", b"PH", b"Ph", b"P6", b"P5") for scale in (b"-1.0", b"300")]
+    + [b"P2 2 1 9 3 4"],
+    "logluv": [logluv(32845, 4, lambda size: {273: 8, 278: 2, 279: size}), logluv(32844, 2, lambda size: {322: 4, 323: 2, 324: 8, 325: size})],
+    "packets": [
+        packet(b"\0\1a.exr:depth\0") + packet(b"\1\0a\0") + packet(b"\2a\0") + packet(b"\7\1a\0b\0") + packet(b"\x08\0a\0\0", "i", 0),
+        packet(b"\4\1a\0", "iii4s", 4, 4, 2, b"R\0G\0") + packet(b"\3\0a\0R\0", "4i2f", 0, 0, 2, 1, 1, 2),
+        packet(b"\5\0a\0", "i2s4i2f", 1, b"R\0", 0, 0, 2, 1, 1, 2) + packet(b"\6\0a\0", "i2s4i2q3f", 1, b"R\0", 0, 0, 2, 1, 0, 2, 1, 2, 3),
+    ],
+    "lists": [b"a.png 0,5 # long\r\nb c.png\t1/4\n", b"# count\n2\na.ppm 1 8 0 0\nb.ppm 2 8 3 0\n", "a.png 2\n".encode("utf-16")],
+    "curves": [b"hdrvis-response 1\n" + b"".join(b"%d 0 %d 2,5\n" % (code, code // 9) for code in range(256))],
+    "looks": [(FIXTURES / "look.toml").read_bytes(), b"Exposure = 'AUTO'\nwhite_point = 1e3"],
+}
+
+for target, seeds in SEEDS.items():
+    folder = Path(sys.argv[1]) / target
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds):
+        (folder / f"seed{number}").write_bytes(seed)

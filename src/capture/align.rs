@@ -5,13 +5,14 @@
 
 use super::{Bracket, Frame};
 use crate::image::Size;
+use crate::image::coded::Samples;
 use glam::IVec2;
 use rayon::prelude::*;
 
 /// A smaller step between neighbours may be noise.
 const NOISE: i16 = 3;
 /// Comparing this many pixels is enough at any level.
-const COMPARED_PIXELS: usize = 1 << 20;
+const COMPARED_PIXELS: usize = 1 << 18;
 
 /// The green channel at one scale.
 struct Level {
@@ -21,27 +22,28 @@ struct Level {
 
 impl Level {
     fn pyramid(frame: &Frame) -> Vec<Self> {
-        let (image, shift) = (&frame.image, if frame.image.largest_code() == 255 { 0 } else { 8 });
-        let full = Self::from_fn(image.size, |x, y| (image.codes(x, y)[1] >> shift) as u8);
+        let (size, channels) = (frame.image.size, frame.image.channels);
+        let place = usize::from(channels >= 3);
+        let green = match &frame.image.samples {
+            Samples::Eight(samples) => samples.chunks_exact(channels).map(|pixel| pixel[place]).collect(),
+            Samples::Sixteen(samples) => {
+                samples.chunks_exact(channels).map(|pixel| (pixel[place] >> 8) as u8).collect()
+            }
+        };
+        let full = Self { size, green };
         std::iter::successors(Some(full), |level| (level.size.uvec2().min_element() >= 64).then(|| level.halved()))
             .collect()
     }
 
-    fn from_fn(size: Size, value: impl Fn(u32, u32) -> u8) -> Self {
-        let mut green = vec![0; size.pixels()];
-        for (y, row) in (0..).zip(green.chunks_exact_mut(size.width() as usize)) {
-            (0..).zip(row).for_each(|(x, green)| *green = value(x, y));
-        }
-        Self { size, green }
-    }
-
+    /// An odd last row or column is paired with itself.
     fn halved(&self) -> Self {
-        let at = |x: u32, y: u32| {
-            u16::from(self.green[self.size.index(x.min(self.size.width() - 1), y.min(self.size.height() - 1))])
-        };
-        Self::from_fn(self.size.halved(), |x, y| {
-            ((at(2 * x, 2 * y) + at(2 * x + 1, 2 * y) + at(2 * x, 2 * y + 1) + at(2 * x + 1, 2 * y + 1) + 2) / 4) as u8
-        })
+        let (width, mut green) = (self.size.width() as usize, Vec::with_capacity(self.size.halved().pixels()));
+        for rows in self.green.chunks(2 * width) {
+            let sum = |pair: &[u8]| u16::from(pair[0]) + u16::from(pair[pair.len() - 1]);
+            let pairs = rows[..width].chunks(2).zip(rows[rows.len() - width..].chunks(2));
+            green.extend(pairs.map(|(upper, lower)| ((sum(upper) + sum(lower) + 2) / 4) as u8));
+        }
+        Self { size: self.size.halved(), green }
     }
 
     fn row(&self, x: i32, y: i32, length: usize) -> &[u8] {

@@ -1,16 +1,17 @@
 //! Merging the frames pixel by pixel. The twin of `merge_pixel` is in `wgsl/merge.wgsl`.
 
-use super::Bracket;
 use super::response::Response;
+use super::{Bracket, Frame};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::bands::{rows_within, split};
 use crate::gpu::shaders::Shader;
 use crate::gpu::work::{Bind, Kernel};
+use crate::image::coded::Samples;
 use crate::image::colour::srgb_to_linear;
 use crate::image::{Description, Encoding, Image, Metadata};
 use crate::values::Progress;
-use glam::{IVec2, UVec2, Vec3A, Vec4};
+use glam::{UVec2, Vec3A, Vec4};
 use rayon::prelude::*;
 
 /// Codes, on the 8-bit scale, from which a frame counts as clipped or black.
@@ -52,6 +53,34 @@ fn weight(response: &Response, channel: usize, code: f64) -> f64 {
     (fade / slope.max(0.5 / code.max(0.5))).powi(2)
 }
 
+/// On the 8-bit scale.
+#[inline(always)]
+fn level([r, g, b, _]: Codes) -> Vec3A {
+    Vec3A::new(r.into(), g.into(), b.into()) * (1.0 / 257.0)
+}
+
+/// One row of a frame, shifted onto the reference frame's.
+fn gather_frame<'a, T: Copy + Into<u16>>(
+    frame: &Frame,
+    y: u32,
+    samples: &[T],
+    scale: u16,
+    columns: impl Iterator<Item = &'a mut Codes>,
+) {
+    let (channels, row_length) = (frame.image.channels, frame.image.size.width() as usize * frame.image.channels);
+    let row = y
+        .checked_add_signed(frame.shift.y)
+        .and_then(|y| samples.chunks_exact(row_length).nth(y as usize))
+        .unwrap_or_default();
+    let (green, blue) = if channels < 3 { (0, 0) } else { (1, 2) };
+    for (x, codes) in (frame.shift.x..).zip(columns) {
+        let pixel = usize::try_from(x).ok().and_then(|x| row.get(x * channels..(x + 1) * channels));
+        *codes = pixel.map_or([0; 4], |pixel| {
+            [pixel[0].into() * scale, pixel[green].into() * scale, pixel[blue].into() * scale, 1]
+        });
+    }
+}
+
 impl<'a> Merge<'a> {
     /// Unless `is_absolute`, the result is scaled so that it opens about as bright as the reference frame.
     pub fn new(bracket: &'a Bracket, response: &Response, deghost: bool, is_absolute: bool) -> Self {
@@ -76,47 +105,52 @@ impl<'a> Merge<'a> {
 
     /// Every frame's codes for the first pixel of a row, then for the second, and so on.
     fn gather_row(&self, y: u32, out: &mut [Codes]) {
-        for (x, pixel) in (0..).zip(out.chunks_exact_mut(self.log_times.len())) {
-            for (codes, frame) in pixel.iter_mut().zip(&self.bracket.frames) {
-                *codes = frame.codes(IVec2::new(x, y as i32)).map_or([0; 4], |[r, g, b]| [r, g, b, 1]);
+        for (index, frame) in self.bracket.frames.iter().enumerate() {
+            let columns = out[index..].iter_mut().step_by(self.log_times.len());
+            match &frame.image.samples {
+                Samples::Eight(samples) => gather_frame(frame, y, samples, 257, columns),
+                Samples::Sixteen(samples) => gather_frame(frame, y, samples, 1, columns),
             }
         }
     }
 
     /// One frame's `ln I`, and its weight.
-    #[inline]
+    #[inline(always)]
     fn estimate(&self, codes: Codes, frame: usize) -> (Vec3A, Vec3A) {
-        let [r, g, b] = [0, 1, 2].map(|channel| self.tables[channel << 16 | usize::from(codes[channel])]);
+        let entry = |channel: usize| self.tables[channel << 16 | usize::from(codes[channel])];
+        let (r, g, b) = (entry(0), entry(1), entry(2));
         (Vec3A::new(r[0], g[0], b[0]) - self.log_times[frame], Vec3A::new(r[1], g[1], b[1]))
+    }
+
+    /// Under a frame that is dark already, shorter ones show only the camera's black level.
+    #[inline(always)]
+    fn weighed(&self, frames: &[Codes], frame: usize) -> (Vec3A, Vec3A) {
+        let (value, weight) = self.estimate(frames[frame], frame);
+        match frames.get(frame + 1) {
+            Some(&longer) if longer[3] != 0 && !self.deghost => {
+                (value, weight * (level(longer) * (1.0 / DARK) - 1.0).clamp(Vec3A::ZERO, Vec3A::ONE))
+            }
+            _ => (value, weight),
+        }
     }
 
     #[inline]
     fn merge_pixel(&self, frames: &[Codes]) -> Vec3A {
-        let level =
-            |frame: usize| Vec3A::from([0, 1, 2].map(|channel| f32::from(frames[frame][channel]))) * (1.0 / 257.0);
+        let level = |frame: usize| level(frames[frame]);
         let reference = self.bracket.reference;
-        // Under a frame that is dark already, shorter ones show only the camera's black level.
-        let weighed = |frame: usize| {
-            let (value, weight) = self.estimate(frames[frame], frame);
-            let is_judged = !self.deghost && frames.get(frame + 1).is_some_and(|longer| longer[3] != 0);
-            (
-                value,
-                if is_judged {
-                    weight * (level(frame + 1) * (1.0 / DARK) - 1.0).clamp(Vec3A::ZERO, Vec3A::ONE)
-                } else {
-                    weight
-                },
-            )
-        };
-        let (anchor, anchor_weight) = weighed(reference);
+        let (anchor, anchor_weight) = self.weighed(frames, reference);
         let (is_bright, is_dark) =
             (level(reference).cmpgt(Vec3A::splat(230.5)), level(reference).cmplt(Vec3A::splat(20.5)));
         let mut total = anchor_weight + 1e-6;
         let mut sum = anchor * total;
         let (mut shortest, mut longest) = (reference, reference);
         // Outwards from the reference, so that each frame is judged by those nearer to it.
-        for frame in (0..reference).rev().chain(reference + 1..frames.len()).filter(|&frame| frames[frame][3] != 0) {
-            let (value, mut weight) = weighed(frame);
+        for turn in 1..frames.len() {
+            let frame = if turn <= reference { reference - turn } else { turn };
+            if frames[frame][3] == 0 {
+                continue;
+            }
+            let (value, mut weight) = self.weighed(frames, frame);
             if self.deghost {
                 let own_variance = TOLERANCE * TOLERANCE + NOISE * NOISE / (weight + 1e-6);
                 // A clipped or black reference still says which way the truth lies.

@@ -3,6 +3,7 @@
 use super::colour::{RADIANCE_TO_XYZ, XYZ_TO_RADIANCE};
 use glam::{Vec3, Vec4};
 use half::f16;
+use half::slice::HalfFloatSliceExt;
 
 /// The discriminants are the `ENCODING` values in WGSL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,8 +43,12 @@ impl Encoding {
         match self {
             Self::Hdf | Self::Radiance => unpack_rgbe(words[0], self.mantissa_offset()).extend(1.0),
             Self::Xyze => (*XYZ_TO_RADIANCE * unpack_rgbe(words[0], 0.5).as_dvec3()).as_vec3().extend(1.0),
-            Self::Half => bytemuck::cast::<_, [f16; 4]>([words[0], words[1]]).map(f16::to_f32_const).into(),
-            Self::Float => [words[0], words[1], words[2], words[3]].map(f32::from_bits).into(),
+            Self::Half => {
+                let mut pixel = [0.0; 4];
+                bytemuck::cast_slice::<_, f16>(&words[..2]).convert_to_f32_slice(&mut pixel);
+                pixel.into()
+            }
+            Self::Float => Vec4::from_slice(bytemuck::cast_slice(&words[..4])),
         }
     }
 
@@ -55,8 +60,8 @@ impl Encoding {
                 let rgb = pixel.truncate().map(|v| if v.is_nan() { 0.0 } else { v.clamp(f32::MIN, f32::MAX) });
                 words[0] = pack_rgbe((*RADIANCE_TO_XYZ * rgb.as_dvec3()).as_vec3());
             }
-            Self::Half => words.copy_from_slice(&bytemuck::cast::<_, [u32; 2]>(pixel.to_array().map(f16::from_f32))),
-            Self::Float => words.copy_from_slice(&pixel.to_array().map(f32::to_bits)),
+            Self::Half => bytemuck::cast_slice_mut::<_, f16>(words).convert_from_f32_slice(&pixel.to_array()),
+            Self::Float => pixel.write_to_slice(bytemuck::cast_slice_mut(words)),
         }
     }
 }
@@ -76,14 +81,13 @@ fn unpack_rgbe(word: u32, offset: f32) -> Vec3 {
 
 /// Rounds down, with the largest channel's byte in 128..=255. NaN and negatives become 0.
 fn pack_rgbe(colour: Vec3) -> u32 {
-    let channels = colour.to_array().map(|v| if v > 0.0 { f64::from(v) } else { 0.0 });
-    let largest = channels[0].max(channels[1]).max(channels[2]);
-    let exponent = ((largest.to_bits() >> 52) as i32 - 1023 + 129).min(255);
+    let channels = Vec3::select(colour.cmpgt(Vec3::ZERO), colour, Vec3::ZERO).as_dvec3();
+    let exponent = ((channels.max_element().to_bits() >> 52) as i32 - 1023 + 129).min(255);
     if exponent < 1 {
         return 0;
     }
-    let [r, g, b] = channels.map(|v| (v * power_of_two(136 - exponent)) as u8);
-    u32::from_le_bytes([r, g, b, exponent as u8])
+    let mantissas = channels * power_of_two(136 - exponent);
+    u32::from_le_bytes([mantissas.x as u8, mantissas.y as u8, mantissas.z as u8, exponent as u8])
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ use super::flags::{BackendFlag, FormatFlags, LayerFlag, LookFlags, Writer, choic
 use crate::cpu::compare::{Difference, ErrorMap};
 use crate::error::{Error, Result};
 use crate::formats::{self, is_standard_stream};
+use crate::image::Image;
 use crate::look::Channel;
 use crate::text::{file_name, significant};
 use crate::values::choices;
@@ -76,10 +77,11 @@ impl Arguments {
             .transpose()?;
         let inputs = [self.picture.clone(), self.reference.clone()];
         refuse_clashes(&inputs, self.output.as_deref().map(|output| (output, self.picture.as_path())))?;
-        let (picture, reference) = (
-            formats::read(&self.picture, &self.layer.options())?,
-            formats::read(&self.reference, &self.layer.options())?,
-        );
+        let picture = formats::read(&self.picture, &self.layer.options())?;
+        // A reference with only one layer needs no name for it.
+        let plain_reference = || Image::load(&self.reference).ok().filter(|image| image.layers().count() == 1);
+        let reference =
+            formats::read(&self.reference, &self.layer.options()).or_else(|error| plain_reference().ok_or(error))?;
         let difference = Difference::between(&picture, &reference).map_err(|_| {
             Error::invalid(format!(
                 "this picture is {}, but {} is {}",

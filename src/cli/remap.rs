@@ -11,6 +11,7 @@ use crate::environment::remap::Remap;
 use crate::environment::view::{Coefficient, Degrees, FieldOfView, Projection, View};
 use crate::error::{Error, InFile, Result};
 use crate::formats::{self, is_standard_stream};
+use crate::image::metadata::RadianceVariables;
 use crate::image::{Image, Size};
 use std::path::PathBuf;
 
@@ -157,6 +158,10 @@ impl Arguments {
         let mut remapped = remap(&image, Remap { source, output: self.view.map(view, &source)? }, &writer)?;
         // A panorama that came as a JPEG keeps the look that shows it unchanged.
         remapped.description.metadata.display_depth = image.description.metadata.display_depth;
+        // The stored values keep their scale, so EXPOSURE still holds; the view and the pixels' shape do not.
+        let variables = image.description.metadata.radiance.clone();
+        remapped.description.metadata.radiance =
+            variables.map(|variables| RadianceVariables { view: None, pixel_aspect: None, ..variables });
         drop(image);
         if self.to != Projection::Faces {
             return writer.write(&remapped);

@@ -16,7 +16,7 @@ pub(crate) fn percentile(bins: &[u32], share: f64) -> Option<f64> {
     })
 }
 
-/// Brings the middle of the picture to middle grey, unless that would burn out more than a tenth of it.
+/// Brings the middle of the picture to middle grey, but meets a much brighter tenth of it halfway.
 pub(crate) fn auto_exposure(statistics: &Statistics, operator: Operator) -> Stops {
     let bins = &statistics.scene_histogram;
     let Some(bright) = percentile(bins, 0.9) else { return Stops::default() };
@@ -25,7 +25,7 @@ pub(crate) fn auto_exposure(statistics: &Statistics, operator: Operator) -> Stop
     let stops_at = |share| bin_to_stops(floor as f64 + percentile(&bins[floor..], share).unwrap_or(0.0));
     let shares = [0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85];
     let middle = shares.map(stops_at).iter().sum::<f64>() / shares.len() as f64;
-    let metered = middle.max(stops_at(0.9) - 3.0);
+    let metered = middle + 0.5 * (stops_at(0.9) - middle - 3.0).max(0.0);
     let target = match operator.anchor() {
         Anchor::Absolute => MIDDLE_GREY,
         Anchor::GeometricMean => statistics.geometric_mean(),

@@ -47,7 +47,12 @@ pub(crate) struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn new(path: &'a Path, options: SaveOptions) -> Result<Self> {
+    pub fn new(path: &'a Path, mut options: SaveOptions) -> Result<Self> {
+        let is_named = |name: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(name));
+        if options.format.is_none() && (is_named("pgm") || is_named("phm")) {
+            return Err(Error::usage("this kind of file is read but not written; write .ppm or .pfm").in_file(path));
+        }
+        options.xyze |= is_named("xyze");
         let format = options.format.or_else(|| Format::from_path(path)).ok_or_else(|| {
             let names: Vec<_> = Format::all().map(|format| format.to_string()).collect();
             Error::usage(format!(

@@ -37,6 +37,8 @@ pub(crate) enum EnvironmentTag {
 /// The variables of a Radiance header. They describe the pixels and never change them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct RadianceVariables {
+    /// The file held XYZE, whose unit is the cd/m² rather than RGBE's W/sr/m².
+    pub is_photometric: bool,
     pub exposure: Option<f64>,
     pub colour_correction: Option<[f64; 3]>,
     pub pixel_aspect: Option<f64>,
@@ -45,6 +47,21 @@ pub(crate) struct RadianceVariables {
 }
 
 impl RadianceVariables {
+    /// Radiance's lumens for a watt of white light.
+    const EFFICACY: f64 = 179.0;
+
+    /// The cd/m² of a stored luminance of 1.
+    pub fn nits_per_unit(&self) -> f64 {
+        (if self.is_photometric { 1.0 } else { Self::EFFICACY }) / self.exposure.unwrap_or(1.0)
+    }
+
+    /// For the same stored values in a file of either unit. EXPOSURE takes up the difference, as in `ra_xyze`.
+    pub fn in_unit(&self, is_photometric: bool) -> Self {
+        let converted = (if is_photometric { 1.0 } else { Self::EFFICACY }) / self.nits_per_unit();
+        let exposure = if is_photometric == self.is_photometric { self.exposure } else { Some(converted) };
+        Self { is_photometric, exposure, ..self.clone() }
+    }
+
     /// The variables as a header spells them.
     pub fn entries(&self) -> Vec<(&'static str, String)> {
         let entries = [

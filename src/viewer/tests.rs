@@ -182,3 +182,14 @@ fn export_asks_before_it_overwrites() {
     viewer.session.state.apply(Action::Close);
     assert_eq!(viewer.session.state.pictures.current().unwrap().name, "frame2.pfm");
 }
+
+#[test]
+fn renderers_cannot_grow_the_list_without_end() {
+    use super::remote::packet::{Command, Packet};
+    let folder = tempfile::tempdir().unwrap();
+    let mut session = Headless::open(folder.path(), 1 << 30).session;
+    (0..10_000).for_each(|_| _ = session.state.pictures.add("old", super::pictures::Origin::Memory, None));
+    let command = Command::Create { size: Size::new(1, 1).unwrap(), channels: vec!["Y".into()] };
+    let refusal = session.obey(Packet { name: "new".into(), takes_focus: false, command }).unwrap_err();
+    assert_eq!(refusal.kind(), crate::ErrorKind::Limit);
+}

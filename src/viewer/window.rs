@@ -131,6 +131,8 @@ impl OpenWindow {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => self.session.outcome = Some(Ok(())),
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             WindowEvent::DroppedFile(path) => self.session.open(std::slice::from_ref(path)),
+            WindowEvent::KeyboardInput { event, .. }
+                if event.logical_key == NamedKey::Escape && self.session.egui.any_popup_open() => {}
             // egui does not see these keys, or Tab and the arrows would walk through its widgets.
             WindowEvent::KeyboardInput { event, is_synthetic, .. } if event.state.is_pressed() && !self.is_typing() => {
                 if !is_synthetic {

@@ -2,6 +2,14 @@
 
 use crate::support::*;
 
+fn replaced(bytes: &[u8], from: &[u8], to: &[u8]) -> Vec<u8> {
+    let mut changed = bytes.to_vec();
+    (0..bytes.len())
+        .filter(|&at| bytes[at..].starts_with(from))
+        .for_each(|at| changed[at..][..to.len()].copy_from_slice(to));
+    changed
+}
+
 fn bad_files() -> Vec<(Vec<u8>, &'static str)> {
     let radiance = |rest: &[u8]| [b"#?RADIANCE\n\n", rest].concat();
     let mut files = vec![
@@ -42,12 +50,16 @@ fn bad_files() -> Vec<(Vec<u8>, &'static str)> {
             "bmp" => (b"\x40\0\0\0\x40\0\0\0", b"\x30\x75\0\0\x30\x75\0\0"),
             _ => continue,
         };
-        let mut claiming = whole.clone();
-        (0..whole.len())
-            .filter(|&at| whole[at..].starts_with(from))
-            .for_each(|at| claiming[at..][..to.len()].copy_from_slice(to));
-        files.push((claiming, "30000x30000"));
+        files.push((replaced(&whole, from, to), "30000x30000"));
     }
+    // A TIFF tag with too many values, one with reversed bits, and an OpenEXR block of 256 very long lines.
+    let tiff = |tag: u16, count: u32, value: u32| {
+        [&b"II*\0\x08\0\0\0\x01\0"[..], &tag.to_le_bytes(), &[3, 0], &count.to_le_bytes(), &value.to_le_bytes()]
+            .concat()
+    };
+    files.extend([(tiff(262, (1 << 24) + 1, 0), "limit"), (tiff(266, 1, 2), "FillOrder")]);
+    let wide = replaced(&folder.read("whole.exr"), b"\x3f\0\0\0\x3f\0\0\0", b"\xff\xff\x0f\0\xff\0\0\0");
+    files.push((replaced(&wide, b"compression\0\x01\0\0\0\x03", b"compression\0\x01\0\0\0\x09"), "1 GiB"));
     files
 }
 
@@ -81,6 +93,7 @@ fn wrong_usage_exits_with_2() {
         ("-o a.tif --gamma 2", "--depth"),
         ("-o a.hdr --histogram h.json", "high-range"),
         ("-o a.jpg --depth 16", "depth"),
+        ("-o a.pgm", "not written"),
         ("-o a.webp", "--format"),
         ("-o -", "--format"),
         ("-o ./in.hdr", "also an input"),

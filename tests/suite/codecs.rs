@@ -214,3 +214,17 @@ fn packed_pngs_keep_their_error_bounds() {
     }
     folder.run("convert rgbm.png -o back.pfm --decode split").expect(1, &["rgbm.png", "packed as rgbm"]);
 }
+
+#[test]
+fn exposure_keeps_the_physical_scale_through_xyze_and_remap() {
+    let folder = Folder::new();
+    folder.write("in.hdr", [&b"#?RADIANCE\nEXPOSURE=358\n\n-Y 1 +X 2\n"[..], &flat([200, 200])].concat());
+    for (command, output, exposure) in [
+        ("convert in.hdr", "a.xyze", "2"),
+        ("convert a.xyze --exposure 1", "b.hdr", "716"),
+        ("remap in.hdr --to cross", "c.hdr", "358"),
+    ] {
+        folder.succeed(&format!("{command} -o {output}"));
+        assert_eq!(folder.succeed(&format!("info {output} --json")).json()["metadata"]["EXPOSURE"], exposure);
+    }
+}

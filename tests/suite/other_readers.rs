@@ -98,5 +98,22 @@ fn layers_are_listed_and_chosen() {
         [first(""), first("--layer L.AO"), first("--layer L.Depth.Z")],
         ["[4.0,5.0,6.0]", "[1.0,2.0,3.0]", "[7.0,7.0,7.0]"]
     );
+    folder.succeed("convert a.exr --layer L.AO -o plain.pfm");
+    folder.succeed("diff a.exr plain.pfm --layer L.AO --fail-above 0");
     folder.run("convert a.exr -o a.png --layer Albedo").expect(1, &["a.exr", "L.AO, L.Combined, L.Depth.Z"]);
+}
+
+#[test]
+fn a_dwa_block_that_claims_too_much_is_refused() {
+    let folder = Folder::new();
+    oiiotool(&folder, "--pattern fill:top=0,0,0:bottom=1,2,3 64x32 3 -d half --compression dwab -o a.exr");
+    assert!((folder.load("a.exr").pixel(9, 31).unwrap()[2] - 3.0).abs() < 0.05);
+    let mut bytes = folder.read("a.exr");
+    // The only block's offset stands right before it. The block has a row, a length, and then DWA's numbers.
+    let block = (8..bytes.len()).find(|&at| bytes[at - 8..at] == (at as u64).to_le_bytes()).unwrap();
+    for number in 1..10 {
+        bytes[block + 8 + 8 * number + 7] ^= 1;
+        assert!(Image::from_bytes(bytes.clone()).unwrap_err().cause().contains("DWA"));
+        bytes[block + 8 + 8 * number + 7] ^= 1;
+    }
 }

@@ -70,7 +70,13 @@ fn histograms_show_at_the_start_and_the_mouse_zooms_pans_and_reads() {
     .unwrap();
     let viewer = Viewer::start(&folder, "in.pfm");
     viewer.shows("both histograms", |screen| histogram_pixels(screen).iter().all(|&count| count > 500));
-    viewer.keys("Tab 1");
+    // Keys typed into the exposure's field are no shortcuts, and the black marker can be dragged.
+    viewer.input("mousemove 765 159 sleep 0.5 click 1 sleep 1 type 1.5");
+    viewer.keys("Return");
+    assert!(!viewer.title_has("exposure +1.50").contains("100%"));
+    viewer.input("mousemove 526 370 sleep 0.5 mousedown 1 sleep 0.5 mousemove 589 370 sleep 0.5 mouseup 1");
+    viewer.title_has("black 64");
+    viewer.keys("r Tab 1");
     viewer.shows("both as an overlay", |screen| {
         screen.at(790, 300) == [23; 3] && histogram_pixels(screen).iter().all(|&count| count > 500)
     });

@@ -62,7 +62,7 @@ pub fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
 impl<'a> Viewer<'a> {
     pub fn start(folder: &'a Folder, arguments: &str) -> Self {
         let screen_folder = Folder::new();
-        let flags = format!("-displayfd 1 -screen 0 {WIDTH}x{HEIGHT}x24 -nolisten tcp -noreset -fbdir .");
+        let flags = format!("-displayfd 1 -screen 0 {WIDTH}x{HEIGHT}x24 -nocursor -nolisten tcp -noreset -fbdir .");
         let mut server = Process(
             screen_folder
                 .command("Xvfb", &flags)

@@ -6,7 +6,7 @@ use super::reference::operators::{FALSE_COLOR_STOPS, MIDDLE_GREY};
 use super::reference::statistics::Statistics;
 use super::reference::{AlphaUse, Tone};
 use crate::error::{Error, Result};
-use crate::image::{Description, Encoding};
+use crate::image::Description;
 use crate::look::{Channel, Look, Operator};
 use crate::text::significant;
 use crate::values::choices;
@@ -33,8 +33,7 @@ impl LegendUnit {
             .radiance
             .as_ref()
             .ok_or_else(|| Error::invalid("only a Radiance file has a scale in cd/m²"))?;
-        let efficacy = if description.encoding == Encoding::Xyze { 1.0 } else { 179.0 };
-        Ok(Some(efficacy / variables.exposure.unwrap_or(1.0)))
+        Ok(Some(variables.nits_per_unit()))
     }
 }
 

@@ -57,12 +57,12 @@ fn qualified(part: &Part, name: &str) -> String {
 fn rank(model: Model, prefix: &str, name: &str) -> u8 {
     let says =
         |words: &[&str]| name.split(['.', '_']).any(|piece| words.iter().any(|word| piece.eq_ignore_ascii_case(word)));
-    let is_data = name.to_ascii_lowercase().contains("crypto")
+    let is_data = ["crypto", "mask"].iter().any(|word| name.to_ascii_lowercase().contains(word))
         || says(&["normal", "normals", "n", "p", "position", "depth", "z", "albedo"]);
     match model {
         Model::Rgb | Model::LuminanceChroma if prefix.is_empty() && !is_data => 0,
         Model::Rgb | Model::LuminanceChroma
-            if says(&["combined", "color", "colour", "beauty", "rgb", "rgba", "image"]) =>
+            if says(&["combined", "color", "colour", "beauty", "rgb", "rgba", "image", "finalimage", "ci"]) =>
         {
             1
         }
@@ -169,6 +169,7 @@ mod tests {
             ("A B G R Z N.X N.Y", "R G B A"),
             ("V.AO.B V.AO.G V.AO.R V.Combined.B V.Combined.G V.Combined.R", "V.Combined.R V.Combined.G V.Combined.B"),
             ("Depth.V diffuse.blue diffuse.green diffuse.red", "diffuse.red diffuse.green diffuse.blue"),
+            ("ActorMask.G ActorMask.R FinalImage.G FinalImage.R", "FinalImage.R FinalImage.G"),
             (".B .G .R", ".R .G .B"),
             ("b g r", "r g b"),
             ("A Y Z", "Y A"),

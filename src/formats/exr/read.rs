@@ -8,6 +8,7 @@ use crate::image::colour::Primaries;
 use crate::image::size::require_memory;
 use crate::image::{Alpha, Description, Encoding, Image, Metadata, Size};
 use exr::block::UncompressedBlock;
+use exr::block::chunk::{Chunk, CompressedBlock};
 use exr::block::reader::ChunksReader;
 use exr::compression::Compression;
 use exr::math::Vec2;
@@ -26,6 +27,10 @@ pub(in crate::formats) fn read(mut input: Input, wanted: Option<&str>) -> Result
     // This first reading is not validated, so what the crate would refuse can be named.
     let headers = MetaData::read_from_buffered(&mut input.reader, false).map_err(error)?.headers;
     let parts: Vec<_> = headers.iter().map(|header| part(header, headers.len() > 1)).collect();
+    // In a multi-view file of one part, the first view's channels have no prefix.
+    let views = headers.first().and_then(|header| header.own_attributes.multi_view_names.as_ref());
+    let first_view = views.and_then(|views| views.first()).map(attributes::text);
+    let wanted = wanted.filter(|&name| Some(name) != first_view.as_deref());
     let (groups, shown) = layers::choose(&parts, wanted)?;
     let group = &groups[shown];
     let header = &headers[group.part];
@@ -96,13 +101,34 @@ fn read_blocks(input: Input, group: &Group, image: &mut Image) -> Result<()> {
     let (encoding, row_words) = (image.description.encoding, image.description.row_words());
     let rows: Vec<_> = image.words.chunks_exact_mut(row_words).map(Mutex::new).collect();
     chunks.par_bridge().try_for_each(|chunk| {
-        let block = chunk.and_then(|chunk| UncompressedBlock::decompress_chunk(chunk, &meta, false)).map_err(error)?;
-        if block.index.layer != group.part {
+        let chunk = chunk.map_err(error)?;
+        if chunk.layer_index != group.part {
             return Err(Error::invalid("damaged OpenEXR file (a block is in the wrong part)"));
         }
+        check_dwa_sizes(&chunk, &meta.headers[group.part])?;
+        let block = UncompressedBlock::decompress_chunk(chunk, &meta, false).map_err(error)?;
         copy_block(&block, &meta.headers[group.part], group, encoding, &rows);
         Ok(())
     })
+}
+
+/// A DWA block starts with a version and nine sizes, and the crate allocates what they say.
+fn check_dwa_sizes(chunk: &Chunk, header: &Header) -> Result<()> {
+    let bytes = match &chunk.compressed_block {
+        _ if !matches!(header.compression, Compression::DWAA(_) | Compression::DWAB(_)) => return Ok(()),
+        CompressedBlock::ScanLine(block) => &block.compressed_pixels_le,
+        CompressedBlock::Tile(block) => &block.compressed_pixels_le,
+        CompressedBlock::DeepScanLine(_) | CompressedBlock::DeepTile(_) => return Ok(()),
+    };
+    let tile = header.get_block_data_indices(&chunk.compressed_block).map_err(error)?;
+    let size = header.get_absolute_block_pixel_coordinates(tile).map_err(error)?.size;
+    let is_stored_raw = bytes.len() == size.area() * header.channels.bytes_per_pixel;
+    // Its transform works on whole 8×8 squares, and run lengths may double the bytes.
+    let largest = 2 * (size.0 + 8) * (size.1 + 8) * header.channels.bytes_per_pixel + bytes.len();
+    if !is_stored_raw && bytes.as_chunks().0.iter().take(10).any(|&size| u64::from_le_bytes(size) > largest as u64) {
+        return Err(Error::invalid("damaged OpenEXR file (a DWA block claims more data than its pixels can have)"));
+    }
+    Ok(())
 }
 
 /// Copies the part of a block that lies in the display window.

@@ -40,7 +40,7 @@ fn read_line(reader: &mut std::io::Take<&mut impl BufRead>) -> Result<String> {
     match line.last() {
         Some(b'\n') => Ok(String::from_utf8_lossy(&line).trim_end_matches(['\r', '\n']).to_owned()),
         _ if reader.limit() == 0 => Err(Error::limit("the header is longer than the 4 MiB limit")),
-        _ => Err(Error::invalid("the file is cut off in its header")),
+        _ => Err(Error::invalid("the file is cut off in its header, or lacks the blank line that ends it")),
     }
 }
 
@@ -66,6 +66,7 @@ impl Header {
                         )));
                     }
                 };
+                variables.is_photometric = self.encoding == Encoding::Xyze;
                 self.metadata.add(name, value);
             }
             ("EXPOSURE", Some(&[factor])) => variables.exposure = Some(times(variables.exposure, factor)),
@@ -125,7 +126,12 @@ fn resolution(line: &str) -> Result<(Size, Orientation)> {
 
 pub(super) fn write(description: &Description, encoding: Encoding, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "#?RADIANCE")?;
-    for (name, value) in description.metadata.radiance.iter().flat_map(RadianceVariables::entries) {
+    for (name, value) in description
+        .metadata
+        .radiance
+        .iter()
+        .flat_map(|variables| variables.in_unit(encoding == Encoding::Xyze).entries())
+    {
         writeln!(out, "{name}={}{value}", if matches!(name, "VIEW" | "PRIMARIES") { " " } else { "" })?;
     }
     let format = if encoding == Encoding::Xyze { "xyze" } else { "rgbe" };

@@ -44,14 +44,21 @@ pub(super) fn read(mut input: Input) -> Result<Decoded> {
     if directory.has(DNG_VERSION_TAG) || leads_with_preview || matches!(photometric, 32803 | 34892) {
         return Err(Error::unsupported("this is camera raw (such as DNG, NEF or ARW), which hdrvis does not read"));
     }
+    if value(Tag::FillOrder)? == Some(2) {
+        return unsupported("reversed bits (FillOrder 2)");
+    }
     let orientation = Orientation::from_tag(value(Tag::Orientation)?.unwrap_or(1) as u32);
     let chunks = directory.chunks(&mut input)?;
     let mut decoded = match (compression, photometric) {
         (SGI_LOG_24, _) => return unsupported("24-bit LogLuv (SGILog24)"),
+        (34925, _) => return unsupported("LZMA compression"),
+        (50000, _) => return unsupported("Zstandard compression"),
         (SGI_LOG, _) => Decoded::Linear(logluv::read(&mut input, &chunks, photometric == 32845)?),
         (_, 0..=2) | (7, 6) => samples::read(&mut input, &directory, &chunks)?,
         (_, 3) => return unsupported("a colour palette"),
         (_, 5) => return unsupported("CMYK colour"),
+        (_, 6) => return unsupported("YCbCr colour outside JPEG"),
+        (_, 8..=10) => return unsupported("Lab colour"),
         (_, other) => return unsupported(&format!("photometric interpretation {other}")),
     };
     match &mut decoded {

@@ -57,7 +57,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, places: &mut Places) {
     follow_mouse(ui, &response, canvas, &mut session.state);
     places.reserve(ui, rect, Content::Picture);
     inspect::show(ui, canvas, session);
-    if session.state.active_comparison() == Comparison::Wipe {
+    if session.state.active_comparison() == Comparison::Wipe && session.displayed().is_some() {
         wipe(ui, rect, &mut session.state);
     }
     places.reserve(ui, rect, Content::FloatingCards);

@@ -14,8 +14,8 @@ pub(super) fn heading(ui: &mut Ui, title: &str, beside: impl FnOnce(&mut Ui)) {
 
 pub(super) fn row<T>(ui: &mut Ui, label: &str, control: impl FnOnce(&mut Ui) -> T) -> T {
     let labelled = |ui: &mut Ui| {
-        ui.allocate_ui_with_layout(vec2(72.0, 18.0), Layout::left_to_right(Align::Center), |ui| {
-            ui.set_min_width(72.0);
+        ui.allocate_ui_with_layout(vec2(78.0, 18.0), Layout::left_to_right(Align::Center), |ui| {
+            ui.set_min_width(78.0);
             ui.label(label);
         });
         control(ui)

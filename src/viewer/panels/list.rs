@@ -58,7 +58,11 @@ fn entry_row(ui: &mut Ui, entry: &Entry, is_current: bool, is_reference: bool) -
         ui.painter().rect_filled(
             rect,
             3.0,
-            if is_current { ui.visuals().selection.bg_fill } else { ui.visuals().widgets.inactive.weak_bg_fill },
+            if is_current && entry.error.is_none() {
+                ui.visuals().selection.bg_fill
+            } else {
+                ui.visuals().widgets.inactive.weak_bg_fill
+            },
         );
     }
     let mut row = ui.new_child(

@@ -48,7 +48,7 @@ impl Session {
     }
 
     /// A packet for a picture that is not there is no fault: the user may have closed it.
-    fn obey(&mut self, Packet { name, takes_focus, command }: Packet) -> Result<()> {
+    pub(super) fn obey(&mut self, Packet { name, takes_focus, command }: Packet) -> Result<()> {
         if matches!(command, Command::Open { .. } | Command::Create { .. })
             && self.state.pictures.entries.len() >= MAX_LISTED
         {

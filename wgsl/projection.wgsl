@@ -71,21 +71,28 @@ fn latlong_place(direction: vec3f) -> vec2f {
     return vec2(angle_of(direction.x, -direction.z), -2.0 * angle_of(direction.y, length(direction.xz))) / PI;
 }
 
+fn within_disc(unit: vec2f) -> vec2f {
+    return unit * (2.0 / max(length(unit), 1.0) - 1.0);
+}
+
 // The direction, and its weight.
 fn layout_ray(centre: vec2f, at: vec2f) -> vec4f {
-    let unit = to_unit(at, view.tile, view.inset);
+    var unit = to_unit(at, view.tile, view.inset);
+    let is_on_disc = length(to_unit(centre, view.tile, view.inset)) <= 1.0;
     if PROJECTION == LATLONG {
         let angles = unit * vec2(PI, -0.5 * PI);
         let across = cos(angles.y);
         return vec4(sin(angles.x) * across, sin(angles.y), -cos(angles.x) * across, max(abs(across), 1e-6));
     } else if PROJECTION == ANGULAR {
+        unit = within_disc(unit);
         let angle = max(PI * length(unit), 1e-6);
         // A GPU's sine has a fixed error, which is most of a tiny angle's.
         let weight = select(max(sin(angle) / angle, 1e-6), 1.0, angle < 0.01);
-        return vec4(from_axis(unit, angle), select(0.0, weight, length(unit) <= 1.0));
+        return vec4(from_axis(unit, angle), select(0.0, weight, is_on_disc));
     } else if PROJECTION == MIRROR_BALL {
+        unit = within_disc(unit);
         let z = sqrt(max(1.0 - dot(unit, unit), 0.0));
-        return vec4(-2.0 * z * unit, 1.0 - 2.0 * z * z, f32(length(unit) <= 1.0));
+        return vec4(-2.0 * z * unit, 1.0 - 2.0 * z * z, f32(is_on_disc));
     }
     let cell = floor(centre / view.tile);
     var found = vec4(0.0, 0.0, -1.0, 0.0);

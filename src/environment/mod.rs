@@ -4,6 +4,7 @@
 
 pub(crate) mod faces;
 mod lighting;
+mod poles;
 pub(crate) mod projection;
 pub(crate) mod relight;
 pub(crate) mod remap;

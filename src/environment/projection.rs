@@ -138,12 +138,14 @@ impl Map {
                 let direction = latlong_direction(unit);
                 (direction, direction.xz().length().max(1e-6))
             }
-            Projection::Angular | Projection::MirrorBall if unit.length() > 1.0 => (Vec3::NEG_Z, 0.0),
+            Projection::Angular | Projection::MirrorBall if self.to_unit(centre).length() > 1.0 => (Vec3::NEG_Z, 0.0),
             Projection::Angular => {
+                let unit = within_disc(unit);
                 let angle = (PI * unit.length()).max(1e-6);
                 (from_axis(unit, angle), (angle.sin() / angle).max(1e-6))
             }
             Projection::MirrorBall => {
+                let unit = within_disc(unit);
                 let z = (1.0 - unit.length_squared()).max(0.0).sqrt();
                 (Vec3::new(-2.0 * z * unit.x, -2.0 * z * unit.y, 1.0 - 2.0 * z * z), 1.0)
             }
@@ -249,6 +251,11 @@ impl Face {
     fn point(&self, unit: Vec2) -> Vec3 {
         (self.axis + self.right * unit.x + self.down * unit.y).truncate()
     }
+}
+
+/// Mirrors a point at the rim. What pixels overhang it then makes up for the disc's share of those left black.
+fn within_disc(unit: Vec2) -> Vec2 {
+    unit * (2.0 / unit.length().max(1.0) - 1.0)
 }
 
 /// The direction at an angle from forward, towards a point of the picture.

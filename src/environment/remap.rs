@@ -1,5 +1,6 @@
 //! Resampling an environment map into another layout or through a lens. The twin is `wgsl/remap.wgsl`.
 
+use super::poles::even_out_poles;
 use super::projection::Map;
 use super::shrink::{finite_colour, shrink};
 use super::view::{Degrees, Projection, View};
@@ -23,6 +24,8 @@ const SAMPLE_BUDGET: f32 = 6e7;
 const SAMPLES_PER_SUBMISSION: u64 = 1 << 22;
 /// A source whose pixels are finer than the output's by more than this is shrunk first.
 const LARGEST_FOOTPRINT: f32 = 3.0;
+/// Evening out the poles takes a copy in floats, which is not worth gigabytes for the last tenth of a degree.
+const MOST_PIXELS_TO_EVEN_OUT: usize = 8192 * 4096;
 
 /// Mirrors `Job` in `wgsl/remap.wgsl`.
 #[repr(C)]
@@ -146,13 +149,24 @@ impl Remap {
         Ok(())
     }
 
+    /// A copy of the source without the detail that samples would miss, if it has any, and the job that reads the copy.
+    fn prefilter(&self, image: &Image) -> Result<(Option<Image>, Self)> {
+        let (mut copy, mut remap) = (None, *self);
+        if self.footprint() > LARGEST_FOOTPRINT {
+            let (shrunk, source) = shrink(image, &self.source, self.footprint() / LARGEST_FOOTPRINT * 1.25)?;
+            (copy, remap.source) = (Some(shrunk), source);
+        }
+        let must_keep_light = self.footprint() >= 1.0 && !self.is_aligned() && !self.output.view.projection.is_lens();
+        let has_poles = self.source.view.projection == Projection::LatLong;
+        if must_keep_light && has_poles && remap.source.size.pixels() <= MOST_PIXELS_TO_EVEN_OUT {
+            copy = Some(even_out_poles(copy.as_ref().unwrap_or(image), &remap.source)?);
+        }
+        Ok((copy, remap))
+    }
+
     pub fn run(&self, image: &Image, gpu: Option<&Gpu>, progress: Progress<'_>) -> Result<Image> {
-        let is_too_fine = self.footprint() > LARGEST_FOOTPRINT;
-        let shrunk = is_too_fine
-            .then(|| shrink(image, &self.source, self.footprint() / LARGEST_FOOTPRINT * 1.25))
-            .transpose()?;
-        let (image, remap) =
-            shrunk.as_ref().map_or((image, *self), |(image, source)| (image, Self { source: *source, ..*self }));
+        let (copy, remap) = self.prefilter(image)?;
+        let image = copy.as_ref().unwrap_or(image);
         let (size, lattice) = (self.output.size, remap.lattice());
         let parts = split(0..size.height(), rows_within(SAMPLES_PER_SUBMISSION, u64::from(size.width() * lattice.0)));
         let report = |rows: &Range<u32>| progress(rows.end as f32 / size.height() as f32);

@@ -28,10 +28,10 @@ pub(super) fn shrink(image: &Image, map: &Map, factor: f32) -> Result<(Image, Ma
         for y in start.y as u32..end.y.ceil() as u32 {
             for x in start.x as u32..end.x.ceil() as u32 {
                 let within = UVec2::new(x, y).as_vec2();
-                let (at, area) =
-                    (cell * map.tile() + within, ((within + 1.0).min(end) - within.max(start)).element_product());
-                sum += finite_colour(image, at.as_uvec2()).extend(1.0).as_dvec4()
-                    * f64::from(area * map.ray(at, Vec2::ZERO).weight);
+                let (at, low, high) =
+                    (cell * map.tile() + within, (start - within).max(Vec2::ZERO), (end - within).min(Vec2::ONE));
+                let solid_angle = (high - low).element_product() * map.ray(at, 0.5 * (low + high) - 0.5).weight;
+                sum += finite_colour(image, at.as_uvec2()).extend(1.0).as_dvec4() * f64::from(solid_angle);
             }
         }
         (sum / sum.w.max(f64::MIN_POSITIVE)).as_vec4().with_w(1.0)

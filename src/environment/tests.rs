@@ -116,7 +116,8 @@ fn every_layout_gives_every_projection_on_both_backends() {
 #[test]
 fn a_small_sun_keeps_its_light() {
     let source = map(View::new(Projection::LatLong), 512);
-    for (x, y) in [(200, 90), (301, 31), (128, 171)] {
+    let near_poles = [(150, 0, 0.025), (290, 3, 0.025), (77, 254, 0.025)];
+    for (x, y, tolerance) in [(200, 90, 0.01), (301, 31, 0.01), (128, 171, 0.01)].into_iter().chain(near_poles) {
         let image = Image::from_fn(source.size, |column, row| {
             [if column.abs_diff(x) + row.abs_diff(y) <= 1 { 1e6 } else { 0.1 }; 3]
         })
@@ -124,7 +125,7 @@ fn a_small_sun_keeps_its_light() {
         for (layout, around) in layouts().flat_map(|layout| [(layout, 128), (layout, 256)]) {
             let output = map(View::new(layout), around);
             let ratio = light(&remapped(&image, source, output, None), &output) / light(&image, &source);
-            assert!((ratio - 1.0).abs() < 0.01, "{layout} at {around}, sun at {x}, {y}: {ratio}");
+            assert!((ratio - 1.0).abs() < tolerance, "{layout} at {around}, sun at {x}, {y}: {ratio}");
         }
     }
 }

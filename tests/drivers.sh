@@ -4,7 +4,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-VK_ICD_FILENAMES=${SWIFTSHADER_ICD:-/usr/lib/chromium/vk_swiftshader_icd.json} tests/run.sh --lib --tests "$@"
+# That build of SwiftShader lacks VK_KHR_xlib_surface, so it cannot draw into winit's X11 windows.
+VK_ICD_FILENAMES=${SWIFTSHADER_ICD:-/usr/lib/chromium/vk_swiftshader_icd.json} tests/run.sh --lib --tests "$@" -- --skip window::
 
 # The layer logs a finding and then stops the process, so the test fails.
 settings=$(mktemp -d)
@@ -14,6 +15,8 @@ khronos_validation.debug_action = VK_DBG_LAYER_ACTION_LOG_MSG,VK_DBG_LAYER_ACTIO
 khronos_validation.report_flags = error,warn
 khronos_validation.log_filename = $settings/log
 SETTINGS
-VK_LAYER_SETTINGS_PATH=$settings VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation tests/run.sh --lib --tests "$@" || { cat "$settings/log"; exit 1; }
+# Debug information names WGSL as a shader's source language, which Debian 12's layer is too old to know.
+export WGPU_DEBUG=0 VK_LAYER_SETTINGS_PATH=$settings VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation
+tests/run.sh --lib --tests "$@" || { cat "$settings/log"; exit 1; }
 [ -e "$settings/log" ] || { echo "The validation layer was not loaded." >&2; exit 1; }
 ! grep . "$settings/log"

@@ -36,7 +36,7 @@ pub(crate) fn instance() -> wgpu::Instance {
     wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
 }
 
-pub(crate) fn no_driver() -> Error {
+fn no_driver() -> Error {
     Error::gpu(
         "no graphics driver found (Vulkan, Metal or DX12). Install your GPU's driver, or a software one: \
          on Debian and Ubuntu, `apt install mesa-vulkan-drivers libvulkan1`. `hdrvis convert` works without any",

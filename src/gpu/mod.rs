@@ -19,5 +19,5 @@ pub(crate) mod work;
 
 pub use composite::Compositor;
 pub use device::Gpu;
-pub(crate) use device::{instance, no_driver};
+pub(crate) use device::instance;
 pub use picture::GpuImage;

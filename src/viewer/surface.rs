@@ -18,7 +18,10 @@ pub(super) struct Surface {
 impl Surface {
     pub fn new(window: Arc<Window>) -> Result<(Self, Gpu)> {
         let instance = instance();
-        let surface = instance.create_surface(window.clone()).map_err(|_| crate::gpu::no_driver())?;
+        let surface = instance.create_surface(window.clone()).map_err(|cause| {
+            let cannot_draw = Error::gpu(format!("the graphics driver cannot draw into a window here ({cause})"));
+            Gpu::best_adapter(&instance, None).err().unwrap_or(cannot_draw)
+        })?;
         let adapter = Gpu::best_adapter(&instance, Some(&surface))?;
         let mut config = surface
             .get_default_config(&adapter, 1, 1)

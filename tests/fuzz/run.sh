@@ -5,6 +5,9 @@ cd "$(dirname "$0")"
 seconds=${1:-300}
 targets=("${@:2}")
 [ ${#targets[@]} -gt 0 ] || targets=(hdf radiance pfm logluv packets lists curves looks)
+# A second Cargo.toml with a binary in the repository would make `cargo install --git` ask which one is meant.
+cp manifest.toml Cargo.toml
+trap 'rm Cargo.toml' EXIT
 python3 seeds.py corpus
 for target in "${targets[@]}"; do
     HDRVIS_FUZZ_TARGET=$target cargo fuzz run --fuzz-dir . --sanitizer none --debug-assertions parsers "corpus/$target" \

@@ -1,4 +1,4 @@
-//! The order of modules in `docs/architecture.md`.
+//! The shape of the repository: the order of modules in `docs/architecture.md`, and a single package.
 
 use std::path::{Path, PathBuf};
 
@@ -35,4 +35,12 @@ fn no_module_uses_one_below_it() {
             assert!(below.is_empty(), "{} uses {below:?}", file.display());
         }
     }
+}
+
+#[test]
+fn cargo_install_from_git_finds_no_second_package() {
+    let folders = ["src", "tests", "benches", "examples"];
+    let files = folders.into_iter().flat_map(|folder| sources(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)));
+    let manifests: Vec<_> = files.filter(|file| file.ends_with("Cargo.toml")).collect();
+    assert!(manifests.is_empty(), "{manifests:?}");
 }

@@ -106,7 +106,7 @@ fn trace(pixel: vec2u, n: u32) {
         if density > 0.0 {
             light += throughput * scattered_light(direction, density);
         } else {
-            light += throughput * interpolated(direction, has_diffused);
+            light += throughput * interpolated(direction, has_scattered);
         }
     }
     if is_on_ground {

@@ -227,7 +227,7 @@ impl Tracer<'_> {
                     * if density > 0.0 {
                         self.scattered_light(direction, density)
                     } else {
-                        self.lighting.interpolated(direction, has_diffused)
+                        self.lighting.interpolated(direction, has_scattered)
                     };
                 break;
             }

@@ -1,7 +1,7 @@
 //! `hdrvis convert`
 
 use super::batch;
-use super::flags::{BackendFlag, FormatFlags, LayerFlag, LookFlags, Writer, choice, require_display, warn_of_clamping};
+use super::flags::{LayerFlag, Writer, WriterFlags, choice, require_display, warn_of_clamping};
 use crate::convert::strips::Source;
 use crate::cpu::overlay::LegendUnit;
 use crate::error::{Error, InFile, Result};
@@ -78,11 +78,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "PACKING", num_args = 0..=1, value_parser = choice::<Packing>(), ignore_case = true)]
     decode: Option<Option<Packing>>,
     #[command(flatten)]
-    backend: BackendFlag,
-    #[command(flatten)]
-    format: FormatFlags,
-    #[command(flatten)]
-    look: LookFlags,
+    writing: WriterFlags,
 }
 
 impl Arguments {
@@ -101,7 +97,7 @@ impl Arguments {
     }
 
     fn writer(&self) -> Result<Writer<'_>> {
-        let mut writer = Writer::new(&self.output, &self.backend, &self.format, &self.look)?;
+        let mut writer = self.writing.writer(&self.output)?;
         let target = &writer.target;
         let flags = [
             ("histogram", self.histogram.is_some()),

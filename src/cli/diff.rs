@@ -2,7 +2,7 @@
 
 use super::batch::refuse_clashes;
 use super::console::{self, json_number};
-use super::flags::{BackendFlag, FormatFlags, LayerFlag, LookFlags, Writer, choice};
+use super::flags::{LayerFlag, WriterFlags, choice};
 use crate::cpu::compare::{Difference, ErrorMap};
 use crate::error::{Error, Result};
 use crate::formats::{self, is_standard_stream};
@@ -51,11 +51,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "NAME", default_value = "absolute", value_parser = choice::<ErrorMap>(), ignore_case = true)]
     map: ErrorMap,
     #[command(flatten)]
-    backend: BackendFlag,
-    #[command(flatten)]
-    format: FormatFlags,
-    #[command(flatten)]
-    look: LookFlags,
+    writing: WriterFlags,
 }
 
 fn limit(text: &str) -> Result<f64> {
@@ -70,11 +66,7 @@ impl Arguments {
         if self.output.as_deref().is_some_and(is_standard_stream) {
             return Err(Error::usage("the figures go to stdout, so the error map needs a file"));
         }
-        let writer = self
-            .output
-            .as_deref()
-            .map(|path| Writer::new(path, &self.backend, &self.format, &self.look))
-            .transpose()?;
+        let writer = self.output.as_deref().map(|path| self.writing.writer(path)).transpose()?;
         let inputs = [self.picture.clone(), self.reference.clone()];
         refuse_clashes(&inputs, self.output.as_deref().map(|output| (output, self.picture.as_path())))?;
         let picture = formats::read(&self.picture, &self.layer.options())?;

@@ -32,12 +32,6 @@ pub(super) struct BackendFlag {
     pub backend: Backend,
 }
 
-impl BackendFlag {
-    pub fn engine(&self) -> Result<Engine> {
-        Engine::new(self.backend)
-    }
-}
-
 #[derive(Args)]
 pub(super) struct LayerFlag {
     /// The layer or single channel to read; `hdrvis info` lists them
@@ -142,7 +136,7 @@ impl LookFlags {
     }
 
     /// A high-range file takes an exposure and nothing else of a look.
-    pub fn conversion(&self, target: &Target<'_>) -> Result<Conversion> {
+    fn conversion(&self, target: &Target<'_>) -> Result<Conversion> {
         let mut given = self.typed().entries().into_iter().map(|(name, _)| name).filter(|&name| name != "exposure");
         let file_or_levels = self.look.as_ref().map(|_| "look").or(self.levels.as_ref().map(|_| "levels"));
         file_or_levels.or(given.next()).map_or(Ok(()), |flag| require_display(target, flag))?;
@@ -167,7 +161,7 @@ fn format(name: &str) -> Result<Format> {
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
-pub(super) struct FormatFlags {
+struct FormatFlags {
     /// exr, hdr, hdf, pfm, tiff, png, jpeg, bmp or ppm [default: by the output's extension]
     #[arg(long, value_name = "NAME", value_parser = format)]
     format: Option<Format>,
@@ -186,7 +180,7 @@ pub(super) struct FormatFlags {
 }
 
 impl FormatFlags {
-    pub fn target<'a>(&self, path: &'a Path) -> Result<Target<'a>> {
+    fn target<'a>(&self, path: &'a Path) -> Result<Target<'a>> {
         let (quality, compression) = (self.quality.unwrap_or_default(), self.compression.unwrap_or_default());
         let target = Target::new(
             path,
@@ -205,12 +199,8 @@ impl FormatFlags {
     }
 }
 
-/// The flags of a command that computes one picture and writes it.
 #[derive(Args)]
-pub(super) struct PictureOutput {
-    /// The file to write; `-` is stdout. An 8- or 16-bit format gets the look
-    #[arg(short, long, value_name = "FILE")]
-    pub output: PathBuf,
+pub(super) struct WriterFlags {
     #[command(flatten)]
     backend: BackendFlag,
     #[command(flatten)]
@@ -219,10 +209,27 @@ pub(super) struct PictureOutput {
     look: LookFlags,
 }
 
-impl PictureOutput {
+impl WriterFlags {
     /// Checks the flags before any work is done.
+    pub fn writer<'a>(&self, path: &'a Path) -> Result<Writer<'a>> {
+        let target = self.format.target(path)?;
+        Ok(Writer { conversion: self.look.conversion(&target)?, target, engine: Engine::new(self.backend.backend)? })
+    }
+}
+
+/// The flags of a command that computes one picture and writes it.
+#[derive(Args)]
+pub(super) struct PictureOutput {
+    /// The file to write; `-` is stdout. An 8- or 16-bit format gets the look
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    writing: WriterFlags,
+}
+
+impl PictureOutput {
     pub fn prepare(&self) -> Result<Writer<'_>> {
-        Writer::new(&self.output, &self.backend, &self.format, &self.look)
+        self.writing.writer(&self.output)
     }
 }
 
@@ -232,12 +239,7 @@ pub(super) struct Writer<'a> {
     pub conversion: Conversion,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(path: &'a Path, backend: &BackendFlag, format: &FormatFlags, look: &LookFlags) -> Result<Self> {
-        let target = format.target(path)?;
-        Ok(Self { conversion: look.conversion(&target)?, target, engine: backend.engine()? })
-    }
-
+impl Writer<'_> {
     pub fn write(&self, image: &Image) -> Result<()> {
         self.conversion
             .run(&self.engine, Source::Whole(image), &self.target)

@@ -12,7 +12,6 @@ use crate::gpu::{Gpu, GpuImage};
 use crate::image::Image;
 use crate::values::Progress;
 use glam::UVec2;
-use std::sync::atomic::{AtomicU32, Ordering};
 
 /// One step traces no more paths than this, so that a driver's watchdog never fires and a window stays alive.
 const PATHS_PER_STEP: u32 = 1 << 21;
@@ -60,11 +59,8 @@ pub(crate) fn relight(
         }
         return output.download();
     }
-    let (tracer, rows_begun) = (Tracer { stage: scene.stage(&camera.view), camera, lighting }, AtomicU32::new(0));
-    Image::generate(camera.description(), |x, y| {
-        if x == 0 {
-            progress(rows_begun.fetch_add(1, Ordering::Relaxed) as f32 / camera.size.height() as f32);
-        }
+    let tracer = Tracer { stage: scene.stage(&camera.view), camera, lighting };
+    Image::generate_with_progress(camera.description(), progress, |x, y| {
         let mut sums = Sums::default();
         (0..samples).for_each(|sample| tracer.trace(UVec2::new(x, y), sample, &mut sums));
         sums.resolve(plain.at(x, y).truncate(), samples as f32).extend(1.0)

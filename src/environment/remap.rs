@@ -13,7 +13,6 @@ use crate::image::metadata::EnvironmentTag;
 use crate::image::{Description, Encoding, Image, Metadata, Size};
 use crate::values::Progress;
 use glam::{UVec2, Vec2, Vec3, Vec4};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Fibonacci numbers: that many points, each row stepping on by the number before, spread evenly over a pixel.
@@ -168,31 +167,17 @@ impl Remap {
         let (copy, remap) = self.prefilter(image)?;
         let image = copy.as_ref().unwrap_or(image);
         let (size, lattice) = (self.output.size, remap.lattice());
-        let parts = split(0..size.height(), rows_within(SAMPLES_PER_SUBMISSION, u64::from(size.width() * lattice.0)));
-        let report = |rows: &Range<u32>| progress(rows.end as f32 / size.height() as f32);
-        if let Some(gpu) = gpu {
-            let (source, output) = (gpu.upload(image)?, GpuImage::zeroed(gpu, self.output.description())?);
-            for rows in parts {
-                let mut work = gpu.work();
-                remap.record(&mut work, &source.bands, &output.bands, rows.clone())?;
-                work.finish()?;
-                report(&rows);
-            }
-            return output.download();
+        let Some(gpu) = gpu else {
+            let pixel = |x, y| remap.remap_pixel(image, UVec2::new(x, y).as_vec2(), lattice);
+            return Image::generate_with_progress(self.output.description(), progress, pixel);
+        };
+        let (source, output) = (gpu.upload(image)?, GpuImage::zeroed(gpu, self.output.description())?);
+        for rows in split(0..size.height(), rows_within(SAMPLES_PER_SUBMISSION, u64::from(size.width() * lattice.0))) {
+            let mut work = gpu.work();
+            remap.record(&mut work, &source.bands, &output.bands, rows.clone())?;
+            work.finish()?;
+            progress(rows.end as f32 / size.height() as f32);
         }
-        let mut output = Image::zeroed(self.output.description())?;
-        for rows in parts {
-            let (first, end) = (size.index(0, rows.start), size.index(0, rows.end));
-            bytemuck::cast_slice_mut::<_, [f32; 4]>(&mut output.words)[first..end]
-                .par_iter_mut()
-                .zip(first as u32..end as u32)
-                .for_each(|(pixel, index)| {
-                    *pixel = remap
-                        .remap_pixel(image, UVec2::new(index % size.width(), index / size.width()).as_vec2(), lattice)
-                        .into();
-                });
-            report(&rows);
-        }
-        Ok(output)
+        output.download()
     }
 }

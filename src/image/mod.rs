@@ -13,9 +13,11 @@ pub(crate) use metadata::Metadata;
 pub use size::Size;
 
 use crate::error::{Error, Result};
+use crate::values::Progress;
 use glam::Vec4;
 use rayon::prelude::*;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 /// Everything about a picture but its pixels.
 #[derive(Clone, Debug)]
@@ -73,12 +75,22 @@ impl Image {
     }
 
     pub(crate) fn generate(description: Description, pixel: impl Fn(u32, u32) -> Vec4 + Sync) -> Result<Self> {
+        Self::generate_with_progress(description, &|_| (), pixel)
+    }
+
+    pub(crate) fn generate_with_progress(
+        description: Description,
+        progress: Progress<'_>,
+        pixel: impl Fn(u32, u32) -> Vec4 + Sync,
+    ) -> Result<Self> {
         let (encoding, row_words) = (description.encoding, description.row_words());
+        let (height, rows_done) = (description.size.height(), AtomicU32::new(0));
         let mut image = Self::zeroed(description)?;
         image.words.par_chunks_mut(row_words).enumerate().for_each(|(y, row)| {
             for (x, words) in row.chunks_exact_mut(encoding.words()).enumerate() {
                 encoding.encode(pixel(x as u32, y as u32), words);
             }
+            progress((rows_done.fetch_add(1, Ordering::Relaxed) + 1) as f32 / height as f32);
         });
         Ok(image)
     }

@@ -23,7 +23,7 @@ pub(crate) use window::run;
 use crate::error::Result;
 use crate::image::Image;
 use crate::look::{Look, LookSettings};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub(crate) struct Options {
     pub paths: Vec<PathBuf>,
@@ -36,6 +36,16 @@ pub(crate) struct Options {
     pub memory_budget: u64,
     /// A picture that has no file, with its name.
     pub image: Option<(String, Image)>,
+}
+
+impl Options {
+    /// The one file that was named, if no other picture can follow it.
+    fn sole_file(&self) -> Option<&Path> {
+        match &self.paths[..] {
+            [path] if !path.is_dir() && !self.watch && self.listener.is_none() => Some(path),
+            _ => None,
+        }
+    }
 }
 
 /// Shows a picture in the viewer's window, and returns when that is closed.

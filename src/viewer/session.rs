@@ -54,8 +54,7 @@ pub(super) struct Session {
 
 impl Session {
     pub fn new(options: Options, gpu: Gpu, jobs: Jobs) -> Result<Self> {
-        let is_sole =
-            options.paths.len() == 1 && !options.paths[0].is_dir() && !options.watch && options.listener.is_none();
+        let is_sole = options.sole_file().is_some();
         let mut session = Self {
             state: State::default(),
             egui: egui::Context::default(),

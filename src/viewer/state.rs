@@ -163,14 +163,14 @@ impl State {
 
     /// A square could be either kind of probe; the panel offers the other.
     pub fn source_map(&self) -> Option<crate::Result<Map>> {
-        let description = &self.subject()?.image.description;
+        let (panorama, description) = (self.panorama?, &self.subject()?.image.description);
         let is_square = description.size.width() == description.size.height();
         let guess = Projection::detect(description).unwrap_or(if is_square {
             Projection::Angular
         } else {
             Projection::LatLong
         });
-        Some(Map::of_source(description, Some(self.panorama?.layout.unwrap_or(guess))))
+        Some(Map::of_source(description, Some(panorama.layout.unwrap_or(guess))))
     }
 
     pub fn say(&mut self, text: impl ToString) {

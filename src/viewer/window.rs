@@ -31,11 +31,9 @@ fn no_display(cause: impl std::fmt::Display) -> Error {
 
 /// A window for one small file that turns out to be bad would only flash.
 fn check_sole_file(options: &Options) -> Result<()> {
-    match &options.paths[..] {
-        [path]
-            if !options.watch
-                && options.listener.is_none()
-                && !is_standard_stream(path)
+    match options.sole_file() {
+        Some(path)
+            if !is_standard_stream(path)
                 && path.metadata().map_or(true, |about| about.is_file() && about.len() < 1 << 20) =>
         {
             formats::read(path, &ReadOptions { layer: options.layer.clone(), progress: None }).map(drop)

@@ -9,6 +9,7 @@ mod golden;
 mod layout;
 mod other_readers;
 mod properties;
+mod released;
 mod stored;
 mod support;
 #[cfg(target_os = "linux")]

@@ -4,7 +4,9 @@ use hdrvis::{Backend, Engine, Image, Look, Operator, Stops};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    let [input, output] = &arguments[..] else { return Err("give a picture and the PNG to write".into()) };
+    let [input, output] = &arguments[..] else {
+        return Err("give a picture and the PNG to write".into());
+    };
 
     let image = Image::load(input)?;
     let mut look = Look::for_image(&image).with_operator(Operator::Agx);
@@ -14,7 +16,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     on_cpu.save(output)?;
 
     let on_gpu = Engine::new(Backend::Gpu)?.tone_map(&image, &look)?;
-    let differing = on_cpu.pixels().iter().zip(on_gpu.pixels()).filter(|(a, b)| a != b).count();
-    println!("{differing} of {} pixels differ between the CPU and the GPU", image.size().pixels());
+    let differing = on_cpu
+        .pixels()
+        .iter()
+        .zip(on_gpu.pixels())
+        .filter(|(a, b)| a != b)
+        .count();
+    println!(
+        "{differing} of {} pixels differ between the CPU and the GPU",
+        image.size().pixels()
+    );
     Ok(())
 }

@@ -34,7 +34,11 @@ pub struct Error {
 
 impl Error {
     fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
-        Self { kind, path: None, cause: printable(&cause.to_string()) }
+        Self {
+            kind,
+            path: None,
+            cause: printable(&cause.to_string()),
+        }
     }
 
     pub(crate) fn invalid(cause: impl fmt::Display) -> Self {

@@ -33,7 +33,11 @@
 
 #![cfg_attr(
     not(all(feature = "cli", feature = "viewer")),
-    allow(dead_code, unused_imports, reason = "some internals serve only the commands or the window")
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "some internals serve only the commands or the window"
+    )
 )]
 
 // Each module uses only those above it; tests/suite/layout.rs holds them to that.
@@ -79,7 +83,8 @@ pub use gpu::{Compositor, Gpu, GpuImage};
 pub use image::metadata::Depth;
 pub use image::{Alpha, Image, Size};
 pub use look::{
-    Bias, Channel, DisplayMax, Gamma, Key, Levels, Look, Operator, Quantize, Stops, Strength, Transfer, WhitePoint,
+    Bias, Channel, DisplayMax, Gamma, Key, Levels, Look, Operator, Quantize, Stops, Strength,
+    Transfer, WhitePoint,
 };
 #[cfg(feature = "viewer")]
 pub use viewer::show;

@@ -18,7 +18,9 @@ pub(crate) trait Choice: Copy + PartialEq + Send + Sync + 'static {
     }
 
     fn from_name(name: &str) -> Result<Self> {
-        let found = Self::TABLE.iter().find(|row| row.1.eq_ignore_ascii_case(name.trim()));
+        let found = Self::TABLE
+            .iter()
+            .find(|row| row.1.eq_ignore_ascii_case(name.trim()));
         found.map(|row| row.0).ok_or_else(|| {
             let names: Vec<_> = Self::TABLE.iter().map(|row| row.1).collect();
             Error::usage(format!("'{name}' is not one of {}", names.join(", ")))

@@ -27,30 +27,47 @@ pub fn random(key: u32) -> f32 {
 fn noise(at: Vec2) -> f32 {
     let (cell, within) = (at.floor().as_ivec2(), at - at.floor());
     let blend = within * within * (3.0 - 2.0 * within);
-    let corner = |x: i32, y: i32| random(((cell.x + x).wrapping_mul(7919) ^ (cell.y + y).wrapping_mul(104_729)) as u32);
-    vec2(corner(0, 0), corner(0, 1)).lerp(vec2(corner(1, 0), corner(1, 1)), blend.x).dot(vec2(1.0 - blend.y, blend.y))
+    let corner = |x: i32, y: i32| {
+        random(((cell.x + x).wrapping_mul(7919) ^ (cell.y + y).wrapping_mul(104_729)) as u32)
+    };
+    vec2(corner(0, 0), corner(0, 1))
+        .lerp(vec2(corner(1, 0), corner(1, 1)), blend.x)
+        .dot(vec2(1.0 - blend.y, blend.y))
 }
 
 fn rough(at: Vec2, octaves: i32) -> f32 {
-    (0..octaves).map(|octave| noise(at * 2.03_f32.powi(octave) + 17.0 * octave as f32) * 0.5_f32.powi(octave + 1)).sum()
+    (0..octaves)
+        .map(|octave| {
+            noise(at * 2.03_f32.powi(octave) + 17.0 * octave as f32) * 0.5_f32.powi(octave + 1)
+        })
+        .sum()
 }
 
 fn sky(direction: Vec3) -> Vec3 {
     let (height, from_sun) = (direction.y.max(0.0), direction.distance(SUN));
-    let glow = vec3(1.0, 0.42, 0.12) * (9.0 * (-from_sun * 22.0).exp() + 1.3 * (-from_sun * 4.5).exp());
+    let glow =
+        vec3(1.0, 0.42, 0.12) * (9.0 * (-from_sun * 22.0).exp() + 1.3 * (-from_sun * 4.5).exp());
     let horizon = vec3(0.95, 0.36, 0.16) * (0.25 + (-from_sun * 1.4).exp());
     let mut light = vec3(0.025, 0.07, 0.22).lerp(horizon, (-height * 7.5).exp()) + glow;
     if from_sun < 0.016 {
         light += vec3(900.0, 560.0, 210.0);
     }
-    let cloud = ((rough(direction.xz() / (height + 0.09) * vec2(0.8, 1.3) + 3.0, 6) - 0.5) * 5.0).clamp(0.0, 1.0)
+    let cloud = ((rough(direction.xz() / (height + 0.09) * vec2(0.8, 1.3) + 3.0, 6) - 0.5) * 5.0)
+        .clamp(0.0, 1.0)
         * ((height - 0.09) * 9.0).clamp(0.0, 1.0);
     let lit_edge = vec3(1.0, 0.36, 0.22) * (0.12 + 3.2 * (-from_sun * 2.8).exp());
-    light = light.lerp(lit_edge.lerp(vec3(0.05, 0.035, 0.07) + 0.1 * lit_edge, cloud), (2.0 * cloud).min(0.92));
+    light = light.lerp(
+        lit_edge.lerp(vec3(0.05, 0.035, 0.07) + 0.1 * lit_edge, cloud),
+        (2.0 * cloud).min(0.92),
+    );
     let bearing = direction.x.atan2(direction.z);
     for (ridge, haze) in [(0.0, 0.3), (1.0, 0.1), (2.0, 0.018)] {
         let valley = (0.25 + (1.6 + ridge) * (bearing - 0.28).abs()).min(1.3);
-        if height < rough(vec2(bearing * (4.0 + ridge), 9.0 * ridge + 2.0), 6) * (0.19 - 0.052 * ridge) * valley {
+        if height
+            < rough(vec2(bearing * (4.0 + ridge), 9.0 * ridge + 2.0), 6)
+                * (0.19 - 0.052 * ridge)
+                * valley
+        {
             light = (vec3(0.1, 0.12, 0.26) + 0.3 * horizon + 0.7 * glow) * haze;
         }
     }
@@ -58,7 +75,11 @@ fn sky(direction: Vec3) -> Vec3 {
 }
 
 fn trace(origin: Vec3, direction: Vec3, bounces: u32) -> Vec3 {
-    let to_water = if direction.y < 0.0 { -origin.y / direction.y } else { f32::INFINITY };
+    let to_water = if direction.y < 0.0 {
+        -origin.y / direction.y
+    } else {
+        f32::INFINITY
+    };
     let (mut reach, mut hit, mut halos) = (to_water, None, Vec3::ZERO);
     for (centre, radius, radiance) in SPHERES {
         let along = (centre - origin).dot(direction);
@@ -73,12 +94,22 @@ fn trace(origin: Vec3, direction: Vec3, bounces: u32) -> Vec3 {
     }
     let point = origin + reach * direction;
     let onwards = |normal: Vec3| {
-        if bounces == 0 { Vec3::ZERO } else { trace(point + 1e-3 * normal, direction.reflect(normal), bounces - 1) }
+        if bounces == 0 {
+            Vec3::ZERO
+        } else {
+            trace(
+                point + 1e-3 * normal,
+                direction.reflect(normal),
+                bounces - 1,
+            )
+        }
     };
     halos
         + match hit {
             Some((centre, Vec3::ZERO)) => 0.85 * onwards((point - centre).normalize()),
-            Some((centre, radiance)) => radiance * (0.15 + (point - centre).normalize().dot(direction).powi(4)),
+            Some((centre, radiance)) => {
+                radiance * (0.15 + (point - centre).normalize().dot(direction).powi(4))
+            }
             None if reach.is_finite() => {
                 let wave = |offset: Vec2| rough((point.xz() + offset) * vec2(1.1, 2.6), 3);
                 let slope = vec2(wave(vec2(0.02, 0.0)), wave(vec2(0.0, 0.02))) - wave(Vec2::ZERO);
@@ -93,5 +124,9 @@ fn trace(origin: Vec3, direction: Vec3, bounces: u32) -> Vec3 {
 /// The light that arrives at a point of the picture, given in pixels.
 pub fn radiance(x: f32, y: f32) -> Vec3 {
     let across = (vec2(x, y) - vec2(WIDTH as f32, HEIGHT as f32) / 2.0) / WIDTH as f32;
-    trace(EYE, vec3(1.2 * across.x, 0.02 - 1.2 * across.y, 1.0).normalize(), 3)
+    trace(
+        EYE,
+        vec3(1.2 * across.x, 0.02 - 1.2 * across.y, 1.0).normalize(),
+        3,
+    )
 }

@@ -10,7 +10,9 @@ pub(crate) fn parse_positive(text: &str) -> Option<f64> {
     let number = |text: &str| text.trim().replace(',', ".").parse::<f64>().ok();
     let value = text
         .split_once('/')
-        .map_or(number(text), |(numerator, denominator)| Some(number(numerator)? / number(denominator)?))?;
+        .map_or(number(text), |(numerator, denominator)| {
+            Some(number(numerator)? / number(denominator)?)
+        })?;
     (1e-12..=1e12).contains(&value).then_some(value)
 }
 
@@ -22,12 +24,19 @@ pub(crate) enum Exposures {
 
 impl Exposures {
     pub(super) fn check_count(&self, paths: &[PathBuf]) -> Result<()> {
-        let Self::Given(values, flag) = self else { return Ok(()) };
-        let cause = format!("{flag} has {} values for {} frames", values.len(), paths.len());
+        let Self::Given(values, flag) = self else {
+            return Ok(());
+        };
+        let cause = format!(
+            "{flag} has {} values for {} frames",
+            values.len(),
+            paths.len()
+        );
         match (paths.get(values.len()), paths.last()) {
-            (Some(first_without), _) => {
-                Err(Error::invalid(format!("this frame has no exposure: {cause}")).in_file(first_without))
-            }
+            (Some(first_without), _) => Err(Error::invalid(format!(
+                "this frame has no exposure: {cause}"
+            ))
+            .in_file(first_without)),
             (None, Some(last)) if values.len() > paths.len() => {
                 Err(Error::invalid(format!("this is the last frame, but {cause}")).in_file(last))
             }
@@ -47,10 +56,19 @@ impl Exposures {
                     .iter()
                     .map(|frame| frame.image.camera.seconds.ok_or_else(|| without(frame)))
                     .collect::<Result<Vec<_>>>()?;
-                effective(&seconds, &frames.iter().map(|frame| frame.image.camera).collect::<Vec<_>>())
+                effective(
+                    &seconds,
+                    &frames
+                        .iter()
+                        .map(|frame| frame.image.camera)
+                        .collect::<Vec<_>>(),
+                )
             }
         };
-        frames.iter_mut().zip(values).for_each(|(frame, value)| frame.exposure = value);
+        frames
+            .iter_mut()
+            .zip(values)
+            .for_each(|(frame, value)| frame.exposure = value);
         Ok(())
     }
 }
@@ -63,7 +81,14 @@ pub(super) fn effective(seconds: &[f64], cameras: &[CameraSettings]) -> Vec<f64>
         setting(camera).map_or(1.0, |value| value / known[known.len() / 2])
     };
     let light = |(seconds, camera)| {
-        seconds * relative(|camera| camera.iso, camera) / relative(|camera| camera.f_number, camera).powi(2)
+        seconds * relative(|camera| camera.iso, camera)
+            / relative(|camera| camera.f_number, camera).powi(2)
     };
-    seconds.iter().copied().zip(cameras).map(light).map(|light: f64| light.clamp(1e-12, 1e12)).collect()
+    seconds
+        .iter()
+        .copied()
+        .zip(cameras)
+        .map(light)
+        .map(|light: f64| light.clamp(1e-12, 1e12))
+        .collect()
 }

@@ -48,7 +48,8 @@ pub(crate) struct Merge<'a> {
 /// The inverse variance of `g` under even noise in the codes, fading out towards both ends.
 fn weight(response: &Response, channel: usize, code: f64) -> f64 {
     let (low, high) = ((code - 3.0).max(code / 2.0), (code + 3.0).min(255.0));
-    let slope = (response.log_exposure(channel, high) - response.log_exposure(channel, low)) / (high - low);
+    let slope =
+        (response.log_exposure(channel, high) - response.log_exposure(channel, low)) / (high - low);
     let fade = ((f64::from(CLIPPED) + 2.0 - code) / 24.0).clamp(0.0, 1.0) * (code / 8.0).min(1.0);
     (fade / slope.max(0.5 / code.max(0.5))).powi(2)
 }
@@ -67,35 +68,66 @@ fn gather_frame<'a, T: Copy + Into<u16>>(
     scale: u16,
     columns: impl Iterator<Item = &'a mut Codes>,
 ) {
-    let (channels, row_length) = (frame.image.channels, frame.image.size.width() as usize * frame.image.channels);
+    let (channels, row_length) = (
+        frame.image.channels,
+        frame.image.size.width() as usize * frame.image.channels,
+    );
     let row = y
         .checked_add_signed(frame.shift.y)
         .and_then(|y| samples.chunks_exact(row_length).nth(y as usize))
         .unwrap_or_default();
     let (green, blue) = if channels < 3 { (0, 0) } else { (1, 2) };
     for (x, codes) in (frame.shift.x..).zip(columns) {
-        let pixel = usize::try_from(x).ok().and_then(|x| row.get(x * channels..(x + 1) * channels));
+        let pixel = usize::try_from(x)
+            .ok()
+            .and_then(|x| row.get(x * channels..(x + 1) * channels));
         *codes = pixel.map_or([0; 4], |pixel| {
-            [pixel[0].into() * scale, pixel[green].into() * scale, pixel[blue].into() * scale, 1]
+            [
+                pixel[0].into() * scale,
+                pixel[green].into() * scale,
+                pixel[blue].into() * scale,
+                1,
+            ]
         });
     }
 }
 
 impl<'a> Merge<'a> {
     /// Unless `is_absolute`, the result is scaled so that it opens about as bright as the reference frame.
-    pub fn new(bracket: &'a Bracket, response: &Response, deghost: bool, is_absolute: bool) -> Self {
+    pub fn new(
+        bracket: &'a Bracket,
+        response: &Response,
+        deghost: bool,
+        is_absolute: bool,
+    ) -> Self {
         let entry = |index: usize| {
             let (channel, code) = (index >> 16, (index & 0xffff) as f64 / 257.0);
-            [response.log_exposure(channel, code) as f32, weight(response, channel, code) as f32]
+            [
+                response.log_exposure(channel, code) as f32,
+                weight(response, channel, code) as f32,
+            ]
         };
         let middle = if matches!(response, Response::Measured(_)) {
             srgb_to_linear(128.0 / 255.0) / response.log_exposure(1, 128.0).exp()
         } else {
             1.0
         };
-        let scale = if is_absolute { 1.0 } else { bracket.frames[bracket.reference].exposure * middle };
-        let log_times = bracket.frames.iter().map(|frame| (frame.exposure / scale).ln() as f32).collect();
-        Self { bracket, tables: (0..3 << 16).into_par_iter().map(entry).collect(), log_times, deghost }
+        let scale = if is_absolute {
+            1.0
+        } else {
+            bracket.frames[bracket.reference].exposure * middle
+        };
+        let log_times = bracket
+            .frames
+            .iter()
+            .map(|frame| (frame.exposure / scale).ln() as f32)
+            .collect();
+        Self {
+            bracket,
+            tables: (0..3 << 16).into_par_iter().map(entry).collect(),
+            log_times,
+            deghost,
+        }
     }
 
     /// No pixel is brighter than this.
@@ -119,7 +151,10 @@ impl<'a> Merge<'a> {
     fn estimate(&self, codes: Codes, frame: usize) -> (Vec3A, Vec3A) {
         let entry = |channel: usize| self.tables[channel << 16 | usize::from(codes[channel])];
         let (r, g, b) = (entry(0), entry(1), entry(2));
-        (Vec3A::new(r[0], g[0], b[0]) - self.log_times[frame], Vec3A::new(r[1], g[1], b[1]))
+        (
+            Vec3A::new(r[0], g[0], b[0]) - self.log_times[frame],
+            Vec3A::new(r[1], g[1], b[1]),
+        )
     }
 
     /// Under a frame that is dark already, shorter ones show only the camera's black level.
@@ -127,9 +162,10 @@ impl<'a> Merge<'a> {
     fn weighed(&self, frames: &[Codes], frame: usize) -> (Vec3A, Vec3A) {
         let (value, weight) = self.estimate(frames[frame], frame);
         match frames.get(frame + 1) {
-            Some(&longer) if longer[3] != 0 && !self.deghost => {
-                (value, weight * (level(longer) * (1.0 / DARK) - 1.0).clamp(Vec3A::ZERO, Vec3A::ONE))
-            }
+            Some(&longer) if longer[3] != 0 && !self.deghost => (
+                value,
+                weight * (level(longer) * (1.0 / DARK) - 1.0).clamp(Vec3A::ZERO, Vec3A::ONE),
+            ),
             _ => (value, weight),
         }
     }
@@ -139,14 +175,20 @@ impl<'a> Merge<'a> {
         let level = |frame: usize| level(frames[frame]);
         let reference = self.bracket.reference;
         let (anchor, anchor_weight) = self.weighed(frames, reference);
-        let (is_bright, is_dark) =
-            (level(reference).cmpgt(Vec3A::splat(230.5)), level(reference).cmplt(Vec3A::splat(20.5)));
+        let (is_bright, is_dark) = (
+            level(reference).cmpgt(Vec3A::splat(230.5)),
+            level(reference).cmplt(Vec3A::splat(20.5)),
+        );
         let mut total = anchor_weight + 1e-6;
         let mut sum = anchor * total;
         let (mut shortest, mut longest) = (reference, reference);
         // Outwards from the reference, so that each frame is judged by those nearer to it.
         for turn in 1..frames.len() {
-            let frame = if turn <= reference { reference - turn } else { turn };
+            let frame = if turn <= reference {
+                reference - turn
+            } else {
+                turn
+            };
             if frames[frame][3] == 0 {
                 continue;
             }
@@ -154,12 +196,16 @@ impl<'a> Merge<'a> {
             if self.deghost {
                 let own_variance = TOLERANCE * TOLERANCE + NOISE * NOISE / (weight + 1e-6);
                 // A clipped or black reference still says which way the truth lies.
-                let beyond =
-                    Vec3A::select(is_bright, anchor - value, Vec3A::select(is_dark, value - anchor - 1.0, Vec3A::ZERO))
-                        .max(Vec3A::ZERO);
+                let beyond = Vec3A::select(
+                    is_bright,
+                    anchor - value,
+                    Vec3A::select(is_dark, value - anchor - 1.0, Vec3A::ZERO),
+                )
+                .max(Vec3A::ZERO);
                 let apart = value - sum / total;
                 weight *= (-0.5
-                    * (apart * apart / (own_variance + NOISE * NOISE / total) + beyond * beyond / own_variance)
+                    * (apart * apart / (own_variance + NOISE * NOISE / total)
+                        + beyond * beyond / own_variance)
                         .max_element())
                 .exp();
             }
@@ -167,53 +213,86 @@ impl<'a> Merge<'a> {
             (shortest, longest) = (shortest.min(frame), longest.max(frame));
         }
         // Where even the shortest frame is clipped, or the longest black, the others hold only noise.
-        let (mut clipped, mut black) =
-            (level(shortest).cmpgt(Vec3A::splat(CLIPPED - 0.5)), level(longest).cmplt(Vec3A::splat(BLACK + 0.5)));
+        let (mut clipped, mut black) = (
+            level(shortest).cmpgt(Vec3A::splat(CLIPPED - 0.5)),
+            level(longest).cmplt(Vec3A::splat(BLACK + 0.5)),
+        );
         if self.deghost {
             (clipped, black) = (clipped & is_bright, black & is_dark);
         }
-        let merged = Vec3A::select(black, self.estimate(frames[longest], longest).0, sum / total);
+        let merged = Vec3A::select(
+            black,
+            self.estimate(frames[longest], longest).0,
+            sum / total,
+        );
         let merged = Vec3A::select(clipped, self.estimate(frames[shortest], shortest).0, merged);
         // The three curves end at different heights, which would tint the sun.
-        let whiteness =
-            if clipped.all() { ((level(shortest).min_element() - CLIPPED + 1.0) / 3.0).min(1.0) } else { 0.0 };
-        merged.lerp(Vec3A::splat(merged.max_element()), whiteness).min(Vec3A::splat(80.0)).exp()
+        let whiteness = if clipped.all() {
+            ((level(shortest).min_element() - CLIPPED + 1.0) / 3.0).min(1.0)
+        } else {
+            0.0
+        };
+        merged
+            .lerp(Vec3A::splat(merged.max_element()), whiteness)
+            .min(Vec3A::splat(80.0))
+            .exp()
     }
 
     /// The encoding should be the one that the result is saved in: a float picture is the largest thing here.
-    pub fn run(&self, gpu: Option<&Gpu>, encoding: Encoding, progress: Progress<'_>) -> Result<Image> {
+    pub fn run(
+        &self,
+        gpu: Option<&Gpu>,
+        encoding: Encoding,
+        progress: Progress<'_>,
+    ) -> Result<Image> {
         let (size, frames) = (self.bracket.size(), self.log_times.len());
         let mut image = Image::zeroed(Description {
             metadata: Metadata::with_channels("RGB"),
             ..Description::new(size, encoding)
         })?;
-        let (row_words, row_codes) = (image.description.row_words(), size.width() as usize * frames);
+        let (row_words, row_codes) = (
+            image.description.row_words(),
+            size.width() as usize * frames,
+        );
         let budget = gpu.map_or(u64::MAX, |gpu| gpu.band_bytes).min(32 << 20);
         let buffers = gpu
             .map(|gpu| {
-                Ok::<_, crate::Error>((gpu, gpu.storage_with(&self.tables)?, gpu.storage_with(&self.log_times)?))
+                Ok::<_, crate::Error>((
+                    gpu,
+                    gpu.storage_with(&self.tables)?,
+                    gpu.storage_with(&self.log_times)?,
+                ))
             })
             .transpose()?;
         for rows in split(0..size.height(), rows_within(budget, row_codes as u64 * 8)) {
-            let out = &mut image.words[rows.start as usize * row_words..rows.end as usize * row_words];
+            let out =
+                &mut image.words[rows.start as usize * row_words..rows.end as usize * row_words];
             if let Some((gpu, tables, log_times)) = &buffers {
                 let mut codes = vec![[0; 4]; rows.len() * row_codes];
-                codes.par_chunks_mut(row_codes).zip(rows.clone()).for_each(|(codes, y)| self.gather_row(y, codes));
+                codes
+                    .par_chunks_mut(row_codes)
+                    .zip(rows.clone())
+                    .for_each(|(codes, y)| self.gather_row(y, codes));
                 let merged = self.dispatch(gpu, &codes, tables, log_times)?;
                 merged
                     .into_iter()
                     .zip(out.chunks_exact_mut(encoding.words()))
                     .for_each(|(pixel, words)| encoding.encode(pixel, words));
             } else {
-                out.par_chunks_mut(row_words).zip(rows.clone()).for_each_init(
-                    || vec![[0; 4]; row_codes],
-                    |codes, (out, y)| {
-                        self.gather_row(y, codes);
-                        for (pixel, words) in codes.chunks_exact(frames).zip(out.chunks_exact_mut(encoding.words())) {
-                            encoding.encode(self.merge_pixel(pixel).extend(1.0), words);
-                        }
-                    },
-                );
+                out.par_chunks_mut(row_words)
+                    .zip(rows.clone())
+                    .for_each_init(
+                        || vec![[0; 4]; row_codes],
+                        |codes, (out, y)| {
+                            self.gather_row(y, codes);
+                            for (pixel, words) in codes
+                                .chunks_exact(frames)
+                                .zip(out.chunks_exact_mut(encoding.words()))
+                            {
+                                encoding.encode(self.merge_pixel(pixel).extend(1.0), words);
+                            }
+                        },
+                    );
             }
             progress(rows.end as f32 / size.height() as f32);
         }
@@ -235,11 +314,23 @@ impl<'a> Merge<'a> {
             reference: self.bracket.reference as u32,
             deghost: self.deghost.into(),
         };
-        let (input, output) = (gpu.storage_with(codes)?, gpu.storage(size_of_val(&merged[..]))?);
-        let binds =
-            [Bind::Read(&input), Bind::uniform(&job), Bind::Read(tables), Bind::Read(log_times), Bind::Write(&output)];
+        let (input, output) = (
+            gpu.storage_with(codes)?,
+            gpu.storage(size_of_val(&merged[..]))?,
+        );
+        let binds = [
+            Bind::Read(&input),
+            Bind::uniform(&job),
+            Bind::Read(tables),
+            Bind::Read(log_times),
+            Bind::Write(&output),
+        ];
         let mut work = gpu.work();
-        work.dispatch(&Kernel::new(Shader::Merge, "merge"), &binds, UVec2::new(job.pixels.div_ceil(64), 1))?;
+        work.dispatch(
+            &Kernel::new(Shader::Merge, "merge"),
+            &binds,
+            UVec2::new(job.pixels.div_ceil(64), 1),
+        )?;
         work.read(&output, &mut merged)?;
         Ok(merged)
     }

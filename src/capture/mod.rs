@@ -39,7 +39,10 @@ impl Frame {
     fn codes(&self, at: IVec2) -> Option<[u16; 3]> {
         let at = (at + self.shift).as_uvec2();
         at.cmplt(self.image.size.uvec2()).all().then(|| {
-            let ([r, g, b, _], scale) = (self.image.codes(at.x, at.y), 65535 / self.image.largest_code());
+            let ([r, g, b, _], scale) = (
+                self.image.codes(at.x, at.y),
+                65535 / self.image.largest_code(),
+            );
             [r * scale, g * scale, b * scale]
         })
     }
@@ -47,8 +50,10 @@ impl Frame {
     /// How near to the middle of the range a grid of its pixels lies.
     fn exposure_quality(&self) -> u64 {
         let size = self.image.size.uvec2().as_ivec2();
-        let grid = (0..64 * 64).filter_map(|index| self.codes(IVec2::new(index % 64, index / 64) * size / 64));
-        grid.map(|[_, green, _]| u64::from(green.min(65535 - green))).sum()
+        let grid = (0..64 * 64)
+            .filter_map(|index| self.codes(IVec2::new(index % 64, index / 64) * size / 64));
+        grid.map(|[_, green, _]| u64::from(green.min(65535 - green)))
+            .sum()
     }
 }
 
@@ -64,10 +69,16 @@ impl Bracket {
         match paths {
             [] => return Err(Error::usage("name the frames, or give --list")),
             [only] => {
-                return Err(Error::invalid("one frame is no bracket: give two or more, or use `convert`").in_file(only));
+                return Err(Error::invalid(
+                    "one frame is no bracket: give two or more, or use `convert`",
+                )
+                .in_file(only));
             }
             _ if paths.len() > MAX_FRAMES => {
-                return Err(Error::limit(format!("{} frames are beyond the limit of {MAX_FRAMES}", paths.len())));
+                return Err(Error::limit(format!(
+                    "{} frames are beyond the limit of {MAX_FRAMES}",
+                    paths.len()
+                )));
             }
             _ => exposures.check_count(paths)?,
         }
@@ -80,10 +91,18 @@ impl Bracket {
                 .in_file(path));
             };
             progress((loaded.fetch_add(1, Ordering::Relaxed) + 1) as f32 / paths.len() as f32);
-            Ok(Frame { path: path.clone(), image, exposure: 1.0, shift: IVec2::ZERO })
+            Ok(Frame {
+                path: path.clone(),
+                image,
+                exposure: 1.0,
+                shift: IVec2::ZERO,
+            })
         };
         let mut frames = paths.par_iter().map(load).collect::<Result<Vec<_>>>()?;
-        if let Some(odd) = frames.iter().find(|frame| frame.image.size != frames[0].image.size) {
+        if let Some(odd) = frames
+            .iter()
+            .find(|frame| frame.image.size != frames[0].image.size)
+        {
             let cause = format!(
                 "this frame is {}, but {} is {}",
                 odd.image.size,
@@ -98,14 +117,19 @@ impl Bracket {
 
     fn new(mut frames: Vec<Frame>) -> Result<Self> {
         frames.sort_by(|a, b| a.exposure.total_cmp(&b.exposure));
-        if let Some([first, second]) = frames.array_windows().find(|[a, b]| b.exposure / a.exposure < 1.001) {
+        if let Some([first, second]) = frames
+            .array_windows()
+            .find(|[a, b]| b.exposure / a.exposure < 1.001)
+        {
             let cause = format!(
                 "this frame has the same exposure as {}; leave one out, or give the true ones with --times, --stops or --list",
                 file_name(&first.path)
             );
             return Err(Error::invalid(cause).in_file(&second.path));
         }
-        let reference = (0..frames.len()).max_by_key(|&index| frames[index].exposure_quality()).unwrap_or(0);
+        let reference = (0..frames.len())
+            .max_by_key(|&index| frames[index].exposure_quality())
+            .unwrap_or(0);
         Ok(Self { frames, reference })
     }
 

@@ -5,7 +5,11 @@ use super::recover::samples;
 use super::response::Response;
 use std::f64::consts::LN_2;
 
-const CHANNELS: [(&str, &str); 3] = [("Red", "#c62f2f"), ("Green", "#1f8a3b"), ("Blue", "#2a5fd0")];
+const CHANNELS: [(&str, &str); 3] = [
+    ("Red", "#c62f2f"),
+    ("Green", "#1f8a3b"),
+    ("Blue", "#2a5fd0"),
+];
 const SIDE: f64 = 280.0;
 const DOTS: usize = 2500;
 
@@ -43,12 +47,26 @@ pub(crate) fn svg(bracket: &Bracket, response: &Response) -> String {
         let mut dots = Vec::new();
         for sample in samples(bracket, channel) {
             let log_irradiance = sample.log_irradiance(curve);
-            dots.extend(sample.0.iter().map(|seen| (x(log_irradiance + seen.log_time), y(seen.code))));
+            dots.extend(
+                sample
+                    .0
+                    .iter()
+                    .map(|seen| (x(log_irradiance + seen.log_time), y(seen.code))),
+            );
         }
-        for (x, y) in dots.iter().step_by((dots.len() / DOTS) | 1).filter(|(x, _)| (0.0..=SIDE).contains(x)) {
-            svg += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"1.3\" fill=\"{colour}\" opacity=\".2\"/>\n");
+        for (x, y) in dots
+            .iter()
+            .step_by((dots.len() / DOTS) | 1)
+            .filter(|(x, _)| (0.0..=SIDE).contains(x))
+        {
+            svg += &format!(
+                "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"1.3\" fill=\"{colour}\" opacity=\".2\"/>\n"
+            );
         }
-        let points = (0..=255).map(f64::from).map(|code| (x(curve(code)), y(code))).filter(|(x, _)| *x >= 0.0);
+        let points = (0..=255)
+            .map(f64::from)
+            .map(|code| (x(curve(code)), y(code)))
+            .filter(|(x, _)| *x >= 0.0);
         let points: Vec<_> = points.map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
         svg += &format!(
             "<polyline points=\"{}\" fill=\"none\" stroke=\"#111\" stroke-width=\"1.4\"/>\n",

@@ -39,30 +39,54 @@ impl Response {
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        let mut lines = content_lines(text).map(|(line, text)| (line, text.split('#').next().unwrap_or_default()));
+        let mut lines = content_lines(text)
+            .map(|(line, text)| (line, text.split('#').next().unwrap_or_default()));
         let fault = |line: usize, cause: &str| Error::invalid(format!("line {line}: {cause}"));
         let (mut last_line, header) = lines.next().unwrap_or((1, ""));
-        match header.to_ascii_lowercase().split_whitespace().collect::<Vec<_>>()[..] {
+        match header
+            .to_ascii_lowercase()
+            .split_whitespace()
+            .collect::<Vec<_>>()[..]
+        {
             [SIGNATURE, VERSION] => {}
             [SIGNATURE, version] => {
                 return Err(fault(
                     last_line,
-                    &format!("this is a version {version} curve, and this hdrvis reads version {VERSION}"),
+                    &format!(
+                        "this is a version {version} curve, and this hdrvis reads version {VERSION}"
+                    ),
                 ));
             }
-            _ => return Err(fault(last_line, &format!("a response curve starts with '{SIGNATURE} {VERSION}'"))),
+            _ => {
+                return Err(fault(
+                    last_line,
+                    &format!("a response curve starts with '{SIGNATURE} {VERSION}'"),
+                ));
+            }
         }
         let mut curves = Box::new([[0.0; 256]; 3]);
         for code in 0..256_usize {
-            let (line, text) =
-                lines.next().ok_or_else(|| fault(last_line, &format!("the curve ends before code {code}")))?;
-            let numbers: Option<Vec<f64>> =
-                text.split_whitespace().map(|word| word.replace(',', ".").parse().ok()).collect();
+            let (line, text) = lines
+                .next()
+                .ok_or_else(|| fault(last_line, &format!("the curve ends before code {code}")))?;
+            let numbers: Option<Vec<f64>> = text
+                .split_whitespace()
+                .map(|word| word.replace(',', ".").parse().ok())
+                .collect();
             let numbers = numbers.filter(|numbers| numbers.len() == 4 && numbers[0] == code as f64);
-            let numbers = numbers.ok_or_else(|| fault(line, &format!("expected the code {code} and three numbers")))?;
+            let numbers = numbers.ok_or_else(|| {
+                fault(line, &format!("expected the code {code} and three numbers"))
+            })?;
             for (curve, &value) in curves.iter_mut().zip(&numbers[1..]) {
-                if !(code.checked_sub(1).map_or(-40.0, |previous| curve[previous])..=40.0).contains(&value) {
-                    return Err(fault(line, "a curve must not fall, and must stay between -40 and 40"));
+                if !(code
+                    .checked_sub(1)
+                    .map_or(-40.0, |previous| curve[previous])..=40.0)
+                    .contains(&value)
+                {
+                    return Err(fault(
+                        line,
+                        "a curve must not fall, and must stay between -40 and 40",
+                    ));
                 }
                 curve[code] = value;
             }
@@ -70,7 +94,9 @@ impl Response {
         }
         lines
             .next()
-            .map_or(Ok(Self::Measured(curves)), |(line, _)| Err(fault(line, "the curve has more than 256 codes")))
+            .map_or(Ok(Self::Measured(curves)), |(line, _)| {
+                Err(fault(line, "the curve has more than 256 codes"))
+            })
     }
 
     pub fn to_text(&self) -> String {

@@ -6,7 +6,9 @@ use crate::gpu::{Gpu, instance};
 use serde_json::{Value, json};
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  hdrvis adapters\n  WGPU_BACKEND=vulkan hdrvis adapters --json")]
+#[command(
+    after_help = "Examples:\n  hdrvis adapters\n  WGPU_BACKEND=vulkan hdrvis adapters --json"
+)]
 pub(super) struct Arguments {
     /// Print JSON
     #[arg(long)]
@@ -14,7 +16,9 @@ pub(super) struct Arguments {
 }
 
 fn driver(info: &wgpu::AdapterInfo) -> String {
-    format!("{} {}", info.driver, info.driver_info).trim().to_owned()
+    format!("{} {}", info.driver, info.driver_info)
+        .trim()
+        .to_owned()
 }
 
 pub(super) fn as_json(info: &wgpu::AdapterInfo) -> Value {
@@ -22,23 +26,35 @@ pub(super) fn as_json(info: &wgpu::AdapterInfo) -> Value {
 }
 
 pub(super) fn as_text(info: &wgpu::AdapterInfo) -> String {
-    let kind = if info.device_type == wgpu::DeviceType::Cpu { "software" } else { "hardware" };
-    format!("{}: {}, {kind}, {}", info.name, info.backend.to_str(), driver(info))
+    let kind = if info.device_type == wgpu::DeviceType::Cpu {
+        "software"
+    } else {
+        "hardware"
+    };
+    format!(
+        "{}: {}, {kind}, {}",
+        info.name,
+        info.backend.to_str(),
+        driver(info)
+    )
 }
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let instance = instance();
-        let mut adapters: Vec<_> = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
-            .iter()
-            .map(wgpu::Adapter::get_info)
-            .collect();
+        let mut adapters: Vec<_> =
+            pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
+                .iter()
+                .map(wgpu::Adapter::get_info)
+                .collect();
         // The one that would be used comes first.
         let best = Gpu::best_adapter(&instance, None)?.get_info();
         adapters.sort_by_key(|info| *info != best);
         if self.json {
             return console::print_json(&adapters.iter().map(as_json).collect());
         }
-        adapters.iter().try_for_each(|info| console::print(as_text(info)))
+        adapters
+            .iter()
+            .try_for_each(|info| console::print(as_text(info)))
     }
 }

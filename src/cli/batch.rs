@@ -18,7 +18,11 @@ const LARGE_FILE_BYTES: u64 = 32 << 20;
 pub(super) fn expand(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for input in inputs {
-        let found = if input.is_dir() { pictures_in(input)? } else { vec![input.clone()] };
+        let found = if input.is_dir() {
+            pictures_in(input)?
+        } else {
+            vec![input.clone()]
+        };
         if found.is_empty() {
             return Err(Error::invalid("there are no pictures in this folder").in_file(input));
         }
@@ -34,10 +38,22 @@ pub(super) fn is_pattern(path: &Path) -> bool {
 /// Puts the input's name, without its extension, in place of `{stem}`. A name that is not UTF-8 keeps its bytes.
 pub(super) fn named_after(pattern: &Path, input: &Path) -> PathBuf {
     // A file called `...hdr` must not lead out of the output's folder.
-    let stem = input.file_stem().filter(|stem| *stem != "." && *stem != "..").or(input.file_name()).unwrap_or_default();
-    let stem = if is_standard_stream(input) { "stdin".as_ref() } else { stem };
+    let stem = input
+        .file_stem()
+        .filter(|stem| *stem != "." && *stem != "..")
+        .or(input.file_name())
+        .unwrap_or_default();
+    let stem = if is_standard_stream(input) {
+        "stdin".as_ref()
+    } else {
+        stem
+    };
     let fill = |part: &std::ffi::OsStr| match part.to_str() {
-        Some(text) => text.split(STEM).map(OsString::from).collect::<Vec<_>>().join(stem),
+        Some(text) => text
+            .split(STEM)
+            .map(OsString::from)
+            .collect::<Vec<_>>()
+            .join(stem),
         None => part.to_owned(),
     };
     pattern.iter().map(fill).collect()
@@ -47,11 +63,25 @@ pub(super) fn named_after(pattern: &Path, input: &Path) -> PathBuf {
 pub(super) fn identity(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let resolve = |existing: &Path| {
-        Some(existing.canonicalize().ok()?.join(absolute.strip_prefix(existing).ok()?).components().collect())
+        Some(
+            existing
+                .canonicalize()
+                .ok()?
+                .join(absolute.strip_prefix(existing).ok()?)
+                .components()
+                .collect(),
+        )
     };
-    let resolved: PathBuf = absolute.ancestors().find_map(resolve).unwrap_or_else(|| absolute.clone());
+    let resolved: PathBuf = absolute
+        .ancestors()
+        .find_map(resolve)
+        .unwrap_or_else(|| absolute.clone());
     // These systems usually take names in any letter case.
-    if cfg!(any(windows, target_os = "macos")) { resolved.as_os_str().to_ascii_lowercase().into() } else { resolved }
+    if cfg!(any(windows, target_os = "macos")) {
+        resolved.as_os_str().to_ascii_lowercase().into()
+    } else {
+        resolved
+    }
 }
 
 /// Each output comes with the input that it is made from.
@@ -67,7 +97,8 @@ pub(super) fn refuse_clashes<'a>(
             Some(None) => "this output is also an input; choose another name".to_owned(),
             Some(Some(other)) if other == source => "this file would be written twice".to_owned(),
             Some(Some(other)) => {
-                let [first, second] = [other, source].map(|path| printable(&path.to_string_lossy()));
+                let [first, second] =
+                    [other, source].map(|path| printable(&path.to_string_lossy()));
                 format!(
                     "both {first} and {second} would be written here; each input needs an output of its own, as in -o 'out/{STEM}.jpg'"
                 )
@@ -79,14 +110,20 @@ pub(super) fn refuse_clashes<'a>(
 }
 
 /// Runs the job for every input, in parallel. One that fails does not stop the rest.
-pub(super) fn run(inputs: &[&PathBuf], skipped: usize, job: impl Fn(&Path) -> Result<()> + Sync) -> Result<()> {
+pub(super) fn run(
+    inputs: &[&PathBuf],
+    skipped: usize,
+    job: impl Fn(&Path) -> Result<()> + Sync,
+) -> Result<()> {
     let bar = console::bar("Converting", inputs.len() as u64);
     let (next, large_file_turn) = (AtomicUsize::new(0), Mutex::new(()));
     let (report, failures) = std::sync::mpsc::channel();
     let work = || {
         while let Some(input) = inputs.get(next.fetch_add(1, Ordering::Relaxed)) {
-            let _turn =
-                input.metadata().is_ok_and(|about| about.len() > LARGE_FILE_BYTES).then(|| large_file_turn.lock());
+            let _turn = input
+                .metadata()
+                .is_ok_and(|about| about.len() > LARGE_FILE_BYTES)
+                .then(|| large_file_turn.lock());
             if let Err(error) = job(input) {
                 bar.suspend(|| console::note(error.in_file(input)));
                 report.send(file_name(input)).ok();
@@ -103,9 +140,16 @@ pub(super) fn run(inputs: &[&PathBuf], skipped: usize, job: impl Fn(&Path) -> Re
     bar.finish_and_clear();
     let mut failed: Vec<_> = failures.try_iter().collect();
     failed.sort();
-    let summary = format!("{} converted, {skipped} skipped", inputs.len() - failed.len());
+    let summary = format!(
+        "{} converted, {skipped} skipped",
+        inputs.len() - failed.len()
+    );
     if !failed.is_empty() {
-        return Err(Error::invalid(format!("{summary}, {} failed: {}", failed.len(), failed.join(", "))));
+        return Err(Error::invalid(format!(
+            "{summary}, {} failed: {}",
+            failed.len(),
+            failed.join(", ")
+        )));
     }
     console::note(summary);
     Ok(())

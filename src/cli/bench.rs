@@ -36,14 +36,19 @@ impl Arguments {
         let image = self
             .input
             .as_deref()
-            .map_or_else(benchmark::test_picture, |path| formats::read(path, &self.layer.options()))?;
+            .map_or_else(benchmark::test_picture, |path| {
+                formats::read(path, &self.layer.options())
+            })?;
         let gpu = match self.backend.backend {
             Backend::Gpu => Some(Gpu::new()?),
             Backend::Auto => Gpu::new().inspect_err(|error| console::note(error)).ok(),
             Backend::Cpu | Backend::Reference => None,
         };
         let report = benchmark::run(&image, &settings, gpu.as_ref(), self.runs)?;
-        let (size, adapter) = (image.size(), gpu.as_ref().map(|gpu| gpu.device.adapter_info()));
+        let (size, adapter) = (
+            image.size(),
+            gpu.as_ref().map(|gpu| gpu.device.adapter_info()),
+        );
         let has_timestamps = gpu.as_ref().is_some_and(Gpu::has_timestamps);
         let rate = |milliseconds: f64| size.pixels() as f64 / 1e3 / milliseconds.max(1e-6);
         if self.json {
@@ -61,15 +66,25 @@ impl Arguments {
                 "verified": true,
             }));
         }
-        console::print(format!("Picture  {size}\nCPU      {} threads", rayon::current_num_threads()))?;
+        console::print(format!(
+            "Picture  {size}\nCPU      {} threads",
+            rayon::current_num_threads()
+        ))?;
         if let Some(adapter) = &adapter {
             console::print(format!(
                 "GPU      {}\nClock    {}",
                 adapters::as_text(adapter),
-                if has_timestamps { "timestamp queries" } else { "wall" }
+                if has_timestamps {
+                    "timestamp queries"
+                } else {
+                    "wall"
+                }
             ))?;
         }
-        console::print(format!("\n{:<52}{:>10}{:>10}", "Pass (median)", "ms", "Mpixel/s"))?;
+        console::print(format!(
+            "\n{:<52}{:>10}{:>10}",
+            "Pass (median)", "ms", "Mpixel/s"
+        ))?;
         for pass in &report.passes {
             console::print(format!(
                 "{} {:<48}{:>10.2}{:>10.0}",
@@ -84,7 +99,9 @@ impl Arguments {
 }
 
 fn conclusion(report: &Report) -> String {
-    let ratios = report.ratio("look", "copy").zip(report.ratio("flat-look", "look"));
+    let ratios = report
+        .ratio("look", "copy")
+        .zip(report.ratio("flat-look", "look"));
     let ratios = ratios.map(|(look, flat)| {
         format!("A change of look costs {look:.2}x the copy; one flat colour costs {flat:.2}x this picture.\n")
     });

@@ -7,7 +7,10 @@ use std::io::Write;
 
 pub(super) fn print_bytes(bytes: &[u8]) -> Result<()> {
     let mut stdout = std::io::stdout().lock();
-    stdout.write_all(bytes).and_then(|()| stdout.flush()).in_file("stdout".as_ref())
+    stdout
+        .write_all(bytes)
+        .and_then(|()| stdout.flush())
+        .in_file("stdout".as_ref())
 }
 
 pub(super) fn print(text: impl Display) -> Result<()> {
@@ -25,7 +28,11 @@ pub(super) fn print_json(value: &serde_json::Value) -> Result<()> {
 
 /// JSON has no NaN or infinity, so those are the strings "NaN", "inf" and "-inf".
 pub(super) fn json_number(value: f64) -> serde_json::Value {
-    if value.is_finite() { value.into() } else { value.to_string().into() }
+    if value.is_finite() {
+        value.into()
+    } else {
+        value.to_string().into()
+    }
 }
 
 pub(super) fn note(message: impl Display) {
@@ -36,7 +43,10 @@ pub(super) fn note(message: impl Display) {
 pub(super) fn bar(what: &'static str, length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg:10} {bar:40} {percent:>3}%  {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::new(length).with_style(style).with_message(what).with_finish(ProgressFinish::AndClear)
+    ProgressBar::new(length)
+        .with_style(style)
+        .with_message(what)
+        .with_finish(ProgressFinish::AndClear)
 }
 
 pub(super) fn progress(what: &'static str) -> impl Fn(f32) + Sync {

@@ -85,14 +85,24 @@ impl Arguments {
     pub fn run(self) -> Result<()> {
         let writer = self.writer()?;
         let inputs = self.inputs()?;
-        let outputs: Vec<_> =
-            inputs.iter().flat_map(|input| self.outputs(input).map(move |output| (output, input))).collect();
-        batch::refuse_clashes(&inputs, outputs.iter().map(|(output, input)| (output.as_path(), input.as_path())))?;
-        let is_done = |input: &Path| self.skip_existing && self.outputs(input).all(|output| output.is_file());
+        let outputs: Vec<_> = inputs
+            .iter()
+            .flat_map(|input| self.outputs(input).map(move |output| (output, input)))
+            .collect();
+        batch::refuse_clashes(
+            &inputs,
+            outputs
+                .iter()
+                .map(|(output, input)| (output.as_path(), input.as_path())),
+        )?;
+        let is_done =
+            |input: &Path| self.skip_existing && self.outputs(input).all(|output| output.is_file());
         let pending: Vec<_> = inputs.iter().filter(|input| !is_done(input)).collect();
         match pending[..] {
             [only] if inputs.len() == 1 => self.convert(&writer, only),
-            _ => batch::run(&pending, inputs.len() - pending.len(), |input| self.convert(&writer, input)),
+            _ => batch::run(&pending, inputs.len() - pending.len(), |input| {
+                self.convert(&writer, input)
+            }),
         }
     }
 
@@ -105,7 +115,10 @@ impl Arguments {
             ("save-look", self.save_look.is_some()),
             ("keep-alpha", self.keep_alpha),
         ];
-        flags.into_iter().filter(|flag| flag.1).try_for_each(|flag| require_display(target, flag.0))?;
+        flags
+            .into_iter()
+            .filter(|flag| flag.1)
+            .try_for_each(|flag| require_display(target, flag.0))?;
         if (self.overlay || self.encode.is_some()) && target.options.depth == Some(Depth::Sixteen) {
             return Err(Error::usage("--overlay and --encode write 8 bits, not 16"));
         }
@@ -113,10 +126,13 @@ impl Arguments {
             return Err(Error::usage("--encode writes PNG").in_file(target.path));
         }
         if self.encode == Some(Packing::Split) && is_standard_stream(target.path) {
-            return Err(Error::usage("--encode split writes two files, so it cannot write to stdout"));
+            return Err(Error::usage(
+                "--encode split writes two files, so it cannot write to stdout",
+            ));
         }
         let conversion = &mut writer.conversion;
-        (conversion.keep_alpha, conversion.wants_histograms) = (self.keep_alpha, self.histogram.is_some());
+        (conversion.keep_alpha, conversion.wants_histograms) =
+            (self.keep_alpha, self.histogram.is_some());
         conversion.overlay = self.overlay.then(|| self.legend.unwrap_or_default());
         Ok(writer)
     }
@@ -132,17 +148,25 @@ impl Arguments {
                     .collect::<Vec<_>>()
             };
             let results: HashSet<_> = inputs.iter().flat_map(made_by).collect();
-            inputs.retain(|input| self.inputs.contains(input) || !results.contains(&batch::identity(input)));
+            inputs.retain(|input| {
+                self.inputs.contains(input) || !results.contains(&batch::identity(input))
+            });
         }
         Ok(inputs)
     }
 
     /// Every file that is written for an input.
     fn outputs(&self, input: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-        let [picture, histogram, look] = [Some(&self.output), self.histogram.as_ref(), self.save_look.as_ref()]
-            .map(|pattern| Some(batch::named_after(pattern?, input)));
-        let high_part =
-            picture.as_deref().filter(|_| self.encode == Some(Packing::Split)).map(ldr_packing::high_part_path);
+        let [picture, histogram, look] = [
+            Some(&self.output),
+            self.histogram.as_ref(),
+            self.save_look.as_ref(),
+        ]
+        .map(|pattern| Some(batch::named_after(pattern?, input)));
+        let high_part = picture
+            .as_deref()
+            .filter(|_| self.encode == Some(Packing::Split))
+            .map(ldr_packing::high_part_path);
         [picture, high_part, histogram, look].into_iter().flatten()
     }
 
@@ -153,8 +177,14 @@ impl Arguments {
         };
         let name = formats::input_name(input);
         match decoded {
-            Decoded::Packed(reader) => self.write(writer, Source::Streamed(Box::new(reader)), input),
-            whole => self.write(writer, Source::Whole(&whole.into_image().in_file(&name)?), input),
+            Decoded::Packed(reader) => {
+                self.write(writer, Source::Streamed(Box::new(reader)), input)
+            }
+            whole => self.write(
+                writer,
+                Source::Whole(&whole.into_image().in_file(&name)?),
+                input,
+            ),
         }
         .in_file(&name)
     }
@@ -163,9 +193,16 @@ impl Arguments {
         let place = |pattern: &Path| {
             let path = batch::named_after(pattern, input);
             let folder = path.parent().filter(|_| batch::is_pattern(pattern));
-            folder.map_or(Ok(()), |folder| std::fs::create_dir_all(folder).in_file(folder)).map(|()| path.clone())
+            folder
+                .map_or(Ok(()), |folder| {
+                    std::fs::create_dir_all(folder).in_file(folder)
+                })
+                .map(|()| path.clone())
         };
-        let target = Target { path: &place(&self.output)?, ..writer.target };
+        let target = Target {
+            path: &place(&self.output)?,
+            ..writer.target
+        };
         if let Some(packing) = self.encode {
             return ldr_packing::write(
                 &writer.conversion.exposed(&writer.engine, source)?.0,
@@ -181,7 +218,10 @@ impl Arguments {
             atomic::write_bytes(&place(pattern)?, format!("{json}\n").as_bytes())?;
         }
         if let Some(pattern) = &self.save_look {
-            atomic::write_bytes(&place(pattern)?, LookSettings::from(converted.look).to_toml().as_bytes())?;
+            atomic::write_bytes(
+                &place(pattern)?,
+                LookSettings::from(converted.look).to_toml().as_bytes(),
+            )?;
         }
         Ok(())
     }

@@ -64,16 +64,31 @@ fn limit(text: &str) -> Result<f64> {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         if self.output.as_deref().is_some_and(is_standard_stream) {
-            return Err(Error::usage("the figures go to stdout, so the error map needs a file"));
+            return Err(Error::usage(
+                "the figures go to stdout, so the error map needs a file",
+            ));
         }
-        let writer = self.output.as_deref().map(|path| self.writing.writer(path)).transpose()?;
+        let writer = self
+            .output
+            .as_deref()
+            .map(|path| self.writing.writer(path))
+            .transpose()?;
         let inputs = [self.picture.clone(), self.reference.clone()];
-        refuse_clashes(&inputs, self.output.as_deref().map(|output| (output, self.picture.as_path())))?;
+        refuse_clashes(
+            &inputs,
+            self.output
+                .as_deref()
+                .map(|output| (output, self.picture.as_path())),
+        )?;
         let picture = formats::read(&self.picture, &self.layer.options())?;
         // A reference with only one layer needs no name for it.
-        let plain_reference = || Image::load(&self.reference).ok().filter(|image| image.layers().count() == 1);
-        let reference =
-            formats::read(&self.reference, &self.layer.options()).or_else(|error| plain_reference().ok_or(error))?;
+        let plain_reference = || {
+            Image::load(&self.reference)
+                .ok()
+                .filter(|image| image.layers().count() == 1)
+        };
+        let reference = formats::read(&self.reference, &self.layer.options())
+            .or_else(|error| plain_reference().ok_or(error))?;
         let difference = Difference::between(&picture, &reference).map_err(|_| {
             Error::invalid(format!(
                 "this picture is {}, but {} is {}",
@@ -85,7 +100,11 @@ impl Arguments {
         })?;
         if let Some(mut writer) = writer {
             if self.map == ErrorMap::Signed {
-                writer.conversion.settings.channel.get_or_insert(Channel::Signed);
+                writer
+                    .conversion
+                    .settings
+                    .channel
+                    .get_or_insert(Channel::Signed);
             }
             writer.write(&writer.engine.error_map(&picture, &reference, self.map)?)?;
         }
@@ -102,9 +121,16 @@ impl Arguments {
         };
         let cause = match self.fail_above {
             _ if difference.non_finite_mismatches > 0 => {
-                format!("{} pixels have a NaN or infinity on one side only", difference.non_finite_mismatches)
+                format!(
+                    "{} pixels have a NaN or infinity on one side only",
+                    difference.non_finite_mismatches
+                )
             }
-            Some(limit) if figure > limit => format!("{} is {}, above {limit}", self.metric, significant(figure, 6)),
+            Some(limit) if figure > limit => format!(
+                "{} is {}, above {limit}",
+                self.metric,
+                significant(figure, 6)
+            ),
             _ => return Ok(()),
         };
         Err(Error::invalid(cause).in_file(&self.picture))
@@ -112,7 +138,10 @@ impl Arguments {
 
     fn print(&self, difference: &Difference, passed: bool) -> Result<()> {
         if !self.json {
-            return difference.rows().iter().try_for_each(|(name, value)| console::print(format!("{name:<14}{value}")));
+            return difference
+                .rows()
+                .iter()
+                .try_for_each(|(name, value)| console::print(format!("{name:<14}{value}")));
         }
         console::print_json(&serde_json::json!({
             "max_abs_error": difference.max_abs_error,

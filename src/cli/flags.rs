@@ -20,8 +20,13 @@ pub(super) fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
     some_choices(|_| true)
 }
 
-pub(super) fn some_choices<T: Choice>(is_offered: fn(T) -> bool) -> impl TypedValueParser<Value = T> {
-    let offered = T::TABLE.iter().filter(|row| is_offered(row.0)).map(|row| PossibleValue::new(row.1).help(row.2));
+pub(super) fn some_choices<T: Choice>(
+    is_offered: fn(T) -> bool,
+) -> impl TypedValueParser<Value = T> {
+    let offered = T::TABLE
+        .iter()
+        .filter(|row| is_offered(row.0))
+        .map(|row| PossibleValue::new(row.1).help(row.2));
     PossibleValuesParser::new(offered).try_map(|name| T::from_name(&name))
 }
 
@@ -41,7 +46,10 @@ pub(super) struct LayerFlag {
 
 impl LayerFlag {
     pub fn options(&self) -> ReadOptions {
-        ReadOptions { layer: self.layer.clone(), progress: None }
+        ReadOptions {
+            layer: self.layer.clone(),
+            progress: None,
+        }
     }
 }
 
@@ -111,7 +119,8 @@ impl LookFlags {
             strength,
             ..
         } = *self;
-        let [black, white] = [self.black, self.white].map(|level| level.or(self.levels.as_ref().map(|_| OrAuto::Auto)));
+        let [black, white] = [self.black, self.white]
+            .map(|level| level.or(self.levels.as_ref().map(|_| OrAuto::Auto)));
         LookSettings {
             exposure,
             operator,
@@ -130,17 +139,36 @@ impl LookFlags {
     }
 
     pub fn settings(&self) -> Result<LookSettings> {
-        let saved = self.look.as_deref().map(LookSettings::load).transpose()?.unwrap_or_default();
+        let saved = self
+            .look
+            .as_deref()
+            .map(LookSettings::load)
+            .transpose()?
+            .unwrap_or_default();
         let settings = self.typed().over(saved);
         settings.apply(Look::default()).map(|_| settings)
     }
 
     /// A high-range file takes an exposure and nothing else of a look.
     fn conversion(&self, target: &Target<'_>) -> Result<Conversion> {
-        let mut given = self.typed().entries().into_iter().map(|(name, _)| name).filter(|&name| name != "exposure");
-        let file_or_levels = self.look.as_ref().map(|_| "look").or(self.levels.as_ref().map(|_| "levels"));
-        file_or_levels.or(given.next()).map_or(Ok(()), |flag| require_display(target, flag))?;
-        Ok(Conversion { settings: self.settings()?, ..Conversion::default() })
+        let mut given = self
+            .typed()
+            .entries()
+            .into_iter()
+            .map(|(name, _)| name)
+            .filter(|&name| name != "exposure");
+        let file_or_levels = self
+            .look
+            .as_ref()
+            .map(|_| "look")
+            .or(self.levels.as_ref().map(|_| "levels"));
+        file_or_levels
+            .or(given.next())
+            .map_or(Ok(()), |flag| require_display(target, flag))?;
+        Ok(Conversion {
+            settings: self.settings()?,
+            ..Conversion::default()
+        })
     }
 }
 
@@ -148,7 +176,11 @@ pub(super) fn require_display(target: &Target<'_>, flag: &str) -> Result<()> {
     if !target.is_high_range() {
         return Ok(());
     }
-    let advice = if target.format == Format::Tiff { "give --depth 8 or 16" } else { "write PNG or JPEG" };
+    let advice = if target.format == Format::Tiff {
+        "give --depth 8 or 16"
+    } else {
+        "write PNG or JPEG"
+    };
     let cause = format!(
         "--{flag} does not apply to a high-range file, which gets the linear values times 2^exposure; for a look, {advice}"
     );
@@ -181,19 +213,32 @@ struct FormatFlags {
 
 impl FormatFlags {
     fn target<'a>(&self, path: &'a Path) -> Result<Target<'a>> {
-        let (quality, compression) = (self.quality.unwrap_or_default(), self.compression.unwrap_or_default());
+        let (quality, compression) = (
+            self.quality.unwrap_or_default(),
+            self.compression.unwrap_or_default(),
+        );
         let target = Target::new(
             path,
-            SaveOptions { format: self.format, depth: self.depth, quality, compression, xyze: self.xyze },
+            SaveOptions {
+                format: self.format,
+                depth: self.depth,
+                quality,
+                compression,
+                xyze: self.xyze,
+            },
         )?;
         let flags = [
             ("quality", self.quality.is_some(), Format::Jpeg),
             ("compression", self.compression.is_some(), Format::Exr),
             ("xyze", self.xyze, Format::Radiance),
         ];
-        for (flag, _, format) in flags.into_iter().filter(|&(_, is_given, format)| is_given && format != target.format)
+        for (flag, _, format) in flags
+            .into_iter()
+            .filter(|&(_, is_given, format)| is_given && format != target.format)
         {
-            console::note(format!("warning: --{flag} is for {format} files, and does nothing here"));
+            console::note(format!(
+                "warning: --{flag} is for {format} files, and does nothing here"
+            ));
         }
         Ok(target)
     }
@@ -213,7 +258,11 @@ impl WriterFlags {
     /// Checks the flags before any work is done.
     pub fn writer<'a>(&self, path: &'a Path) -> Result<Writer<'a>> {
         let target = self.format.target(path)?;
-        Ok(Writer { conversion: self.look.conversion(&target)?, target, engine: Engine::new(self.backend.backend)? })
+        Ok(Writer {
+            conversion: self.look.conversion(&target)?,
+            target,
+            engine: Engine::new(self.backend.backend)?,
+        })
     }
 }
 

@@ -22,14 +22,25 @@ fn man_page(mut command: clap::Command, out: &mut Vec<u8>) -> std::io::Result<()
     page.render_name_section(out)?;
     page.render_synopsis_section(out)?;
     page.render_description_section(out)?;
-    for subcommand in command.get_subcommands().filter(|subcommand| subcommand.get_name() != "help") {
+    for subcommand in command
+        .get_subcommands()
+        .filter(|subcommand| subcommand.get_name() != "help")
+    {
         let (page, mut section) = (clap_mangen::Man::new(subcommand.clone()), Vec::new());
         page.render_description_section(&mut section)?;
         page.render_synopsis_section(&mut section)?;
         page.render_options_section(&mut section)?;
         page.render_extra_section(&mut section)?;
-        let section = String::from_utf8_lossy(&section).replace(".SH ", ".SS ").replace(".SS EXTRA", ".SS EXAMPLES");
-        out.extend(format!(".SH \"HDRVIS {}\"\n{section}", subcommand.get_name().to_uppercase()).bytes());
+        let section = String::from_utf8_lossy(&section)
+            .replace(".SH ", ".SS ")
+            .replace(".SS EXTRA", ".SS EXAMPLES");
+        out.extend(
+            format!(
+                ".SH \"HDRVIS {}\"\n{section}",
+                subcommand.get_name().to_uppercase()
+            )
+            .bytes(),
+        );
     }
     Ok(())
 }
@@ -41,7 +52,9 @@ impl Arguments {
             "man" => man_page(command, &mut text)?,
             "desktop" => text.extend(include_bytes!("hdrvis.desktop")),
             shell => clap_complete::generate(
-                shell.parse::<clap_complete::Shell>().map_err(Error::usage)?,
+                shell
+                    .parse::<clap_complete::Shell>()
+                    .map_err(Error::usage)?,
                 &mut command,
                 "hdrvis",
                 &mut text,

@@ -57,7 +57,8 @@ pub(super) struct Arguments {
 }
 
 fn seconds(text: &str) -> Result<f64> {
-    parse_positive(text).ok_or_else(|| Error::usage("expected a time above 0, such as 1/250 or 0.5"))
+    parse_positive(text)
+        .ok_or_else(|| Error::usage("expected a time above 0, such as 1/250 or 0.5"))
 }
 
 fn stops_as_seconds(text: &str) -> Result<f64> {
@@ -75,19 +76,39 @@ impl Arguments {
         let frames = expand(&self.frames)?;
         let (frames, exposures) = match &self.list {
             Some(list) => list::read(list, &frames)?,
-            None if !self.times.is_empty() => (frames, Exposures::Given(self.times.clone(), "--times")),
-            None if !self.stops.is_empty() => (frames, Exposures::Given(self.stops.clone(), "--stops")),
+            None if !self.times.is_empty() => {
+                (frames, Exposures::Given(self.times.clone(), "--times"))
+            }
+            None if !self.stops.is_empty() => {
+                (frames, Exposures::Given(self.stops.clone(), "--stops"))
+            }
             None => (frames, Exposures::FromExif),
         };
-        let inputs: Vec<_> = frames.iter().chain(&self.list).chain(&self.response).cloned().collect();
-        let outputs = [Some(&self.output.output), self.save_response.as_ref(), self.plot.as_ref()];
-        refuse_clashes(&inputs, outputs.into_iter().flatten().map(|output| (output.as_path(), "".as_ref())))?;
-        let response =
-            self.response.as_deref().map(|name| match name.to_string_lossy().to_ascii_lowercase().as_str() {
+        let inputs: Vec<_> = frames
+            .iter()
+            .chain(&self.list)
+            .chain(&self.response)
+            .cloned()
+            .collect();
+        let outputs = [
+            Some(&self.output.output),
+            self.save_response.as_ref(),
+            self.plot.as_ref(),
+        ];
+        refuse_clashes(
+            &inputs,
+            outputs
+                .into_iter()
+                .flatten()
+                .map(|output| (output.as_path(), "".as_ref())),
+        )?;
+        let response = self.response.as_deref().map(|name| {
+            match name.to_string_lossy().to_ascii_lowercase().as_str() {
                 "linear" => Ok(Response::Linear),
                 "srgb" => Ok(Response::Srgb),
                 _ => Response::load(name),
-            });
+            }
+        });
         let response = response.transpose()?;
 
         let mut bracket = Bracket::load(&frames, &exposures, &console::progress("Reading"))?;
@@ -118,7 +139,9 @@ fn smallest_encoding(writer: &Writer<'_>, brightest: f32) -> Encoding {
     let options = writer.target.options;
     match writer.target.format {
         _ if writer.conversion.settings.exposure.is_some() => Encoding::Float,
-        Format::Exr if options.depth != Some(Depth::ThirtyTwo) && brightest < 65000.0 => Encoding::Half,
+        Format::Exr if options.depth != Some(Depth::ThirtyTwo) && brightest < 65000.0 => {
+            Encoding::Half
+        }
         Format::Radiance | Format::Hdf if !options.xyze => Encoding::Radiance,
         _ => Encoding::Float,
     }

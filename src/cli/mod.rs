@@ -19,9 +19,18 @@ use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 
 #[derive(Parser)]
-#[command(name = "hdrvis", version, args_conflicts_with_subcommands = true, max_term_width = 110)]
-#[command(about = "View, convert and measure high-dynamic-range pictures. Without a command, `view` is meant.")]
-#[command(after_help = "Examples:\n  hdrvis render.exr\n  hdrvis convert sky.hdr -o sky.jpg --exposure auto")]
+#[command(
+    name = "hdrvis",
+    version,
+    args_conflicts_with_subcommands = true,
+    max_term_width = 110
+)]
+#[command(
+    about = "View, convert and measure high-dynamic-range pictures. Without a command, `view` is meant."
+)]
+#[command(
+    after_help = "Examples:\n  hdrvis render.exr\n  hdrvis convert sky.hdr -o sky.jpg --exposure auto"
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -75,12 +84,22 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::try_parse().unwrap_or_else(|error| error.exit());
     // Without the handler, Ctrl+C still stops us; it only leaves a temporary file.
     ctrlc::set_handler(|| crate::formats::atomic::abandon_and_exit(130)).ok();
-    let Err(error) = arguments.command.unwrap_or(Command::View(arguments.view)).run() else { return ExitCode::SUCCESS };
+    let Err(error) = arguments
+        .command
+        .unwrap_or(Command::View(arguments.view))
+        .run()
+    else {
+        return ExitCode::SUCCESS;
+    };
     // Whoever closed the pipe has seen enough.
     if error.kind() != ErrorKind::Io(std::io::ErrorKind::BrokenPipe) {
         console::note(&error);
     }
-    ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
+    ExitCode::from(if error.kind() == ErrorKind::Usage {
+        2
+    } else {
+        1
+    })
 }
 
 #[cfg(test)]
@@ -91,8 +110,15 @@ mod tests {
     fn every_help_has_an_example() {
         super::Arguments::command().debug_assert();
         for command in super::Arguments::command().get_subcommands() {
-            let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-            assert!(examples.contains(&format!("hdrvis {}", command.get_name())), "{}", command.get_name());
+            let examples = command
+                .get_after_help()
+                .map(ToString::to_string)
+                .unwrap_or_default();
+            assert!(
+                examples.contains(&format!("hdrvis {}", command.get_name())),
+                "{}",
+                command.get_name()
+            );
         }
     }
 }

@@ -44,26 +44,55 @@ pub(super) struct Arguments {
 }
 
 fn material_or_none(name: &str) -> Result<Option<Material>> {
-    (!name.eq_ignore_ascii_case("none")).then(|| name.parse()).transpose()
+    (!name.eq_ignore_ascii_case("none"))
+        .then(|| name.parse())
+        .transpose()
 }
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let spheres: Vec<_> = self.objects.iter().flatten().copied().collect();
         if spheres.len() > MAX_SPHERES {
-            return Err(Error::usage(format!("--objects takes at most {MAX_SPHERES} spheres")));
+            return Err(Error::usage(format!(
+                "--objects takes at most {MAX_SPHERES} spheres"
+            )));
         }
-        let scene =
-            Scene { spheres, albedo: self.albedo.unwrap_or_default(), has_ground: !self.no_ground, seed: self.seed };
-        let (writer, view) = (self.output.prepare()?, self.view.view(Scene::default_view(self.to))?);
+        let scene = Scene {
+            spheres,
+            albedo: self.albedo.unwrap_or_default(),
+            has_ground: !self.no_ground,
+            seed: self.seed,
+        };
+        let (writer, view) = (
+            self.output.prepare()?,
+            self.view.view(Scene::default_view(self.to))?,
+        );
         let (image, source) = self.input.read(std::slice::from_ref(&self.output.output))?;
         let camera = self.view.map(view, &source)?;
-        let (plain, lighting) =
-            (remap(&image, Remap { source, output: camera }, &writer)?, Lighting::new(&image, source)?);
+        let (plain, lighting) = (
+            remap(
+                &image,
+                Remap {
+                    source,
+                    output: camera,
+                },
+                &writer,
+            )?,
+            Lighting::new(&image, source)?,
+        );
         drop(image);
-        let gpu = writer.engine.gpu_for(camera.size.pixels() as f64 * f64::from(self.samples) * 2e-7);
-        let relit =
-            relight(&plain, &camera, &scene, &lighting, self.samples, gpu.as_ref(), &console::progress("Tracing"))?;
+        let gpu = writer
+            .engine
+            .gpu_for(camera.size.pixels() as f64 * f64::from(self.samples) * 2e-7);
+        let relit = relight(
+            &plain,
+            &camera,
+            &scene,
+            &lighting,
+            self.samples,
+            gpu.as_ref(),
+            &console::progress("Tracing"),
+        )?;
         writer.write(&relit)
     }
 }

@@ -49,8 +49,14 @@ impl EnvironmentInput {
             outputs.iter().map(|output| (output.as_path(), "".as_ref())),
         )?;
         let (image, layout) = match &face_paths {
-            Some(paths) => (faces::read(paths, &self.layer.options())?, Some(Projection::Faces)),
-            None => (formats::read(&self.inputs[0], &self.layer.options())?, self.from),
+            Some(paths) => (
+                faces::read(paths, &self.layer.options())?,
+                Some(Projection::Faces),
+            ),
+            None => (
+                formats::read(&self.inputs[0], &self.layer.options())?,
+                self.from,
+            ),
         };
         let map = Map::of_source(&image.description, layout).in_file(&self.inputs[0])?;
         Ok((image, map))
@@ -99,12 +105,15 @@ impl ViewFlags {
             amount: self.amount.unwrap_or(base.amount),
         };
         match self.fov {
-            Some(_) if !view.projection.is_lens() => {
-                Err(Error::usage(format!("--fov is for a lens, and {} is a layout", view.projection)))
-            }
-            Some(fov) if fov.get() > view.widest_fov() => {
-                Err(Error::usage(format!("--fov is at most {} for {}", view.widest_fov(), view.projection)))
-            }
+            Some(_) if !view.projection.is_lens() => Err(Error::usage(format!(
+                "--fov is for a lens, and {} is a layout",
+                view.projection
+            ))),
+            Some(fov) if fov.get() > view.widest_fov() => Err(Error::usage(format!(
+                "--fov is at most {} for {}",
+                view.widest_fov(),
+                view.projection
+            ))),
             _ => Ok(view),
         }
     }
@@ -115,14 +124,20 @@ impl ViewFlags {
                 Size::new(face.width(), 6 * face.height())?
             }
             Some(size) => size,
-            None => view.projection.default_size(source.view.projection.pixels_around(source.size))?,
+            None => view
+                .projection
+                .default_size(source.view.projection.pixels_around(source.size))?,
         };
         Map::of_output(view, size).map_err(|error| Error::usage(format!("--size: {error}")))
     }
 }
 
 pub(super) fn remap(image: &Image, remap: Remap, writer: &Writer<'_>) -> Result<Image> {
-    remap.run(image, writer.engine.gpu_for(remap.core_seconds()).as_ref(), &console::progress("Remapping"))
+    remap.run(
+        image,
+        writer.engine.gpu_for(remap.core_seconds()).as_ref(),
+        &console::progress("Remapping"),
+    )
 }
 
 const EXAMPLES: &str = "Examples:
@@ -155,13 +170,23 @@ impl Arguments {
             _ => vec![writer.target.path.to_owned()],
         };
         let (image, source) = self.input.read(&outputs)?;
-        let mut remapped = remap(&image, Remap { source, output: self.view.map(view, &source)? }, &writer)?;
+        let mut remapped = remap(
+            &image,
+            Remap {
+                source,
+                output: self.view.map(view, &source)?,
+            },
+            &writer,
+        )?;
         // A panorama that came as a JPEG keeps the look that shows it unchanged.
         remapped.description.metadata.display_depth = image.description.metadata.display_depth;
         // The stored values keep their scale, so EXPOSURE still holds; the view and the pixels' shape do not.
         let variables = image.description.metadata.radiance.clone();
-        remapped.description.metadata.radiance =
-            variables.map(|variables| RadianceVariables { view: None, pixel_aspect: None, ..variables });
+        remapped.description.metadata.radiance = variables.map(|variables| RadianceVariables {
+            view: None,
+            pixel_aspect: None,
+            ..variables
+        });
         drop(image);
         if self.to != Projection::Faces {
             return writer.write(&remapped);

@@ -42,7 +42,10 @@ fn address(text: &str) -> Result<SocketAddr> {
     if let Ok(port) = text.trim_start_matches(':').parse() {
         return Ok(([127, 0, 0, 1], port).into());
     }
-    let resolved = text.to_socket_addrs().ok().and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
+    let resolved = text
+        .to_socket_addrs()
+        .ok()
+        .and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
     resolved
         .or(text.parse().ok().map(|ip| SocketAddr::new(ip, 14158)))
         .ok_or_else(|| Error::usage("expected a port, or an address such as 127.0.0.1:14158"))
@@ -65,7 +68,13 @@ impl Arguments {
         if let Some(listener) = &listener {
             super::console::note(format!("listening on {}", listener.local_addr()?));
         }
-        let Self { paths, reference, watch, memory_budget, .. } = self;
+        let Self {
+            paths,
+            reference,
+            watch,
+            memory_budget,
+            ..
+        } = self;
         crate::viewer::run(crate::viewer::Options {
             paths,
             layer: self.layer.layer,

@@ -28,12 +28,21 @@ pub(crate) struct Report {
 
 /// Sixteen stops of smooth colour with grain, as RGBE.
 pub(crate) fn test_picture() -> Result<Image> {
-    Image::generate(Description::new(Size::new(4096, 2048)?, Encoding::Radiance), |x, y| {
-        let grain =
-            ((x * 4096 + y).wrapping_mul(0x9e37_79b9).rotate_left(13).wrapping_mul(0x85eb_ca6b) >> 24) as f32 / 255.0;
-        let waves = Vec3::new(x as f32 / 310.0, y as f32 / 170.0, (x + y) as f32 / 450.0).map(f32::sin);
-        ((waves + 1.5) * (0.9 + 0.2 * grain) * (8.0 * waves.x * waves.y - 3.0).exp2()).extend(1.0)
-    })
+    Image::generate(
+        Description::new(Size::new(4096, 2048)?, Encoding::Radiance),
+        |x, y| {
+            let grain = ((x * 4096 + y)
+                .wrapping_mul(0x9e37_79b9)
+                .rotate_left(13)
+                .wrapping_mul(0x85eb_ca6b)
+                >> 24) as f32
+                / 255.0;
+            let waves =
+                Vec3::new(x as f32 / 310.0, y as f32 / 170.0, (x + y) as f32 / 450.0).map(f32::sin);
+            ((waves + 1.5) * (0.9 + 0.2 * grain) * (8.0 * waves.x * waves.y - 3.0).exp2())
+                .extend(1.0)
+        },
+    )
 }
 
 fn wall_time<T>(work: impl FnOnce() -> Result<T>) -> Result<Duration> {
@@ -53,14 +62,22 @@ impl Report {
         run()?;
         let mut times = (0..self.runs).map(|_| run()).collect::<Result<Vec<_>>>()?;
         times.sort();
-        self.passes.push(Pass { device, name, description, milliseconds: times[times.len() / 2].as_secs_f64() * 1e3 });
+        self.passes.push(Pass {
+            device,
+            name,
+            description,
+            milliseconds: times[times.len() / 2].as_secs_f64() * 1e3,
+        });
         Ok(())
     }
 
     /// Between two passes on the GPU.
     pub fn ratio(&self, pass: &str, to: &str) -> Option<f64> {
         let time = |name| {
-            self.passes.iter().find(|pass| pass.device == "gpu" && pass.name == name).map(|pass| pass.milliseconds)
+            self.passes
+                .iter()
+                .find(|pass| pass.device == "gpu" && pass.name == name)
+                .map(|pass| pass.milliseconds)
         };
         Some(time(pass)? / time(to)?.max(1e-6))
     }
@@ -74,13 +91,21 @@ impl Report {
         unlevelled: &[[u8; 4]],
         timed: (&[[u8; 4]], &Histograms),
     ) -> Result<()> {
-        let differences =
-            || reference.as_flattened().iter().zip(unlevelled.as_flattened()).map(|(a, b)| a.abs_diff(*b));
-        self.differing_share = self
-            .differing_share
-            .max(differences().filter(|&difference| difference > 0).count() as f64 / (3 * reference.len()) as f64);
+        let differences = || {
+            reference
+                .as_flattened()
+                .iter()
+                .zip(unlevelled.as_flattened())
+                .map(|(a, b)| a.abs_diff(*b))
+        };
+        self.differing_share = self.differing_share.max(
+            differences().filter(|&difference| difference > 0).count() as f64
+                / (3 * reference.len()) as f64,
+        );
         let mut counts = [0; 256];
-        unlevelled.iter().for_each(|&[r, g, b, _]| counts[usize::from(intensity([r, g, b]))] += 1);
+        unlevelled
+            .iter()
+            .for_each(|&[r, g, b, _]| counts[usize::from(intensity([r, g, b]))] += 1);
         let are_levels_exact = unlevelled
             .iter()
             .zip(timed.0)
@@ -91,27 +116,52 @@ impl Report {
         {
             return Ok(());
         }
-        Err(Error::gpu(format!("the {what}'s result does not match the reference, so its times mean nothing")))
+        Err(Error::gpu(format!(
+            "the {what}'s result does not match the reference, so its times mean nothing"
+        )))
     }
 }
 
-pub(crate) fn run(image: &Image, settings: &LookSettings, gpu: Option<&Gpu>, runs: u32) -> Result<Report> {
+pub(crate) fn run(
+    image: &Image,
+    settings: &LookSettings,
+    gpu: Option<&Gpu>,
+    runs: u32,
+) -> Result<Report> {
     let (fast, reference) = (Engine::new(Backend::Cpu)?, Engine::new(Backend::Reference)?);
-    let mut look = fast.subject(Source::Whole(image))?.resolve(settings, AlphaUse::Opaque)?;
+    let mut look = fast
+        .subject(Source::Whole(image))?
+        .resolve(settings, AlphaUse::Opaque)?;
     if settings.black.is_none() && settings.white.is_none() {
         // Default levels would let the CPU skip that step.
         look.levels = Levels::new(8, 240)?;
     }
-    let unlevelled = Look { levels: Levels::default(), ..look };
+    let unlevelled = Look {
+        levels: Levels::default(),
+        ..look
+    };
     let expected = reference.tone_map(image, &unlevelled)?;
-    let mut report = Report { passes: Vec::new(), differing_share: 0.0, runs };
+    let mut report = Report {
+        passes: Vec::new(),
+        differing_share: 0.0,
+        runs,
+    };
 
     if let Some(gpu) = gpu {
-        report.time("gpu", "upload", "upload", || wall_time(|| gpu.upload(image).and_then(|_| gpu.wait())))?;
+        report.time("gpu", "upload", "upload", || {
+            wall_time(|| gpu.upload(image).and_then(|_| gpu.wait()))
+        })?;
         let passes = TimedPasses::new(gpu.upload(image)?)?;
-        report.time("gpu", "statistics", "statistics, with readback", || wall_time(|| passes.image.measure()))?;
+        report.time("gpu", "statistics", "statistics, with readback", || {
+            wall_time(|| passes.image.measure())
+        })?;
         report.time("gpu", "copy", "copy: the adapter's limit", || passes.copy())?;
-        report.time("gpu", "look", "change of look: tone, histograms, levels", || passes.change_look(look))?;
+        report.time(
+            "gpu",
+            "look",
+            "change of look: tone, histograms, levels",
+            || passes.change_look(look),
+        )?;
         let (timed, histograms) = passes.result()?;
         passes.change_look(unlevelled)?;
         report.check(
@@ -122,14 +172,25 @@ pub(crate) fn run(image: &Image, settings: &LookSettings, gpu: Option<&Gpu>, run
             (bytemuck::cast_slice(&timed), &histograms),
         )?;
         let flat = TimedPasses::new(
-            gpu.upload(&Image::generate(image.description.clone(), |_, _| Vec4::new(0.4, 0.3, 0.2, 1.0))?)?,
+            gpu.upload(&Image::generate(image.description.clone(), |_, _| {
+                Vec4::new(0.4, 0.3, 0.2, 1.0)
+            })?)?,
         )?;
-        report.time("gpu", "flat-look", "change of look, one flat colour", || flat.change_look(look))?;
+        report.time(
+            "gpu",
+            "flat-look",
+            "change of look, one flat colour",
+            || flat.change_look(look),
+        )?;
         // Last, because after a render pass lavapipe takes its timestamps late.
         let mut frame = passes.held_key_frames(look, Size::new(1280, 720)?)?;
-        report.time("gpu", "frame", "1280x720 frame while a key is held", || wall_time(&mut frame))?;
+        report.time("gpu", "frame", "1280x720 frame while a key is held", || {
+            wall_time(&mut frame)
+        })?;
     }
-    report.time("cpu", "look", "change of look, fast path", || wall_time(|| fast.tone_map(image, &look)))?;
+    report.time("cpu", "look", "change of look, fast path", || {
+        wall_time(|| fast.tone_map(image, &look))
+    })?;
     let timed = fast.tone_map(image, &look)?;
     report.check(
         "fast path",
@@ -139,6 +200,8 @@ pub(crate) fn run(image: &Image, settings: &LookSettings, gpu: Option<&Gpu>, run
         (timed.pixels(), timed.histograms()),
     )?;
     report.runs = runs.min(3);
-    report.time("cpu", "reference", "change of look, reference", || wall_time(|| reference.tone_map(image, &look)))?;
+    report.time("cpu", "reference", "change of look, reference", || {
+        wall_time(|| reference.tone_map(image, &look))
+    })?;
     Ok(report)
 }

@@ -36,14 +36,20 @@ pub struct Engine {
 
 impl From<Gpu> for Engine {
     fn from(gpu: Gpu) -> Self {
-        Self { backend: Backend::Gpu, gpu: Some(gpu) }
+        Self {
+            backend: Backend::Gpu,
+            gpu: Some(gpu),
+        }
     }
 }
 
 impl Engine {
     /// Only [`Backend::Gpu`] starts a driver here, and only it can fail.
     pub fn new(backend: Backend) -> Result<Self> {
-        Ok(Self { backend, gpu: (backend == Backend::Gpu).then(Gpu::new).transpose()? })
+        Ok(Self {
+            backend,
+            gpu: (backend == Backend::Gpu).then(Gpu::new).transpose()?,
+        })
     }
 
     /// The device for a job with little arithmetic for each pixel. There `auto` has none: the CPU keeps up with
@@ -54,37 +60,67 @@ impl Engine {
 
     /// The device for a job of about this many seconds on one core. `auto` takes real hardware if that is long enough.
     pub(crate) fn gpu_for(&self, core_seconds: f64) -> Option<Gpu> {
-        let is_worth_a_driver = self.backend == Backend::Auto && core_seconds > rayon::current_num_threads() as f64;
-        self.gpu.clone().or_else(|| is_worth_a_driver.then(Gpu::new)?.ok().filter(|gpu| !gpu.is_software()))
+        let is_worth_a_driver =
+            self.backend == Backend::Auto && core_seconds > rayon::current_num_threads() as f64;
+        self.gpu.clone().or_else(|| {
+            is_worth_a_driver
+                .then(Gpu::new)?
+                .ok()
+                .filter(|gpu| !gpu.is_software())
+        })
     }
 
     pub(crate) fn subject<'a>(&self, source: Source<'a>) -> Result<Subject<'a>> {
         Ok(match (self.gpu(), source) {
             (Some(gpu), Source::Whole(image)) => Subject::Gpu(gpu.upload(image)?.into()),
-            (Some(gpu), Source::Streamed(reader)) => Subject::Gpu(gpu.upload(&reader.read_whole()?)?.into()),
-            (None, source) => Subject::Cpu(CpuSubject { source, is_fast: self.backend != Backend::Reference }),
+            (Some(gpu), Source::Streamed(reader)) => {
+                Subject::Gpu(gpu.upload(&reader.read_whole()?)?.into())
+            }
+            (None, source) => Subject::Cpu(CpuSubject {
+                source,
+                is_fast: self.backend != Backend::Reference,
+            }),
         })
     }
 
     /// Applies a look, giving 8-bit pixels and both histograms.
     pub fn tone_map(&self, image: &Image, look: &Look) -> Result<DisplayImage> {
         let alpha_use = AlphaUse::new(image.alpha(), false);
-        let toning = Toning { look: *look, alpha_use, is_deep: false, is_counted: true };
+        let toning = Toning {
+            look: *look,
+            alpha_use,
+            is_deep: false,
+            is_counted: true,
+        };
         let (words, histograms) = self.subject(Source::Whole(image))?.tone_map(toning)?;
-        Ok(DisplayImage { size: image.size(), has_alpha: alpha_use != AlphaUse::Opaque, words, histograms })
+        Ok(DisplayImage {
+            size: image.size(),
+            has_alpha: alpha_use != AlphaUse::Opaque,
+            words,
+            histograms,
+        })
     }
 
     /// What the render pass composites: the opaque picture, its histograms, and a legend if the operator has one.
     pub fn overlay(&self, image: &Image, look: &Look) -> Result<DisplayImage> {
-        let (words, histograms) =
-            self.subject(Source::Whole(image))?.overlay(*look, &overlay_cards(image.size(), look, None))?;
-        Ok(DisplayImage { size: image.size(), has_alpha: false, words, histograms })
+        let (words, histograms) = self
+            .subject(Source::Whole(image))?
+            .overlay(*look, &overlay_cards(image.size(), look, None))?;
+        Ok(DisplayImage {
+            size: image.size(),
+            has_alpha: false,
+            words,
+            histograms,
+        })
     }
 
     /// Each pixel's error against a reference of the same size, as linear values.
     pub fn error_map(&self, image: &Image, reference: &Image, map: ErrorMap) -> Result<Image> {
         match self.gpu() {
-            Some(gpu) => gpu.upload(image)?.error_map(&gpu.upload(reference)?, map)?.download(),
+            Some(gpu) => gpu
+                .upload(image)?
+                .error_map(&gpu.upload(reference)?, map)?
+                .download(),
             None => compare::error_map(image, reference, map),
         }
     }
@@ -92,8 +128,15 @@ impl Engine {
 
 /// The cards grow with a large picture, which will be looked at scaled down.
 pub(super) fn overlay_cards(size: Size, look: &Look, nits_per_unit: Option<f64>) -> Vec<Card> {
-    let scale = (size.vec2() / glam::Vec2::new(1280.0, 640.0)).min_element().clamp(1.0, 12.0);
-    Slot { corner: glam::Vec2::ZERO, size: size.vec2(), scale }.floating_cards(look, true, nits_per_unit)
+    let scale = (size.vec2() / glam::Vec2::new(1280.0, 640.0))
+        .min_element()
+        .clamp(1.0, 12.0);
+    Slot {
+        corner: glam::Vec2::ZERO,
+        size: size.vec2(),
+        scale,
+    }
+    .floating_cards(look, true, nits_per_unit)
 }
 
 /// A tone-mapped picture: 8-bit RGBA with straight alpha.
@@ -135,8 +178,17 @@ impl DisplayImage {
     /// As [`DisplayImage::save`], with options. The depth is always 8.
     pub fn save_with(&self, path: impl AsRef<Path>, options: SaveOptions) -> Result<()> {
         let format = Target::new(path.as_ref(), options)?.format;
-        let target =
-            Target { path: path.as_ref(), format, options: SaveOptions { depth: Some(Depth::Eight), ..options } };
-        target.write_pixels(&target.display_layout(self.size, self.has_alpha, None)?, bytemuck::cast_slice(&self.words))
+        let target = Target {
+            path: path.as_ref(),
+            format,
+            options: SaveOptions {
+                depth: Some(Depth::Eight),
+                ..options
+            },
+        };
+        target.write_pixels(
+            &target.display_layout(self.size, self.has_alpha, None)?,
+            bytemuck::cast_slice(&self.words),
+        )
     }
 }

@@ -31,23 +31,48 @@ pub(crate) struct Converted {
 }
 
 impl Conversion {
-    pub fn run(&self, engine: &Engine, source: Source<'_>, target: &Target<'_>) -> Result<Converted> {
+    pub fn run(
+        &self,
+        engine: &Engine,
+        source: Source<'_>,
+        target: &Target<'_>,
+    ) -> Result<Converted> {
         if !target.is_high_range() {
             return self.write_display(engine.subject(source)?, target);
         }
         let (image, look) = self.exposed(engine, source)?;
-        Ok(Converted { look, histograms: None, saved: target.write_linear(&image)? })
+        Ok(Converted {
+            look,
+            histograms: None,
+            saved: target.write_linear(&image)?,
+        })
     }
 
     /// The linear values times `2^exposure`.
-    pub fn exposed<'a>(&self, engine: &Engine, source: Source<'a>) -> Result<(Cow<'a, Image>, Look)> {
+    pub fn exposed<'a>(
+        &self,
+        engine: &Engine,
+        source: Source<'a>,
+    ) -> Result<(Cow<'a, Image>, Look)> {
         let image = match source {
             Source::Whole(image) => Cow::Borrowed(image),
             Source::Streamed(reader) => Cow::Owned(reader.read_whole()?),
         };
-        let exposure_only = LookSettings { exposure: self.settings.exposure, ..LookSettings::default() };
-        let look = engine.subject(Source::Whole(&image))?.resolve(&exposure_only, AlphaUse::Opaque)?;
-        Ok((if look.exposure == Stops::default() { image } else { Cow::Owned(scaled(&image, look.exposure)?) }, look))
+        let exposure_only = LookSettings {
+            exposure: self.settings.exposure,
+            ..LookSettings::default()
+        };
+        let look = engine
+            .subject(Source::Whole(&image))?
+            .resolve(&exposure_only, AlphaUse::Opaque)?;
+        Ok((
+            if look.exposure == Stops::default() {
+                image
+            } else {
+                Cow::Owned(scaled(&image, look.exposure)?)
+            },
+            look,
+        ))
     }
 
     fn write_display(&self, mut subject: Subject<'_>, target: &Target<'_>) -> Result<Converted> {
@@ -55,37 +80,60 @@ impl Conversion {
         let mut alpha_use = AlphaUse::new(description.alpha, self.keep_alpha);
         let (has_alpha, depth) = match self.overlay {
             Some(_) => (false, Some(Depth::Eight)),
-            None => (alpha_use != AlphaUse::Opaque, description.metadata.display_depth),
+            None => (
+                alpha_use != AlphaUse::Opaque,
+                description.metadata.display_depth,
+            ),
         };
         let layout = target.display_layout(description.size, has_alpha, depth)?;
         if !layout.has_alpha {
             alpha_use = AlphaUse::Opaque;
         }
         let look = subject.resolve(&self.settings, alpha_use)?;
-        let toning = Toning { look, alpha_use, is_deep: layout.is_deep, is_counted: self.wants_histograms };
+        let toning = Toning {
+            look,
+            alpha_use,
+            is_deep: layout.is_deep,
+            is_counted: self.wants_histograms,
+        };
         let (pixels, histograms) = match (self.overlay, &mut subject) {
-            (Some(unit), _) => {
-                subject.overlay(look, &overlay_cards(description.size, &look, unit.nits_per_unit(&description)?))?
-            }
+            (Some(unit), _) => subject.overlay(
+                look,
+                &overlay_cards(description.size, &look, unit.nits_per_unit(&description)?),
+            )?,
             (None, Subject::Gpu(_)) => subject.tone_map(toning)?,
             (None, Subject::Cpu(subject)) => {
                 let mut histograms = None;
                 target.write_display(&layout, &mut |sink| {
-                    histograms =
-                        Some(subject.tone_strips(toning, |rgba, encoded| layout.encode_strip(rgba, encoded), sink)?);
+                    histograms = Some(subject.tone_strips(
+                        toning,
+                        |rgba, encoded| layout.encode_strip(rgba, encoded),
+                        sink,
+                    )?);
                     Ok(())
                 })?;
-                return Ok(Converted { look, histograms, saved: Saved::default() });
+                return Ok(Converted {
+                    look,
+                    histograms,
+                    saved: Saved::default(),
+                });
             }
         };
         target.write_pixels(&layout, bytemuck::cast_slice(&pixels))?;
-        Ok(Converted { look, histograms: Some(histograms), saved: Saved::default() })
+        Ok(Converted {
+            look,
+            histograms: Some(histograms),
+            saved: Saved::default(),
+        })
     }
 }
 
 fn scaled(image: &Image, exposure: Stops) -> Result<Image> {
     let factor = exposure.get().exp2();
-    let mut description = Description { encoding: Encoding::Float, ..image.description.clone() };
+    let mut description = Description {
+        encoding: Encoding::Float,
+        ..image.description.clone()
+    };
     // A Radiance header records what its pixels were multiplied by, so the original radiance stays known.
     if let Some(variables) = &mut description.metadata.radiance {
         variables.exposure = Some(variables.exposure.unwrap_or(1.0) * factor);

@@ -34,9 +34,14 @@ impl Source<'_> {
             Self::Whole(image) => (Some(*image), None),
             Self::Streamed(reader) => (None, Some(reader.rewind().map(|()| &mut **reader)?)),
         };
-        let strip_count = description.size.height().div_ceil(strip_rows(description.size));
+        let strip_count = description
+            .size
+            .height()
+            .div_ceil(strip_rows(description.size));
         // Each thread holds a few copies of a strip, so their number is capped to keep memory small on any machine.
-        let threads = rayon::current_num_threads().min(8).min(strip_count.div_ceil(2) as usize);
+        let threads = rayon::current_num_threads()
+            .min(8)
+            .min(strip_count.div_ceil(2) as usize);
         let queue = Queue {
             description: &description,
             image,
@@ -47,7 +52,9 @@ impl Source<'_> {
         std::thread::scope(|scope| {
             for _ in 1..threads {
                 // If no thread can be started, this one does it all.
-                std::thread::Builder::new().spawn_scoped(scope, || queue.help(&compute)).ok();
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, || queue.help(&compute))
+                    .ok();
             }
             let _stop = Stop(&queue);
             queue.lead(strip_count, &compute, &mut consume)
@@ -73,7 +80,11 @@ struct Results<T> {
 
 impl<T: Default> Results<T> {
     fn new(in_flight: usize) -> Self {
-        Self { spare: (0..in_flight).map(|_| T::default()).collect(), finished: BTreeMap::new(), is_stopped: false }
+        Self {
+            spare: (0..in_flight).map(|_| T::default()).collect(),
+            finished: BTreeMap::new(),
+            is_stopped: false,
+        }
     }
 }
 
@@ -93,7 +104,9 @@ impl<T> Queue<'_, T> {
     }
 
     fn wait<'g>(&self, results: MutexGuard<'g, Results<T>>) -> MutexGuard<'g, Results<T>> {
-        self.changed.wait(results).unwrap_or_else(PoisonError::into_inner)
+        self.changed
+            .wait(results)
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Reads and computes the next strip. Says whether there was one.
@@ -116,8 +129,17 @@ impl<T> Queue<'_, T> {
             reader.read_rows(words)
         });
         drop(reader);
-        let rows = self.image.map_or(Rows { description: self.description, first, words }, |image| image.rows(rows));
-        let outcome = read.and_then(|()| compute(rows, scratch, &mut result)).map(|()| result);
+        let rows = self.image.map_or(
+            Rows {
+                description: self.description,
+                first,
+                words,
+            },
+            |image| image.rows(rows),
+        );
+        let outcome = read
+            .and_then(|()| compute(rows, scratch, &mut result))
+            .map(|()| result);
         self.results().finished.insert(number, outcome);
         self.changed.notify_all();
         true

@@ -44,7 +44,12 @@ impl Subject<'_> {
         if settings.wants_auto_levels() {
             let histograms = match self {
                 Self::Cpu(subject) => subject.tone_strips(
-                    Toning { look, alpha_use, is_deep: false, is_counted: true },
+                    Toning {
+                        look,
+                        alpha_use,
+                        is_deep: false,
+                        is_counted: true,
+                    },
                     |_, _| Ok(()),
                     |_| Ok(()),
                 )?,
@@ -80,13 +85,26 @@ impl Subject<'_> {
         if let Self::Gpu(image) = self {
             return image.overlay(look, cards);
         }
-        let (size, alpha_use) = (self.description().size, AlphaUse::new(self.description().alpha, false));
-        let (mut words, histograms) = self.tone_map(Toning { look, alpha_use, is_deep: false, is_counted: true })?;
+        let (size, alpha_use) = (
+            self.description().size,
+            AlphaUse::new(self.description().alpha, false),
+        );
+        let (mut words, histograms) = self.tone_map(Toning {
+            look,
+            alpha_use,
+            is_deep: false,
+            is_counted: true,
+        })?;
         let pixels = bytemuck::cast_slice_mut::<_, [u8; 4]>(&mut words);
         for (index, pixel) in (0..).zip(&mut *pixels).filter(|(_, pixel)| pixel[3] < 255) {
-            *pixel = over_checkerboard(*pixel, UVec2::new(index % size.width(), index / size.width()));
+            *pixel = over_checkerboard(
+                *pixel,
+                UVec2::new(index % size.width(), index / size.width()),
+            );
         }
-        cards.iter().for_each(|card| draw_card(card, &histograms, size, pixels));
+        cards
+            .iter()
+            .for_each(|card| draw_card(card, &histograms, size, pixels));
         Ok((words, histograms))
     }
 }
@@ -122,7 +140,10 @@ struct Strip {
 
 impl Default for Strip {
     fn default() -> Self {
-        Self { bytes: Vec::new(), counts: [0; 256] }
+        Self {
+            bytes: Vec::new(),
+            counts: [0; 256],
+        }
     }
 }
 
@@ -152,7 +173,9 @@ impl CpuSubject<'_> {
     pub fn tone(&mut self, look: Look, alpha_use: AlphaUse) -> Result<Tone> {
         let statistics = match look.operator.anchor() {
             Anchor::Absolute => Statistics::default(),
-            Anchor::GeometricMean if self.is_fast => self.measure(|rows| fast::measure(Simd::detect(), rows))?,
+            Anchor::GeometricMean if self.is_fast => {
+                self.measure(|rows| fast::measure(Simd::detect(), rows))?
+            }
             Anchor::GeometricMean => self.measure(Statistics::measure)?,
         };
         let mut tone = Tone::new(look, alpha_use, &statistics);
@@ -160,7 +183,9 @@ impl CpuSubject<'_> {
             let lattice = Lattice::new(self.source.description().size);
             let mut sums = vec![[0; 2]; lattice.node_count()];
             let add = |samples: &Vec<(usize, u32)>| {
-                samples.iter().for_each(|&(node, offset)| sums[node] = [sums[node][0] + offset, sums[node][1] + 1])
+                samples.iter().for_each(|&(node, offset)| {
+                    sums[node] = [sums[node][0] + offset, sums[node][1] + 1]
+                })
             };
             self.fold(|rows| lattice.splat(rows, statistics.geometric_mean()), add)?;
             tone.grid = Some(Arc::new(Grid::blur(lattice, &sums)));
@@ -177,15 +202,21 @@ impl CpuSubject<'_> {
     ) -> Result<Histograms> {
         let tone = self.tone(toning.look, toning.alpha_use)?;
         let description = self.source.description();
-        let may_be_fast = self.is_fast && !toning.is_deep && description.size.pixels() >= FastTone::WORTHWHILE_PIXELS;
-        let fast = may_be_fast.then(|| FastTone::new(&tone, description.encoding, Simd::detect())).flatten();
+        let may_be_fast = self.is_fast
+            && !toning.is_deep
+            && description.size.pixels() >= FastTone::WORTHWHILE_PIXELS;
+        let fast = may_be_fast
+            .then(|| FastTone::new(&tone, description.encoding, Simd::detect()))
+            .flatten();
         let mut counts = [0; 256];
         self.source.for_each_strip(
             |rows, rgba, strip: &mut Strip| {
                 rgba.resize(rows.pixel_count() * toning.words(), 0);
                 strip.counts.fill(0);
                 match &fast {
-                    Some(fast) => fast.tone_rows(rows, rgba, toning.is_counted.then_some(&mut strip.counts)),
+                    Some(fast) => {
+                        fast.tone_rows(rows, rgba, toning.is_counted.then_some(&mut strip.counts))
+                    }
                     None if toning.is_deep => {
                         tone.tone_rows_deep(rows, bytemuck::cast_slice_mut(rgba), &mut strip.counts)
                     }
@@ -194,7 +225,10 @@ impl CpuSubject<'_> {
                 encode(bytemuck::cast_slice(rgba), &mut strip.bytes)
             },
             |strip| {
-                counts.iter_mut().zip(strip.counts).for_each(|(sum, count)| *sum += count);
+                counts
+                    .iter_mut()
+                    .zip(strip.counts)
+                    .for_each(|(sum, count)| *sum += count);
                 write(&strip.bytes)
             },
         )?;

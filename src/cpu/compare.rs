@@ -39,7 +39,11 @@ pub struct Difference {
 }
 
 pub(crate) fn same_size(a: Size, b: Size) -> Result<()> {
-    if a == b { Ok(()) } else { Err(Error::invalid(format!("the sizes differ: {a} and {b}"))) }
+    if a == b {
+        Ok(())
+    } else {
+        Err(Error::invalid(format!("the sizes differ: {a} and {b}")))
+    }
 }
 
 fn agree(a: f32, b: f32) -> bool {
@@ -51,7 +55,10 @@ impl Difference {
     pub fn between(a: &Image, b: &Image) -> Result<Self> {
         same_size(a.size(), b.size())?;
         // Rows are added up in order, so the figures do not depend on the number of cores.
-        let rows: Vec<_> = (0..a.size().height()).into_par_iter().map(|y| Self::sums(a, b, y)).collect();
+        let rows: Vec<_> = (0..a.size().height())
+            .into_par_iter()
+            .map(|y| Self::sums(a, b, y))
+            .collect();
         let (mut total, mut samples) = (Self::default(), 0);
         for (row, count) in rows {
             total.max_abs_error = total.max_abs_error.max(row.max_abs_error);
@@ -112,7 +119,10 @@ impl Difference {
             ("PSNR", format!("{:.2} dB", self.psnr())),
             (
                 "Non-finite",
-                format!("{} and {}, {} unmatched", self.non_finite_a, self.non_finite_b, self.non_finite_mismatches),
+                format!(
+                    "{} and {}, {} unmatched",
+                    self.non_finite_a, self.non_finite_b, self.non_finite_mismatches
+                ),
             ),
         ]
     }
@@ -133,11 +143,16 @@ fn sample_error(a: f32, b: f32, map: ErrorMap) -> f32 {
 
 pub(crate) fn error_map_description(a: Size, b: Size) -> Result<Description> {
     same_size(a, b)?;
-    Ok(Description { metadata: Metadata::with_channels("RGB"), ..Description::new(a, Encoding::Float) })
+    Ok(Description {
+        metadata: Metadata::with_channels("RGB"),
+        ..Description::new(a, Encoding::Float)
+    })
 }
 
 pub(crate) fn error_map(a: &Image, b: &Image, map: ErrorMap) -> Result<Image> {
-    Image::generate(error_map_description(a.size(), b.size())?, |x, y| pixel_error(a.at(x, y), b.at(x, y), map))
+    Image::generate(error_map_description(a.size(), b.size())?, |x, y| {
+        pixel_error(a.at(x, y), b.at(x, y), map)
+    })
 }
 
 pub(crate) fn pixel_error(a: glam::Vec4, b: glam::Vec4, map: ErrorMap) -> glam::Vec4 {

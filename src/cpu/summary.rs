@@ -18,8 +18,15 @@ pub(crate) struct ChannelSummary {
 }
 
 impl ChannelSummary {
-    const EMPTY: Self =
-        Self { min: f32::INFINITY, max: f32::NEG_INFINITY, sum: 0.0, finite: 0, nan: 0, infinite: 0, negative: 0 };
+    const EMPTY: Self = Self {
+        min: f32::INFINITY,
+        max: f32::NEG_INFINITY,
+        sum: 0.0,
+        finite: 0,
+        nan: 0,
+        infinite: 0,
+        negative: 0,
+    };
 
     fn add(&mut self, value: f32) {
         if value.is_finite() {
@@ -46,7 +53,15 @@ impl ChannelSummary {
 
     /// NaN where no value is finite.
     pub fn min_mean_max(&self) -> [f64; 3] {
-        if self.finite == 0 { [f64::NAN; 3] } else { [self.min.into(), self.sum / self.finite as f64, self.max.into()] }
+        if self.finite == 0 {
+            [f64::NAN; 3]
+        } else {
+            [
+                self.min.into(),
+                self.sum / self.finite as f64,
+                self.max.into(),
+            ]
+        }
     }
 }
 
@@ -59,7 +74,11 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    const EMPTY: Self = Self { channels: [ChannelSummary::EMPTY; 4], darkest: f64::INFINITY, brightest: 0.0 };
+    const EMPTY: Self = Self {
+        channels: [ChannelSummary::EMPTY; 4],
+        darkest: f64::INFINITY,
+        brightest: 0.0,
+    };
 
     /// Over the pixels from `start` up to, but without, `end`. The rectangle is cut to the picture.
     pub fn of(image: &Image, start: UVec2, end: UVec2) -> Self {
@@ -67,14 +86,19 @@ impl Summary {
         let row = |y| (start.x..end.x).fold(Self::EMPTY, |summary, x| summary.with(image.at(x, y)));
         let rows: Vec<_> = (start.y..end.y).into_par_iter().map(row).collect();
         rows.into_iter().fold(Self::EMPTY, |a, b| Self {
-            channels: std::array::from_fn(|channel| a.channels[channel].merged(b.channels[channel])),
+            channels: std::array::from_fn(|channel| {
+                a.channels[channel].merged(b.channels[channel])
+            }),
             darkest: a.darkest.min(b.darkest),
             brightest: a.brightest.max(b.brightest),
         })
     }
 
     fn with(mut self, pixel: Vec4) -> Self {
-        self.channels.iter_mut().zip(pixel.to_array()).for_each(|(channel, value)| channel.add(value));
+        self.channels
+            .iter_mut()
+            .zip(pixel.to_array())
+            .for_each(|(channel, value)| channel.add(value));
         if let Some(y) = measurable(pixel) {
             (self.darkest, self.brightest) = (self.darkest.min(y), self.brightest.max(y));
         }

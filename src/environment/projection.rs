@@ -26,8 +26,22 @@ fn faces(projection: Projection) -> [Face; 6] {
     let (right, left) = (face(Vec3::X, Vec3::Z), face(-Vec3::X, -Vec3::Z));
     let (up, down) = (face(Vec3::Y, Vec3::X), face(-Vec3::Y, Vec3::X));
     match projection {
-        Projection::Cross => [up(1, 0), left(0, 1), front(1, 1), right(2, 1), down(1, 2), face(Vec3::Z, Vec3::X)(1, 3)],
-        Projection::HorizontalCross => [up(1, 0), left(0, 1), front(1, 1), right(2, 1), back(3, 1), down(1, 2)],
+        Projection::Cross => [
+            up(1, 0),
+            left(0, 1),
+            front(1, 1),
+            right(2, 1),
+            down(1, 2),
+            face(Vec3::Z, Vec3::X)(1, 3),
+        ],
+        Projection::HorizontalCross => [
+            up(1, 0),
+            left(0, 1),
+            front(1, 1),
+            right(2, 1),
+            back(3, 1),
+            down(1, 2),
+        ],
         // OpenEXR's +X, -X, +Y, -Y, +Z, -Z. Its X points left and its Z forward.
         Projection::Cube => [
             left(0, 0),
@@ -37,7 +51,14 @@ fn faces(projection: Projection) -> [Face; 6] {
             front(0, 4),
             back(0, 5),
         ],
-        _ => [right(0, 0), left(0, 1), up(0, 2), down(0, 3), front(0, 4), back(0, 5)],
+        _ => [
+            right(0, 0),
+            left(0, 1),
+            up(0, 2),
+            down(0, 3),
+            front(0, 4),
+            back(0, 5),
+        ],
     }
 }
 
@@ -84,7 +105,11 @@ impl Map {
         let geometry = Geometry {
             size: size.vec2(),
             tile,
-            inset: if samples_on_edges && tile.min_element() > 1.0 { 0.5 } else { 0.0 },
+            inset: if samples_on_edges && tile.min_element() > 1.0 {
+                0.5
+            } else {
+                0.0
+            },
             half_fov,
             tan_half_fov: half_fov.tan(),
             amount: view.amount.get() as f32,
@@ -92,7 +117,11 @@ impl Map {
             rotations: std::array::from_fn(|camera| Mat4::from_mat3(view.rotation(camera))),
             faces: faces(view.projection),
         };
-        Self { view, size, geometry }
+        Self {
+            view,
+            size,
+            geometry,
+        }
     }
 
     pub(super) fn tile(&self) -> Vec2 {
@@ -127,7 +156,11 @@ impl Map {
         } else {
             self.layout_ray(centre, at)
         };
-        Ray { direction: Mat3::from_mat4(self.geometry.rotations[camera]) * direction, weight, camera }
+        Ray {
+            direction: Mat3::from_mat4(self.geometry.rotations[camera]) * direction,
+            weight,
+            camera,
+        }
     }
 
     #[inline]
@@ -138,7 +171,9 @@ impl Map {
                 let direction = latlong_direction(unit);
                 (direction, direction.xz().length().max(1e-6))
             }
-            Projection::Angular | Projection::MirrorBall if self.to_unit(centre).length() > 1.0 => (Vec3::NEG_Z, 0.0),
+            Projection::Angular | Projection::MirrorBall if self.to_unit(centre).length() > 1.0 => {
+                (Vec3::NEG_Z, 0.0)
+            }
             Projection::Angular => {
                 let unit = within_disc(unit);
                 let angle = (PI * unit.length()).max(1e-6);
@@ -147,14 +182,21 @@ impl Map {
             Projection::MirrorBall => {
                 let unit = within_disc(unit);
                 let z = (1.0 - unit.length_squared()).max(0.0).sqrt();
-                (Vec3::new(-2.0 * z * unit.x, -2.0 * z * unit.y, 1.0 - 2.0 * z * z), 1.0)
+                (
+                    Vec3::new(-2.0 * z * unit.x, -2.0 * z * unit.y, 1.0 - 2.0 * z * z),
+                    1.0,
+                )
             }
             _ => {
                 let cell = (centre / self.geometry.tile).floor();
-                self.geometry.faces.iter().find(|face| face.cell() == cell).map_or((Vec3::NEG_Z, 0.0), |face| {
-                    let point = face.point(self.to_unit(at - cell * self.geometry.tile));
-                    (point.normalize(), point.length_recip().powi(3))
-                })
+                self.geometry
+                    .faces
+                    .iter()
+                    .find(|face| face.cell() == cell)
+                    .map_or((Vec3::NEG_Z, 0.0), |face| {
+                        let point = face.point(self.to_unit(at - cell * self.geometry.tile));
+                        (point.normalize(), point.length_recip().powi(3))
+                    })
             }
         }
     }
@@ -167,23 +209,45 @@ impl Map {
         match self.view.projection {
             Projection::Fisheye => {
                 let point = doubled / frame.min_element();
-                return (from_axis(point, point.length() * geometry.half_fov), f32::from(point.length() <= 1.0));
+                return (
+                    from_axis(point, point.length() * geometry.half_fov),
+                    f32::from(point.length() <= 1.0),
+                );
             }
-            Projection::Pincushion => match 1.0 + squared * (geometry.distortion.x + squared * geometry.distortion.y) {
-                divisor if divisor > 1e-4 => point /= divisor,
-                _ => return (Vec3::NEG_Z, 0.0),
-            },
-            Projection::Swirl => point = Vec2::from_angle(-geometry.amount * squared.sqrt()).rotate(point),
+            Projection::Pincushion => {
+                match 1.0 + squared * (geometry.distortion.x + squared * geometry.distortion.y) {
+                    divisor if divisor > 1e-4 => point /= divisor,
+                    _ => return (Vec3::NEG_Z, 0.0),
+                }
+            }
+            Projection::Swirl => {
+                point = Vec2::from_angle(-geometry.amount * squared.sqrt()).rotate(point)
+            }
             _ => {}
         }
-        (Vec3::new(point.x * geometry.tan_half_fov, -point.y * geometry.tan_half_fov, -1.0).normalize(), 1.0)
+        (
+            Vec3::new(
+                point.x * geometry.tan_half_fov,
+                -point.y * geometry.tan_half_fov,
+                -1.0,
+            )
+            .normalize(),
+            1.0,
+        )
     }
 
     /// The face that a direction points at, and the place within its tile in pixels.
     #[inline]
     fn locate(&self, direction: Vec3) -> (usize, Vec2) {
         let is_mirrored = self.view.projection == Projection::MirrorBall;
-        let sideways = Vec2::new(if is_mirrored { -direction.x } else { direction.x }, -direction.y);
+        let sideways = Vec2::new(
+            if is_mirrored {
+                -direction.x
+            } else {
+                direction.x
+            },
+            -direction.y,
+        );
         let radius = match self.view.projection {
             Projection::LatLong => return (0, self.to_pixels(latlong_place(direction))),
             Projection::Angular => sideways.length().atan2(-direction.z) / PI,
@@ -199,7 +263,10 @@ impl Map {
                 return (
                     best,
                     self.to_pixels(
-                        Vec2::new(face.right.truncate().dot(direction), face.down.truncate().dot(direction)) / depth,
+                        Vec2::new(
+                            face.right.truncate().dot(direction),
+                            face.down.truncate().dot(direction),
+                        ) / depth,
                     ),
                 );
             }
@@ -216,12 +283,22 @@ impl Map {
         let is_outside = at.cmplt(Vec2::ZERO) | at.cmpge(tile);
         if is_outside.any() && self.view.projection == Projection::LatLong {
             // Beyond a pole lies the same row, half a turn on.
-            at.x = (at.x + tile.x + if is_outside.y { (0.5 * tile.x).floor() } else { 0.0 }) % tile.x;
+            at.x = (at.x
+                + tile.x
+                + if is_outside.y {
+                    (0.5 * tile.x).floor()
+                } else {
+                    0.0
+                })
+                % tile.x;
         } else if is_outside.any() && self.view.projection.grid().is_some() {
             (face, at) = self.locate(self.geometry.faces[face].point(self.to_unit(at + 0.5)));
         }
-        let corner =
-            if self.view.projection.grid().is_some() { self.geometry.faces[face].cell() * tile } else { Vec2::ZERO };
+        let corner = if self.view.projection.grid().is_some() {
+            self.geometry.faces[face].cell() * tile
+        } else {
+            Vec2::ZERO
+        };
         (corner + at.max(Vec2::ZERO).min(tile - 1.0)).as_ivec2()
     }
 
@@ -231,8 +308,12 @@ impl Map {
         let (face, at) = self.locate(direction);
         let first = (at - 0.5).floor();
         let beyond = at - 0.5 - first;
-        [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE]
-            .map(|side| (self.texel(face, first + side), (1.0 - side - beyond).abs().element_product()))
+        [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE].map(|side| {
+            (
+                self.texel(face, first + side),
+                (1.0 - side - beyond).abs().element_product(),
+            )
+        })
     }
 
     /// The pixel of this layout that a pixel of another map looks at.
@@ -267,10 +348,17 @@ fn from_axis(towards: Vec2, angle: f32) -> Vec3 {
 pub(super) fn latlong_direction(unit: Vec2) -> Vec3 {
     let ((sin_longitude, cos_longitude), (sin_latitude, cos_latitude)) =
         ((PI * unit.x).sin_cos(), (-0.5 * PI * unit.y).sin_cos());
-    Vec3::new(sin_longitude * cos_latitude, sin_latitude, -cos_longitude * cos_latitude)
+    Vec3::new(
+        sin_longitude * cos_latitude,
+        sin_latitude,
+        -cos_longitude * cos_latitude,
+    )
 }
 
 #[inline]
 pub(super) fn latlong_place(direction: Vec3) -> Vec2 {
-    Vec2::new(direction.x.atan2(-direction.z) / PI, -4.0 * direction.y.atan2(direction.xz().length()) / TAU)
+    Vec2::new(
+        direction.x.atan2(-direction.z) / PI,
+        -4.0 * direction.y.atan2(direction.xz().length()) / TAU,
+    )
 }

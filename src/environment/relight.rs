@@ -49,7 +49,10 @@ pub(crate) fn relight(
     progress: Progress<'_>,
 ) -> Result<Image> {
     if let Some(gpu) = gpu {
-        let (plain, output) = (gpu.upload(plain)?, GpuImage::zeroed(gpu, camera.description())?);
+        let (plain, output) = (
+            gpu.upload(plain)?,
+            GpuImage::zeroed(gpu, camera.description())?,
+        );
         let mut render = Progressive::new(gpu, camera, scene, lighting.upload(gpu)?)?;
         while render.samples < samples {
             let mut work = gpu.work();
@@ -59,11 +62,16 @@ pub(crate) fn relight(
         }
         return output.download();
     }
-    let tracer = Tracer { stage: scene.stage(&camera.view), camera, lighting };
+    let tracer = Tracer {
+        stage: scene.stage(&camera.view),
+        camera,
+        lighting,
+    };
     Image::generate_with_progress(camera.description(), progress, |x, y| {
         let mut sums = Sums::default();
         (0..samples).for_each(|sample| tracer.trace(UVec2::new(x, y), sample, &mut sums));
-        sums.resolve(plain.at(x, y).truncate(), samples as f32).extend(1.0)
+        sums.resolve(plain.at(x, y).truncate(), samples as f32)
+            .extend(1.0)
     })
 }
 
@@ -87,21 +95,47 @@ pub(crate) struct Progressive {
 impl Progressive {
     pub fn new(gpu: &Gpu, camera: &Map, scene: &Scene, tables: wgpu::Buffer) -> Result<Self> {
         let sums = Bands::new(gpu, camera.size, Texel::Words(16))?;
-        Ok(Self { camera: *camera, stage: scene.stage(&camera.view), tables, sums, samples: 0, next_row: 0 })
+        Ok(Self {
+            camera: *camera,
+            stage: scene.stage(&camera.view),
+            tables,
+            sums,
+            samples: 0,
+            next_row: 0,
+        })
     }
 
     /// Adds samples to some rows, up to `goal`, and composites those rows into `output`.
-    pub fn step(&mut self, work: &mut Work<'_>, plain: &Bands, output: &Bands, goal: u32) -> Result<()> {
+    pub fn step(
+        &mut self,
+        work: &mut Work<'_>,
+        plain: &Bands,
+        output: &Bands,
+        goal: u32,
+    ) -> Result<()> {
         let (size, row) = (self.camera.size, self.next_row);
-        let budget = if work.gpu.is_software() { PATHS_PER_SOFTWARE_STEP } else { PATHS_PER_STEP };
+        let budget = if work.gpu.is_software() {
+            PATHS_PER_SOFTWARE_STEP
+        } else {
+            PATHS_PER_STEP
+        };
         // The first pass is quick, so that something shows; later ones spend less on moving the sums.
-        let samples = UVec2::new(self.samples, goal.min(self.samples + (self.samples / 2).clamp(1, 8)));
-        let height = rows_within(budget.into(), u64::from(size.width() * (samples.y - samples.x).max(1)))
-            .min(self.sums.band_rows);
+        let samples = UVec2::new(
+            self.samples,
+            goal.min(self.samples + (self.samples / 2).clamp(1, 8)),
+        );
+        let height = rows_within(
+            budget.into(),
+            u64::from(size.width() * (samples.y - samples.x).max(1)),
+        )
+        .min(self.sums.band_rows);
         let rows = row..size.height().min(row + height);
 
-        let job =
-            TraceJob { rows: UVec2::new(rows.start, rows.end), samples, band_first_row: self.sums.first_row(row) };
+        let job = TraceJob {
+            rows: UVec2::new(rows.start, rows.end),
+            samples,
+            band_first_row: self.sums.first_row(row),
+        };
         let sums = self.sums.buffer(row);
         let binds = [
             Bind::Read(&self.tables),
@@ -110,8 +144,13 @@ impl Progressive {
             Bind::uniform(&job),
             Bind::Write(sums),
         ];
-        let kernel = Kernel::new(Shader::Relight, "relight").with("PROJECTION", self.camera.view.projection as u32);
-        work.dispatch(&kernel, &binds, area_groups(UVec2::new(size.width(), rows.len() as u32)))?;
+        let kernel = Kernel::new(Shader::Relight, "relight")
+            .with("PROJECTION", self.camera.view.projection as u32);
+        work.dispatch(
+            &kernel,
+            &binds,
+            area_groups(UVec2::new(size.width(), rows.len() as u32)),
+        )?;
 
         let job = ResolveJob {
             sums_offset: self.sums.offset(row),
@@ -119,12 +158,23 @@ impl Progressive {
             count: output.pixels_in(&rows),
             samples: samples.y as f32,
         };
-        let binds =
-            [Bind::Read(sums), Bind::uniform(&job), Bind::Read(plain.buffer(row)), Bind::Write(output.buffer(row))];
-        work.dispatch(&Kernel::new(Shader::Resolve, "resolve"), &binds, UVec2::new(job.count.div_ceil(64), 1))?;
+        let binds = [
+            Bind::Read(sums),
+            Bind::uniform(&job),
+            Bind::Read(plain.buffer(row)),
+            Bind::Write(output.buffer(row)),
+        ];
+        work.dispatch(
+            &Kernel::new(Shader::Resolve, "resolve"),
+            &binds,
+            UVec2::new(job.count.div_ceil(64), 1),
+        )?;
 
-        (self.samples, self.next_row) =
-            if rows.end == size.height() { (samples.y, 0) } else { (self.samples, rows.end) };
+        (self.samples, self.next_row) = if rows.end == size.height() {
+            (samples.y, 0)
+        } else {
+            (self.samples, rows.end)
+        };
         Ok(())
     }
 }

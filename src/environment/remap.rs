@@ -16,7 +16,17 @@ use glam::{UVec2, Vec2, Vec3, Vec4};
 use std::ops::Range;
 
 /// Fibonacci numbers: that many points, each row stepping on by the number before, spread evenly over a pixel.
-const LATTICES: [(u32, u32); 9] = [(1, 0), (5, 3), (8, 5), (13, 8), (21, 13), (34, 21), (55, 34), (89, 55), (144, 89)];
+const LATTICES: [(u32, u32); 9] = [
+    (1, 0),
+    (5, 3),
+    (8, 5),
+    (13, 8),
+    (21, 13),
+    (34, 21),
+    (55, 34),
+    (89, 55),
+    (144, 89),
+];
 /// A large output takes fewer samples a pixel, to stay near this many in all.
 const SAMPLE_BUDGET: f32 = 6e7;
 /// One submission computes no more than this many, so that a driver's watchdog never fires.
@@ -43,20 +53,30 @@ impl Map {
     pub fn of_source(description: &Description, layout: Option<Projection>) -> Result<Self> {
         let layout = layout.map_or_else(|| Projection::detect(description), Ok)?;
         layout.check_shape(description.size)?;
-        let is_tagged =
-            layout == Projection::LatLong && description.metadata.environment == Some(EnvironmentTag::LatLong);
-        Ok(Self::new(View::new(layout), description.size, is_tagged || layout == Projection::Cube))
+        let is_tagged = layout == Projection::LatLong
+            && description.metadata.environment == Some(EnvironmentTag::LatLong);
+        Ok(Self::new(
+            View::new(layout),
+            description.size,
+            is_tagged || layout == Projection::Cube,
+        ))
     }
 
     pub fn of_output(view: View, size: Size) -> Result<Self> {
-        view.projection.check_shape(size).map(|()| Self::new(view, size, view.projection == Projection::Cube))
+        view.projection
+            .check_shape(size)
+            .map(|()| Self::new(view, size, view.projection == Projection::Cube))
     }
 
     /// What a picture with this map is, before it has pixels.
     pub fn description(&self) -> Description {
-        let environment = (self.view.projection == Projection::Cube).then_some(EnvironmentTag::Cube);
+        let environment =
+            (self.view.projection == Projection::Cube).then_some(EnvironmentTag::Cube);
         Description {
-            metadata: Metadata { environment, ..Metadata::with_channels("RGB") },
+            metadata: Metadata {
+                environment,
+                ..Metadata::with_channels("RGB")
+            },
             ..Description::new(self.size, Encoding::Float)
         }
     }
@@ -71,7 +91,8 @@ pub(crate) struct Remap {
 impl Remap {
     /// How many of the source's pixels one of the output's spans, at worst.
     pub fn footprint(&self) -> f32 {
-        self.output.view.pixel_angles(self.output.size).1 / self.source.view.pixel_angles(self.source.size).0
+        self.output.view.pixel_angles(self.output.size).1
+            / self.source.view.pixel_angles(self.source.size).0
     }
 
     /// Whether the two grids of pixels line up, so that one sample a pixel loses nothing and blurs nothing.
@@ -79,10 +100,14 @@ impl Remap {
         let (source, output, view) = (&self.source, &self.output, &self.output.view);
         let is_same_kind = source.view.projection == view.projection
             || (source.view.projection.grid().is_some() && view.projection.grid().is_some());
-        let is_turned_whole = view.projection == Projection::LatLong || view.yaw.get() % 90.0 == 0.0;
-        let is_same_grid =
-            source.tile() == output.tile() && source.has_samples_on_edges() == output.has_samples_on_edges();
-        is_same_kind && is_same_grid && is_turned_whole && [view.pitch, view.roll] == [Degrees::default(); 2]
+        let is_turned_whole =
+            view.projection == Projection::LatLong || view.yaw.get() % 90.0 == 0.0;
+        let is_same_grid = source.tile() == output.tile()
+            && source.has_samples_on_edges() == output.has_samples_on_edges();
+        is_same_kind
+            && is_same_grid
+            && is_turned_whole
+            && [view.pitch, view.roll] == [Degrees::default(); 2]
     }
 
     /// A layout must keep the light of a sun one pixel wide, which takes several samples for each source pixel.
@@ -93,9 +118,14 @@ impl Remap {
             _ if self.is_aligned() => 1.0,
             true if area < 1.5 => 1.0,
             true => 2.0 * area,
-            false => (SAMPLE_BUDGET / self.output.size.pixels() as f32).clamp(2.0 * area, 16.0 * area),
+            false => {
+                (SAMPLE_BUDGET / self.output.size.pixels() as f32).clamp(2.0 * area, 16.0 * area)
+            }
         };
-        LATTICES.into_iter().find(|lattice| lattice.0 as f32 >= wanted).unwrap_or(LATTICES[LATTICES.len() - 1])
+        LATTICES
+            .into_iter()
+            .find(|lattice| lattice.0 as f32 >= wanted)
+            .unwrap_or(LATTICES[LATTICES.len() - 1])
     }
 
     /// About how long one core would take.
@@ -104,7 +134,11 @@ impl Remap {
     }
 
     fn look_up(&self, image: &Image, direction: Vec3) -> Vec3 {
-        self.source.taps(direction).into_iter().map(|(at, weight)| finite_colour(image, at.as_uvec2()) * weight).sum()
+        self.source
+            .taps(direction)
+            .into_iter()
+            .map(|(at, weight)| finite_colour(image, at.as_uvec2()) * weight)
+            .sum()
     }
 
     fn remap_pixel(&self, image: &Image, pixel: Vec2, (samples, step): (u32, u32)) -> Vec4 {
@@ -114,7 +148,9 @@ impl Remap {
         let sample = |column: u32| {
             let ray = self.output.ray(
                 pixel,
-                (UVec2::new(column, (samples / 2 + column * step) % samples).as_vec2() + 0.5) / samples as f32 - 0.5,
+                (UVec2::new(column, (samples / 2 + column * step) % samples).as_vec2() + 0.5)
+                    / samples as f32
+                    - 0.5,
             );
             self.look_up(image, ray.direction).extend(1.0) * (ray.weight / samples as f32)
         };
@@ -123,7 +159,13 @@ impl Remap {
     }
 
     /// Adds the rows to `output`, which starts out as zeros.
-    pub fn record(&self, work: &mut Work<'_>, source: &Bands, output: &Bands, rows: Range<u32>) -> Result<()> {
+    pub fn record(
+        &self,
+        work: &mut Work<'_>,
+        source: &Bands,
+        output: &Bands,
+        rows: Range<u32>,
+    ) -> Result<()> {
         let (samples, sample_step) = self.lattice();
         let kernel = source
             .kernel(Shader::Remap, "remap")
@@ -131,7 +173,8 @@ impl Remap {
             .with("PROJECTION", self.output.view.projection as u32);
         for rows in split(rows, output.band_rows) {
             for (source_rows, buffer) in source.iter() {
-                let [source_rows, span] = [&source_rows, &rows].map(|range| UVec2::new(range.start, range.end));
+                let [source_rows, span] =
+                    [&source_rows, &rows].map(|range| UVec2::new(range.start, range.end));
                 let job = Job {
                     source_rows,
                     rows: span,
@@ -139,10 +182,22 @@ impl Remap {
                     samples,
                     sample_step,
                 };
-                let (view, layout) = (Bind::uniform(&self.output.geometry), Bind::uniform(&self.source.geometry));
-                let binds =
-                    [Bind::Read(buffer), view, layout, Bind::uniform(&job), Bind::Write(output.buffer(rows.start))];
-                work.dispatch(&kernel, &binds, area_groups(UVec2::new(output.size.width(), rows.len() as u32)))?;
+                let (view, layout) = (
+                    Bind::uniform(&self.output.geometry),
+                    Bind::uniform(&self.source.geometry),
+                );
+                let binds = [
+                    Bind::Read(buffer),
+                    view,
+                    layout,
+                    Bind::uniform(&job),
+                    Bind::Write(output.buffer(rows.start)),
+                ];
+                work.dispatch(
+                    &kernel,
+                    &binds,
+                    area_groups(UVec2::new(output.size.width(), rows.len() as u32)),
+                )?;
             }
         }
         Ok(())
@@ -152,13 +207,21 @@ impl Remap {
     fn prefilter(&self, image: &Image) -> Result<(Option<Image>, Self)> {
         let (mut copy, mut remap) = (None, *self);
         if self.footprint() > LARGEST_FOOTPRINT {
-            let (shrunk, source) = shrink(image, &self.source, self.footprint() / LARGEST_FOOTPRINT * 1.25)?;
+            let (shrunk, source) = shrink(
+                image,
+                &self.source,
+                self.footprint() / LARGEST_FOOTPRINT * 1.25,
+            )?;
             (copy, remap.source) = (Some(shrunk), source);
         }
-        let must_keep_light = self.footprint() >= 1.0 && !self.is_aligned() && !self.output.view.projection.is_lens();
+        let must_keep_light =
+            self.footprint() >= 1.0 && !self.is_aligned() && !self.output.view.projection.is_lens();
         let has_poles = self.source.view.projection == Projection::LatLong;
         if must_keep_light && has_poles && remap.source.size.pixels() <= MOST_PIXELS_TO_EVEN_OUT {
-            copy = Some(even_out_poles(copy.as_ref().unwrap_or(image), &remap.source)?);
+            copy = Some(even_out_poles(
+                copy.as_ref().unwrap_or(image),
+                &remap.source,
+            )?);
         }
         Ok((copy, remap))
     }
@@ -171,8 +234,14 @@ impl Remap {
             let pixel = |x, y| remap.remap_pixel(image, UVec2::new(x, y).as_vec2(), lattice);
             return Image::generate_with_progress(self.output.description(), progress, pixel);
         };
-        let (source, output) = (gpu.upload(image)?, GpuImage::zeroed(gpu, self.output.description())?);
-        for rows in split(0..size.height(), rows_within(SAMPLES_PER_SUBMISSION, u64::from(size.width() * lattice.0))) {
+        let (source, output) = (
+            gpu.upload(image)?,
+            GpuImage::zeroed(gpu, self.output.description())?,
+        );
+        for rows in split(
+            0..size.height(),
+            rows_within(SAMPLES_PER_SUBMISSION, u64::from(size.width() * lattice.0)),
+        ) {
             let mut work = gpu.work();
             remap.record(&mut work, &source.bands, &output.bands, rows.clone())?;
             work.finish()?;

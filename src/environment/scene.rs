@@ -35,8 +35,18 @@ pub(crate) struct Scene {
 
 impl Default for Scene {
     fn default() -> Self {
-        let spheres = vec![Material::Diffuse, Material::Glossy, Material::Mirror, Material::Glass];
-        Self { spheres, albedo: Albedo::default(), has_ground: true, seed: 0 }
+        let spheres = vec![
+            Material::Diffuse,
+            Material::Glossy,
+            Material::Mirror,
+            Material::Glass,
+        ];
+        Self {
+            spheres,
+            albedo: Albedo::default(),
+            has_ground: true,
+            seed: 0,
+        }
     }
 }
 
@@ -58,7 +68,11 @@ impl Scene {
     /// Looks a little down, so that the horizon is in the upper half and the spheres in the lower.
     pub fn default_view(lens: Projection) -> View {
         let fov = (lens != Projection::Fisheye).then(|| FieldOfView::nearest(70.0));
-        View { pitch: Degrees::nearest(-6.0), fov, ..View::new(lens) }
+        View {
+            pitch: Degrees::nearest(-6.0),
+            fov,
+            ..View::new(lens)
+        }
     }
 
     /// The spheres stand in a zigzag, so that none hides another from any side. Yaw walks the camera around them.
@@ -67,7 +81,11 @@ impl Scene {
         let mut spheres = [Vec4::ZERO; MAX_SPHERES];
         for (index, (sphere, material)) in spheres.iter_mut().zip(&self.spheres).enumerate() {
             let along = index as f32 - (count - 1) as f32 / 2.0;
-            let depth = if count == 1 { 0.0 } else { [0.2, -1.1, 0.8, -0.4][index % 4] };
+            let depth = if count == 1 {
+                0.0
+            } else {
+                [0.2, -1.1, 0.8, -0.4][index % 4]
+            };
             *sphere = Vec4::new(1.4 * along, RADIUS, depth, *material as u32 as f32);
         }
         let camera = |index| {

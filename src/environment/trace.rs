@@ -62,8 +62,11 @@ pub(super) struct Sums {
 
 impl Sums {
     pub fn resolve(&self, plain: Vec3, samples: f32) -> Vec3 {
-        let ratio =
-            Vec3::select(self.without_spheres.cmpgt(Vec3::ZERO), self.with_spheres / self.without_spheres, Vec3::ONE);
+        let ratio = Vec3::select(
+            self.without_spheres.cmpgt(Vec3::ZERO),
+            self.with_spheres / self.without_spheres,
+            Vec3::ONE,
+        );
         plain * ((self.sky_count + self.ground_count * ratio) / samples)
             + (self.spheres + self.mirrored_ground * ratio) / samples
     }
@@ -77,21 +80,32 @@ struct Hit {
 
 /// A direction at this cosine from the normal, turned about it by a share of a full turn.
 fn around(normal: Vec3, cosine: f32, turn: f32) -> Vec3 {
-    let tangent = normal.cross(if normal.y.abs() < 0.9 { Vec3::Y } else { Vec3::X }).normalize();
+    let tangent = normal
+        .cross(if normal.y.abs() < 0.9 {
+            Vec3::Y
+        } else {
+            Vec3::X
+        })
+        .normalize();
     let sideways = Vec2::from_angle(TAU * turn) * (1.0 - cosine * cosine).max(0.0).sqrt();
     tangent * sideways.x + normal.cross(tangent) * sideways.y + normal * cosine
 }
 
 /// The reflectance times the cosine, and the density with which [`scatter`] picks `outgoing`.
 fn reflectance(hit: &Hit, albedo: f32, incoming: Vec3, outgoing: Vec3) -> (Vec3, f32) {
-    let (cos_in, cos_out) = ((-hit.normal.dot(incoming)).max(1e-4), hit.normal.dot(outgoing).max(0.0));
+    let (cos_in, cos_out) = (
+        (-hit.normal.dot(incoming)).max(1e-4),
+        hit.normal.dot(outgoing).max(0.0),
+    );
     if hit.surface != GLOSSY {
         return (Vec3::splat(albedo * cos_out / PI), cos_out / PI);
     }
     let half = (outgoing - incoming).normalize_or(hit.normal);
     let (cos_half, cos_between) = (hit.normal.dot(half).max(0.0), half.dot(outgoing).max(1e-4));
     let distribution = ROUGHNESS / (PI * (cos_half * cos_half * (ROUGHNESS - 1.0) + 1.0).powi(2));
-    let masking = |cosine: f32| 2.0 * cosine / (cosine + (ROUGHNESS + (1.0 - ROUGHNESS) * cosine * cosine).sqrt());
+    let masking = |cosine: f32| {
+        2.0 * cosine / (cosine + (ROUGHNESS + (1.0 - ROUGHNESS) * cosine * cosine).sqrt())
+    };
     let fresnel = GOLD.lerp(Vec3::ONE, (1.0 - cos_between).powi(5));
     (
         fresnel * (distribution * masking(cos_in) * masking(cos_out) / (4.0 * cos_in)),
@@ -111,9 +125,15 @@ fn scatter(hit: &Hit, incoming: Vec3, choice: Vec2) -> Vec3 {
 }
 
 fn through_glass(normal: Vec3, incoming: Vec3, choice: f32) -> Vec3 {
-    let (normal, ratio) = if normal.dot(incoming) < 0.0 { (normal, 1.0 / GLASS_INDEX) } else { (-normal, GLASS_INDEX) };
+    let (normal, ratio) = if normal.dot(incoming) < 0.0 {
+        (normal, 1.0 / GLASS_INDEX)
+    } else {
+        (-normal, GLASS_INDEX)
+    };
     let cos_in = -normal.dot(incoming);
-    let cos_out = (1.0 - ratio * ratio * (1.0 - cos_in * cos_in)).max(0.0).sqrt();
+    let cos_out = (1.0 - ratio * ratio * (1.0 - cos_in * cos_in))
+        .max(0.0)
+        .sqrt();
     let across = (ratio * cos_in - cos_out) / (ratio * cos_in + cos_out + 1e-9);
     let along = (cos_in - ratio * cos_out) / (cos_in + ratio * cos_out + 1e-9);
     if choice < 0.5 * (across * across + along * along) {
@@ -140,8 +160,11 @@ impl Tracer<'_> {
             let along = to_centre.dot(direction);
             let inside = RADIUS * RADIUS - (to_centre - along * direction).length_squared();
             if inside > 0.0 {
-                let reached =
-                    if along - inside.sqrt() > NEAREST { along - inside.sqrt() } else { along + inside.sqrt() };
+                let reached = if along - inside.sqrt() > NEAREST {
+                    along - inside.sqrt()
+                } else {
+                    along + inside.sqrt()
+                };
                 if reached > NEAREST && reached < distance {
                     (distance, centre, surface) = (reached, sphere.truncate(), sphere.w as u32);
                 }
@@ -149,10 +172,18 @@ impl Tracer<'_> {
         }
         let point = origin + distance * direction;
         if surface >= GROUND {
-            return Hit { point: point.with_y(0.0), normal: Vec3::Y, surface };
+            return Hit {
+                point: point.with_y(0.0),
+                normal: Vec3::Y,
+                surface,
+            };
         }
         let normal = (point - centre).normalize();
-        Hit { point: centre + RADIUS * normal, normal, surface }
+        Hit {
+            point: centre + RADIUS * normal,
+            normal,
+            surface,
+        }
     }
 
     /// The environment along a scattered ray, with its share under the balance heuristic.
@@ -163,9 +194,13 @@ impl Tracer<'_> {
 
     pub fn trace(&self, pixel: UVec2, sample: u32, sums: &mut Sums) {
         let key = hash(hash(hash(self.stage.seed) ^ pixel.x) ^ pixel.y);
-        let ray = self
-            .camera
-            .ray(pixel.as_vec2(), Vec2::new(evenly(key, sample, 0x6a09_e667), evenly(key, sample, 0xbb67_ae85)) - 0.5);
+        let ray = self.camera.ray(
+            pixel.as_vec2(),
+            Vec2::new(
+                evenly(key, sample, 0x6a09_e667),
+                evenly(key, sample, 0xbb67_ae85),
+            ) - 0.5,
+        );
         let eye = self.stage.cameras[ray.camera].truncate();
         let (mut direction, mut hit) = (ray.direction, self.intersect(eye, ray.direction));
         if hit.surface == NOTHING || ray.weight == 0.0 || self.stage.sphere_count == 0 {
@@ -182,26 +217,42 @@ impl Tracer<'_> {
                 if bounce == 0 {
                     sums.ground_count += 1.0;
                 } else {
-                    sums.mirrored_ground +=
-                        throughput * self.lighting.interpolated((hit.point - eye).normalize(), false);
+                    sums.mirrored_ground += throughput
+                        * self
+                            .lighting
+                            .interpolated((hit.point - eye).normalize(), false);
                 }
                 sums.spheres += light;
                 (light, throughput, is_on_ground) = (Vec3::ZERO, Vec3::ONE, true);
             }
-            if hit.surface == DIFFUSE || hit.surface == GROUND || (hit.surface == GLOSSY && !has_diffused) {
+            if hit.surface == DIFFUSE
+                || hit.surface == GROUND
+                || (hit.surface == GLOSSY && !has_diffused)
+            {
                 // The first scattering matters most, so it gets the evenly spread numbers.
                 let (which_light, which_way) = match has_scattered {
                     false => (
                         evenly(key, sample, 0x9e37_79b9),
-                        Vec2::new(evenly(key, sample, 0xc13f_a9a9), evenly(key, sample, 0x91e1_0da5)),
+                        Vec2::new(
+                            evenly(key, sample, 0xc13f_a9a9),
+                            evenly(key, sample, 0x91e1_0da5),
+                        ),
                     ),
                     true => (fraction(noise), random_pair(noise)),
                 };
-                let albedo = if hit.surface == GROUND { GROUND_ALBEDO } else { self.stage.albedo };
+                let albedo = if hit.surface == GROUND {
+                    GROUND_ALBEDO
+                } else {
+                    self.stage.albedo
+                };
                 let (to_light, texel) = self.lighting.light(which_light);
                 let (reflected, light_density) = reflectance(&hit, albedo, direction, to_light);
                 let is_lit = texel.w > 0.0 && hit.normal.dot(to_light) > 0.0;
-                let direct = if is_lit { reflected * texel.truncate() / (texel.w + light_density) } else { Vec3::ZERO };
+                let direct = if is_lit {
+                    reflected * texel.truncate() / (texel.w + light_density)
+                } else {
+                    Vec3::ZERO
+                };
                 if is_lit && self.intersect(hit.point, to_light).surface == NOTHING {
                     light += throughput * direct;
                 }
@@ -211,13 +262,25 @@ impl Tracer<'_> {
                 throughput *= reflected / density;
                 (has_scattered, has_diffused) = (true, has_diffused || hit.surface != GLOSSY);
                 if starts_on_ground {
-                    sums.without_spheres += direct + throughput * self.scattered_light(direction, density);
+                    sums.without_spheres +=
+                        direct + throughput * self.scattered_light(direction, density);
                 }
             } else if hit.surface == GLASS {
-                (direction, density) =
-                    (through_glass(hit.normal, direction, evenly(key ^ bounce, sample, 0x3c6e_f372)).normalize(), 0.0);
+                (direction, density) = (
+                    through_glass(
+                        hit.normal,
+                        direction,
+                        evenly(key ^ bounce, sample, 0x3c6e_f372),
+                    )
+                    .normalize(),
+                    0.0,
+                );
             } else {
-                throughput *= if hit.surface == GLOSSY { GOLD } else { Vec3::splat(CHROME) };
+                throughput *= if hit.surface == GLOSSY {
+                    GOLD
+                } else {
+                    Vec3::splat(CHROME)
+                };
                 (direction, density) = (direction.reflect(hit.normal), 0.0);
             }
             hit = self.intersect(hit.point, direction);
@@ -232,6 +295,10 @@ impl Tracer<'_> {
                 break;
             }
         }
-        *(if is_on_ground { &mut sums.with_spheres } else { &mut sums.spheres }) += light;
+        *(if is_on_ground {
+            &mut sums.with_spheres
+        } else {
+            &mut sums.spheres
+        }) += light;
     }
 }

@@ -58,7 +58,10 @@ impl Projection {
     pub fn check_shape(self, size: Size) -> Result<()> {
         match self.grid() {
             Some(grid) if size.uvec2() != grid * (size.width() / grid.x) => {
-                Err(Error::invalid(format!("{size} is not {} by {} square faces, as {self} needs", grid.x, grid.y)))
+                Err(Error::invalid(format!(
+                    "{size} is not {} by {} square faces, as {self} needs",
+                    grid.x, grid.y
+                )))
             }
             _ => Ok(()),
         }
@@ -141,11 +144,22 @@ impl View {
     }
 
     pub fn fov_degrees(&self) -> f64 {
-        self.fov.map_or(if self.projection == Projection::Fisheye { 180.0 } else { 90.0 }, FieldOfView::get)
+        self.fov.map_or(
+            if self.projection == Projection::Fisheye {
+                180.0
+            } else {
+                90.0
+            },
+            FieldOfView::get,
+        )
     }
 
     pub fn widest_fov(&self) -> f64 {
-        if self.projection == Projection::Fisheye { 360.0 } else { 179.0 }
+        if self.projection == Projection::Fisheye {
+            360.0
+        } else {
+            179.0
+        }
     }
 
     /// For one of `quad`'s cameras; the other projections have only camera 0.
@@ -155,21 +169,32 @@ impl View {
 
     pub fn rotation(&self, camera: usize) -> Mat3 {
         let [pitch, roll] = [self.pitch, self.roll].map(|angle| angle.get().to_radians() as f32);
-        Mat3::from_rotation_y(-self.yaw_radians(camera)) * Mat3::from_rotation_x(pitch) * Mat3::from_rotation_z(-roll)
+        Mat3::from_rotation_y(-self.yaw_radians(camera))
+            * Mat3::from_rotation_x(pitch)
+            * Mat3::from_rotation_z(-roll)
     }
 
     /// The angle that one of its pixels spans, about where they are finest and where they are coarsest.
     pub fn pixel_angles(&self, size: Size) -> (f32, f32) {
-        let (width, height, fov) = (size.width() as f32, size.height() as f32, self.fov_degrees().to_radians() as f32);
+        let (width, height, fov) = (
+            size.width() as f32,
+            size.height() as f32,
+            self.fov_degrees().to_radians() as f32,
+        );
         let perspective = 2.0 * (fov / 2.0).tan().min(4.0) / width;
         let both = |angle| (angle, angle);
         match (self.projection, self.projection.grid()) {
             (_, Some(grid)) => (1.2 * grid.x as f32 / width, 2.0 * grid.x as f32 / width),
-            (Projection::LatLong, _) => ((TAU / width).min(PI / height), (TAU / width).max(PI / height)),
+            (Projection::LatLong, _) => (
+                (TAU / width).min(PI / height),
+                (TAU / width).max(PI / height),
+            ),
             (Projection::Angular, _) => (0.7 * TAU / width, TAU / width),
             (Projection::MirrorBall, _) => (4.0 / width, 6.0 / width),
             (Projection::Fisheye, _) => both(fov / width.min(height)),
-            (Projection::Swirl, _) => both(perspective * (1.0 + self.amount.get().abs() as f32 / 6.0)),
+            (Projection::Swirl, _) => {
+                both(perspective * (1.0 + self.amount.get().abs() as f32 / 6.0))
+            }
             (Projection::Quad, _) => both(2.0 * perspective),
             _ => both(perspective),
         }

@@ -38,16 +38,26 @@ pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 /// The path `-` is stdout. Pipes and devices are written in place.
-pub(crate) fn write<T>(path: &Path, access: Access, fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>) -> Result<T> {
+pub(crate) fn write<T>(
+    path: &Path,
+    access: Access,
+    fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>,
+) -> Result<T> {
     if is_standard_stream(path) {
         return write_stream(io::stdout().lock(), access, fill).in_file(Path::new("stdout"));
     }
     let written = match fs::metadata(path) {
-        Ok(existing) if existing.is_dir() => Err(Error::invalid("this is a folder; give the name of a file")),
-        Ok(existing) if !existing.is_file() => {
-            fs::File::create(path).map_err(Error::from).and_then(|file| write_stream(file, access, fill))
+        Ok(existing) if existing.is_dir() => {
+            Err(Error::invalid("this is a folder; give the name of a file"))
         }
-        existing => replace(path, existing.ok().map(|existing| existing.permissions()), fill),
+        Ok(existing) if !existing.is_file() => fs::File::create(path)
+            .map_err(Error::from)
+            .and_then(|file| write_stream(file, access, fill)),
+        existing => replace(
+            path,
+            existing.ok().map(|existing| existing.permissions()),
+            fill,
+        ),
     };
     written.in_file(path)
 }
@@ -59,7 +69,10 @@ fn replace<T>(
 ) -> Result<T> {
     // A link stays a link: the file behind it is replaced.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = target
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     let mut registry = unfinished();
     // Opened as an ordinary file, so that it gets the user's usual permissions.
     let file = tempfile::Builder::new()
@@ -80,8 +93,14 @@ fn replace<T>(
     outcome
 }
 
-fn fill_buffered<T>(out: impl Write + Seek, fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>) -> Result<T> {
-    let mut out = Checked { inner: BufWriter::with_capacity(128 << 10, out), failure: None };
+fn fill_buffered<T>(
+    out: impl Write + Seek,
+    fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>,
+) -> Result<T> {
+    let mut out = Checked {
+        inner: BufWriter::with_capacity(128 << 10, out),
+        failure: None,
+    };
     let outcome = fill(&mut out);
     out.flush().ok();
     out.failure.map_or(outcome, Err)
@@ -131,7 +150,11 @@ struct Checked<W> {
 }
 
 impl<W> Checked<W> {
-    fn attempt<T>(&mut self, otherwise: T, action: impl FnOnce(&mut W) -> io::Result<T>) -> io::Result<T> {
+    fn attempt<T>(
+        &mut self,
+        otherwise: T,
+        action: impl FnOnce(&mut W) -> io::Result<T>,
+    ) -> io::Result<T> {
         if self.failure.is_none() {
             match action(&mut self.inner) {
                 Ok(value) => return Ok(value),
@@ -144,7 +167,9 @@ impl<W> Checked<W> {
 
 impl<W: Write> Write for Checked<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.attempt(bytes.len(), |inner| inner.write_all(bytes).map(|()| bytes.len()))
+        self.attempt(bytes.len(), |inner| {
+            inner.write_all(bytes).map(|()| bytes.len())
+        })
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -31,6 +31,12 @@ pub(super) fn read(input: Input) -> Result<CodedImage> {
 }
 
 pub(super) fn write(layout: &DisplayLayout, samples: &[u8], mut out: &mut dyn Write) -> Result<()> {
-    let colour = if layout.has_alpha { ExtendedColorType::Rgba8 } else { ExtendedColorType::Rgb8 };
-    BmpEncoder::new(&mut out).encode(samples, layout.size.width(), layout.size.height(), colour).map_err(error)
+    let colour = if layout.has_alpha {
+        ExtendedColorType::Rgba8
+    } else {
+        ExtendedColorType::Rgb8
+    };
+    BmpEncoder::new(&mut out)
+        .encode(samples, layout.size.width(), layout.size.height(), colour)
+        .map_err(error)
 }

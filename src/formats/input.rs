@@ -49,8 +49,17 @@ pub(super) struct Input {
 
 impl Input {
     fn new(bytes: impl Bytes + 'static, length: u64) -> Self {
-        let counted = Counted { bytes: Box::new(bytes), position: 0, length, progress: None };
-        Self { reader: BufReader::with_capacity(32 << 10, counted), length, name: None }
+        let counted = Counted {
+            bytes: Box::new(bytes),
+            position: 0,
+            length,
+            progress: None,
+        };
+        Self {
+            reader: BufReader::with_capacity(32 << 10, counted),
+            length,
+            name: None,
+        }
     }
 
     pub fn from_bytes(bytes: Vec<u8>) -> Self {
@@ -66,9 +75,17 @@ impl Input {
         } else {
             let file = File::open(path)?;
             let about = file.metadata()?;
-            if about.is_file() { Self::new(file, about.len()) } else { Self::spool(file)? }
+            if about.is_file() {
+                Self::new(file, about.len())
+            } else {
+                Self::spool(file)?
+            }
         };
-        input.reader.get_mut().progress.clone_from(&options.progress);
+        input
+            .reader
+            .get_mut()
+            .progress
+            .clone_from(&options.progress);
         input.name = Some(input_name(path));
         Ok(input)
     }

@@ -14,10 +14,16 @@ pub(super) const MAX_SIDE: u32 = 65500;
 
 pub(super) fn read(mut input: Input) -> Result<CodedImage> {
     let damaged = |error: zune_jpeg::errors::DecodeErrors| {
-        Error::invalid(format!("damaged or cut-off JPEG: {}", error.to_string().trim()))
+        Error::invalid(format!(
+            "damaged or cut-off JPEG: {}",
+            error.to_string().trim()
+        ))
     };
     let bytes = input.read_range(0, input.length)?;
-    let options = DecoderOptions::default().set_strict_mode(true).set_max_width(65535).set_max_height(65535);
+    let options = DecoderOptions::default()
+        .set_strict_mode(true)
+        .set_max_width(65535)
+        .set_max_height(65535);
     let mut decoder = zune_jpeg::JpegDecoder::new_with_options(
         ZCursor::new(&bytes),
         options.jpeg_set_out_colorspace(ColorSpace::RGB),
@@ -33,21 +39,37 @@ pub(super) fn read(mut input: Input) -> Result<CodedImage> {
     }
     decoder.decode_into(&mut samples).map_err(damaged)?;
     let mut image = CodedImage::new(size, 3, Samples::Eight(samples));
-    super::exif::apply(decoder.exif().and_then(|raw| super::exif::parse(raw.clone())), &mut image)?;
+    super::exif::apply(
+        decoder
+            .exif()
+            .and_then(|raw| super::exif::parse(raw.clone())),
+        &mut image,
+    )?;
     Ok(image)
 }
 
 /// From quality 90 up, colour keeps its full resolution. Gives the side of a coding unit too.
 fn subsampling(layout: &DisplayLayout) -> (Subsampling, u32) {
-    if layout.quality.get() >= 90.0 { (Subsampling::S444, 8) } else { (Subsampling::S420, 16) }
+    if layout.quality.get() >= 90.0 {
+        (Subsampling::S444, 8)
+    } else {
+        (Subsampling::S420, 16)
+    }
 }
 
 /// Compresses rows of RGBA as a JPEG of their own.
 pub(super) fn encode_strip(layout: &DisplayLayout, rgba: &[u8]) -> Result<Vec<u8>> {
     let width = layout.size.width() as usize;
     let quality = layout.quality.get().round() as u8;
-    libjpeg_turbo_rs::compress(rgba, width, rgba.len() / 4 / width, PixelFormat::Rgba, quality, subsampling(layout).0)
-        .map_err(Error::invalid)
+    libjpeg_turbo_rs::compress(
+        rgba,
+        width,
+        rgba.len() / 4 / width,
+        PixelFormat::Rgba,
+        quality,
+        subsampling(layout).0,
+    )
+    .map_err(Error::invalid)
 }
 
 /// Where a strip's frame header and scan header start, and where its coded data does.
@@ -67,13 +89,17 @@ fn landmarks(jpeg: &[u8]) -> Option<(usize, usize, usize)> {
 
 pub(super) fn write(layout: &DisplayLayout, out: &mut dyn Write, strips: Strips<'_>) -> Result<()> {
     let unit = subsampling(layout).1;
-    let units_per_strip = (layout.size.width().div_ceil(unit) * (layout.strip_rows() / unit)) as u16;
+    let units_per_strip =
+        (layout.size.width().div_ceil(unit) * (layout.strip_rows() / unit)) as u16;
     let mut count = 0_u32;
     strips(&mut |jpeg| {
-        let (frame, scan, data) = landmarks(jpeg).ok_or_else(|| Error::invalid("the JPEG encoder wrote no scan"))?;
+        let (frame, scan, data) =
+            landmarks(jpeg).ok_or_else(|| Error::invalid("the JPEG encoder wrote no scan"))?;
         if count == 0 {
-            let (height, restart_interval) =
-                ((layout.size.height() as u16).to_be_bytes(), units_per_strip.to_be_bytes());
+            let (height, restart_interval) = (
+                (layout.size.height() as u16).to_be_bytes(),
+                units_per_strip.to_be_bytes(),
+            );
             let parts: [&[u8]; 6] = [
                 &jpeg[..frame + 5],
                 &height,

@@ -39,12 +39,20 @@ fn non_negative(pixel: [f32; 4]) -> Vec3 {
 }
 
 fn code(value: Vec3, alpha: u8) -> [u8; 4] {
-    let [r, g, b] = (value * 255.0).round().to_array().map(|sample| sample as u8);
+    let [r, g, b] = (value * 255.0)
+        .round()
+        .to_array()
+        .map(|sample| sample as u8);
     [r, g, b, alpha]
 }
 
 /// Without a range, the picture's largest finite value is taken. The target is a PNG.
-pub(crate) fn write(image: &Image, packing: Packing, range: Option<Range>, target: &Target<'_>) -> Result<()> {
+pub(crate) fn write(
+    image: &Image,
+    packing: Packing,
+    range: Option<Range>,
+    target: &Target<'_>,
+) -> Result<()> {
     let largest = || {
         image
             .pixels()
@@ -57,7 +65,10 @@ pub(crate) fn write(image: &Image, packing: Packing, range: Option<Range>, targe
     let write_part = |path: &Path, part: &str, pack: &dyn Fn(Vec3) -> [u8; 4]| {
         let target = Target { path, ..*target };
         let mut layout = target.display_layout(image.size(), packing == Packing::Rgbm, None)?;
-        (layout.is_deep, layout.text) = (false, vec![(KEYWORD.into(), format!("{VERSION} {part} {range}"))]);
+        (layout.is_deep, layout.text) = (
+            false,
+            vec![(KEYWORD.into(), format!("{VERSION} {part} {range}"))],
+        );
         let mut pixels = zeroed(image.size().pixels())?;
         pixels
             .iter_mut()
@@ -67,7 +78,9 @@ pub(crate) fn write(image: &Image, packing: Packing, range: Option<Range>, targe
     };
     match packing {
         Packing::Rgbm => write_part(target.path, "rgbm", &|colour| {
-            let multiplier = (colour.max_element() / top * 255.0).ceil().clamp(1.0, 255.0);
+            let multiplier = (colour.max_element() / top * 255.0)
+                .ceil()
+                .clamp(1.0, 255.0);
             code(colour / (multiplier / 255.0 * top), multiplier as u8)
         })?,
         Packing::Split => {
@@ -87,28 +100,47 @@ struct PackedPart {
 }
 
 fn read_part(path: &Path) -> Result<PackedPart> {
-    let not_packed = || Error::invalid("this is no PNG written by --encode: it stores no range").in_file(path);
-    let Decoded::Coded(image @ CodedImage { samples: Samples::Eight(_), .. }) =
-        super::open(path, &ReadOptions::default())?
+    let not_packed =
+        || Error::invalid("this is no PNG written by --encode: it stores no range").in_file(path);
+    let Decoded::Coded(
+        image @ CodedImage {
+            samples: Samples::Eight(_),
+            ..
+        },
+    ) = super::open(path, &ReadOptions::default())?
     else {
         return Err(not_packed());
     };
-    let text = image.metadata.attribute(KEYWORD).ok_or_else(not_packed)?.to_owned();
+    let text = image
+        .metadata
+        .attribute(KEYWORD)
+        .ok_or_else(not_packed)?
+        .to_owned();
     match text.split_whitespace().collect::<Vec<_>>()[..] {
         [VERSION, part, range] => {
             let range: Range = range.parse().map_err(|_| not_packed())?;
-            Ok(PackedPart { image, part: part.to_owned(), range: range.get() as f32 })
+            Ok(PackedPart {
+                image,
+                part: part.to_owned(),
+                range: range.get() as f32,
+            })
         }
-        _ => Err(Error::unsupported(format!("the packing '{text}' is not version {VERSION}"))).in_file(path),
+        _ => Err(Error::unsupported(format!(
+            "the packing '{text}' is not version {VERSION}"
+        )))
+        .in_file(path),
     }
 }
 
 /// With an `expected` packing, any other is an error.
 pub(crate) fn read(path: &Path, expected: Option<Packing>) -> Result<Image> {
     let PackedPart { image, part, range } = read_part(path)?;
-    let description =
-        Description { metadata: Metadata::with_channels("RGB"), ..Description::new(image.size, Encoding::Float) };
-    let texel = |image: &CodedImage, x, y| glam::Vec4::from(image.codes(x, y).map(f32::from)) / 255.0;
+    let description = Description {
+        metadata: Metadata::with_channels("RGB"),
+        ..Description::new(image.size, Encoding::Float)
+    };
+    let texel =
+        |image: &CodedImage, x, y| glam::Vec4::from(image.codes(x, y).map(f32::from)) / 255.0;
     match (part.as_str(), expected) {
         ("rgbm", None | Some(Packing::Rgbm)) => Image::generate(description, |x, y| {
             let texel = texel(&image, x, y);
@@ -118,15 +150,19 @@ pub(crate) fn read(path: &Path, expected: Option<Packing>) -> Result<Image> {
             let high_path = high_part_path(path);
             let high = read_part(&high_path)?;
             if high.part != "split-high" || high.range != range || high.image.size != image.size {
-                return Err(Error::invalid("this upper part does not belong to the lower one").in_file(&high_path));
+                return Err(
+                    Error::invalid("this upper part does not belong to the lower one")
+                        .in_file(&high_path),
+                );
             }
             Image::generate(description, |x, y| {
                 (texel(&image, x, y) + texel(&high.image, x, y) * (range - 1.0)).with_w(1.0)
             })
         }
-        ("split-high", _) => {
-            Err(Error::invalid("this is the upper part of a split picture; give the one without .high").in_file(path))
-        }
+        ("split-high", _) => Err(Error::invalid(
+            "this is the upper part of a split picture; give the one without .high",
+        )
+        .in_file(path)),
         _ => Err(Error::invalid(format!("this picture is packed as {part}")).in_file(path)),
     }
 }

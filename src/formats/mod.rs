@@ -61,8 +61,12 @@ impl Format {
     }
 
     pub(crate) fn from_extension(extension: &str) -> Option<Self> {
-        <Self as crate::values::Choice>::all()
-            .find(|format| format.extensions().iter().any(|known| known.eq_ignore_ascii_case(extension)))
+        <Self as crate::values::Choice>::all().find(|format| {
+            format
+                .extensions()
+                .iter()
+                .any(|known| known.eq_ignore_ascii_case(extension))
+        })
     }
 
     /// The format that a file name's extension stands for, in any letter case.
@@ -79,15 +83,22 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
 /// The pictures directly in a folder, in natural order. Hidden files are left out.
 pub(crate) fn pictures_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = std::fs::read_dir(folder).in_file(folder)?;
-    let mut paths: Vec<_> =
-        entries.flatten().map(|entry| entry.path()).filter(|path| looks_like_picture(path)).collect();
+    let mut paths: Vec<_> = entries
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(|path| looks_like_picture(path))
+        .collect();
     paths.sort_by(|a, b| natural_order(a, b));
     Ok(paths)
 }
 
 pub(crate) fn looks_like_picture(path: &Path) -> bool {
-    let hidden = path.file_name().is_none_or(|name| name.as_encoded_bytes().starts_with(b"."));
-    !hidden && path.is_file() && (Format::from_path(path).is_some() || sniff::has_picture_signature(path))
+    let hidden = path
+        .file_name()
+        .is_none_or(|name| name.as_encoded_bytes().starts_with(b"."));
+    !hidden
+        && path.is_file()
+        && (Format::from_path(path).is_some() || sniff::has_picture_signature(path))
 }
 
 /// Puts frame2 before frame10.
@@ -130,11 +141,17 @@ impl Decoded {
 
 /// The name that errors give an input.
 pub(crate) fn input_name(path: &Path) -> PathBuf {
-    if is_standard_stream(path) { "stdin".into() } else { path.into() }
+    if is_standard_stream(path) {
+        "stdin".into()
+    } else {
+        path.into()
+    }
 }
 
 pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Decoded> {
-    Input::open(path, options).and_then(|input| decode(input, options)).in_file(&input_name(path))
+    Input::open(path, options)
+        .and_then(|input| decode(input, options))
+        .in_file(&input_name(path))
 }
 
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Image> {
@@ -156,12 +173,15 @@ fn decode(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
         Format::Ppm => pnm::read(input).map(Decoded::Coded),
     });
     // Some decoders are other people's crates; a damaged file must not take a batch or a window down with it.
-    let mut decoded =
-        std::panic::catch_unwind(decoder).map_err(|_| Error::invalid(format!("damaged {format} data")))??;
+    let mut decoded = std::panic::catch_unwind(decoder)
+        .map_err(|_| Error::invalid(format!("damaged {format} data")))??;
     let metadata = decoded.metadata();
     metadata.format = format.to_string();
     if let Some(name) = layer.filter(|_| format != Format::Exr) {
-        find_layer(metadata.layers.iter().map(|layer| layer.name.as_str()), name)?;
+        find_layer(
+            metadata.layers.iter().map(|layer| layer.name.as_str()),
+            name,
+        )?;
     }
     Ok(decoded)
 }
@@ -171,8 +191,17 @@ pub(crate) fn find_layer<'a>(names: impl Iterator<Item = &'a str>, wanted: &str)
     let names: Vec<_> = names.collect();
     let exact = names.iter().position(|name| *name == wanted);
     exact
-        .or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(wanted)))
-        .ok_or_else(|| Error::invalid(format!("no layer '{wanted}'; the layers are: {}", names.join(", "))))
+        .or_else(|| {
+            names
+                .iter()
+                .position(|name| name.eq_ignore_ascii_case(wanted))
+        })
+        .ok_or_else(|| {
+            Error::invalid(format!(
+                "no layer '{wanted}'; the layers are: {}",
+                names.join(", ")
+            ))
+        })
 }
 
 impl Image {
@@ -183,7 +212,13 @@ impl Image {
 
     /// Reads one of the layers that [`Image::layers`] lists, or a single channel by its full name.
     pub fn load_layer(path: impl AsRef<Path>, layer: &str) -> Result<Self> {
-        read(path.as_ref(), &ReadOptions { layer: Some(layer.to_owned()), progress: None })
+        read(
+            path.as_ref(),
+            &ReadOptions {
+                layer: Some(layer.to_owned()),
+                progress: None,
+            },
+        )
     }
 
     /// Reads a picture from the bytes of a file.

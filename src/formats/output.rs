@@ -48,19 +48,28 @@ pub(crate) struct Target<'a> {
 
 impl<'a> Target<'a> {
     pub fn new(path: &'a Path, mut options: SaveOptions) -> Result<Self> {
-        let is_named = |name: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(name));
+        let is_named = |name: &str| {
+            path.extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case(name))
+        };
         if options.format.is_none() && (is_named("pgm") || is_named("phm")) {
-            return Err(Error::usage("this kind of file is read but not written; write .ppm or .pfm").in_file(path));
+            return Err(Error::usage(
+                "this kind of file is read but not written; write .ppm or .pfm",
+            )
+            .in_file(path));
         }
         options.xyze |= is_named("xyze");
-        let format = options.format.or_else(|| Format::from_path(path)).ok_or_else(|| {
-            let names: Vec<_> = Format::all().map(|format| format.to_string()).collect();
-            Error::usage(format!(
-                "the name gives no format to write; end it with one of {}, or give --format",
-                names.join(", ")
-            ))
-            .in_file(path)
-        })?;
+        let format = options
+            .format
+            .or_else(|| Format::from_path(path))
+            .ok_or_else(|| {
+                let names: Vec<_> = Format::all().map(|format| format.to_string()).collect();
+                Error::usage(format!(
+                    "the name gives no format to write; end it with one of {}, or give --format",
+                    names.join(", ")
+                ))
+                .in_file(path)
+            })?;
         let depths: &[Depth] = match format {
             Format::Exr => &[Depth::Sixteen, Depth::ThirtyTwo],
             Format::Tiff => &[Depth::ThirtyTwo, Depth::Eight, Depth::Sixteen],
@@ -70,37 +79,65 @@ impl<'a> Target<'a> {
         };
         if let Some(depth) = options.depth.filter(|depth| !depths.contains(depth)) {
             let depths: Vec<_> = depths.iter().map(Depth::to_string).collect();
-            return Err(
-                Error::usage(format!("{format} has no depth {depth}, only {}", depths.join(" or "))).in_file(path)
-            );
+            return Err(Error::usage(format!(
+                "{format} has no depth {depth}, only {}",
+                depths.join(" or ")
+            ))
+            .in_file(path));
         }
-        Ok(Self { path, format, options })
+        Ok(Self {
+            path,
+            format,
+            options,
+        })
     }
 
     /// Whether the file gets linear values rather than the look.
     pub fn is_high_range(&self) -> bool {
         match self.format {
             Format::Exr | Format::Radiance | Format::Hdf | Format::Pfm => true,
-            Format::Tiff => self.options.depth.is_none_or(|depth| depth == Depth::ThirtyTwo),
+            Format::Tiff => self
+                .options
+                .depth
+                .is_none_or(|depth| depth == Depth::ThirtyTwo),
             Format::Png | Format::Jpeg | Format::Bmp | Format::Ppm => false,
         }
     }
 
     fn access(&self) -> Access {
-        if matches!(self.format, Format::Exr | Format::Tiff) { Access::Seeking } else { Access::Sequential }
+        if matches!(self.format, Format::Exr | Format::Tiff) {
+            Access::Seeking
+        } else {
+            Access::Sequential
+        }
     }
 
     pub fn write_linear(&self, image: &Image) -> Result<Saved> {
         if !self.is_high_range() {
-            return Err(Error::usage(format!("{} holds display values; tone-map the picture first", self.format))
-                .in_file(self.path));
+            return Err(Error::usage(format!(
+                "{} holds display values; tone-map the picture first",
+                self.format
+            ))
+            .in_file(self.path));
         }
-        let SaveOptions { depth, compression, xyze, .. } = self.options;
+        let SaveOptions {
+            depth,
+            compression,
+            xyze,
+            ..
+        } = self.options;
         let clamped = atomic::write(self.path, self.access(), |out| match self.format {
             Format::Exr => exr::write(image, depth != Some(Depth::ThirtyTwo), compression, out),
-            Format::Radiance => {
-                radiance::write(image, if xyze { Encoding::Xyze } else { Encoding::Radiance }, out).map(|()| 0)
-            }
+            Format::Radiance => radiance::write(
+                image,
+                if xyze {
+                    Encoding::Xyze
+                } else {
+                    Encoding::Radiance
+                },
+                out,
+            )
+            .map(|()| 0),
             Format::Hdf => hdf::write(image, out).map(|()| 0),
             Format::Pfm => pfm::write(image, out).map(|()| 0),
             _ => tiff::write_float(image, out).map(|()| 0),
@@ -109,20 +146,35 @@ impl<'a> Target<'a> {
     }
 
     /// A PNG from a 16-bit source keeps 16 bits.
-    pub fn display_layout(&self, size: Size, has_alpha: bool, source_depth: Option<Depth>) -> Result<DisplayLayout> {
+    pub fn display_layout(
+        &self,
+        size: Size,
+        has_alpha: bool,
+        source_depth: Option<Depth>,
+    ) -> Result<DisplayLayout> {
         if self.is_high_range() {
-            return Err(Error::usage(format!("this kind of {} holds linear values, not display values", self.format))
-                .in_file(self.path));
+            return Err(Error::usage(format!(
+                "this kind of {} holds linear values, not display values",
+                self.format
+            ))
+            .in_file(self.path));
         }
         if self.format == Format::Jpeg && size.width().max(size.height()) > jpeg::MAX_SIDE {
-            return Err(Error::limit(format!("{size} is beyond JPEG's limit of {} pixels a side", jpeg::MAX_SIDE)))
-                .in_file(self.path);
+            return Err(Error::limit(format!(
+                "{size} is beyond JPEG's limit of {} pixels a side",
+                jpeg::MAX_SIDE
+            )))
+            .in_file(self.path);
         }
         Ok(DisplayLayout {
             format: self.format,
             size,
             has_alpha: has_alpha && !matches!(self.format, Format::Jpeg | Format::Ppm),
-            is_deep: self.options.depth.or(source_depth.filter(|_| self.format == Format::Png)) == Some(Depth::Sixteen),
+            is_deep: self
+                .options
+                .depth
+                .or(source_depth.filter(|_| self.format == Format::Png))
+                == Some(Depth::Sixteen),
             quality: self.options.quality,
             text: Vec::new(),
         })
@@ -144,11 +196,15 @@ impl<'a> Target<'a> {
 
     /// Writes RGBA pixels that are already in memory.
     pub fn write_pixels(&self, layout: &DisplayLayout, rgba: &[u8]) -> Result<()> {
-        let strip_bytes = (layout.strip_rows() * layout.size.width()) as usize * layout.rgba_bytes();
+        let strip_bytes =
+            (layout.strip_rows() * layout.size.width()) as usize * layout.rgba_bytes();
         self.write_display(layout, &mut |sink| {
             let mut encoded = Vec::new();
-            rgba.chunks(strip_bytes)
-                .try_for_each(|strip| layout.encode_strip(strip, &mut encoded).and_then(|()| sink(&encoded)))
+            rgba.chunks(strip_bytes).try_for_each(|strip| {
+                layout
+                    .encode_strip(strip, &mut encoded)
+                    .and_then(|()| sink(&encoded))
+            })
         })
     }
 }
@@ -171,7 +227,9 @@ pub(crate) struct DisplayLayout {
 
 /// Rows in a strip: few enough to stay in a core's cache, and a multiple of JPEG's 16.
 pub(crate) fn strip_rows(size: Size) -> u32 {
-    ((1 << 16) / size.width()).clamp(1, 4096).next_multiple_of(16)
+    ((1 << 16) / size.width())
+        .clamp(1, 4096)
+        .next_multiple_of(16)
 }
 
 impl DisplayLayout {
@@ -189,10 +247,17 @@ impl DisplayLayout {
         if self.format == Format::Jpeg {
             *encoded = jpeg::encode_strip(self, rgba)?;
         } else if self.is_deep {
-            let kept = |pixel| <[u8]>::as_chunks::<2>(pixel).0.iter().take(3 + usize::from(self.has_alpha));
+            let kept = |pixel| {
+                <[u8]>::as_chunks::<2>(pixel)
+                    .0
+                    .iter()
+                    .take(3 + usize::from(self.has_alpha))
+            };
             encoded.clear();
             encoded.extend(
-                rgba.chunks_exact(8).flat_map(kept).flat_map(|sample| u16::from_ne_bytes(*sample).to_be_bytes()),
+                rgba.chunks_exact(8)
+                    .flat_map(kept)
+                    .flat_map(|sample| u16::from_ne_bytes(*sample).to_be_bytes()),
             );
         } else if self.has_alpha {
             rgba.clone_into(encoded);
@@ -203,7 +268,8 @@ impl DisplayLayout {
     }
 
     fn gather(&self, strips: Strips<'_>) -> Result<Vec<u8>> {
-        let mut samples = zeroed(self.size.pixels() * self.rgba_bytes() / 4 * (3 + usize::from(self.has_alpha)))?;
+        let mut samples =
+            zeroed(self.size.pixels() * self.rgba_bytes() / 4 * (3 + usize::from(self.has_alpha)))?;
         samples.clear();
         strips(&mut |bytes| {
             samples.extend_from_slice(bytes);
@@ -216,10 +282,11 @@ impl DisplayLayout {
 /// Four pixels at a time, as two wide stores.
 fn drop_alpha(rgba: &[u8], rgb: &mut Vec<u8>) {
     rgb.resize(rgba.len() / 4 * 3, 0);
-    let ((groups, last_pixels), (packed, last_packed)) = (rgba.as_chunks::<16>(), rgb.as_chunks_mut::<12>());
+    let ((groups, last_pixels), (packed, last_packed)) =
+        (rgba.as_chunks::<16>(), rgb.as_chunks_mut::<12>());
     for (group, packed) in groups.iter().zip(packed) {
-        let [a, b, c, d] =
-            bytemuck::cast::<_, [[u8; 4]; 4]>(*group).map(|pixel| u64::from(u32::from_le_bytes(pixel) & 0xff_ffff));
+        let [a, b, c, d] = bytemuck::cast::<_, [[u8; 4]; 4]>(*group)
+            .map(|pixel| u64::from(u32::from_le_bytes(pixel) & 0xff_ffff));
         packed[..8].copy_from_slice(&(a | b << 24 | c << 48).to_le_bytes());
         packed[8..].copy_from_slice(&((c >> 16 | d << 8) as u32).to_le_bytes());
     }

@@ -16,15 +16,27 @@ pub(crate) struct PackedReader {
 
 impl PackedReader {
     /// `input` stands at the first row.
-    pub(super) fn new(description: Description, mut input: Input, scanlines: Option<ScanlineReader>) -> Result<Self> {
-        Ok(Self { description, first_row_offset: input.reader.stream_position()?, input, scanlines })
+    pub(super) fn new(
+        description: Description,
+        mut input: Input,
+        scanlines: Option<ScanlineReader>,
+    ) -> Result<Self> {
+        Ok(Self {
+            description,
+            first_row_offset: input.reader.stream_position()?,
+            input,
+            scanlines,
+        })
     }
 
     pub fn rewind(&mut self) -> Result<()> {
         if let Some(scanlines) = &mut self.scanlines {
             scanlines.restart();
         }
-        let sought = self.input.reader.seek(SeekFrom::Start(self.first_row_offset));
+        let sought = self
+            .input
+            .reader
+            .seek(SeekFrom::Start(self.first_row_offset));
         sought.map(drop).map_err(|error| self.named(error.into()))
     }
 
@@ -32,16 +44,19 @@ impl PackedReader {
     pub fn read_rows(&mut self, words: &mut [u32]) -> Result<()> {
         let reader = &mut self.input.reader;
         let outcome = match &mut self.scanlines {
-            Some(scanlines) => {
-                words.chunks_exact_mut(self.description.row_words()).try_for_each(|row| scanlines.read(reader, row))
-            }
-            None => reader.read_exact(bytemuck::cast_slice_mut(words)).map_err(Error::from),
+            Some(scanlines) => words
+                .chunks_exact_mut(self.description.row_words())
+                .try_for_each(|row| scanlines.read(reader, row)),
+            None => reader
+                .read_exact(bytemuck::cast_slice_mut(words))
+                .map_err(Error::from),
         };
         outcome.map_err(|error| self.named(error))
     }
 
     pub fn read_whole(mut self) -> Result<Image> {
-        let mut image = Image::zeroed(self.description.clone()).map_err(|error| self.named(error))?;
+        let mut image =
+            Image::zeroed(self.description.clone()).map_err(|error| self.named(error))?;
         self.rewind()?;
         self.read_rows(&mut image.words)?;
         Ok(image)

@@ -19,21 +19,39 @@ pub(super) fn read(mut input: Input) -> Result<Image> {
     let size = pnm::size(&mut input)?;
     let scale: f32 = pnm::number(&mut input, "scale")?;
     if scale == 0.0 || !scale.is_finite() {
-        return Err(Error::invalid(format!("the scale is {scale}, which gives no byte order")));
+        return Err(Error::invalid(format!(
+            "the scale is {scale}, which gives no byte order"
+        )));
     }
     let pixel_bytes = channels * sample_bytes;
     pnm::skip_to_data(&mut input, size, size.pixels() as u64 * pixel_bytes as u64)?;
 
-    let encoding = if sample_bytes == 2 && scale.abs() == 1.0 { Encoding::Half } else { Encoding::Float };
-    let alpha = if channels == 4 { Alpha::Premultiplied } else { Alpha::None };
+    let encoding = if sample_bytes == 2 && scale.abs() == 1.0 {
+        Encoding::Half
+    } else {
+        Encoding::Float
+    };
+    let alpha = if channels == 4 {
+        Alpha::Premultiplied
+    } else {
+        Alpha::None
+    };
     let mut metadata = Metadata::with_channel_count(channels);
     metadata.add("scale", scale);
-    let mut image = Image::zeroed(Description { size, encoding, alpha, metadata })?;
+    let mut image = Image::zeroed(Description {
+        size,
+        encoding,
+        alpha,
+        metadata,
+    })?;
     let row_words = image.description.row_words();
     let mut bytes = vec![0; size.width() as usize * pixel_bytes];
     for row in image.words.chunks_exact_mut(row_words).rev() {
         input.reader.read_exact(&mut bytes)?;
-        for (pixel, words) in bytes.chunks_exact(pixel_bytes).zip(row.chunks_exact_mut(encoding.words())) {
+        for (pixel, words) in bytes
+            .chunks_exact(pixel_bytes)
+            .zip(row.chunks_exact_mut(encoding.words()))
+        {
             let mut samples = [0.0; 4];
             for (value, bytes) in samples.iter_mut().zip(pixel.chunks_exact(sample_bytes)) {
                 *value = sample(bytes, scale < 0.0) * scale.abs();
@@ -56,8 +74,11 @@ pub(super) fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
     let size = image.size();
     write!(out, "PF\n{} {}\n-1.0\n", size.width(), size.height())?;
     for y in (0..size.height()).rev() {
-        let row: Vec<_> =
-            image.rows(y..y + 1).pixels().map(|pixel| pixel.truncate().to_array().map(f32::to_le_bytes)).collect();
+        let row: Vec<_> = image
+            .rows(y..y + 1)
+            .pixels()
+            .map(|pixel| pixel.truncate().to_array().map(f32::to_le_bytes))
+            .collect();
         out.write_all(bytemuck::cast_slice(&row))?;
     }
     Ok(())

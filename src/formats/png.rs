@@ -31,14 +31,21 @@ pub(super) fn read(input: Input) -> Result<CodedImage> {
     decoder.set_transformations(png::Transformations::EXPAND);
     let header = decoder.read_header_info().map_err(read_error)?;
     let size = Size::new(header.width, header.height)?;
-    size.require_bytes(size.pixels() as u64 * header.bits_per_pixel() as u64 / 8 / BEST_DEFLATE_RATIO, input.length)?;
+    size.require_bytes(
+        size.pixels() as u64 * header.bits_per_pixel() as u64 / 8 / BEST_DEFLATE_RATIO,
+        input.length,
+    )?;
     let mut reader = decoder.read_info().map_err(read_error)?;
     let (colour, depth) = reader.output_color_type();
     let count = size.pixels() * colour.samples();
     let samples = if depth == BitDepth::Sixteen {
         let mut samples = zeroed::<u16>(count)?;
-        reader.next_frame(bytemuck::cast_slice_mut(&mut samples)).map_err(read_error)?;
-        samples.iter_mut().for_each(|sample| *sample = u16::from_be(*sample));
+        reader
+            .next_frame(bytemuck::cast_slice_mut(&mut samples))
+            .map_err(read_error)?;
+        samples
+            .iter_mut()
+            .for_each(|sample| *sample = u16::from_be(*sample));
         Samples::Sixteen(samples)
     } else {
         let mut samples = zeroed(count)?;
@@ -52,7 +59,11 @@ pub(super) fn read(input: Input) -> Result<CodedImage> {
         image.metadata.add(&chunk.keyword, &chunk.text);
     }
     super::exif::apply(
-        reader.info().exif_metadata.as_ref().and_then(|raw| super::exif::parse(raw.to_vec())),
+        reader
+            .info()
+            .exif_metadata
+            .as_ref()
+            .and_then(|raw| super::exif::parse(raw.to_vec())),
         &mut image,
     )?;
     Ok(image)
@@ -60,15 +71,30 @@ pub(super) fn read(input: Input) -> Result<CodedImage> {
 
 pub(super) fn write(layout: &DisplayLayout, out: &mut dyn Write, strips: Strips<'_>) -> Result<()> {
     let mut encoder = png::Encoder::new(out, layout.size.width(), layout.size.height());
-    encoder.set_color(if layout.has_alpha { ColorType::Rgba } else { ColorType::Rgb });
-    encoder.set_depth(if layout.is_deep { BitDepth::Sixteen } else { BitDepth::Eight });
+    encoder.set_color(if layout.has_alpha {
+        ColorType::Rgba
+    } else {
+        ColorType::Rgb
+    });
+    encoder.set_depth(if layout.is_deep {
+        BitDepth::Sixteen
+    } else {
+        BitDepth::Eight
+    });
     encoder.set_compression(png::Compression::Fast);
     encoder.set_filter(png::Filter::Paeth);
     for (keyword, text) in &layout.text {
-        encoder.add_text_chunk(keyword.clone(), text.clone()).map_err(write_error)?;
+        encoder
+            .add_text_chunk(keyword.clone(), text.clone())
+            .map_err(write_error)?;
     }
     let mut writer = encoder.write_header().map_err(write_error)?;
-    let mut stream = writer.stream_writer_with_size(256 << 10).map_err(write_error)?;
+    let mut stream = writer
+        .stream_writer_with_size(256 << 10)
+        .map_err(write_error)?;
     strips(&mut |bytes| Ok(stream.write_all(bytes)?))?;
-    stream.finish().and_then(|()| writer.finish()).map_err(write_error)
+    stream
+        .finish()
+        .and_then(|()| writer.finish())
+        .map_err(write_error)
 }

@@ -5,9 +5,21 @@ use crate::error::{Error, Result};
 
 /// Formats that people bring and we do not read: where the signature starts, its bytes, and a name.
 const NOT_READ: &[(usize, &[u8], &str)] = &[
-    (0, b"\x89HDF\r\n", "HDF5 scientific data (not the HDF picture format)"),
-    (512, b"\x89HDF\r\n", "HDF5 scientific data (not the HDF picture format)"),
-    (0, b"\x0e\x03\x13\x01", "HDF4 scientific data (not the HDF picture format)"),
+    (
+        0,
+        b"\x89HDF\r\n",
+        "HDF5 scientific data (not the HDF picture format)",
+    ),
+    (
+        512,
+        b"\x89HDF\r\n",
+        "HDF5 scientific data (not the HDF picture format)",
+    ),
+    (
+        0,
+        b"\x0e\x03\x13\x01",
+        "HDF4 scientific data (not the HDF picture format)",
+    ),
     (0, b"\xff\x0a", "JPEG XL"),
     (4, b"JXL \r\n", "JPEG XL"),
     (4, b"jP  \r\n", "JPEG 2000"),
@@ -38,12 +50,36 @@ fn by_signature(head: &[u8]) -> Option<Format> {
         [0x76, 0x2f, 0x31, 0x01, ..] => Format::Exr,
         [b'#', b'?', ..] => Format::Radiance,
         [b'H', b'D', b'F', ..] => Format::Hdf,
-        [b'P', b'F', b'4', next, ..] | [b'P', b'F' | b'f' | b'H' | b'h', next, ..] if ends_word(next) => Format::Pfm,
+        [b'P', b'F', b'4', next, ..] | [b'P', b'F' | b'f' | b'H' | b'h', next, ..]
+            if ends_word(next) =>
+        {
+            Format::Pfm
+        }
         [b'P', b'1'..=b'7', next, ..] if ends_word(next) => Format::Ppm,
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Format::Tiff,
         [0x89, b'P', b'N', b'G', ..] => Format::Png,
         [0xff, 0xd8, 0xff, ..] => Format::Jpeg,
-        [b'B', b'M', _, _, _, _, _, _, _, _, _, _, _, _, 12..=124, 0, 0, 0, ..] => Format::Bmp,
+        [
+            b'B',
+            b'M',
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            12..=124,
+            0,
+            0,
+            0,
+            ..,
+        ] => Format::Bmp,
         _ => return None,
     })
 }
@@ -59,15 +95,27 @@ pub(super) fn recognise(head: &[u8]) -> Result<Format> {
     let known = by_signature(head);
     // Raw files can start like a TIFF; the pixels of our other formats can spell anything.
     if known.is_none_or(|format| format == Format::Tiff) {
-        let at = |start: usize, signature| head.get(start..).is_some_and(|rest| rest.starts_with(signature));
-        if let Some((.., name)) = NOT_READ.iter().find(|(start, signature, _)| at(*start, signature)) {
-            return Err(Error::unsupported(format!("this is {name}, which hdrvis does not read")));
+        let at = |start: usize, signature| {
+            head.get(start..)
+                .is_some_and(|rest| rest.starts_with(signature))
+        };
+        if let Some((.., name)) = NOT_READ
+            .iter()
+            .find(|(start, signature, _)| at(*start, signature))
+        {
+            return Err(Error::unsupported(format!(
+                "this is {name}, which hdrvis does not read"
+            )));
         }
     }
     // Old Radiance pictures have no signature: they just start with text.
     let first_line = head.split(|&byte| byte == b'\n').next().unwrap_or_default();
-    let is_text = first_line.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace());
-    known.or(is_text.then_some(Format::Radiance)).ok_or_else(foreign)
+    let is_text = first_line
+        .iter()
+        .all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace());
+    known
+        .or(is_text.then_some(Format::Radiance))
+        .ok_or_else(foreign)
 }
 
 pub(super) fn has_picture_signature(path: &std::path::Path) -> bool {

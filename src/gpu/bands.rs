@@ -58,7 +58,11 @@ impl Texel {
 
     /// The `ENCODING` of `wgsl/pixel.wgsl`.
     pub fn code(self) -> u32 {
-        if let Self::Stored(encoding) = self { encoding as u32 } else { 5 }
+        if let Self::Stored(encoding) = self {
+            encoding as u32
+        } else {
+            5
+        }
     }
 }
 
@@ -76,17 +80,24 @@ impl Bands {
             gpu,
             size,
             texel,
-            rows_within(gpu.band_bytes, u64::from(size.width()) * texel.words() as u64 * 4).max(2),
+            rows_within(
+                gpu.band_bytes,
+                u64::from(size.width()) * texel.words() as u64 * 4,
+            )
+            .max(2),
         )
     }
 
     pub fn with_rows(gpu: &Gpu, size: Size, texel: Texel, band_rows: u32) -> Result<Self> {
-        let band = |rows: Range<u32>| gpu.storage(rows.len() * size.width() as usize * texel.words() * 4);
+        let band =
+            |rows: Range<u32>| gpu.storage(rows.len() * size.width() as usize * texel.words() * 4);
         Ok(Self {
             size,
             texel,
             band_rows,
-            buffers: split(0..size.height(), band_rows).map(band).collect::<Result<_>>()?,
+            buffers: split(0..size.height(), band_rows)
+                .map(band)
+                .collect::<Result<_>>()?,
         })
     }
 
@@ -125,7 +136,8 @@ impl Bands {
     /// Queues pixels that follow each other within one band.
     pub fn write(&self, gpu: &Gpu, at: UVec2, words: &[u32]) {
         let offset = u64::from(self.offset(at.y) + at.x) * self.texel.words() as u64 * 4;
-        gpu.queue.write_buffer(self.buffer(at.y), offset, bytemuck::cast_slice(words));
+        gpu.queue
+            .write_buffer(self.buffer(at.y), offset, bytemuck::cast_slice(words));
     }
 
     pub fn upload(&self, gpu: &Gpu, words: &[u32]) -> Result<()> {
@@ -149,7 +161,11 @@ impl Bands {
 
     pub fn download(&self, gpu: &Gpu) -> Result<Vec<u32>> {
         let mut words = zeroed(self.size.pixels() * self.texel.words())?;
-        for (buffer, out) in self.buffers.iter().zip(words.chunks_mut(self.band_rows as usize * self.row_words())) {
+        for (buffer, out) in self
+            .buffers
+            .iter()
+            .zip(words.chunks_mut(self.band_rows as usize * self.row_words()))
+        {
             gpu.work().read(buffer, out)?;
         }
         Ok(words)

@@ -21,9 +21,14 @@ const _: () = assert!(size_of::<Job>() == 20);
 
 impl GpuImage {
     pub(crate) fn error_map(&self, reference: &Self, map: ErrorMap) -> Result<Self> {
-        let errors = Self::zeroed(&self.gpu, error_map_description(self.size(), reference.size())?)?;
+        let errors = Self::zeroed(
+            &self.gpu,
+            error_map_description(self.size(), reference.size())?,
+        )?;
         let (picture, reference, output) = (&self.bands, &reference.bands, &errors.bands);
-        let kernel = picture.kernel(Shader::Compare, "compare").with("REFERENCE_ENCODING", reference.texel.code());
+        let kernel = picture
+            .kernel(Shader::Compare, "compare")
+            .with("REFERENCE_ENCODING", reference.texel.code());
         let mut work = self.gpu.work();
         // Float pixels are the largest, so the output has the lowest bands.
         for rows in split(0..self.size().height(), output.band_rows) {

@@ -74,8 +74,21 @@ pub(crate) struct Pane {
 impl Pane {
     /// Opaque where `convert` would be.
     pub fn plain(image: &GpuImage, size: Size, placement: Placement) -> Self {
-        let alpha = if image.description.alpha == Alpha::Straight { Alpha::Straight } else { Alpha::None };
-        Self { number: 0, corner: Vec2::ZERO, size, placement, first_column: 0, square: 8, is_marked: false, alpha }
+        let alpha = if image.description.alpha == Alpha::Straight {
+            Alpha::Straight
+        } else {
+            Alpha::None
+        };
+        Self {
+            number: 0,
+            corner: Vec2::ZERO,
+            size,
+            placement,
+            first_column: 0,
+            square: 8,
+            is_marked: false,
+            alpha,
+        }
     }
 }
 
@@ -114,7 +127,12 @@ impl Compositor {
 
     /// Fills a view of a whole texture with the picture, scaled to fit, and submits the work. Nothing is read back,
     /// except a picture's statistics the first time that an operator needs them.
-    pub fn draw(&mut self, image: &GpuImage, look: &Look, target: &wgpu::TextureView) -> Result<()> {
+    pub fn draw(
+        &mut self,
+        image: &GpuImage,
+        look: &Look,
+        target: &wgpu::TextureView,
+    ) -> Result<()> {
         self.draw_fitted(image, look, target, false).map(drop)
     }
 
@@ -122,7 +140,12 @@ impl Compositor {
     ///
     /// For a large picture a new look first gets estimated histograms. This returns `false` until further calls
     /// with the same look have made them exact.
-    pub fn draw_with_histograms(&mut self, image: &GpuImage, look: &Look, target: &wgpu::TextureView) -> Result<bool> {
+    pub fn draw_with_histograms(
+        &mut self,
+        image: &GpuImage,
+        look: &Look,
+        target: &wgpu::TextureView,
+    ) -> Result<bool> {
         self.draw_fitted(image, look, target, true)
     }
 
@@ -133,14 +156,26 @@ impl Compositor {
         target: &wgpu::TextureView,
         with_histograms: bool,
     ) -> Result<bool> {
-        let (gpu, size) = (self.gpu.clone(), Size::new(target.texture().width(), target.texture().height())?);
+        let (gpu, size) = (
+            self.gpu.clone(),
+            Size::new(target.texture().width(), target.texture().height())?,
+        );
         let mut work = gpu.work();
         let tone = Self::tone(&mut work, image, *look)?;
         let is_exact = !with_histograms || self.histograms.step(&mut work, image, &tone)?;
-        let mut draws =
-            self.picture(&mut work, image, &tone, Pane::plain(image, size, Placement::fit(image.size(), size)), size)?;
-        for card in
-            (Slot { corner: Vec2::ZERO, size: size.vec2(), scale: 1.0 }).floating_cards(look, with_histograms, None)
+        let mut draws = self.picture(
+            &mut work,
+            image,
+            &tone,
+            Pane::plain(image, size, Placement::fit(image.size(), size)),
+            size,
+        )?;
+        for card in (Slot {
+            corner: Vec2::ZERO,
+            size: size.vec2(),
+            scale: 1.0,
+        })
+        .floating_cards(look, with_histograms, None)
         {
             draws.push(self.card(&card, size)?);
         }
@@ -149,7 +184,12 @@ impl Compositor {
     }
 
     pub(crate) fn tone(work: &mut Work<'_>, image: &GpuImage, look: Look) -> Result<GpuTone> {
-        GpuTone::new(work, image, look, AlphaUse::new(image.description.alpha, false))
+        GpuTone::new(
+            work,
+            image,
+            look,
+            AlphaUse::new(image.description.alpha, false),
+        )
     }
 
     /// Brings the pane's frame up to date, and gives the draws that show it.
@@ -161,16 +201,27 @@ impl Compositor {
         pane: Pane,
         target: Size,
     ) -> Result<Vec<Draw>> {
-        let kept = self.frames.remove(&pane.number).filter(|frame| frame.linear.size == pane.size);
+        let kept = self
+            .frames
+            .remove(&pane.number)
+            .filter(|frame| frame.linear.size == pane.size);
         let mut frame = kept.map_or_else(|| Frame::new(&self.gpu, pane.size), Ok)?;
         frame.refresh(work, image, pane.placement, tone)?;
-        let alpha = if tone.look.channel == Channel::Alpha { Alpha::None } else { pane.alpha };
-        let kernel =
-            Kernel::new(Shader::Picture, "shade").with("ALPHA", alpha as u32).with("MARKED", pane.is_marked.into());
+        let alpha = if tone.look.channel == Channel::Alpha {
+            Alpha::None
+        } else {
+            pane.alpha
+        };
+        let kernel = Kernel::new(Shader::Picture, "shade")
+            .with("ALPHA", alpha as u32)
+            .with("MARKED", pane.is_marked.into());
         let (start, end) = pane.placement.covered(image.size(), pane.size);
         let mut draws = Vec::new();
         for (rows, toned) in frame.toned.iter() {
-            let (start, end) = (start.max(UVec2::new(pane.first_column, rows.start)), end.with_y(end.y.min(rows.end)));
+            let (start, end) = (
+                start.max(UVec2::new(pane.first_column, rows.start)),
+                end.with_y(end.y.min(rows.end)),
+            );
             if start.cmplt(end).all() {
                 let quad = Quad {
                     start: pane.corner + start.as_vec2(),
@@ -178,8 +229,15 @@ impl Compositor {
                     target_size: target.vec2(),
                     origin: pane.corner,
                 };
-                let picture = PictureUniform { width: pane.size.width(), first_row: rows.start, square: pane.square };
-                let (linear, marks) = (frame.linear.buffer(rows.start), frame.marks.buffer(rows.start));
+                let picture = PictureUniform {
+                    width: pane.size.width(),
+                    first_row: rows.start,
+                    square: pane.square,
+                };
+                let (linear, marks) = (
+                    frame.linear.buffer(rows.start),
+                    frame.marks.buffer(rows.start),
+                );
                 let binds = [
                     Bind::uniform(&quad),
                     Bind::uniform(&picture),
@@ -200,8 +258,14 @@ impl Compositor {
             .iter()
             .position(|(labels, _)| *labels == card.labels)
             .and_then(|index| self.labels.remove(index));
-        let (pixels, labels) =
-            kept.map_or_else(|| self.gpu.storage_with(&card.labels).map(|buffer| (card.labels.clone(), buffer)), Ok)?;
+        let (pixels, labels) = kept.map_or_else(
+            || {
+                self.gpu
+                    .storage_with(&card.labels)
+                    .map(|buffer| (card.labels.clone(), buffer))
+            },
+            Ok,
+        )?;
         self.labels.truncate(7);
         self.labels.push_front((pixels, labels.clone()));
         let (shape, histograms) = (&card.shape, self.histograms.shown.buffer.clone());
@@ -211,7 +275,12 @@ impl Compositor {
             target_size: target.vec2(),
             origin: shape.corner,
         };
-        let binds = [Bind::uniform(&quad), Bind::uniform(shape), Bind::Read(&histograms), Bind::Read(&labels)];
+        let binds = [
+            Bind::uniform(&quad),
+            Bind::uniform(shape),
+            Bind::Read(&histograms),
+            Bind::Read(&labels),
+        ];
         self.prepare(
             Kernel::new(Shader::Card, "shade"),
             Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
@@ -228,39 +297,53 @@ impl Compositor {
         target: Size,
     ) -> Result<Draw> {
         let (gpu, format) = (&self.gpu, self.format);
-        let (pipeline, layout) =
-            self.pipelines.entry(kernel.with("SRGB_TARGET", format.is_srgb().into())).or_insert_with_key(|kernel| {
+        let (pipeline, layout) = self
+            .pipelines
+            .entry(kernel.with("SRGB_TARGET", format.is_srgb().into()))
+            .or_insert_with_key(|kernel| {
                 let (module, constants) = (kernel.module(&gpu.device), kernel.constants());
-                let compilation_options =
-                    wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
+                let compilation_options = wgpu::PipelineCompilationOptions {
+                    constants: &constants,
+                    ..Default::default()
+                };
                 let (layout, group) = gpu.layouts(binds, wgpu::ShaderStages::VERTEX_FRAGMENT);
-                let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                    label: Some("composite"),
-                    layout: Some(&layout),
-                    vertex: wgpu::VertexState {
-                        module: &module,
-                        entry_point: Some("corner"),
-                        compilation_options: compilation_options.clone(),
-                        buffers: &[],
-                    },
-                    primitive: wgpu::PrimitiveState {
-                        topology: wgpu::PrimitiveTopology::TriangleStrip,
-                        ..Default::default()
-                    },
-                    depth_stencil: None,
-                    multisample: Default::default(),
-                    fragment: Some(wgpu::FragmentState {
-                        module: &module,
-                        entry_point: Some("shade"),
-                        compilation_options,
-                        targets: &[Some(wgpu::ColorTargetState { format, blend, write_mask: wgpu::ColorWrites::ALL })],
-                    }),
-                    multiview_mask: None,
-                    cache: None,
-                });
+                let pipeline = gpu
+                    .device
+                    .create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                        label: Some("composite"),
+                        layout: Some(&layout),
+                        vertex: wgpu::VertexState {
+                            module: &module,
+                            entry_point: Some("corner"),
+                            compilation_options: compilation_options.clone(),
+                            buffers: &[],
+                        },
+                        primitive: wgpu::PrimitiveState {
+                            topology: wgpu::PrimitiveTopology::TriangleStrip,
+                            ..Default::default()
+                        },
+                        depth_stencil: None,
+                        multisample: Default::default(),
+                        fragment: Some(wgpu::FragmentState {
+                            module: &module,
+                            entry_point: Some("shade"),
+                            compilation_options,
+                            targets: &[Some(wgpu::ColorTargetState {
+                                format,
+                                blend,
+                                write_mask: wgpu::ColorWrites::ALL,
+                            })],
+                        }),
+                        multiview_mask: None,
+                        cache: None,
+                    });
                 (pipeline, group)
             });
-        Ok(Draw { pipeline: pipeline.clone(), bind_group: gpu.bind_group(layout, binds)?, target_size: target.vec2() })
+        Ok(Draw {
+            pipeline: pipeline.clone(),
+            bind_group: gpu.bind_group(layout, binds)?,
+            target_size: target.vec2(),
+        })
     }
 
     /// Clears the target and records the draws. The caller may add its own before it drops the pass.
@@ -270,13 +353,25 @@ impl Compositor {
         target: &wgpu::TextureView,
         draws: &[Draw],
     ) -> wgpu::RenderPass<'a> {
-        let grey = if self.format.is_srgb() { crate::image::colour::srgb_to_linear(BACKGROUND) } else { BACKGROUND };
-        let load = wgpu::LoadOp::Clear(wgpu::Color { r: grey, g: grey, b: grey, a: 1.0 });
+        let grey = if self.format.is_srgb() {
+            crate::image::colour::srgb_to_linear(BACKGROUND)
+        } else {
+            BACKGROUND
+        };
+        let load = wgpu::LoadOp::Clear(wgpu::Color {
+            r: grey,
+            g: grey,
+            b: grey,
+            a: 1.0,
+        });
         let attachment = wgpu::RenderPassColorAttachment {
             view: target,
             depth_slice: None,
             resolve_target: None,
-            ops: wgpu::Operations { load, store: wgpu::StoreOp::Store },
+            ops: wgpu::Operations {
+                load,
+                store: wgpu::StoreOp::Store,
+            },
         };
         let mut pass = work.encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(attachment)],

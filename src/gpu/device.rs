@@ -27,7 +27,9 @@ struct Shared {
 
 impl std::fmt::Debug for Gpu {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_tuple("Gpu").field(&self.device.adapter_info().name).finish()
+        f.debug_tuple("Gpu")
+            .field(&self.device.adapter_info().name)
+            .finish()
     }
 }
 
@@ -52,14 +54,24 @@ impl Gpu {
     /// Uses a device that the caller made, with at least wgpu's default limits. Its error handlers are left alone.
     pub fn from_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
         let limits = device.limits();
-        let band_bytes = BAND_BYTES.min(limits.max_storage_buffer_binding_size).min(limits.max_buffer_size);
-        Self { device, queue, band_bytes, shared: Arc::default() }
+        let band_bytes = BAND_BYTES
+            .min(limits.max_storage_buffer_binding_size)
+            .min(limits.max_buffer_size);
+        Self {
+            device,
+            queue,
+            band_bytes,
+            shared: Arc::default(),
+        }
     }
 
     /// Splits pictures into bands of at most this many bytes, though never fewer than two rows.
     #[must_use]
     pub fn with_band_bytes(self, bytes: u64) -> Self {
-        Self { band_bytes: self.band_bytes.min(bytes), ..self }
+        Self {
+            band_bytes: self.band_bytes.min(bytes),
+            ..self
+        }
     }
 
     /// Whether the adapter is really the CPU, as lavapipe and SwiftShader are.
@@ -71,9 +83,13 @@ impl Gpu {
         instance: &wgpu::Instance,
         surface: Option<&wgpu::Surface<'_>>,
     ) -> Result<wgpu::Adapter> {
-        let power_preference = wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance);
-        let options =
-            wgpu::RequestAdapterOptions { power_preference, compatible_surface: surface, ..Default::default() };
+        let power_preference =
+            wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance);
+        let options = wgpu::RequestAdapterOptions {
+            power_preference,
+            compatible_surface: surface,
+            ..Default::default()
+        };
         pollster::block_on(instance.request_adapter(&options)).map_err(|_| no_driver())
     }
 
@@ -87,21 +103,35 @@ impl Gpu {
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| Error::gpu(format!("{} cannot be opened: {error}", adapter.get_info().name)))?;
+        let (device, queue) =
+            pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
+                Error::gpu(format!(
+                    "{} cannot be opened: {error}",
+                    adapter.get_info().name
+                ))
+            })?;
         let gpu = Self::from_device(device, queue);
         let (on_error, on_loss) = (gpu.shared.failure.clone(), gpu.shared.failure.clone());
-        gpu.device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-            on_error.get_or_init(|| format!("the graphics device failed: {}", one_line(&error)));
-        }));
+        gpu.device
+            .on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+                on_error
+                    .get_or_init(|| format!("the graphics device failed: {}", one_line(&error)));
+            }));
         gpu.device.set_device_lost_callback(move |_, message| {
-            on_loss.get_or_init(|| format!("the graphics device was lost. {message}").trim_end().to_owned());
+            on_loss.get_or_init(|| {
+                format!("the graphics device was lost. {message}")
+                    .trim_end()
+                    .to_owned()
+            });
         });
         Ok(gpu)
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        self.shared.failure.get().map_or(Ok(()), |failure| Err(Error::gpu(failure)))
+        self.shared
+            .failure
+            .get()
+            .map_or(Ok(()), |failure| Err(Error::gpu(failure)))
     }
 
     pub(crate) fn wait(&self) -> Result<()> {
@@ -112,11 +142,19 @@ impl Gpu {
 
     /// Holds off other threads' submissions. A surface can only be configured while the queue is idle.
     pub(crate) fn exclusive(&self) -> MutexGuard<'_, ()> {
-        self.shared.submitting.lock().unwrap_or_else(PoisonError::into_inner)
+        self.shared
+            .submitting
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn pipelines(&self) -> MutexGuard<'_, HashMap<Kernel, (wgpu::ComputePipeline, wgpu::BindGroupLayout)>> {
-        self.shared.pipelines.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(super) fn pipelines(
+        &self,
+    ) -> MutexGuard<'_, HashMap<Kernel, (wgpu::ComputePipeline, wgpu::BindGroupLayout)>> {
+        self.shared
+            .pipelines
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Running out of memory here is an error that the device survives.
@@ -129,7 +167,9 @@ impl Gpu {
             mapped_at_creation: false,
         });
         match pollster::block_on(scope.pop()) {
-            Some(_) => Err(Error::limit("there is not enough graphics memory for this picture")),
+            Some(_) => Err(Error::limit(
+                "there is not enough graphics memory for this picture",
+            )),
             None => self.check().map(|()| buffer),
         }
     }
@@ -138,13 +178,16 @@ impl Gpu {
     pub(crate) fn storage(&self, bytes: usize) -> Result<wgpu::Buffer> {
         self.buffer(
             bytes.max(16) as u64,
-            wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC | wgpu::BufferUsages::COPY_DST,
+            wgpu::BufferUsages::STORAGE
+                | wgpu::BufferUsages::COPY_SRC
+                | wgpu::BufferUsages::COPY_DST,
         )
     }
 
     pub(crate) fn storage_with<T: bytemuck::Pod>(&self, values: &[T]) -> Result<wgpu::Buffer> {
         let buffer = self.storage(size_of_val(values))?;
-        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(values));
+        self.queue
+            .write_buffer(&buffer, 0, bytemuck::cast_slice(values));
         Ok(buffer)
     }
 
@@ -159,7 +202,11 @@ impl Gpu {
 }
 
 fn one_line(error: &wgpu::Error) -> String {
-    error.to_string().split_whitespace().collect::<Vec<_>>().join(" ")
+    error
+        .to_string()
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[cfg(test)]
@@ -171,6 +218,12 @@ mod tests {
         let gpu = Gpu::new().unwrap();
         gpu.device.destroy();
         let image = Image::from_fn(Size::new(8, 8).unwrap(), |_, _| [1.0; 3]).unwrap();
-        assert_eq!(Engine::from(gpu).tone_map(&image, &Look::default()).unwrap_err().kind(), ErrorKind::Gpu);
+        assert_eq!(
+            Engine::from(gpu)
+                .tone_map(&image, &Look::default())
+                .unwrap_err()
+                .kind(),
+            ErrorKind::Gpu
+        );
     }
 }

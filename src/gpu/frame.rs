@@ -22,7 +22,13 @@ impl Frame {
     pub fn new(gpu: &Gpu, size: Size) -> Result<Self> {
         let linear = Bands::new(gpu, size, Texel::FLOAT)?;
         let words = || Bands::with_rows(gpu, size, Texel::Words(1), linear.band_rows);
-        Ok(Self { marks: words()?, toned: words()?, linear, resampled: None, toned_with: None })
+        Ok(Self {
+            marks: words()?,
+            toned: words()?,
+            linear,
+            resampled: None,
+            toned_with: None,
+        })
     }
 
     /// Reruns only the passes whose input changed.
@@ -42,7 +48,12 @@ impl Frame {
             let (start, end) = placement.covered(image.size(), self.linear.size);
             tone.run(
                 work,
-                &ToneRun { placement, rows: start.y..end.y, output: Some(&self.toned), ..ToneRun::over(&self.linear) },
+                &ToneRun {
+                    placement,
+                    rows: start.y..end.y,
+                    output: Some(&self.toned),
+                    ..ToneRun::over(&self.linear)
+                },
             )?;
             self.toned_with = Some(tone.look);
         }

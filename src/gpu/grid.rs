@@ -18,7 +18,11 @@ pub(super) struct LatticeUniform {
 
 impl From<Lattice> for LatticeUniform {
     fn from(lattice: Lattice) -> Self {
-        Self { nodes: lattice.nodes.truncate(), cell: lattice.cell, stride: lattice.stride }
+        Self {
+            nodes: lattice.nodes.truncate(),
+            cell: lattice.cell,
+            stride: lattice.stride,
+        }
     }
 }
 
@@ -34,9 +38,16 @@ struct Job {
 }
 const _: () = assert!(size_of::<Job>() == 32);
 
-pub(super) fn build(work: &mut Work<'_>, bands: &Bands, geometric_mean: f64) -> Result<wgpu::Buffer> {
+pub(super) fn build(
+    work: &mut Work<'_>,
+    bands: &Bands,
+    geometric_mean: f64,
+) -> Result<wgpu::Buffer> {
     let (lattice, width) = (Lattice::new(bands.size), bands.size.width());
-    let (sums, grid) = (work.gpu.storage(lattice.node_count() * 8)?, work.gpu.storage(lattice.node_count() * 8)?);
+    let (sums, grid) = (
+        work.gpu.storage(lattice.node_count() * 8)?,
+        work.gpu.storage(lattice.node_count() * 8)?,
+    );
     let mut dispatch = |entry_point, rows: std::ops::Range<u32>, groups| {
         let job = Job {
             lattice: lattice.into(),
@@ -45,11 +56,17 @@ pub(super) fn build(work: &mut Work<'_>, bands: &Bands, geometric_mean: f64) -> 
             end_row: rows.end,
             log2_mean: geometric_mean.log2() as f32,
         };
-        let binds = [Bind::Read(bands.buffer(rows.start)), Bind::uniform(&job), Bind::Write(&sums), Bind::Write(&grid)];
+        let binds = [
+            Bind::Read(bands.buffer(rows.start)),
+            Bind::uniform(&job),
+            Bind::Write(&sums),
+            Bind::Write(&grid),
+        ];
         work.dispatch(&bands.kernel(Shader::Grid, entry_point), &binds, groups)
     };
     for (rows, _) in bands.iter() {
-        let groups = UVec2::new(width, rows.len() as u32).map(|pixels| pixels.div_ceil(8 * lattice.stride));
+        let groups =
+            UVec2::new(width, rows.len() as u32).map(|pixels| pixels.div_ceil(8 * lattice.stride));
         dispatch("splat", rows, groups)?;
     }
     dispatch("blur", 0..0, lattice.nodes.truncate())?;

@@ -24,11 +24,14 @@ pub(crate) struct HistogramBuffer {
 
 impl HistogramBuffer {
     pub fn new(gpu: &Gpu) -> Result<Self> {
-        Ok(Self { buffer: gpu.storage(4 * (256 + 256 + SCENE_BINS + 4))? })
+        Ok(Self {
+            buffer: gpu.storage(4 * (256 + 256 + SCENE_BINS + 4))?,
+        })
     }
 
     pub fn clear(&self, work: &mut Work<'_>) {
-        work.encoder.clear_buffer(&self.buffer, 0, Some(INTENSITY_BYTES));
+        work.encoder
+            .clear_buffer(&self.buffer, 0, Some(INTENSITY_BYTES));
     }
 
     /// Derives the adjusted histogram, and finds the largest bins.
@@ -44,7 +47,10 @@ impl HistogramBuffer {
     pub fn read(&self, work: Work<'_>) -> Result<Histograms> {
         let mut bins = [[0; 256]; 2];
         work.read(&self.buffer, &mut bins)?;
-        Ok(Histograms { original: bins[0], adjusted: bins[1] })
+        Ok(Histograms {
+            original: bins[0],
+            adjusted: bins[1],
+        })
     }
 }
 
@@ -71,23 +77,57 @@ impl LiveHistograms {
 
     /// Does one frame's share. Says whether the counts are now exact.
     pub fn step(&mut self, work: &mut Work<'_>, image: &GpuImage, tone: &GpuTone) -> Result<bool> {
-        let (size, subject) = (image.size(), Some((image.revision(), Look { levels: Levels::default(), ..tone.look })));
+        let (size, subject) = (
+            image.size(),
+            Some((
+                image.revision(),
+                Look {
+                    levels: Levels::default(),
+                    ..tone.look
+                },
+            )),
+        );
         if self.subject != subject {
             // An odd stride does not fall into step with the width or with a pattern.
-            let stride =
-                if size.pixels() <= 4 * PREVIEW_PIXELS { 1 } else { (size.pixels() / PREVIEW_PIXELS) as u32 | 1 };
+            let stride = if size.pixels() <= 4 * PREVIEW_PIXELS {
+                1
+            } else {
+                (size.pixels() / PREVIEW_PIXELS) as u32 | 1
+            };
             self.shown.clear(work);
             self.counting.clear(work);
-            tone.run(work, &ToneRun { stride, histogram: Some(&self.shown), ..ToneRun::over(&image.bands) })?;
+            tone.run(
+                work,
+                &ToneRun {
+                    stride,
+                    histogram: Some(&self.shown),
+                    ..ToneRun::over(&image.bands)
+                },
+            )?;
             (self.subject, self.next_row, self.adjusted_for) =
                 (subject, if stride == 1 { size.height() } else { 0 }, None);
         } else if self.next_row < size.height() {
-            let rows =
-                self.next_row..size.height().min(self.next_row + rows_within(PIXELS_PER_STEP, size.width().into()));
+            let rows = self.next_row
+                ..size
+                    .height()
+                    .min(self.next_row + rows_within(PIXELS_PER_STEP, size.width().into()));
             self.next_row = rows.end;
-            tone.run(work, &ToneRun { rows, histogram: Some(&self.counting), ..ToneRun::over(&image.bands) })?;
+            tone.run(
+                work,
+                &ToneRun {
+                    rows,
+                    histogram: Some(&self.counting),
+                    ..ToneRun::over(&image.bands)
+                },
+            )?;
             if self.next_row == size.height() {
-                work.encoder.copy_buffer_to_buffer(&self.counting.buffer, 0, &self.shown.buffer, 0, INTENSITY_BYTES);
+                work.encoder.copy_buffer_to_buffer(
+                    &self.counting.buffer,
+                    0,
+                    &self.shown.buffer,
+                    0,
+                    INTENSITY_BYTES,
+                );
                 self.adjusted_for = None;
             }
         }
@@ -98,7 +138,11 @@ impl LiveHistograms {
     }
 
     pub fn set_scene(&mut self, gpu: &Gpu, bins: &[u32]) {
-        gpu.queue.write_buffer(&self.shown.buffer, 2 * INTENSITY_BYTES, bytemuck::cast_slice(bins));
+        gpu.queue.write_buffer(
+            &self.shown.buffer,
+            2 * INTENSITY_BYTES,
+            bytemuck::cast_slice(bins),
+        );
         self.adjusted_for = None;
     }
 }
@@ -113,17 +157,31 @@ mod tests {
     fn the_estimate_gives_way_to_exact_counts() {
         let gpu = Gpu::new().unwrap().with_band_bytes(1 << 20);
         let image = gpu
-            .upload(&Image::from_fn(Size::new(1000, 700).unwrap(), |x, y| [(x * y) as f32 / 1e5; 3]).unwrap())
+            .upload(
+                &Image::from_fn(Size::new(1000, 700).unwrap(), |x, y| {
+                    [(x * y) as f32 / 1e5; 3]
+                })
+                .unwrap(),
+            )
             .unwrap();
-        let look = Look { levels: Levels::new(10, 200).unwrap(), ..Look::default() };
+        let look = Look {
+            levels: Levels::new(10, 200).unwrap(),
+            ..Look::default()
+        };
         let mut live = LiveHistograms::new(&gpu).unwrap();
         let mut step = || {
             let mut work = gpu.work();
             let tone = GpuTone::new(&mut work, &image, look, AlphaUse::Opaque).unwrap();
-            (live.step(&mut work, &image, &tone).unwrap(), live.shown.read(work).unwrap())
+            (
+                live.step(&mut work, &image, &tone).unwrap(),
+                live.shown.read(work).unwrap(),
+            )
         };
         let (is_exact, estimate) = step();
         assert!(!is_exact && (100_000..200_000).contains(&estimate.original.iter().sum::<u32>()));
-        assert_eq!(step(), (true, image.tone_map(look, AlphaUse::Opaque, 0).unwrap().1));
+        assert_eq!(
+            step(),
+            (true, image.tone_map(look, AlphaUse::Opaque, 0).unwrap().1)
+        );
     }
 }

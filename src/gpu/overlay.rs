@@ -18,7 +18,11 @@ impl Gpu {
     pub(crate) fn offscreen(&self, size: Size) -> wgpu::Texture {
         self.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
-            size: wgpu::Extent3d { width: size.width(), height: size.height(), depth_or_array_layers: 1 },
+            size: wgpu::Extent3d {
+                width: size.width(),
+                height: size.height(),
+                depth_or_array_layers: 1,
+            },
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
@@ -33,7 +37,10 @@ impl GpuImage {
     pub(crate) fn overlay(&self, look: Look, cards: &[Card]) -> Result<(Vec<u32>, Histograms)> {
         let (gpu, size) = (&self.gpu, self.size());
         // A copied row must be a multiple of 256 bytes.
-        let tile = Size::new(size.width().next_multiple_of(64).min(1024), size.height().min(1024))?;
+        let tile = Size::new(
+            size.width().next_multiple_of(64).min(1024),
+            size.height().min(1024),
+        )?;
         let (texture, mut compositor) = (gpu.offscreen(tile), Compositor::new(gpu, FORMAT)?);
         let mut work = gpu.work();
         let tone = Compositor::tone(&mut work, self, look)?;
@@ -45,7 +52,14 @@ impl GpuImage {
             for left in (0..size.width()).step_by(tile.width() as usize) {
                 let corner = UVec2::new(left, top);
                 let mut work = gpu.work();
-                let pane = Pane::plain(self, tile, Placement { zoom: 1.0, corner: -corner.as_dvec2() });
+                let pane = Pane::plain(
+                    self,
+                    tile,
+                    Placement {
+                        zoom: 1.0,
+                        corner: -corner.as_dvec2(),
+                    },
+                );
                 let mut draws = compositor.picture(&mut work, self, &tone, pane, tile)?;
                 for mut card in cards.iter().cloned() {
                     card.shape.corner -= corner.as_vec2();
@@ -53,8 +67,10 @@ impl GpuImage {
                 }
                 compositor.begin_pass(&mut work, &texture.create_view(&Default::default()), &draws);
                 work.read_with(&mut tile_pixels, |encoder, buffer| {
-                    let layout =
-                        wgpu::TexelCopyBufferLayout { bytes_per_row: Some(tile.width() * 4), ..Default::default() };
+                    let layout = wgpu::TexelCopyBufferLayout {
+                        bytes_per_row: Some(tile.width() * 4),
+                        ..Default::default()
+                    };
                     encoder.copy_texture_to_buffer(
                         texture.as_image_copy(),
                         wgpu::TexelCopyBufferInfo { buffer, layout },
@@ -62,7 +78,9 @@ impl GpuImage {
                     );
                 })?;
                 let width = tile.width().min(size.width() - left) as usize;
-                for (y, row) in (top..size.height()).zip(tile_pixels.chunks_exact(tile.width() as usize)) {
+                for (y, row) in
+                    (top..size.height()).zip(tile_pixels.chunks_exact(tile.width() as usize))
+                {
                     pixels[size.index(left, y)..][..width].copy_from_slice(&row[..width]);
                 }
             }

@@ -52,7 +52,12 @@ impl Gpu {
 impl GpuImage {
     pub(crate) fn zeroed(gpu: &Gpu, description: Description) -> Result<Self> {
         let bands = Bands::new(gpu, description.size, Texel::Stored(description.encoding))?;
-        let image = Self { gpu: gpu.clone(), description, bands, derived: Mutex::default() };
+        let image = Self {
+            gpu: gpu.clone(),
+            description,
+            bands,
+            derived: Mutex::default(),
+        };
         image.derived().advance();
         Ok(image)
     }
@@ -63,7 +68,10 @@ impl GpuImage {
     }
 
     pub(crate) fn download(&self) -> Result<Image> {
-        Ok(Image { description: self.description.clone(), words: self.bands.download(&self.gpu)? })
+        Ok(Image {
+            description: self.description.clone(),
+            words: self.bands.download(&self.gpu)?,
+        })
     }
 
     fn derived(&self) -> MutexGuard<'_, Derived> {
@@ -106,7 +114,13 @@ impl GpuImage {
         }
         let reduced = Arc::new(reduce::allocate(&self.gpu, self.size())?);
         let mut work = self.gpu.work();
-        reduce::refresh(&mut work, &self.bands, &reduced, UVec2::ZERO, self.size().uvec2())?;
+        reduce::refresh(
+            &mut work,
+            &self.bands,
+            &reduced,
+            UVec2::ZERO,
+            self.size().uvec2(),
+        )?;
         work.submit()?;
         Ok(self.derived().reduced.insert(reduced).clone())
     }
@@ -119,7 +133,13 @@ impl GpuImage {
     }
 
     /// Uploads one rectangle of a picture that has changed. The statistics stay as they were until [`Self::measure`].
-    pub(crate) fn update(&self, work: &mut Work<'_>, image: &Image, start: UVec2, end: UVec2) -> Result<()> {
+    pub(crate) fn update(
+        &self,
+        work: &mut Work<'_>,
+        image: &Image,
+        start: UVec2,
+        end: UVec2,
+    ) -> Result<()> {
         let words = self.description.encoding.words();
         for y in start.y..end.y {
             self.bands.write(

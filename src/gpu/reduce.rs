@@ -22,8 +22,13 @@ const _: () = assert!(size_of::<Job>() == 32);
 
 /// Down to one pixel. Together they take 2.7 bytes for each of the picture's pixels.
 pub(super) fn allocate(gpu: &Gpu, size: Size) -> Result<Vec<Bands>> {
-    let sizes = std::iter::successors(Some(size), |size| (size.pixels() > 1).then(|| size.halved()));
-    sizes.skip(1).map(|size| Bands::new(gpu, size, Texel::Reduced)).collect()
+    let sizes = std::iter::successors(Some(size), |size| {
+        (size.pixels() > 1).then(|| size.halved())
+    });
+    sizes
+        .skip(1)
+        .map(|size| Bands::new(gpu, size, Texel::Reduced))
+        .collect()
 }
 
 /// Recomputes what depends on one rectangle of the picture.
@@ -49,7 +54,11 @@ pub(super) fn refresh(
                 Bind::uniform(&job),
                 Bind::Write(output.buffer(rows.start)),
             ];
-            work.dispatch(&source.kernel(Shader::Reduce, "reduce"), &binds, area_groups(job.end - job.start))?;
+            work.dispatch(
+                &source.kernel(Shader::Reduce, "reduce"),
+                &binds,
+                area_groups(job.end - job.start),
+            )?;
         }
     }
     Ok(())

@@ -18,24 +18,38 @@ pub(crate) struct Placement {
 }
 
 impl Placement {
-    pub const EXACT: Self = Self { zoom: 1.0, corner: DVec2::ZERO };
+    pub const EXACT: Self = Self {
+        zoom: 1.0,
+        corner: DVec2::ZERO,
+    };
 
     /// As large as fits, and centred.
     pub fn fit(picture: Size, frame: Size) -> Self {
         let (picture, frame) = (picture.uvec2().as_dvec2(), frame.uvec2().as_dvec2());
         let zoom = (frame / picture).min_element();
-        Self { zoom, corner: ((frame - picture * zoom) / 2.0).round() }
+        Self {
+            zoom,
+            corner: ((frame - picture * zoom) / 2.0).round(),
+        }
     }
 
     /// The frame's pixels that the picture covers, from the first to beyond the last.
     pub fn covered(self, picture: Size, frame: Size) -> (UVec2, UVec2) {
-        let extent = (picture.uvec2().as_dvec2() * self.zoom).round().max(DVec2::ONE);
-        (self.corner.as_uvec2().min(frame.uvec2()), (self.corner + extent).as_uvec2().min(frame.uvec2()))
+        let extent = (picture.uvec2().as_dvec2() * self.zoom)
+            .round()
+            .max(DVec2::ONE);
+        (
+            self.corner.as_uvec2().min(frame.uvec2()),
+            (self.corner + extent).as_uvec2().min(frame.uvec2()),
+        )
     }
 
     /// The same placement for a copy that was halved so many times.
     fn at_level(self, level: usize) -> Self {
-        Self { zoom: self.zoom * (level as f64).exp2(), ..self }
+        Self {
+            zoom: self.zoom * (level as f64).exp2(),
+            ..self
+        }
     }
 
     pub(super) fn mapping(self) -> Mapping {
@@ -79,19 +93,36 @@ pub(super) fn resample(
     frame: &Bands,
     marks: &Bands,
 ) -> Result<()> {
-    frame.iter().chain(marks.iter()).for_each(|(_, buffer)| work.clear(buffer));
+    frame
+        .iter()
+        .chain(marks.iter())
+        .for_each(|(_, buffer)| work.clear(buffer));
     let (start, end) = placement.covered(image.size(), frame.size);
-    let reduced = if placement.zoom <= 0.5 { image.reduced()? } else { Default::default() };
+    let reduced = if placement.zoom <= 0.5 {
+        image.reduced()?
+    } else {
+        Default::default()
+    };
     let level = ((1.0 / placement.zoom).log2() as usize).min(reduced.len());
-    let source = level.checked_sub(1).map_or(&image.bands, |index| &reduced[index]);
-    let kernel = source.kernel(Shader::Resample, "resample").with("FILTERED", (placement.zoom < 1.0).into());
+    let source = level
+        .checked_sub(1)
+        .map_or(&image.bands, |index| &reduced[index]);
+    let kernel = source
+        .kernel(Shader::Resample, "resample")
+        .with("FILTERED", (placement.zoom < 1.0).into());
     let placement = placement.at_level(level);
     for (source_rows, buffer) in source.iter().filter(|_| start.x < end.x) {
         // The filter reaches two rows beyond a band.
-        let [top, bottom] = [f64::from(source_rows.start) - 3.0, f64::from(source_rows.end) + 3.0]
-            .map(|y| (placement.corner.y + y * placement.zoom) as u32);
-        for rows in split(start.y.max(top)..end.y.min(bottom.saturating_add(1)), frame.band_rows)
-            .filter(|rows| !rows.is_empty())
+        let [top, bottom] = [
+            f64::from(source_rows.start) - 3.0,
+            f64::from(source_rows.end) + 3.0,
+        ]
+        .map(|y| (placement.corner.y + y * placement.zoom) as u32);
+        for rows in split(
+            start.y.max(top)..end.y.min(bottom.saturating_add(1)),
+            frame.band_rows,
+        )
+        .filter(|rows| !rows.is_empty())
         {
             let job = Job {
                 source_size: source.size.uvec2(),

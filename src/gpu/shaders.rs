@@ -61,27 +61,58 @@ mod tests {
     /// This is the only check of Metal and DX12 that runs on Linux.
     #[test]
     fn every_shader_validates_and_translates() {
-        for shader in Shader::PLAIN.iter().copied().chain(Operator::all().map(Shader::Tone)) {
+        for shader in Shader::PLAIN
+            .iter()
+            .copied()
+            .chain(Operator::all().map(Shader::Tone))
+        {
             let source = shader.source();
             let module = naga::front::wgsl::parse_str(&source)
                 .unwrap_or_else(|error| panic!("{shader:?}: {}", error.emit_to_string(&source)));
-            let capabilities =
-                naga::valid::Capabilities::default() | naga::valid::Capabilities::SHADER_FLOAT16_IN_FLOAT32;
-            let info = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), capabilities)
-                .validate(&module)
-                .unwrap_or_else(|error| panic!("{shader:?}: {}", error.emit_to_string(&source)));
-            let constants =
-                module.overrides.iter().filter_map(|(_, constant)| Some((constant.name.clone()?, 1.0))).collect();
-            let (module, info) = pipeline_constants::process_overrides(&module, &info, None, &constants).unwrap();
+            let capabilities = naga::valid::Capabilities::default()
+                | naga::valid::Capabilities::SHADER_FLOAT16_IN_FLOAT32;
+            let info =
+                naga::valid::Validator::new(naga::valid::ValidationFlags::all(), capabilities)
+                    .validate(&module)
+                    .unwrap_or_else(|error| {
+                        panic!("{shader:?}: {}", error.emit_to_string(&source))
+                    });
+            let constants = module
+                .overrides
+                .iter()
+                .filter_map(|(_, constant)| Some((constant.name.clone()?, 1.0)))
+                .collect();
+            let (module, info) =
+                pipeline_constants::process_overrides(&module, &info, None, &constants).unwrap();
 
-            assert!(!spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap().is_empty());
-            let metal = msl::Options { lang_version: (2, 0), ..Default::default() };
-            let (_, translated) = msl::write_string(&module, &info, &metal, &msl::PipelineOptions::default()).unwrap();
-            assert!(translated.entry_point_names.iter().all(Result::is_ok), "{shader:?}");
-            let (mut text, options, pipeline) =
-                (String::new(), hlsl::Options::default(), hlsl::PipelineOptions::default());
-            let translated = hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
-            assert!(translated.entry_point_names.iter().all(Result::is_ok), "{shader:?}");
+            assert!(
+                !spv::write_vec(&module, &info, &spv::Options::default(), None)
+                    .unwrap()
+                    .is_empty()
+            );
+            let metal = msl::Options {
+                lang_version: (2, 0),
+                ..Default::default()
+            };
+            let (_, translated) =
+                msl::write_string(&module, &info, &metal, &msl::PipelineOptions::default())
+                    .unwrap();
+            assert!(
+                translated.entry_point_names.iter().all(Result::is_ok),
+                "{shader:?}"
+            );
+            let (mut text, options, pipeline) = (
+                String::new(),
+                hlsl::Options::default(),
+                hlsl::PipelineOptions::default(),
+            );
+            let translated = hlsl::Writer::new(&mut text, &options, &pipeline)
+                .write(&module, &info, None)
+                .unwrap();
+            assert!(
+                translated.entry_point_names.iter().all(Result::is_ok),
+                "{shader:?}"
+            );
         }
     }
 }

@@ -90,9 +90,17 @@ pub(crate) struct GpuTone {
 }
 
 impl GpuTone {
-    pub fn new(work: &mut Work<'_>, image: &GpuImage, look: Look, alpha_use: AlphaUse) -> Result<Self> {
-        let statistics =
-            if look.operator.anchor() == Anchor::GeometricMean { image.statistics()? } else { Default::default() };
+    pub fn new(
+        work: &mut Work<'_>,
+        image: &GpuImage,
+        look: Look,
+        alpha_use: AlphaUse,
+    ) -> Result<Self> {
+        let statistics = if look.operator.anchor() == Anchor::GeometricMean {
+            image.statistics()?
+        } else {
+            Default::default()
+        };
         let tone = Tone::new(look, alpha_use, &statistics);
         let uniform = LookUniform {
             gain: tone.gain as f32,
@@ -118,12 +126,28 @@ impl GpuTone {
         } else {
             work.gpu.storage(0)?
         };
-        Ok(Self { look, alpha_use: tone.alpha_use, uniform, grid })
+        Ok(Self {
+            look,
+            alpha_use: tone.alpha_use,
+            uniform,
+            grid,
+        })
     }
 
     pub fn run(&self, work: &mut Work<'_>, run: &ToneRun<'_>) -> Result<()> {
-        let ToneRun { source, output, stride, .. } = *run;
-        let output_words = output.map_or(0, |output| if output.texel == Texel::Words(2) { 2 } else { 1 });
+        let ToneRun {
+            source,
+            output,
+            stride,
+            ..
+        } = *run;
+        let output_words = output.map_or(0, |output| {
+            if output.texel == Texel::Words(2) {
+                2
+            } else {
+                1
+            }
+        });
         let kernel = (source.kernel(Shader::Tone(self.look.operator), "tone"))
             .with("TRANSFER", self.look.transfer as u32)
             .with("CHANNEL", self.look.channel as u32)
@@ -134,7 +158,12 @@ impl GpuTone {
         // Every binding needs a buffer, even one that this kernel never touches.
         let unused = work.gpu.storage(0)?;
         let histogram = run.histogram.map_or(&unused, |histogram| &histogram.buffer);
-        for rows in split(run.rows.clone(), source.band_rows.min(output.map_or(u32::MAX, |output| output.band_rows))) {
+        for rows in split(
+            run.rows.clone(),
+            source
+                .band_rows
+                .min(output.map_or(u32::MAX, |output| output.band_rows)),
+        ) {
             let job = Job {
                 source_offset: source.offset(rows.start),
                 output_offset: output.map_or(0, |output| output.offset(rows.start)),
@@ -160,17 +189,31 @@ impl GpuTone {
 
 impl GpuImage {
     /// The whole picture as RGBA of so many words a pixel (0 only counts), and its histograms.
-    pub(crate) fn tone_map(&self, look: Look, alpha_use: AlphaUse, words: usize) -> Result<(Vec<u32>, Histograms)> {
-        let output = (words > 0).then(|| Bands::new(&self.gpu, self.size(), Texel::Words(words))).transpose()?;
+    pub(crate) fn tone_map(
+        &self,
+        look: Look,
+        alpha_use: AlphaUse,
+        words: usize,
+    ) -> Result<(Vec<u32>, Histograms)> {
+        let output = (words > 0)
+            .then(|| Bands::new(&self.gpu, self.size(), Texel::Words(words)))
+            .transpose()?;
         let histogram = HistogramBuffer::new(&self.gpu)?;
         let mut work = self.gpu.work();
         let tone = GpuTone::new(&mut work, self, look, alpha_use)?;
         tone.run(
             &mut work,
-            &ToneRun { output: output.as_ref(), histogram: Some(&histogram), ..ToneRun::over(&self.bands) },
+            &ToneRun {
+                output: output.as_ref(),
+                histogram: Some(&histogram),
+                ..ToneRun::over(&self.bands)
+            },
         )?;
         histogram.adjust(&mut work, look.levels)?;
         let histograms = histogram.read(work)?;
-        Ok((output.map_or(Ok(Vec::new()), |output| output.download(&self.gpu))?, histograms))
+        Ok((
+            output.map_or(Ok(Vec::new()), |output| output.download(&self.gpu))?,
+            histograms,
+        ))
     }
 }

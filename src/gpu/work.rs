@@ -15,7 +15,11 @@ pub(crate) struct Kernel {
 
 impl Kernel {
     pub fn new(shader: Shader, entry_point: &'static str) -> Self {
-        Self { shader, entry_point, constants: Vec::new() }
+        Self {
+            shader,
+            entry_point,
+            constants: Vec::new(),
+        }
     }
 
     pub fn with(mut self, constant: &'static str, value: u32) -> Self {
@@ -28,7 +32,10 @@ impl Kernel {
     }
 
     pub(super) fn constants(&self) -> Vec<(&'static str, f64)> {
-        self.constants.iter().map(|&(name, value)| (name, value.into())).collect()
+        self.constants
+            .iter()
+            .map(|&(name, value)| (name, value.into()))
+            .collect()
     }
 }
 
@@ -56,21 +63,43 @@ impl Gpu {
             let (ty, visibility) = match bind {
                 Bind::Uniform(_) => (wgpu::BufferBindingType::Uniform, stages),
                 _ => (
-                    wgpu::BufferBindingType::Storage { read_only: matches!(bind, Bind::Read(_)) },
+                    wgpu::BufferBindingType::Storage {
+                        read_only: matches!(bind, Bind::Read(_)),
+                    },
                     stages - wgpu::ShaderStages::VERTEX,
                 ),
             };
-            let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-            wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
+            let ty = wgpu::BindingType::Buffer {
+                ty,
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            };
+            wgpu::BindGroupLayoutEntry {
+                binding,
+                visibility,
+                ty,
+                count: None,
+            }
         };
         let entries: Vec<_> = (0..).zip(binds).map(entry).collect();
-        let group =
-            self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
-        let descriptor = wgpu::PipelineLayoutDescriptor { bind_group_layouts: &[Some(&group)], ..Default::default() };
+        let group = self
+            .device
+            .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+                label: None,
+                entries: &entries,
+            });
+        let descriptor = wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: &[Some(&group)],
+            ..Default::default()
+        };
         (self.device.create_pipeline_layout(&descriptor), group)
     }
 
-    pub(super) fn bind_group(&self, layout: &wgpu::BindGroupLayout, binds: &[Bind<'_>]) -> Result<wgpu::BindGroup> {
+    pub(super) fn bind_group(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        binds: &[Bind<'_>],
+    ) -> Result<wgpu::BindGroup> {
         let buffer = |bind: &Bind<'_>| match *bind {
             Bind::Uniform(bytes) => self.uniform(bytes),
             Bind::Read(buffer) | Bind::Write(buffer) => Ok(buffer.clone()),
@@ -78,28 +107,44 @@ impl Gpu {
         let buffers = binds.iter().map(buffer).collect::<Result<Vec<_>>>()?;
         let entries: Vec<_> = (0..)
             .zip(&buffers)
-            .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
+            .map(|(binding, buffer)| wgpu::BindGroupEntry {
+                binding,
+                resource: buffer.as_entire_binding(),
+            })
             .collect();
-        Ok(self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries }))
+        Ok(self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout,
+            entries: &entries,
+        }))
     }
 
-    fn pipeline(&self, kernel: &Kernel, binds: &[Bind<'_>]) -> (wgpu::ComputePipeline, wgpu::BindGroupLayout) {
+    fn pipeline(
+        &self,
+        kernel: &Kernel,
+        binds: &[Bind<'_>],
+    ) -> (wgpu::ComputePipeline, wgpu::BindGroupLayout) {
         if let Some(compiled) = self.pipelines().get(kernel) {
             return compiled.clone();
         }
         let (layout, group) = self.layouts(binds, wgpu::ShaderStages::COMPUTE);
-        let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: Some(kernel.entry_point),
-            layout: Some(&layout),
-            module: &kernel.module(&self.device),
-            entry_point: Some(kernel.entry_point),
-            compilation_options: wgpu::PipelineCompilationOptions {
-                constants: &kernel.constants(),
-                ..Default::default()
-            },
-            cache: None,
-        });
-        self.pipelines().entry(kernel.clone()).or_insert((pipeline, group)).clone()
+        let pipeline = self
+            .device
+            .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(kernel.entry_point),
+                layout: Some(&layout),
+                module: &kernel.module(&self.device),
+                entry_point: Some(kernel.entry_point),
+                compilation_options: wgpu::PipelineCompilationOptions {
+                    constants: &kernel.constants(),
+                    ..Default::default()
+                },
+                cache: None,
+            });
+        self.pipelines()
+            .entry(kernel.clone())
+            .or_insert((pipeline, group))
+            .clone()
     }
 
     pub(crate) fn work(&self) -> Work<'_> {
@@ -125,15 +170,21 @@ impl Work<'_> {
     pub fn dispatch(&mut self, kernel: &Kernel, binds: &[Bind<'_>], groups: UVec2) -> Result<()> {
         let (pipeline, layout) = self.gpu.pipeline(kernel, binds);
         let bind_group = self.gpu.bind_group(&layout, binds)?;
-        let timestamp_writes = self.timestamps.as_ref().map(|query_set| wgpu::ComputePassTimestampWrites {
-            query_set,
-            beginning_of_pass_write_index: (!self.has_dispatched).then_some(0),
-            end_of_pass_write_index: Some(1),
-        });
+        let timestamp_writes =
+            self.timestamps
+                .as_ref()
+                .map(|query_set| wgpu::ComputePassTimestampWrites {
+                    query_set,
+                    beginning_of_pass_write_index: (!self.has_dispatched).then_some(0),
+                    end_of_pass_write_index: Some(1),
+                });
         self.has_dispatched = true;
         let mut pass = self
             .encoder
-            .begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(kernel.entry_point), timestamp_writes });
+            .begin_compute_pass(&wgpu::ComputePassDescriptor {
+                label: Some(kernel.entry_point),
+                timestamp_writes,
+            });
         pass.set_pipeline(&pipeline);
         pass.set_bind_group(0, &bind_group, &[]);
         pass.dispatch_workgroups(groups.x, groups.y, 1);
@@ -160,7 +211,9 @@ impl Work<'_> {
 
     /// Submits, and fills `out` from the start of a buffer.
     pub fn read<T: bytemuck::Pod>(self, buffer: &wgpu::Buffer, out: &mut [T]) -> Result<()> {
-        self.read_with(out, |encoder, staging| encoder.copy_buffer_to_buffer(buffer, 0, staging, 0, staging.size()))
+        self.read_with(out, |encoder, staging| {
+            encoder.copy_buffer_to_buffer(buffer, 0, staging, 0, staging.size())
+        })
     }
 
     /// Submits, and fills `out` with what `copy` puts into a staging buffer of its size.
@@ -170,15 +223,20 @@ impl Work<'_> {
         copy: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),
     ) -> Result<()> {
         let gpu = self.gpu;
-        let staging =
-            gpu.buffer(size_of_val(out) as u64, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST)?;
+        let staging = gpu.buffer(
+            size_of_val(out) as u64,
+            wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
+        )?;
         copy(&mut self.encoder, &staging);
         self.submit()?;
         let (sender, receiver) = std::sync::mpsc::channel();
-        staging.map_async(wgpu::MapMode::Read, .., move |mapped| sender.send(mapped).unwrap_or(()));
+        staging.map_async(wgpu::MapMode::Read, .., move |mapped| {
+            sender.send(mapped).unwrap_or(())
+        });
         gpu.wait()?;
         receiver.recv().map_err(Error::gpu)?.map_err(Error::gpu)?;
-        bytemuck::cast_slice_mut(out).copy_from_slice(&staging.get_mapped_range(..).map_err(Error::gpu)?);
+        bytemuck::cast_slice_mut(out)
+            .copy_from_slice(&staging.get_mapped_range(..).map_err(Error::gpu)?);
         Ok(())
     }
 }

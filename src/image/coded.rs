@@ -44,7 +44,11 @@ pub(crate) fn to_rgba<T: Copy>(samples: &[T], opaque: T) -> [T; 4] {
 
 impl CodedImage {
     pub fn new(size: Size, channels: usize, samples: Samples) -> Self {
-        let alpha = if channels.is_multiple_of(2) { Alpha::Straight } else { Alpha::None };
+        let alpha = if channels.is_multiple_of(2) {
+            Alpha::Straight
+        } else {
+            Alpha::None
+        };
         Self {
             size,
             channels,
@@ -66,7 +70,9 @@ impl CodedImage {
     pub fn codes(&self, x: u32, y: u32) -> [u16; 4] {
         let start = self.size.index(x, y) * self.channels;
         match &self.samples {
-            Samples::Eight(samples) => to_rgba(&samples[start..][..self.channels], 255).map(u16::from),
+            Samples::Eight(samples) => {
+                to_rgba(&samples[start..][..self.channels], 255).map(u16::from)
+            }
             Samples::Sixteen(samples) => to_rgba(&samples[start..][..self.channels], 65535),
         }
     }
@@ -85,12 +91,29 @@ impl CodedImage {
             Samples::Sixteen(_) => (Encoding::Float, Depth::Sixteen),
         };
         let largest = self.largest_code();
-        let linear: Vec<f32> =
-            (0..=largest).map(|code| srgb_to_linear(f64::from(code) / f64::from(largest)) as f32).collect();
-        let metadata = Metadata { display_depth: Some(depth), ..self.metadata.clone() };
-        Image::generate(Description { size: self.size, encoding, alpha: self.alpha, metadata }, |x, y| {
-            let [r, g, b, a] = self.codes(x, y).map(usize::from);
-            Vec4::new(linear[r], linear[g], linear[b], a as f32 / f32::from(largest))
-        })
+        let linear: Vec<f32> = (0..=largest)
+            .map(|code| srgb_to_linear(f64::from(code) / f64::from(largest)) as f32)
+            .collect();
+        let metadata = Metadata {
+            display_depth: Some(depth),
+            ..self.metadata.clone()
+        };
+        Image::generate(
+            Description {
+                size: self.size,
+                encoding,
+                alpha: self.alpha,
+                metadata,
+            },
+            |x, y| {
+                let [r, g, b, a] = self.codes(x, y).map(usize::from);
+                Vec4::new(
+                    linear[r],
+                    linear[g],
+                    linear[b],
+                    a as f32 / f32::from(largest),
+                )
+            },
+        )
     }
 }

@@ -19,7 +19,12 @@ pub(crate) struct Primaries(pub [[f64; 2]; 4]);
 
 impl Primaries {
     pub const REC_709: Self = Self([[0.64, 0.33], [0.30, 0.60], [0.15, 0.06], [0.3127, 0.3290]]);
-    const RADIANCE: Self = Self([[0.64, 0.33], [0.29, 0.60], [0.15, 0.06], [1.0 / 3.0, 1.0 / 3.0]]);
+    const RADIANCE: Self = Self([
+        [0.64, 0.33],
+        [0.29, 0.60],
+        [0.15, 0.06],
+        [1.0 / 3.0, 1.0 / 3.0],
+    ]);
     const XYZ: Self = Self([[1.0, 0.0], [0.0, 1.0], [0.0, 0.0], [1.0 / 3.0, 1.0 / 3.0]]);
 
     fn xyz(self, index: usize) -> DVec3 {
@@ -32,7 +37,10 @@ impl Primaries {
     }
 
     fn is_near(self, other: Self) -> bool {
-        self.0.iter().zip(other.0).all(|(&a, b)| DVec2::from(a).abs_diff_eq(b.into(), 1e-4))
+        self.0
+            .iter()
+            .zip(other.0)
+            .all(|(&a, b)| DVec2::from(a).abs_diff_eq(b.into(), 1e-4))
     }
 
     pub fn to_xyz(self) -> DMat3 {
@@ -46,22 +54,37 @@ impl Primaries {
             return None;
         }
         // XYZ values are absolute, so they have no white to adapt from.
-        let adaptation =
-            if self.is_near(Self::XYZ) { DMat3::IDENTITY } else { bradford(self.white(), Self::REC_709.white()) };
+        let adaptation = if self.is_near(Self::XYZ) {
+            DMat3::IDENTITY
+        } else {
+            bradford(self.white(), Self::REC_709.white())
+        };
         Some(Self::REC_709.to_xyz().inverse() * adaptation * self.to_xyz()).filter(DMat3::is_finite)
     }
 }
 
 fn bradford(from: DVec3, to: DVec3) -> DMat3 {
-    let rows = [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]];
+    let rows = [
+        [0.8951, 0.2664, -0.1614],
+        [-0.7502, 1.7135, 0.0367],
+        [0.0389, -0.0685, 1.0296],
+    ];
     let cones = DMat3::from_cols_array_2d(&rows).transpose();
     cones.inverse() * DMat3::from_diagonal((cones * to) / (cones * from)) * cones
 }
 
 pub(crate) fn srgb_to_linear(encoded: f64) -> f64 {
-    if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
+    if encoded <= 0.04045 {
+        encoded / 12.92
+    } else {
+        ((encoded + 0.055) / 1.055).powf(2.4)
+    }
 }
 
 pub(crate) fn linear_to_srgb(linear: f64) -> f64 {
-    if linear <= 0.0031308 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
+    if linear <= 0.0031308 {
+        12.92 * linear
+    } else {
+        1.055 * linear.powf(1.0 / 2.4) - 0.055
+    }
 }

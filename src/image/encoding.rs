@@ -42,7 +42,9 @@ impl Encoding {
     pub fn decode(self, words: &[u32]) -> Vec4 {
         match self {
             Self::Hdf | Self::Radiance => unpack_rgbe(words[0], self.mantissa_offset()).extend(1.0),
-            Self::Xyze => (*XYZ_TO_RADIANCE * unpack_rgbe(words[0], 0.5).as_dvec3()).as_vec3().extend(1.0),
+            Self::Xyze => (*XYZ_TO_RADIANCE * unpack_rgbe(words[0], 0.5).as_dvec3())
+                .as_vec3()
+                .extend(1.0),
             Self::Half => {
                 let mut pixel = [0.0; 4];
                 bytemuck::cast_slice::<_, f16>(&words[..2]).convert_to_f32_slice(&mut pixel);
@@ -57,10 +59,18 @@ impl Encoding {
         match self {
             Self::Hdf | Self::Radiance => words[0] = pack_rgbe(pixel.truncate()),
             Self::Xyze => {
-                let rgb = pixel.truncate().map(|v| if v.is_nan() { 0.0 } else { v.clamp(f32::MIN, f32::MAX) });
+                let rgb = pixel.truncate().map(|v| {
+                    if v.is_nan() {
+                        0.0
+                    } else {
+                        v.clamp(f32::MIN, f32::MAX)
+                    }
+                });
                 words[0] = pack_rgbe((*RADIANCE_TO_XYZ * rgb.as_dvec3()).as_vec3());
             }
-            Self::Half => bytemuck::cast_slice_mut::<_, f16>(words).convert_from_f32_slice(&pixel.to_array()),
+            Self::Half => {
+                bytemuck::cast_slice_mut::<_, f16>(words).convert_from_f32_slice(&pixel.to_array())
+            }
             Self::Float => pixel.write_to_slice(bytemuck::cast_slice_mut(words)),
         }
     }
@@ -76,7 +86,8 @@ fn unpack_rgbe(word: u32, offset: f32) -> Vec3 {
     if exponent == 0 {
         return Vec3::ZERO;
     }
-    (Vec3::new(r.into(), g.into(), b.into()) + offset) * power_of_two(i32::from(exponent) - 136) as f32
+    (Vec3::new(r.into(), g.into(), b.into()) + offset)
+        * power_of_two(i32::from(exponent) - 136) as f32
 }
 
 /// Rounds down, with the largest channel's byte in 128..=255. NaN and negatives become 0.
@@ -87,7 +98,12 @@ fn pack_rgbe(colour: Vec3) -> u32 {
         return 0;
     }
     let mantissas = channels * power_of_two(136 - exponent);
-    u32::from_le_bytes([mantissas.x as u8, mantissas.y as u8, mantissas.z as u8, exponent as u8])
+    u32::from_le_bytes([
+        mantissas.x as u8,
+        mantissas.y as u8,
+        mantissas.z as u8,
+        exponent as u8,
+    ])
 }
 
 #[cfg(test)]
@@ -97,7 +113,10 @@ mod tests {
     #[test]
     fn the_documented_pixel_decodes_exactly() {
         let word = u32::from_le_bytes([0x80, 0x40, 0x20, 0x81]);
-        assert_eq!(Encoding::Hdf.decode(&[word]), Vec4::new(1.0, 0.5, 0.25, 1.0));
+        assert_eq!(
+            Encoding::Hdf.decode(&[word]),
+            Vec4::new(1.0, 0.5, 0.25, 1.0)
+        );
         assert_eq!(Encoding::Radiance.decode(&[word]).x, 128.5 / 128.0);
         assert_eq!(pack_rgbe(Vec3::new(1.0, 0.5, 0.25)), word);
     }
@@ -106,13 +125,19 @@ mod tests {
     fn every_exponent_survives_a_round_trip() {
         for exponent in 1..=255 {
             let word = u32::from_le_bytes([200, 3, 128, exponent]);
-            assert_eq!([0.0, 0.5].map(|offset| pack_rgbe(unpack_rgbe(word, offset))), [word; 2]);
+            assert_eq!(
+                [0.0, 0.5].map(|offset| pack_rgbe(unpack_rgbe(word, offset))),
+                [word; 2]
+            );
         }
     }
 
     #[test]
     fn values_that_rgbe_cannot_hold_are_clamped() {
-        assert_eq!(pack_rgbe(Vec3::new(f32::NAN, -1.0, f32::INFINITY)).to_le_bytes(), [0, 0, 255, 255]);
+        assert_eq!(
+            pack_rgbe(Vec3::new(f32::NAN, -1.0, f32::INFINITY)).to_le_bytes(),
+            [0, 0, 255, 255]
+        );
         assert_eq!(pack_rgbe(Vec3::splat(1e-44)), 0);
     }
 }

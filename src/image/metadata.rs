@@ -52,26 +52,51 @@ impl RadianceVariables {
 
     /// The cd/m² of a stored luminance of 1.
     pub fn nits_per_unit(&self) -> f64 {
-        (if self.is_photometric { 1.0 } else { Self::EFFICACY }) / self.exposure.unwrap_or(1.0)
+        (if self.is_photometric {
+            1.0
+        } else {
+            Self::EFFICACY
+        }) / self.exposure.unwrap_or(1.0)
     }
 
     /// For the same stored values in a file of either unit. EXPOSURE takes up the difference, as in `ra_xyze`.
     pub fn in_unit(&self, is_photometric: bool) -> Self {
         let converted = (if is_photometric { 1.0 } else { Self::EFFICACY }) / self.nits_per_unit();
-        let exposure = if is_photometric == self.is_photometric { self.exposure } else { Some(converted) };
-        Self { is_photometric, exposure, ..self.clone() }
+        let exposure = if is_photometric == self.is_photometric {
+            self.exposure
+        } else {
+            Some(converted)
+        };
+        Self {
+            is_photometric,
+            exposure,
+            ..self.clone()
+        }
     }
 
     /// The variables as a header spells them.
     pub fn entries(&self) -> Vec<(&'static str, String)> {
         let entries = [
-            ("EXPOSURE", self.exposure.map(|exposure| exposure.to_string())),
-            ("COLORCORR", self.colour_correction.map(|[r, g, b]| format!("{r} {g} {b}"))),
+            (
+                "EXPOSURE",
+                self.exposure.map(|exposure| exposure.to_string()),
+            ),
+            (
+                "COLORCORR",
+                self.colour_correction
+                    .map(|[r, g, b]| format!("{r} {g} {b}")),
+            ),
             ("PRIMARIES", self.primaries.clone()),
-            ("PIXASPECT", self.pixel_aspect.map(|aspect| aspect.to_string())),
+            (
+                "PIXASPECT",
+                self.pixel_aspect.map(|aspect| aspect.to_string()),
+            ),
             ("VIEW", self.view.clone()),
         ];
-        entries.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+        entries
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, value?)))
+            .collect()
     }
 }
 
@@ -94,7 +119,13 @@ impl Metadata {
     /// For a format with one layer, whose channels are named by the letters of `channels`.
     pub fn with_channels(channels: &str) -> Self {
         let name = channels.strip_suffix('A').unwrap_or(channels).to_owned();
-        Self { layers: vec![Layer { name, channels: channels.chars().map(String::from).collect() }], ..Self::default() }
+        Self {
+            layers: vec![Layer {
+                name,
+                channels: channels.chars().map(String::from).collect(),
+            }],
+            ..Self::default()
+        }
     }
 
     /// For grey, grey with alpha, RGB or RGBA.
@@ -109,10 +140,15 @@ impl Metadata {
     /// Every name and value, for showing.
     pub fn entries(&self) -> impl Iterator<Item = (String, String)> {
         let variables = self.radiance.iter().flat_map(RadianceVariables::entries);
-        variables.map(|(name, value)| (name.to_owned(), value)).chain(self.attributes.iter().cloned())
+        variables
+            .map(|(name, value)| (name.to_owned(), value))
+            .chain(self.attributes.iter().cloned())
     }
 
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+        self.attributes
+            .iter()
+            .find(|(key, _)| key == name)
+            .map(|(_, value)| value.as_str())
     }
 }

@@ -30,7 +30,12 @@ pub(crate) struct Description {
 
 impl Description {
     pub fn new(size: Size, encoding: Encoding) -> Self {
-        Self { size, encoding, alpha: Alpha::None, metadata: Metadata::default() }
+        Self {
+            size,
+            encoding,
+            alpha: Alpha::None,
+            metadata: Metadata::default(),
+        }
     }
 
     pub fn row_words(&self) -> usize {
@@ -60,21 +65,39 @@ impl Image {
 
     /// An opaque picture whose linear R, G and B at each column and row come from a function.
     pub fn from_fn(size: Size, colour: impl Fn(u32, u32) -> [f32; 3] + Sync) -> Result<Self> {
-        Self::generate(Description::new(size, Encoding::Float), |x, y| glam::Vec3::from(colour(x, y)).extend(1.0))
+        Self::generate(Description::new(size, Encoding::Float), |x, y| {
+            glam::Vec3::from(colour(x, y)).extend(1.0)
+        })
     }
 
     /// A picture from linear R, G, B and alpha, row by row. With [`Alpha::None`] the fourth value is ignored.
     pub fn from_rgba(size: Size, alpha: Alpha, pixels: &[[f32; 4]]) -> Result<Self> {
         if pixels.len() != size.pixels() {
-            return Err(Error::usage(format!("{} pixels do not make a {size} picture", pixels.len())));
+            return Err(Error::usage(format!(
+                "{} pixels do not make a {size} picture",
+                pixels.len()
+            )));
         }
-        Self::generate(Description { alpha, ..Description::new(size, Encoding::Float) }, |x, y| {
-            let pixel = Vec4::from(pixels[size.index(x, y)]);
-            if alpha == Alpha::None { pixel.with_w(1.0) } else { pixel }
-        })
+        Self::generate(
+            Description {
+                alpha,
+                ..Description::new(size, Encoding::Float)
+            },
+            |x, y| {
+                let pixel = Vec4::from(pixels[size.index(x, y)]);
+                if alpha == Alpha::None {
+                    pixel.with_w(1.0)
+                } else {
+                    pixel
+                }
+            },
+        )
     }
 
-    pub(crate) fn generate(description: Description, pixel: impl Fn(u32, u32) -> Vec4 + Sync) -> Result<Self> {
+    pub(crate) fn generate(
+        description: Description,
+        pixel: impl Fn(u32, u32) -> Vec4 + Sync,
+    ) -> Result<Self> {
         Self::generate_with_progress(description, &|_| (), pixel)
     }
 
@@ -86,12 +109,16 @@ impl Image {
         let (encoding, row_words) = (description.encoding, description.row_words());
         let (height, rows_done) = (description.size.height(), AtomicU32::new(0));
         let mut image = Self::zeroed(description)?;
-        image.words.par_chunks_mut(row_words).enumerate().for_each(|(y, row)| {
-            for (x, words) in row.chunks_exact_mut(encoding.words()).enumerate() {
-                encoding.encode(pixel(x as u32, y as u32), words);
-            }
-            progress((rows_done.fetch_add(1, Ordering::Relaxed) + 1) as f32 / height as f32);
-        });
+        image
+            .words
+            .par_chunks_mut(row_words)
+            .enumerate()
+            .for_each(|(y, row)| {
+                for (x, words) in row.chunks_exact_mut(encoding.words()).enumerate() {
+                    encoding.encode(pixel(x as u32, y as u32), words);
+                }
+                progress((rows_done.fetch_add(1, Ordering::Relaxed) + 1) as f32 / height as f32);
+            });
         Ok(image)
     }
 
@@ -117,7 +144,11 @@ impl Image {
 
     /// The names of the layers in the picture's file.
     pub fn layers(&self) -> impl Iterator<Item = &str> {
-        self.description.metadata.layers.iter().map(|layer| layer.name.as_str())
+        self.description
+            .metadata
+            .layers
+            .iter()
+            .map(|layer| layer.name.as_str())
     }
 
     #[inline]
@@ -129,7 +160,11 @@ impl Image {
     pub(crate) fn rows(&self, rows: Range<u32>) -> Rows<'_> {
         let row_words = self.description.row_words();
         let words = &self.words[rows.start as usize * row_words..rows.end as usize * row_words];
-        Rows { description: &self.description, first: rows.start, words }
+        Rows {
+            description: &self.description,
+            first: rows.start,
+            words,
+        }
     }
 }
 
@@ -148,15 +183,19 @@ impl<'a> Rows<'a> {
 
     pub fn pixels(self) -> impl Iterator<Item = Vec4> + 'a {
         let encoding = self.description.encoding;
-        self.words.chunks_exact(encoding.words()).map(move |words| encoding.decode(words))
+        self.words
+            .chunks_exact(encoding.words())
+            .map(move |words| encoding.decode(words))
     }
 
     /// The rows one at a time.
     pub fn each(self) -> impl Iterator<Item = Rows<'a>> {
-        (self.first..).zip(self.words.chunks_exact(self.description.row_words())).map(move |(first, words)| Rows {
-            first,
-            words,
-            ..self
-        })
+        (self.first..)
+            .zip(self.words.chunks_exact(self.description.row_words()))
+            .map(move |(first, words)| Rows {
+                first,
+                words,
+                ..self
+            })
     }
 }

@@ -24,22 +24,45 @@ impl Orientation {
     }
 
     /// Reorders pixels of any number of elements each, and updates their size.
-    pub fn make_upright<T: bytemuck::Pod + Send + Sync>(self, size: &mut Size, elements: &mut Vec<T>) -> Result<()> {
+    pub fn make_upright<T: bytemuck::Pod + Send + Sync>(
+        self,
+        size: &mut Size,
+        elements: &mut Vec<T>,
+    ) -> Result<()> {
         if self == Self::default() {
             return Ok(());
         }
         let stored = *size;
         let per_pixel = elements.len() / stored.pixels();
-        let upright = if self.transposed { stored.transposed() } else { stored };
+        let upright = if self.transposed {
+            stored.transposed()
+        } else {
+            stored
+        };
         let mut turned = zeroed(elements.len())?;
-        turned.par_chunks_mut(upright.width() as usize * per_pixel).enumerate().for_each(|(y, row)| {
-            let y = if self.bottom_to_top { upright.height() - 1 - y as u32 } else { y as u32 };
-            for (x, pixel) in (0..).zip(row.chunks_exact_mut(per_pixel)) {
-                let x = if self.right_to_left { upright.width() - 1 - x } else { x };
-                let index = if self.transposed { stored.index(y, x) } else { stored.index(x, y) };
-                pixel.copy_from_slice(&elements[index * per_pixel..][..per_pixel]);
-            }
-        });
+        turned
+            .par_chunks_mut(upright.width() as usize * per_pixel)
+            .enumerate()
+            .for_each(|(y, row)| {
+                let y = if self.bottom_to_top {
+                    upright.height() - 1 - y as u32
+                } else {
+                    y as u32
+                };
+                for (x, pixel) in (0..).zip(row.chunks_exact_mut(per_pixel)) {
+                    let x = if self.right_to_left {
+                        upright.width() - 1 - x
+                    } else {
+                        x
+                    };
+                    let index = if self.transposed {
+                        stored.index(y, x)
+                    } else {
+                        stored.index(x, y)
+                    };
+                    pixel.copy_from_slice(&elements[index * per_pixel..][..per_pixel]);
+                }
+            });
         (*size, *elements) = (upright, turned);
         Ok(())
     }

@@ -24,7 +24,9 @@ impl Size {
 
     pub(crate) fn claimed(width: u64, height: u64) -> Result<Self> {
         if width == 0 || height == 0 {
-            Err(Error::invalid(format!("the size {width}x{height} has no pixels")))
+            Err(Error::invalid(format!(
+                "the size {width}x{height} has no pixels"
+            )))
         } else if width.max(height) > Self::MAX_SIDE.into() || width * height > Self::MAX_PIXELS {
             Err(Error::limit(format!(
                 "{width}x{height} is beyond the limit of {} pixels, or {} a side",
@@ -32,7 +34,10 @@ impl Size {
                 Self::MAX_SIDE
             )))
         } else {
-            Ok(Self { width: width as u32, height: height as u32 })
+            Ok(Self {
+                width: width as u32,
+                height: height as u32,
+            })
         }
     }
 
@@ -57,12 +62,18 @@ impl Size {
     }
 
     pub(crate) fn transposed(self) -> Self {
-        Self { width: self.height, height: self.width }
+        Self {
+            width: self.height,
+            height: self.width,
+        }
     }
 
     /// Half the size, rounded up.
     pub(crate) fn halved(self) -> Self {
-        Self { width: self.width.div_ceil(2), height: self.height.div_ceil(2) }
+        Self {
+            width: self.width.div_ceil(2),
+            height: self.height.div_ceil(2),
+        }
     }
 
     pub(crate) fn uvec2(self) -> UVec2 {
@@ -76,8 +87,9 @@ impl Size {
     /// Refuses a size that the bytes in the file cannot hold, before anything is allocated for it.
     pub(crate) fn require_bytes(self, needed: u64, present: u64) -> Result<()> {
         if present < needed {
-            let cause =
-                format!("the file is cut off: {self} pixels need at least {needed} bytes, and there are {present}");
+            let cause = format!(
+                "the file is cut off: {self} pixels need at least {needed} bytes, and there are {present}"
+            );
             return Err(Error::invalid(cause));
         }
         Ok(())
@@ -94,8 +106,11 @@ impl std::str::FromStr for Size {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let sides = text.split_once(['x', 'X', '×']).and_then(|(w, h)| Some((w.parse().ok()?, h.parse().ok()?)));
-        let (width, height) = sides.ok_or_else(|| Error::usage(format!("'{text}' is not a size such as 1280x720")))?;
+        let sides = text
+            .split_once(['x', 'X', '×'])
+            .and_then(|(w, h)| Some((w.parse().ok()?, h.parse().ok()?)));
+        let (width, height) = sides
+            .ok_or_else(|| Error::usage(format!("'{text}' is not a size such as 1280x720")))?;
         Self::claimed(width, height)
     }
 }
@@ -103,7 +118,10 @@ impl std::str::FromStr for Size {
 /// A zero-filled vector, or an error where `vec!` would abort.
 pub(crate) fn zeroed<T: bytemuck::Zeroable>(length: usize) -> Result<Vec<T>> {
     bytemuck::try_zeroed_vec(length).map_err(|()| {
-        Error::limit(format!("not enough memory for {} MiB of pixels", length.saturating_mul(size_of::<T>()) >> 20))
+        Error::limit(format!(
+            "not enough memory for {} MiB of pixels",
+            length.saturating_mul(size_of::<T>()) >> 20
+        ))
     })
 }
 

@@ -15,16 +15,24 @@ impl LookSettings {
 
     pub fn from_toml(text: &str) -> Result<Self> {
         let at = |offset: usize, cause: &str| {
-            let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+            let line = 1 + text
+                .bytes()
+                .take(offset)
+                .filter(|&byte| byte == b'\n')
+                .count();
             Error::invalid(format!("line {line}: {cause}"))
         };
-        let table =
-            DeTable::parse(text).map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
+        let table = DeTable::parse(text)
+            .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
         let mut entries: Vec<_> = table
             .get_ref()
             .iter()
             .map(|(key, value)| {
-                (key.span().start, key.get_ref().to_ascii_lowercase().replace('_', "-"), value.get_ref())
+                (
+                    key.span().start,
+                    key.get_ref().to_ascii_lowercase().replace('_', "-"),
+                    value.get_ref(),
+                )
             })
             .collect();
         if entries.is_empty() {
@@ -41,7 +49,12 @@ impl LookSettings {
                 DeValue::String(text) => text.as_ref(),
                 DeValue::Integer(number) if number.radix() == 10 => number.as_str(),
                 DeValue::Float(number) => number.as_str(),
-                _ => return Err(at(*offset, &format!("'{name}' must be a decimal number or a name in quotes"))),
+                _ => {
+                    return Err(at(
+                        *offset,
+                        &format!("'{name}' must be a decimal number or a name in quotes"),
+                    ));
+                }
             };
             if name != "version" {
                 settings
@@ -51,7 +64,9 @@ impl LookSettings {
             } else if value != VERSION {
                 return Err(at(
                     *offset,
-                    &format!("this is a version {value} look, and this hdrvis reads version {VERSION}"),
+                    &format!(
+                        "this is a version {value} look, and this hdrvis reads version {VERSION}"
+                    ),
                 ));
             }
         }
@@ -59,11 +74,17 @@ impl LookSettings {
     }
 
     pub fn to_toml(self) -> String {
-        let lines = self.entries().into_iter().map(|(name, value)| match value.parse::<f64>() {
-            Ok(_) => format!("{name} = {value}\n"),
-            Err(_) => format!("{name} = \"{value}\"\n"),
-        });
-        format!("# An hdrvis look\nversion = {VERSION}\n{}", lines.collect::<String>())
+        let lines = self
+            .entries()
+            .into_iter()
+            .map(|(name, value)| match value.parse::<f64>() {
+                Ok(_) => format!("{name} = {value}\n"),
+                Err(_) => format!("{name} = \"{value}\"\n"),
+            });
+        format!(
+            "# An hdrvis look\nversion = {VERSION}\n{}",
+            lines.collect::<String>()
+        )
     }
 }
 
@@ -81,16 +102,24 @@ mod tests {
 
     #[test]
     fn a_look_survives_its_file() {
-        let look = Look { exposure: Stops::new(-1.0 / 3.0).unwrap(), ..Look::default().with_operator(Operator::Drago) };
+        let look = Look {
+            exposure: Stops::new(-1.0 / 3.0).unwrap(),
+            ..Look::default().with_operator(Operator::Drago)
+        };
         let read = LookSettings::from_toml(&LookSettings::from(look).to_toml()).unwrap();
         assert_eq!(read.apply(Look::default()).unwrap(), look);
     }
 
     #[test]
     fn names_are_read_in_any_case() {
-        let look =
-            LookSettings::from_toml("Operator = 'DRAGO'\nDISPLAY_MAX = 1_000").unwrap().apply(Look::default()).unwrap();
-        assert_eq!((look.operator, look.transfer, look.display_max.get()), (Operator::Drago, Transfer::Drago, 1000.0));
+        let look = LookSettings::from_toml("Operator = 'DRAGO'\nDISPLAY_MAX = 1_000")
+            .unwrap()
+            .apply(Look::default())
+            .unwrap();
+        assert_eq!(
+            (look.operator, look.transfer, look.display_max.get()),
+            (Operator::Drago, Transfer::Drago, 1000.0)
+        );
     }
 
     #[test]
@@ -98,8 +127,14 @@ mod tests {
         for (text, expected) in [
             ("version = 1\n\ngama = 2", "line 3: unknown key 'gama'"),
             ("gamma = nan", "line 1: gamma: NaN is not between"),
-            ("black = 90\nwhite = 80", "line 2: black (90) must be below white (80)"),
-            ("future = 1\nversion = 2", "line 2: this is a version 2 look"),
+            (
+                "black = 90\nwhite = 80",
+                "line 2: black (90) must be below white (80)",
+            ),
+            (
+                "future = 1\nversion = 2",
+                "line 2: this is a version 2 look",
+            ),
             ("key = 1\nKEY = 2", "line 2: 'key' is given twice"),
             ("version = 1\noperator = aces", "line 2: "),
             ("", "the look is empty"),

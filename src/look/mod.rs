@@ -90,7 +90,9 @@ impl Levels {
         if black < white {
             Ok(Self { black, white })
         } else {
-            Err(Error::usage(format!("black ({black}) must be below white ({white})")))
+            Err(Error::usage(format!(
+                "black ({black}) must be below white ({white})"
+            )))
         }
     }
 
@@ -107,7 +109,10 @@ impl Levels {
 
 impl Default for Levels {
     fn default() -> Self {
-        Self { black: 0, white: 255 }
+        Self {
+            black: 0,
+            white: 255,
+        }
     }
 }
 
@@ -186,6 +191,10 @@ impl Look {
             (_, Transfer::Drago) => Transfer::Power,
             (_, kept) => kept,
         };
-        Self { operator, transfer, ..self }
+        Self {
+            operator,
+            transfer,
+            ..self
+        }
     }
 }

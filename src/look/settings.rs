@@ -23,7 +23,11 @@ impl<T: FromStr> FromStr for OrAuto<T> {
     type Err = T::Err;
 
     fn from_str(text: &str) -> Result<Self, T::Err> {
-        if text.trim().eq_ignore_ascii_case("auto") { Ok(Self::Auto) } else { text.parse().map(Self::Value) }
+        if text.trim().eq_ignore_ascii_case("auto") {
+            Ok(Self::Auto)
+        } else {
+            text.parse().map(Self::Value)
+        }
     }
 }
 
@@ -88,19 +92,28 @@ settings! {
 impl LookSettings {
     /// The look that results. Automatic exposure and levels keep the base's values, for the caller to measure.
     pub fn apply(&self, base: Look) -> Result<Look> {
-        let mut base = self.operator.map_or(base, |operator| base.with_operator(operator));
+        let mut base = self
+            .operator
+            .map_or(base, |operator| base.with_operator(operator));
         if self.gamma.is_some() && base.transfer == Transfer::Srgb {
             // Otherwise a chosen gamma would do nothing to a PNG.
             base.transfer = Transfer::Power;
         }
-        let level = |chosen: Option<OrAuto<u8>>, base| chosen.and_then(OrAuto::value).unwrap_or(base);
+        let level =
+            |chosen: Option<OrAuto<u8>>, base| chosen.and_then(OrAuto::value).unwrap_or(base);
         Ok(Look {
-            exposure: self.exposure.and_then(OrAuto::value).unwrap_or(base.exposure),
+            exposure: self
+                .exposure
+                .and_then(OrAuto::value)
+                .unwrap_or(base.exposure),
             operator: base.operator,
             transfer: self.transfer.unwrap_or(base.transfer),
             gamma: self.gamma.unwrap_or(base.gamma),
             quantize: self.quantize.unwrap_or(base.quantize),
-            levels: Levels::new(level(self.black, base.levels.black), level(self.white, base.levels.white))?,
+            levels: Levels::new(
+                level(self.black, base.levels.black),
+                level(self.white, base.levels.white),
+            )?,
             channel: self.channel.unwrap_or(base.channel),
             bias: self.bias.unwrap_or(base.bias),
             display_max: self.display_max.unwrap_or(base.display_max),
@@ -120,9 +133,18 @@ impl LookSettings {
 
     /// The chosen levels, with `measured` ones where they are automatic. A measured level gives way to a chosen one.
     pub fn levels_with(&self, chosen: Levels, measured: Levels) -> Levels {
-        let pick = |setting, chosen, measured| if setting == Some(OrAuto::Auto) { measured } else { chosen };
-        Levels::new(pick(self.black, chosen.black, measured.black), pick(self.white, chosen.white, measured.white))
-            .unwrap_or(chosen)
+        let pick = |setting, chosen, measured| {
+            if setting == Some(OrAuto::Auto) {
+                measured
+            } else {
+                chosen
+            }
+        };
+        Levels::new(
+            pick(self.black, chosen.black, measured.black),
+            pick(self.white, chosen.white, measured.white),
+        )
+        .unwrap_or(chosen)
     }
 }
 

@@ -54,28 +54,53 @@ impl EnvironmentView {
         let (gpu, key) = (work.gpu, (loaded.on_gpu.revision(), source.view.projection));
         if panorama.is_relit {
             let (gpu, image) = (gpu.clone(), loaded.image.clone());
-            self.lighting.want(key, jobs, move || Lighting::new(&image, source)?.upload(&gpu));
+            self.lighting.want(key, jobs, move || {
+                Lighting::new(&image, source)?.upload(&gpu)
+            });
         }
-        let tables = self.lighting.get(&key).filter(|_| panorama.is_relit).cloned().transpose()?;
+        let tables = self
+            .lighting
+            .get(&key)
+            .filter(|_| panorama.is_relit)
+            .cloned()
+            .transpose()?;
         let subject = Some((key, panorama.view, canvas, tables.is_some()));
         if self.subject != subject {
             let camera = Map::of_output(panorama.view, canvas)?;
             let kept = self.image.take().filter(|image| image.size() == canvas);
-            let image = kept.map_or_else(|| GpuImage::zeroed(gpu, camera.description()).map(Arc::new), Ok)?;
-            draw_plain_view(work, &loaded.on_gpu, Remap { source, output: camera }, &image.bands)?;
+            let image = kept.map_or_else(
+                || GpuImage::zeroed(gpu, camera.description()).map(Arc::new),
+                Ok,
+            )?;
+            draw_plain_view(
+                work,
+                &loaded.on_gpu,
+                Remap {
+                    source,
+                    output: camera,
+                },
+                &image.bands,
+            )?;
             self.render = None;
             if let Some(tables) = tables {
                 let plain = Bands::new(gpu, canvas, Texel::FLOAT)?;
                 for ((_, from), (_, to)) in image.bands.iter().zip(plain.iter()) {
-                    work.encoder.copy_buffer_to_buffer(from, 0, to, 0, from.size());
+                    work.encoder
+                        .copy_buffer_to_buffer(from, 0, to, 0, from.size());
                 }
-                self.render = Some((plain, Progressive::new(gpu, &camera, &Scene::default(), tables)?));
+                self.render = Some((
+                    plain,
+                    Progressive::new(gpu, &camera, &Scene::default(), tables)?,
+                ));
             }
             image.mark_rewritten();
             (self.subject, self.image) = (subject, Some(image));
         }
-        let Some(((plain, render), image)) =
-            self.render.as_mut().zip(self.image.as_ref()).filter(|((_, render), _)| render.samples < SAMPLES)
+        let Some(((plain, render), image)) = self
+            .render
+            .as_mut()
+            .zip(self.image.as_ref())
+            .filter(|((_, render), _)| render.samples < SAMPLES)
         else {
             return Ok(false);
         };
@@ -92,7 +117,12 @@ impl EnvironmentView {
 }
 
 /// Reads the reduced copy that suits the field of view, as long as halving keeps the faces whole.
-fn draw_plain_view(work: &mut Work<'_>, picture: &GpuImage, mut remap: Remap, output: &Bands) -> Result<()> {
+fn draw_plain_view(
+    work: &mut Work<'_>,
+    picture: &GpuImage,
+    mut remap: Remap,
+    output: &Bands,
+) -> Result<()> {
     let (reduced, mut bands) = (picture.reduced()?, &picture.bands);
     for smaller in reduced.iter() {
         let layout = remap.source.view;

@@ -13,7 +13,9 @@ pub(super) struct Jobs {
 
 impl Jobs {
     pub fn new(deliver: impl Fn(Message) + Send + Sync + 'static) -> Self {
-        Self { deliver: Arc::new(deliver) }
+        Self {
+            deliver: Arc::new(deliver),
+        }
     }
 
     pub fn send(&self, message: impl FnOnce(&mut Session) + Send + 'static) {
@@ -31,7 +33,11 @@ impl Jobs {
             jobs.send(move |session| then(session, outcome));
         });
         if let Err(error) = started {
-            self.send(move |session| session.state.complain(format!("A thread could not be started: {error}")));
+            self.send(move |session| {
+                session
+                    .state
+                    .complain(format!("A thread could not be started: {error}"))
+            });
         }
     }
 }
@@ -44,7 +50,10 @@ pub(super) struct Task<K, V> {
 
 impl<K, V> Default for Task<K, V> {
     fn default() -> Self {
-        Self { done: None, running: None }
+        Self {
+            done: None,
+            running: None,
+        }
     }
 }
 
@@ -63,10 +72,14 @@ impl<K: PartialEq, V: Send + Sync + 'static> Task<K, V> {
 
     /// The last value computed, which may be for an earlier key.
     pub fn latest(&self) -> Option<(&K, &V)> {
-        self.done.as_ref().and_then(|(key, value)| Some((key, value.get()?)))
+        self.done
+            .as_ref()
+            .and_then(|(key, value)| Some((key, value.get()?)))
     }
 
     pub fn get(&self, key: &K) -> Option<&V> {
-        self.latest().filter(|(done, _)| *done == key).map(|(_, value)| value)
+        self.latest()
+            .filter(|(done, _)| *done == key)
+            .map(|(_, value)| value)
     }
 }

@@ -34,7 +34,11 @@ impl egui_wgpu::CallbackTrait for Draws {
         pass: &mut wgpu::RenderPass<'static>,
         _: &egui_wgpu::CallbackResources,
     ) {
-        self.0.get().into_iter().flatten().for_each(|draw| draw.record(pass));
+        self.0
+            .get()
+            .into_iter()
+            .flatten()
+            .for_each(|draw| draw.record(pass));
     }
 }
 
@@ -43,15 +47,22 @@ impl egui_wgpu::CallbackTrait for Draws {
 pub(super) struct Places(Vec<(Content, Slot, Draws)>);
 
 pub(super) fn slot(rect: egui::Rect, scale: f32) -> Slot {
-    let [start, end] = [rect.min, rect.max].map(|corner| (glam::Vec2::new(corner.x, corner.y) * scale).round());
-    Slot { corner: start, size: end - start, scale }
+    let [start, end] =
+        [rect.min, rect.max].map(|corner| (glam::Vec2::new(corner.x, corner.y) * scale).round());
+    Slot {
+        corner: start,
+        size: end - start,
+        scale,
+    }
 }
 
 impl Places {
     pub fn reserve(&mut self, ui: &egui::Ui, rect: egui::Rect, content: Content) {
         let draws = Draws::default();
-        ui.painter().add(egui_wgpu::Callback::new_paint_callback(rect, draws.clone()));
-        self.0.push((content, slot(rect, ui.pixels_per_point()), draws));
+        ui.painter()
+            .add(egui_wgpu::Callback::new_paint_callback(rect, draws.clone()));
+        self.0
+            .push((content, slot(rect, ui.pixels_per_point()), draws));
     }
 }
 
@@ -67,9 +78,16 @@ impl Painter {
         let egui = egui_wgpu::Renderer::new(
             &gpu.device,
             format,
-            egui_wgpu::RendererOptions { dithering: false, ..Default::default() },
+            egui_wgpu::RendererOptions {
+                dithering: false,
+                ..Default::default()
+            },
         );
-        Ok(Self { compositor: Compositor::new(gpu, format)?, egui, scene_of: 0 })
+        Ok(Self {
+            compositor: Compositor::new(gpu, format)?,
+            egui,
+            scene_of: 0,
+        })
     }
 
     /// Says whether another frame would show more.
@@ -94,59 +112,118 @@ impl Painter {
         };
         gpu.check()?;
         for (id, deltas) in output.textures_delta.set.drain() {
-            deltas.iter().for_each(|delta| self.egui.update_texture(&gpu.device, &gpu.queue, id, delta));
+            deltas
+                .iter()
+                .for_each(|delta| self.egui.update_texture(&gpu.device, &gpu.queue, id, delta));
         }
-        let meshes = session.egui.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
+        let meshes = session
+            .egui
+            .tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
         let screen = egui_wgpu::ScreenDescriptor {
             size_in_pixels: size.uvec2().into(),
             pixels_per_point: output.pixels_per_point,
         };
-        self.egui.update_buffers(&gpu.device, &gpu.queue, &mut work.encoder, &meshes, &screen);
-        self.egui.render(&mut self.compositor.begin_pass(&mut work, target, &[]).forget_lifetime(), &meshes, &screen);
+        self.egui
+            .update_buffers(&gpu.device, &gpu.queue, &mut work.encoder, &meshes, &screen);
+        self.egui.render(
+            &mut self
+                .compositor
+                .begin_pass(&mut work, target, &[])
+                .forget_lifetime(),
+            &meshes,
+            &screen,
+        );
         work.submit()?;
-        output.textures_delta.free.drain().for_each(|id| self.egui.free_texture(&id));
+        output
+            .textures_delta
+            .free
+            .drain()
+            .for_each(|id| self.egui.free_texture(&id));
         Ok(is_unsettled)
     }
 
-    fn fill(&mut self, session: &mut Session, work: &mut Work<'_>, places: Places, target: Size) -> Result<bool> {
+    fn fill(
+        &mut self,
+        session: &mut Session,
+        work: &mut Work<'_>,
+        places: Places,
+        target: Size,
+    ) -> Result<bool> {
         let state = &session.state;
-        let (Some(subject), Some(canvas), look) = (state.subject(), state.canvas, state.look()) else {
+        let (Some(subject), Some(canvas), look) = (state.subject(), state.canvas, state.look())
+        else {
             return Ok(false);
         };
         let mut is_unsettled = false;
         if let Some((panorama, Ok(source))) = state.panorama.zip(state.source_map()) {
             let mut own_work = work.gpu.work();
-            is_unsettled = session.environment.step(&mut own_work, &session.jobs, subject, source, panorama, canvas)?;
+            is_unsettled = session.environment.step(
+                &mut own_work,
+                &session.jobs,
+                subject,
+                source,
+                panorama,
+                canvas,
+            )?;
             // An operator that adapts to the picture measures this view, and so it must be there first.
-            if look.operator.anchor() == Anchor::GeometricMean { own_work.finish() } else { own_work.submit() }?;
+            if look.operator.anchor() == Anchor::GeometricMean {
+                own_work.finish()
+            } else {
+                own_work.submit()
+            }?;
         } else {
             session.environment = Default::default();
         }
-        let Some(image) = session.displayed() else { return Ok(false) };
+        let Some(image) = session.displayed() else {
+            return Ok(false);
+        };
         let tone = Compositor::tone(work, &image, look)?;
-        let measured = if state.panorama.is_some() { &subject.on_gpu } else { &image };
+        let measured = if state.panorama.is_some() {
+            &subject.on_gpu
+        } else {
+            &image
+        };
         let statistics = measured.statistics()?;
         if std::mem::replace(&mut self.scene_of, measured.revision()) != self.scene_of {
-            self.compositor.histograms.set_scene(work.gpu, &statistics.scene_histogram);
+            self.compositor
+                .histograms
+                .set_scene(work.gpu, &statistics.scene_histogram);
         }
         if !state.hides_histograms {
             is_unsettled |= !self.compositor.histograms.step(work, &image, &tone)?;
         }
-        let nits_per_unit = state.legend.nits_per_unit(&subject.image.description).ok().flatten();
+        let nits_per_unit = state
+            .legend
+            .nits_per_unit(&subject.image.description)
+            .ok()
+            .flatten();
         for (content, slot, draws) in places.0 {
             let cards: Vec<Card> = match content {
                 Content::Picture => {
-                    draws.0.set(self.picture(session, work, (&image, &tone), slot, target)?).ok();
+                    draws
+                        .0
+                        .set(self.picture(session, work, (&image, &tone), slot, target)?)
+                        .ok();
                     continue;
                 }
-                Content::FloatingCards => {
-                    slot.floating_cards(&look, state.hides_panels && !state.hides_histograms, nits_per_unit)
-                }
+                Content::FloatingCards => slot.floating_cards(
+                    &look,
+                    state.hides_panels && !state.hides_histograms,
+                    nits_per_unit,
+                ),
                 Content::OriginalHistogram => vec![slot.original_card(&look)],
                 Content::AdjustedHistogram => vec![slot.adjusted_card()],
                 Content::SceneHistogram => vec![slot.scene_card(&look, &statistics)],
             };
-            draws.0.set(cards.iter().map(|card| self.compositor.card(card, target)).collect::<Result<_>>()?).ok();
+            draws
+                .0
+                .set(
+                    cards
+                        .iter()
+                        .map(|card| self.compositor.card(card, target))
+                        .collect::<Result<_>>()?,
+                )
+                .ok();
         }
         Ok(is_unsettled)
     }
@@ -160,23 +237,42 @@ impl Painter {
         target: Size,
     ) -> Result<Vec<Draw>> {
         let state = &session.state;
-        let Some(extents) = state.extents() else { return Ok(Vec::new()) };
+        let Some(extents) = state.extents() else {
+            return Ok(Vec::new());
+        };
         let mut pane = Pane {
             number: 0,
             corner: slot.corner,
             size: extents.canvas,
-            placement: if state.panorama.is_some() { Placement::EXACT } else { state.navigation.placement(extents) },
+            placement: if state.panorama.is_some() {
+                Placement::EXACT
+            } else {
+                state.navigation.placement(extents)
+            },
             first_column: 0,
-            square: if state.hides_checkerboard { 0 } else { (8.0 * slot.scale) as u32 },
+            square: if state.hides_checkerboard {
+                0
+            } else {
+                (8.0 * slot.scale) as u32
+            },
             is_marked: state.shows_marks,
             alpha: image.description.alpha,
         };
         let mut draws = self.compositor.picture(work, image, tone, pane, target)?;
-        if let Some(reference) = state.reference().filter(|_| state.active_comparison() == Comparison::Wipe) {
-            (pane.number, pane.first_column, pane.alpha) =
-                (1, ((0.5 + state.wipe) * slot.size.x) as u32, reference.image.alpha());
+        if let Some(reference) = state
+            .reference()
+            .filter(|_| state.active_comparison() == Comparison::Wipe)
+        {
+            (pane.number, pane.first_column, pane.alpha) = (
+                1,
+                ((0.5 + state.wipe) * slot.size.x) as u32,
+                reference.image.alpha(),
+            );
             let tone = Compositor::tone(work, &reference.on_gpu, tone.look)?;
-            draws.extend(self.compositor.picture(work, &reference.on_gpu, &tone, pane, target)?);
+            draws.extend(
+                self.compositor
+                    .picture(work, &reference.on_gpu, &tone, pane, target)?,
+            );
         }
         Ok(draws)
     }

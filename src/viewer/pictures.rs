@@ -19,7 +19,10 @@ pub(super) struct Loaded {
 impl Loaded {
     /// Blocks until all is ready.
     pub fn new(gpu: &Gpu, image: Image) -> Result<Self> {
-        Ok(Self { on_gpu: ready_to_show(gpu.upload(&image)?)?, image: Arc::new(image) })
+        Ok(Self {
+            on_gpu: ready_to_show(gpu.upload(&image)?)?,
+            image: Arc::new(image),
+        })
     }
 
     /// One copy on each side, and the reduced copies.
@@ -60,26 +63,47 @@ pub(super) struct Entry {
 
 impl Entry {
     pub fn path(&self) -> Option<&Path> {
-        if let Origin::File(path) = &self.origin { Some(path) } else { None }
+        if let Origin::File(path) = &self.origin {
+            Some(path)
+        } else {
+            None
+        }
     }
 
     pub fn needs_loading(&self) -> bool {
-        !matches!(self.origin, Origin::Memory) && (self.is_stale || (self.loaded.is_none() && self.error.is_none()))
+        !matches!(self.origin, Origin::Memory)
+            && (self.is_stale || (self.loaded.is_none() && self.error.is_none()))
     }
 
     fn bytes(&self) -> u64 {
         self.loaded.as_ref().map_or(0, Loaded::bytes)
-            + if let Origin::Live(live) = &self.origin { live.bytes() } else { 0 }
+            + if let Origin::Live(live) = &self.origin {
+                live.bytes()
+            } else {
+                0
+            }
     }
 }
 
 /// The spelling under which a watcher reports a file, even one that is not there yet.
 pub(super) fn resolved(path: &Path) -> PathBuf {
-    let beside = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    let beside = || {
+        Some(
+            std::path::absolute(path)
+                .ok()?
+                .parent()?
+                .canonicalize()
+                .ok()?
+                .join(path.file_name()?),
+        )
+    };
     if crate::formats::is_standard_stream(path) {
         path.to_owned()
     } else {
-        path.canonicalize().ok().or_else(beside).unwrap_or_else(|| path.to_owned())
+        path.canonicalize()
+            .ok()
+            .or_else(beside)
+            .unwrap_or_else(|| path.to_owned())
     }
 }
 
@@ -111,13 +135,20 @@ impl Pictures {
     }
 
     pub fn position(&self) -> Option<usize> {
-        self.entries.iter().position(|entry| Some(entry.id) == self.current)
+        self.entries
+            .iter()
+            .position(|entry| Some(entry.id) == self.current)
     }
 
     /// What is on screen.
     pub fn shown(&self) -> Option<&Loaded> {
         let current = self.current()?;
-        current.loaded.as_ref().or_else(|| self.get(self.previous).filter(|_| current.error.is_none())?.loaded.as_ref())
+        current.loaded.as_ref().or_else(|| {
+            self.get(self.previous)
+                .filter(|_| current.error.is_none())?
+                .loaded
+                .as_ref()
+        })
     }
 
     pub fn select(&mut self, id: PictureId) {
@@ -127,12 +158,18 @@ impl Pictures {
         self.clock += 1;
         self.current = Some(id);
         let now = self.clock;
-        self.get_mut(self.current).into_iter().for_each(|entry| entry.last_shown = now);
+        self.get_mut(self.current)
+            .into_iter()
+            .for_each(|entry| entry.last_shown = now);
     }
 
     pub fn step(&mut self, places: isize) {
         if let Some(position) = self.position() {
-            self.select(self.entries[(position as isize + places).rem_euclid(self.entries.len() as isize) as usize].id);
+            self.select(
+                self.entries
+                    [(position as isize + places).rem_euclid(self.entries.len() as isize) as usize]
+                    .id,
+            );
         }
     }
 
@@ -166,9 +203,16 @@ impl Pictures {
 
     /// Moves the last entry to its natural place among the files of its folder.
     pub fn sort_last(&mut self) {
-        let Some(path) = self.entries.last().and_then(Entry::path) else { return };
-        let goes_after = |other: &Path| other.parent() == path.parent() && natural_order(other, path).is_gt();
-        if let Some(place) = self.entries.iter().position(|entry| entry.path().is_some_and(goes_after)) {
+        let Some(path) = self.entries.last().and_then(Entry::path) else {
+            return;
+        };
+        let goes_after =
+            |other: &Path| other.parent() == path.parent() && natural_order(other, path).is_gt();
+        if let Some(place) = self
+            .entries
+            .iter()
+            .position(|entry| entry.path().is_some_and(goes_after))
+        {
             self.entries[place..].rotate_right(1);
         }
     }
@@ -178,23 +222,34 @@ impl Pictures {
         self.entries.retain(|entry| entry.id != id);
         self.reference.take_if(|reference| *reference == id);
         if self.current == Some(id) {
-            self.current = self.entries.get(position).or(self.entries.last()).map(|entry| entry.id);
+            self.current = self
+                .entries
+                .get(position)
+                .or(self.entries.last())
+                .map(|entry| entry.id);
         }
     }
 
     /// What could not be read again if it were dropped.
     pub fn pinned_bytes(&self, except: Option<PictureId>) -> u64 {
-        self.entries.iter().filter(|entry| entry.path().is_none() && Some(entry.id) != except).map(Entry::bytes).sum()
+        self.entries
+            .iter()
+            .filter(|entry| entry.path().is_none() && Some(entry.id) != except)
+            .map(Entry::bytes)
+            .sum()
     }
 
     /// Drops the files that were shown longest ago, but never the current one or the reference. Says whether it dropped any.
     pub fn evict_down_to(&mut self, budget: u64) -> bool {
-        let (mut total, mut has_dropped) = (self.entries.iter().map(Entry::bytes).sum::<u64>(), false);
+        let (mut total, mut has_dropped) =
+            (self.entries.iter().map(Entry::bytes).sum::<u64>(), false);
         let kept = [self.current, self.reference];
         let mut spare: Vec<_> = self
             .entries
             .iter_mut()
-            .filter(|entry| entry.loaded.is_some() && entry.path().is_some() && !kept.contains(&Some(entry.id)))
+            .filter(|entry| {
+                entry.loaded.is_some() && entry.path().is_some() && !kept.contains(&Some(entry.id))
+            })
             .collect();
         spare.sort_by_key(|entry| entry.last_shown);
         for entry in spare {

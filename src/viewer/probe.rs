@@ -22,9 +22,19 @@ pub(super) struct Reading {
 
 impl Reading {
     pub fn text(&self) -> String {
-        let values: Vec<_> = self.values.iter().map(|value| format!("{value:?}")).collect();
+        let values: Vec<_> = self
+            .values
+            .iter()
+            .map(|value| format!("{value:?}"))
+            .collect();
         let bytes = self.bytes.map(|[r, g, b, _]| format!(" = {r} {g} {b}"));
-        format!("{},{}: {}{}", self.at.x, self.at.y, values.join(" "), bytes.unwrap_or_default())
+        format!(
+            "{},{}: {}{}",
+            self.at.x,
+            self.at.y,
+            values.join(" "),
+            bytes.unwrap_or_default()
+        )
     }
 }
 
@@ -36,19 +46,27 @@ pub(super) struct Probe<'a> {
 impl<'a> Probe<'a> {
     pub fn new(session: &'a Session) -> Option<Self> {
         let (state, look, displayed) = (&session.state, session.state.look(), session.displayed()?);
-        let is_plain =
-            state.panorama.is_none() && matches!(state.active_comparison(), Comparison::Off | Comparison::Flip);
+        let is_plain = state.panorama.is_none()
+            && matches!(
+                state.active_comparison(),
+                Comparison::Off | Comparison::Flip
+            );
         let grid = session.grid().filter(|_| is_plain);
         let statistics = match look.operator.anchor() {
             Anchor::Absolute => Some(Default::default()),
-            Anchor::GeometricMean if is_plain && (look.operator != Operator::Local || grid.is_some()) => {
+            Anchor::GeometricMean
+                if is_plain && (look.operator != Operator::Local || grid.is_some()) =>
+            {
                 displayed.statistics().ok()
             }
             Anchor::GeometricMean => None,
         };
         Some(Self {
             state,
-            tone: statistics.map(|statistics| Tone { grid, ..Tone::new(look, AlphaUse::Opaque, &statistics) }),
+            tone: statistics.map(|statistics| Tone {
+                grid,
+                ..Tone::new(look, AlphaUse::Opaque, &statistics)
+            }),
         })
     }
 
@@ -56,10 +74,10 @@ impl<'a> Probe<'a> {
         let (state, cursor) = (self.state, self.state.cursor?.floor());
         let at = match state.panorama {
             Some(panorama) if panorama.is_relit => return None,
-            Some(panorama) => state
-                .source_map()?
-                .ok()?
-                .seen_from(&Map::of_output(panorama.view, state.canvas?).ok()?, cursor.as_vec2())?,
+            Some(panorama) => state.source_map()?.ok()?.seen_from(
+                &Map::of_output(panorama.view, state.canvas?).ok()?,
+                cursor.as_vec2(),
+            )?,
             None => {
                 let placement = state.navigation.placement(state.extents()?);
                 Some((cursor + 0.5 - placement.corner) / placement.zoom)
@@ -75,10 +93,19 @@ impl<'a> Probe<'a> {
         let (state, comparison) = (self.state, self.state.active_comparison());
         let is_wiped = comparison == Comparison::Wipe
             && canvas_x >= f64::from((0.5 + state.wipe) * state.canvas?.width() as f32).floor();
-        let image = &if is_wiped { state.reference() } else { state.subject() }?.image;
+        let image = &if is_wiped {
+            state.reference()
+        } else {
+            state.subject()
+        }?
+        .image;
         let mut pixel = image.pixel(at.x, at.y)?.into();
         if let Some(map) = comparison.error_map() {
-            pixel = pixel_error(pixel, state.reference()?.image.pixel(at.x, at.y)?.into(), map);
+            pixel = pixel_error(
+                pixel,
+                state.reference()?.image.pixel(at.x, at.y)?.into(),
+                map,
+            );
         }
         let has_alpha = image.alpha() != Alpha::None && comparison.error_map().is_none();
         Some(Reading {

@@ -59,13 +59,19 @@ impl Session {
             state: State::default(),
             egui: egui::Context::default(),
             memory_budget: options.memory_budget,
-            server: options.listener.map(|listener| Server::start(listener, jobs.clone())).transpose()?,
+            server: options
+                .listener
+                .map(|listener| Server::start(listener, jobs.clone()))
+                .transpose()?,
             environment: EnvironmentView::default(),
             loading: None,
             outcome: None,
             exports: Arc::default(),
             default_layer: options.layer,
-            watcher: options.watch.then(|| Watcher::start(jobs.clone())).transpose()?,
+            watcher: options
+                .watch
+                .then(|| Watcher::start(jobs.clone()))
+                .transpose()?,
             sole_picture: None,
             is_measuring_look: false,
             difference: Task::default(),
@@ -89,7 +95,9 @@ impl Session {
 
     pub fn add_file(&mut self, path: &Path) -> PictureId {
         self.watch(|watcher| watcher.watch_file(&resolved(path)));
-        self.state.pictures.add_file(path, self.default_layer.clone())
+        self.state
+            .pictures
+            .add_file(path, self.default_layer.clone())
     }
 
     fn watch(&mut self, start: impl FnOnce(&mut Watcher) -> Result<()>) {
@@ -109,25 +117,40 @@ impl Session {
                 Ok(vec![path.clone()])
             };
             match files {
-                Ok(files) if files.is_empty() => {
-                    self.state.say(format!("There are no pictures in {}.", path.display()))
-                }
+                Ok(files) if files.is_empty() => self
+                    .state
+                    .say(format!("There are no pictures in {}.", path.display())),
                 Ok(files) => {
-                    first = files.iter().map(|file| self.add_file(file)).fold(first, |first, id| first.or(Some(id)))
+                    first = files
+                        .iter()
+                        .map(|file| self.add_file(file))
+                        .fold(first, |first, id| first.or(Some(id)))
                 }
                 Err(error) => self.state.complain(error),
             }
         }
-        first.into_iter().for_each(|id| self.state.pictures.select(id));
+        first
+            .into_iter()
+            .for_each(|id| self.state.pictures.select(id));
     }
 
     pub fn file_changed(&mut self, path: &Path) {
         if !path.is_file() {
             return;
         }
-        if let Some(entry) = self.state.pictures.entries.iter_mut().find(|entry| entry.path() == Some(path)) {
+        if let Some(entry) = self
+            .state
+            .pictures
+            .entries
+            .iter_mut()
+            .find(|entry| entry.path() == Some(path))
+        {
             entry.is_stale = true;
-        } else if self.watcher.as_ref().is_some_and(|watcher| watcher.takes_new_file(path)) && looks_like_picture(path)
+        } else if self
+            .watcher
+            .as_ref()
+            .is_some_and(|watcher| watcher.takes_new_file(path))
+            && looks_like_picture(path)
         {
             self.add_file(path);
             self.state.pictures.sort_last();
@@ -152,14 +175,21 @@ impl Session {
         let wanted = [pictures.current_id(), pictures.reference]
             .into_iter()
             .find(|&id| pictures.get(id).is_some_and(|entry| entry.needs_loading()));
-        let Some(entry) = wanted.filter(|_| self.loading.is_none()).and_then(|id| pictures.get_mut(id)) else { return };
+        let Some(entry) = wanted
+            .filter(|_| self.loading.is_none())
+            .and_then(|id| pictures.get_mut(id))
+        else {
+            return;
+        };
         entry.is_stale = false;
         let (id, gpu, percent) = (entry.id, self.gpu.clone(), Arc::new(AtomicU8::new(0)));
         let path = match &mut entry.origin {
             Origin::File(path) => path.clone(),
             // Tiles go on arriving, so this cannot wait for another thread.
             Origin::Live(live) => {
-                let loaded = live.layer(entry.layer.as_deref()).and_then(|image| Loaded::new(&gpu, image));
+                let loaded = live
+                    .layer(entry.layer.as_deref())
+                    .and_then(|image| Loaded::new(&gpu, image));
                 return self.finish_loading(id, loaded);
             }
             Origin::Memory => return,
@@ -167,7 +197,9 @@ impl Session {
         self.loading = Some((id, percent.clone()));
         let options = ReadOptions {
             layer: entry.layer.clone(),
-            progress: Some(Arc::new(move |share| percent.store((share * 100.0) as u8, Ordering::Relaxed))),
+            progress: Some(Arc::new(move |share| {
+                percent.store((share * 100.0) as u8, Ordering::Relaxed)
+            })),
         };
         self.jobs.run(
             move || Loaded::new(&gpu, formats::read(&path, &options)?).in_file(&path),
@@ -183,7 +215,9 @@ impl Session {
         let is_limit = matches!(&loaded, Err(error) if error.kind() == ErrorKind::Limit);
         let has_made_room = is_limit && pictures.evict_down_to(0);
         let is_sole = self.sole_picture.take_if(|sole| *sole == id).is_some();
-        let Some(entry) = pictures.get_mut(Some(id)) else { return };
+        let Some(entry) = pictures.get_mut(Some(id)) else {
+            return;
+        };
         match loaded {
             Ok(loaded) => (entry.loaded, entry.error) = (Some(loaded), None),
             Err(_) if has_made_room => entry.is_stale = true,
@@ -195,28 +229,43 @@ impl Session {
 
     fn measure_look(&mut self) {
         let state = &self.state;
-        let is_wanted = (state.wants_auto_exposure || state.wants_auto_levels) && !self.is_measuring_look;
-        let is_loaded = state.pictures.current().is_some_and(|entry| entry.loaded.is_some());
-        let Some(image) = self.displayed().filter(|_| is_wanted && is_loaded) else { return };
-        let (exposure, levels) =
-            (std::mem::take(&mut self.state.wants_auto_exposure), std::mem::take(&mut self.state.wants_auto_levels));
+        let is_wanted =
+            (state.wants_auto_exposure || state.wants_auto_levels) && !self.is_measuring_look;
+        let is_loaded = state
+            .pictures
+            .current()
+            .is_some_and(|entry| entry.loaded.is_some());
+        let Some(image) = self.displayed().filter(|_| is_wanted && is_loaded) else {
+            return;
+        };
+        let (exposure, levels) = (
+            std::mem::take(&mut self.state.wants_auto_exposure),
+            std::mem::take(&mut self.state.wants_auto_levels),
+        );
         let (chosen, mut settings) = (self.state.settings, LookSettings::from(self.state.look()));
         if exposure {
             settings.exposure = Some(OrAuto::Auto);
         }
         if levels {
-            (settings.black, settings.white) =
-                (chosen.black.or(Some(OrAuto::Auto)), chosen.white.or(Some(OrAuto::Auto)));
+            (settings.black, settings.white) = (
+                chosen.black.or(Some(OrAuto::Auto)),
+                chosen.white.or(Some(OrAuto::Auto)),
+            );
         }
         self.is_measuring_look = true;
         self.jobs.run(
-            move || Subject::Gpu(image).resolve(&settings, AlphaUse::Opaque).map(LookSettings::from),
+            move || {
+                Subject::Gpu(image)
+                    .resolve(&settings, AlphaUse::Opaque)
+                    .map(LookSettings::from)
+            },
             move |session, measured| {
                 session.is_measuring_look = false;
                 let settings = &mut session.state.settings;
                 match measured {
                     Ok(measured) => {
-                        settings.exposure = measured.exposure.filter(|_| exposure).or(settings.exposure);
+                        settings.exposure =
+                            measured.exposure.filter(|_| exposure).or(settings.exposure);
                         if levels {
                             (settings.black, settings.white) = (measured.black, measured.white);
                         }
@@ -241,11 +290,13 @@ impl Session {
             self.error_map = Task::default();
             return;
         };
-        self.difference.want(versions, &self.jobs, move || Difference::between(&a.image, &b.image));
+        self.difference.want(versions, &self.jobs, move || {
+            Difference::between(&a.image, &b.image)
+        });
         match self.state.active_comparison().error_map() {
-            Some(map) => self
-                .error_map
-                .want((versions, map), &self.jobs, move || ready_to_show(a.on_gpu.error_map(&b.on_gpu, map)?)),
+            Some(map) => self.error_map.want((versions, map), &self.jobs, move || {
+                ready_to_show(a.on_gpu.error_map(&b.on_gpu, map)?)
+            }),
             None => self.error_map = Task::default(),
         }
     }
@@ -253,26 +304,48 @@ impl Session {
     /// For the two pictures as they are now, or as they were a moment ago.
     pub fn difference(&self) -> Option<&Result<Difference>> {
         let (versions, difference) = self.difference.latest()?;
-        (versions.map(|version| version.0) == [self.state.pictures.current_id(), self.state.pictures.reference])
-            .then_some(difference)
+        (versions.map(|version| version.0)
+            == [
+                self.state.pictures.current_id(),
+                self.state.pictures.reference,
+            ])
+        .then_some(difference)
     }
 
     fn inspect(&mut self) {
-        let Some(Loaded { image, on_gpu }) = self.state.subject().cloned() else { return };
+        let Some(Loaded { image, on_gpu }) = self.state.subject().cloned() else {
+            return;
+        };
         if let Some([a, b]) = self.state.selection {
             let image = image.clone();
             self.summary
-                .want((on_gpu.revision(), [a, b]), &self.jobs, move || Summary::of(&image, a.min(b), a.max(b) + 1));
+                .want((on_gpu.revision(), [a, b]), &self.jobs, move || {
+                    Summary::of(&image, a.min(b), a.max(b) + 1)
+                });
         }
         let look = self.state.look();
         if look.operator == Operator::Local {
             let grid = move || {
-                CpuSubject { source: Source::Whole(&image), is_fast: true }.tone(look, AlphaUse::Opaque).ok()?.grid
+                CpuSubject {
+                    source: Source::Whole(&image),
+                    is_fast: true,
+                }
+                .tone(look, AlphaUse::Opaque)
+                .ok()?
+                .grid
             };
             self.grid.want(on_gpu.revision(), &self.jobs, grid);
         }
-        if let Some((id, Origin::Live(live))) = self.state.pictures.current().map(|entry| (entry.id, &entry.origin)) {
-            self.live_statistics.want((id, live.updates), &self.jobs, move || drop(on_gpu.measure()));
+        if let Some((id, Origin::Live(live))) = self
+            .state
+            .pictures
+            .current()
+            .map(|entry| (entry.id, &entry.origin))
+        {
+            self.live_statistics
+                .want((id, live.updates), &self.jobs, move || {
+                    drop(on_gpu.measure())
+                });
         }
     }
 
@@ -282,7 +355,9 @@ impl Session {
 
     /// The local operator's grid on the CPU, for the readout.
     pub fn grid(&self) -> Option<Arc<Grid>> {
-        self.grid.get(&self.state.subject()?.on_gpu.revision())?.clone()
+        self.grid
+            .get(&self.state.subject()?.on_gpu.revision())?
+            .clone()
     }
 
     /// What goes through the look: the picture, an error map, or a view into the environment.

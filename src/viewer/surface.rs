@@ -19,8 +19,12 @@ impl Surface {
     pub fn new(window: Arc<Window>) -> Result<(Self, Gpu)> {
         let instance = instance();
         let surface = instance.create_surface(window.clone()).map_err(|cause| {
-            let cannot_draw = Error::gpu(format!("the graphics driver cannot draw into a window here ({cause})"));
-            Gpu::best_adapter(&instance, None).err().unwrap_or(cannot_draw)
+            let cannot_draw = Error::gpu(format!(
+                "the graphics driver cannot draw into a window here ({cause})"
+            ));
+            Gpu::best_adapter(&instance, None)
+                .err()
+                .unwrap_or(cannot_draw)
         })?;
         let adapter = Gpu::best_adapter(&instance, Some(&surface))?;
         let mut config = surface
@@ -28,12 +32,25 @@ impl Surface {
             .ok_or_else(|| Error::gpu("the graphics adapter cannot draw into this window"))?;
         // Our values are encoded already, and reach the screen unchanged only through a plain 8-bit format.
         let formats = surface.get_capabilities(&adapter).formats;
-        config.format = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm]
-            .into_iter()
-            .find(|format| formats.contains(format))
-            .unwrap_or(config.format);
-        (config.present_mode, config.desired_maximum_frame_latency) = (wgpu::PresentMode::AutoVsync, 1);
-        Ok((Self { instance, surface, window, config, is_configured: false }, Gpu::open(&adapter)?))
+        config.format = [
+            wgpu::TextureFormat::Bgra8Unorm,
+            wgpu::TextureFormat::Rgba8Unorm,
+        ]
+        .into_iter()
+        .find(|format| formats.contains(format))
+        .unwrap_or(config.format);
+        (config.present_mode, config.desired_maximum_frame_latency) =
+            (wgpu::PresentMode::AutoVsync, 1);
+        Ok((
+            Self {
+                instance,
+                surface,
+                window,
+                config,
+                is_configured: false,
+            },
+            Gpu::open(&adapter)?,
+        ))
     }
 
     pub fn format(&self) -> wgpu::TextureFormat {
@@ -42,10 +59,18 @@ impl Surface {
 
     /// `None` when there is nothing to draw into just now.
     pub fn acquire(&mut self, gpu: &Gpu) -> Result<Option<(wgpu::SurfaceTexture, Size)>> {
-        let (inner, limit) = (self.window.inner_size(), gpu.device.limits().max_texture_dimension_2d);
-        let Ok(size) = Size::new(inner.width.min(limit), inner.height.min(limit)) else { return Ok(None) };
-        if !self.is_configured || (self.config.width, self.config.height) != (size.width(), size.height()) {
-            (self.config.width, self.config.height, self.is_configured) = (size.width(), size.height(), true);
+        let (inner, limit) = (
+            self.window.inner_size(),
+            gpu.device.limits().max_texture_dimension_2d,
+        );
+        let Ok(size) = Size::new(inner.width.min(limit), inner.height.min(limit)) else {
+            return Ok(None);
+        };
+        if !self.is_configured
+            || (self.config.width, self.config.height) != (size.width(), size.height())
+        {
+            (self.config.width, self.config.height, self.is_configured) =
+                (size.width(), size.height(), true);
             let _idle = gpu.exclusive();
             self.surface.configure(&gpu.device, &self.config);
         }
@@ -61,10 +86,18 @@ impl Surface {
             Acquired::Timeout => {}
             Acquired::Outdated => self.is_configured = false,
             Acquired::Lost => {
-                (self.surface, self.is_configured) =
-                    (self.instance.create_surface(self.window.clone()).map_err(Error::gpu)?, false)
+                (self.surface, self.is_configured) = (
+                    self.instance
+                        .create_surface(self.window.clone())
+                        .map_err(Error::gpu)?,
+                    false,
+                )
             }
-            Acquired::Validation => return gpu.check().and(Err(Error::gpu("the window's surface failed"))),
+            Acquired::Validation => {
+                return gpu
+                    .check()
+                    .and(Err(Error::gpu("the window's surface failed")));
+            }
         }
         self.window.request_redraw();
         Ok(None)

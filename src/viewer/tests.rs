@@ -22,9 +22,18 @@ fn press(state: &mut State, keys: &str) {
 
 #[test]
 fn the_manual_has_the_table_of_keys() {
-    let table: String = actions::help_rows().map(|(keys, help)| format!("| {keys} | {help} |\n")).collect();
-    assert!(include_str!("../../docs/viewer.md").contains(&table), "docs/viewer.md should have:\n{table}");
-    let mut keys: Vec<_> = BINDINGS.iter().flat_map(|binding| binding.keys).map(|key| key.0).collect();
+    let table: String = actions::help_rows()
+        .map(|(keys, help)| format!("| {keys} | {help} |\n"))
+        .collect();
+    assert!(
+        include_str!("../../docs/viewer.md").contains(&table),
+        "docs/viewer.md should have:\n{table}"
+    );
+    let mut keys: Vec<_> = BINDINGS
+        .iter()
+        .flat_map(|binding| binding.keys)
+        .map(|key| key.0)
+        .collect();
     let count = keys.len();
     keys.sort_unstable();
     keys.dedup();
@@ -36,9 +45,19 @@ fn keys_change_the_look_and_reset_it() {
     let mut state = State::default();
     press(&mut state, "Right Right Right Left S S K");
     let look = state.look();
-    assert_eq!((look.exposure.get(), look.levels.black(), look.levels.white()), (0.2, 2, 254));
+    assert_eq!(
+        (
+            look.exposure.get(),
+            look.levels.black(),
+            look.levels.white()
+        ),
+        (0.2, 2, 254)
+    );
     press(&mut state, "Shift+T Shift+T Shift+T");
-    assert_eq!((state.look().operator, state.look().transfer), (Operator::Drago, Transfer::Drago));
+    assert_eq!(
+        (state.look().operator, state.look().transfer),
+        (Operator::Drago, Transfer::Drago)
+    );
     press(&mut state, "T");
     assert_eq!(state.look().transfer, Transfer::Power);
     press(&mut state, "R");
@@ -63,15 +82,22 @@ fn escape_closes_the_help_before_it_quits() {
 
 #[test]
 fn zooming_keeps_the_point_under_the_cursor() {
-    let extents = Extents { picture: Size::new(4000, 3000).unwrap(), canvas: Size::new(800, 600).unwrap() };
+    let extents = Extents {
+        picture: Size::new(4000, 3000).unwrap(),
+        canvas: Size::new(800, 600).unwrap(),
+    };
     let (mut navigation, cursor) = (Navigation::Fit, DVec2::new(100.0, 450.0));
-    let under_cursor =
-        |navigation: Navigation| (cursor - navigation.placement(extents).corner) / navigation.placement(extents).zoom;
+    let under_cursor = |navigation: Navigation| {
+        (cursor - navigation.placement(extents).corner) / navigation.placement(extents).zoom
+    };
     let before = under_cursor(navigation);
     navigation.zoom_by(20.0, Some(cursor), extents);
     assert!(under_cursor(navigation).abs_diff_eq(before, 0.2));
     navigation.pan(DVec2::splat(1e9), extents);
-    assert_eq!(navigation.placement(extents).corner, DVec2::new(400.0, 300.0));
+    assert_eq!(
+        navigation.placement(extents).corner,
+        DVec2::new(400.0, 300.0)
+    );
 }
 
 struct Headless {
@@ -92,8 +118,12 @@ impl Headless {
             memory_budget,
             image: None,
         };
-        let mut session =
-            Session::new(options, Gpu::new().unwrap(), Jobs::new(move |message| drop(sender.send(message)))).unwrap();
+        let mut session = Session::new(
+            options,
+            Gpu::new().unwrap(),
+            Jobs::new(move |message| drop(sender.send(message))),
+        )
+        .unwrap();
         session.state.canvas = Size::new(64, 64).ok();
         Self { session, messages }
     }
@@ -101,7 +131,9 @@ impl Headless {
     fn until(&mut self, is_done: impl Fn(&Session) -> bool) {
         self.session.tick();
         while !is_done(&self.session) {
-            self.messages.recv_timeout(std::time::Duration::from_secs(120)).unwrap()(&mut self.session);
+            self.messages
+                .recv_timeout(std::time::Duration::from_secs(120))
+                .unwrap()(&mut self.session);
             self.session.tick();
         }
     }
@@ -119,7 +151,9 @@ fn folder_of_frames() -> tempfile::TempDir {
             [number as f32, if x == 3 { f32::NAN } else { 0.5 }, -0.25]
         })
         .unwrap();
-        image.save(folder.path().join(format!("frame{number}.pfm"))).unwrap();
+        image
+            .save(folder.path().join(format!("frame{number}.pfm")))
+            .unwrap();
     }
     std::fs::write(folder.path().join("frame3.hdr"), "#?RADIANCE\n").unwrap();
     folder
@@ -143,13 +177,33 @@ fn a_folder_loads_on_demand_within_the_budget_and_past_a_bad_file() {
                 }
             )
         };
-        viewer.session.state.pictures.entries.iter().map(describe).collect::<Vec<_>>().join(" ")
+        viewer
+            .session
+            .state
+            .pictures
+            .entries
+            .iter()
+            .map(describe)
+            .collect::<Vec<_>>()
+            .join(" ")
     };
     viewer.press("Right");
-    assert_eq!(listed(&viewer), "frame1.pfm* frame2.pfm frame3.hdr frame10.pfm frame11.pfm");
+    assert_eq!(
+        listed(&viewer),
+        "frame1.pfm* frame2.pfm frame3.hdr frame10.pfm frame11.pfm"
+    );
     (0..3).for_each(|_| viewer.press("Down"));
-    assert_eq!(listed(&viewer), "frame1.pfm frame2.pfm* frame3.hdr! frame10.pfm* frame11.pfm");
-    assert!(viewer.session.state.title().starts_with("frame10.pfm - hdrvis | exposure +0.10"));
+    assert_eq!(
+        listed(&viewer),
+        "frame1.pfm frame2.pfm* frame3.hdr! frame10.pfm* frame11.pfm"
+    );
+    assert!(
+        viewer
+            .session
+            .state
+            .title()
+            .starts_with("frame10.pfm - hdrvis | exposure +0.10")
+    );
 }
 
 #[test]
@@ -157,14 +211,33 @@ fn the_readout_gives_true_values_and_errors() {
     let folder = folder_of_frames();
     let mut viewer = Headless::open(folder.path(), 1 << 30);
     viewer.session.state.cursor = Some(DVec2::new(3.5, 7.0));
-    let reading = |viewer: &Headless| Probe::new(&viewer.session).unwrap().under_cursor().unwrap().text();
+    let reading = |viewer: &Headless| {
+        Probe::new(&viewer.session)
+            .unwrap()
+            .under_cursor()
+            .unwrap()
+            .text()
+    };
     viewer.press("X");
     assert_eq!(reading(&viewer), "3,7: 1.0 NaN -0.25 = 213 0 0");
     viewer.press("Up D D D D");
     viewer.until(|session| session.displayed().is_some() && session.difference().is_some());
-    assert_eq!(viewer.session.difference().unwrap().as_ref().unwrap().max_abs_error, 10.0);
+    assert_eq!(
+        viewer
+            .session
+            .difference()
+            .unwrap()
+            .as_ref()
+            .unwrap()
+            .max_abs_error,
+        10.0
+    );
     assert!(reading(&viewer).starts_with("3,7: 10.0 0.0 0.0"));
-    assert!(export::command(&viewer.session.state).unwrap().ends_with("frame1.pfm --map absolute -o view.png"));
+    assert!(
+        export::command(&viewer.session.state)
+            .unwrap()
+            .ends_with("frame1.pfm --map absolute -o view.png")
+    );
 }
 
 #[test]
@@ -173,14 +246,24 @@ fn export_asks_before_it_overwrites() {
     let mut viewer = Headless::open(folder.path(), 1 << 30);
     let path = folder.path().join("frame2.pfm");
     viewer.press("F");
-    viewer.session.serve(Request::Chose(Errand::Export, path.clone()));
-    assert!(matches!(viewer.session.state.dialog, Some(Dialog::Overwrite { .. })));
+    viewer
+        .session
+        .serve(Request::Chose(Errand::Export, path.clone()));
+    assert!(matches!(
+        viewer.session.state.dialog,
+        Some(Dialog::Overwrite { .. })
+    ));
     assert_eq!(Image::load(&path).unwrap().at(0, 0).x, 2.0);
-    viewer.session.serve(Request::Confirmed(Errand::Export, path.clone()));
+    viewer
+        .session
+        .serve(Request::Confirmed(Errand::Export, path.clone()));
     viewer.until(|session| session.state.notice.is_some());
     assert_eq!(Image::load(&path).unwrap().at(0, 0).x, 1.0);
     viewer.session.state.apply(Action::Close);
-    assert_eq!(viewer.session.state.pictures.current().unwrap().name, "frame2.pfm");
+    assert_eq!(
+        viewer.session.state.pictures.current().unwrap().name,
+        "frame2.pfm"
+    );
 }
 
 #[test]
@@ -188,8 +271,22 @@ fn renderers_cannot_grow_the_list_without_end() {
     use super::remote::packet::{Command, Packet};
     let folder = tempfile::tempdir().unwrap();
     let mut session = Headless::open(folder.path(), 1 << 30).session;
-    (0..10_000).for_each(|_| _ = session.state.pictures.add("old", super::pictures::Origin::Memory, None));
-    let command = Command::Create { size: Size::new(1, 1).unwrap(), channels: vec!["Y".into()] };
-    let refusal = session.obey(Packet { name: "new".into(), takes_focus: false, command }).unwrap_err();
+    (0..10_000).for_each(|_| {
+        _ = session
+            .state
+            .pictures
+            .add("old", super::pictures::Origin::Memory, None)
+    });
+    let command = Command::Create {
+        size: Size::new(1, 1).unwrap(),
+        channels: vec!["Y".into()],
+    };
+    let refusal = session
+        .obey(Packet {
+            name: "new".into(),
+            takes_focus: false,
+            command,
+        })
+        .unwrap_err();
     assert_eq!(refusal.kind(), crate::ErrorKind::Limit);
 }

@@ -47,18 +47,26 @@ impl Watcher {
                 jobs.send(move |session| paths.iter().for_each(|path| session.file_changed(path)));
             }
         })?;
-        Ok(Self { inner: inner.map_err(error)?, watched: HashSet::new(), opened_folders: HashSet::new() })
+        Ok(Self {
+            inner: inner.map_err(error)?,
+            watched: HashSet::new(),
+            opened_folders: HashSet::new(),
+        })
     }
 
     fn watch(&mut self, folder: &Path) -> Result<()> {
         if self.watched.insert(folder.to_owned()) {
-            self.inner.watch(folder, RecursiveMode::NonRecursive).map_err(|cause| error(cause).in_file(folder))?;
+            self.inner
+                .watch(folder, RecursiveMode::NonRecursive)
+                .map_err(|cause| error(cause).in_file(folder))?;
         }
         Ok(())
     }
 
     pub fn watch_file(&mut self, file: &Path) -> Result<()> {
-        file.parent().filter(|folder| folder.is_dir()).map_or(Ok(()), |folder| self.watch(folder))
+        file.parent()
+            .filter(|folder| folder.is_dir())
+            .map_or(Ok(()), |folder| self.watch(folder))
     }
 
     pub fn watch_folder(&mut self, folder: &Path) -> Result<()> {
@@ -67,6 +75,7 @@ impl Watcher {
     }
 
     pub fn takes_new_file(&self, file: &Path) -> bool {
-        file.parent().is_some_and(|folder| self.opened_folders.contains(folder))
+        file.parent()
+            .is_some_and(|folder| self.opened_folders.contains(folder))
     }
 }

@@ -22,7 +22,9 @@ fn no_display(cause: impl std::fmt::Display) -> Error {
     // winit puts its own source file in front.
     let cause = cause
         .rsplit_once(".rs:")
-        .map_or(cause.as_str(), |(_, rest)| rest.trim_start_matches(|c: char| c.is_ascii_digit() || ": ".contains(c)));
+        .map_or(cause.as_str(), |(_, rest)| {
+            rest.trim_start_matches(|c: char| c.is_ascii_digit() || ": ".contains(c))
+        });
     Error::gpu(format!(
         "no display to open a window on ({cause}). Run in a desktop session, or under `xvfb-run` (package `xvfb`); X11 also needs \
          `libxkbcommon-x11-0`, `libxcursor1` and `libxi6`. `hdrvis convert` works without a display"
@@ -34,9 +36,18 @@ fn check_sole_file(options: &Options) -> Result<()> {
     match options.sole_file() {
         Some(path)
             if !is_standard_stream(path)
-                && path.metadata().map_or(true, |about| about.is_file() && about.len() < 1 << 20) =>
+                && path
+                    .metadata()
+                    .map_or(true, |about| about.is_file() && about.len() < 1 << 20) =>
         {
-            formats::read(path, &ReadOptions { layer: options.layer.clone(), progress: None }).map(drop)
+            formats::read(
+                path,
+                &ReadOptions {
+                    layer: options.layer.clone(),
+                    progress: None,
+                },
+            )
+            .map(drop)
         }
         _ => Ok(()),
     }
@@ -46,10 +57,16 @@ pub(crate) fn run(options: Options) -> Result<()> {
     check_sole_file(&options)?;
     // winit panics where an X11 library is missing.
     let build = std::panic::catch_unwind(|| EventLoop::<Message>::with_user_event().build());
-    let event_loop = build.map_err(|_| no_display("a system library is missing"))?.map_err(no_display)?;
+    let event_loop = build
+        .map_err(|_| no_display("a system library is missing"))?
+        .map_err(no_display)?;
     let proxy = event_loop.create_proxy();
     let jobs = Jobs::new(move |message| drop(proxy.send_event(message)));
-    let mut application = Application { unopened: Some((options, jobs)), open: None, outcome: Ok(()) };
+    let mut application = Application {
+        unopened: Some((options, jobs)),
+        open: None,
+        outcome: Ok(()),
+    };
     event_loop.run_app(&mut application).map_err(Error::gpu)?;
     application.outcome
 }
@@ -86,7 +103,10 @@ impl OpenWindow {
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_display)?);
         let (surface, gpu) = Surface::new(window.clone())?;
         let largest_texture = gpu.device.limits().max_texture_dimension_2d as usize;
-        let (painter, session) = (Painter::new(&gpu, surface.format())?, Session::new(options, gpu, jobs)?);
+        let (painter, session) = (
+            Painter::new(&gpu, surface.format())?,
+            Session::new(options, gpu, jobs)?,
+        );
         panels::set_style(&session.egui);
         let input = egui_winit::State::new(
             session.egui.clone(),
@@ -97,12 +117,23 @@ impl OpenWindow {
             Some(largest_texture),
         );
         window.request_redraw();
-        Ok(Self { session, painter, input, surface, window, modifiers: ModifiersState::empty(), title: String::new() })
+        Ok(Self {
+            session,
+            painter,
+            input,
+            surface,
+            window,
+            modifiers: ModifiersState::empty(),
+            title: String::new(),
+        })
     }
 
     fn is_typing(&self) -> bool {
         self.session.egui.text_edit_focused()
-            || matches!(self.session.state.dialog, Some(Dialog::Path { .. } | Dialog::Overwrite { .. }))
+            || matches!(
+                self.session.state.dialog,
+                Some(Dialog::Path { .. } | Dialog::Overwrite { .. })
+            )
     }
 
     fn press(&mut self, event: &KeyEvent) {
@@ -113,9 +144,12 @@ impl OpenWindow {
             Key::Named(named) => format!("{named:?}").trim_start_matches("Arrow").to_owned(),
             _ => return,
         };
-        let control = self.modifiers.control_key() || (cfg!(target_os = "macos") && self.modifiers.super_key());
+        let control = self.modifiers.control_key()
+            || (cfg!(target_os = "macos") && self.modifiers.super_key());
         let action = actions::for_key(&name, control, self.modifiers.shift_key());
-        if let Some(action) = action.filter(|action| !self.modifiers.alt_key() && (!event.repeat || action.repeats())) {
+        if let Some(action) =
+            action.filter(|action| !self.modifiers.alt_key() && (!event.repeat || action.repeats()))
+        {
             self.session.state.apply(action);
             // A dialog that this opens must get the very next key.
             self.session.tick();
@@ -126,13 +160,19 @@ impl OpenWindow {
     fn handle(&mut self, event_loop: &ActiveEventLoop, event: &WindowEvent) -> Result<()> {
         match event {
             WindowEvent::RedrawRequested => return self.redraw(event_loop),
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => self.session.outcome = Some(Ok(())),
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => {
+                self.session.outcome = Some(Ok(()))
+            }
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             WindowEvent::DroppedFile(path) => self.session.open(std::slice::from_ref(path)),
             WindowEvent::KeyboardInput { event, .. }
                 if event.logical_key == NamedKey::Escape && self.session.egui.any_popup_open() => {}
             // egui does not see these keys, or Tab and the arrows would walk through its widgets.
-            WindowEvent::KeyboardInput { event, is_synthetic, .. } if event.state.is_pressed() && !self.is_typing() => {
+            WindowEvent::KeyboardInput {
+                event,
+                is_synthetic,
+                ..
+            } if event.state.is_pressed() && !self.is_typing() => {
                 if !is_synthetic {
                     self.press(event);
                 }
@@ -148,15 +188,20 @@ impl OpenWindow {
 
     fn redraw(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
         let gpu = self.session.gpu.clone();
-        let Some((texture, size)) = self.surface.acquire(&gpu)? else { return Ok(()) };
+        let Some((texture, size)) = self.surface.acquire(&gpu)? else {
+            return Ok(());
+        };
         self.session.tick();
         let mut places = Places::default();
         let mut output = self
             .session
             .egui
             .clone()
-            .run_ui(self.input.take_egui_input(&self.window), |ui| places = panels::show(ui, &mut self.session));
-        self.input.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
+            .run_ui(self.input.take_egui_input(&self.window), |ui| {
+                places = panels::show(ui, &mut self.session)
+            });
+        self.input
+            .handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
         let painted = self.painter.paint(
             &mut self.session,
             &mut output,
@@ -169,12 +214,20 @@ impl OpenWindow {
         self.window.pre_present_notify();
         gpu.queue.present(texture);
 
-        let delay = output.viewport_output.get(&egui::ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
-        if is_unsettled || delay.is_some_and(|delay| delay.is_zero()) || !self.session.state.requests.is_empty() {
+        let delay = output
+            .viewport_output
+            .get(&egui::ViewportId::ROOT)
+            .map(|viewport| viewport.repaint_delay);
+        if is_unsettled
+            || delay.is_some_and(|delay| delay.is_zero())
+            || !self.session.state.requests.is_empty()
+        {
             self.window.request_redraw();
         }
         event_loop.set_control_flow(
-            delay.and_then(|delay| Instant::now().checked_add(delay)).map_or(ControlFlow::Wait, ControlFlow::WaitUntil),
+            delay
+                .and_then(|delay| Instant::now().checked_add(delay))
+                .map_or(ControlFlow::Wait, ControlFlow::WaitUntil),
         );
         let title = self.session.state.title();
         if title != self.title {
@@ -197,7 +250,11 @@ impl Application {
 
 impl ApplicationHandler<Message> for Application {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        match self.unopened.take().map(|(options, jobs)| OpenWindow::new(event_loop, options, jobs)) {
+        match self
+            .unopened
+            .take()
+            .map(|(options, jobs)| OpenWindow::new(event_loop, options, jobs))
+        {
             Some(Ok(open)) => self.open = Some(open),
             Some(Err(error)) => self.stop(event_loop, Err(error)),
             None => {}
@@ -219,7 +276,11 @@ impl ApplicationHandler<Message> for Application {
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        if let Some(Err(error)) = self.open.as_mut().map(|open| open.handle(event_loop, &event)) {
+        if let Some(Err(error)) = self
+            .open
+            .as_mut()
+            .map(|open| open.handle(event_loop, &event))
+        {
             self.stop(event_loop, Err(error));
         }
     }

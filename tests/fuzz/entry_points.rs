@@ -11,10 +11,16 @@ use crate::text::decode_text;
 
 /// Input that has lost its signature is passed over, so that each target stays with its own parser.
 fn picture(bytes: &[u8], signatures: &[&[u8]]) {
-    if signatures.iter().any(|signature| bytes.starts_with(signature))
+    if signatures
+        .iter()
+        .any(|signature| bytes.starts_with(signature))
         && let Ok(image) = Image::from_bytes(bytes)
     {
-        assert!(image.pixel(image.size().width() - 1, image.size().height() - 1).is_some());
+        assert!(
+            image
+                .pixel(image.size().width() - 1, image.size().height() - 1)
+                .is_some()
+        );
     }
 }
 
@@ -30,7 +36,9 @@ fn packets(mut bytes: &[u8]) {
 
 /// Whether a TIFF has an entry that says LogLuv's compression.
 fn is_logluv(bytes: &[u8]) -> bool {
-    bytes.windows(10).any(|entry| entry == b"\x03\x01\x03\0\x01\0\0\0\x74\x87")
+    bytes
+        .windows(10)
+        .any(|entry| entry == b"\x03\x01\x03\0\x01\0\0\0\x74\x87")
 }
 
 /// Feeds the bytes to the named target.
@@ -50,7 +58,10 @@ pub fn run(target: &str, bytes: &[u8]) {
         }
         "looks" => {
             if let Ok(settings) = LookSettings::from_toml(&decode_text(bytes)) {
-                assert_eq!(LookSettings::from_toml(&settings.to_toml()).ok(), Some(settings));
+                assert_eq!(
+                    LookSettings::from_toml(&settings.to_toml()).ok(),
+                    Some(settings)
+                );
             }
         }
         _ => panic!("there is no target '{target}'"),

@@ -10,25 +10,37 @@ fn one_bad_file_does_not_stop_a_batch_and_it_can_resume() {
     }
     folder.write("broken.exr", "");
     folder.write("notes.txt", "no picture");
-    folder.run("convert . -o out/{stem}.JPG").expect(1, &["3 converted", "1 failed: broken.exr"]);
+    folder
+        .run("convert . -o out/{stem}.JPG")
+        .expect(1, &["3 converted", "1 failed: broken.exr"]);
     assert_eq!(folder.load("out/b é.JPG").size(), size(16, 8));
 
     folder.write("broken.exr", folder.read("in.hdr"));
     folder.write("out/in.JPG", "kept");
-    folder.run("convert . -o out/{stem}.JPG --skip-existing").expect(0, &["1 converted, 3 skipped"]);
+    folder
+        .run("convert . -o out/{stem}.JPG --skip-existing")
+        .expect(0, &["1 converted, 3 skipped"]);
     assert_eq!(folder.read("out/in.JPG"), b"kept");
 
     folder.succeed("convert . -o {stem}.bmp");
-    folder.run("convert . -o {stem}.bmp --skip-existing").expect(0, &["0 converted, 4 skipped"]);
+    folder
+        .run("convert . -o {stem}.bmp --skip-existing")
+        .expect(0, &["0 converted, 4 skipped"]);
 }
 
 #[test]
 fn clashing_outputs_are_refused_before_any_work() {
     let folder = Folder::with_picture(16, 8);
     folder.succeed("convert in.hdr -o in.exr");
-    folder.run("convert in.hdr in.exr -o {stem}.png").expect(2, &["in.hdr", "in.exr", "in.png"]);
-    folder.run("convert in.hdr in.exr -o one.png").expect(2, &["{stem}"]);
-    folder.run("convert in.hdr -o {stem}.hdr").expect(2, &["also an input"]);
+    folder
+        .run("convert in.hdr in.exr -o {stem}.png")
+        .expect(2, &["in.hdr", "in.exr", "in.png"]);
+    folder
+        .run("convert in.hdr in.exr -o one.png")
+        .expect(2, &["{stem}"]);
+    folder
+        .run("convert in.hdr -o {stem}.hdr")
+        .expect(2, &["also an input"]);
     assert_eq!(folder.names(), ["in.exr", "in.hdr"]);
 }
 
@@ -38,7 +50,9 @@ fn names_need_not_be_utf_8_and_links_and_permissions_stay() {
     let folder = Folder::with_picture(16, 8);
     folder.shell(r#"cp in.hdr $'\xe9.hdr' && "$0" convert $'\xe9.hdr' -o '{stem}.png' && test -s $'\xe9.png' && "$0" info --json $'\xe9.png'"#).expect(0, &[]);
     folder.shell(r#"touch real.png; chmod 640 real.png; ln -s real.png link.png; "$0" convert in.hdr -o link.png; test -L link.png -a -s real.png -a $(stat -c %a real.png) = 640"#).expect(0, &[]);
-    folder.shell(r#"ln -s in.hdr alias.hdr; "$0" convert in.hdr -o alias.hdr"#).expect(2, &["also an input"]);
+    folder
+        .shell(r#"ln -s in.hdr alias.hdr; "$0" convert in.hdr -o alias.hdr"#)
+        .expect(2, &["also an input"]);
 }
 
 #[cfg(unix)]
@@ -49,11 +63,21 @@ fn pipes_work_and_a_closed_one_is_quiet() {
     let piped = folder.shell(r#"cat in.hdr | "$0" convert - -o - --format tif | "$0" convert - -o - --format ppm --operator drago --backend reference"#).expect(0, &[]);
     assert!(
         piped.stdout.len() == folder.read("direct.ppm").len()
-            && piped.stdout.iter().zip(folder.read("direct.ppm")).all(|(a, b)| a.abs_diff(b) <= 1)
+            && piped
+                .stdout
+                .iter()
+                .zip(folder.read("direct.ppm"))
+                .all(|(a, b)| a.abs_diff(b) <= 1)
     );
-    for arguments in
-        ["convert in.hdr -o - --format png", "convert in.hdr -o - --format exr", "info in.hdr", "generate bash"]
-    {
-        assert_eq!(folder.shell(&format!("\"$0\" {arguments} | true")).stderr, "");
+    for arguments in [
+        "convert in.hdr -o - --format png",
+        "convert in.hdr -o - --format exr",
+        "info in.hdr",
+        "generate bash",
+    ] {
+        assert_eq!(
+            folder.shell(&format!("\"$0\" {arguments} | true")).stderr,
+            ""
+        );
     }
 }

@@ -7,7 +7,12 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// Runs of equal pixels, in widths on both sides of the run-length limits.
@@ -21,9 +26,15 @@ fn rgbe_pictures() -> impl Strategy<Value = (u32, u32, Vec<[u8; 4]>)> {
         .prop_map(|(width, height, runs)| {
             let pixels = runs
                 .iter()
-                .flat_map(|&(pixel, length)| std::iter::repeat_n(pixel, if length < 100 { 1 } else { length }))
+                .flat_map(|&(pixel, length)| {
+                    std::iter::repeat_n(pixel, if length < 100 { 1 } else { length })
+                })
                 .cycle();
-            (width, height, pixels.take((width * height) as usize).collect())
+            (
+                width,
+                height,
+                pixels.take((width * height) as usize).collect(),
+            )
         })
 }
 

@@ -30,27 +30,43 @@ pub fn hash(key: u32) -> u32 {
 pub fn photograph(width: u32, height: u32) -> Image {
     let colour = |x: u32, y: u32| {
         let (u, v) = (x as f32 / width as f32, y as f32 / height as f32);
-        let window = if (0.6..0.8).contains(&u) && (0.2..0.5).contains(&v) { 60.0 } else { 1.0 };
+        let window = if (0.6..0.8).contains(&u) && (0.2..0.5).contains(&v) {
+            60.0
+        } else {
+            1.0
+        };
         let grain = 1.0 + (hash(y * width + x) % 1000) as f32 / 5000.0;
-        [0.0, 2.0, 4.0].map(|phase| (1.3 + (7.0 * v + phase).sin()) * (8.0 * u - 7.0).exp2() * window * grain)
+        [0.0, 2.0, 4.0]
+            .map(|phase| (1.3 + (7.0 * v + phase).sin()) * (8.0 * u - 7.0).exp2() * window * grain)
     };
     Image::from_fn(size(width, height), colour).unwrap()
 }
 
 pub fn hdf(width: u32, height: u32, pixels: &[[u8; 4]]) -> Vec<u8> {
-    [b"HDF", &width.to_le_bytes()[..], &height.to_le_bytes(), pixels.as_flattened()].concat()
+    [
+        b"HDF",
+        &width.to_le_bytes()[..],
+        &height.to_le_bytes(),
+        pixels.as_flattened(),
+    ]
+    .concat()
 }
 
 pub fn look(toml: &str) -> Look {
     let folder = Folder::new();
-    folder.write("look.toml", format!("version = 1\n{}", toml.replace(", ", "\n")));
+    folder.write(
+        "look.toml",
+        format!("version = 1\n{}", toml.replace(", ", "\n")),
+    );
     Look::load(folder.join("look.toml")).unwrap()
 }
 
 /// The picture as it comes back from a file.
 pub fn through(extension: &str, image: &Image) -> Image {
     let folder = Folder::new();
-    image.save(folder.join("picture").with_extension(extension)).unwrap();
+    image
+        .save(folder.join("picture").with_extension(extension))
+        .unwrap();
     Image::load(folder.join("picture").with_extension(extension)).unwrap()
 }
 
@@ -101,7 +117,9 @@ impl Folder {
     /// Has `in.hdr`.
     pub fn with_picture(width: u32, height: u32) -> Self {
         let folder = Self::new();
-        photograph(width, height).save(folder.join("in.hdr")).unwrap();
+        photograph(width, height)
+            .save(folder.join("in.hdr"))
+            .unwrap();
         folder
     }
 
@@ -135,8 +153,14 @@ impl Folder {
 
     /// The arguments are split at spaces.
     pub fn command(&self, program: &str, arguments: &str) -> Command {
-        let mut command = Command::new(if program == "hdrvis" { env!("CARGO_BIN_EXE_hdrvis") } else { program });
-        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        let mut command = Command::new(if program == "hdrvis" {
+            env!("CARGO_BIN_EXE_hdrvis")
+        } else {
+            program
+        });
+        command
+            .current_dir(self.0.path())
+            .args(arguments.split_whitespace());
         command
     }
 
@@ -152,11 +176,19 @@ impl Folder {
     /// In the script, `$0` is hdrvis.
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Outcome {
-        Outcome::of(self.command("bash", "-c").args([script, env!("CARGO_BIN_EXE_hdrvis")]))
+        Outcome::of(
+            self.command("bash", "-c")
+                .args([script, env!("CARGO_BIN_EXE_hdrvis")]),
+        )
     }
 }
 
 /// The 8-bit codes of a display picture.
 pub fn codes(image: &Image) -> Vec<[u8; 4]> {
-    Engine::new(hdrvis::Backend::Cpu).unwrap().tone_map(image, &Look::for_image(image)).unwrap().pixels().to_vec()
+    Engine::new(hdrvis::Backend::Cpu)
+        .unwrap()
+        .tone_map(image, &Look::for_image(image))
+        .unwrap()
+        .pixels()
+        .to_vec()
 }

@@ -24,16 +24,30 @@ impl Curve {
         let at = |bits: u32| exact(f32::from_bits(bits).into());
         let line = |cell: u32| {
             let bits = cell << CELL_SHIFT;
-            let (start, middle, end) = (at(bits), at(bits + (1 << (CELL_SHIFT - 1))), at(bits + (1 << CELL_SHIFT)));
+            let (start, middle, end) = (
+                at(bits),
+                at(bits + (1 << (CELL_SHIFT - 1))),
+                at(bits + (1 << CELL_SHIFT)),
+            );
             // A knee or a step in the cell shows as a middle that is off the line.
             let is_straight = ((start + end) / 2.0 - middle).abs() <= 1e-5 * middle.abs();
-            [if is_straight { start as f32 } else { f32::NAN }, ((end - start) / f64::from(1 << CELL_SHIFT)) as f32]
+            [
+                if is_straight { start as f32 } else { f32::NAN },
+                ((end - start) / f64::from(1 << CELL_SHIFT)) as f32,
+            ]
         };
-        let mut cells: Vec<_> =
-            (first_cell..(largest.to_bits() >> CELL_SHIFT) + 2).into_par_iter().with_min_len(4096).map(line).collect();
+        let mut cells: Vec<_> = (first_cell..(largest.to_bits() >> CELL_SHIFT) + 2)
+            .into_par_iter()
+            .with_min_len(4096)
+            .map(line)
+            .collect();
         let last = cells.len() - 1;
         (cells[0], cells[last]) = ([f32::NAN; 2], [f32::NAN; 2]);
-        Self { cells, first_cell, exact }
+        Self {
+            cells,
+            first_cell,
+            exact,
+        }
     }
 
     /// `values` are not negative.
@@ -47,7 +61,11 @@ impl Curve {
         }
         if out.iter().fold(false, |any, value| any | value.is_nan()) {
             for (&value, out) in values.iter().zip(out).filter(|(_, out)| out.is_nan()) {
-                *out = if value == 0.0 { 0.0 } else { (self.exact)(value.into()) as f32 };
+                *out = if value == 0.0 {
+                    0.0
+                } else {
+                    (self.exact)(value.into()) as f32
+                };
             }
         }
     }

@@ -30,7 +30,10 @@ enum Route {
     /// One entry for each exponent and mantissa byte, or each half float: exactly the reference's bytes.
     Table(Box<[u16; TABLE_LENGTH]>),
     /// An optional factor that depends on luminance, then a curve for each channel.
-    Curves { luminance_factor: Option<Curve>, code: Curve },
+    Curves {
+        luminance_factor: Option<Curve>,
+        code: Curve,
+    },
 }
 
 pub(crate) struct FastTone<'a> {
@@ -50,7 +53,10 @@ impl<'a> FastTone<'a> {
         }
         let curve = |function: fn(Shape, f64, &Tone) -> f64| {
             let tone = tone.clone();
-            Curve::new(CURVE_REACH, Box::new(move |value| function(Shape::of(tone.look.operator), value, &tone)))
+            Curve::new(
+                CURVE_REACH,
+                Box::new(move |value| function(Shape::of(tone.look.operator), value, &tone)),
+            )
         };
         let code = |shape, value, tone: &Tone| match shape {
             Shape::PerChannel(operator) => FULL_SCALE * tone.transfer(operator(value)),
@@ -64,8 +70,14 @@ impl<'a> FastTone<'a> {
             Shape::PerChannel(operator) if encoding.is_rgbe() || encoding == Encoding::Half => {
                 Route::Table(table(tone, encoding, operator)?)
             }
-            Shape::PerChannel(_) => Route::Curves { luminance_factor: None, code: curve(code) },
-            Shape::Luminance(_) => Route::Curves { luminance_factor: Some(curve(factor)), code: curve(code) },
+            Shape::PerChannel(_) => Route::Curves {
+                luminance_factor: None,
+                code: curve(code),
+            },
+            Shape::Luminance(_) => Route::Curves {
+                luminance_factor: Some(curve(factor)),
+                code: curve(code),
+            },
             Shape::Colour(_) => return None,
         };
         Some(Self { tone, route, simd })
@@ -73,30 +85,42 @@ impl<'a> FastTone<'a> {
 
     /// Writes 8-bit RGBA, and counts intensities if asked to.
     pub fn tone_rows(&self, rows: Rows<'_>, out: &mut [u32], counts: Option<&mut [u32; 256]>) {
-        let (width, encoding) = (rows.description.size.width() as usize, rows.description.encoding);
+        let (width, encoding) = (
+            rows.description.size.width() as usize,
+            rows.description.encoding,
+        );
         let mut rounding = vec![self.tone.rounding(UVec2::ZERO); width];
         for (row, out) in rows.each().zip(out.chunks_exact_mut(width)) {
             if self.tone.look.quantize == Quantize::Dither {
-                (0..)
-                    .zip(&mut rounding)
-                    .for_each(|(x, rounding)| *rounding = self.tone.rounding(UVec2::new(x, row.first)));
+                (0..).zip(&mut rounding).for_each(|(x, rounding)| {
+                    *rounding = self.tone.rounding(UVec2::new(x, row.first))
+                });
             }
             match &self.route {
-                Route::Table(table) if encoding == Encoding::Half => look_up_half(table, row.words, &rounding, out),
+                Route::Table(table) if encoding == Encoding::Half => {
+                    look_up_half(table, row.words, &rounding, out)
+                }
                 Route::Table(table) => look_up_rgbe(self.simd, table, row.words, &rounding, out),
-                Route::Curves { luminance_factor, code } => self.simd.vectorised(
+                Route::Curves {
+                    luminance_factor,
+                    code,
+                } => self.simd.vectorised(
                     #[inline(always)]
                     || self.follow_curves(luminance_factor.as_ref(), code, row, &rounding, out),
                 ),
             }
             if self.tone.alpha_use == AlphaUse::PassThrough {
                 let pixels = bytemuck::cast_slice_mut::<_, [u8; 4]>(out);
-                row.pixels().zip(pixels).for_each(|(pixel, out)| out[3] = self.tone.alpha_byte(pixel));
+                row.pixels()
+                    .zip(pixels)
+                    .for_each(|(pixel, out)| out[3] = self.tone.alpha_byte(pixel));
             }
         }
         let pixels = bytemuck::cast_slice_mut::<_, [u8; 4]>(out);
         if let Some(counts) = counts {
-            pixels.iter().for_each(|&[r, g, b, _]| counts[usize::from(intensity([r, g, b]))] += 1);
+            pixels
+                .iter()
+                .for_each(|&[r, g, b, _]| counts[usize::from(intensity([r, g, b]))] += 1);
         }
         if self.tone.look.levels != Levels::default() {
             apply_levels(pixels, self.tone.look.levels);
@@ -114,27 +138,40 @@ impl<'a> FastTone<'a> {
     ) {
         let (encoding, gain) = (row.description.encoding, self.tone.gain as f32);
         let (mut colour, mut codes): ([Plane; 3], [Plane; 3]) = ([[0.0; RUN]; 3], [[0.0; RUN]; 3]);
-        for ((words, rounding), out) in
-            row.words.chunks(RUN * encoding.words()).zip(rounding.chunks(RUN)).zip(out.chunks_mut(RUN))
+        for ((words, rounding), out) in row
+            .words
+            .chunks(RUN * encoding.words())
+            .zip(rounding.chunks(RUN))
+            .zip(out.chunks_mut(RUN))
         {
             let count = out.len().min(RUN);
             planes::unpack(encoding, words, &mut colour);
             for value in colour.as_flattened_mut() {
-                *value = if *value * gain < BRIGHTEST as f32 { *value * gain } else { BRIGHTEST as f32 };
+                *value = if *value * gain < BRIGHTEST as f32 {
+                    *value * gain
+                } else {
+                    BRIGHTEST as f32
+                };
             }
             if let Some(curve) = luminance_factor {
                 let [luminance, factors, _] = &mut codes;
                 planes::luminance(&colour, luminance);
                 curve.apply(self.simd, &luminance[..count], &mut factors[..count]);
                 for plane in &mut colour {
-                    plane.iter_mut().zip(&*factors).for_each(|(value, factor)| *value *= factor);
+                    plane
+                        .iter_mut()
+                        .zip(&*factors)
+                        .for_each(|(value, factor)| *value *= factor);
                 }
             }
             for (plane, codes) in colour.iter().zip(&mut codes) {
                 code.apply(self.simd, &plane[..count], &mut codes[..count]);
             }
             for (index, (out, &rounding)) in out[..count].iter_mut().zip(rounding).enumerate() {
-                *out = pack([0, 1, 2].map(|channel| whole_part(codes[channel][index])), rounding);
+                *out = pack(
+                    [0, 1, 2].map(|channel| whole_part(codes[channel][index])),
+                    rounding,
+                );
             }
         }
     }
@@ -151,34 +188,67 @@ fn pack([r, g, b]: [u32; 3], rounding: u32) -> u32 {
     (r + rounding) >> 8 | (g + rounding) & 0xff00 | ((b + rounding) & 0xff00) << 8 | 0xff << 24
 }
 
-fn table(tone: &Tone, encoding: Encoding, operator: fn(f64) -> f64) -> Option<Box<[u16; TABLE_LENGTH]>> {
+fn table(
+    tone: &Tone,
+    encoding: Encoding,
+    operator: fn(f64) -> f64,
+) -> Option<Box<[u16; TABLE_LENGTH]>> {
     let entry = |index: u32| {
-        let word = if encoding == Encoding::Half { index } else { index & 0xff | (index & 0xff00) << 16 };
-        (FULL_SCALE * tone.transfer(operator(tone.expose(encoding.decode(&[word, 0]).x.into())))) as u16
+        let word = if encoding == Encoding::Half {
+            index
+        } else {
+            index & 0xff | (index & 0xff00) << 16
+        };
+        (FULL_SCALE * tone.transfer(operator(tone.expose(encoding.decode(&[word, 0]).x.into()))))
+            as u16
     };
     let mut entries = vec![0; TABLE_LENGTH];
-    entries[..65536].par_chunks_mut(256).enumerate().with_min_len(128).for_each(|(high, entries)| {
-        let first = high as u32 * 256;
-        // Most of the range is flat black or flat white, and there the ends speak for all.
-        match (entry(first), entry(first + 255)) {
-            (low, high) if low == high && (low == 0 || low == FULL_SCALE as u16) => entries.fill(low),
-            _ => (first..).zip(entries).for_each(|(index, slot)| *slot = entry(index)),
-        }
-    });
+    entries[..65536]
+        .par_chunks_mut(256)
+        .enumerate()
+        .with_min_len(128)
+        .for_each(|(high, entries)| {
+            let first = high as u32 * 256;
+            // Most of the range is flat black or flat white, and there the ends speak for all.
+            match (entry(first), entry(first + 255)) {
+                (low, high) if low == high && (low == 0 || low == FULL_SCALE as u16) => {
+                    entries.fill(low)
+                }
+                _ => (first..)
+                    .zip(entries)
+                    .for_each(|(index, slot)| *slot = entry(index)),
+            }
+        });
     entries.try_into().ok()
 }
 
-fn look_up_rgbe(simd: Simd, table: &[u16; TABLE_LENGTH], pixels: &[u32], rounding: &[u32], out: &mut [u32]) {
+fn look_up_rgbe(
+    simd: Simd,
+    table: &[u16; TABLE_LENGTH],
+    pixels: &[u32],
+    rounding: &[u32],
+    out: &mut [u32],
+) {
     let done = simd.look_up_rgbe(table, pixels, rounding, out);
     for ((pixel, &rounding), out) in pixels.iter().zip(rounding).zip(out).skip(done) {
         let [r, g, b, exponent] = pixel.to_le_bytes().map(usize::from);
-        *out = pack([r, g, b].map(|mantissa| table[exponent << 8 | mantissa].into()), rounding);
+        *out = pack(
+            [r, g, b].map(|mantissa| table[exponent << 8 | mantissa].into()),
+            rounding,
+        );
     }
 }
 
 fn look_up_half(table: &[u16; TABLE_LENGTH], words: &[u32], rounding: &[u32], out: &mut [u32]) {
-    for ((&[r, g, b, _], &rounding), out) in bytemuck::cast_slice::<_, [u16; 4]>(words).iter().zip(rounding).zip(out) {
-        *out = pack([r, g, b].map(|bits| table[usize::from(bits)].into()), rounding);
+    for ((&[r, g, b, _], &rounding), out) in bytemuck::cast_slice::<_, [u16; 4]>(words)
+        .iter()
+        .zip(rounding)
+        .zip(out)
+    {
+        *out = pack(
+            [r, g, b].map(|bits| table[usize::from(bits)].into()),
+            rounding,
+        );
     }
 }
 

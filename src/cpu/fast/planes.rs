@@ -15,8 +15,17 @@ pub(super) type Plane = [f32; RUN];
 pub(super) fn unpack(encoding: Encoding, words: &[u32], [r, g, b]: &mut [Plane; 3]) {
     let count = (words.len() / encoding.words()).min(RUN);
     let mut put = |index: usize, [red, green, blue]: [f32; 3]| {
-        let displayable =
-            |value: f32| if value > 0.0 { if value < HUGE as f32 { value } else { HUGE as f32 } } else { 0.0 };
+        let displayable = |value: f32| {
+            if value > 0.0 {
+                if value < HUGE as f32 {
+                    value
+                } else {
+                    HUGE as f32
+                }
+            } else {
+                0.0
+            }
+        };
         (r[index], g[index], b[index]) = (displayable(red), displayable(green), displayable(blue));
     };
     match encoding {
@@ -24,20 +33,30 @@ pub(super) fn unpack(encoding: Encoding, words: &[u32], [r, g, b]: &mut [Plane; 
             let offset = encoding.mantissa_offset();
             for (index, &word) in words[..count].iter().enumerate() {
                 let scale = f32::from_bits((word >> 24).saturating_sub(1) << 23);
-                let channel = |shift: u32| ((word >> shift & 255) as i32 as f32 + offset) * (1.0 / 256.0) * scale;
+                let channel = |shift: u32| {
+                    ((word >> shift & 255) as i32 as f32 + offset) * (1.0 / 256.0) * scale
+                };
                 put(index, [channel(0), channel(8), channel(16)]);
             }
         }
         Encoding::Half => {
             let mut floats = [[0.0; 4]; RUN];
-            bytemuck::cast_slice::<_, half::f16>(words).convert_to_f32_slice(floats[..count].as_flattened_mut());
-            floats.iter().enumerate().for_each(|(index, pixel)| put(index, [pixel[0], pixel[1], pixel[2]]));
+            bytemuck::cast_slice::<_, half::f16>(words)
+                .convert_to_f32_slice(floats[..count].as_flattened_mut());
+            floats
+                .iter()
+                .enumerate()
+                .for_each(|(index, pixel)| put(index, [pixel[0], pixel[1], pixel[2]]));
         }
         Encoding::Float => {
             let pixels = &bytemuck::cast_slice::<_, [f32; 4]>(words)[..count];
-            pixels.iter().enumerate().for_each(|(index, pixel)| put(index, [pixel[0], pixel[1], pixel[2]]));
+            pixels
+                .iter()
+                .enumerate()
+                .for_each(|(index, pixel)| put(index, [pixel[0], pixel[1], pixel[2]]));
         }
-        Encoding::Xyze => (0..count).for_each(|index| put(index, encoding.decode(&words[index..]).truncate().into())),
+        Encoding::Xyze => (0..count)
+            .for_each(|index| put(index, encoding.decode(&words[index..]).truncate().into())),
     }
     (count..RUN).for_each(|index| put(index, [0.0; 3]));
 }

@@ -22,7 +22,8 @@ pub(crate) fn measure(simd: Simd, rows: Rows<'_>) -> Statistics {
                 let (mut count, mut exponents, mut brightest) = (0_u32, 0_i32, 0_u32);
                 for (index, y) in luminance.iter_mut().enumerate() {
                     let is_finite = |channel: usize| colour[channel][index] < HUGE as f32;
-                    let counts = (*y >= DARKEST as f32) & is_finite(0) & is_finite(1) & is_finite(2);
+                    let counts =
+                        (*y >= DARKEST as f32) & is_finite(0) & is_finite(1) & is_finite(2);
                     let bits = if counts { y.to_bits() } else { 1_f32.to_bits() };
                     count += u32::from(counts);
                     exponents += (bits >> 23) as i32 - 127;
@@ -32,10 +33,14 @@ pub(crate) fn measure(simd: Simd, rows: Rows<'_>) -> Statistics {
                 // The sum of logarithms is the sum of exponents and the logarithm of the product of mantissas.
                 let mut products = [1.0_f32; LANES];
                 for mantissas in luminance.as_chunks::<LANES>().0 {
-                    products.iter_mut().zip(mantissas).for_each(|(product, mantissa)| *product *= mantissa);
+                    products
+                        .iter_mut()
+                        .zip(mantissas)
+                        .for_each(|(product, mantissa)| *product *= mantissa);
                 }
                 statistics.count += u64::from(count);
-                statistics.log2_sum += f64::from(exponents) + products.map(f64::from).iter().product::<f64>().log2();
+                statistics.log2_sum +=
+                    f64::from(exponents) + products.map(f64::from).iter().product::<f64>().log2();
                 statistics.brightest = statistics.brightest.max(f32::from_bits(brightest).into());
             }
         },

@@ -7,7 +7,8 @@ use crate::look::{Look, LookSettings, Operator};
 
 /// Every 16-bit pattern in every channel. The odd width leaves a tail after the SIMD groups.
 fn every_value(encoding: Encoding) -> Image {
-    let mut image = Image::zeroed(Description::new(Size::new(259, 254).unwrap(), encoding)).unwrap();
+    let mut image =
+        Image::zeroed(Description::new(Size::new(259, 254).unwrap(), encoding)).unwrap();
     for (index, words) in (0_u32..).zip(image.words.chunks_exact_mut(encoding.words())) {
         let [a, b, c] = [index, index * 7, index * 13].map(|value| value & 0xffff);
         match encoding {
@@ -25,9 +26,12 @@ fn looks(operator: Operator) -> impl Iterator<Item = Look> {
         "exposure = -3.3\ntransfer = 'srgb'\nquantize = 'round'\nblack = 20\nwhite = 200",
         "exposure = 20\ntransfer = 'drago'\ngamma = 2.6\nquantize = 'dither'\nwhite = 128",
     ];
-    settings
-        .into_iter()
-        .map(move |text| LookSettings::from_toml(text).unwrap().apply(Look::default().with_operator(operator)).unwrap())
+    settings.into_iter().map(move |text| {
+        LookSettings::from_toml(text)
+            .unwrap()
+            .apply(Look::default().with_operator(operator))
+            .unwrap()
+    })
 }
 
 /// The reference's pixels and counts, then those of the fast path with each kind of inner loop.
@@ -38,11 +42,9 @@ fn results(image: &Image, look: Look) -> [(Vec<u32>, [u32; 256]); 3] {
         let (mut out, mut counts) = (vec![0; image.size().pixels()], [0; 256]);
         match simd {
             None => tone.tone_rows(rows, bytemuck::cast_slice_mut(&mut out), &mut counts),
-            Some(simd) => FastTone::new(&tone, image.description.encoding, simd).unwrap().tone_rows(
-                rows,
-                &mut out,
-                Some(&mut counts),
-            ),
+            Some(simd) => FastTone::new(&tone, image.description.encoding, simd)
+                .unwrap()
+                .tone_rows(rows, &mut out, Some(&mut counts)),
         }
         (out, counts)
     })
@@ -51,24 +53,53 @@ fn results(image: &Image, look: Look) -> [(Vec<u32>, [u32; 256]); 3] {
 #[test]
 fn tables_give_exactly_the_reference() {
     for image in [Encoding::Hdf, Encoding::Radiance, Encoding::Half].map(every_value) {
-        for look in
-            [Operator::Aces, Operator::Clamp, Operator::Reinhard, Operator::Uncharted2].into_iter().flat_map(looks)
+        for look in [
+            Operator::Aces,
+            Operator::Clamp,
+            Operator::Reinhard,
+            Operator::Uncharted2,
+        ]
+        .into_iter()
+        .flat_map(looks)
         {
             let [reference, portable, simd] = results(&image, look);
-            assert!(reference == portable && reference == simd, "{image:?} {look:?}");
+            assert!(
+                reference == portable && reference == simd,
+                "{image:?} {look:?}"
+            );
         }
     }
 }
 
 #[test]
 fn curves_stay_within_one_code() {
-    for image in [Encoding::Radiance, Encoding::Xyze, Encoding::Half, Encoding::Float].map(every_value) {
-        for look in [Operator::Aces, Operator::Drago, Operator::Photographic].into_iter().flat_map(looks) {
-            let [reference, portable, simd] = results(&image, Look { levels: Levels::default(), ..look });
+    for image in [
+        Encoding::Radiance,
+        Encoding::Xyze,
+        Encoding::Half,
+        Encoding::Float,
+    ]
+    .map(every_value)
+    {
+        for look in [Operator::Aces, Operator::Drago, Operator::Photographic]
+            .into_iter()
+            .flat_map(looks)
+        {
+            let [reference, portable, simd] = results(
+                &image,
+                Look {
+                    levels: Levels::default(),
+                    ..look
+                },
+            );
             assert!(portable == simd);
-            let samples =
-                bytemuck::cast_slice::<_, u8>(&reference.0).iter().zip(bytemuck::cast_slice::<_, u8>(&simd.0));
-            assert!(samples.map(|(a, b)| a.abs_diff(*b)).max() <= Some(1), "{image:?} {look:?}");
+            let samples = bytemuck::cast_slice::<_, u8>(&reference.0)
+                .iter()
+                .zip(bytemuck::cast_slice::<_, u8>(&simd.0));
+            assert!(
+                samples.map(|(a, b)| a.abs_diff(*b)).max() <= Some(1),
+                "{image:?} {look:?}"
+            );
         }
     }
 }

@@ -16,7 +16,11 @@ pub(super) struct Labels {
 
 impl Labels {
     pub fn new(size: UVec2, text_height: f32) -> Self {
-        Self { size, text_height, pixels: vec![[0; 4]; size.element_product() as usize] }
+        Self {
+            size,
+            text_height,
+            pixels: vec![[0; 4]; size.element_product() as usize],
+        }
     }
 
     fn put(&mut self, at: Vec2, pixel: [u8; 4]) {
@@ -30,7 +34,9 @@ impl Labels {
 
     /// `align` is the share of the text that lies left of `anchor`, which is on the baseline.
     pub fn text(&mut self, text: &str, anchor: Vec2, align: f32, grey: u8) {
-        let Some(font) = FONT.as_ref().map(|font| font.as_scaled(self.text_height)) else { return };
+        let Some(font) = FONT.as_ref().map(|font| font.as_scaled(self.text_height)) else {
+            return;
+        };
         let advance = font.h_advance(font.glyph_id('0')).round();
         let left = (anchor.x - align * advance * text.chars().count() as f32).round();
         for (index, character) in text.chars().enumerate() {
@@ -52,7 +58,8 @@ impl Labels {
     pub fn bar(&mut self, corner: Vec2, size: Vec2, colour: impl Fn(f32) -> [u8; 4]) {
         for x in 0..size.x.max(1.0) as u32 {
             let pixel = colour((x as f32 + 0.5) / size.x);
-            (0..size.y.max(1.0) as u32).for_each(|y| self.put(corner + UVec2::new(x, y).as_vec2(), pixel));
+            (0..size.y.max(1.0) as u32)
+                .for_each(|y| self.put(corner + UVec2::new(x, y).as_vec2(), pixel));
         }
     }
 }

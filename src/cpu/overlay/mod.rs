@@ -83,24 +83,51 @@ impl Slot {
     /// The plot's corner within the card, and its size. `footer` is the room under it, in points.
     pub fn plot(self, footer: f32) -> (Vec2, Vec2) {
         let corner = (Vec2::new(10.0, 23.0) * self.scale).round();
-        (corner, (self.size.round() - corner - Vec2::new(corner.x, (footer * self.scale).round())).max(Vec2::ONE))
+        (
+            corner,
+            (self.size.round() - corner - Vec2::new(corner.x, (footer * self.scale).round()))
+                .max(Vec2::ONE),
+        )
     }
 
     fn start(self, title: &str, detail: &str, footer: f32) -> (CardShape, Labels) {
         let (plot_corner, plot_size) = self.plot(footer);
         let (corner, size) = (self.corner.round(), self.size.round().max(Vec2::ONE));
         let mut labels = Labels::new(size.as_uvec2(), 12.0 * self.scale);
-        labels.text(title, Vec2::new(plot_corner.x, 16.0 * self.scale), 0.0, BRIGHT_TEXT);
-        labels.text(detail, Vec2::new(plot_corner.x + plot_size.x, 16.0 * self.scale), 1.0, QUIET_TEXT);
-        (CardShape { corner, size, plot_corner, plot_size, scale: self.scale, ..CardShape::default() }, labels)
+        labels.text(
+            title,
+            Vec2::new(plot_corner.x, 16.0 * self.scale),
+            0.0,
+            BRIGHT_TEXT,
+        );
+        labels.text(
+            detail,
+            Vec2::new(plot_corner.x + plot_size.x, 16.0 * self.scale),
+            1.0,
+            QUIET_TEXT,
+        );
+        (
+            CardShape {
+                corner,
+                size,
+                plot_corner,
+                plot_size,
+                scale: self.scale,
+                ..CardShape::default()
+            },
+            labels,
+        )
     }
 
     fn intensity_card(self, histogram: u32, title: &str, detail: &str, tint: Vec3) -> Card {
         let (shape, mut labels) = self.start(title, detail, 13.0);
-        let under_plot = shape.plot_corner + Vec2::new(0.0, shape.plot_size.y + (2.0 * self.scale).round());
-        labels.bar(under_plot, Vec2::new(shape.plot_size.x, 3.0 * self.scale), |place| {
-            [place, place, place, 1.0].map(|value| (value * 255.0) as u8)
-        });
+        let under_plot =
+            shape.plot_corner + Vec2::new(0.0, shape.plot_size.y + (2.0 * self.scale).round());
+        labels.bar(
+            under_plot,
+            Vec2::new(shape.plot_size.x, 3.0 * self.scale),
+            |place| [place, place, place, 1.0].map(|value| (value * 255.0) as u8),
+        );
         let markers = Vec2::new(0.0, shape.plot_size.x);
         Card {
             shape: CardShape {
@@ -118,9 +145,16 @@ impl Slot {
     /// The histogram before levels, with the black and white markers.
     pub fn original_card(self, look: &Look) -> Card {
         let (black, white) = (look.levels.black(), look.levels.white());
-        let mut card = self.intensity_card(0, "Original", &format!("{black} – {white}"), Vec3::new(0.45, 0.72, 1.0));
-        card.shape.markers =
-            ((Vec2::new(black.into(), white.into()) + 0.5) / 256.0 * card.shape.plot_size.x).floor() + 0.5;
+        let mut card = self.intensity_card(
+            0,
+            "Original",
+            &format!("{black} – {white}"),
+            Vec3::new(0.45, 0.72, 1.0),
+        );
+        card.shape.markers = ((Vec2::new(black.into(), white.into()) + 0.5) / 256.0
+            * card.shape.plot_size.x)
+            .floor()
+            + 0.5;
         card.shape.has_handles = 1;
         card
     }
@@ -132,46 +166,91 @@ impl Slot {
     /// Scene luminance in stops, with the range between the display's black and white emphasised.
     pub fn scene_card(self, look: &Look, statistics: &Statistics) -> Card {
         use super::reference::statistics::{SCENE_BINS, bin_to_stops, stops_to_bin};
-        let stops_at = |share| super::auto::percentile(&statistics.scene_histogram, share).map_or(0.0, bin_to_stops);
-        let (low, high) = ((stops_at(0.001) - 1.0).floor().min(-10.0), (stops_at(1.0) + 1.0).ceil().max(4.0));
-        let (first, last) = (stops_to_bin(low) as u32, (stops_to_bin(high) as u32).min(SCENE_BINS as u32));
-        let tone = Tone::new(Look { channel: Channel::Rgb, ..*look }, AlphaUse::Opaque, statistics);
+        let stops_at = |share| {
+            super::auto::percentile(&statistics.scene_histogram, share).map_or(0.0, bin_to_stops)
+        };
+        let (low, high) = (
+            (stops_at(0.001) - 1.0).floor().min(-10.0),
+            (stops_at(1.0) + 1.0).ceil().max(4.0),
+        );
+        let (first, last) = (
+            stops_to_bin(low) as u32,
+            (stops_to_bin(high) as u32).min(SCENE_BINS as u32),
+        );
+        let tone = Tone::new(
+            Look {
+                channel: Channel::Rgb,
+                ..*look
+            },
+            AlphaUse::Opaque,
+            statistics,
+        );
         let covered = covered_stops(&tone);
-        let (shape, mut labels) = self.start("Scene", &format!("shows {:+.1} to {:+.1}", covered[0], covered[1]), 17.0);
+        let (shape, mut labels) = self.start(
+            "Scene",
+            &format!("shows {:+.1} to {:+.1}", covered[0], covered[1]),
+            17.0,
+        );
         let x_of = |stops: f64| {
-            ((stops_to_bin(stops) - f64::from(first)) / f64::from(last - first)) as f32 * shape.plot_size.x
+            ((stops_to_bin(stops) - f64::from(first)) / f64::from(last - first)) as f32
+                * shape.plot_size.x
         };
         let step = 4 * ((high - low) / 24.0).ceil() as i32;
         for stops in (low as i32 + 1..high as i32).filter(|stops| stops % step == 0) {
-            let at = shape.plot_corner + Vec2::new(x_of(stops.into()), shape.plot_size.y + 12.0 * self.scale);
+            let at = shape.plot_corner
+                + Vec2::new(x_of(stops.into()), shape.plot_size.y + 12.0 * self.scale);
             labels.text(&signed(stops), at, 0.5, QUIET_TEXT);
         }
         let (tint, markers) = (Vec4::new(0.55, 0.87, 0.62, 1.0), covered.map(x_of).into());
         Card {
-            shape: CardShape { tint, markers, histogram: 2, first_bin: 512 + first, bin_count: last - first, ..shape },
+            shape: CardShape {
+                tint,
+                markers,
+                histogram: 2,
+                first_bin: 512 + first,
+                bin_count: last - first,
+                ..shape
+            },
             labels: labels.pixels,
         }
     }
 
     /// Its colours go through the same look as the picture's.
     fn legend_card(self, look: &Look, nits_per_unit: Option<f64>) -> Card {
-        let tone = Tone::new(Look { channel: Channel::Rgb, ..*look }, AlphaUse::Opaque, &Statistics::default());
+        let tone = Tone::new(
+            Look {
+                channel: Channel::Rgb,
+                ..*look
+            },
+            AlphaUse::Opaque,
+            &Statistics::default(),
+        );
         let luminance_at = |stops: f64| MIDDLE_GREY * stops.exp2() / tone.gain;
-        let (shape, mut labels) =
-            self.start("Luminance", nits_per_unit.map_or("stops from middle grey", |_| "cd/m²"), 24.0);
+        let (shape, mut labels) = self.start(
+            "Luminance",
+            nits_per_unit.map_or("stops from middle grey", |_| "cd/m²"),
+            24.0,
+        );
         labels.bar(shape.plot_corner, shape.plot_size, |place| {
             tone.tone_pixel(
-                Vec4::splat(luminance_at((2.0 * f64::from(place) - 1.0) * FALSE_COLOR_STOPS) as f32),
+                Vec4::splat(
+                    luminance_at((2.0 * f64::from(place) - 1.0) * FALSE_COLOR_STOPS) as f32,
+                ),
                 UVec2::ZERO,
             )
             .0
         });
         for stops in (-8..=8).step_by(if nits_per_unit.is_some() { 4 } else { 2 }) {
             let place = 0.5 + 0.5 * stops as f32 / FALSE_COLOR_STOPS as f32;
-            let foot = shape.plot_corner + Vec2::new(place * (shape.plot_size.x - self.scale), shape.plot_size.y);
-            labels.bar(foot, Vec2::new(1.0, 4.0) * self.scale, |_| [QUIET_TEXT, QUIET_TEXT, QUIET_TEXT, 255]);
-            let text =
-                nits_per_unit.map_or_else(|| signed(stops), |nits| significant(nits * luminance_at(stops.into()), 3));
+            let foot = shape.plot_corner
+                + Vec2::new(place * (shape.plot_size.x - self.scale), shape.plot_size.y);
+            labels.bar(foot, Vec2::new(1.0, 4.0) * self.scale, |_| {
+                [QUIET_TEXT, QUIET_TEXT, QUIET_TEXT, 255]
+            });
+            let text = nits_per_unit.map_or_else(
+                || signed(stops),
+                |nits| significant(nits * luminance_at(stops.into()), 3),
+            );
             labels.text(
                 &text,
                 foot + Vec2::new(0.0, 16.0 * self.scale),
@@ -179,26 +258,59 @@ impl Slot {
                 BRIGHT_TEXT,
             );
         }
-        Card { shape, labels: labels.pixels }
+        Card {
+            shape,
+            labels: labels.pixels,
+        }
     }
 
     /// The cards that float over a picture in this slot: histograms along the bottom, a legend at the top.
-    pub fn floating_cards(self, look: &Look, with_histograms: bool, nits_per_unit: Option<f64>) -> Vec<Card> {
+    pub fn floating_cards(
+        self,
+        look: &Look,
+        with_histograms: bool,
+        nits_per_unit: Option<f64>,
+    ) -> Vec<Card> {
         // In a small picture everything shrinks, though not beyond legibility.
-        let scale = self.scale.min(self.size.x / 424.0).min(self.size.y / 260.0).max(0.7);
+        let scale = self
+            .scale
+            .min(self.size.x / 424.0)
+            .min(self.size.y / 260.0)
+            .max(0.7);
         let margin = (10.0 * scale).round();
         let mut cards = Vec::new();
         if with_histograms {
-            let size =
-                Vec2::new(((self.size.x - 3.0 * margin) / 2.0).clamp(100.0, 276.0 * scale), 104.0 * scale).floor();
+            let size = Vec2::new(
+                ((self.size.x - 3.0 * margin) / 2.0).clamp(100.0, 276.0 * scale),
+                104.0 * scale,
+            )
+            .floor();
             let corner = self.corner + Vec2::new(margin, (self.size.y - margin - size.y).max(0.0));
-            cards.push(Slot { corner, size, scale }.original_card(look));
-            cards.push(Slot { corner: corner + Vec2::new(size.x + margin, 0.0), size, scale }.adjusted_card());
+            cards.push(
+                Slot {
+                    corner,
+                    size,
+                    scale,
+                }
+                .original_card(look),
+            );
+            cards.push(
+                Slot {
+                    corner: corner + Vec2::new(size.x + margin, 0.0),
+                    size,
+                    scale,
+                }
+                .adjusted_card(),
+            );
         }
         if look.operator == Operator::FalseColor {
             cards.push(
-                Slot { corner: self.corner + margin, size: LEGEND_SIZE * scale, scale }
-                    .legend_card(look, nits_per_unit),
+                Slot {
+                    corner: self.corner + margin,
+                    size: LEGEND_SIZE * scale,
+                    scale,
+                }
+                .legend_card(look, nits_per_unit),
             );
         }
         cards
@@ -206,20 +318,31 @@ impl Slot {
 }
 
 fn signed(stops: i32) -> String {
-    if stops == 0 { "0".to_owned() } else { format!("{stops:+}") }
+    if stops == 0 {
+        "0".to_owned()
+    } else {
+        format!("{stops:+}")
+    }
 }
 
 /// The luminances, in stops, between which a grey is neither black nor white on the display.
 fn covered_stops(tone: &Tone) -> [f64; 2] {
     if tone.look.operator == Operator::FalseColor {
-        return [-FALSE_COLOR_STOPS, FALSE_COLOR_STOPS].map(|stops| (MIDDLE_GREY / tone.gain).log2() + stops);
+        return [-FALSE_COLOR_STOPS, FALSE_COLOR_STOPS]
+            .map(|stops| (MIDDLE_GREY / tone.gain).log2() + stops);
     }
     [1, 254].map(|code| {
         let (mut below, mut above) = (-126.0_f64, 126.0);
         for _ in 0..16 {
             let middle = (below + above) / 2.0;
-            let green = tone.tone_pixel(Vec4::splat(middle.exp2() as f32), UVec2::ZERO).0[1];
-            if green > code { above = middle } else { below = middle }
+            let green = tone
+                .tone_pixel(Vec4::splat(middle.exp2() as f32), UVec2::ZERO)
+                .0[1];
+            if green > code {
+                above = middle
+            } else {
+                below = middle
+            }
         }
         above
     })

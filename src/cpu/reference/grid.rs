@@ -30,7 +30,11 @@ pub(crate) struct Lattice {
 impl Lattice {
     pub fn new(size: Size) -> Self {
         let cell = size.uvec2().max_element().div_ceil(CELLS);
-        Self { cell, stride: cell.div_ceil(64), nodes: (size.uvec2() / cell + 2).extend(LAYERS) }
+        Self {
+            cell,
+            stride: cell.div_ceil(64),
+            nodes: (size.uvec2() / cell + 2).extend(LAYERS),
+        }
     }
 
     pub fn node_count(self) -> usize {
@@ -43,14 +47,22 @@ impl Lattice {
 
     /// For each sampled pixel: its nearest node, and how far it is above that node's layer in 255ths, plus a half.
     pub fn splat(self, rows: Rows<'_>, geometric_mean: f64) -> Vec<(usize, u32)> {
-        let sampled_rows = rows.each().filter(|row| row.first.is_multiple_of(self.stride));
+        let sampled_rows = rows
+            .each()
+            .filter(|row| row.first.is_multiple_of(self.stride));
         let samples = sampled_rows.flat_map(|row| {
-            row.pixels().zip(0..).step_by(self.stride as usize).filter_map(move |(pixel, x)| {
-                let layer =
-                    (within_reach((measurable(pixel)? / geometric_mean).log2()) + REACH) / STOPS_PER_LAYER + 0.5;
-                let node = ((UVec2::new(x, row.first) + self.cell / 2) / self.cell).extend(layer as u32);
-                Some((self.index(node), (layer.fract() * 255.0 + 0.5) as u32))
-            })
+            row.pixels()
+                .zip(0..)
+                .step_by(self.stride as usize)
+                .filter_map(move |(pixel, x)| {
+                    let layer = (within_reach((measurable(pixel)? / geometric_mean).log2())
+                        + REACH)
+                        / STOPS_PER_LAYER
+                        + 0.5;
+                    let node = ((UVec2::new(x, row.first) + self.cell / 2) / self.cell)
+                        .extend(layer as u32);
+                    Some((self.index(node), (layer.fract() * 255.0 + 0.5) as u32))
+                })
         });
         samples.collect()
     }
@@ -69,17 +81,27 @@ impl Grid {
         let mut nodes: Vec<DVec2> = (0..)
             .zip(sums)
             .map(|(index, &[offsets, count])| {
-                let layers = (f64::from(index % LAYERS) - 0.5) * f64::from(count) + f64::from(offsets) / 255.0;
-                DVec2::new(layers * STOPS_PER_LAYER - REACH * f64::from(count), count.into())
+                let layers = (f64::from(index % LAYERS) - 0.5) * f64::from(count)
+                    + f64::from(offsets) / 255.0;
+                DVec2::new(
+                    layers * STOPS_PER_LAYER - REACH * f64::from(count),
+                    count.into(),
+                )
             })
             .collect();
         for axis in IVec3::AXES {
             let blurred = |index: u32| {
-                let node =
-                    UVec3::new(index / LAYERS % lattice.nodes.x, index / LAYERS / lattice.nodes.x, index % LAYERS);
+                let node = UVec3::new(
+                    index / LAYERS % lattice.nodes.x,
+                    index / LAYERS / lattice.nodes.x,
+                    index % LAYERS,
+                );
                 let tap = |offset: i32| {
                     let neighbour = (node.as_ivec3() + axis * offset).as_uvec3();
-                    neighbour.cmplt(lattice.nodes).all().then(|| nodes[lattice.index(neighbour)] * weight(offset))
+                    neighbour
+                        .cmplt(lattice.nodes)
+                        .all()
+                        .then(|| nodes[lattice.index(neighbour)] * weight(offset))
                 };
                 (-2..=2).filter_map(tap).sum::<DVec2>()
             };
@@ -90,7 +112,8 @@ impl Grid {
 
     /// The mean, in stops, of the nearby pixels that are about as bright as this one.
     pub fn slice(&self, at: UVec2, stops: f64) -> f64 {
-        let place = (at.as_dvec2() / f64::from(self.lattice.cell)).extend((stops + REACH) / STOPS_PER_LAYER);
+        let place = (at.as_dvec2() / f64::from(self.lattice.cell))
+            .extend((stops + REACH) / STOPS_PER_LAYER);
         let corner = place.as_uvec3().min(self.lattice.nodes - 2);
         let beyond = place - corner.as_dvec3();
         // A pixel unlike every sample is its own surroundings.

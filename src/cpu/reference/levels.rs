@@ -42,7 +42,10 @@ pub(crate) fn levels_ratio(intensity: u8, levels: Levels) -> (u32, u32) {
     match (intensity, levels.black()) {
         (0, 0) => (255, levels.white().into()),
         (0, _) => (0, 1),
-        _ => (stretched(intensity, levels), u32::from(levels.white() - levels.black()) * u32::from(intensity)),
+        _ => (
+            stretched(intensity, levels),
+            u32::from(levels.white() - levels.black()) * u32::from(intensity),
+        ),
     }
 }
 
@@ -58,5 +61,6 @@ pub(crate) fn apply_levels_deep(colour: DVec3, levels: Levels) -> DVec3 {
     if intensity <= black {
         return DVec3::ZERO;
     }
-    (colour * (255.0 * (intensity.min(white) - black) / ((white - black) * intensity))).min(DVec3::ONE)
+    (colour * (255.0 * (intensity.min(white) - black) / ((white - black) * intensity)))
+        .min(DVec3::ONE)
 }

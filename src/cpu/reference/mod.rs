@@ -69,7 +69,11 @@ impl Tone {
         };
         Self {
             look,
-            alpha_use: if look.channel == Channel::Alpha { AlphaUse::Opaque } else { alpha_use },
+            alpha_use: if look.channel == Channel::Alpha {
+                AlphaUse::Opaque
+            } else {
+                alpha_use
+            },
             gain: (look.exposure.get().exp2() / anchor).clamp(1.0 / HUGE, HUGE),
             range,
             drago_scale: 0.01 * look.display_max.get() / (range + 1.0).log10(),
@@ -80,7 +84,10 @@ impl Tone {
 
     /// The photographic operator's white point, in scaled luminance.
     pub fn white_point(&self) -> f64 {
-        self.look.white_point.map_or(self.look.key.get() * self.range, |white| white.get()).min(BRIGHTEST)
+        self.look
+            .white_point
+            .map_or(self.look.key.get() * self.range, |white| white.get())
+            .min(BRIGHTEST)
     }
 
     /// The slope of the `drago` transfer's toe is 4.5 times this.
@@ -138,11 +145,17 @@ impl Tone {
     }
 
     pub fn quantize(&self, encoded: DVec3, at: UVec2) -> [u8; 3] {
-        encoded.to_array().map(|value| (255.0 * value + f64::from(self.rounding(at)) / 256.0) as u8)
+        encoded
+            .to_array()
+            .map(|value| (255.0 * value + f64::from(self.rounding(at)) / 256.0) as u8)
     }
 
     pub fn alpha(&self, pixel: Vec4) -> f64 {
-        if self.alpha_use == AlphaUse::Opaque { 1.0 } else { coverage(pixel) }
+        if self.alpha_use == AlphaUse::Opaque {
+            1.0
+        } else {
+            coverage(pixel)
+        }
     }
 
     pub fn alpha_byte(&self, pixel: Vec4) -> u8 {
@@ -153,7 +166,10 @@ impl Tone {
     pub fn tone_pixel(&self, pixel: Vec4, at: UVec2) -> ([u8; 4], u8) {
         let quantized = self.quantize(self.encode(pixel, at), at);
         let [r, g, b] = levels::apply_levels(quantized, self.look.levels);
-        ([r, g, b, self.alpha_byte(pixel)], levels::intensity(quantized))
+        (
+            [r, g, b, self.alpha_byte(pixel)],
+            levels::intensity(quantized),
+        )
     }
 
     /// Writes 8-bit RGBA and counts intensities.
@@ -169,15 +185,22 @@ impl Tone {
     pub fn tone_rows_deep(&self, rows: Rows<'_>, out: &mut [[u16; 4]], counts: &mut [u32; 256]) {
         for ((pixel, at), out) in placed(rows).zip(out) {
             let encoded = self.encode(pixel, at);
-            let levelled = levels::apply_levels_deep(encoded, self.look.levels).extend(self.alpha(pixel));
-            *out = levelled.to_array().map(|value| (65535.0 * value + 0.5) as u16);
+            let levelled =
+                levels::apply_levels_deep(encoded, self.look.levels).extend(self.alpha(pixel));
+            *out = levelled
+                .to_array()
+                .map(|value| (65535.0 * value + 0.5) as u16);
             counts[usize::from(levels::intensity(self.quantize(encoded, at)))] += 1;
         }
     }
 }
 
 fn placed(rows: Rows<'_>) -> impl Iterator<Item = (Vec4, UVec2)> {
-    rows.each().flat_map(|row| row.pixels().zip(0..).map(move |(pixel, x)| (pixel, UVec2::new(x, row.first))))
+    rows.each().flat_map(|row| {
+        row.pixels()
+            .zip(0..)
+            .map(move |(pixel, x)| (pixel, UVec2::new(x, row.first)))
+    })
 }
 
 /// NaN and negative values count as 0, and infinity as very bright.
@@ -203,7 +226,10 @@ fn select_channel(pixel: Vec4, channel: Channel) -> DVec3 {
         Channel::Alpha => DVec3::splat(displayable(pixel.w.into())),
         Channel::Luminance => DVec3::splat(luminance(colour)),
         Channel::Signed => {
-            let (positive, negative) = (colour.element_sum() / 3.0, displayable_colour(-pixel).element_sum() / 3.0);
+            let (positive, negative) = (
+                colour.element_sum() / 3.0,
+                displayable_colour(-pixel).element_sum() / 3.0,
+            );
             DVec3::new(positive, 0.25 * (positive + negative), negative)
         }
     }
@@ -212,5 +238,7 @@ fn select_channel(pixel: Vec4, channel: Channel) -> DVec3 {
 /// Fixed noise in 0..256: Roberts's R2 sequence, which spreads evenly over any small patch.
 #[inline]
 fn dither(at: UVec2) -> u32 {
-    at.x.wrapping_mul(3_242_174_889).wrapping_add(at.y.wrapping_mul(2_447_445_414)) >> 24
+    at.x.wrapping_mul(3_242_174_889)
+        .wrapping_add(at.y.wrapping_mul(2_447_445_414))
+        >> 24
 }

@@ -83,16 +83,25 @@ fn agx_contrast(v: f64) -> f64 {
         // The fit ends at 0.9986, which would leave white at 254.
         return 1.001;
     }
-    [15.5, -40.14, 31.96, -6.868, 0.4298, 0.1191, -0.00232].iter().fold(0.0, |sum, coefficient| sum * x + coefficient)
+    [15.5, -40.14, 31.96, -6.868, 0.4298, 0.1191, -0.00232]
+        .iter()
+        .fold(0.0, |sum, coefficient| sum * x + coefficient)
 }
 
 fn agx(colour: DVec3, _: UVec2, _: &Tone) -> DVec3 {
-    REC_2020_TO_709 * (AGX_OUTSET * (AGX_INSET * colour).map(agx_contrast)).max(DVec3::ZERO).powf(2.2)
+    REC_2020_TO_709
+        * (AGX_OUTSET * (AGX_INSET * colour).map(agx_contrast))
+            .max(DVec3::ZERO)
+            .powf(2.2)
 }
 
 fn neutral(colour: DVec3, _: UVec2, _: &Tone) -> DVec3 {
     let lowest = colour.min_element();
-    let colour = if lowest < 0.08 { colour - lowest + 6.25 * lowest * lowest } else { colour - 0.04 };
+    let colour = if lowest < 0.08 {
+        colour - lowest + 6.25 * lowest * lowest
+    } else {
+        colour - 0.04
+    };
     let peak = colour.max_element();
     if peak < 0.76 {
         return colour;
@@ -104,9 +113,14 @@ fn neutral(colour: DVec3, _: UVec2, _: &Tone) -> DVec3 {
 
 fn local(colour: DVec3, at: UVec2, tone: &Tone) -> DVec3 {
     let stops = super::grid::within_reach(luminance(colour).log2() - tone.look.exposure.get());
-    let surroundings = tone.grid.as_ref().map_or(stops, |grid| grid.slice(at, stops));
+    let surroundings = tone
+        .grid
+        .as_ref()
+        .map_or(stops, |grid| grid.slice(at, stops));
     let gain = tone.look.key.get() * (-tone.look.strength.get() * surroundings).exp2();
-    (colour * gain).min(DVec3::splat(super::BRIGHTEST)).map(aces)
+    (colour * gain)
+        .min(DVec3::splat(super::BRIGHTEST))
+        .map(aces)
 }
 
 /// The false-colour scale reaches this many stops to either side of middle grey.
@@ -117,14 +131,22 @@ pub(crate) const COLOR_MAP_KNOTS: usize = 33;
 /// The inferno colour map, display-encoded.
 pub(crate) static COLOR_MAP: LazyLock<[DVec3; COLOR_MAP_KNOTS]> = LazyLock::new(|| {
     std::array::from_fn(|knot| {
-        DVec3::from(colorous::INFERNO.eval_rational(knot, COLOR_MAP_KNOTS).as_array().map(f64::from)) + 0.5
+        DVec3::from(
+            colorous::INFERNO
+                .eval_rational(knot, COLOR_MAP_KNOTS)
+                .as_array()
+                .map(f64::from),
+        ) + 0.5
     })
     .map(|colour| colour / 255.0)
 });
 
 fn false_color(colour: DVec3, _: UVec2, _: &Tone) -> DVec3 {
     let stops = (luminance(colour) / MIDDLE_GREY).log2();
-    let place = (0.5 + 0.5 * stops / FALSE_COLOR_STOPS).clamp(0.0, 1.0) * (COLOR_MAP_KNOTS - 1) as f64;
+    let place =
+        (0.5 + 0.5 * stops / FALSE_COLOR_STOPS).clamp(0.0, 1.0) * (COLOR_MAP_KNOTS - 1) as f64;
     let knot = (place as usize).min(COLOR_MAP_KNOTS - 2);
-    COLOR_MAP[knot].lerp(COLOR_MAP[knot + 1], place - knot as f64).powf(2.2)
+    COLOR_MAP[knot]
+        .lerp(COLOR_MAP[knot + 1], place - knot as f64)
+        .powf(2.2)
 }

@@ -37,7 +37,10 @@ pub(crate) fn bin_to_stops(bin: f64) -> f64 {
 
 impl Statistics {
     pub fn measure(rows: Rows<'_>) -> Self {
-        let mut statistics = Self { scene_histogram: vec![0; SCENE_BINS], ..Self::default() };
+        let mut statistics = Self {
+            scene_histogram: vec![0; SCENE_BINS],
+            ..Self::default()
+        };
         for y in rows.pixels().filter_map(measurable) {
             statistics.count += 1;
             statistics.log2_sum += y.log2();
@@ -51,8 +54,14 @@ impl Statistics {
         self.count += other.count;
         self.log2_sum += other.log2_sum;
         self.brightest = self.brightest.max(other.brightest);
-        self.scene_histogram.resize(self.scene_histogram.len().max(other.scene_histogram.len()), 0);
-        self.scene_histogram.iter_mut().zip(&other.scene_histogram).for_each(|(sum, count)| *sum += count);
+        self.scene_histogram.resize(
+            self.scene_histogram.len().max(other.scene_histogram.len()),
+            0,
+        );
+        self.scene_histogram
+            .iter_mut()
+            .zip(&other.scene_histogram)
+            .for_each(|(sum, count)| *sum += count);
     }
 
     /// 1 for an all-black picture.

@@ -16,14 +16,23 @@ pub(super) fn primaries(c: Chromaticities) -> Primaries {
 }
 
 pub(super) fn metadata(header: &Header) -> Metadata {
-    let describe = |(name, value): (&[u8], _)| Some((String::from_utf8_lossy(name).into_owned(), value_text(&value)?));
+    let describe = |(name, value): (&[u8], _)| {
+        Some((
+            String::from_utf8_lossy(name).into_owned(),
+            value_text(&value)?,
+        ))
+    };
     let mut attributes: Vec<_> = header.all_named_attributes().filter_map(describe).collect();
     attributes.sort();
     let environment = header.own_attributes.environment_map.map(|map| match map {
         EnvironmentMap::LatitudeLongitude => EnvironmentTag::LatLong,
         EnvironmentMap::Cube => EnvironmentTag::Cube,
     });
-    Metadata { attributes, environment, ..Metadata::default() }
+    Metadata {
+        attributes,
+        environment,
+        ..Metadata::default()
+    }
 }
 
 fn value_text(value: &AttributeValue) -> Option<String> {
@@ -38,15 +47,28 @@ fn value_text(value: &AttributeValue) -> Option<String> {
         Value::Rational((numerator, denominator)) => format!("{numerator}/{denominator}"),
         Value::IntVec2(v) => format!("{} {}", v.0, v.1),
         Value::FloatVec2(v) => format!("{} {}", v.0, v.1),
-        Value::IntegerBounds(b) => format!("{}x{} at {},{}", b.size.0, b.size.1, b.position.0, b.position.1),
-        Value::Chromaticities(c) => [c.red, c.green, c.blue, c.white].map(|xy| format!("{} {}", xy.0, xy.1)).join(", "),
-        Value::Compression(compression) => compression.to_string().trim_end_matches(" compression").to_owned(),
+        Value::IntegerBounds(b) => format!(
+            "{}x{} at {},{}",
+            b.size.0, b.size.1, b.position.0, b.position.1
+        ),
+        Value::Chromaticities(c) => [c.red, c.green, c.blue, c.white]
+            .map(|xy| format!("{} {}", xy.0, xy.1))
+            .join(", "),
+        Value::Compression(compression) => compression
+            .to_string()
+            .trim_end_matches(" compression")
+            .to_owned(),
         Value::LineOrder(order) => format!("{order:?}"),
         Value::EnvironmentMap(map) => format!("{map:?}"),
         Value::Matrix3x3(matrix) => format!("{matrix:?}"),
         Value::Matrix4x4(matrix) => format!("{matrix:?}"),
-        Value::TileDescription(tiles) => format!("{}x{}, {:?}", tiles.tile_size.0, tiles.tile_size.1, tiles.level_mode),
-        Value::Bytes { bytes, .. } | Value::Custom { bytes, .. } => format!("{} bytes", bytes.len()),
+        Value::TileDescription(tiles) => format!(
+            "{}x{}, {:?}",
+            tiles.tile_size.0, tiles.tile_size.1, tiles.level_mode
+        ),
+        Value::Bytes { bytes, .. } | Value::Custom { bytes, .. } => {
+            format!("{} bytes", bytes.len())
+        }
         other => format!("{other:?}"),
     })
 }

@@ -35,7 +35,11 @@ pub(crate) struct Group {
 
 /// The channel names of each model. Two of the three make a layer.
 const MODELS: [(Model, &str, [&[&str]; 3]); 4] = [
-    (Model::Rgb, "RGB", [&["r", "red"], &["g", "green"], &["b", "blue"]]),
+    (
+        Model::Rgb,
+        "RGB",
+        [&["r", "red"], &["g", "green"], &["b", "blue"]],
+    ),
     (Model::LuminanceChroma, "YC", [&["y"], &["ry"], &["by"]]),
     (Model::Vector, "XYZ", [&["x"], &["y"], &["z"]]),
     (Model::Vector, "UV", [&["u"], &["v"], &["w"]]),
@@ -55,14 +59,30 @@ fn qualified(part: &Part, name: &str) -> String {
 }
 
 fn rank(model: Model, prefix: &str, name: &str) -> u8 {
-    let says =
-        |words: &[&str]| name.split(['.', '_']).any(|piece| words.iter().any(|word| piece.eq_ignore_ascii_case(word)));
-    let is_data = ["crypto", "mask"].iter().any(|word| name.to_ascii_lowercase().contains(word))
-        || says(&["normal", "normals", "n", "p", "position", "depth", "z", "albedo"]);
+    let says = |words: &[&str]| {
+        name.split(['.', '_'])
+            .any(|piece| words.iter().any(|word| piece.eq_ignore_ascii_case(word)))
+    };
+    let is_data = ["crypto", "mask"]
+        .iter()
+        .any(|word| name.to_ascii_lowercase().contains(word))
+        || says(&[
+            "normal", "normals", "n", "p", "position", "depth", "z", "albedo",
+        ]);
     match model {
         Model::Rgb | Model::LuminanceChroma if prefix.is_empty() && !is_data => 0,
         Model::Rgb | Model::LuminanceChroma
-            if says(&["combined", "color", "colour", "beauty", "rgb", "rgba", "image", "finalimage", "ci"]) =>
+            if says(&[
+                "combined",
+                "color",
+                "colour",
+                "beauty",
+                "rgb",
+                "rgba",
+                "image",
+                "finalimage",
+                "ci",
+            ]) =>
         {
             1
         }
@@ -73,24 +93,55 @@ fn rank(model: Model, prefix: &str, name: &str) -> u8 {
     }
 }
 
-fn group(parts: &[Part], part: usize, model: Model, name: String, prefix: &str, slots: [Option<usize>; 4]) -> Group {
-    let mut channels: Vec<_> = slots.iter().flatten().map(|&index| parts[part].channels[index].clone()).collect();
+fn group(
+    parts: &[Part],
+    part: usize,
+    model: Model,
+    name: String,
+    prefix: &str,
+    slots: [Option<usize>; 4],
+) -> Group {
+    let mut channels: Vec<_> = slots
+        .iter()
+        .flatten()
+        .map(|&index| parts[part].channels[index].clone())
+        .collect();
     channels.dedup();
-    Group { rank: rank(model, prefix, &name), layer: Layer { name, channels }, part, model, slots }
+    Group {
+        rank: rank(model, prefix, &name),
+        layer: Layer { name, channels },
+        part,
+        model,
+        slots,
+    }
 }
 
 fn grey(parts: &[Part], part: usize, channel: usize, alpha: Option<usize>) -> Group {
     let name = qualified(&parts[part], &parts[part].channels[channel]);
-    group(parts, part, Model::Grey, name, "", [Some(channel), Some(channel), Some(channel), alpha])
+    group(
+        parts,
+        part,
+        Model::Grey,
+        name,
+        "",
+        [Some(channel), Some(channel), Some(channel), alpha],
+    )
 }
 
 /// The layers among channels that share a prefix.
-fn groups_with_prefix(parts: &[Part], part: usize, prefix: &str, mut free: Vec<usize>) -> Vec<Group> {
+fn groups_with_prefix(
+    parts: &[Part],
+    part: usize,
+    prefix: &str,
+    mut free: Vec<usize>,
+) -> Vec<Group> {
     let channels = &parts[part].channels;
     let find = |free: &[usize], names: &[&str]| {
-        free.iter()
-            .copied()
-            .find(|&index| names.iter().any(|name| split(&channels[index]).1.eq_ignore_ascii_case(name)))
+        free.iter().copied().find(|&index| {
+            names
+                .iter()
+                .any(|name| split(&channels[index]).1.eq_ignore_ascii_case(name))
+        })
     };
     let mut groups = Vec::new();
     let mut alpha = find(&free, &["a", "alpha"]);
@@ -99,16 +150,29 @@ fn groups_with_prefix(parts: &[Part], part: usize, prefix: &str, mut free: Vec<u
         // Y and Z are more likely luminance and depth than two thirds of a vector.
         if [r, g, b].iter().flatten().count() >= 2 && (model == Model::Rgb || r.is_some()) {
             let slots = [r, g, b, alpha.take_if(|_| model != Model::Vector)];
-            let name = Some(qualified(&parts[part], prefix)).filter(|name| groups.is_empty() && !name.is_empty());
-            let name =
-                name.unwrap_or_else(|| qualified(&parts[part], format!("{prefix}.{letters}").trim_start_matches('.')));
+            let name = Some(qualified(&parts[part], prefix))
+                .filter(|name| groups.is_empty() && !name.is_empty());
+            let name = name.unwrap_or_else(|| {
+                qualified(
+                    &parts[part],
+                    format!("{prefix}.{letters}").trim_start_matches('.'),
+                )
+            });
             groups.push(group(parts, part, model, name, prefix, slots));
             free.retain(|&index| !slots.contains(&Some(index)));
         }
     }
     let luminance = find(&free, &["y"]);
-    for index in free.into_iter().filter(|&index| luminance.is_none() || Some(index) != alpha) {
-        groups.push(grey(parts, part, index, alpha.filter(|_| Some(index) == luminance)));
+    for index in free
+        .into_iter()
+        .filter(|&index| luminance.is_none() || Some(index) != alpha)
+    {
+        groups.push(grey(
+            parts,
+            part,
+            index,
+            alpha.filter(|_| Some(index) == luminance),
+        ));
     }
     groups
 }
@@ -124,7 +188,9 @@ pub(crate) fn groups(parts: &[Part]) -> Vec<Group> {
         let mut by_prefix: Vec<_> = by_prefix.into_iter().collect();
         by_prefix.sort_by_key(|(_, channels)| channels[0]);
         groups.extend(
-            by_prefix.into_iter().flat_map(|(prefix, channels)| groups_with_prefix(parts, index, prefix, channels)),
+            by_prefix
+                .into_iter()
+                .flat_map(|(prefix, channels)| groups_with_prefix(parts, index, prefix, channels)),
         );
     }
     let mut taken = HashSet::new();
@@ -141,16 +207,26 @@ pub(crate) fn choose(parts: &[Part], wanted: Option<&str>) -> Result<(Vec<Group>
     let mut groups = groups(parts);
     let Some(wanted) = wanted else {
         let best = (0..groups.len()).min_by_key(|&index| groups[index].rank);
-        return Ok((groups, best.ok_or_else(|| Error::invalid("the picture has no channels"))?));
+        return Ok((
+            groups,
+            best.ok_or_else(|| Error::invalid("the picture has no channels"))?,
+        ));
     };
-    let index = find_layer(groups.iter().map(|group| group.layer.name.as_str()), wanted).or_else(|error| {
-        let found = parts.iter().enumerate().find_map(|(index, part)| {
-            Some((index, part.channels.iter().position(|name| name == wanted || qualified(part, name) == wanted)?))
-        });
-        let (part, channel) = found.ok_or(error)?;
-        groups.push(grey(parts, part, channel, None));
-        Ok::<_, Error>(groups.len() - 1)
-    })?;
+    let index = find_layer(groups.iter().map(|group| group.layer.name.as_str()), wanted).or_else(
+        |error| {
+            let found = parts.iter().enumerate().find_map(|(index, part)| {
+                Some((
+                    index,
+                    part.channels
+                        .iter()
+                        .position(|name| name == wanted || qualified(part, name) == wanted)?,
+                ))
+            });
+            let (part, channel) = found.ok_or(error)?;
+            groups.push(grey(parts, part, channel, None));
+            Ok::<_, Error>(groups.len() - 1)
+        },
+    )?;
     Ok((groups, index))
 }
 
@@ -159,7 +235,10 @@ mod tests {
     use super::*;
 
     fn shown(channels: &str, wanted: Option<&str>) -> Result<String> {
-        let parts = [Part { name: String::new(), channels: channels.split(' ').map(String::from).collect() }];
+        let parts = [Part {
+            name: String::new(),
+            channels: channels.split(' ').map(String::from).collect(),
+        }];
         choose(&parts, wanted).map(|(groups, index)| groups[index].layer.channels.join(" "))
     }
 
@@ -167,9 +246,18 @@ mod tests {
     fn the_default_is_the_layer_a_user_expects() {
         for (channels, expected) in [
             ("A B G R Z N.X N.Y", "R G B A"),
-            ("V.AO.B V.AO.G V.AO.R V.Combined.B V.Combined.G V.Combined.R", "V.Combined.R V.Combined.G V.Combined.B"),
-            ("Depth.V diffuse.blue diffuse.green diffuse.red", "diffuse.red diffuse.green diffuse.blue"),
-            ("ActorMask.G ActorMask.R FinalImage.G FinalImage.R", "FinalImage.R FinalImage.G"),
+            (
+                "V.AO.B V.AO.G V.AO.R V.Combined.B V.Combined.G V.Combined.R",
+                "V.Combined.R V.Combined.G V.Combined.B",
+            ),
+            (
+                "Depth.V diffuse.blue diffuse.green diffuse.red",
+                "diffuse.red diffuse.green diffuse.blue",
+            ),
+            (
+                "ActorMask.G ActorMask.R FinalImage.G FinalImage.R",
+                "FinalImage.R FinalImage.G",
+            ),
             (".B .G .R", ".R .G .B"),
             ("b g r", "r g b"),
             ("A Y Z", "Y A"),

@@ -30,17 +30,30 @@ pub(super) fn read(reader: &mut impl BufRead) -> Result<(Description, Orientatio
     };
     // Without a signature, a header that makes no sense is just some other text file.
     let (size, orientation) = parse().map_err(|error| if signed { error } else { foreign() })?;
-    let metadata = Metadata { radiance: Some(header.variables), ..header.metadata };
-    Ok((Description { metadata, ..Description::new(size, header.encoding) }, orientation))
+    let metadata = Metadata {
+        radiance: Some(header.variables),
+        ..header.metadata
+    };
+    Ok((
+        Description {
+            metadata,
+            ..Description::new(size, header.encoding)
+        },
+        orientation,
+    ))
 }
 
 fn read_line(reader: &mut std::io::Take<&mut impl BufRead>) -> Result<String> {
     let mut line = Vec::new();
     reader.read_until(b'\n', &mut line)?;
     match line.last() {
-        Some(b'\n') => Ok(String::from_utf8_lossy(&line).trim_end_matches(['\r', '\n']).to_owned()),
+        Some(b'\n') => Ok(String::from_utf8_lossy(&line)
+            .trim_end_matches(['\r', '\n'])
+            .to_owned()),
         _ if reader.limit() == 0 => Err(Error::limit("the header is longer than the 4 MiB limit")),
-        _ => Err(Error::invalid("the file is cut off in its header, or lacks the blank line that ends it")),
+        _ => Err(Error::invalid(
+            "the file is cut off in its header, or lacks the blank line that ends it",
+        )),
     }
 }
 
@@ -53,7 +66,9 @@ struct Header {
 impl Header {
     fn take_line(&mut self, line: &str) -> Result<()> {
         // An indented line is the history of an input file; its name then matches nothing here.
-        let (name, value) = line.split_once('=').map_or(("", line), |(name, value)| (name, value.trim()));
+        let (name, value) = line
+            .split_once('=')
+            .map_or(("", line), |(name, value)| (name, value.trim()));
         let variables = &mut self.variables;
         match (name, factors(value).as_deref()) {
             ("FORMAT", _) => {
@@ -69,12 +84,18 @@ impl Header {
                 variables.is_photometric = self.encoding == Encoding::Xyze;
                 self.metadata.add(name, value);
             }
-            ("EXPOSURE", Some(&[factor])) => variables.exposure = Some(times(variables.exposure, factor)),
-            ("PIXASPECT", Some(&[factor])) => variables.pixel_aspect = Some(times(variables.pixel_aspect, factor)),
+            ("EXPOSURE", Some(&[factor])) => {
+                variables.exposure = Some(times(variables.exposure, factor))
+            }
+            ("PIXASPECT", Some(&[factor])) => {
+                variables.pixel_aspect = Some(times(variables.pixel_aspect, factor))
+            }
             ("COLORCORR", Some(&[r, g, b])) => {
                 let so_far = variables.colour_correction;
-                variables.colour_correction =
-                    Some([(0, r), (1, g), (2, b)].map(|(c, factor)| times(so_far.map(|all| all[c]), factor)));
+                variables.colour_correction = Some(
+                    [(0, r), (1, g), (2, b)]
+                        .map(|(c, factor)| times(so_far.map(|all| all[c]), factor)),
+                );
             }
             ("PRIMARIES", _) => variables.primaries = Some(value.to_owned()),
             // Later view options add to earlier ones.
@@ -93,13 +114,17 @@ impl Header {
 }
 
 fn factors(text: &str) -> Option<Vec<f64>> {
-    text.split_whitespace().map(|word| word.parse().ok()).collect()
+    text.split_whitespace()
+        .map(|word| word.parse().ok())
+        .collect()
 }
 
 /// Repeated lines multiply. Some writers put 0 where they mean 1.
 fn times(so_far: Option<f64>, factor: f64) -> f64 {
     let so_far = so_far.unwrap_or(1.0);
-    Some(so_far * factor).filter(|product| product.is_normal() && *product > 0.0).unwrap_or(so_far)
+    Some(so_far * factor)
+        .filter(|product| product.is_normal() && *product > 0.0)
+        .unwrap_or(so_far)
 }
 
 fn resolution(line: &str) -> Result<(Size, Orientation)> {
@@ -107,13 +132,26 @@ fn resolution(line: &str) -> Result<(Size, Orientation)> {
         let packed: String = line.split_whitespace().collect();
         let (outer, inner) = packed.split_at_checked(packed.rfind(['+', '-'])?)?;
         let axis = |text: &'_ str| {
-            text.split_at_checked(2).and_then(|(name, count)| Some((name.to_owned(), count.parse::<u64>().ok()?)))
+            text.split_at_checked(2)
+                .and_then(|(name, count)| Some((name.to_owned(), count.parse::<u64>().ok()?)))
         };
         let ((outer, rows), (inner, columns)) = (axis(outer)?, axis(inner)?);
         let transposed = outer.ends_with('X');
-        let (x, y) = if transposed { (outer, inner) } else { (inner, outer) };
-        let orientation = Orientation { transposed, right_to_left: x == "-X", bottom_to_top: y == "+Y" };
-        (matches!(&*x, "+X" | "-X") && matches!(&*y, "+Y" | "-Y")).then_some((columns, rows, orientation))
+        let (x, y) = if transposed {
+            (outer, inner)
+        } else {
+            (inner, outer)
+        };
+        let orientation = Orientation {
+            transposed,
+            right_to_left: x == "-X",
+            bottom_to_top: y == "+Y",
+        };
+        (matches!(&*x, "+X" | "-X") && matches!(&*y, "+Y" | "-Y")).then_some((
+            columns,
+            rows,
+            orientation,
+        ))
     };
     let (columns, rows, orientation) = parse().ok_or_else(|| {
         Error::invalid(format!(
@@ -124,7 +162,11 @@ fn resolution(line: &str) -> Result<(Size, Orientation)> {
     Ok((Size::claimed(columns, rows)?, orientation))
 }
 
-pub(super) fn write(description: &Description, encoding: Encoding, out: &mut dyn Write) -> Result<()> {
+pub(super) fn write(
+    description: &Description,
+    encoding: Encoding,
+    out: &mut dyn Write,
+) -> Result<()> {
     writeln!(out, "#?RADIANCE")?;
     for (name, value) in description
         .metadata
@@ -132,9 +174,26 @@ pub(super) fn write(description: &Description, encoding: Encoding, out: &mut dyn
         .iter()
         .flat_map(|variables| variables.in_unit(encoding == Encoding::Xyze).entries())
     {
-        writeln!(out, "{name}={}{value}", if matches!(name, "VIEW" | "PRIMARIES") { " " } else { "" })?;
+        writeln!(
+            out,
+            "{name}={}{value}",
+            if matches!(name, "VIEW" | "PRIMARIES") {
+                " "
+            } else {
+                ""
+            }
+        )?;
     }
-    let format = if encoding == Encoding::Xyze { "xyze" } else { "rgbe" };
+    let format = if encoding == Encoding::Xyze {
+        "xyze"
+    } else {
+        "rgbe"
+    };
     let size = description.size;
-    Ok(write!(out, "FORMAT=32-bit_rle_{format}\n\n-Y {} +X {}\n", size.height(), size.width())?)
+    Ok(write!(
+        out,
+        "FORMAT=32-bit_rle_{format}\n\n-Y {} +X {}\n",
+        size.height(),
+        size.width()
+    )?)
 }

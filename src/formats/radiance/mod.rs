@@ -18,7 +18,10 @@ use std::io::Write;
 pub(super) fn open(mut input: Input) -> Result<Decoded> {
     let (description, orientation) = header::read(&mut input.reader)?;
     let (stored, present) = (description.size, input.remaining()?);
-    stored.require_bytes(u64::from(stored.height()) * scanline::fewest_bytes(stored.width()), present)?;
+    stored.require_bytes(
+        u64::from(stored.height()) * scanline::fewest_bytes(stored.width()),
+        present,
+    )?;
     let scanlines = ScanlineReader::new(stored, present);
     let reader = PackedReader::new(description, input, Some(scanlines))?;
     if orientation == Orientation::default() {
@@ -36,7 +39,9 @@ pub(super) fn pack_row(row: Rows<'_>, target: Encoding) -> Cow<'_, [u32]> {
         return row.words.into();
     }
     let mut words = vec![0; row.pixel_count()];
-    row.pixels().zip(words.chunks_exact_mut(1)).for_each(|(pixel, word)| target.encode(pixel, word));
+    row.pixels()
+        .zip(words.chunks_exact_mut(1))
+        .for_each(|(pixel, word)| target.encode(pixel, word));
     words.into()
 }
 
@@ -44,7 +49,10 @@ pub(super) fn write(image: &Image, encoding: Encoding, out: &mut dyn Write) -> R
     header::write(&image.description, encoding, out)?;
     let rows: Vec<_> = image.rows(0..image.size().height()).each().collect();
     for batch in rows.chunks(256) {
-        let encoded: Vec<_> = batch.par_iter().map(|&row| scanline::encode(&pack_row(row, encoding))).collect();
+        let encoded: Vec<_> = batch
+            .par_iter()
+            .map(|&row| scanline::encode(&pack_row(row, encoding)))
+            .collect();
         encoded.iter().try_for_each(|bytes| out.write_all(bytes))?;
     }
     Ok(())

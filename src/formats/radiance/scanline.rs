@@ -47,19 +47,22 @@ impl ScanlineReader {
     pub fn read(&mut self, reader: &mut impl Read, row: &mut [u32]) -> Result<()> {
         self.refill(reader, longest_line(row.len()))?;
         let (padded, present) = (&self.window[self.start..], self.end - self.start);
-        let old_style = |row: &mut [u32]| decode_old_style(&padded[..present], self.previous_pixel, row);
+        let old_style =
+            |row: &mut [u32]| decode_old_style(&padded[..present], self.previous_pixel, row);
         // A flat line may start with 2, 2 too; only the width after them makes it new-style.
-        let used =
-            if NEW_STYLE_WIDTHS.contains(&row.len()) && padded[..present].starts_with(&new_style_marker(row.len())) {
-                match decode_new_style(padded, present, &mut self.planes, row) {
-                    Err(_) if self.has_flat_length => old_style(row),
-                    outcome => outcome,
-                }
-            } else {
-                old_style(row)
-            };
+        let used = if NEW_STYLE_WIDTHS.contains(&row.len())
+            && padded[..present].starts_with(&new_style_marker(row.len()))
+        {
+            match decode_new_style(padded, present, &mut self.planes, row) {
+                Err(_) if self.has_flat_length => old_style(row),
+                outcome => outcome,
+            }
+        } else {
+            old_style(row)
+        };
         self.row += 1;
-        self.start += used.map_err(|cause| Error::invalid(format!("{cause} (scanline {})", self.row)))?;
+        self.start +=
+            used.map_err(|cause| Error::invalid(format!("{cause} (scanline {})", self.row)))?;
         self.previous_pixel = row.last().copied();
         Ok(())
     }
@@ -97,13 +100,22 @@ const EMPTY_RUN: &str = "a run has zero length";
 const LONG_RUN: &str = "a run goes past the end of its line";
 
 /// Gives the number of bytes used. `padded` has `present` real bytes, then at least a block of slack.
-fn decode_new_style(padded: &[u8], present: usize, planes: &mut [u8], row: &mut [u32]) -> Result<usize, &'static str> {
+fn decode_new_style(
+    padded: &[u8],
+    present: usize,
+    planes: &mut [u8],
+    row: &mut [u32],
+) -> Result<usize, &'static str> {
     let width = row.len();
     let (mut from, mut to) = (4, 0);
     for plane_end in [width, 2 * width, 3 * width, 4 * width] {
         while to < plane_end {
             if from + 2 > present {
-                return Err(if from < present && padded[from] == 0 { EMPTY_RUN } else { CUT_OFF });
+                return Err(if from < present && padded[from] == 0 {
+                    EMPTY_RUN
+                } else {
+                    CUT_OFF
+                });
             }
             let code = usize::from(padded[from]);
             let block = &mut planes[to..to + BLOCK];
@@ -132,7 +144,11 @@ fn decode_new_style(padded: &[u8], present: usize, planes: &mut [u8], row: &mut 
 }
 
 /// Flat pixels, among which 1, 1, 1, n repeats the last one. Markers in a row hold ever higher bytes of the count.
-fn decode_old_style(bytes: &[u8], mut previous: Option<u32>, row: &mut [u32]) -> Result<usize, &'static str> {
+fn decode_old_style(
+    bytes: &[u8],
+    mut previous: Option<u32>,
+    row: &mut [u32],
+) -> Result<usize, &'static str> {
     let (mut x, mut used, mut shift, mut owes_count) = (0, 0, 0, false);
     while x < row.len() {
         let pixel = *bytes[used..].first_chunk::<4>().ok_or(CUT_OFF)?;
@@ -142,8 +158,15 @@ fn decode_old_style(bytes: &[u8], mut previous: Option<u32>, row: &mut [u32]) ->
                 return Err(if count == 0 { EMPTY_RUN } else { LONG_RUN });
             }
             let length = usize::from(count) << shift;
-            row[x..].get_mut(..length).ok_or(LONG_RUN)?.fill(previous.ok_or("a run has no pixel to repeat")?);
-            (x, shift, owes_count) = (x + length, shift + 8, count == 0 && (shift == 0 || owes_count));
+            row[x..]
+                .get_mut(..length)
+                .ok_or(LONG_RUN)?
+                .fill(previous.ok_or("a run has no pixel to repeat")?);
+            (x, shift, owes_count) = (
+                x + length,
+                shift + 8,
+                count == 0 && (shift == 0 || owes_count),
+            );
         } else if owes_count {
             return Err(EMPTY_RUN);
         } else {
@@ -184,7 +207,10 @@ fn encode_plane(plane: &[u8], out: &mut Vec<u8>) {
         // A shorter run costs more than it saves.
         if run.len() >= 4 {
             literals(&plane[written..at], out);
-            out.extend(run.chunks(127).flat_map(|part| [128 + part.len() as u8, part[0]]));
+            out.extend(
+                run.chunks(127)
+                    .flat_map(|part| [128 + part.len() as u8, part[0]]),
+            );
             written = at + run.len();
         }
         at += run.len();

@@ -13,7 +13,10 @@ pub(super) fn read(input: &mut Input, chunks: &Chunks, has_colour: bool) -> Resu
     // Two bytes of code give at most 129 of a plane.
     size.require_bytes(size.pixels() as u64 * planes * 2 / 129, input.length)?;
     let metadata = Metadata::with_channels(if has_colour { "RGB" } else { "Y" });
-    let mut image = Image::zeroed(Description { metadata, ..Description::new(size, Encoding::Float) })?;
+    let mut image = Image::zeroed(Description {
+        metadata,
+        ..Description::new(size, Encoding::Float)
+    })?;
     let mut codes = vec![0; chunk.width() as usize];
     for ((left, top), &(start, length)) in chunks.corners().zip(&chunks.ranges) {
         let bytes = input.read_range(start, length)?;
@@ -22,8 +25,15 @@ pub(super) fn read(input: &mut Input, chunks: &Chunks, has_colour: bool) -> Resu
             codes.fill(0);
             (0..planes).try_for_each(|_| shift_in_plane(&mut rest, &mut codes))?;
             for (x, &code) in (left..size.width()).zip(&codes) {
-                let colour = if has_colour { colour(code) } else { DVec3::splat(luminance(code)) };
-                Encoding::Float.encode(colour.as_vec3().extend(1.0), &mut image.words[size.index(x, y) * 4..][..4]);
+                let colour = if has_colour {
+                    colour(code)
+                } else {
+                    DVec3::splat(luminance(code))
+                };
+                Encoding::Float.encode(
+                    colour.as_vec3().extend(1.0),
+                    &mut image.words[size.index(x, y) * 4..][..4],
+                );
             }
         }
     }
@@ -34,11 +44,18 @@ pub(super) fn read(input: &mut Input, chunks: &Chunks, has_colour: bool) -> Resu
 fn shift_in_plane(bytes: &mut &[u8], mut codes: &mut [u32]) -> Result<()> {
     while !codes.is_empty() {
         let header = usize::from(*bytes.split_off_first().ok_or_else(Error::cut_off)?);
-        let (count, stored) = if header >= 128 { (header - 126, 1) } else { (header, header) };
+        let (count, stored) = if header >= 128 {
+            (header - 126, 1)
+        } else {
+            (header, header)
+        };
         let values = bytes.split_off(..stored).ok_or_else(Error::cut_off)?;
-        let run =
-            codes.split_off_mut(..count).ok_or_else(|| Error::invalid("a LogLuv run goes past the end of its line"))?;
-        run.iter_mut().zip(values.iter().cycle()).for_each(|(code, &byte)| *code = *code << 8 | u32::from(byte));
+        let run = codes
+            .split_off_mut(..count)
+            .ok_or_else(|| Error::invalid("a LogLuv run goes past the end of its line"))?;
+        run.iter_mut()
+            .zip(values.iter().cycle())
+            .for_each(|(code, &byte)| *code = *code << 8 | u32::from(byte));
     }
     Ok(())
 }
@@ -48,7 +65,11 @@ fn luminance(code: u32) -> f64 {
         0 => 0.0,
         logarithm => ((f64::from(logarithm) + 0.5) / 256.0 - 64.0).exp2(),
     };
-    if code & 0x8000 == 0 { magnitude } else { -magnitude }
+    if code & 0x8000 == 0 {
+        magnitude
+    } else {
+        -magnitude
+    }
 }
 
 fn colour(code: u32) -> DVec3 {

@@ -31,18 +31,26 @@ fn error(error: tiff::TiffError) -> Error {
 }
 
 fn unsupported<T>(feature: &str) -> Result<T> {
-    Err(Error::unsupported(format!("TIFF with {feature} is not supported")))
+    Err(Error::unsupported(format!(
+        "TIFF with {feature} is not supported"
+    )))
 }
 
 pub(super) fn read(mut input: Input) -> Result<Decoded> {
     let directory = Directory::read(&mut input)?;
     let mut value = |tag| directory.value(&mut input, tag);
-    let (photometric, compression) =
-        (value(Tag::PhotometricInterpretation)?.unwrap_or(1), value(Tag::Compression)?.unwrap_or(1));
+    let (photometric, compression) = (
+        value(Tag::PhotometricInterpretation)?.unwrap_or(1),
+        value(Tag::Compression)?.unwrap_or(1),
+    );
     // Raw files lead with a preview, and keep the sensor's data in a subdirectory.
-    let leads_with_preview = value(Tag::NewSubfileType)? == Some(1) && directory.has(SUB_DIRECTORIES_TAG);
-    if directory.has(DNG_VERSION_TAG) || leads_with_preview || matches!(photometric, 32803 | 34892) {
-        return Err(Error::unsupported("this is camera raw (such as DNG, NEF or ARW), which hdrvis does not read"));
+    let leads_with_preview =
+        value(Tag::NewSubfileType)? == Some(1) && directory.has(SUB_DIRECTORIES_TAG);
+    if directory.has(DNG_VERSION_TAG) || leads_with_preview || matches!(photometric, 32803 | 34892)
+    {
+        return Err(Error::unsupported(
+            "this is camera raw (such as DNG, NEF or ARW), which hdrvis does not read",
+        ));
     }
     if value(Tag::FillOrder)? == Some(2) {
         return unsupported("reversed bits (FillOrder 2)");
@@ -62,13 +70,16 @@ pub(super) fn read(mut input: Input) -> Result<Decoded> {
         (_, other) => return unsupported(&format!("photometric interpretation {other}")),
     };
     match &mut decoded {
-        Decoded::Linear(image) => orientation.make_upright(&mut image.description.size, &mut image.words)?,
+        Decoded::Linear(image) => {
+            orientation.make_upright(&mut image.description.size, &mut image.words)?
+        }
         Decoded::Coded(image) => {
             image.make_upright(orientation)?;
             if directory.has(EXIF_DIRECTORY_TAG) || input.length < 1 << 28 {
                 // EXIF offsets point anywhere in the file, so its reader needs all of it.
                 let length = input.length;
-                super::exif::parse(input.read_range(0, length)?).inspect(|exif| super::exif::describe(exif, image));
+                super::exif::parse(input.read_range(0, length)?)
+                    .inspect(|exif| super::exif::describe(exif, image));
             }
         }
         Decoded::Packed(_) => {}

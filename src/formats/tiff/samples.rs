@@ -29,9 +29,16 @@ struct Reader<'a, R: Read + Seek> {
 }
 
 pub(super) fn read(input: &mut Input, directory: &Directory, chunks: &Chunks) -> Result<Decoded> {
-    let mut value = |tag, default| directory.value(input, tag).map(|value| value.unwrap_or(default));
-    let (format, bits, stored) =
-        (value(Tag::SampleFormat, UNSIGNED)?, value(Tag::BitsPerSample, 1)?, value(Tag::SamplesPerPixel, 1)?);
+    let mut value = |tag, default| {
+        directory
+            .value(input, tag)
+            .map(|value| value.unwrap_or(default))
+    };
+    let (format, bits, stored) = (
+        value(Tag::SampleFormat, UNSIGNED)?,
+        value(Tag::BitsPerSample, 1)?,
+        value(Tag::SamplesPerPixel, 1)?,
+    );
     if !matches!((format, bits), (UNSIGNED, 8 | 16) | (FLOAT, 16 | 32 | 64)) {
         let kind = match format {
             UNSIGNED => "integer",
@@ -42,7 +49,11 @@ pub(super) fn read(input: &mut Input, directory: &Directory, chunks: &Chunks) ->
     }
     // Three bands that claim to be grey are shown as colour.
     let photometric = value(Tag::PhotometricInterpretation, 1)?;
-    let colours = if photometric >= 2 || stored >= 3 && value(Tag::ExtraSamples, 0)? == 0 { 3 } else { 1 };
+    let colours = if photometric >= 2 || stored >= 3 && value(Tag::ExtraSamples, 0)? == 0 {
+        3
+    } else {
+        1
+    };
     if !(colours..=64).contains(&stored) {
         return unsupported(&format!("{stored} samples a pixel"));
     }
@@ -51,12 +62,21 @@ pub(super) fn read(input: &mut Input, directory: &Directory, chunks: &Chunks) ->
         2 if stored > colours => Alpha::Straight,
         _ => Alpha::None,
     };
-    let (channels, is_planar) =
-        (colours as usize + usize::from(alpha != Alpha::None), value(Tag::PlanarConfiguration, 1)? == 2);
+    let (channels, is_planar) = (
+        colours as usize + usize::from(alpha != Alpha::None),
+        value(Tag::PlanarConfiguration, 1)? == 2,
+    );
     // LZW reaches a ratio of about 1300; no other compression read here does better. A sparse file has empty tiles.
-    let best_ratio = if value(Tag::Compression, 1)? == 1 { 1 } else { 4096 };
+    let best_ratio = if value(Tag::Compression, 1)? == 1 {
+        1
+    } else {
+        4096
+    };
     if chunks.ranges.iter().all(|range| range.1 > 0) {
-        chunks.size.require_bytes(chunks.size.pixels() as u64 * stored * bits / 8 / best_ratio, input.length)?;
+        chunks.size.require_bytes(
+            chunks.size.pixels() as u64 * stored * bits / 8 / best_ratio,
+            input.length,
+        )?;
     }
     let chunk_bytes = (chunks.chunk.pixels() as u64 * stored * bits / 8) as usize;
 
@@ -64,9 +84,23 @@ pub(super) fn read(input: &mut Input, directory: &Directory, chunks: &Chunks) ->
     limits.decoding_buffer_size = limits.decoding_buffer_size.max(chunk_bytes);
     limits.intermediate_buffer_size = limits.intermediate_buffer_size.max(input.length as usize);
     input.reader.rewind()?;
-    let decoder = Decoder::new(&mut input.reader).map_err(error)?.with_limits(limits);
-    let mut reader = Reader { decoder, chunks, chunk_bytes, channels, is_planar, alpha };
-    let coded = |samples| Decoded::Coded(CodedImage { alpha, ..CodedImage::new(chunks.size, channels, samples) });
+    let decoder = Decoder::new(&mut input.reader)
+        .map_err(error)?
+        .with_limits(limits);
+    let mut reader = Reader {
+        decoder,
+        chunks,
+        chunk_bytes,
+        channels,
+        is_planar,
+        alpha,
+    };
+    let coded = |samples| {
+        Decoded::Coded(CodedImage {
+            alpha,
+            ..CodedImage::new(chunks.size, channels, samples)
+        })
+    };
     let mut decoded = match (format, bits) {
         (UNSIGNED, 8) => {
             let mut samples = reader.interleaved()?;
@@ -80,7 +114,13 @@ pub(super) fn read(input: &mut Input, directory: &Directory, chunks: &Chunks) ->
         (_, 32) => reader.linear(Encoding::Float, |value: f32| value)?,
         _ => reader.linear(Encoding::Float, |value: f64| value as f32)?,
     };
-    for tag in [Tag::Software, Tag::ImageDescription, Tag::Artist, Tag::Copyright, Tag::DateTime] {
+    for tag in [
+        Tag::Software,
+        Tag::ImageDescription,
+        Tag::Artist,
+        Tag::Copyright,
+        Tag::DateTime,
+    ] {
         if let Ok(text) = reader.decoder.get_tag_ascii_string(tag) {
             decoded.metadata().add(format!("{tag:?}"), text);
         }
@@ -93,10 +133,22 @@ impl<R: Read + Seek> Reader<'_, R> {
         let (size, channels) = (self.chunks.size, self.channels);
         let mut samples = zeroed::<T>(size.pixels() * channels)?;
         require_memory(2 * self.chunk_bytes)?;
-        let (planes, per_plane) = if self.is_planar { (channels, 1) } else { (1, channels) };
-        let places = (0..planes).flat_map(|plane| self.chunks.corners().map(move |corner| (plane, corner)));
+        let (planes, per_plane) = if self.is_planar {
+            (channels, 1)
+        } else {
+            (1, channels)
+        };
+        let places =
+            (0..planes).flat_map(|plane| self.chunks.corners().map(move |corner| (plane, corner)));
         for (index, (plane, (left, top))) in (0..).zip(places) {
-            if self.chunks.ranges.get(index as usize).ok_or_else(Error::cut_off)?.1 == 0 {
+            if self
+                .chunks
+                .ranges
+                .get(index as usize)
+                .ok_or_else(Error::cut_off)?
+                .1
+                == 0
+            {
                 continue;
             }
             let mut chunk = self.decoder.read_chunk(index).map_err(error)?;
@@ -110,8 +162,9 @@ impl<R: Read + Seek> Reader<'_, R> {
                 return unsupported("this arrangement of samples");
             }
             for (y, row) in (top..size.height()).zip(values.chunks_exact(width as usize * stored)) {
-                for (pixel, stored) in
-                    samples[size.index(left, y) * channels..].chunks_exact_mut(channels).zip(row.chunks_exact(stored))
+                for (pixel, stored) in samples[size.index(left, y) * channels..]
+                    .chunks_exact_mut(channels)
+                    .zip(row.chunks_exact(stored))
                 {
                     pixel[plane..][..per_plane].copy_from_slice(&stored[..per_plane]);
                 }
@@ -126,11 +179,16 @@ impl<R: Read + Seek> Reader<'_, R> {
         to_f32: impl Fn(T) -> f32 + Sync,
     ) -> Result<Decoded> {
         let (samples, size, channels) = (self.interleaved()?, self.chunks.size, self.channels);
-        let description =
-            Description { size, encoding, alpha: self.alpha, metadata: Metadata::with_channel_count(channels) };
+        let description = Description {
+            size,
+            encoding,
+            alpha: self.alpha,
+            metadata: Metadata::with_channel_count(channels),
+        };
         let pixel = |x, y| {
-            let values =
-                [0, 1, 2, 3].map(|channel| to_f32(samples[size.index(x, y) * channels + channel.min(channels - 1)]));
+            let values = [0, 1, 2, 3].map(|channel| {
+                to_f32(samples[size.index(x, y) * channels + channel.min(channels - 1)])
+            });
             to_rgba(&values[..channels], 1.0).into()
         };
         Image::generate(description, pixel).map(Decoded::Linear)
@@ -139,7 +197,15 @@ impl<R: Read + Seek> Reader<'_, R> {
 
 /// JPEG-compressed TIFFs come out of the crate as full-range YCbCr.
 fn ycbcr_to_rgb(pixel: &mut [u8]) {
-    let (y, cb, cr) = (f32::from(pixel[0]), f32::from(pixel[1]) - 128.0, f32::from(pixel[2]) - 128.0);
-    let rgb = [y + 1.402 * cr, y - 0.344136 * cb - 0.714136 * cr, y + 1.772 * cb];
+    let (y, cb, cr) = (
+        f32::from(pixel[0]),
+        f32::from(pixel[1]) - 128.0,
+        f32::from(pixel[2]) - 128.0,
+    );
+    let rgb = [
+        y + 1.402 * cr,
+        y - 0.344136 * cb - 0.714136 * cr,
+        y + 1.772 * cb,
+    ];
     pixel[..3].copy_from_slice(&rgb.map(|value| value.round() as u8));
 }

@@ -6,7 +6,9 @@ use crate::formats::output::DisplayLayout;
 use crate::image::size::zeroed;
 use crate::image::{Alpha, Image, Size};
 use tiff::encoder::colortype::{ColorType, RGB8, RGB16, RGB32Float, RGBA8, RGBA16, RGBA32Float};
-use tiff::encoder::{Compression, DeflateLevel, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard, TiffValue};
+use tiff::encoder::{
+    Compression, DeflateLevel, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard, TiffValue,
+};
 use tiff::tags::Tag;
 
 pub(in crate::formats) fn write_float(image: &Image, out: &mut dyn WriteSeek) -> Result<()> {
@@ -23,8 +25,20 @@ pub(in crate::formats) fn write_float(image: &Image, out: &mut dyn WriteSeek) ->
 }
 
 /// `samples` are big-endian.
-pub(in crate::formats) fn write_display(layout: &DisplayLayout, samples: &[u8], out: &mut dyn WriteSeek) -> Result<()> {
-    let deep = || samples.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect::<Vec<_>>();
+pub(in crate::formats) fn write_display(
+    layout: &DisplayLayout,
+    samples: &[u8],
+    out: &mut dyn WriteSeek,
+) -> Result<()> {
+    let deep = || {
+        samples
+            .as_chunks()
+            .0
+            .iter()
+            .copied()
+            .map(u16::from_be_bytes)
+            .collect::<Vec<_>>()
+    };
     match (layout.is_deep, layout.has_alpha) {
         (false, false) => write::<RGB8>(layout.size, Alpha::None, samples, out),
         (false, true) => write::<RGBA8>(layout.size, Alpha::Straight, samples, out),
@@ -33,7 +47,12 @@ pub(in crate::formats) fn write_display(layout: &DisplayLayout, samples: &[u8], 
     }
 }
 
-fn write<C: ColorType>(size: Size, alpha: Alpha, samples: &[C::Inner], out: &mut dyn WriteSeek) -> Result<()>
+fn write<C: ColorType>(
+    size: Size,
+    alpha: Alpha,
+    samples: &[C::Inner],
+    out: &mut dyn WriteSeek,
+) -> Result<()>
 where
     [C::Inner]: TiffValue,
 {
@@ -54,7 +73,8 @@ fn write_kind<C: ColorType, K: TiffKind>(
 where
     [C::Inner]: TiffValue,
 {
-    let mut encoder = TiffEncoder::<_, K>::new_generic(out)?.with_compression(Compression::Deflate(DeflateLevel::Fast));
+    let mut encoder = TiffEncoder::<_, K>::new_generic(out)?
+        .with_compression(Compression::Deflate(DeflateLevel::Fast));
     let mut image = encoder.new_image::<C>(size.width(), size.height())?;
     match alpha {
         Alpha::None => {}

@@ -29,10 +29,18 @@ pub(super) fn set_style(context: &egui::Context) {
         style.spacing.item_spacing = egui::vec2(6.0, 4.0);
         style.spacing.button_padding.x = 5.0;
         style.interaction.selectable_labels = false;
-        style.text_styles.insert(TextStyle::Monospace, egui::FontId::monospace(12.0));
-        style.text_styles.insert(TextStyle::Small, egui::FontId::proportional(11.5));
+        style
+            .text_styles
+            .insert(TextStyle::Monospace, egui::FontId::monospace(12.0));
+        style
+            .text_styles
+            .insert(TextStyle::Small, egui::FontId::proportional(11.5));
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.error_fg_color) = (PANEL, PANEL, ERROR);
+        (
+            visuals.panel_fill,
+            visuals.window_fill,
+            visuals.error_fg_color,
+        ) = (PANEL, PANEL, ERROR);
         visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(196);
         visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(214);
         visuals.widgets.inactive.weak_bg_fill = Color32::from_rgb(52, 55, 62);
@@ -45,7 +53,11 @@ pub(super) fn set_style(context: &egui::Context) {
 
 pub(super) fn show(ui: &mut egui::Ui, session: &mut Session) -> Places {
     let mut places = Places::default();
-    let frame = |x, y| Frame::new().fill(PANEL).inner_margin(Margin::symmetric(x, y));
+    let frame = |x, y| {
+        Frame::new()
+            .fill(PANEL)
+            .inner_margin(Margin::symmetric(x, y))
+    };
     let mut status_bar = None;
     if !session.state.hides_panels {
         status_bar = Some(
@@ -65,7 +77,10 @@ pub(super) fn show(ui: &mut egui::Ui, session: &mut Session) -> Places {
     egui::CentralPanel::no_frame().show(ui, |ui| canvas::show(ui, session, &mut places));
     // The readout goes last, since the canvas says where the cursor is.
     if let Some(rect) = status_bar {
-        status::show(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), session);
+        status::show(
+            &mut ui.new_child(egui::UiBuilder::new().max_rect(rect)),
+            session,
+        );
     }
     dialogs::show(ui.ctx(), &mut session.state);
     places

@@ -19,8 +19,20 @@ pub(in crate::viewer) struct LivePicture {
 
 impl LivePicture {
     pub fn new(size: Size, channels: Vec<String>) -> Result<Self> {
-        let planes = channels.iter().map(|_| zeroed(size.pixels())).collect::<Result<_>>()?;
-        Ok(Self { size, part: [Part { name: String::new(), channels }], planes, slots: [None; 4], updates: 0 })
+        let planes = channels
+            .iter()
+            .map(|_| zeroed(size.pixels()))
+            .collect::<Result<_>>()?;
+        Ok(Self {
+            size,
+            part: [Part {
+                name: String::new(),
+                channels,
+            }],
+            planes,
+            slots: [None; 4],
+            updates: 0,
+        })
     }
 
     pub fn bytes(&self) -> u64 {
@@ -29,7 +41,9 @@ impl LivePicture {
 
     fn pixel(&self, x: u32, y: u32) -> Vec4 {
         let value = |slot: usize, missing| {
-            self.slots[slot].map_or(missing, |channel| self.planes[channel][self.size.index(x, y)])
+            self.slots[slot].map_or(missing, |channel| {
+                self.planes[channel][self.size.index(x, y)]
+            })
         };
         Vec4::new(value(0, 0.0), value(1, 0.0), value(2, 0.0), value(3, 1.0))
     }
@@ -38,16 +52,26 @@ impl LivePicture {
     pub fn layer(&mut self, name: Option<&str>) -> Result<Image> {
         let (groups, shown_layer) = layers::choose(&self.part, name)?;
         self.slots = groups[shown_layer].slots;
-        let alpha = if self.slots[3].is_some() { Alpha::Premultiplied } else { Alpha::None };
+        let alpha = if self.slots[3].is_some() {
+            Alpha::Premultiplied
+        } else {
+            Alpha::None
+        };
         let metadata = Metadata {
             format: "live".into(),
             layers: groups.into_iter().map(|group| group.layer).collect(),
             shown_layer,
             ..Metadata::default()
         };
-        Image::generate(Description { size: self.size, encoding: Encoding::Float, alpha, metadata }, |x, y| {
-            self.pixel(x, y)
-        })
+        Image::generate(
+            Description {
+                size: self.size,
+                encoding: Encoding::Float,
+                alpha,
+                metadata,
+            },
+            |x, y| self.pixel(x, y),
+        )
     }
 
     /// Also updates the image of the shown layer. Gives the tile's far corner.
@@ -63,13 +87,16 @@ impl LivePicture {
         for (name, value) in tile.channels() {
             // As in tev, a channel that the picture does not have is passed over.
             if let Some(channel) = self.part[0].channels.iter().position(|known| known == name) {
-                places()
-                    .enumerate()
-                    .for_each(|(pixel, (x, y))| self.planes[channel][self.size.index(x, y)] = value(pixel));
+                places().enumerate().for_each(|(pixel, (x, y))| {
+                    self.planes[channel][self.size.index(x, y)] = value(pixel)
+                });
             }
         }
         places().for_each(|(x, y)| {
-            Encoding::Float.encode(self.pixel(x, y), &mut shown.words[self.size.index(x, y) * 4..][..4])
+            Encoding::Float.encode(
+                self.pixel(x, y),
+                &mut shown.words[self.size.index(x, y) * 4..][..4],
+            )
         });
         self.updates += 1;
         Ok(end)

@@ -47,9 +47,11 @@ pub(crate) struct Tile {
 impl Tile {
     /// Each channel's name, and its value for each pixel of the tile.
     pub fn channels(&self) -> impl Iterator<Item = (&str, impl Fn(usize) -> f32)> {
-        self.channels
-            .iter()
-            .map(move |(name, offset, stride)| (name.as_str(), move |pixel| self.data[offset + pixel * stride]))
+        self.channels.iter().map(move |(name, offset, stride)| {
+            (name.as_str(), move |pixel| {
+                self.data[offset + pixel * stride]
+            })
+        })
     }
 }
 
@@ -57,7 +59,10 @@ struct Fields<'a>(&'a [u8]);
 
 impl Fields<'_> {
     fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let (first, rest) = self.0.split_first_chunk().ok_or_else(|| Error::invalid("a packet ends too early"))?;
+        let (first, rest) = self
+            .0
+            .split_first_chunk()
+            .ok_or_else(|| Error::invalid("a packet ends too early"))?;
         self.0 = rest;
         Ok(*first)
     }
@@ -69,7 +74,9 @@ impl Fields<'_> {
     }
 
     fn index(&mut self) -> Result<usize> {
-        i64::from_le_bytes(self.array()?).try_into().map_err(|_| Error::invalid("an offset or stride is negative"))
+        i64::from_le_bytes(self.array()?)
+            .try_into()
+            .map_err(|_| Error::invalid("an offset or stride is negative"))
     }
 
     fn string(&mut self) -> Result<String> {
@@ -87,7 +94,9 @@ impl Fields<'_> {
     fn names(&mut self) -> Result<Vec<String>> {
         match self.count()? {
             count @ 1..=MAX_CHANNELS => (0..count).map(|_| self.string()).collect(),
-            count => Err(Error::limit(format!("{count} channels are not between 1 and {MAX_CHANNELS}"))),
+            count => Err(Error::limit(format!(
+                "{count} channels are not between 1 and {MAX_CHANNELS}"
+            ))),
         }
     }
 
@@ -99,15 +108,41 @@ impl Fields<'_> {
         let (corner, size) = (UVec2::new(self.count()?, self.count()?), self.size()?);
         let mut numbers = |planar: fn(usize, Size) -> usize| {
             (0..names.len())
-                .map(|channel| if is_strided { self.index() } else { Ok(planar(channel, size)) })
+                .map(|channel| {
+                    if is_strided {
+                        self.index()
+                    } else {
+                        Ok(planar(channel, size))
+                    }
+                })
                 .collect::<Result<Vec<_>>>()
         };
-        let (offsets, strides) = (numbers(|channel, size| channel.saturating_mul(size.pixels()))?, numbers(|_, _| 1)?);
-        let data: Vec<_> = self.0.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
-        let last =
-            |(offset, stride): (&usize, &usize)| stride.saturating_mul(size.pixels() - 1).saturating_add(*offset);
-        if offsets.iter().zip(&strides).map(last).any(|last| last >= data.len()) {
-            return Err(Error::invalid("a tile has fewer values than its size, offsets and strides need"));
+        let (offsets, strides) = (
+            numbers(|channel, size| channel.saturating_mul(size.pixels()))?,
+            numbers(|_, _| 1)?,
+        );
+        let data: Vec<_> = self
+            .0
+            .as_chunks()
+            .0
+            .iter()
+            .copied()
+            .map(f32::from_le_bytes)
+            .collect();
+        let last = |(offset, stride): (&usize, &usize)| {
+            stride
+                .saturating_mul(size.pixels() - 1)
+                .saturating_add(*offset)
+        };
+        if offsets
+            .iter()
+            .zip(&strides)
+            .map(last)
+            .any(|last| last >= data.len())
+        {
+            return Err(Error::invalid(
+                "a tile has fewer values than its size, offsets and strides need",
+            ));
         }
         Ok(Tile {
             corner,
@@ -143,7 +178,11 @@ fn parse(body: &[u8]) -> Result<Packet> {
         }
         1 => Command::Reload,
         2 => Command::Close,
-        3 => Command::Update(fields.string().and_then(|channel| fields.tile(vec![channel], false))?),
+        3 => Command::Update(
+            fields
+                .string()
+                .and_then(|channel| fields.tile(vec![channel], false))?,
+        ),
         4 => match (fields.size()?, fields.names()?) {
             (size, channels) if size.pixels().saturating_mul(channels.len()) > MAX_SAMPLES => {
                 return Err(Error::limit(format!(
@@ -153,11 +192,21 @@ fn parse(body: &[u8]) -> Result<Packet> {
             }
             (size, channels) => Command::Create { size, channels },
         },
-        5 | 6 => Command::Update(fields.names().and_then(|names| fields.tile(names, kind == 6))?),
-        7 => Command::Open { layer: Some(fields.string()?) },
+        5 | 6 => Command::Update(
+            fields
+                .names()
+                .and_then(|names| fields.tile(names, kind == 6))?,
+        ),
+        7 => Command::Open {
+            layer: Some(fields.string()?),
+        },
         _ => Command::Skip,
     };
-    Ok(Packet { name, takes_focus, command })
+    Ok(Packet {
+        name,
+        takes_focus,
+        command,
+    })
 }
 
 /// `None` when the sender has hung up between packets.
@@ -170,11 +219,19 @@ pub(crate) fn read(stream: &mut impl Read) -> Result<Option<Packet>> {
     stream.read_exact(&mut length[1..]).map_err(cut_off)?;
     let length = u32::from_le_bytes(length);
     if !(5..=MAX_PACKET_BYTES).contains(&length) {
-        return Err(Error::limit(format!("a packet of {length} bytes is not between 5 and {MAX_PACKET_BYTES}")));
+        return Err(Error::limit(format!(
+            "a packet of {length} bytes is not between 5 and {MAX_PACKET_BYTES}"
+        )));
     }
     // The buffer grows with what arrives, not with what is claimed.
     let mut body = Vec::new();
-    if stream.take(u64::from(length) - 4).read_to_end(&mut body).map_err(cut_off)? + 4 < length as usize {
+    if stream
+        .take(u64::from(length) - 4)
+        .read_to_end(&mut body)
+        .map_err(cut_off)?
+        + 4
+        < length as usize
+    {
         return Err(cut_off(std::io::ErrorKind::UnexpectedEof.into()));
     }
     parse(&body).map(Some)
@@ -186,21 +243,43 @@ mod tests {
 
     fn packet(head: &[u8], numbers: &[i32], tail: &[u8]) -> Result<Option<Packet>> {
         let body = [head, bytemuck::cast_slice(numbers), tail].concat();
-        read(&mut [&(body.len() as u32 + 4).to_le_bytes()[..], &body].concat().as_slice())
+        read(
+            &mut [&(body.len() as u32 + 4).to_le_bytes()[..], &body]
+                .concat()
+                .as_slice(),
+        )
     }
 
     fn values(packet: Result<Option<Packet>>) -> Vec<(String, [f32; 2])> {
-        let Command::Update(tile) = packet.unwrap().unwrap().command else { panic!("no tile") };
-        tile.channels().map(|(name, value)| (name.to_owned(), [value(0), value(1)])).collect()
+        let Command::Update(tile) = packet.unwrap().unwrap().command else {
+            panic!("no tile")
+        };
+        tile.channels()
+            .map(|(name, value)| (name.to_owned(), [value(0), value(1)]))
+            .collect()
     }
 
     #[test]
     fn all_three_updates_give_their_values() {
         let floats: &[u8] = bytemuck::cast_slice(&[1.0_f32, 2.0, 3.0, 4.0]);
-        assert_eq!(values(packet(b"\x03\x00a\0G\0", &[0, 0, 2, 1], floats)), [("G".into(), [1.0, 2.0])]);
-        assert_eq!(values(packet(b"\x05\x00a\0\x02\0\0\0R\0G\0", &[0, 0, 2, 1], floats))[1], ("G".into(), [3.0, 4.0]));
         assert_eq!(
-            values(packet(b"\x06\x00a\0\x02\0\0\0R\0G\0", &[0, 0, 2, 1, 0, 0, 1, 0, 2, 0, 2, 0], floats))[1],
+            values(packet(b"\x03\x00a\0G\0", &[0, 0, 2, 1], floats)),
+            [("G".into(), [1.0, 2.0])]
+        );
+        assert_eq!(
+            values(packet(
+                b"\x05\x00a\0\x02\0\0\0R\0G\0",
+                &[0, 0, 2, 1],
+                floats
+            ))[1],
+            ("G".into(), [3.0, 4.0])
+        );
+        assert_eq!(
+            values(packet(
+                b"\x06\x00a\0\x02\0\0\0R\0G\0",
+                &[0, 0, 2, 1, 0, 0, 1, 0, 2, 0, 2, 0],
+                floats
+            ))[1],
             ("G".into(), [2.0, 4.0])
         );
     }
@@ -208,10 +287,23 @@ mod tests {
     #[test]
     fn the_old_open_splits_off_a_layer_but_not_a_drive() {
         let open = |text: &[u8]| {
-            packet(&[b"\x00\x01", text, b"\0"].concat(), &[], &[]).unwrap().map(|packet| (packet.name, packet.command))
+            packet(&[b"\x00\x01", text, b"\0"].concat(), &[], &[])
+                .unwrap()
+                .map(|packet| (packet.name, packet.command))
         };
-        assert_eq!(open(b"a.exr:depth"), Some(("a.exr".into(), Command::Open { layer: Some("depth".into()) })));
-        assert_eq!(open(br"C:\a.exr"), Some((r"C:\a.exr".into(), Command::Open { layer: None })));
+        assert_eq!(
+            open(b"a.exr:depth"),
+            Some((
+                "a.exr".into(),
+                Command::Open {
+                    layer: Some("depth".into())
+                }
+            ))
+        );
+        assert_eq!(
+            open(br"C:\a.exr"),
+            Some((r"C:\a.exr".into(), Command::Open { layer: None }))
+        );
     }
 
     #[test]
@@ -223,11 +315,29 @@ mod tests {
             (packet(b"\x02", &[], &[b'a'; 5000]), "does not end"),
             (packet(b"\x04\x00a\0", &[-1, 4, 1], b"R\0"), "negative"),
             (packet(b"\x04\x00a\0", &[4, 4, 257], b"R\0"), "257 channels"),
-            (packet(b"\x04\x00a\0", &[30000, 30000, 1], b"R\0"), "beyond the limit"),
-            (packet(b"\x03\x00a\0R\0", &[0, 0, 2, 1], &[0; 7]), "fewer values"),
-            (packet(b"\x06\x00a\0\x01\0\0\0R\0", &[0, 0, 3, 1, 0, 0, -1, i32::MAX], &[0; 12]), "fewer values"),
+            (
+                packet(b"\x04\x00a\0", &[30000, 30000, 1], b"R\0"),
+                "beyond the limit",
+            ),
+            (
+                packet(b"\x03\x00a\0R\0", &[0, 0, 2, 1], &[0; 7]),
+                "fewer values",
+            ),
+            (
+                packet(
+                    b"\x06\x00a\0\x01\0\0\0R\0",
+                    &[0, 0, 3, 1, 0, 0, -1, i32::MAX],
+                    &[0; 12],
+                ),
+                "fewer values",
+            ),
         ] {
-            assert!(outcome.as_ref().is_err_and(|error| error.cause().contains(expected)), "{outcome:?}");
+            assert!(
+                outcome
+                    .as_ref()
+                    .is_err_and(|error| error.cause().contains(expected)),
+                "{outcome:?}"
+            );
         }
     }
 }

@@ -57,17 +57,25 @@ impl Server {
                 }
             }
         })?;
-        Ok(Self { address, deliveries })
+        Ok(Self {
+            address,
+            deliveries,
+        })
     }
 
     /// While packets are coming, the next is worth a short wait: each frame then takes in many.
     pub(super) fn next(&self, is_busy: bool) -> Option<Delivery> {
-        self.deliveries.recv_timeout(Duration::from_millis(is_busy.into())).ok()
+        self.deliveries
+            .recv_timeout(Duration::from_millis(is_busy.into()))
+            .ok()
     }
 }
 
 fn serve(stream: TcpStream, sender: &SyncSender<Delivery>, jobs: &Jobs) {
-    let client = Arc::new(Client { stream, is_closed: AtomicBool::new(false) });
+    let client = Arc::new(Client {
+        stream,
+        is_closed: AtomicBool::new(false),
+    });
     let mut reader = BufReader::new(&client.stream);
     while let Some(packet) = packet::read(&mut reader).transpose() {
         let is_last = packet.is_err() || client.is_closed();

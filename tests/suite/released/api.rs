@@ -105,7 +105,10 @@ fn numbers_keep_their_ranges_and_defaults() {
     assert_number!(WhitePoint, 0.01..=1e9, 4.0);
     assert_number!(Strength, 0.0..=1.0, 0.5);
     assert_number!(Quality, 1.0..=100.0, 90.0);
-    assert_eq!((Size::MAX_PIXELS, Size::MAX_SIDE), (1_u64 << 30, 1_u32 << 20));
+    assert_eq!(
+        (Size::MAX_PIXELS, Size::MAX_SIDE),
+        (1_u64 << 30, 1_u32 << 20)
+    );
 }
 
 #[test]
@@ -159,7 +162,8 @@ fn functions_and_fields_keep_their_signatures() {
     let _: fn(&GpuImage) -> Size = GpuImage::size;
     let _: fn(&Gpu, wgpu::TextureFormat) -> Result<Compositor> = Compositor::new;
     let _: fn(&mut Compositor, &GpuImage, &Look, &View) -> Result<()> = Compositor::draw;
-    let _: fn(&mut Compositor, &GpuImage, &Look, &View) -> Result<bool> = Compositor::draw_with_histograms;
+    let _: fn(&mut Compositor, &GpuImage, &Look, &View) -> Result<bool> =
+        Compositor::draw_with_histograms;
     let _: fn(&str, Image, &Look) -> Result<()> = show;
 
     let _: fn(&Error) -> ErrorKind = Error::kind;

@@ -12,7 +12,10 @@ fn rows(table: &Path) -> Vec<(String, Vec<String>)> {
     let mut rows = Vec::new();
     for line in text.lines() {
         let (command, words) = line.split_once('\t').unwrap();
-        rows.push((command.to_owned(), words.split(' ').map(String::from).collect()));
+        rows.push((
+            command.to_owned(),
+            words.split(' ').map(String::from).collect(),
+        ));
     }
     assert!(!rows.is_empty());
     rows
@@ -30,7 +33,10 @@ fn flags_in(help: &str) -> BTreeSet<String> {
                 found.insert(name.to_owned());
                 flag = name;
             }
-        } else if let Some((choice, _)) = text.strip_prefix("- ").and_then(|rest| rest.split_once(':')) {
+        } else if let Some((choice, _)) = text
+            .strip_prefix("- ")
+            .and_then(|rest| rest.split_once(':'))
+        {
             found.insert(format!("{flag}={choice}"));
         }
     }
@@ -72,7 +78,9 @@ fn assert_all_found(table: &str, find: impl Fn(&Folder, &str) -> BTreeSet<String
 
 #[test]
 fn every_flag_and_choice_is_still_offered() {
-    assert_all_found("flags.tsv", |folder, command| flags_in(&folder.succeed(command).text()));
+    assert_all_found("flags.tsv", |folder, command| {
+        flags_in(&folder.succeed(command).text())
+    });
 }
 
 #[test]
@@ -86,7 +94,15 @@ fn every_json_key_is_still_given() {
 
 #[test]
 fn every_generator_still_runs() {
-    for what in ["bash", "zsh", "fish", "elvish", "powershell", "man", "desktop"] {
+    for what in [
+        "bash",
+        "zsh",
+        "fish",
+        "elvish",
+        "powershell",
+        "man",
+        "desktop",
+    ] {
         let text = Folder::new().succeed(&format!("generate {what}")).text();
         assert!(text.contains("hdrvis"), "{what}");
     }

@@ -8,7 +8,10 @@ use hdrvis::{Backend, Engine, Image, Look, Operator};
 fn compare(actual: &[[u8; 4]], expected: &[[u8; 4]]) -> (u8, f64) {
     let pairs = actual.as_flattened().iter().zip(expected.as_flattened());
     let differences: Vec<u8> = pairs.map(|(a, b)| a.abs_diff(*b)).collect();
-    let differing = differences.iter().filter(|&&difference| difference > 0).count();
+    let differing = differences
+        .iter()
+        .filter(|&&difference| difference > 0)
+        .count();
     let largest = differences.iter().copied().max().unwrap();
     (largest, differing as f64 / (3 * expected.len()) as f64)
 }

@@ -1,7 +1,9 @@
 //! The library's one error type.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The result of anything in this library that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -16,7 +18,7 @@ pub enum ErrorKind {
     Invalid,
     /// The input may be sound, but uses something that hdrvis does not read.
     Unsupported,
-    /// A stated limit, or the memory at hand, is exceeded.
+    /// A stated limit, or the memory at hand, is exceeded. [`Error::is_out_of_memory`] says which.
     Limit,
     /// A value is out of range, or options do not fit together.
     Usage,
@@ -28,39 +30,75 @@ pub enum ErrorKind {
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
+    is_out_of_memory: bool,
     path: Option<PathBuf>,
     cause: String,
+    source: Option<Source>,
 }
+
+/// Another library's error. It is only ever read, so a panic cannot leave it half changed.
+type Source = Arc<AssertUnwindSafe<Box<dyn std::error::Error + Send + Sync>>>;
 
 impl Error {
     fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
         Self {
             kind,
+            is_out_of_memory: false,
             path: None,
             cause: printable(&cause.to_string()),
+            source: None,
         }
     }
 
+    /// An allocation that failed, and that might succeed once other pictures are let go.
+    pub(crate) fn out_of_memory(cause: impl fmt::Display) -> Self {
+        Self {
+            is_out_of_memory: true,
+            ..Self::limit(cause)
+        }
+    }
+
+    /// Keeps the error that led to this one.
+    pub(crate) fn with_source(
+        mut self,
+        source: impl std::error::Error + Send + Sync + 'static,
+    ) -> Self {
+        self.source = Some(Arc::new(AssertUnwindSafe(Box::new(source))));
+        self
+    }
+
+    /// Adds a sentence on what to do, in the words of the caller's own interface.
+    pub(crate) fn with_advice(mut self, advice: impl fmt::Display) -> Self {
+        self.cause = format!("{}, {advice}", self.cause);
+        self
+    }
+
+    /// The input breaks the rules of its format.
     pub(crate) fn invalid(cause: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Invalid, cause)
     }
 
+    /// The input uses something that is not read.
     pub(crate) fn unsupported(cause: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Unsupported, cause)
     }
 
+    /// A stated limit is exceeded.
     pub(crate) fn limit(cause: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Limit, cause)
     }
 
+    /// A value is out of range, or options do not fit together.
     pub(crate) fn usage(cause: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Usage, cause)
     }
 
+    /// The driver, device or display is missing or failed.
     pub(crate) fn gpu(cause: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Gpu, cause)
     }
 
+    /// The input ends too soon.
     pub(crate) fn cut_off() -> Self {
         Self::invalid("the file is cut off")
     }
@@ -74,6 +112,11 @@ impl Error {
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// Whether memory ran out, on the CPU or the GPU. Unlike a stated limit, that may pass.
+    pub fn is_out_of_memory(&self) -> bool {
+        self.is_out_of_memory
     }
 
     /// The file that the failure concerns, if there is one.
@@ -96,14 +139,20 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        let source = self.source.as_ref()?;
+        Some(source.0.as_ref())
+    }
+}
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        match error.kind() {
+        let converted = match error.kind() {
             std::io::ErrorKind::UnexpectedEof => Self::cut_off(),
-            kind => Self::new(ErrorKind::Io(kind), error),
-        }
+            kind => Self::new(ErrorKind::Io(kind), &error),
+        };
+        converted.with_source(error)
     }
 }
 

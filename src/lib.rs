@@ -43,9 +43,9 @@
 // Each module uses only those above it; tests/suite/layout.rs holds them to that.
 mod error;
 
-mod text;
+mod base;
 
-mod values;
+mod colour;
 
 mod image;
 
@@ -53,9 +53,15 @@ mod look;
 
 mod formats;
 
-mod cpu;
-
 mod gpu;
+
+mod analysis;
+
+mod geometry;
+
+mod tone;
+
+mod present;
 
 mod convert;
 
@@ -70,22 +76,27 @@ mod viewer;
 #[doc(hidden)]
 pub mod cli;
 
+#[cfg(test)]
+mod pass_checks;
+
 #[cfg(fuzzing)]
 #[path = "../tests/fuzz/entry_points.rs"]
 pub mod fuzzing;
 
+pub use analysis::difference::{Difference, ErrorMap};
+pub use base::Size;
 pub use convert::{Backend, DisplayImage, Engine};
-pub use cpu::compare::{Difference, ErrorMap};
-pub use cpu::reference::levels::Histograms;
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{ExrCompression, Format, Quality, SaveOptions, Saved};
-pub use gpu::{Compositor, Gpu, GpuImage};
+pub use gpu::{Gpu, GpuImage};
 pub use image::metadata::Depth;
-pub use image::{Alpha, Image, Size};
+pub use image::{Alpha, Image};
 pub use look::{
     Bias, Channel, DisplayMax, Gamma, Key, Levels, Look, Operator, Quantize, Stops, Strength,
     Transfer, WhitePoint,
 };
+pub use present::Compositor;
+pub use tone::levels::Histograms;
 #[cfg(feature = "viewer")]
 pub use viewer::show;
 /// The version of wgpu that [`Gpu::from_device`] and [`Compositor`] take.

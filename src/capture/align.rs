@@ -4,8 +4,8 @@
 //! not change. Here that is the sign of the gradient, which holds detail everywhere and not only near the median.
 
 use super::{Bracket, Frame};
-use crate::image::Size;
-use crate::image::coded::Samples;
+use crate::base::Size;
+use crate::image::raster::Samples;
 use glam::IVec2;
 use rayon::prelude::*;
 
@@ -25,11 +25,11 @@ impl Level {
         let (size, channels) = (frame.image.size, frame.image.channels);
         let place = usize::from(channels >= 3);
         let green = match &frame.image.samples {
-            Samples::Eight(samples) => samples
+            Samples::U8(samples) => samples
                 .chunks_exact(channels)
                 .map(|pixel| pixel[place])
                 .collect(),
-            Samples::Sixteen(samples) => samples
+            Samples::U16(samples) => samples
                 .chunks_exact(channels)
                 .map(|pixel| (pixel[place] >> 8) as u8)
                 .collect(),

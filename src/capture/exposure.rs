@@ -2,7 +2,7 @@
 
 use super::Frame;
 use crate::error::{Error, Result};
-use crate::image::coded::CameraSettings;
+use crate::image::raster::CameraSettings;
 use std::path::PathBuf;
 
 /// A positive number as people write exposures: `0.5`, `0,5` or `1/250`.

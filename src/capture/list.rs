@@ -1,9 +1,9 @@
 //! Lists of frames: a name and an inverse time on each line, which HDR Shop follows with f-number, gain and filter.
 
 use super::exposure::{Exposures, effective, parse_positive};
+use crate::base::text::{content_lines, read_text};
 use crate::error::{Error, InFile, Result};
-use crate::image::coded::CameraSettings;
-use crate::text::{content_lines, read_text};
+use crate::image::raster::CameraSettings;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,16 +1,13 @@
-//! Merging the frames pixel by pixel. The twin of `merge_pixel` is in `wgsl/merge.wgsl`.
+//! Merging the frames pixel by pixel. The twin of `merge_pixel` is in `wgsl/capture/merge.wgsl`.
 
 use super::response::Response;
 use super::{Bracket, Frame};
+use crate::base::Progress;
+use crate::colour::srgb_to_linear;
 use crate::error::Result;
-use crate::gpu::Gpu;
-use crate::gpu::bands::{rows_within, split};
-use crate::gpu::shaders::Shader;
-use crate::gpu::work::{Bind, Kernel};
-use crate::image::coded::Samples;
-use crate::image::colour::srgb_to_linear;
-use crate::image::{Description, Encoding, Image, Metadata};
-use crate::values::Progress;
+use crate::gpu::{Binding, Gpu, Kernel, Pass, Resource, rows_within, shader_struct, split, wgsl};
+use crate::image::raster::Samples;
+use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
 use glam::{UVec2, Vec3A, Vec4};
 use rayon::prelude::*;
 
@@ -26,16 +23,28 @@ const NOISE: f32 = 4.0;
 /// A frame's red, green and blue on a 16-bit scale, and 1 unless the frame was shifted off this pixel.
 type Codes = [u16; 4];
 
-/// Mirrors `Job` in `wgsl/merge.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-struct Job {
-    pixels: u32,
-    frames: u32,
-    reference: u32,
-    deghost: u32,
+/// Merges a run of pixels.
+pub(super) static MERGE: Pass = Pass {
+    entry_point: "merge",
+    sources: &[&wgsl!("capture/merge.wgsl")],
+    bindings: &[
+        Binding::read("frames"),
+        Binding::uniform::<Params>("params"),
+        Binding::read("tables"),
+        Binding::read("log_times"),
+        Binding::write("output"),
+    ],
+};
+
+shader_struct! {
+    /// Mirrors `Params` in `wgsl/capture/merge.wgsl`.
+    struct Params {
+        pixels: u32,
+        frames: u32,
+        reference: u32,
+        deghost: u32,
+    }
 }
-const _: () = assert!(size_of::<Job>() == 16);
 
 pub(crate) struct Merge<'a> {
     bracket: &'a Bracket,
@@ -140,8 +149,8 @@ impl<'a> Merge<'a> {
         for (index, frame) in self.bracket.frames.iter().enumerate() {
             let columns = out[index..].iter_mut().step_by(self.log_times.len());
             match &frame.image.samples {
-                Samples::Eight(samples) => gather_frame(frame, y, samples, 257, columns),
-                Samples::Sixteen(samples) => gather_frame(frame, y, samples, 1, columns),
+                Samples::U8(samples) => gather_frame(frame, y, samples, 257, columns),
+                Samples::U16(samples) => gather_frame(frame, y, samples, 1, columns),
             }
         }
     }
@@ -242,25 +251,22 @@ impl<'a> Merge<'a> {
     pub fn run(
         &self,
         gpu: Option<&Gpu>,
-        encoding: Encoding,
+        pixel_format: PixelFormat,
         progress: Progress<'_>,
     ) -> Result<Image> {
         let (size, frames) = (self.bracket.size(), self.log_times.len());
-        let mut image = Image::zeroed(Description {
-            metadata: Metadata::with_channels("RGB"),
-            ..Description::new(size, encoding)
+        let mut image = Image::zeroed(ImageSpec {
+            metadata: FileMetadata::with_channels("RGB"),
+            ..ImageSpec::new(size, pixel_format)
         })?;
-        let (row_words, row_codes) = (
-            image.description.row_words(),
-            size.width() as usize * frames,
-        );
+        let (row_words, row_codes) = (image.spec.row_words(), size.width() as usize * frames);
         let budget = gpu.map_or(u64::MAX, |gpu| gpu.band_bytes).min(32 << 20);
         let buffers = gpu
             .map(|gpu| {
-                Ok::<_, crate::Error>((
+                Ok::<_, crate::error::Error>((
                     gpu,
-                    gpu.storage_with(&self.tables)?,
-                    gpu.storage_with(&self.log_times)?,
+                    gpu.storage_with("response tables", &self.tables)?,
+                    gpu.storage_with("log times", &self.log_times)?,
                 ))
             })
             .transpose()?;
@@ -276,8 +282,8 @@ impl<'a> Merge<'a> {
                 let merged = self.dispatch(gpu, &codes, tables, log_times)?;
                 merged
                     .into_iter()
-                    .zip(out.chunks_exact_mut(encoding.words()))
-                    .for_each(|(pixel, words)| encoding.encode(pixel, words));
+                    .zip(out.chunks_exact_mut(pixel_format.words()))
+                    .for_each(|(pixel, words)| pixel_format.pack(pixel, words));
             } else {
                 out.par_chunks_mut(row_words)
                     .zip(rows.clone())
@@ -287,9 +293,9 @@ impl<'a> Merge<'a> {
                             self.gather_row(y, codes);
                             for (pixel, words) in codes
                                 .chunks_exact(frames)
-                                .zip(out.chunks_exact_mut(encoding.words()))
+                                .zip(out.chunks_exact_mut(pixel_format.words()))
                             {
-                                encoding.encode(self.merge_pixel(pixel).extend(1.0), words);
+                                pixel_format.pack(self.merge_pixel(pixel).extend(1.0), words);
                             }
                         },
                     );
@@ -308,30 +314,30 @@ impl<'a> Merge<'a> {
     ) -> Result<Vec<Vec4>> {
         let frames = self.log_times.len();
         let mut merged = vec![Vec4::ZERO; codes.len() / frames];
-        let job = Job {
+        let params = Params {
             pixels: merged.len() as u32,
             frames: frames as u32,
             reference: self.bracket.reference as u32,
             deghost: self.deghost.into(),
         };
         let (input, output) = (
-            gpu.storage_with(codes)?,
-            gpu.storage(size_of_val(&merged[..]))?,
+            gpu.storage_with("frames", codes)?,
+            gpu.storage("merged", size_of_val(&merged[..]))?,
         );
-        let binds = [
-            Bind::Read(&input),
-            Bind::uniform(&job),
-            Bind::Read(tables),
-            Bind::Read(log_times),
-            Bind::Write(&output),
+        let resources = [
+            Resource::Buffer(&input),
+            Resource::uniform(&params),
+            Resource::Buffer(tables),
+            Resource::Buffer(log_times),
+            Resource::Buffer(&output),
         ];
-        let mut work = gpu.work();
-        work.dispatch(
-            &Kernel::new(Shader::Merge, "merge"),
-            &binds,
-            UVec2::new(job.pixels.div_ceil(64), 1),
+        let mut recorder = gpu.recorder();
+        recorder.dispatch(
+            &Kernel::new(&MERGE),
+            &resources,
+            UVec2::new(params.pixels.div_ceil(64), 1),
         )?;
-        work.read(&output, &mut merged)?;
+        recorder.read(&output, &mut merged)?;
         Ok(merged)
     }
 }

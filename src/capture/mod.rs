@@ -10,12 +10,12 @@ pub(crate) mod response;
 #[cfg(test)]
 mod tests;
 
+use crate::base::Progress;
+use crate::base::Size;
+use crate::base::text::file_name;
 use crate::error::{Error, Result};
 use crate::formats::{self, Decoded, ReadOptions};
-use crate::image::Size;
-use crate::image::coded::CodedImage;
-use crate::text::file_name;
-use crate::values::Progress;
+use crate::image::raster::Raster;
 use exposure::Exposures;
 use glam::IVec2;
 use rayon::prelude::*;
@@ -26,7 +26,7 @@ const MAX_FRAMES: usize = 64;
 
 pub(crate) struct Frame {
     pub path: PathBuf,
-    pub image: CodedImage,
+    pub image: Raster,
     /// In seconds, corrected for differences in aperture and ISO.
     pub exposure: f64,
     /// Where this frame has what the reference frame has at 0, 0.
@@ -84,7 +84,7 @@ impl Bracket {
         }
         let loaded = AtomicU32::new(0);
         let load = |path: &PathBuf| {
-            let Decoded::Coded(image) = formats::open(path, &ReadOptions::default())? else {
+            let Decoded::Raster(image) = formats::open(path, &ReadOptions::default())? else {
                 return Err(Error::invalid(
                     "this is a high-range picture already; frames are 8- or 16-bit JPEG, PNG or TIFF",
                 )
@@ -137,3 +137,7 @@ impl Bracket {
         self.frames[0].image.size
     }
 }
+
+/// This module's passes, for `src/pass_checks.rs`.
+#[cfg(test)]
+pub(crate) static PASSES: &[&crate::gpu::Pass] = &[&merge::MERGE];

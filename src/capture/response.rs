@@ -1,8 +1,8 @@
 //! A camera's response curve, and its file.
 
+use crate::base::text::{content_lines, read_text};
+use crate::colour::srgb_to_linear;
 use crate::error::{Error, InFile, Result};
-use crate::image::colour::srgb_to_linear;
-use crate::text::{content_lines, read_text};
 use std::path::Path;
 
 const SIGNATURE: &str = "hdrvis-response";

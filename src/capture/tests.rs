@@ -4,9 +4,9 @@ use super::merge::Merge;
 use super::recover::recover;
 use super::response::Response;
 use super::*;
-use crate::Gpu;
-use crate::image::coded::{CameraSettings, Samples};
-use crate::image::{Encoding, Image};
+use crate::gpu::Gpu;
+use crate::image::raster::{CameraSettings, Samples};
+use crate::image::{Image, PixelFormat};
 
 fn noise(x: i32, y: i32, salt: u32) -> f64 {
     let mixed = (x as u32).wrapping_mul(0x9e37_79b9)
@@ -38,10 +38,10 @@ fn frame(index: u32, seconds: f64, light: impl Fn(i32, i32) -> f64) -> Frame {
         };
         (290.0 * exposure / (exposure + 0.3) + grain + 0.5) as u8
     };
-    let image = CodedImage::new(
+    let image = Raster::new(
         size,
         3,
-        Samples::Eight((0..size.pixels() * 3).map(code).collect()),
+        Samples::U8((0..size.pixels() * 3).map(code).collect()),
     );
     Frame {
         path: format!("frame{index}").into(),
@@ -63,7 +63,7 @@ fn bracket(light: impl Fn(u32, i32, i32) -> f64) -> Bracket {
 
 fn merged(bracket: &Bracket, response: &Response, deghost: bool, gpu: Option<&Gpu>) -> Image {
     Merge::new(bracket, response, deghost, true)
-        .run(gpu, Encoding::Float, &|_| ())
+        .run(gpu, PixelFormat::Float, &|_| ())
         .unwrap()
 }
 

@@ -1,9 +1,9 @@
 //! Many inputs: finding them, naming their outputs safely, and working through them.
 
 use super::console;
+use crate::base::text::{file_name, printable};
 use crate::error::{Error, Result};
 use crate::formats::{is_standard_stream, pictures_in};
-use crate::text::{file_name, printable};
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};

@@ -20,7 +20,7 @@ pub(super) fn print(text: impl Display) -> Result<()> {
 /// JSON lets some control characters through as they are; a terminal should not get them.
 pub(super) fn print_json(value: &serde_json::Value) -> Result<()> {
     let escape = |character: char| match character.to_string() {
-        plain if character == '\n' || crate::text::printable(&plain) == plain => plain,
+        plain if character == '\n' || crate::base::text::printable(&plain) == plain => plain,
         _ => format!("\\u{:04x}", u32::from(character)),
     };
     print(format!("{value:#}").chars().map(escape).collect::<String>())

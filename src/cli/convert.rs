@@ -3,13 +3,13 @@
 use super::batch;
 use super::flags::{LayerFlag, Writer, WriterFlags, choice, require_display, warn_of_clamping};
 use crate::convert::strips::Source;
-use crate::cpu::overlay::LegendUnit;
 use crate::error::{Error, InFile, Result};
-use crate::formats::ldr_packing::{self, Packing, Range};
 use crate::formats::output::Target;
+use crate::formats::rgbm::{self, Packing, Range};
 use crate::formats::{self, Decoded, Format, atomic, is_standard_stream};
 use crate::image::metadata::Depth;
 use crate::look::LookSettings;
+use crate::present::cards::LegendUnit;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
@@ -166,20 +166,18 @@ impl Arguments {
         let high_part = picture
             .as_deref()
             .filter(|_| self.encode == Some(Packing::Split))
-            .map(ldr_packing::high_part_path);
+            .map(rgbm::high_part_path);
         [picture, high_part, histogram, look].into_iter().flatten()
     }
 
     fn convert(&self, writer: &Writer<'_>, input: &Path) -> Result<()> {
         let decoded = match self.decode {
-            Some(packing) => Decoded::Linear(ldr_packing::read(input, packing)?),
+            Some(packing) => Decoded::Linear(rgbm::read(input, packing)?),
             None => formats::open(input, &self.layer.options())?,
         };
         let name = formats::input_name(input);
         match decoded {
-            Decoded::Packed(reader) => {
-                self.write(writer, Source::Streamed(Box::new(reader)), input)
-            }
+            Decoded::Rows(reader) => self.write(writer, Source::Streamed(Box::new(reader)), input),
             whole => self.write(
                 writer,
                 Source::Whole(&whole.into_image().in_file(&name)?),
@@ -204,7 +202,7 @@ impl Arguments {
             ..writer.target
         };
         if let Some(packing) = self.encode {
-            return ldr_packing::write(
+            return rgbm::write(
                 &writer.conversion.exposed(&writer.engine, source)?.0,
                 packing,
                 self.range,

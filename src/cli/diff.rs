@@ -3,13 +3,13 @@
 use super::batch::refuse_clashes;
 use super::console::{self, json_number};
 use super::flags::{LayerFlag, WriterFlags, choice};
-use crate::cpu::compare::{Difference, ErrorMap};
+use crate::analysis::difference::{Difference, ErrorMap};
+use crate::base::choices;
+use crate::base::text::{file_name, significant};
 use crate::error::{Error, Result};
 use crate::formats::{self, is_standard_stream};
 use crate::image::Image;
 use crate::look::Channel;
-use crate::text::{file_name, significant};
-use crate::values::choices;
 use std::path::PathBuf;
 
 choices! {

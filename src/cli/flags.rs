@@ -1,6 +1,8 @@
 //! Flags that several commands share, so that each has one name and one meaning.
 
 use super::console;
+use crate::base::Choice;
+use crate::base::text::file_name;
 use crate::convert::strips::Source;
 use crate::convert::{Backend, Conversion, Engine};
 use crate::error::{Error, Result};
@@ -10,8 +12,6 @@ use crate::image::Image;
 use crate::image::metadata::Depth;
 use crate::look::settings::OrAuto;
 use crate::look::*;
-use crate::text::file_name;
-use crate::values::Choice;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
@@ -25,8 +25,8 @@ pub(super) fn some_choices<T: Choice>(
 ) -> impl TypedValueParser<Value = T> {
     let offered = T::TABLE
         .iter()
-        .filter(|row| is_offered(row.0))
-        .map(|row| PossibleValue::new(row.1).help(row.2));
+        .filter(|row| is_offered(row.value))
+        .map(|row| PossibleValue::new(row.name).help(row.help));
     PossibleValuesParser::new(offered).try_map(|name| T::from_name(&name))
 }
 

@@ -3,12 +3,12 @@
 use super::batch;
 use super::console::{self, json_number};
 use super::flags::LayerFlag;
-use crate::cpu::summary::{ChannelSummary, Summary};
+use crate::analysis::summary::{ChannelSummary, Summary};
+use crate::base::text::{printable, significant};
+use crate::colour::luminance;
 use crate::error::{Error, Result};
 use crate::formats;
-use crate::image::colour::luminance;
 use crate::image::{Alpha, Image};
-use crate::text::{printable, significant};
 use glam::{DVec3, UVec2};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -148,7 +148,7 @@ impl Report<'_> {
 
     /// What the stored values were before a Radiance file's EXPOSURE and COLORCORR.
     fn original(&self, stored: &[f64]) -> Option<Vec<f64>> {
-        let variables = self.image.description.metadata.radiance.as_ref()?;
+        let variables = self.image.spec.metadata.radiance.as_ref()?;
         let factors = DVec3::from(variables.colour_correction.unwrap_or([1.0; 3]))
             * variables.exposure.unwrap_or(1.0);
         (variables.exposure.is_some() || variables.colour_correction.is_some())
@@ -156,7 +156,7 @@ impl Report<'_> {
     }
 
     fn json(&self) -> Value {
-        let (size, metadata) = (self.image.size(), &self.image.description.metadata);
+        let (size, metadata) = (self.image.size(), &self.image.spec.metadata);
         let numbers = |values: &[f64]| values.iter().copied().map(json_number).collect::<Value>();
         let mut attributes = serde_json::Map::new();
         for (name, value) in metadata.entries() {
@@ -195,7 +195,7 @@ impl Report<'_> {
     }
 
     fn text(&self) -> String {
-        let metadata = &self.image.description.metadata;
+        let metadata = &self.image.spec.metadata;
         let columns = |values: &[f64]| {
             values
                 .iter()

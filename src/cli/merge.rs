@@ -3,6 +3,7 @@
 use super::batch::{expand, refuse_clashes};
 use super::console;
 use super::flags::{PictureOutput, Writer};
+use crate::base::text::{file_name, significant};
 use crate::capture::exposure::{Exposures, parse_positive};
 use crate::capture::merge::Merge;
 use crate::capture::recover::recover;
@@ -10,9 +11,8 @@ use crate::capture::response::Response;
 use crate::capture::{Bracket, list, plot};
 use crate::error::{Error, Result};
 use crate::formats::{Format, atomic};
-use crate::image::Encoding;
+use crate::image::PixelFormat;
 use crate::image::metadata::Depth;
-use crate::text::{file_name, significant};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "Examples:
@@ -135,15 +135,15 @@ impl Arguments {
 }
 
 /// The most compact encoding that loses nothing that the file would keep.
-fn smallest_encoding(writer: &Writer<'_>, brightest: f32) -> Encoding {
+fn smallest_encoding(writer: &Writer<'_>, brightest: f32) -> PixelFormat {
     let options = writer.target.options;
     match writer.target.format {
-        _ if writer.conversion.settings.exposure.is_some() => Encoding::Float,
+        _ if writer.conversion.settings.exposure.is_some() => PixelFormat::Float,
         Format::Exr if options.depth != Some(Depth::ThirtyTwo) && brightest < 65000.0 => {
-            Encoding::Half
+            PixelFormat::Half
         }
-        Format::Radiance | Format::Hdf if !options.xyze => Encoding::Radiance,
-        _ => Encoding::Float,
+        Format::Radiance | Format::Hdf if !options.xyze => PixelFormat::Radiance,
+        _ => PixelFormat::Float,
     }
 }
 

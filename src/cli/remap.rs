@@ -3,16 +3,17 @@
 use super::batch::refuse_clashes;
 use super::console;
 use super::flags::{LayerFlag, PictureOutput, Writer, choice, some_choices};
+use crate::base::Size;
 use crate::convert::strips::Source;
-use crate::cpu::reference::AlphaUse;
 use crate::environment::faces;
 use crate::environment::projection::Map;
 use crate::environment::remap::Remap;
 use crate::environment::view::{Coefficient, Degrees, FieldOfView, Projection, View};
 use crate::error::{Error, InFile, Result};
 use crate::formats::{self, is_standard_stream};
+use crate::image::Image;
 use crate::image::metadata::RadianceVariables;
-use crate::image::{Image, Size};
+use crate::tone::AlphaUse;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -58,7 +59,7 @@ impl EnvironmentInput {
                 self.from,
             ),
         };
-        let map = Map::of_source(&image.description, layout).in_file(&self.inputs[0])?;
+        let map = Map::of_source(&image.spec, layout).in_file(&self.inputs[0])?;
         Ok((image, map))
     }
 }
@@ -179,10 +180,10 @@ impl Arguments {
             &writer,
         )?;
         // A panorama that came as a JPEG keeps the look that shows it unchanged.
-        remapped.description.metadata.display_depth = image.description.metadata.display_depth;
+        remapped.spec.metadata.display_depth = image.spec.metadata.display_depth;
         // The stored values keep their scale, so EXPOSURE still holds; the view and the pixels' shape do not.
-        let variables = image.description.metadata.radiance.clone();
-        remapped.description.metadata.radiance = variables.map(|variables| RadianceVariables {
+        let variables = image.spec.metadata.radiance.clone();
+        remapped.spec.metadata.radiance = variables.map(|variables| RadianceVariables {
             view: None,
             pixel_aspect: None,
             ..variables
@@ -194,7 +195,7 @@ impl Arguments {
         // Automatic values are measured on all faces together, or they would not match at the edges.
         writer.conversion.settings = writer
             .engine
-            .subject(Source::Whole(&remapped))?
+            .tone_mapper(Source::Whole(&remapped))?
             .resolve(&writer.conversion.settings, AlphaUse::Opaque)?
             .into();
         for (index, path) in outputs.iter().enumerate() {

@@ -1,19 +1,20 @@
 //! Choosing where pixels are computed.
 
+use super::mapper::{CpuMapper, ToneMapper, ToneRequest};
 use super::strips::Source;
-use super::subject::{CpuSubject, Subject, Toning};
-use crate::cpu::compare::{self, ErrorMap};
-use crate::cpu::overlay::{Card, Slot};
-use crate::cpu::reference::AlphaUse;
-use crate::cpu::reference::levels::Histograms;
+use crate::analysis::difference::{self, ErrorMap};
+use crate::base::Size;
+use crate::base::choices;
 use crate::error::Result;
 use crate::formats::SaveOptions;
 use crate::formats::output::Target;
 use crate::gpu::Gpu;
+use crate::image::Image;
 use crate::image::metadata::Depth;
-use crate::image::{Image, Size};
 use crate::look::Look;
-use crate::values::choices;
+use crate::present::cards::{Card, Slot};
+use crate::tone::AlphaUse;
+use crate::tone::levels::Histograms;
 use std::path::Path;
 
 choices! {
@@ -70,13 +71,13 @@ impl Engine {
         })
     }
 
-    pub(crate) fn subject<'a>(&self, source: Source<'a>) -> Result<Subject<'a>> {
+    pub(crate) fn tone_mapper<'a>(&self, source: Source<'a>) -> Result<ToneMapper<'a>> {
         Ok(match (self.gpu(), source) {
-            (Some(gpu), Source::Whole(image)) => Subject::Gpu(gpu.upload(image)?.into()),
+            (Some(gpu), Source::Whole(image)) => ToneMapper::Gpu(gpu.upload(image)?.into()),
             (Some(gpu), Source::Streamed(reader)) => {
-                Subject::Gpu(gpu.upload(&reader.read_whole()?)?.into())
+                ToneMapper::Gpu(gpu.upload(&reader.read_whole()?)?.into())
             }
-            (None, source) => Subject::Cpu(CpuSubject {
+            (None, source) => ToneMapper::Cpu(CpuMapper {
                 source,
                 is_fast: self.backend != Backend::Reference,
             }),
@@ -86,13 +87,13 @@ impl Engine {
     /// Applies a look, giving 8-bit pixels and both histograms.
     pub fn tone_map(&self, image: &Image, look: &Look) -> Result<DisplayImage> {
         let alpha_use = AlphaUse::new(image.alpha(), false);
-        let toning = Toning {
+        let request = ToneRequest {
             look: *look,
             alpha_use,
             is_deep: false,
             is_counted: true,
         };
-        let (words, histograms) = self.subject(Source::Whole(image))?.tone_map(toning)?;
+        let (words, histograms) = self.tone_mapper(Source::Whole(image))?.tone_map(request)?;
         Ok(DisplayImage {
             size: image.size(),
             has_alpha: alpha_use != AlphaUse::Opaque,
@@ -104,7 +105,7 @@ impl Engine {
     /// What the render pass composites: the opaque picture, its histograms, and a legend if the operator has one.
     pub fn overlay(&self, image: &Image, look: &Look) -> Result<DisplayImage> {
         let (words, histograms) = self
-            .subject(Source::Whole(image))?
+            .tone_mapper(Source::Whole(image))?
             .overlay(*look, &overlay_cards(image.size(), look, None))?;
         Ok(DisplayImage {
             size: image.size(),
@@ -121,7 +122,7 @@ impl Engine {
                 .upload(image)?
                 .error_map(&gpu.upload(reference)?, map)?
                 .download(),
-            None => compare::error_map(image, reference, map),
+            None => difference::error_map(image, reference, map),
         }
     }
 }

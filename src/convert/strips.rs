@@ -2,22 +2,22 @@
 
 use crate::error::Result;
 use crate::formats::output::strip_rows;
-use crate::formats::packed::PackedReader;
-use crate::image::{Description, Image, Rows};
+use crate::formats::row_reader::RowReader;
+use crate::image::{Image, ImageSpec, Rows};
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 pub(crate) enum Source<'a> {
     Whole(&'a Image),
     /// Read anew for every pass over it.
-    Streamed(Box<PackedReader>),
+    Streamed(Box<RowReader>),
 }
 
 impl Source<'_> {
-    pub fn description(&self) -> &Description {
+    pub fn spec(&self) -> &ImageSpec {
         match self {
-            Self::Whole(image) => &image.description,
-            Self::Streamed(reader) => &reader.description,
+            Self::Whole(image) => &image.spec,
+            Self::Streamed(reader) => &reader.spec,
         }
     }
 
@@ -29,21 +29,18 @@ impl Source<'_> {
         compute: impl Fn(Rows<'_>, &mut Vec<u32>, &mut T) -> Result<()> + Sync,
         mut consume: impl FnMut(&T) -> Result<()>,
     ) -> Result<()> {
-        let description = self.description().clone();
+        let spec = self.spec().clone();
         let (image, reader) = match self {
             Self::Whole(image) => (Some(*image), None),
             Self::Streamed(reader) => (None, Some(reader.rewind().map(|()| &mut **reader)?)),
         };
-        let strip_count = description
-            .size
-            .height()
-            .div_ceil(strip_rows(description.size));
+        let strip_count = spec.size.height().div_ceil(strip_rows(spec.size));
         // Each thread holds a few copies of a strip, so their number is capped to keep memory small on any machine.
         let threads = rayon::current_num_threads()
             .min(8)
             .min(strip_count.div_ceil(2) as usize);
         let queue = Queue {
-            description: &description,
+            spec: &spec,
             image,
             reader: Mutex::new((0, reader)),
             results: Mutex::new(Results::new(2 * threads + 1)),
@@ -63,10 +60,10 @@ impl Source<'_> {
 }
 
 struct Queue<'a, T> {
-    description: &'a Description,
+    spec: &'a ImageSpec,
     image: Option<&'a Image>,
     /// The next strip's number, and where its pixels come from.
-    reader: Mutex<(u32, Option<&'a mut PackedReader>)>,
+    reader: Mutex<(u32, Option<&'a mut RowReader>)>,
     results: Mutex<Results<T>>,
     changed: Condvar,
 }
@@ -116,7 +113,7 @@ impl<T> Queue<'_, T> {
         buffers: &mut [Vec<u32>; 2],
         compute: &impl Fn(Rows<'_>, &mut Vec<u32>, &mut T) -> Result<()>,
     ) -> bool {
-        let ([words, scratch], size) = (buffers, self.description.size);
+        let ([words, scratch], size) = (buffers, self.spec.size);
         let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
         let (number, first) = (reader.0, reader.0 * strip_rows(size));
         if first >= size.height() {
@@ -125,13 +122,13 @@ impl<T> Queue<'_, T> {
         reader.0 += 1;
         let rows = first..size.height().min(first + strip_rows(size));
         let read = reader.1.as_mut().map_or(Ok(()), |reader| {
-            words.resize(rows.len() * self.description.row_words(), 0);
+            words.resize(rows.len() * self.spec.row_words(), 0);
             reader.read_rows(words)
         });
         drop(reader);
         let rows = self.image.map_or(
             Rows {
-                description: self.description,
+                spec: self.spec,
                 first,
                 words,
             },

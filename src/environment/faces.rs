@@ -1,8 +1,9 @@
 //! A cube map as six files. In memory it is a strip, in the order of [`NAMES`].
 
+use crate::base::Size;
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions};
-use crate::image::{Description, Encoding, Image, Size};
+use crate::image::{Image, ImageSpec, PixelFormat};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -45,14 +46,12 @@ pub(crate) fn read(paths: &[PathBuf; 6], options: &ReadOptions) -> Result<Image>
         ))
         .in_file(path));
     }
-    let description = Description {
+    let spec = ImageSpec {
         size: Size::new(side, 6 * side)?,
-        encoding: Encoding::Float,
-        ..faces[0].description.clone()
+        pixel_format: PixelFormat::Float,
+        ..faces[0].spec.clone()
     };
-    Image::generate(description, |x, y| {
-        faces[(y / side) as usize].at(x, y % side)
-    })
+    Image::generate(spec, |x, y| faces[(y / side) as usize].at(x, y % side))
 }
 
 pub(crate) fn face(strip: &Image, index: usize) -> Result<Image> {
@@ -62,9 +61,9 @@ pub(crate) fn face(strip: &Image, index: usize) -> Result<Image> {
         .words
         .to_vec();
     Ok(Image {
-        description: Description {
+        spec: ImageSpec {
             size: Size::new(side, side)?,
-            ..strip.description.clone()
+            ..strip.spec.clone()
         },
         words,
     })

@@ -1,12 +1,13 @@
-//! An environment made ready for the path tracer: three tables, end to end. `wgsl/scene.wgsl` has the same layout.
+//! An environment made ready for the path tracer: three tables, end to end. `wgsl/environment/scene.wgsl` has the same layout.
 
 use super::projection::{Map, latlong_direction, latlong_place};
 use super::remap::Remap;
 use super::trace::random_pair;
 use super::view::{Projection, View};
+use crate::base::Size;
+use crate::colour::LUMINANCE;
 use crate::error::Result;
-use crate::image::colour::LUMINANCE;
-use crate::image::{Image, Size};
+use crate::image::Image;
 use glam::{IVec2, UVec2, Vec2, Vec3, Vec4};
 use std::f32::consts::{PI, TAU};
 

@@ -16,3 +16,8 @@ mod trace;
 pub(crate) mod view;
 
 pub(crate) use lighting::Lighting;
+
+/// This module's passes, for `src/pass_checks.rs`.
+#[cfg(test)]
+pub(crate) static PASSES: &[&crate::gpu::Pass] =
+    &[&remap::REMAP, &relight::RELIGHT, &relight::RESOLVE];

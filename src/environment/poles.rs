@@ -3,7 +3,7 @@
 use super::projection::Map;
 use super::shrink::finite_colour;
 use crate::error::Result;
-use crate::image::{Description, Encoding, Image};
+use crate::image::{Image, ImageSpec, PixelFormat};
 use glam::{DVec3, UVec2, Vec2};
 use std::f32::consts::PI;
 
@@ -28,7 +28,7 @@ pub(super) fn even_out_poles(image: &Image, map: &Map) -> Result<Image> {
     // Interpolation gives the outermost row 13/24 of a row's solid angle where 12/24 is due.
     // Each row hands that 1/24 on towards the equator, and it fades with the cosine on the way.
     let excess = PI / height as f32 / 24.0;
-    Image::generate(Description::new(map.size, Encoding::Float), |x, y| {
+    Image::generate(ImageSpec::new(map.size, PixelFormat::Float), |x, y| {
         let (sine, inner_row) = (
             sines[y as usize],
             if y < height / 2 {

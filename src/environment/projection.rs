@@ -1,17 +1,31 @@
-//! From a pixel to a direction and back. The twin is `wgsl/projection.wgsl`.
+//! From a pixel to a direction and back. The twin is `wgsl/environment/projection.wgsl`.
 
 use super::view::{Projection, View};
-use crate::image::Size;
+use crate::base::Size;
+use crate::gpu::{Wgsl, shader_struct, wgsl};
 use glam::{IVec2, Mat3, Mat4, Vec2, Vec3, Vec3Swizzles, Vec4};
 use std::f32::consts::{PI, TAU};
 
-/// A cube's face as seen from inside. The fourth values of `right` and `down` are its column and row.
-#[repr(C)]
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-struct Face {
-    axis: Vec4,
-    right: Vec4,
-    down: Vec4,
+/// The twin of this file.
+pub(super) static PROJECTION: Wgsl = wgsl!(
+    "environment/projection.wgsl",
+    LATLONG = Projection::LatLong,
+    ANGULAR = Projection::Angular,
+    MIRROR_BALL = Projection::MirrorBall,
+    PERSPECTIVE = Projection::Perspective,
+    FISHEYE = Projection::Fisheye,
+    PINCUSHION = Projection::Pincushion,
+    SWIRL = Projection::Swirl,
+    QUAD = Projection::Quad
+);
+
+shader_struct! {
+    /// A cube's face as seen from inside. The fourth values of `right` and `down` are its column and row.
+    struct Face {
+        axis: Vec4,
+        right: Vec4,
+        down: Vec4,
+    }
 }
 
 fn faces(projection: Projection) -> [Face; 6] {
@@ -62,24 +76,23 @@ fn faces(projection: Projection) -> [Face; 6] {
     }
 }
 
-/// Mirrors `Geometry` in `wgsl/projection.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-pub(super) struct Geometry {
-    size: Vec2,
-    /// Of a face, or of the whole picture where it has none.
-    tile: Vec2,
-    /// How far the outermost directions lie inside a tile's edge: half a pixel in OpenEXR's maps, else 0.
-    inset: f32,
-    half_fov: f32,
-    tan_half_fov: f32,
-    amount: f32,
-    /// k1 and k2.
-    distortion: Vec4,
-    rotations: [Mat4; 4],
-    faces: [Face; 6],
+shader_struct! {
+    /// Mirrors `Geometry` in `wgsl/environment/projection.wgsl`.
+    pub(super) struct Geometry {
+        size: Vec2,
+        /// Of a face, or of the whole picture where it has none.
+        tile: Vec2,
+        /// How far the outermost directions lie inside a tile's edge: half a pixel in OpenEXR's maps, else 0.
+        inset: f32,
+        half_fov: f32,
+        tan_half_fov: f32,
+        amount: f32,
+        /// k1 and k2.
+        distortion: Vec4,
+        rotations: [Mat4; 4],
+        faces: [Face; 6],
+    }
 }
-const _: () = assert!(size_of::<Geometry>() == 592);
 
 /// A picture's size and projection: all that it takes to tell where its pixels look.
 #[derive(Clone, Copy)]

@@ -2,41 +2,75 @@
 
 use super::Lighting;
 use super::projection::Map;
+use super::projection::{Geometry, PROJECTION};
+use super::scene::Material;
 use super::scene::{Scene, Stage};
 use super::trace::{Sums, Tracer};
+use crate::base::Progress;
 use crate::error::Result;
-use crate::gpu::bands::{Bands, Texel, area_groups, rows_within};
-use crate::gpu::shaders::Shader;
-use crate::gpu::work::{Bind, Kernel, Work};
-use crate::gpu::{Gpu, GpuImage};
+use crate::gpu::{
+    Bands, Binding, Gpu, GpuImage, Kernel, Pass, Recorder, Resource, Texel, area_groups,
+    rows_within, shader_struct, wgsl,
+};
 use crate::image::Image;
-use crate::values::Progress;
 use glam::UVec2;
 
 /// One step traces no more paths than this, so that a driver's watchdog never fires and a window stays alive.
 const PATHS_PER_STEP: u32 = 1 << 21;
 const PATHS_PER_SOFTWARE_STEP: u32 = 1 << 18;
 
-/// Mirrors `Job` in `wgsl/relight.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-struct TraceJob {
-    rows: UVec2,
-    samples: UVec2,
-    band_first_row: u32,
-}
-const _: () = assert!(size_of::<TraceJob>() == 20);
+/// Adds paths to the sums of some rows.
+pub(super) static RELIGHT: Pass = Pass {
+    entry_point: "relight",
+    sources: &[
+        &PROJECTION,
+        &wgsl!(
+            "environment/scene.wgsl",
+            DIFFUSE = Material::Diffuse,
+            GLOSSY = Material::Glossy,
+            GLASS = Material::Glass
+        ),
+        &wgsl!("environment/relight.wgsl"),
+    ],
+    bindings: &[
+        Binding::read("tables"),
+        Binding::uniform::<Geometry>("view"),
+        Binding::uniform::<Stage>("stage"),
+        Binding::uniform::<TraceParams>("params"),
+        Binding::write("all_sums"),
+    ],
+};
 
-/// Mirrors `Job` in `wgsl/resolve.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-struct ResolveJob {
-    sums_offset: u32,
-    picture_offset: u32,
-    count: u32,
-    samples: f32,
+/// Turns sums into pixels.
+pub(super) static RESOLVE: Pass = Pass {
+    entry_point: "resolve",
+    sources: &[&wgsl!("environment/resolve.wgsl")],
+    bindings: &[
+        Binding::read("all_sums"),
+        Binding::uniform::<ResolveParams>("params"),
+        Binding::read("plain"),
+        Binding::write("output"),
+    ],
+};
+
+shader_struct! {
+    /// Mirrors `Params` in `wgsl/environment/relight.wgsl`.
+    struct TraceParams {
+        rows: UVec2,
+        samples: UVec2,
+        band_first_row: u32,
+    }
 }
-const _: () = assert!(size_of::<ResolveJob>() == 16);
+
+shader_struct! {
+    /// Mirrors `Params` in `wgsl/environment/resolve.wgsl`.
+    struct ResolveParams {
+        sums_offset: u32,
+        picture_offset: u32,
+        count: u32,
+        samples: f32,
+    }
+}
 
 /// `plain` is the environment through the same camera.
 pub(crate) fn relight(
@@ -49,15 +83,12 @@ pub(crate) fn relight(
     progress: Progress<'_>,
 ) -> Result<Image> {
     if let Some(gpu) = gpu {
-        let (plain, output) = (
-            gpu.upload(plain)?,
-            GpuImage::zeroed(gpu, camera.description())?,
-        );
+        let (plain, output) = (gpu.upload(plain)?, GpuImage::zeroed(gpu, camera.spec())?);
         let mut render = Progressive::new(gpu, camera, scene, lighting.upload(gpu)?)?;
         while render.samples < samples {
-            let mut work = gpu.work();
-            render.step(&mut work, &plain.bands, &output.bands, samples)?;
-            work.finish()?;
+            let mut recorder = gpu.recorder();
+            render.step(&mut recorder, &plain.bands, &output.bands, samples)?;
+            recorder.finish()?;
             progress(render.samples as f32 / samples as f32);
         }
         return output.download();
@@ -67,7 +98,7 @@ pub(crate) fn relight(
         camera,
         lighting,
     };
-    Image::generate_with_progress(camera.description(), progress, |x, y| {
+    Image::generate_with_progress(camera.spec(), progress, |x, y| {
         let mut sums = Sums::default();
         (0..samples).for_each(|sample| tracer.trace(UVec2::new(x, y), sample, &mut sums));
         sums.resolve(plain.at(x, y).truncate(), samples as f32)
@@ -77,7 +108,7 @@ pub(crate) fn relight(
 
 impl Lighting {
     pub fn upload(&self, gpu: &Gpu) -> Result<wgpu::Buffer> {
-        gpu.storage_with(&self.tables)
+        gpu.storage_with("lighting tables", &self.tables)
     }
 }
 
@@ -94,7 +125,7 @@ pub(crate) struct Progressive {
 
 impl Progressive {
     pub fn new(gpu: &Gpu, camera: &Map, scene: &Scene, tables: wgpu::Buffer) -> Result<Self> {
-        let sums = Bands::new(gpu, camera.size, Texel::Words(16))?;
+        let sums = Bands::new(gpu, "path sums", camera.size, Texel::Words(16))?;
         Ok(Self {
             camera: *camera,
             stage: scene.stage(&camera.view),
@@ -108,13 +139,13 @@ impl Progressive {
     /// Adds samples to some rows, up to `goal`, and composites those rows into `output`.
     pub fn step(
         &mut self,
-        work: &mut Work<'_>,
+        recorder: &mut Recorder<'_>,
         plain: &Bands,
         output: &Bands,
         goal: u32,
     ) -> Result<()> {
         let (size, row) = (self.camera.size, self.next_row);
-        let budget = if work.gpu.is_software() {
+        let budget = if recorder.gpu.is_software() {
             PATHS_PER_SOFTWARE_STEP
         } else {
             PATHS_PER_STEP
@@ -131,43 +162,42 @@ impl Progressive {
         .min(self.sums.band_rows);
         let rows = row..size.height().min(row + height);
 
-        let job = TraceJob {
+        let params = TraceParams {
             rows: UVec2::new(rows.start, rows.end),
             samples,
             band_first_row: self.sums.first_row(row),
         };
         let sums = self.sums.buffer(row);
-        let binds = [
-            Bind::Read(&self.tables),
-            Bind::uniform(&self.camera.geometry),
-            Bind::uniform(&self.stage),
-            Bind::uniform(&job),
-            Bind::Write(sums),
+        let resources = [
+            Resource::Buffer(&self.tables),
+            Resource::uniform(&self.camera.geometry),
+            Resource::uniform(&self.stage),
+            Resource::uniform(&params),
+            Resource::Buffer(sums),
         ];
-        let kernel = Kernel::new(Shader::Relight, "relight")
-            .with("PROJECTION", self.camera.view.projection as u32);
-        work.dispatch(
+        let kernel = Kernel::new(&RELIGHT).with("PROJECTION", self.camera.view.projection as u32);
+        recorder.dispatch(
             &kernel,
-            &binds,
+            &resources,
             area_groups(UVec2::new(size.width(), rows.len() as u32)),
         )?;
 
-        let job = ResolveJob {
+        let params = ResolveParams {
             sums_offset: self.sums.offset(row),
             picture_offset: output.offset(row),
             count: output.pixels_in(&rows),
             samples: samples.y as f32,
         };
-        let binds = [
-            Bind::Read(sums),
-            Bind::uniform(&job),
-            Bind::Read(plain.buffer(row)),
-            Bind::Write(output.buffer(row)),
+        let resources = [
+            Resource::Buffer(sums),
+            Resource::uniform(&params),
+            Resource::Buffer(plain.buffer(row)),
+            Resource::Buffer(output.buffer(row)),
         ];
-        work.dispatch(
-            &Kernel::new(Shader::Resolve, "resolve"),
-            &binds,
-            UVec2::new(job.count.div_ceil(64), 1),
+        recorder.dispatch(
+            &Kernel::new(&RESOLVE),
+            &resources,
+            UVec2::new(params.count.div_ceil(64), 1),
         )?;
 
         (self.samples, self.next_row) = if rows.end == size.height() {

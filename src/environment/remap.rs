@@ -1,17 +1,19 @@
-//! Resampling an environment map into another layout or through a lens. The twin is `wgsl/remap.wgsl`.
+//! Resampling an environment map into another layout or through a lens. The twin is `wgsl/environment/remap.wgsl`.
 
 use super::poles::even_out_poles;
 use super::projection::Map;
+use super::projection::{Geometry, PROJECTION};
 use super::shrink::{finite_colour, shrink};
 use super::view::{Degrees, Projection, View};
+use crate::base::Progress;
+use crate::base::Size;
 use crate::error::Result;
-use crate::gpu::bands::{Bands, area_groups, rows_within, split};
-use crate::gpu::shaders::Shader;
-use crate::gpu::work::{Bind, Work};
-use crate::gpu::{Gpu, GpuImage};
+use crate::gpu::{
+    Bands, Binding, Gpu, GpuImage, PIXEL, Pass, Recorder, Resource, area_groups, rows_within,
+    shader_struct, split, wgsl,
+};
 use crate::image::metadata::EnvironmentTag;
-use crate::image::{Description, Encoding, Image, Metadata, Size};
-use crate::values::Progress;
+use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use std::ops::Range;
 
@@ -36,28 +38,40 @@ const LARGEST_FOOTPRINT: f32 = 3.0;
 /// Evening out the poles takes a copy in floats, which is not worth gigabytes for the last tenth of a degree.
 const MOST_PIXELS_TO_EVEN_OUT: usize = 8192 * 4096;
 
-/// Mirrors `Job` in `wgsl/remap.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-struct Job {
-    source_rows: UVec2,
-    rows: UVec2,
-    output_first_row: u32,
-    samples: u32,
-    sample_step: u32,
+/// Adds one source band's share to some rows of the output.
+pub(super) static REMAP: Pass = Pass {
+    entry_point: "remap",
+    sources: &[&PIXEL, &PROJECTION, &wgsl!("environment/remap.wgsl")],
+    bindings: &[
+        Binding::read("pixels"),
+        Binding::uniform::<Geometry>("view"),
+        Binding::uniform::<Geometry>("source"),
+        Binding::uniform::<Params>("params"),
+        Binding::write("output"),
+    ],
+};
+
+shader_struct! {
+    /// Mirrors `Params` in `wgsl/environment/remap.wgsl`.
+    struct Params {
+        source_rows: UVec2,
+        rows: UVec2,
+        output_first_row: u32,
+        samples: u32,
+        sample_step: u32,
+    }
 }
-const _: () = assert!(size_of::<Job>() == 28);
 
 impl Map {
     /// For a picture as it was read. Without a layout, its attribute or shape decides.
-    pub fn of_source(description: &Description, layout: Option<Projection>) -> Result<Self> {
-        let layout = layout.map_or_else(|| Projection::detect(description), Ok)?;
-        layout.check_shape(description.size)?;
+    pub fn of_source(spec: &ImageSpec, layout: Option<Projection>) -> Result<Self> {
+        let layout = layout.map_or_else(|| Projection::detect(spec), Ok)?;
+        layout.check_shape(spec.size)?;
         let is_tagged = layout == Projection::LatLong
-            && description.metadata.environment == Some(EnvironmentTag::LatLong);
+            && spec.metadata.environment == Some(EnvironmentTag::LatLong);
         Ok(Self::new(
             View::new(layout),
-            description.size,
+            spec.size,
             is_tagged || layout == Projection::Cube,
         ))
     }
@@ -69,15 +83,15 @@ impl Map {
     }
 
     /// What a picture with this map is, before it has pixels.
-    pub fn description(&self) -> Description {
+    pub fn spec(&self) -> ImageSpec {
         let environment =
             (self.view.projection == Projection::Cube).then_some(EnvironmentTag::Cube);
-        Description {
-            metadata: Metadata {
+        ImageSpec {
+            metadata: FileMetadata {
                 environment,
-                ..Metadata::with_channels("RGB")
+                ..FileMetadata::with_channels("RGB")
             },
-            ..Description::new(self.size, Encoding::Float)
+            ..ImageSpec::new(self.size, PixelFormat::Float)
         }
     }
 }
@@ -161,21 +175,21 @@ impl Remap {
     /// Adds the rows to `output`, which starts out as zeros.
     pub fn record(
         &self,
-        work: &mut Work<'_>,
+        recorder: &mut Recorder<'_>,
         source: &Bands,
         output: &Bands,
         rows: Range<u32>,
     ) -> Result<()> {
         let (samples, sample_step) = self.lattice();
         let kernel = source
-            .kernel(Shader::Remap, "remap")
+            .kernel(&REMAP)
             .with("LAYOUT", self.source.view.projection as u32)
             .with("PROJECTION", self.output.view.projection as u32);
         for rows in split(rows, output.band_rows) {
             for (source_rows, buffer) in source.iter() {
                 let [source_rows, span] =
                     [&source_rows, &rows].map(|range| UVec2::new(range.start, range.end));
-                let job = Job {
+                let params = Params {
                     source_rows,
                     rows: span,
                     output_first_row: output.first_row(rows.start),
@@ -183,19 +197,19 @@ impl Remap {
                     sample_step,
                 };
                 let (view, layout) = (
-                    Bind::uniform(&self.output.geometry),
-                    Bind::uniform(&self.source.geometry),
+                    Resource::uniform(&self.output.geometry),
+                    Resource::uniform(&self.source.geometry),
                 );
-                let binds = [
-                    Bind::Read(buffer),
+                let resources = [
+                    Resource::Buffer(buffer),
                     view,
                     layout,
-                    Bind::uniform(&job),
-                    Bind::Write(output.buffer(rows.start)),
+                    Resource::uniform(&params),
+                    Resource::Buffer(output.buffer(rows.start)),
                 ];
-                work.dispatch(
+                recorder.dispatch(
                     &kernel,
-                    &binds,
+                    &resources,
                     area_groups(UVec2::new(output.size.width(), rows.len() as u32)),
                 )?;
             }
@@ -232,19 +246,19 @@ impl Remap {
         let (size, lattice) = (self.output.size, remap.lattice());
         let Some(gpu) = gpu else {
             let pixel = |x, y| remap.remap_pixel(image, UVec2::new(x, y).as_vec2(), lattice);
-            return Image::generate_with_progress(self.output.description(), progress, pixel);
+            return Image::generate_with_progress(self.output.spec(), progress, pixel);
         };
         let (source, output) = (
             gpu.upload(image)?,
-            GpuImage::zeroed(gpu, self.output.description())?,
+            GpuImage::zeroed(gpu, self.output.spec())?,
         );
         for rows in split(
             0..size.height(),
             rows_within(SAMPLES_PER_SUBMISSION, u64::from(size.width() * lattice.0)),
         ) {
-            let mut work = gpu.work();
-            remap.record(&mut work, &source.bands, &output.bands, rows.clone())?;
-            work.finish()?;
+            let mut recorder = gpu.recorder();
+            remap.record(&mut recorder, &source.bands, &output.bands, rows.clone())?;
+            recorder.finish()?;
             progress(rows.end as f32 / size.height() as f32);
         }
         output.download()

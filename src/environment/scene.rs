@@ -1,11 +1,12 @@
 //! What stands on the ground, and where the camera is.
 
 use super::view::{Degrees, FieldOfView, Projection, View};
-use crate::values::{Bounded, bounded, choices};
+use crate::base::{Bounded, bounded, choices};
+use crate::gpu::shader_struct;
 use glam::{Vec3, Vec4};
 
 choices! {
-    /// What a sphere is made of. The discriminants are those in `wgsl/scene.wgsl`.
+    /// What a sphere is made of. The discriminants are those in `wgsl/environment/scene.wgsl`.
     pub(crate) enum Material {
         Diffuse "diffuse" "Matt grey",
         Glossy "glossy" "Brushed gold",
@@ -50,19 +51,18 @@ impl Default for Scene {
     }
 }
 
-/// Mirrors `Stage` in `wgsl/scene.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-pub(super) struct Stage {
-    /// Centre and material.
-    pub spheres: [Vec4; MAX_SPHERES],
-    pub cameras: [Vec4; 4],
-    pub sphere_count: u32,
-    pub has_ground: u32,
-    pub albedo: f32,
-    pub seed: u32,
+shader_struct! {
+    /// Mirrors `Stage` in `wgsl/environment/scene.wgsl`.
+    pub(super) struct Stage {
+        /// Centre and material.
+        pub spheres: [Vec4; MAX_SPHERES],
+        pub cameras: [Vec4; 4],
+        pub sphere_count: u32,
+        pub has_ground: u32,
+        pub albedo: f32,
+        pub seed: u32,
+    }
 }
-const _: () = assert!(size_of::<Stage>() == 208);
 
 impl Scene {
     /// Looks a little down, so that the horizon is in the upper half and the spheres in the lower.

@@ -1,12 +1,13 @@
 //! Shrinking a map within its own layout, keeping its total light. It goes before a remap that shrinks a lot.
 
 use super::projection::Map;
-use crate::cpu::reference::HUGE;
+use crate::base::Size;
+use crate::colour::HUGE;
 use crate::error::Result;
-use crate::image::{Description, Encoding, Image, Size};
+use crate::image::{Image, ImageSpec, PixelFormat};
 use glam::{DVec4, UVec2, Vec2, Vec3};
 
-/// NaN becomes 0 and infinity very large, as `finite` in `wgsl/pixel.wgsl` does.
+/// NaN becomes 0 and infinity very large, as `finite` in `wgsl/image/pixel.wgsl` does.
 #[inline]
 pub(super) fn finite_colour(image: &Image, at: UVec2) -> Vec3 {
     let pixel = image.at(at.x, at.y);
@@ -25,7 +26,7 @@ pub(super) fn shrink(image: &Image, map: &Map, factor: f32) -> Result<(Image, Ma
         .min(map.tile());
     let size = tile.as_uvec2() * map.view.projection.grid().unwrap_or(UVec2::ONE);
     let small = Map::new(map.view, Size::new(size.x, size.y)?, false);
-    let shrunk = Image::generate(Description::new(small.size, Encoding::Float), |x, y| {
+    let shrunk = Image::generate(ImageSpec::new(small.size, PixelFormat::Float), |x, y| {
         let pixel = UVec2::new(x, y).as_vec2();
         let cell = ((pixel + 0.5) / tile).floor();
         let [start, end] = [0.0, 1.0].map(|side| {

@@ -6,8 +6,10 @@ use super::relight::relight;
 use super::remap::Remap;
 use super::scene::{Albedo, Material, Scene};
 use super::view::{Degrees, FieldOfView, Projection, View};
-use crate::values::Choice;
-use crate::{Gpu, Image, Size};
+use crate::base::Choice;
+use crate::base::Size;
+use crate::gpu::Gpu;
+use crate::image::Image;
 use glam::{UVec2, Vec2, Vec3};
 
 fn map(view: View, around: u32) -> Map {
@@ -286,7 +288,7 @@ fn a_white_sphere_in_even_light_vanishes() {
 /// The middle of a lone sphere, over what the environment's directly integrated irradiance says it should be.
 fn assert_matches_irradiance(environment: &Image) {
     let (source, (scene, camera)) = (
-        Map::of_source(&environment.description, None).unwrap(),
+        Map::of_source(&environment.spec, None).unwrap(),
         lone_sphere(0.5),
     );
     let (_, relit) = render(environment, source, &camera, &scene, 512, None);

@@ -1,4 +1,4 @@
-//! The path tracer. The twins are `wgsl/scene.wgsl`, `wgsl/relight.wgsl` and `wgsl/resolve.wgsl`.
+//! The path tracer. The twins are `wgsl/environment/scene.wgsl`, `wgsl/environment/relight.wgsl` and `wgsl/environment/resolve.wgsl`.
 //!
 //! Where a path first meets the ground, directly or by way of a sphere, it finds the photograph, times the ratio of
 //! the ground's light with the spheres to its light without them. Both use the same samples, so far from

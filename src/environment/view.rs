@@ -1,14 +1,15 @@
 //! What people choose: a layout or a lens, and which way it faces.
 
+use crate::base::Size;
+use crate::base::{bounded, choices};
 use crate::error::{Error, Result};
+use crate::image::ImageSpec;
 use crate::image::metadata::EnvironmentTag;
-use crate::image::{Description, Size};
-use crate::values::{bounded, choices};
 use glam::{Mat3, UVec2};
 use std::f32::consts::{PI, TAU};
 
 choices! {
-    /// How directions are laid onto a picture. The discriminants are `PROJECTION` in `wgsl/projection.wgsl`.
+    /// How directions are laid onto a picture. The discriminants are `PROJECTION` in `wgsl/environment/projection.wgsl`.
     pub(crate) enum Projection {
         LatLong "latlong" "Layout: longitude across, latitude down",
         Angular "angular" "Layout: Debevec's light probe",
@@ -68,9 +69,9 @@ impl Projection {
     }
 
     /// From OpenEXR's attribute, else from the shape.
-    pub fn detect(description: &Description) -> Result<Self> {
-        let size = description.size;
-        match description.metadata.environment {
+    pub fn detect(spec: &ImageSpec) -> Result<Self> {
+        let size = spec.size;
+        match spec.metadata.environment {
             Some(EnvironmentTag::LatLong) => Ok(Self::LatLong),
             Some(EnvironmentTag::Cube) => Ok(Self::Cube),
             None if size.width().abs_diff(2 * size.height()) <= 1 => Ok(Self::LatLong),

@@ -2,10 +2,10 @@
 
 use super::input::Input;
 use super::output::DisplayLayout;
+use crate::base::Size;
+use crate::base::zeroed;
 use crate::error::{Error, Result};
-use crate::image::Size;
-use crate::image::coded::{CodedImage, Samples};
-use crate::image::size::zeroed;
+use crate::image::raster::{Raster, Samples};
 use ::image::codecs::bmp::{BmpDecoder, BmpEncoder};
 use ::image::{ExtendedColorType, ImageDecoder, ImageError};
 use std::io::Write;
@@ -18,7 +18,7 @@ fn error(error: ImageError) -> Error {
     }
 }
 
-pub(super) fn read(input: Input) -> Result<CodedImage> {
+pub(super) fn read(input: Input) -> Result<Raster> {
     let decoder = BmpDecoder::new(input.reader).map_err(error)?;
     let (width, height) = decoder.dimensions();
     let size = Size::new(width, height)?;
@@ -27,7 +27,7 @@ pub(super) fn read(input: Input) -> Result<CodedImage> {
     let channels = usize::from(decoder.color_type().channel_count());
     let mut samples = zeroed(size.pixels() * channels)?;
     decoder.read_image(&mut samples).map_err(error)?;
-    Ok(CodedImage::new(size, channels, Samples::Eight(samples)))
+    Ok(Raster::new(size, channels, Samples::U8(samples)))
 }
 
 pub(super) fn write(layout: &DisplayLayout, samples: &[u8], mut out: &mut dyn Write) -> Result<()> {

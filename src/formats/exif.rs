@@ -1,8 +1,8 @@
 //! The parts of EXIF that matter here: orientation, exposure and the camera's name.
 
 use crate::error::Result;
-use crate::image::coded::{CameraSettings, CodedImage};
 use crate::image::orientation::Orientation;
+use crate::image::raster::{CameraSettings, Raster};
 use exif::{Exif, In, Tag, Value};
 
 /// `raw` is a TIFF structure. Damaged EXIF is passed over: the pixels are still good.
@@ -12,7 +12,7 @@ pub(super) fn parse(raw: Vec<u8>) -> Option<Exif> {
         .ok()
 }
 
-pub(super) fn apply(exif: Option<Exif>, image: &mut CodedImage) -> Result<()> {
+pub(super) fn apply(exif: Option<Exif>, image: &mut Raster) -> Result<()> {
     let Some(exif) = exif else { return Ok(()) };
     describe(&exif, image);
     let tag = exif
@@ -21,7 +21,7 @@ pub(super) fn apply(exif: Option<Exif>, image: &mut CodedImage) -> Result<()> {
     image.make_upright(Orientation::from_tag(tag.unwrap_or(1)))
 }
 
-pub(super) fn describe(exif: &Exif, image: &mut CodedImage) {
+pub(super) fn describe(exif: &Exif, image: &mut Raster) {
     // Some writers put the exposure in the main directory rather than the EXIF one.
     let field = |tag: Tag| {
         exif.fields()

@@ -123,7 +123,7 @@ impl Input {
         if start.checked_add(count).is_none_or(|end| end > self.length) {
             return Err(Error::cut_off());
         }
-        let mut bytes = crate::image::size::zeroed(count as usize)?;
+        let mut bytes = crate::base::zeroed(count as usize)?;
         self.reader.seek(SeekFrom::Start(start))?;
         self.reader.read_exact(&mut bytes)?;
         Ok(bytes)

@@ -2,17 +2,17 @@
 
 use super::input::Input;
 use super::output::{DisplayLayout, Strips};
+use crate::base::Size;
+use crate::base::{require_memory, zeroed};
 use crate::error::{Error, Result};
-use crate::image::Size;
-use crate::image::coded::{CodedImage, Samples};
-use crate::image::size::{require_memory, zeroed};
+use crate::image::raster::{Raster, Samples};
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 use std::io::Write;
 use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions};
 
 pub(super) const MAX_SIDE: u32 = 65500;
 
-pub(super) fn read(mut input: Input) -> Result<CodedImage> {
+pub(super) fn read(mut input: Input) -> Result<Raster> {
     let damaged = |error: zune_jpeg::errors::DecodeErrors| {
         Error::invalid(format!(
             "damaged or cut-off JPEG: {}",
@@ -38,7 +38,7 @@ pub(super) fn read(mut input: Input) -> Result<CodedImage> {
         require_memory(size.pixels() * 8)?;
     }
     decoder.decode_into(&mut samples).map_err(damaged)?;
-    let mut image = CodedImage::new(size, 3, Samples::Eight(samples));
+    let mut image = Raster::new(size, 3, Samples::U8(samples));
     super::exif::apply(
         decoder
             .exif()

@@ -7,13 +7,13 @@ mod exr;
 mod hdf;
 mod input;
 mod jpeg;
-pub(crate) mod ldr_packing;
 pub(crate) mod output;
-pub(crate) mod packed;
 mod pfm;
 mod png;
 mod pnm;
 mod radiance;
+pub(crate) mod rgbm;
+pub(crate) mod row_reader;
 mod sniff;
 mod tiff;
 
@@ -21,12 +21,12 @@ pub use self::exr::ExrCompression;
 pub(crate) use self::exr::layers;
 pub use output::{Quality, SaveOptions, Saved};
 
+use crate::base::choices;
 use crate::error::{Error, InFile, Result};
-use crate::image::coded::CodedImage;
-use crate::image::{Image, Metadata};
-use crate::values::choices;
+use crate::image::raster::Raster;
+use crate::image::{FileMetadata, Image};
 use input::Input;
-use packed::PackedReader;
+use row_reader::RowReader;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -61,7 +61,7 @@ impl Format {
     }
 
     pub(crate) fn from_extension(extension: &str) -> Option<Self> {
-        <Self as crate::values::Choice>::all().find(|format| {
+        <Self as crate::base::Choice>::all().find(|format| {
             format
                 .extensions()
                 .iter()
@@ -116,25 +116,25 @@ pub(crate) struct ReadOptions {
 /// An opened file, decoded no further than its format demands.
 pub(crate) enum Decoded {
     Linear(Image),
-    Coded(CodedImage),
+    Raster(Raster),
     /// The header is read; rows follow on demand.
-    Packed(PackedReader),
+    Rows(RowReader),
 }
 
 impl Decoded {
     pub fn into_image(self) -> Result<Image> {
         match self {
             Self::Linear(image) => Ok(image),
-            Self::Coded(coded) => coded.linearise(),
-            Self::Packed(reader) => reader.read_whole(),
+            Self::Raster(coded) => coded.linearise(),
+            Self::Rows(reader) => reader.read_whole(),
         }
     }
 
-    fn metadata(&mut self) -> &mut Metadata {
+    fn metadata(&mut self) -> &mut FileMetadata {
         match self {
-            Self::Linear(image) => &mut image.description.metadata,
-            Self::Coded(coded) => &mut coded.metadata,
-            Self::Packed(reader) => &mut reader.description.metadata,
+            Self::Linear(image) => &mut image.spec.metadata,
+            Self::Raster(coded) => &mut coded.metadata,
+            Self::Rows(reader) => &mut reader.spec.metadata,
         }
     }
 }
@@ -164,13 +164,13 @@ fn decode(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
     let decoder = std::panic::AssertUnwindSafe(move || match format {
         Format::Exr => exr::read(input, layer).map(Decoded::Linear),
         Format::Radiance => radiance::open(input),
-        Format::Hdf => hdf::open(input).map(Decoded::Packed),
+        Format::Hdf => hdf::open(input).map(Decoded::Rows),
         Format::Pfm => pfm::read(input).map(Decoded::Linear),
         Format::Tiff => tiff::read(input),
-        Format::Png => png::read(input).map(Decoded::Coded),
-        Format::Jpeg => jpeg::read(input).map(Decoded::Coded),
-        Format::Bmp => bmp::read(input).map(Decoded::Coded),
-        Format::Ppm => pnm::read(input).map(Decoded::Coded),
+        Format::Png => png::read(input).map(Decoded::Raster),
+        Format::Jpeg => jpeg::read(input).map(Decoded::Raster),
+        Format::Bmp => bmp::read(input).map(Decoded::Raster),
+        Format::Ppm => pnm::read(input).map(Decoded::Raster),
     });
     // Some decoders are other people's crates; a damaged file must not take a batch or a window down with it.
     let mut decoded = std::panic::catch_unwind(decoder)

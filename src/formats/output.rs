@@ -2,11 +2,12 @@
 
 use super::atomic::{self, Access};
 use super::{ExrCompression, Format, bmp, exr, hdf, jpeg, pfm, png, pnm, radiance, tiff};
+use crate::base::Size;
+use crate::base::zeroed;
+use crate::base::{Choice, bounded};
 use crate::error::{Error, InFile, Result};
 use crate::image::metadata::Depth;
-use crate::image::size::zeroed;
-use crate::image::{Encoding, Image, Size};
-use crate::values::{Choice, bounded};
+use crate::image::{Image, PixelFormat};
 use std::path::Path;
 
 bounded! {
@@ -131,9 +132,9 @@ impl<'a> Target<'a> {
             Format::Radiance => radiance::write(
                 image,
                 if xyze {
-                    Encoding::Xyze
+                    PixelFormat::Xyze
                 } else {
-                    Encoding::Radiance
+                    PixelFormat::Radiance
                 },
                 out,
             )

@@ -3,8 +3,8 @@
 use super::input::Input;
 use super::pnm;
 use crate::error::{Error, Result};
-use crate::image::coded::to_rgba;
-use crate::image::{Alpha, Description, Encoding, Image, Metadata};
+use crate::image::raster::to_rgba;
+use crate::image::{Alpha, FileMetadata, Image, ImageSpec, PixelFormat};
 use half::f16;
 use std::io::{Read, Write};
 
@@ -26,37 +26,37 @@ pub(super) fn read(mut input: Input) -> Result<Image> {
     let pixel_bytes = channels * sample_bytes;
     pnm::skip_to_data(&mut input, size, size.pixels() as u64 * pixel_bytes as u64)?;
 
-    let encoding = if sample_bytes == 2 && scale.abs() == 1.0 {
-        Encoding::Half
+    let pixel_format = if sample_bytes == 2 && scale.abs() == 1.0 {
+        PixelFormat::Half
     } else {
-        Encoding::Float
+        PixelFormat::Float
     };
     let alpha = if channels == 4 {
         Alpha::Premultiplied
     } else {
         Alpha::None
     };
-    let mut metadata = Metadata::with_channel_count(channels);
+    let mut metadata = FileMetadata::with_channel_count(channels);
     metadata.add("scale", scale);
-    let mut image = Image::zeroed(Description {
+    let mut image = Image::zeroed(ImageSpec {
         size,
-        encoding,
+        pixel_format,
         alpha,
         metadata,
     })?;
-    let row_words = image.description.row_words();
+    let row_words = image.spec.row_words();
     let mut bytes = vec![0; size.width() as usize * pixel_bytes];
     for row in image.words.chunks_exact_mut(row_words).rev() {
         input.reader.read_exact(&mut bytes)?;
         for (pixel, words) in bytes
             .chunks_exact(pixel_bytes)
-            .zip(row.chunks_exact_mut(encoding.words()))
+            .zip(row.chunks_exact_mut(pixel_format.words()))
         {
             let mut samples = [0.0; 4];
             for (value, bytes) in samples.iter_mut().zip(pixel.chunks_exact(sample_bytes)) {
                 *value = sample(bytes, scale < 0.0) * scale.abs();
             }
-            encoding.encode(to_rgba(&samples[..channels], 1.0).into(), words);
+            pixel_format.pack(to_rgba(&samples[..channels], 1.0).into(), words);
         }
     }
     Ok(image)

@@ -2,10 +2,10 @@
 
 use super::input::Input;
 use super::output::{DisplayLayout, Strips};
+use crate::base::Size;
+use crate::base::zeroed;
 use crate::error::{Error, Result};
-use crate::image::Size;
-use crate::image::coded::{CodedImage, Samples};
-use crate::image::size::zeroed;
+use crate::image::raster::{Raster, Samples};
 use png::{BitDepth, ColorType};
 use std::io::Write;
 
@@ -26,7 +26,7 @@ fn write_error(error: png::EncodingError) -> Error {
     }
 }
 
-pub(super) fn read(input: Input) -> Result<CodedImage> {
+pub(super) fn read(input: Input) -> Result<Raster> {
     let mut decoder = png::Decoder::new(input.reader);
     decoder.set_transformations(png::Transformations::EXPAND);
     let header = decoder.read_header_info().map_err(read_error)?;
@@ -46,15 +46,15 @@ pub(super) fn read(input: Input) -> Result<CodedImage> {
         samples
             .iter_mut()
             .for_each(|sample| *sample = u16::from_be(*sample));
-        Samples::Sixteen(samples)
+        Samples::U16(samples)
     } else {
         let mut samples = zeroed(count)?;
         reader.next_frame(&mut samples).map_err(read_error)?;
-        Samples::Eight(samples)
+        Samples::U8(samples)
     };
     // Text and EXIF may follow the pixels. Damage there costs only them.
     reader.finish().ok();
-    let mut image = CodedImage::new(size, colour.samples(), samples);
+    let mut image = Raster::new(size, colour.samples(), samples);
     for chunk in &reader.info().uncompressed_latin1_text {
         image.metadata.add(&chunk.keyword, &chunk.text);
     }

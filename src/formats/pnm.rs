@@ -2,10 +2,10 @@
 
 use super::input::Input;
 use super::output::DisplayLayout;
+use crate::base::Size;
+use crate::base::zeroed;
 use crate::error::{Error, Result};
-use crate::image::Size;
-use crate::image::coded::{CodedImage, Samples};
-use crate::image::size::zeroed;
+use crate::image::raster::{Raster, Samples};
 use std::io::{BufRead, Read};
 
 /// The next word, after any whitespace and comments. The byte that ends it stays unread.
@@ -84,7 +84,7 @@ pub(super) fn skip_to_data(input: &mut Input, size: Size, needed: u64) -> Result
         .seek_relative(skipped as i64 - ahead.len() as i64)?)
 }
 
-pub(super) fn read(mut input: Input) -> Result<CodedImage> {
+pub(super) fn read(mut input: Input) -> Result<Raster> {
     let (channels, is_text) = match word(&mut input)?.as_str() {
         "P2" => (1, true),
         "P3" => (3, true),
@@ -112,7 +112,7 @@ pub(super) fn read(mut input: Input) -> Result<CodedImage> {
         let mut bytes = zeroed(count * sample_bytes)?;
         input.reader.read_exact(&mut bytes)?;
         if largest == 255 {
-            return Ok(CodedImage::new(size, channels, Samples::Eight(bytes)));
+            return Ok(Raster::new(size, channels, Samples::U8(bytes)));
         }
         samples = zeroed(count)?;
         for (sample, big_endian) in samples.iter_mut().zip(bytes.chunks_exact(sample_bytes)) {
@@ -124,21 +124,21 @@ pub(super) fn read(mut input: Input) -> Result<CodedImage> {
     let rescaled =
         |sample: u16, to: u32| (u32::from(sample).min(largest) * to + largest / 2) / largest;
     let samples = if largest <= 255 {
-        Samples::Eight(
+        Samples::U8(
             samples
                 .iter()
                 .map(|&sample| rescaled(sample, 255) as u8)
                 .collect(),
         )
     } else {
-        Samples::Sixteen(
+        Samples::U16(
             samples
                 .into_iter()
                 .map(|sample| rescaled(sample, 65535) as u16)
                 .collect(),
         )
     };
-    Ok(CodedImage::new(size, channels, samples))
+    Ok(Raster::new(size, channels, samples))
 }
 
 pub(super) fn header(layout: &DisplayLayout) -> String {

@@ -1,9 +1,11 @@
 //! Opening a device, and turning its failures into errors.
 
-use super::work::Kernel;
+use super::pass::Kernel;
+use crate::base::Size;
 use crate::error::{Error, Result};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::task::{Context, Poll, Waker};
 
 /// What every WebGPU device can bind. Larger bands would be no faster.
 const BAND_BYTES: u64 = 128 << 20;
@@ -17,9 +19,10 @@ pub struct Gpu {
     shared: Arc<Shared>,
 }
 
+/// What the clones of a [`Gpu`] have in common.
 #[derive(Default)]
 struct Shared {
-    pipelines: Mutex<HashMap<Kernel, (wgpu::ComputePipeline, wgpu::BindGroupLayout)>>,
+    pipelines: Mutex<HashMap<Kernel, wgpu::ComputePipeline>>,
     /// The first thing that went wrong with the device. Nothing it computes afterwards is trusted.
     failure: Arc<OnceLock<String>>,
     submitting: Mutex<()>,
@@ -33,7 +36,7 @@ impl std::fmt::Debug for Gpu {
     }
 }
 
-/// Heeds wgpu's environment variables, such as `WGPU_BACKEND`.
+/// The entry to wgpu. It heeds wgpu's environment variables, such as `WGPU_BACKEND`.
 pub(crate) fn instance() -> wgpu::Instance {
     wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
 }
@@ -47,11 +50,16 @@ fn no_driver() -> Error {
 
 impl Gpu {
     /// Opens the best adapter, which may be a software one.
+    ///
+    /// # Errors
+    /// There is no graphics driver, or the adapter cannot be opened.
     pub fn new() -> Result<Self> {
         Self::open(&Self::best_adapter(&instance(), None)?)
     }
 
-    /// Uses a device that the caller made, with at least wgpu's default limits. Its error handlers are left alone.
+    /// Uses a device that the caller made, with at least wgpu's default limits.
+    ///
+    /// Its error handlers are left alone.
     pub fn from_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
         let limits = device.limits();
         let band_bytes = BAND_BYTES
@@ -79,6 +87,7 @@ impl Gpu {
         self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
     }
 
+    /// The fastest adapter, of those that can draw to the surface if there is one.
     pub(crate) fn best_adapter(
         instance: &wgpu::Instance,
         surface: Option<&wgpu::Surface<'_>>,
@@ -93,7 +102,9 @@ impl Gpu {
         pollster::block_on(instance.request_adapter(&options)).map_err(|_| no_driver())
     }
 
-    /// Asks for the default limits alone, so that what works here works on any device. Only a window may be larger.
+    /// Opens an adapter with the default limits, so that what works here works on any device.
+    ///
+    /// Only a window may be larger than those allow.
     pub(crate) fn open(adapter: &wgpu::Adapter) -> Result<Self> {
         let descriptor = wgpu::DeviceDescriptor {
             required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
@@ -103,44 +114,47 @@ impl Gpu {
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         };
-        let (device, queue) =
-            pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
-                Error::gpu(format!(
-                    "{} cannot be opened: {error}",
-                    adapter.get_info().name
-                ))
-            })?;
+        let requested = pollster::block_on(adapter.request_device(&descriptor));
+        let (device, queue) = requested.map_err(|error| {
+            let name = adapter.get_info().name;
+            Error::gpu(format!("{name} cannot be opened: {error}")).with_source(error)
+        })?;
         let gpu = Self::from_device(device, queue);
-        let (on_error, on_loss) = (gpu.shared.failure.clone(), gpu.shared.failure.clone());
-        gpu.device
-            .on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-                on_error
-                    .get_or_init(|| format!("the graphics device failed: {}", one_line(&error)));
-            }));
-        gpu.device.set_device_lost_callback(move |_, message| {
-            on_loss.get_or_init(|| {
-                format!("the graphics device was lost. {message}")
-                    .trim_end()
-                    .to_owned()
-            });
-        });
+        gpu.record_failures();
         Ok(gpu)
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
-        self.shared
-            .failure
-            .get()
-            .map_or(Ok(()), |failure| Err(Error::gpu(failure)))
+    /// Makes the device's errors those of [`Self::check`]. Otherwise wgpu would panic.
+    fn record_failures(&self) {
+        let failure = self.shared.failure.clone();
+        self.device
+            .on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+                failure.get_or_init(|| format!("the graphics device failed: {}", one_line(&error)));
+            }));
+        let failure = self.shared.failure.clone();
+        self.device.set_device_lost_callback(move |_, message| {
+            let text = format!("the graphics device was lost. {message}");
+            failure.get_or_init(|| text.trim_end().to_owned());
+        });
     }
 
+    /// Fails once anything has gone wrong with the device.
+    pub(crate) fn check(&self) -> Result<()> {
+        match self.shared.failure.get() {
+            Some(failure) => Err(Error::gpu(failure)),
+            None => Ok(()),
+        }
+    }
+
+    /// Blocks until all that was submitted is done.
     pub(crate) fn wait(&self) -> Result<()> {
         self.check()?;
         let waited = self.device.poll(wgpu::PollType::wait_indefinitely());
-        self.check().and(waited.map(drop).map_err(Error::gpu))
+        self.check()?;
+        waited.map(drop).map_err(Error::gpu)
     }
 
-    /// Holds off other threads' submissions. A surface can only be configured while the queue is idle.
+    /// Holds off other threads' submissions: a surface needs an idle queue to be configured.
     pub(crate) fn exclusive(&self) -> MutexGuard<'_, ()> {
         self.shared
             .submitting
@@ -148,56 +162,84 @@ impl Gpu {
             .unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn pipelines(
-        &self,
-    ) -> MutexGuard<'_, HashMap<Kernel, (wgpu::ComputePipeline, wgpu::BindGroupLayout)>> {
+    /// The compute pipelines compiled so far.
+    pub(super) fn pipelines(&self) -> MutexGuard<'_, HashMap<Kernel, wgpu::ComputePipeline>> {
         self.shared
             .pipelines
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Running out of memory here is an error that the device survives.
-    pub(crate) fn buffer(&self, bytes: u64, usage: wgpu::BufferUsages) -> Result<wgpu::Buffer> {
+    /// A buffer of zeros. Running out of memory here is an error that the device survives.
+    pub(crate) fn buffer(
+        &self,
+        label: &str,
+        bytes: u64,
+        usage: wgpu::BufferUsages,
+    ) -> Result<wgpu::Buffer> {
         let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
+            label: Some(label),
             size: bytes,
             usage,
             mapped_at_creation: false,
         });
-        match pollster::block_on(scope.pop()) {
-            Some(_) => Err(Error::limit(
-                "there is not enough graphics memory for this picture",
-            )),
-            None => self.check().map(|()| buffer),
+        // Native backends know the outcome at once, so one poll is enough and nothing blocks.
+        let outcome = std::pin::pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop()));
+        if let Poll::Ready(Some(_)) = outcome {
+            let cause = "there is not enough graphics memory for this picture";
+            return Err(Error::out_of_memory(cause));
         }
+        self.check()?;
+        Ok(buffer)
     }
 
-    /// A storage buffer of zeros.
-    pub(crate) fn storage(&self, bytes: usize) -> Result<wgpu::Buffer> {
-        self.buffer(
-            bytes.max(16) as u64,
-            wgpu::BufferUsages::STORAGE
-                | wgpu::BufferUsages::COPY_SRC
-                | wgpu::BufferUsages::COPY_DST,
-        )
+    /// A storage buffer of zeros. It is never empty, since wgpu would not bind that.
+    pub(crate) fn storage(&self, label: &str, bytes: usize) -> Result<wgpu::Buffer> {
+        let usage = wgpu::BufferUsages::STORAGE
+            | wgpu::BufferUsages::COPY_SRC
+            | wgpu::BufferUsages::COPY_DST;
+        self.buffer(label, bytes.max(16) as u64, usage)
     }
 
-    pub(crate) fn storage_with<T: bytemuck::Pod>(&self, values: &[T]) -> Result<wgpu::Buffer> {
-        let buffer = self.storage(size_of_val(values))?;
+    /// A storage buffer that holds these values.
+    pub(crate) fn storage_with<T: bytemuck::Pod>(
+        &self,
+        label: &str,
+        values: &[T],
+    ) -> Result<wgpu::Buffer> {
+        let buffer = self.storage(label, size_of_val(values))?;
         self.queue
             .write_buffer(&buffer, 0, bytemuck::cast_slice(values));
         Ok(buffer)
     }
 
-    pub(super) fn uniform(&self, bytes: &[u8]) -> Result<wgpu::Buffer> {
-        let buffer = self.buffer(
-            bytes.len().next_multiple_of(16) as u64,
-            wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
-        )?;
+    /// A uniform buffer that holds these bytes.
+    pub(super) fn uniform(&self, label: &str, bytes: &[u8]) -> Result<wgpu::Buffer> {
+        let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
+        let buffer = self.buffer(label, bytes.len().next_multiple_of(16) as u64, usage)?;
         self.queue.write_buffer(&buffer, 0, bytes);
         Ok(buffer)
+    }
+
+    /// A texture that can be drawn into, read by a shader and copied back.
+    pub(crate) fn offscreen(&self, size: Size, format: wgpu::TextureFormat) -> wgpu::Texture {
+        self.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some("offscreen"),
+            size: wgpu::Extent3d {
+                width: size.width(),
+                height: size.height(),
+                depth_or_array_layers: 1,
+            },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage: wgpu::TextureUsages::RENDER_ATTACHMENT
+                | wgpu::TextureUsages::TEXTURE_BINDING
+                | wgpu::TextureUsages::COPY_SRC,
+            view_formats: &[],
+        })
     }
 }
 
@@ -211,19 +253,14 @@ fn one_line(error: &wgpu::Error) -> String {
 
 #[cfg(test)]
 mod tests {
-    use crate::{Engine, ErrorKind, Gpu, Image, Look, Size};
+    use super::*;
+    use crate::error::ErrorKind;
 
     #[test]
     fn a_lost_device_gives_an_error() {
         let gpu = Gpu::new().unwrap();
         gpu.device.destroy();
-        let image = Image::from_fn(Size::new(8, 8).unwrap(), |_, _| [1.0; 3]).unwrap();
-        assert_eq!(
-            Engine::from(gpu)
-                .tone_map(&image, &Look::default())
-                .unwrap_err()
-                .kind(),
-            ErrorKind::Gpu
-        );
+        let outcome = gpu.storage("any", 64).and_then(|_| gpu.wait());
+        assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Gpu);
     }
 }

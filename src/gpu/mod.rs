@@ -1,23 +1,30 @@
-//! The device, pictures in bands, and one file for each pass.
+//! The device, pictures in bands, and recording passes. It knows no particular pass.
+//!
+//! Each file uses only those listed before it.
 
-pub(crate) mod bands;
-mod compare;
-pub(crate) mod composite;
+mod shader_struct;
+
+mod pass;
+
 mod device;
-mod frame;
-mod grid;
-pub(crate) mod histogram;
-mod overlay;
-mod picture;
-mod reduce;
-pub(crate) mod resample;
-pub(crate) mod shaders;
-mod statistics;
-pub(crate) mod timing;
-pub(crate) mod tone;
-pub(crate) mod work;
 
-pub use composite::Compositor;
+mod pipelines;
+
+mod recorder;
+
+mod bands;
+
+mod image;
+
+mod timing;
+
+pub(crate) use bands::{Bands, PIXEL, SPAN, Texel, area_groups, rows_within, span_groups, split};
 pub use device::Gpu;
 pub(crate) use device::instance;
-pub use picture::GpuImage;
+pub(crate) use image::Derived;
+pub use image::GpuImage;
+#[cfg(test)]
+pub(crate) use pass::BindingKind;
+pub(crate) use pass::{Binding, Kernel, Pass, Resource, Wgsl, wgsl};
+pub(crate) use recorder::Recorder;
+pub(crate) use shader_struct::{Field, ShaderType, Shape, shader_struct};

@@ -1,6 +1,6 @@
 //! What a file says about its picture.
 
-use crate::values::choices;
+use crate::base::choices;
 
 choices! {
     /// What the fourth value of a pixel means.
@@ -101,7 +101,7 @@ impl RadianceVariables {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Metadata {
+pub(crate) struct FileMetadata {
     /// The format's name, as `--format` spells it. Empty for a picture that came from no file.
     pub format: String,
     /// Set where the file held display-encoded integers.
@@ -115,7 +115,7 @@ pub(crate) struct Metadata {
     pub attributes: Vec<(String, String)>,
 }
 
-impl Metadata {
+impl FileMetadata {
     /// For a format with one layer, whose channels are named by the letters of `channels`.
     pub fn with_channels(channels: &str) -> Self {
         let name = channels.strip_suffix('A').unwrap_or(channels).to_owned();

@@ -1,19 +1,17 @@
 //! Pictures in memory: pixels, metadata, colour spaces and size limits.
 
-pub(crate) mod coded;
-pub(crate) mod colour;
-pub(crate) mod encoding;
 pub(crate) mod metadata;
 pub(crate) mod orientation;
-pub(crate) mod size;
+pub(crate) mod pixel_format;
+pub(crate) mod planes;
+pub(crate) mod raster;
 
-pub(crate) use encoding::Encoding;
 pub use metadata::Alpha;
-pub(crate) use metadata::Metadata;
-pub use size::Size;
+pub(crate) use metadata::FileMetadata;
+pub(crate) use pixel_format::PixelFormat;
 
+use crate::base::{Progress, Size, zeroed};
 use crate::error::{Error, Result};
-use crate::values::Progress;
 use glam::Vec4;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -21,51 +19,56 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 /// Everything about a picture but its pixels.
 #[derive(Clone, Debug)]
-pub(crate) struct Description {
+pub(crate) struct ImageSpec {
     pub size: Size,
-    pub encoding: Encoding,
+    pub pixel_format: PixelFormat,
     pub alpha: Alpha,
-    pub metadata: Metadata,
+    pub metadata: FileMetadata,
 }
 
-impl Description {
-    pub fn new(size: Size, encoding: Encoding) -> Self {
+impl ImageSpec {
+    pub fn new(size: Size, pixel_format: PixelFormat) -> Self {
         Self {
             size,
-            encoding,
+            pixel_format,
             alpha: Alpha::None,
-            metadata: Metadata::default(),
+            metadata: FileMetadata::default(),
         }
     }
 
     pub fn row_words(&self) -> usize {
-        self.size.width() as usize * self.encoding.words()
+        self.size.width() as usize * self.pixel_format.words()
     }
 }
 
 /// A picture in linear Rec. 709, top row first, held as compactly as its file held it.
 #[derive(Clone)]
 pub struct Image {
-    pub(crate) description: Description,
+    pub(crate) spec: ImageSpec,
     /// The pixels, in the layout that the GPU's storage buffers have too.
     pub(crate) words: Vec<u32>,
 }
 
 impl std::fmt::Debug for Image {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.description.fmt(f)
+        self.spec.fmt(f)
     }
 }
 
 impl Image {
-    pub(crate) fn zeroed(description: Description) -> Result<Self> {
-        let words = size::zeroed(description.size.pixels() * description.encoding.words())?;
-        Ok(Self { description, words })
+    pub(crate) fn zeroed(spec: ImageSpec) -> Result<Self> {
+        let words = zeroed(spec.size.pixels() * spec.pixel_format.words())?;
+        Ok(Self::from_words(spec, words))
+    }
+
+    /// A picture from pixels that are packed as the spec says.
+    pub(crate) fn from_words(spec: ImageSpec, words: Vec<u32>) -> Self {
+        Self { spec, words }
     }
 
     /// An opaque picture whose linear R, G and B at each column and row come from a function.
     pub fn from_fn(size: Size, colour: impl Fn(u32, u32) -> [f32; 3] + Sync) -> Result<Self> {
-        Self::generate(Description::new(size, Encoding::Float), |x, y| {
+        Self::generate(ImageSpec::new(size, PixelFormat::Float), |x, y| {
             glam::Vec3::from(colour(x, y)).extend(1.0)
         })
     }
@@ -79,9 +82,9 @@ impl Image {
             )));
         }
         Self::generate(
-            Description {
+            ImageSpec {
                 alpha,
-                ..Description::new(size, Encoding::Float)
+                ..ImageSpec::new(size, PixelFormat::Float)
             },
             |x, y| {
                 let pixel = Vec4::from(pixels[size.index(x, y)]);
@@ -95,27 +98,27 @@ impl Image {
     }
 
     pub(crate) fn generate(
-        description: Description,
+        spec: ImageSpec,
         pixel: impl Fn(u32, u32) -> Vec4 + Sync,
     ) -> Result<Self> {
-        Self::generate_with_progress(description, &|_| (), pixel)
+        Self::generate_with_progress(spec, &|_| (), pixel)
     }
 
     pub(crate) fn generate_with_progress(
-        description: Description,
+        spec: ImageSpec,
         progress: Progress<'_>,
         pixel: impl Fn(u32, u32) -> Vec4 + Sync,
     ) -> Result<Self> {
-        let (encoding, row_words) = (description.encoding, description.row_words());
-        let (height, rows_done) = (description.size.height(), AtomicU32::new(0));
-        let mut image = Self::zeroed(description)?;
+        let (pixel_format, row_words) = (spec.pixel_format, spec.row_words());
+        let (height, rows_done) = (spec.size.height(), AtomicU32::new(0));
+        let mut image = Self::zeroed(spec)?;
         image
             .words
             .par_chunks_mut(row_words)
             .enumerate()
             .for_each(|(y, row)| {
-                for (x, words) in row.chunks_exact_mut(encoding.words()).enumerate() {
-                    encoding.encode(pixel(x as u32, y as u32), words);
+                for (x, words) in row.chunks_exact_mut(pixel_format.words()).enumerate() {
+                    pixel_format.pack(pixel(x as u32, y as u32), words);
                 }
                 progress((rows_done.fetch_add(1, Ordering::Relaxed) + 1) as f32 / height as f32);
             });
@@ -124,12 +127,12 @@ impl Image {
 
     /// Width and height.
     pub fn size(&self) -> Size {
-        self.description.size
+        self.spec.size
     }
 
     /// What the fourth value of each pixel means.
     pub fn alpha(&self) -> Alpha {
-        self.description.alpha
+        self.spec.alpha
     }
 
     /// The true linear R, G, B and alpha of a pixel, or `None` outside the picture.
@@ -144,7 +147,7 @@ impl Image {
 
     /// The names of the layers in the picture's file.
     pub fn layers(&self) -> impl Iterator<Item = &str> {
-        self.description
+        self.spec
             .metadata
             .layers
             .iter()
@@ -153,15 +156,15 @@ impl Image {
 
     #[inline]
     pub(crate) fn at(&self, x: u32, y: u32) -> Vec4 {
-        let encoding = self.description.encoding;
-        encoding.decode(&self.words[self.size().index(x, y) * encoding.words()..])
+        let pixel_format = self.spec.pixel_format;
+        pixel_format.unpack(&self.words[self.size().index(x, y) * pixel_format.words()..])
     }
 
     pub(crate) fn rows(&self, rows: Range<u32>) -> Rows<'_> {
-        let row_words = self.description.row_words();
+        let row_words = self.spec.row_words();
         let words = &self.words[rows.start as usize * row_words..rows.end as usize * row_words];
         Rows {
-            description: &self.description,
+            spec: &self.spec,
             first: rows.start,
             words,
         }
@@ -171,27 +174,27 @@ impl Image {
 /// Some whole rows of a picture.
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'a> {
-    pub description: &'a Description,
+    pub spec: &'a ImageSpec,
     pub first: u32,
     pub words: &'a [u32],
 }
 
 impl<'a> Rows<'a> {
     pub fn pixel_count(self) -> usize {
-        self.words.len() / self.description.encoding.words()
+        self.words.len() / self.spec.pixel_format.words()
     }
 
     pub fn pixels(self) -> impl Iterator<Item = Vec4> + 'a {
-        let encoding = self.description.encoding;
+        let pixel_format = self.spec.pixel_format;
         self.words
-            .chunks_exact(encoding.words())
-            .map(move |words| encoding.decode(words))
+            .chunks_exact(pixel_format.words())
+            .map(move |words| pixel_format.unpack(words))
     }
 
     /// The rows one at a time.
     pub fn each(self) -> impl Iterator<Item = Rows<'a>> {
         (self.first..)
-            .zip(self.words.chunks_exact(self.description.row_words()))
+            .zip(self.words.chunks_exact(self.spec.row_words()))
             .map(move |(first, words)| Rows {
                 first,
                 words,

@@ -1,6 +1,6 @@
 //! Turning stored pixels upright.
 
-use super::size::{Size, zeroed};
+use crate::base::{Size, zeroed};
 use crate::error::Result;
 use rayon::prelude::*;
 

@@ -1,8 +1,8 @@
 //! The look file: a small, versioned TOML table.
 
 use super::{Look, LookSettings};
+use crate::base::text::read_text;
 use crate::error::{Error, InFile, Result};
-use crate::text::read_text;
 use std::path::Path;
 use toml::de::{DeTable, DeValue};
 

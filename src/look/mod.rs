@@ -7,9 +7,9 @@ pub(crate) mod settings;
 pub use operator::Operator;
 pub(crate) use settings::LookSettings;
 
+use crate::base::{bounded, choices};
 use crate::error::{Error, Result};
-use crate::image::{Description, Image};
-use crate::values::{bounded, choices};
+use crate::image::{Image, ImageSpec};
 
 bounded! {
     /// A change of exposure: each stop doubles the light.
@@ -168,11 +168,11 @@ impl Default for Look {
 impl Look {
     /// The look that a picture opens with: the default, or for a PNG, JPEG and the like the one that shows it unchanged.
     pub fn for_image(image: &Image) -> Self {
-        Self::opening(&image.description)
+        Self::for_spec(&image.spec)
     }
 
-    pub(crate) fn opening(description: &Description) -> Self {
-        match description.metadata.display_depth {
+    pub(crate) fn for_spec(spec: &ImageSpec) -> Self {
+        match spec.metadata.display_depth {
             Some(_) => Self {
                 operator: Operator::Clamp,
                 transfer: Transfer::Srgb,

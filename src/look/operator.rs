@@ -1,10 +1,10 @@
 //! The table of tone operators.
 
-use crate::values::choices;
+use crate::base::choices;
 
 /// Hands the table to another macro, so that the enum and both backends are built from the same rows.
 ///
-/// A row is: variant, name, the function in `wgsl/operators.wgsl` and `cpu/reference/operators.rs`,
+/// A row is: variant, name, the function in `wgsl/tone/operators.wgsl` and `cpu/reference/operators.rs`,
 /// the shape of the Rust function, the [`Anchor`], and one line of help.
 macro_rules! operator_table {
     ($consumer:ident) => {

@@ -3,6 +3,7 @@
 use super::jobs::{Jobs, Task};
 use super::pictures::Loaded;
 use super::state::Panorama;
+use crate::base::Size;
 use crate::environment::Lighting;
 use crate::environment::projection::Map;
 use crate::environment::relight::Progressive;
@@ -11,9 +12,8 @@ use crate::environment::scene::Scene;
 use crate::environment::view::{Projection, View};
 use crate::error::Result;
 use crate::gpu::GpuImage;
-use crate::gpu::bands::{Bands, Texel};
-use crate::gpu::work::Work;
-use crate::image::Size;
+use crate::gpu::Recorder;
+use crate::gpu::{Bands, Texel};
 use std::sync::Arc;
 
 /// Refining stops here, and the window is idle again.
@@ -44,14 +44,17 @@ impl EnvironmentView {
     /// Does one frame's work. Says whether another frame would add to it.
     pub fn step(
         &mut self,
-        work: &mut Work<'_>,
+        recorder: &mut Recorder<'_>,
         jobs: &Jobs,
         loaded: &Loaded,
         source: Map,
         panorama: Panorama,
         canvas: Size,
     ) -> Result<bool> {
-        let (gpu, key) = (work.gpu, (loaded.on_gpu.revision(), source.view.projection));
+        let (gpu, key) = (
+            recorder.gpu,
+            (loaded.on_gpu.revision(), source.view.projection),
+        );
         if panorama.is_relit {
             let (gpu, image) = (gpu.clone(), loaded.image.clone());
             self.lighting.want(key, jobs, move || {
@@ -68,12 +71,10 @@ impl EnvironmentView {
         if self.subject != subject {
             let camera = Map::of_output(panorama.view, canvas)?;
             let kept = self.image.take().filter(|image| image.size() == canvas);
-            let image = kept.map_or_else(
-                || GpuImage::zeroed(gpu, camera.description()).map(Arc::new),
-                Ok,
-            )?;
+            let image =
+                kept.map_or_else(|| GpuImage::zeroed(gpu, camera.spec()).map(Arc::new), Ok)?;
             draw_plain_view(
-                work,
+                recorder,
                 &loaded.on_gpu,
                 Remap {
                     source,
@@ -83,9 +84,10 @@ impl EnvironmentView {
             )?;
             self.render = None;
             if let Some(tables) = tables {
-                let plain = Bands::new(gpu, canvas, Texel::FLOAT)?;
+                let plain = Bands::new(gpu, "plain view", canvas, Texel::FLOAT)?;
                 for ((_, from), (_, to)) in image.bands.iter().zip(plain.iter()) {
-                    work.encoder
+                    recorder
+                        .encoder
                         .copy_buffer_to_buffer(from, 0, to, 0, from.size());
                 }
                 self.render = Some((
@@ -106,7 +108,7 @@ impl EnvironmentView {
         };
         // The first sample goes over the whole view at once, or spheres would be cut in half while the camera moves.
         loop {
-            render.step(work, plain, &image.bands, SAMPLES)?;
+            render.step(recorder, plain, &image.bands, SAMPLES)?;
             if render.samples > 0 {
                 break;
             }
@@ -118,12 +120,12 @@ impl EnvironmentView {
 
 /// Reads the reduced copy that suits the field of view, as long as halving keeps the faces whole.
 fn draw_plain_view(
-    work: &mut Work<'_>,
+    recorder: &mut Recorder<'_>,
     picture: &GpuImage,
     mut remap: Remap,
     output: &Bands,
 ) -> Result<()> {
-    let (reduced, mut bands) = (picture.reduced()?, &picture.bands);
+    let (reduced, mut bands) = (picture.mips()?, &picture.bands);
     for smaller in reduced.iter() {
         let layout = remap.source.view;
         if remap.footprint() < 1.2 || layout.projection.check_shape(smaller.size).is_err() {
@@ -131,6 +133,6 @@ fn draw_plain_view(
         }
         (remap.source, bands) = (Map::new(layout, smaller.size, false), smaller);
     }
-    output.iter().for_each(|(_, buffer)| work.clear(buffer));
-    remap.record(work, bands, output, 0..output.size.height())
+    output.iter().for_each(|(_, buffer)| recorder.clear(buffer));
+    remap.record(recorder, bands, output, 0..output.size.height())
 }

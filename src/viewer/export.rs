@@ -85,7 +85,7 @@ impl Session {
                 Errand::Open => dialog.pick_files(),
                 Errand::LoadLook => dialog.pick_file().map(|path| vec![path]),
                 Errand::Export | Errand::SaveLook => dialog
-                    .set_file_name(crate::text::file_name(&suggested))
+                    .set_file_name(crate::base::text::file_name(&suggested))
                     .save_file()
                     .map(|path| vec![path]),
             }
@@ -231,7 +231,9 @@ pub(super) fn command(state: &State) -> Option<String> {
                 ("to", view.projection.to_string()),
                 ("size", state.canvas?.to_string()),
             ]);
-            flags.extend(angles.map(|(name, angle)| (name, crate::text::significant(angle, 6))));
+            flags.extend(
+                angles.map(|(name, angle)| (name, crate::base::text::significant(angle, 6))),
+            );
             flags.extend(
                 (view.projection == Projection::Pincushion)
                     .then(|| [("k1", view.k1.to_string()), ("k2", view.k2.to_string())])

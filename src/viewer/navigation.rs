@@ -1,7 +1,7 @@
 //! Zoom and position.
 
-use crate::gpu::resample::Placement;
-use crate::image::Size;
+use crate::base::Size;
+use crate::geometry::Placement;
 use glam::DVec2;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -2,15 +2,16 @@
 
 use super::session::Session;
 use super::state::Comparison;
-use crate::cpu::overlay::{Card, Slot};
+use crate::base::Size;
 use crate::error::{ErrorKind, Result};
-use crate::gpu::composite::{Draw, Pane};
-use crate::gpu::resample::Placement;
-use crate::gpu::tone::GpuTone;
-use crate::gpu::work::Work;
-use crate::gpu::{Compositor, Gpu, GpuImage};
-use crate::image::Size;
+use crate::geometry::Placement;
+use crate::gpu::Recorder;
+use crate::gpu::{Gpu, GpuImage};
 use crate::look::operator::Anchor;
+use crate::present::Compositor;
+use crate::present::cards::{Card, Slot};
+use crate::present::compositor::{Draw, Pane};
+use crate::tone::gpu::GpuTone;
 use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -100,8 +101,8 @@ impl Painter {
         size: Size,
     ) -> Result<bool> {
         let gpu = session.gpu.clone();
-        let mut work = gpu.work();
-        let is_unsettled = match self.fill(session, &mut work, places, size) {
+        let mut recorder = gpu.recorder();
+        let is_unsettled = match self.fill(session, &mut recorder, places, size) {
             // Out of memory: say so, and go on without the picture.
             Err(error) if error.kind() == ErrorKind::Limit => {
                 let is_news = session.state.notice.is_none();
@@ -123,17 +124,22 @@ impl Painter {
             size_in_pixels: size.uvec2().into(),
             pixels_per_point: output.pixels_per_point,
         };
-        self.egui
-            .update_buffers(&gpu.device, &gpu.queue, &mut work.encoder, &meshes, &screen);
+        self.egui.update_buffers(
+            &gpu.device,
+            &gpu.queue,
+            &mut recorder.encoder,
+            &meshes,
+            &screen,
+        );
         self.egui.render(
             &mut self
                 .compositor
-                .begin_pass(&mut work, target, &[])
+                .begin_pass(&mut recorder, target, &[])
                 .forget_lifetime(),
             &meshes,
             &screen,
         );
-        work.submit()?;
+        recorder.submit()?;
         output
             .textures_delta
             .free
@@ -145,7 +151,7 @@ impl Painter {
     fn fill(
         &mut self,
         session: &mut Session,
-        work: &mut Work<'_>,
+        recorder: &mut Recorder<'_>,
         places: Places,
         target: Size,
     ) -> Result<bool> {
@@ -156,9 +162,9 @@ impl Painter {
         };
         let mut is_unsettled = false;
         if let Some((panorama, Ok(source))) = state.panorama.zip(state.source_map()) {
-            let mut own_work = work.gpu.work();
+            let mut own_recorder = recorder.gpu.recorder();
             is_unsettled = session.environment.step(
-                &mut own_work,
+                &mut own_recorder,
                 &session.jobs,
                 subject,
                 source,
@@ -167,9 +173,9 @@ impl Painter {
             )?;
             // An operator that adapts to the picture measures this view, and so it must be there first.
             if look.operator.anchor() == Anchor::GeometricMean {
-                own_work.finish()
+                own_recorder.finish()
             } else {
-                own_work.submit()
+                own_recorder.submit()
             }?;
         } else {
             session.environment = Default::default();
@@ -177,7 +183,7 @@ impl Painter {
         let Some(image) = session.displayed() else {
             return Ok(false);
         };
-        let tone = Compositor::tone(work, &image, look)?;
+        let tone = Compositor::tone(recorder, &image, look)?;
         let measured = if state.panorama.is_some() {
             &subject.on_gpu
         } else {
@@ -187,14 +193,14 @@ impl Painter {
         if std::mem::replace(&mut self.scene_of, measured.revision()) != self.scene_of {
             self.compositor
                 .histograms
-                .set_scene(work.gpu, &statistics.scene_histogram);
+                .set_scene(recorder.gpu, &statistics.scene_histogram);
         }
         if !state.hides_histograms {
-            is_unsettled |= !self.compositor.histograms.step(work, &image, &tone)?;
+            is_unsettled |= !self.compositor.histograms.step(recorder, &image, &tone)?;
         }
         let nits_per_unit = state
             .legend
-            .nits_per_unit(&subject.image.description)
+            .nits_per_unit(&subject.image.spec)
             .ok()
             .flatten();
         for (content, slot, draws) in places.0 {
@@ -202,7 +208,7 @@ impl Painter {
                 Content::Picture => {
                     draws
                         .0
-                        .set(self.picture(session, work, (&image, &tone), slot, target)?)
+                        .set(self.picture(session, recorder, (&image, &tone), slot, target)?)
                         .ok();
                     continue;
                 }
@@ -231,7 +237,7 @@ impl Painter {
     fn picture(
         &mut self,
         session: &Session,
-        work: &mut Work<'_>,
+        recorder: &mut Recorder<'_>,
         (image, tone): (&GpuImage, &GpuTone),
         slot: Slot,
         target: Size,
@@ -256,9 +262,11 @@ impl Painter {
                 (8.0 * slot.scale) as u32
             },
             is_marked: state.shows_marks,
-            alpha: image.description.alpha,
+            alpha: image.spec.alpha,
         };
-        let mut draws = self.compositor.picture(work, image, tone, pane, target)?;
+        let mut draws = self
+            .compositor
+            .picture(recorder, image, tone, pane, target)?;
         if let Some(reference) = state
             .reference()
             .filter(|_| state.active_comparison() == Comparison::Wipe)
@@ -268,11 +276,14 @@ impl Painter {
                 ((0.5 + state.wipe) * slot.size.x) as u32,
                 reference.image.alpha(),
             );
-            let tone = Compositor::tone(work, &reference.on_gpu, tone.look)?;
-            draws.extend(
-                self.compositor
-                    .picture(work, &reference.on_gpu, &tone, pane, target)?,
-            );
+            let tone = Compositor::tone(recorder, &reference.on_gpu, tone.look)?;
+            draws.extend(self.compositor.picture(
+                recorder,
+                &reference.on_gpu,
+                &tone,
+                pane,
+                target,
+            )?);
         }
         Ok(draws)
     }

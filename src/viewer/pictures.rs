@@ -1,11 +1,11 @@
 //! The list of pictures: which is shown, which are in memory, and which goes when memory is short.
 
 use super::remote::LivePicture;
+use crate::base::text::{file_name, printable};
 use crate::error::{Error, Result};
 use crate::formats::natural_order;
 use crate::gpu::{Gpu, GpuImage};
 use crate::image::Image;
-use crate::text::{file_name, printable};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -32,7 +32,7 @@ impl Loaded {
 }
 
 pub(super) fn ready_to_show(image: GpuImage) -> Result<Arc<GpuImage>> {
-    image.reduced()?;
+    image.mips()?;
     image.statistics()?;
     Ok(Arc::new(image))
 }

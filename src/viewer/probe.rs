@@ -2,13 +2,13 @@
 
 use super::session::Session;
 use super::state::{Comparison, State};
-use crate::cpu::compare::pixel_error;
-use crate::cpu::reference::{AlphaUse, Tone};
+use crate::analysis::difference::pixel_error;
+use crate::colour::luminance;
 use crate::environment::projection::Map;
 use crate::image::Alpha;
-use crate::image::colour::luminance;
 use crate::look::Operator;
 use crate::look::operator::Anchor;
+use crate::tone::{AlphaUse, TonePlan};
 use glam::{DVec2, UVec2};
 
 pub(super) struct Reading {
@@ -40,7 +40,7 @@ impl Reading {
 
 pub(super) struct Probe<'a> {
     state: &'a State,
-    tone: Option<Tone>,
+    tone: Option<TonePlan>,
 }
 
 impl<'a> Probe<'a> {
@@ -63,9 +63,9 @@ impl<'a> Probe<'a> {
         };
         Some(Self {
             state,
-            tone: statistics.map(|statistics| Tone {
+            tone: statistics.map(|statistics| TonePlan {
                 grid,
-                ..Tone::new(look, AlphaUse::Opaque, &statistics)
+                ..TonePlan::new(look, AlphaUse::Opaque, &statistics)
             }),
         })
     }

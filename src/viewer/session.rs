@@ -7,17 +7,17 @@ use super::pictures::{Loaded, Origin, PictureId, ready_to_show, resolved};
 use super::remote::Server;
 use super::state::State;
 use super::watch::Watcher;
+use crate::analysis::difference::{Difference, ErrorMap};
+use crate::analysis::summary::Summary;
+use crate::convert::mapper::{CpuMapper, ToneMapper};
 use crate::convert::strips::Source;
-use crate::convert::subject::{CpuSubject, Subject};
-use crate::cpu::compare::{Difference, ErrorMap};
-use crate::cpu::reference::AlphaUse;
-use crate::cpu::reference::grid::Grid;
-use crate::cpu::summary::Summary;
 use crate::error::{Error, ErrorKind, InFile, Result};
 use crate::formats::{self, ReadOptions, looks_like_picture, pictures_in};
 use crate::gpu::{Gpu, GpuImage};
 use crate::look::settings::OrAuto;
 use crate::look::{LookSettings, Operator};
+use crate::tone::AlphaUse;
+use crate::tone::grid::Grid;
 use glam::UVec2;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -255,7 +255,7 @@ impl Session {
         self.is_measuring_look = true;
         self.jobs.run(
             move || {
-                Subject::Gpu(image)
+                ToneMapper::Gpu(image)
                     .resolve(&settings, AlphaUse::Opaque)
                     .map(LookSettings::from)
             },
@@ -326,7 +326,7 @@ impl Session {
         let look = self.state.look();
         if look.operator == Operator::Local {
             let grid = move || {
-                CpuSubject {
+                CpuMapper {
                     source: Source::Whole(&image),
                     is_fast: true,
                 }

@@ -3,15 +3,15 @@
 use super::actions::{Action, Clipping, Errand};
 use super::navigation::{Extents, Navigation};
 use super::pictures::{Loaded, Pictures};
-use crate::cpu::compare::ErrorMap;
-use crate::cpu::overlay::LegendUnit;
+use crate::analysis::difference::ErrorMap;
+use crate::base::Size;
+use crate::base::{Bounded, Choice, choices};
 use crate::environment::projection::Map;
 use crate::environment::scene::Scene;
 use crate::environment::view::{Degrees, FieldOfView, Projection, View};
-use crate::image::Size;
 use crate::look::settings::OrAuto;
 use crate::look::{Channel, Look, LookSettings, Operator, Stops};
-use crate::values::{Bounded, Choice, choices};
+use crate::present::cards::LegendUnit;
 use glam::{DVec2, UVec2};
 use std::path::PathBuf;
 use std::time::Instant;
@@ -186,23 +186,20 @@ impl State {
     }
 
     /// A square could be either kind of probe; the panel offers the other.
-    pub fn source_map(&self) -> Option<crate::Result<Map>> {
-        let (panorama, description) = (self.panorama?, &self.subject()?.image.description);
-        let is_square = description.size.width() == description.size.height();
-        let guess = Projection::detect(description).unwrap_or(if is_square {
+    pub fn source_map(&self) -> Option<crate::error::Result<Map>> {
+        let (panorama, spec) = (self.panorama?, &self.subject()?.image.spec);
+        let is_square = spec.size.width() == spec.size.height();
+        let guess = Projection::detect(spec).unwrap_or(if is_square {
             Projection::Angular
         } else {
             Projection::LatLong
         });
-        Some(Map::of_source(
-            description,
-            Some(panorama.layout.unwrap_or(guess)),
-        ))
+        Some(Map::of_source(spec, Some(panorama.layout.unwrap_or(guess))))
     }
 
     pub fn say(&mut self, text: impl ToString) {
         self.notice = Some(Notice {
-            text: crate::text::printable(&text.to_string()),
+            text: crate::base::text::printable(&text.to_string()),
             is_error: false,
             since: Instant::now(),
         });
@@ -370,7 +367,7 @@ impl State {
         self.legend = self.legend.step(1);
         if let Some(Err(error)) = self
             .subject()
-            .map(|loaded| self.legend.nits_per_unit(&loaded.image.description))
+            .map(|loaded| self.legend.nits_per_unit(&loaded.image.spec))
         {
             self.legend = LegendUnit::Stops;
             self.complain(error);
@@ -385,7 +382,7 @@ impl State {
         else {
             return;
         };
-        let metadata = &loaded.image.description.metadata;
+        let metadata = &loaded.image.spec.metadata;
         if metadata.layers.len() > 1 {
             // The layer last asked for may still be loading.
             let asked = metadata

@@ -1,8 +1,8 @@
 //! The window's swap chain, through resizing, minimising and loss.
 
+use crate::base::Size;
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, instance};
-use crate::image::Size;
 use std::sync::Arc;
 use wgpu::CurrentSurfaceTexture as Acquired;
 use winit::window::Window;

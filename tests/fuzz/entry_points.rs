@@ -3,11 +3,11 @@
 #[path = "../../src/viewer/remote/packet.rs"]
 mod packet;
 
+use crate::base::text::decode_text;
 use crate::capture::list;
 use crate::capture::response::Response;
 use crate::image::Image;
 use crate::look::LookSettings;
-use crate::text::decode_text;
 
 /// Input that has lost its signature is passed over, so that each target stays with its own parser.
 fn picture(bytes: &[u8], signatures: &[&[u8]]) {

@@ -1,7 +1,7 @@
 //! An OpenEXR header as metadata.
 
-use crate::image::Metadata;
-use crate::image::colour::Primaries;
+use crate::colour::Primaries;
+use crate::image::FileMetadata;
 use crate::image::metadata::EnvironmentTag;
 use exr::meta::attribute::{AttributeValue, Chromaticities, EnvironmentMap, Text};
 use exr::meta::header::Header;
@@ -15,7 +15,7 @@ pub(super) fn primaries(c: Chromaticities) -> Primaries {
     Primaries([c.red, c.green, c.blue, c.white].map(|xy| [xy.0.into(), xy.1.into()]))
 }
 
-pub(super) fn metadata(header: &Header) -> Metadata {
+pub(super) fn metadata(header: &Header) -> FileMetadata {
     let describe = |(name, value): (&[u8], _)| {
         Some((
             String::from_utf8_lossy(name).into_owned(),
@@ -28,10 +28,10 @@ pub(super) fn metadata(header: &Header) -> Metadata {
         EnvironmentMap::LatitudeLongitude => EnvironmentTag::LatLong,
         EnvironmentMap::Cube => EnvironmentTag::Cube,
     });
-    Metadata {
+    FileMetadata {
         attributes,
         environment,
-        ..Metadata::default()
+        ..FileMetadata::default()
     }
 }
 

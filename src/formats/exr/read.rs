@@ -2,11 +2,12 @@
 
 use super::layers::{self, Group, Model, Part};
 use super::{attributes, error};
+use crate::base::Size;
+use crate::base::require_memory;
+use crate::colour::Primaries;
 use crate::error::{Error, Result};
 use crate::formats::input::Input;
-use crate::image::colour::Primaries;
-use crate::image::size::require_memory;
-use crate::image::{Alpha, Description, Encoding, Image, Metadata, Size};
+use crate::image::{Alpha, FileMetadata, Image, ImageSpec, PixelFormat};
 use exr::block::UncompressedBlock;
 use exr::block::chunk::{Chunk, CompressedBlock};
 use exr::block::reader::ChunksReader;
@@ -52,19 +53,19 @@ pub(in crate::formats) fn read(mut input: Input, wanted: Option<&str>) -> Result
         .flatten()
         .all(|&channel| header.channels.list[channel].sample_type == SampleType::F16);
     let layers = groups.iter().map(|group| group.layer.clone()).collect();
-    let mut image = Image::zeroed(Description {
+    let mut image = Image::zeroed(ImageSpec {
         size: Size::claimed(window.0 as u64, window.1 as u64)?,
-        encoding: if all_half && transform.is_none() {
-            Encoding::Half
+        pixel_format: if all_half && transform.is_none() {
+            PixelFormat::Half
         } else {
-            Encoding::Float
+            PixelFormat::Float
         },
         alpha: if group.slots[3].is_some() {
             Alpha::Premultiplied
         } else {
             Alpha::None
         },
-        metadata: Metadata {
+        metadata: FileMetadata {
             layers,
             shown_layer: shown,
             ..attributes::metadata(header)
@@ -152,7 +153,7 @@ fn read_blocks(input: Input, group: &Group, image: &mut Image) -> Result<()> {
         })
         .map_err(error)?;
     let meta = chunks.meta_data().clone();
-    let (encoding, row_words) = (image.description.encoding, image.description.row_words());
+    let (pixel_format, row_words) = (image.spec.pixel_format, image.spec.row_words());
     let rows: Vec<_> = image
         .words
         .chunks_exact_mut(row_words)
@@ -167,7 +168,13 @@ fn read_blocks(input: Input, group: &Group, image: &mut Image) -> Result<()> {
         }
         check_dwa_sizes(&chunk, &meta.headers[group.part])?;
         let block = UncompressedBlock::decompress_chunk(chunk, &meta, false).map_err(error)?;
-        copy_block(&block, &meta.headers[group.part], group, encoding, &rows);
+        copy_block(
+            &block,
+            &meta.headers[group.part],
+            group,
+            pixel_format,
+            &rows,
+        );
         Ok(())
     })
 }
@@ -216,7 +223,7 @@ fn copy_block(
     block: &UncompressedBlock,
     header: &Header,
     group: &Group,
-    encoding: Encoding,
+    pixel_format: PixelFormat,
     rows: &[Mutex<&mut [u32]>],
 ) {
     let (data, display) = (
@@ -236,11 +243,11 @@ fn copy_block(
             .get((-x).max(0) as usize * sample_type.bytes_per_sample()..)
             .unwrap_or_default();
         let pixels = row
-            .get_mut(x.max(0) as usize * encoding.words()..)
+            .get_mut(x.max(0) as usize * pixel_format.words()..)
             .unwrap_or_default();
         for slot in (0..4).filter(|&slot| group.slots[slot] == Some(line.location.channel)) {
-            match (encoding, sample_type) {
-                (Encoding::Half, _) => spread(samples, pixels, slot, u16::from_ne_bytes),
+            match (pixel_format, sample_type) {
+                (PixelFormat::Half, _) => spread(samples, pixels, slot, u16::from_ne_bytes),
                 (_, SampleType::F16) => spread(samples, pixels, slot, |bytes| {
                     f16::from_ne_bytes(bytes).to_f32()
                 }),
@@ -315,7 +322,7 @@ impl ColourTransform {
 /// Makes a picture without alpha opaque, and brings its colour into the working space.
 fn finish(image: &mut Image, transform: Option<ColourTransform>) {
     let is_opaque = image.alpha() == Alpha::None;
-    if image.description.encoding == Encoding::Half {
+    if image.spec.pixel_format == PixelFormat::Half {
         if is_opaque {
             bytemuck::cast_slice_mut::<_, [f16; 4]>(&mut image.words)
                 .par_iter_mut()

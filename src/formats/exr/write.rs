@@ -1,10 +1,10 @@
 //! Writing one RGB or RGBA layer, block by block on all cores.
 
+use crate::base::choices;
 use crate::error::Result;
 use crate::formats::atomic::WriteSeek;
 use crate::image::metadata::EnvironmentTag;
 use crate::image::{Alpha, Image};
-use crate::values::choices;
 use exr::block::chunk::{Chunk, CompressedBlock, CompressedScanLineBlock};
 use exr::block::writer::ChunksWriter;
 use exr::block::{BlockIndex, UncompressedBlock};
@@ -47,7 +47,7 @@ fn header(image: &Image, sample_type: SampleType, compression: ExrCompression) -
         ExrCompression::B44 => Compression::B44,
         ExrCompression::B44a => Compression::B44A,
     };
-    let environment_map = image.description.metadata.environment.map(|tag| match tag {
+    let environment_map = image.spec.metadata.environment.map(|tag| match tag {
         EnvironmentTag::LatLong => EnvironmentMap::LatitudeLongitude,
         EnvironmentTag::Cube => EnvironmentMap::Cube,
     });

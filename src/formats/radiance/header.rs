@@ -1,22 +1,23 @@
 //! The text before a Radiance picture's pixels.
 
+use crate::base::Size;
 use crate::error::{Error, Result};
 use crate::formats::sniff::foreign;
 use crate::image::metadata::RadianceVariables;
 use crate::image::orientation::Orientation;
-use crate::image::{Description, Encoding, Metadata, Size};
+use crate::image::{FileMetadata, ImageSpec, PixelFormat};
 use std::io::{BufRead, Read, Write};
 
 const MAX_HEADER_BYTES: u64 = 4 << 20;
 
 /// Gives the size as stored, before the orientation is applied.
-pub(super) fn read(reader: &mut impl BufRead) -> Result<(Description, Orientation)> {
+pub(super) fn read(reader: &mut impl BufRead) -> Result<(ImageSpec, Orientation)> {
     let mut signed = reader.fill_buf()?.starts_with(b"#?");
     let mut limited = reader.take(MAX_HEADER_BYTES);
     let mut header = Header {
-        encoding: Encoding::Radiance,
+        pixel_format: PixelFormat::Radiance,
         variables: RadianceVariables::default(),
-        metadata: Metadata::with_channels("RGB"),
+        metadata: FileMetadata::with_channels("RGB"),
     };
     let mut parse = || {
         loop {
@@ -30,14 +31,14 @@ pub(super) fn read(reader: &mut impl BufRead) -> Result<(Description, Orientatio
     };
     // Without a signature, a header that makes no sense is just some other text file.
     let (size, orientation) = parse().map_err(|error| if signed { error } else { foreign() })?;
-    let metadata = Metadata {
+    let metadata = FileMetadata {
         radiance: Some(header.variables),
         ..header.metadata
     };
     Ok((
-        Description {
+        ImageSpec {
             metadata,
-            ..Description::new(size, header.encoding)
+            ..ImageSpec::new(size, header.pixel_format)
         },
         orientation,
     ))
@@ -58,9 +59,9 @@ fn read_line(reader: &mut std::io::Take<&mut impl BufRead>) -> Result<String> {
 }
 
 struct Header {
-    encoding: Encoding,
+    pixel_format: PixelFormat,
     variables: RadianceVariables,
-    metadata: Metadata,
+    metadata: FileMetadata,
 }
 
 impl Header {
@@ -72,16 +73,16 @@ impl Header {
         let variables = &mut self.variables;
         match (name, factors(value).as_deref()) {
             ("FORMAT", _) => {
-                self.encoding = match value {
-                    "32-bit_rle_rgbe" => Encoding::Radiance,
-                    "32-bit_rle_xyze" => Encoding::Xyze,
+                self.pixel_format = match value {
+                    "32-bit_rle_rgbe" => PixelFormat::Radiance,
+                    "32-bit_rle_xyze" => PixelFormat::Xyze,
                     other => {
                         return Err(Error::unsupported(format!(
                             "Radiance FORMAT={other} is not read, only RGBE and XYZE"
                         )));
                     }
                 };
-                variables.is_photometric = self.encoding == Encoding::Xyze;
+                variables.is_photometric = self.pixel_format == PixelFormat::Xyze;
                 self.metadata.add(name, value);
             }
             ("EXPOSURE", Some(&[factor])) => {
@@ -163,17 +164,16 @@ fn resolution(line: &str) -> Result<(Size, Orientation)> {
 }
 
 pub(super) fn write(
-    description: &Description,
-    encoding: Encoding,
+    spec: &ImageSpec,
+    pixel_format: PixelFormat,
     out: &mut dyn Write,
 ) -> Result<()> {
     writeln!(out, "#?RADIANCE")?;
-    for (name, value) in description
-        .metadata
-        .radiance
-        .iter()
-        .flat_map(|variables| variables.in_unit(encoding == Encoding::Xyze).entries())
-    {
+    for (name, value) in spec.metadata.radiance.iter().flat_map(|variables| {
+        variables
+            .in_unit(pixel_format == PixelFormat::Xyze)
+            .entries()
+    }) {
         writeln!(
             out,
             "{name}={}{value}",
@@ -184,12 +184,12 @@ pub(super) fn write(
             }
         )?;
     }
-    let format = if encoding == Encoding::Xyze {
+    let format = if pixel_format == PixelFormat::Xyze {
         "xyze"
     } else {
         "rgbe"
     };
-    let size = description.size;
+    let size = spec.size;
     Ok(write!(
         out,
         "FORMAT=32-bit_rle_{format}\n\n-Y {} +X {}\n",

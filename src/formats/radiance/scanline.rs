@@ -1,7 +1,7 @@
 //! Radiance's three kinds of scanline: flat, old run-length and new run-length.
 
+use crate::base::Size;
 use crate::error::{Error, Result};
-use crate::image::Size;
 use std::io::Read;
 use std::ops::RangeInclusive;
 

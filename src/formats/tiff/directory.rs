@@ -1,8 +1,8 @@
 //! The numbers in a TIFF's first directory. The `tiff` crate will not open a LogLuv file even to read its tags.
 
+use crate::base::Size;
 use crate::error::{Error, Result};
 use crate::formats::input::Input;
-use crate::image::Size;
 use std::collections::HashMap;
 use tiff::tags::Tag;
 

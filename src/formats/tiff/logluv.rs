@@ -1,10 +1,10 @@
-//! SGI LogL and LogLuv32, after Ward Larson, "LogLuv Encoding for Full-Gamut, High-Dynamic Range Images" (1998).
+//! SGI LogL and LogLuv32, after Ward Larson, "LogLuv PixelFormat for Full-Gamut, High-Dynamic Range Images" (1998).
 
 use super::directory::Chunks;
+use crate::colour::XYZ_TO_RADIANCE;
 use crate::error::{Error, Result};
 use crate::formats::input::Input;
-use crate::image::colour::XYZ_TO_RADIANCE;
-use crate::image::{Description, Encoding, Image, Metadata};
+use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
 use glam::DVec3;
 
 pub(super) fn read(input: &mut Input, chunks: &Chunks, has_colour: bool) -> Result<Image> {
@@ -12,10 +12,10 @@ pub(super) fn read(input: &mut Input, chunks: &Chunks, has_colour: bool) -> Resu
     let planes = if has_colour { 4 } else { 2 };
     // Two bytes of code give at most 129 of a plane.
     size.require_bytes(size.pixels() as u64 * planes * 2 / 129, input.length)?;
-    let metadata = Metadata::with_channels(if has_colour { "RGB" } else { "Y" });
-    let mut image = Image::zeroed(Description {
+    let metadata = FileMetadata::with_channels(if has_colour { "RGB" } else { "Y" });
+    let mut image = Image::zeroed(ImageSpec {
         metadata,
-        ..Description::new(size, Encoding::Float)
+        ..ImageSpec::new(size, PixelFormat::Float)
     })?;
     let mut codes = vec![0; chunk.width() as usize];
     for ((left, top), &(start, length)) in chunks.corners().zip(&chunks.ranges) {
@@ -30,7 +30,7 @@ pub(super) fn read(input: &mut Input, chunks: &Chunks, has_colour: bool) -> Resu
                 } else {
                     DVec3::splat(luminance(code))
                 };
-                Encoding::Float.encode(
+                PixelFormat::Float.pack(
                     colour.as_vec3().extend(1.0),
                     &mut image.words[size.index(x, y) * 4..][..4],
                 );

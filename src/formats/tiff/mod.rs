@@ -71,9 +71,9 @@ pub(super) fn read(mut input: Input) -> Result<Decoded> {
     };
     match &mut decoded {
         Decoded::Linear(image) => {
-            orientation.make_upright(&mut image.description.size, &mut image.words)?
+            orientation.make_upright(&mut image.spec.size, &mut image.words)?
         }
-        Decoded::Coded(image) => {
+        Decoded::Raster(image) => {
             image.make_upright(orientation)?;
             if directory.has(EXIF_DIRECTORY_TAG) || input.length < 1 << 28 {
                 // EXIF offsets point anywhere in the file, so its reader needs all of it.
@@ -82,7 +82,7 @@ pub(super) fn read(mut input: Input) -> Result<Decoded> {
                     .inspect(|exif| super::exif::describe(exif, image));
             }
         }
-        Decoded::Packed(_) => {}
+        Decoded::Rows(_) => {}
     }
     Ok(decoded)
 }

@@ -4,12 +4,12 @@
 
 use super::directory::{Chunks, Directory};
 use super::{error, unsupported};
+use crate::base::{require_memory, zeroed};
 use crate::error::{Error, Result};
 use crate::formats::Decoded;
 use crate::formats::input::Input;
-use crate::image::coded::{CodedImage, Samples, to_rgba};
-use crate::image::size::{require_memory, zeroed};
-use crate::image::{Alpha, Description, Encoding, Image, Metadata};
+use crate::image::raster::{Raster, Samples, to_rgba};
+use crate::image::{Alpha, FileMetadata, Image, ImageSpec, PixelFormat};
 use std::io::{Read, Seek};
 use tiff::decoder::{Decoder, Limits};
 use tiff::tags::Tag;
@@ -96,9 +96,9 @@ pub(super) fn read(input: &mut Input, directory: &Directory, chunks: &Chunks) ->
         alpha,
     };
     let coded = |samples| {
-        Decoded::Coded(CodedImage {
+        Decoded::Raster(Raster {
             alpha,
-            ..CodedImage::new(chunks.size, channels, samples)
+            ..Raster::new(chunks.size, channels, samples)
         })
     };
     let mut decoded = match (format, bits) {
@@ -107,12 +107,12 @@ pub(super) fn read(input: &mut Input, directory: &Directory, chunks: &Chunks) ->
             if photometric == YCBCR {
                 samples.chunks_exact_mut(channels).for_each(ycbcr_to_rgb);
             }
-            coded(Samples::Eight(samples))
+            coded(Samples::U8(samples))
         }
-        (UNSIGNED, _) => coded(Samples::Sixteen(reader.interleaved()?)),
-        (_, 16) => reader.linear(Encoding::Half, half::f16::to_f32)?,
-        (_, 32) => reader.linear(Encoding::Float, |value: f32| value)?,
-        _ => reader.linear(Encoding::Float, |value: f64| value as f32)?,
+        (UNSIGNED, _) => coded(Samples::U16(reader.interleaved()?)),
+        (_, 16) => reader.linear(PixelFormat::Half, half::f16::to_f32)?,
+        (_, 32) => reader.linear(PixelFormat::Float, |value: f32| value)?,
+        _ => reader.linear(PixelFormat::Float, |value: f64| value as f32)?,
     };
     for tag in [
         Tag::Software,
@@ -175,15 +175,15 @@ impl<R: Read + Seek> Reader<'_, R> {
 
     fn linear<T: bytemuck::Pod + Sync>(
         &mut self,
-        encoding: Encoding,
+        pixel_format: PixelFormat,
         to_f32: impl Fn(T) -> f32 + Sync,
     ) -> Result<Decoded> {
         let (samples, size, channels) = (self.interleaved()?, self.chunks.size, self.channels);
-        let description = Description {
+        let spec = ImageSpec {
             size,
-            encoding,
+            pixel_format,
             alpha: self.alpha,
-            metadata: Metadata::with_channel_count(channels),
+            metadata: FileMetadata::with_channel_count(channels),
         };
         let pixel = |x, y| {
             let values = [0, 1, 2, 3].map(|channel| {
@@ -191,7 +191,7 @@ impl<R: Read + Seek> Reader<'_, R> {
             });
             to_rgba(&values[..channels], 1.0).into()
         };
-        Image::generate(description, pixel).map(Decoded::Linear)
+        Image::generate(spec, pixel).map(Decoded::Linear)
     }
 }
 

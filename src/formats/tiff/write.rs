@@ -1,10 +1,11 @@
 //! Writing Deflate-compressed TIFF, as BigTIFF where four gigabytes might not do.
 
+use crate::base::Size;
+use crate::base::zeroed;
 use crate::error::Result;
 use crate::formats::atomic::WriteSeek;
 use crate::formats::output::DisplayLayout;
-use crate::image::size::zeroed;
-use crate::image::{Alpha, Image, Size};
+use crate::image::{Alpha, Image};
 use tiff::encoder::colortype::{ColorType, RGB8, RGB16, RGB32Float, RGBA8, RGBA16, RGBA32Float};
 use tiff::encoder::{
     Compression, DeflateLevel, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard, TiffValue,

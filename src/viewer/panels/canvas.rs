@@ -1,7 +1,7 @@
 //! The area that shows the picture: the mouse on it, and messages over it.
 
 use super::{ERROR, inspect};
-use crate::image::Size;
+use crate::base::Size;
 use crate::viewer::paint::{Content, Places, slot};
 use crate::viewer::session::Session;
 use crate::viewer::state::{Comparison, State};

@@ -1,6 +1,6 @@
 //! Rows of the side panel: a label, then a control.
 
-use crate::values::Choice;
+use crate::base::Choice;
 use egui::{Align, Layout, RichText, Ui, vec2};
 use std::ops::RangeInclusive;
 
@@ -78,8 +78,8 @@ pub(super) fn menu<T: Choice + std::fmt::Display>(
 ) -> Option<T> {
     let offered = T::TABLE
         .iter()
-        .filter(|row| is_offered(row.0))
-        .map(|row| (row.0, row.1.to_owned(), row.2.to_owned()));
+        .filter(|row| is_offered(row.value))
+        .map(|row| (row.value, row.name.to_owned(), row.help.to_owned()));
     menu_of(ui, label, &current.to_string(), offered)
 }
 

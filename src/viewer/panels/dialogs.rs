@@ -1,7 +1,7 @@
 //! The list of keys, and the questions about paths.
 
 use super::ACCENT;
-use crate::text::printable;
+use crate::base::text::printable;
 use crate::viewer::actions::{Errand, help_rows};
 use crate::viewer::state::{Dialog, Request, State};
 use egui::text::{CCursor, CCursorRange};

@@ -2,9 +2,9 @@
 
 use super::canvas::Canvas;
 use super::{ACCENT, CHANNEL_COLOURS};
-use crate::gpu::resample::Placement;
+use crate::base::text::significant;
+use crate::geometry::Placement;
 use crate::image::Alpha;
-use crate::text::significant;
 use crate::viewer::navigation::Extents;
 use crate::viewer::probe::Probe;
 use crate::viewer::session::Session;
@@ -13,7 +13,7 @@ use glam::UVec2;
 
 /// From this many points across, a pixel has room for its values.
 const ROOMY_PIXEL: f32 = 56.0;
-/// As `marked` in `wgsl/picture.wgsl` has them.
+/// As `marked` in `wgsl/present/picture.wgsl` has them.
 const MARKS: [(&str, [u8; 3]); 4] = [
     ("clipped", [255, 26, 26]),
     ("NaN", [255, 0, 255]),
@@ -107,7 +107,7 @@ fn pixel_values(
         };
         let is_bright = reading
             .bytes
-            .is_some_and(|[r, g, b, _]| crate::cpu::reference::levels::intensity([r, g, b]) > 105);
+            .is_some_and(|[r, g, b, _]| crate::tone::levels::intensity([r, g, b]) > 105);
         let size = (rect.width() / 6.0).clamp(10.0, 18.0).floor();
         for (index, &value) in reading.values.iter().enumerate() {
             let line = rect.center()

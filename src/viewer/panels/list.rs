@@ -2,7 +2,7 @@
 
 use super::controls::{heading, menu_of};
 use super::{ACCENT, ERROR};
-use crate::text::printable;
+use crate::base::text::printable;
 use crate::viewer::actions::{Action, Errand};
 use crate::viewer::pictures::Entry;
 use crate::viewer::state::State;
@@ -101,7 +101,7 @@ fn layers(ui: &mut Ui, state: &mut State) {
     let Some(metadata) = state
         .pictures
         .shown()
-        .map(|loaded| &loaded.image.description.metadata)
+        .map(|loaded| &loaded.image.spec.metadata)
         .filter(|metadata| metadata.layers.len() > 1)
     else {
         return;

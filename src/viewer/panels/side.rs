@@ -2,12 +2,12 @@
 
 use super::controls::{heading, menu, row, slider};
 use super::{ERROR, list};
-use crate::cpu::overlay::LegendUnit;
+use crate::base::Bounded;
+use crate::base::text::printable;
 use crate::environment::view::{Coefficient, FieldOfView, Projection};
 use crate::look::settings::OrAuto;
 use crate::look::{Operator, Transfer};
-use crate::text::printable;
-use crate::values::Bounded;
+use crate::present::cards::LegendUnit;
 use crate::viewer::actions::{Action, Errand};
 use crate::viewer::paint::{Content, Places, slot};
 use crate::viewer::session::Session;
@@ -130,11 +130,10 @@ fn look(ui: &mut Ui, state: &mut State) {
             );
         }
         Operator::FalseColor => {
-            let has_scale = state.pictures.shown().is_some_and(|loaded| {
-                LegendUnit::Nits
-                    .nits_per_unit(&loaded.image.description)
-                    .is_ok()
-            });
+            let has_scale = state
+                .pictures
+                .shown()
+                .is_some_and(|loaded| LegendUnit::Nits.nits_per_unit(&loaded.image.spec).is_ok());
             state.legend = menu(ui, "Legend", state.legend, |unit| {
                 has_scale || unit == LegendUnit::Stops
             })
@@ -341,10 +340,10 @@ fn panorama(ui: &mut Ui, session: &mut Session) {
 }
 
 fn metadata(ui: &mut Ui, state: &State) {
-    let Some(description) = state.subject().map(|loaded| &loaded.image.description) else {
+    let Some(spec) = state.subject().map(|loaded| &loaded.image.spec) else {
         return;
     };
-    let metadata = &description.metadata;
+    let metadata = &spec.metadata;
     let path = state
         .pictures
         .current()
@@ -352,8 +351,8 @@ fn metadata(ui: &mut Ui, state: &State) {
         .map(|path| ("file".to_owned(), path.display().to_string()));
     let summary = [
         ("format", metadata.format.clone()),
-        ("size", description.size.to_string()),
-        ("alpha", description.alpha.to_string()),
+        ("size", spec.size.to_string()),
+        ("alpha", spec.alpha.to_string()),
     ];
     let layers = metadata
         .layers

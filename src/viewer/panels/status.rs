@@ -1,7 +1,7 @@
 //! The bar along the bottom: what is under the cursor.
 
 use super::CHANNEL_COLOURS;
-use crate::text::significant;
+use crate::base::text::significant;
 use crate::viewer::actions::Action;
 use crate::viewer::probe::Probe;
 use crate::viewer::session::Session;

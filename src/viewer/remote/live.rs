@@ -1,10 +1,11 @@
 //! A picture that a renderer fills in, tile by tile.
 
 use super::packet::Tile;
+use crate::base::Size;
+use crate::base::zeroed;
 use crate::error::{Error, Result};
 use crate::formats::layers::{self, Part};
-use crate::image::size::zeroed;
-use crate::image::{Alpha, Description, Encoding, Image, Metadata, Size};
+use crate::image::{Alpha, FileMetadata, Image, ImageSpec, PixelFormat};
 use glam::{UVec2, Vec4};
 
 pub(in crate::viewer) struct LivePicture {
@@ -57,16 +58,16 @@ impl LivePicture {
         } else {
             Alpha::None
         };
-        let metadata = Metadata {
+        let metadata = FileMetadata {
             format: "live".into(),
             layers: groups.into_iter().map(|group| group.layer).collect(),
             shown_layer,
-            ..Metadata::default()
+            ..FileMetadata::default()
         };
         Image::generate(
-            Description {
+            ImageSpec {
                 size: self.size,
-                encoding: Encoding::Float,
+                pixel_format: PixelFormat::Float,
                 alpha,
                 metadata,
             },
@@ -93,7 +94,7 @@ impl LivePicture {
             }
         }
         places().for_each(|(x, y)| {
-            Encoding::Float.encode(
+            PixelFormat::Float.pack(
                 self.pixel(x, y),
                 &mut shown.words[self.size.index(x, y) * 4..][..4],
             )

@@ -9,9 +9,9 @@ pub(super) use server::Server;
 
 use super::pictures::{Loaded, Origin, PictureId, resolved};
 use super::session::Session;
+use crate::base::Size;
+use crate::base::text::printable;
 use crate::error::{Error, Result};
-use crate::image::Size;
-use crate::text::printable;
 use packet::{Command, Packet, Tile};
 use std::path::Path;
 use std::sync::Arc;
@@ -153,10 +153,10 @@ impl Session {
             return Ok(());
         };
         let end = live.update(tile, Arc::make_mut(&mut loaded.image))?;
-        let mut work = self.gpu.work();
+        let mut recorder = self.gpu.recorder();
         loaded
             .on_gpu
-            .update(&mut work, &loaded.image, tile.corner, end)?;
-        work.submit()
+            .update(&mut recorder, &loaded.image, tile.corner, end)?;
+        recorder.submit()
     }
 }

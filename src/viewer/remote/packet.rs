@@ -1,7 +1,7 @@
 //! The packets of tev's remote protocol, checked against our limits as they are parsed.
 
+use crate::base::Size;
 use crate::error::{Error, Result};
-use crate::image::Size;
 use glam::UVec2;
 use std::io::Read;
 

@@ -1,0 +1,17 @@
+//! What every other module builds on: named choices, bounded numbers, sizes, memory, text and SIMD.
+
+mod bounded;
+mod choice;
+mod memory;
+mod simd;
+mod size;
+pub(crate) mod text;
+
+pub(crate) use bounded::{Bounded, bounded};
+pub(crate) use choice::{Choice, ChoiceRow, choices};
+pub(crate) use memory::{require_memory, zeroed};
+pub(crate) use simd::Simd;
+pub use size::Size;
+
+/// A function that is told what fraction of a long job is done, from 0 to 1.
+pub(crate) type Progress<'a> = &'a (dyn Fn(f32) + Sync);

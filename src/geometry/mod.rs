@@ -1,0 +1,6 @@
+//! Changing a picture's size: mips, and resampling to the screen.
+
+pub(crate) mod mips;
+pub(crate) mod resample;
+
+pub(crate) use resample::Placement;

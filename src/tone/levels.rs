@@ -1,0 +1,66 @@
+//! Intensity, levels and histograms, in exact integers. The twin is `wgsl/tone/levels.wgsl`.
+
+use crate::look::Levels;
+use glam::DVec3;
+
+/// How many pixels of the 8-bit picture have each intensity.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Histograms {
+    /// Before levels.
+    pub original: [u32; 256],
+    /// After levels.
+    pub adjusted: [u32; 256],
+}
+
+impl Histograms {
+    /// A pixel's adjusted intensity depends on its intensity alone, so the pixels need no second count.
+    pub(crate) fn new(original: [u32; 256], levels: Levels) -> Self {
+        let mut adjusted = [0; 256];
+        for (intensity, count) in (0..=255).zip(original) {
+            adjusted[usize::from(adjusted_intensity(intensity, levels))] += count;
+        }
+        Self { original, adjusted }
+    }
+}
+
+#[inline]
+pub(crate) fn intensity([r, g, b]: [u8; 3]) -> u8 {
+    ((299 * u32::from(r) + 587 * u32::from(g) + 114 * u32::from(b)) / 1000) as u8
+}
+
+fn stretched(intensity: u8, levels: Levels) -> u32 {
+    255 * u32::from(intensity.clamp(levels.black(), levels.white()) - levels.black())
+}
+
+pub(crate) fn adjusted_intensity(intensity: u8, levels: Levels) -> u8 {
+    (stretched(intensity, levels) / u32::from(levels.white() - levels.black())) as u8
+}
+
+/// The fraction by which levels multiply a pixel of this intensity.
+pub(crate) fn levels_ratio(intensity: u8, levels: Levels) -> (u32, u32) {
+    match (intensity, levels.black()) {
+        (0, 0) => (255, levels.white().into()),
+        (0, _) => (0, 1),
+        _ => (
+            stretched(intensity, levels),
+            u32::from(levels.white() - levels.black()) * u32::from(intensity),
+        ),
+    }
+}
+
+pub(crate) fn apply_levels(colour: [u8; 3], levels: Levels) -> [u8; 3] {
+    let (numerator, denominator) = levels_ratio(intensity(colour), levels);
+    colour.map(|value| (u32::from(value) * numerator / denominator).min(255) as u8)
+}
+
+/// The same formulas without rounding, on values in 0..1.
+pub(crate) fn apply_levels_deep(colour: DVec3, levels: Levels) -> DVec3 {
+    let (black, white) = (f64::from(levels.black()), f64::from(levels.white()));
+    let intensity = 255.0 * colour.dot(DVec3::new(0.299, 0.587, 0.114));
+    if intensity <= black {
+        return DVec3::ZERO;
+    }
+    (colour * (255.0 * (intensity.min(white) - black) / ((white - black) * intensity)))
+        .min(DVec3::ONE)
+}

@@ -1,0 +1,105 @@
+// Unpacking pixels. The twin is src/image/pixel_format.rs.
+
+const HDF = 0u;
+const RADIANCE = 1u;
+const XYZE = 2u;
+const HALF = 3u;
+const FLOAT = 4u;
+// Reduced copies only: three bfloat16, 12 bits of alpha and 4 bits of marks.
+const MIP = 5u;
+
+const HUGE = 0x1p125f;
+const DARKEST = 0x1p-120f;
+const LUMINANCE = vec3(0.212671, 0.715160, 0.072169);
+// Radiance's primaries, with equal-energy white.
+const XYZ_TO_RGB = mat3x3(
+    vec3(2.5653128, -1.0221082, 0.0747244),
+    vec3(-1.1668496, 1.9782866, -0.2519396),
+    vec3(-0.3984632, 0.0438216, 1.1772152),
+);
+
+const MARK_NAN = 1u;
+const MARK_INFINITE = 2u;
+const MARK_NEGATIVE = 4u;
+
+override PIXEL_FORMAT: u32;
+
+@group(0) @binding(0) var<storage, read> pixels: array<u32>;
+
+fn words_per_pixel(pixel_format: u32) -> u32 {
+    return select(select(2u, 4u, pixel_format == FLOAT), 1u, pixel_format <= XYZE);
+}
+
+fn unpack_rgbe(word: u32, offset: f32) -> vec3f {
+    let mantissas = vec3f(vec3i((vec3(word) >> vec3(0u, 8u, 16u)) & vec3(255u))) + offset;
+    // 2^(E - 128), built from its bits. E = 0 gives 0, and so does E = 1, which is denormal.
+    return mantissas * (1.0 / 256.0) * bitcast<f32>((max(word >> 24u, 1u) - 1u) << 23u);
+}
+
+fn unpack(pixel_format: u32, words: vec4u) -> vec4f {
+    if pixel_format == HDF || pixel_format == RADIANCE {
+        return vec4(unpack_rgbe(words.x, select(0.5, 0.0, pixel_format == HDF)), 1.0);
+    } else if pixel_format == XYZE {
+        // Scaled down meanwhile, so that the sums cannot overflow.
+        return vec4(clamp(XYZ_TO_RGB * (0.125 * unpack_rgbe(words.x, 0.5)), vec3(-HUGE / 8.0), vec3(HUGE / 8.0)) * 8.0, 1.0);
+    } else if pixel_format == HALF {
+        return vec4(unpack2x16float(words.x), unpack2x16float(words.y));
+    } else if pixel_format == MIP {
+        let colour = bitcast<vec3f>(vec3(words.x << 16u, words.x & 0xffff0000u, words.y << 16u));
+        return vec4(colour, f32(words.y >> 20u) / 4095.0);
+    }
+    return bitcast<vec4f>(words);
+}
+
+fn load_pixel(index: u32) -> vec4f {
+    let count = words_per_pixel(PIXEL_FORMAT);
+    let at = index * count;
+    var words = vec4(pixels[at], 0u, 0u, 0u);
+    if count > 1u {
+        words.y = pixels[at + 1u];
+    }
+    if count > 2u {
+        words = vec4(words.xy, pixels[at + 2u], pixels[at + 3u]);
+    }
+    return unpack(PIXEL_FORMAT, words);
+}
+
+// WGSL lets a compiler assume that no float is NaN or infinite, so these look at the bits.
+fn magnitude_bits(pixel: vec4f) -> vec4u {
+    return bitcast<vec4u>(pixel) & vec4(0x7fffffffu);
+}
+
+// NaN becomes 0 and infinity very large. Negative values stay.
+fn finite(pixel: vec4f) -> vec4f {
+    let magnitude = magnitude_bits(pixel);
+    let sign_bit = bitcast<vec4u>(pixel) & vec4(0x80000000u);
+    let limited = bitcast<vec4f>(min(magnitude, vec4(bitcast<u32>(HUGE))) | sign_bit);
+    return select(limited, vec4(0.0), magnitude > vec4(0x7f800000u));
+}
+
+fn displayable(pixel: vec4f) -> vec4f {
+    if PIXEL_FORMAT <= RADIANCE {
+        return min(pixel, vec4(HUGE));
+    }
+    return max(finite(pixel), vec4(0.0));
+}
+
+fn load_marks(index: u32) -> u32 {
+    if PIXEL_FORMAT <= RADIANCE {
+        return 0u;
+    } else if PIXEL_FORMAT == MIP {
+        return (pixels[index * 2u + 1u] >> 16u) & 15u;
+    }
+    let pixel = load_pixel(index);
+    let magnitude = magnitude_bits(pixel);
+    return select(0u, MARK_NAN, any(magnitude > vec4(0x7f800000u)))
+        | select(0u, MARK_INFINITE, any(magnitude == vec4(0x7f800000u)))
+        | select(0u, MARK_NEGATIVE, any(finite(pixel) < vec4(0.0)));
+}
+
+// The luminance of a pixel that counts in statistics, else 0.
+fn measurable(pixel: vec4f) -> f32 {
+    let colour = displayable(pixel).rgb;
+    let y = dot(colour, LUMINANCE);
+    return select(0.0, y, y >= DARKEST && all(colour < vec3(HUGE)));
+}

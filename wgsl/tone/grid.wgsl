@@ -1,0 +1,49 @@
+// Building the bilateral grid: `splat` for each band, then `blur`. The twin is src/cpu/reference/grid.rs.
+
+struct Params {
+    lattice: Lattice,
+    width: u32,
+    first_row: u32,
+    end_row: u32,
+    log2_mean: f32,
+}
+
+@group(0) @binding(1) var<uniform> params: Params;
+// For each node: the sum of its samples' offsets, and their number.
+@group(0) @binding(2) var<storage, read_write> sums: array<atomic<u32>>;
+@group(0) @binding(3) var<storage, read_write> grid: array<vec2f>;
+
+@compute @workgroup_size(8, 8)
+fn splat(@builtin(global_invocation_id) id: vec3u) {
+    let stride = params.lattice.stride;
+    let at = (id.xy + vec2(0u, (params.first_row + stride - 1u) / stride)) * stride;
+    if at.x >= params.width || at.y >= params.end_row {
+        return;
+    }
+    let y = measurable(load_pixel((at.y - params.first_row) * params.width + at.x));
+    if y > 0.0 {
+        let layer = (within_reach(log2(y) - params.log2_mean) + REACH) / STOPS_PER_LAYER + 0.5;
+        let node = node_index(params.lattice, vec3((at + params.lattice.cell / 2u) / params.lattice.cell, u32(layer)));
+        atomicAdd(&sums[2u * node], u32(fract(layer) * 255.0 + 0.5));
+        atomicAdd(&sums[2u * node + 1u], 1u);
+    }
+}
+
+// One workgroup for each column of nodes.
+@compute @workgroup_size(LAYERS)
+fn blur(@builtin(workgroup_id) column: vec3u, @builtin(local_invocation_index) layer: u32) {
+    let node = vec3(column.xy, layer);
+    var total = vec2(0.0);
+    for (var tap = 0; tap < 125; tap++) {
+        let offset = vec3(tap % 5, tap / 5 % 5, tap / 25) - 2;
+        let neighbour = bitcast<vec3u>(vec3i(node) + offset);
+        if all(neighbour < vec3(params.lattice.nodes, LAYERS)) {
+            let index = node_index(params.lattice, neighbour);
+            let count = f32(atomicLoad(&sums[2u * index + 1u]));
+            let mean_layer = f32(neighbour.z) - 0.5 + f32(atomicLoad(&sums[2u * index])) / 255.0 / max(count, 1.0);
+            let weights = select(select(vec3(1.0), vec3(4.0), abs(offset) == vec3(1)), vec3(6.0), offset == vec3(0)) / 16.0;
+            total += vec2(mean_layer * STOPS_PER_LAYER - REACH, 1.0) * count * weights.x * weights.y * weights.z;
+        }
+    }
+    grid[node_index(params.lattice, node)] = total;
+}

@@ -1,0 +1,19 @@
+// Where the local operator's bilateral grid has its nodes. The twin is src/cpu/reference/grid.rs.
+
+const REACH = 24.0;
+const STOPS_PER_LAYER = 1.5;
+const LAYERS = 33u;
+
+struct Lattice {
+    nodes: vec2u,
+    cell: u32,
+    stride: u32,
+}
+
+fn within_reach(stops: f32) -> f32 {
+    return clamp(stops, -REACH, REACH);
+}
+
+fn node_index(lattice: Lattice, node: vec3u) -> u32 {
+    return (node.y * lattice.nodes.x + node.x) * LAYERS + node.z;
+}

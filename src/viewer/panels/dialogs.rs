@@ -1,50 +1,28 @@
 //! The list of keys, and the questions about paths.
 
-use super::ACCENT;
+use super::style::ACCENT;
 use crate::base::text::printable;
-use crate::viewer::actions::{Errand, help_rows};
+use crate::viewer::state::actions::FileAction;
+use crate::viewer::state::keys::help_rows;
 use crate::viewer::state::{Dialog, Request, State};
 use egui::text::{CCursor, CCursorRange};
-use egui::{Id, Key, RichText, TextEdit, Ui};
+use egui::{Frame, Id, Key, Modal, RichText, TextEdit, TextStyle, Ui};
+use std::path::{Path, PathBuf};
 
+/// Shows the open dialog, if there is one, and turns its answer into a request.
 pub(super) fn show(context: &egui::Context, state: &mut State) {
     let Some(dialog) = &mut state.dialog else {
         return;
     };
-    let (kind, frame) = (
-        std::mem::discriminant(dialog),
-        egui::Frame::popup(&context.global_style()).inner_margin(16),
-    );
-    let modal = egui::Modal::new(Id::unique(kind))
-        .frame(frame)
+    let modal = Modal::new(Id::unique(std::mem::discriminant(dialog)))
+        .frame(Frame::popup(&context.global_style()).inner_margin(16))
         .show(context, |ui| match dialog {
             Dialog::Help => {
                 help(ui);
                 None
             }
-            Dialog::Path { errand, text } => path(ui, *errand, text),
-            Dialog::Overwrite { errand, path } => {
-                ui.set_max_width(440.0);
-                ui.label(RichText::new("Overwrite this file?").size(16.0).strong());
-                ui.label(printable(&path.to_string_lossy()));
-                ui.add_space(8.0);
-                // Enter does not answer, so that a second press of it destroys nothing.
-                let answer = |ui: &mut Ui, label, key| {
-                    ui.button(label).clicked() || ui.input(|input| input.key_pressed(key))
-                };
-                let (yes, no) = ui
-                    .horizontal(|ui| {
-                        (
-                            answer(ui, "Overwrite (Y)", Key::Y),
-                            answer(ui, "Keep it (N)", Key::N),
-                        )
-                    })
-                    .inner;
-                if no {
-                    ui.close();
-                }
-                yes.then(|| Request::Confirmed(*errand, path.clone()))
-            }
+            Dialog::Path { action, text } => ask_for_path(ui, *action, text),
+            Dialog::Overwrite { action, path } => ask_to_overwrite(ui, *action, path),
         });
     if modal.should_close() || modal.inner.is_some() {
         state.dialog = None;
@@ -54,12 +32,22 @@ pub(super) fn show(context: &egui::Context, state: &mut State) {
     }
 }
 
+fn title(ui: &mut Ui, text: &str) {
+    ui.label(RichText::new(text).size(16.0).strong());
+}
+
+/// A button that a key also presses.
+fn button_or_key(ui: &mut Ui, label: &str, key: Key) -> bool {
+    ui.button(label).clicked() || ui.input(|input| input.key_pressed(key))
+}
+
 fn help(ui: &mut Ui) {
-    ui.label(RichText::new("Keys").size(16.0).strong());
+    title(ui, "Keys");
     ui.add_space(6.0);
-    let rows: Vec<_> = help_rows().collect();
+    let rows = help_rows();
+    let columns = rows.chunks(rows.len().div_ceil(2));
     ui.horizontal_top(|ui| {
-        for (index, column) in rows.chunks(rows.len().div_ceil(2)).enumerate() {
+        for (index, column) in columns.enumerate() {
             egui::Grid::new(index).spacing([12.0, 4.0]).show(ui, |ui| {
                 for (keys, help) in column {
                     ui.label(RichText::new(keys).monospace().color(ACCENT));
@@ -72,59 +60,104 @@ fn help(ui: &mut Ui) {
     });
 }
 
-fn path(ui: &mut Ui, errand: Errand, text: &mut String) -> Option<Request> {
-    let (title, hint, verb) = match errand {
-        Errand::Open => ("Open", "A picture or a folder.", "Open"),
-        Errand::Export => (
-            "Export",
-            "PNG, JPEG, BMP and PPM get the look. EXR, HDR, PFM and TIFF get linear values.",
-            "Export",
-        ),
-        Errand::LoadLook => (
-            "Load a look",
-            "A file from Save look, or from --save-look.",
-            "Load",
-        ),
-        Errand::SaveLook => (
-            "Save the look",
-            "For this window, or for convert --look.",
-            "Save",
-        ),
-    };
-    ui.set_width((ui.ctx().content_rect().width() - 64.0).clamp(120.0, 520.0));
-    ui.label(RichText::new(title).size(16.0).strong());
-    ui.weak(hint);
-    ui.add_space(6.0);
-    let id = Id::unique("path");
-    if !ui.memory(|memory| memory.has_focus(id)) {
-        // The suggestion starts out selected, so that typing replaces it.
-        let mut editor = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
-        editor.cursor.set_char_range(Some(CCursorRange::two(
-            CCursor::new(0),
-            CCursor::new(text.chars().count()),
-        )));
-        editor.store(ui.ctx(), id);
-        ui.memory_mut(|memory| memory.request_focus(id));
-    }
-    ui.add(
-        TextEdit::singleline(text)
-            .id(id)
-            .desired_width(f32::INFINITY)
-            .font(egui::TextStyle::Monospace),
-    );
+fn ask_to_overwrite(ui: &mut Ui, action: FileAction, path: &Path) -> Option<Request> {
+    ui.set_max_width(440.0);
+    title(ui, "Overwrite this file?");
+    ui.label(printable(&path.to_string_lossy()));
     ui.add_space(8.0);
-    let buttons = |ui: &mut Ui| {
-        let is_chosen =
-            ui.button(verb).clicked() || ui.input(|input| input.key_pressed(Key::Enter));
-        let browses = ui.button("Browse…").clicked();
+    let mut request = None;
+    // Enter does not answer, so that a second press of it destroys nothing.
+    ui.horizontal(|ui| {
+        if button_or_key(ui, "Overwrite (Y)", Key::Y) {
+            request = Some(Request::PathConfirmed(action, path.to_owned()));
+        }
+        if button_or_key(ui, "Keep it (N)", Key::N) {
+            ui.close();
+        }
+    });
+    request
+}
+
+/// The words of the dialog that asks for a path.
+struct PathPrompt {
+    title: &'static str,
+    hint: String,
+    button: &'static str,
+}
+
+impl PathPrompt {
+    fn of(action: FileAction) -> Self {
+        match action {
+            FileAction::Open => Self {
+                title: "Open",
+                hint: "A picture or a folder.".to_owned(),
+                button: "Open",
+            },
+            FileAction::Export => Self {
+                title: "Export",
+                hint:
+                    "PNG, JPEG, BMP and PPM get the look. EXR, HDR, PFM and TIFF get linear values."
+                        .to_owned(),
+                button: "Export",
+            },
+            FileAction::LoadLook => Self {
+                title: "Load a look",
+                hint: "A file from Save look, or from --save-look.".to_owned(),
+                button: "Load",
+            },
+            FileAction::SaveLook => Self {
+                title: "Save the look",
+                hint: "For this window, or for convert --look.".to_owned(),
+                button: "Save",
+            },
+        }
+    }
+}
+
+fn ask_for_path(ui: &mut Ui, action: FileAction, text: &mut String) -> Option<Request> {
+    let prompt = PathPrompt::of(action);
+    ui.set_width((ui.ctx().content_rect().width() - 64.0).clamp(120.0, 520.0));
+    title(ui, prompt.title);
+    ui.weak(prompt.hint);
+    ui.add_space(6.0);
+    path_field(ui, text);
+    ui.add_space(8.0);
+    let mut request = None;
+    ui.horizontal(|ui| {
+        if button_or_key(ui, prompt.button, Key::Enter) && !text.is_empty() {
+            request = Some(Request::PathChosen(action, typed_path(text)));
+        }
+        if ui.button("Browse…").clicked() {
+            request = Some(Request::Browse(action));
+        }
         if ui.button("Cancel").clicked() {
             ui.close();
         }
-        // Joined to ".", a lone dash names a file rather than stdout.
-        let path = || std::path::Path::new(if text == "-" { "." } else { "" }).join(&*text);
-        (is_chosen && !text.is_empty())
-            .then(|| Request::Chose(errand, path()))
-            .or(browses.then_some(Request::Browse(errand)))
-    };
-    ui.horizontal(buttons).inner
+    });
+    request
+}
+
+/// A text field that takes the focus with all of its text selected, so that typing replaces it.
+fn path_field(ui: &mut Ui, text: &mut String) {
+    let id = Id::unique("path");
+    if !ui.memory(|memory| memory.has_focus(id)) {
+        let everything = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+        let mut editor = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
+        editor.cursor.set_char_range(Some(everything));
+        editor.store(ui.ctx(), id);
+        ui.memory_mut(|memory| memory.request_focus(id));
+    }
+    let field = TextEdit::singleline(text)
+        .id(id)
+        .desired_width(f32::INFINITY)
+        .font(TextStyle::Monospace);
+    ui.add(field).accessible_name("Path");
+}
+
+/// Here a lone dash names a file, rather than stdin or stdout.
+fn typed_path(text: &str) -> PathBuf {
+    match text {
+        "-" => Path::new(".").join(text),
+        _ => PathBuf::from(text),
+    }
 }

@@ -1,24 +1,27 @@
 //! A picture that a renderer fills in, tile by tile.
 
 use super::packet::Tile;
-use crate::base::Size;
-use crate::base::zeroed;
+use crate::base::{Size, zeroed};
 use crate::error::{Error, Result};
 use crate::formats::layers::{self, Part};
 use crate::image::{Alpha, FileMetadata, Image, ImageSpec, PixelFormat};
-use glam::{UVec2, Vec4};
+use glam::Vec4;
 
-pub(in crate::viewer) struct LivePicture {
+/// All channels of a streamed picture, of which one layer is shown.
+pub(crate) struct LivePicture {
     size: Size,
-    part: [Part; 1],
+    /// The channels' names, in the form that OpenEXR's grouping into layers takes.
+    part: Part,
     /// One for each channel, so that any layer can be shown later.
     planes: Vec<Vec<f32>>,
-    /// The channels that feed the shown layer.
+    /// The planes that give R, G, B and A of the shown layer.
     slots: [Option<usize>; 4],
-    pub updates: u64,
+    /// How many tiles have arrived.
+    pub tile_count: u64,
 }
 
 impl LivePicture {
+    /// A black picture.
     pub fn new(size: Size, channels: Vec<String>) -> Result<Self> {
         let planes = channels
             .iter()
@@ -26,32 +29,35 @@ impl LivePicture {
             .collect::<Result<_>>()?;
         Ok(Self {
             size,
-            part: [Part {
+            part: Part {
                 name: String::new(),
                 channels,
-            }],
+            },
             planes,
             slots: [None; 4],
-            updates: 0,
+            tile_count: 0,
         })
     }
 
+    /// The memory that its planes take.
     pub fn bytes(&self) -> u64 {
-        (self.planes.len() * self.size.pixels() * 4) as u64
+        (self.planes.len() * self.size.pixels() * size_of::<f32>()) as u64
     }
 
+    /// A pixel of the shown layer.
     fn pixel(&self, x: u32, y: u32) -> Vec4 {
-        let value = |slot: usize, missing| {
-            self.slots[slot].map_or(missing, |channel| {
-                self.planes[channel][self.size.index(x, y)]
-            })
-        };
-        Vec4::new(value(0, 0.0), value(1, 0.0), value(2, 0.0), value(3, 1.0))
+        let mut pixel = Vec4::new(0.0, 0.0, 0.0, 1.0);
+        for (component, slot) in self.slots.into_iter().enumerate() {
+            if let Some(plane) = slot {
+                pixel[component] = self.planes[plane][self.size.index(x, y)];
+            }
+        }
+        pixel
     }
 
-    /// Makes this the shown layer. Channels are grouped as in an OpenEXR file.
-    pub fn layer(&mut self, name: Option<&str>) -> Result<Image> {
-        let (groups, shown_layer) = layers::choose(&self.part, name)?;
+    /// Makes a layer the shown one, and gives it. Channels are grouped as in an OpenEXR file.
+    pub fn select_layer(&mut self, name: Option<&str>) -> Result<Image> {
+        let (groups, shown_layer) = layers::choose(std::slice::from_ref(&self.part), name)?;
         self.slots = groups[shown_layer].slots;
         let alpha = if self.slots[3].is_some() {
             Alpha::Premultiplied
@@ -75,31 +81,31 @@ impl LivePicture {
         )
     }
 
-    /// Also updates the image of the shown layer. Gives the tile's far corner.
-    pub fn update(&mut self, tile: &Tile, shown: &mut Image) -> Result<UVec2> {
-        let (start, end) = (tile.corner, tile.corner + tile.size.uvec2());
+    /// Stores a tile in the planes, and in `shown`, the image that [`Self::select_layer`] gave.
+    pub fn write_tile(&mut self, tile: &Tile, shown: &mut Image) -> Result<()> {
+        let start = tile.corner;
+        let end = tile.end();
         if end.cmpgt(self.size.uvec2()).any() {
             return Err(Error::invalid(format!(
                 "a tile of {} at {},{} does not fit a picture of {}",
                 tile.size, start.x, start.y, self.size
             )));
         }
-        let places = || (start.y..end.y).flat_map(|y| (start.x..end.x).map(move |x| (x, y)));
-        for (name, value) in tile.channels() {
+        let positions = || (start.y..end.y).flat_map(|y| (start.x..end.x).map(move |x| (x, y)));
+        for (name, value_at) in tile.channels() {
             // As in tev, a channel that the picture does not have is passed over.
-            if let Some(channel) = self.part[0].channels.iter().position(|known| known == name) {
-                places().enumerate().for_each(|(pixel, (x, y))| {
-                    self.planes[channel][self.size.index(x, y)] = value(pixel)
-                });
+            let Some(plane) = self.part.channels.iter().position(|known| known == name) else {
+                continue;
+            };
+            for (index, (x, y)) in positions().enumerate() {
+                self.planes[plane][self.size.index(x, y)] = value_at(index);
             }
         }
-        places().for_each(|(x, y)| {
-            PixelFormat::Float.pack(
-                self.pixel(x, y),
-                &mut shown.words[self.size.index(x, y) * 4..][..4],
-            )
-        });
-        self.updates += 1;
-        Ok(end)
+        for (x, y) in positions() {
+            let words = &mut shown.words[self.size.index(x, y) * 4..][..4];
+            PixelFormat::Float.pack(self.pixel(x, y), words);
+        }
+        self.tile_count += 1;
+        Ok(())
     }
 }

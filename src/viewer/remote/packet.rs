@@ -5,12 +5,34 @@ use crate::error::{Error, Result};
 use glam::UVec2;
 use std::io::Read;
 
+/// A packet starts with its length, which counts these bytes too.
+const LENGTH_BYTES: u32 = 4;
+const MIN_PACKET_BYTES: u32 = LENGTH_BYTES + 1;
 const MAX_PACKET_BYTES: u32 = 256 << 20;
 const MAX_CHANNELS: u32 = 256;
 const MAX_STRING_BYTES: usize = 4096;
 /// Width times height times channels, in one picture.
 const MAX_SAMPLES: usize = 1 << 28;
 
+/// The types of packet: the byte that follows the length.
+mod kind {
+    /// A path, which may end in a colon and a layer.
+    pub const OPEN: u8 = 0;
+    pub const RELOAD: u8 = 1;
+    pub const CLOSE: u8 = 2;
+    /// A tile of one channel.
+    pub const UPDATE: u8 = 3;
+    pub const CREATE: u8 = 4;
+    /// A tile of several channels, one after the other.
+    pub const UPDATE_V2: u8 = 5;
+    /// A tile of several channels, each with an offset and a stride.
+    pub const UPDATE_V3: u8 = 6;
+    /// A path, and a layer apart from it.
+    pub const OPEN_V2: u8 = 7;
+    pub const VECTOR_GRAPHICS: u8 = 8;
+}
+
+/// What a packet asks for.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Command {
     Open {
@@ -23,184 +45,190 @@ pub(crate) enum Command {
         channels: Vec<String>,
     },
     Update(Tile),
-    /// A vector overlay, which is not drawn.
-    Skip,
+    /// An overlay, which is accepted and not drawn.
+    VectorGraphics,
 }
 
+/// One message from a renderer.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Packet {
     /// Of the picture, or the path to open.
     pub name: String,
+    /// Whether the picture becomes the current one.
     pub takes_focus: bool,
     pub command: Command,
 }
 
+/// New values for a rectangle of a live picture.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Tile {
     pub corner: UVec2,
     pub size: Size,
-    /// Each channel's name, offset and stride. Every sample that they point at is in `data`.
-    channels: Vec<(String, usize, usize)>,
+    /// Every sample that these point at is in `data`.
+    channels: Vec<TileChannel>,
     data: Vec<f32>,
 }
 
+/// Where one channel's samples lie in a tile's data.
+#[derive(Debug, PartialEq)]
+struct TileChannel {
+    name: String,
+    offset: usize,
+    stride: usize,
+}
+
 impl Tile {
-    /// Each channel's name, and its value for each pixel of the tile.
+    /// The corner just past its last pixel.
+    pub fn end(&self) -> UVec2 {
+        self.corner + self.size.uvec2()
+    }
+
+    /// Each channel's name, and a function from the index of a pixel in the tile to its value.
     pub fn channels(&self) -> impl Iterator<Item = (&str, impl Fn(usize) -> f32)> {
-        self.channels.iter().map(move |(name, offset, stride)| {
-            (name.as_str(), move |pixel| {
-                self.data[offset + pixel * stride]
-            })
+        self.channels.iter().map(|channel| {
+            let value_at = |pixel| self.data[channel.offset + pixel * channel.stride];
+            (channel.name.as_str(), value_at)
         })
     }
 }
 
+/// The part of a packet that has not been read yet.
 struct Fields<'a>(&'a [u8]);
 
 impl Fields<'_> {
     fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let (first, rest) = self
-            .0
-            .split_first_chunk()
-            .ok_or_else(|| Error::invalid("a packet ends too early"))?;
+        let Some((first, rest)) = self.0.split_first_chunk() else {
+            return Err(Error::invalid("a packet ends too early"));
+        };
         self.0 = rest;
         Ok(*first)
     }
 
-    fn count(&mut self) -> Result<u32> {
-        i32::from_le_bytes(self.array()?)
-            .try_into()
-            .map_err(|_| Error::invalid("a size, position or count is negative"))
+    fn non_negative_i32(&mut self) -> Result<u32> {
+        let value = i32::from_le_bytes(self.array()?);
+        u32::try_from(value).map_err(|_| Error::invalid("a size, position or count is negative"))
     }
 
-    fn index(&mut self) -> Result<usize> {
-        i64::from_le_bytes(self.array()?)
-            .try_into()
-            .map_err(|_| Error::invalid("an offset or stride is negative"))
+    fn non_negative_i64(&mut self) -> Result<usize> {
+        let value = i64::from_le_bytes(self.array()?);
+        usize::try_from(value).map_err(|_| Error::invalid("an offset or stride is negative"))
     }
 
+    /// Text that ends with a zero byte.
     fn string(&mut self) -> Result<String> {
-        let end = self
-            .0
-            .iter()
-            .take(MAX_STRING_BYTES + 1)
-            .position(|&byte| byte == 0)
-            .ok_or_else(|| Error::invalid("a name does not end within 4096 bytes"))?;
+        let mut searched = self.0.iter().take(MAX_STRING_BYTES + 1);
+        let Some(end) = searched.position(|&byte| byte == 0) else {
+            let cause = format!("a name does not end within {MAX_STRING_BYTES} bytes");
+            return Err(Error::invalid(cause));
+        };
         let text = String::from_utf8_lossy(&self.0[..end]).into_owned();
         self.0 = &self.0[end + 1..];
         Ok(text)
     }
 
-    fn names(&mut self) -> Result<Vec<String>> {
-        match self.count()? {
-            count @ 1..=MAX_CHANNELS => (0..count).map(|_| self.string()).collect(),
-            count => Err(Error::limit(format!(
-                "{count} channels are not between 1 and {MAX_CHANNELS}"
-            ))),
+    fn channel_names(&mut self) -> Result<Vec<String>> {
+        let count = self.non_negative_i32()?;
+        if !(1..=MAX_CHANNELS).contains(&count) {
+            let cause = format!("{count} channels are not between 1 and {MAX_CHANNELS}");
+            return Err(Error::limit(cause));
         }
+        (0..count).map(|_| self.string()).collect()
     }
 
     fn size(&mut self) -> Result<Size> {
-        Size::new(self.count()?, self.count()?)
+        Size::new(self.non_negative_i32()?, self.non_negative_i32()?)
     }
 
-    fn tile(&mut self, names: Vec<String>, is_strided: bool) -> Result<Tile> {
-        let (corner, size) = (UVec2::new(self.count()?, self.count()?), self.size()?);
-        let mut numbers = |planar: fn(usize, Size) -> usize| {
-            (0..names.len())
-                .map(|channel| {
-                    if is_strided {
-                        self.index()
-                    } else {
-                        Ok(planar(channel, size))
-                    }
-                })
-                .collect::<Result<Vec<_>>>()
+    fn create(&mut self) -> Result<Command> {
+        let size = self.size()?;
+        let channels = self.channel_names()?;
+        if size.pixels().saturating_mul(channels.len()) > MAX_SAMPLES {
+            return Err(Error::limit(format!(
+                "{size} with {} channels is beyond the limit of {MAX_SAMPLES} values",
+                channels.len()
+            )));
+        }
+        Ok(Command::Create { size, channels })
+    }
+
+    /// The rest of one of the three kinds of update.
+    fn tile(&mut self, kind: u8) -> Result<Tile> {
+        let names = match kind {
+            kind::UPDATE => vec![self.string()?],
+            _ => self.channel_names()?,
         };
-        let (offsets, strides) = (
-            numbers(|channel, size| channel.saturating_mul(size.pixels()))?,
-            numbers(|_, _| 1)?,
-        );
-        let data: Vec<_> = self
-            .0
-            .as_chunks()
-            .0
-            .iter()
-            .copied()
-            .map(f32::from_le_bytes)
-            .collect();
-        let last = |(offset, stride): (&usize, &usize)| {
-            stride
-                .saturating_mul(size.pixels() - 1)
-                .saturating_add(*offset)
-        };
-        if offsets
-            .iter()
-            .zip(&strides)
-            .map(last)
-            .any(|last| last >= data.len())
-        {
-            return Err(Error::invalid(
-                "a tile has fewer values than its size, offsets and strides need",
-            ));
+        let corner = UVec2::new(self.non_negative_i32()?, self.non_negative_i32()?);
+        let size = self.size()?;
+        let mut channels = Vec::new();
+        for (index, name) in names.into_iter().enumerate() {
+            let offset = index.saturating_mul(size.pixels());
+            channels.push(TileChannel {
+                name,
+                offset,
+                stride: 1,
+            });
+        }
+        if kind == kind::UPDATE_V3 {
+            for channel in &mut channels {
+                channel.offset = self.non_negative_i64()?;
+            }
+            for channel in &mut channels {
+                channel.stride = self.non_negative_i64()?;
+            }
+        }
+        let (floats, _) = self.0.as_chunks();
+        let data: Vec<_> = floats.iter().copied().map(f32::from_le_bytes).collect();
+        for channel in &channels {
+            let span = channel.stride.saturating_mul(size.pixels() - 1);
+            if channel.offset.saturating_add(span) >= data.len() {
+                let cause = "a tile has fewer values than its size, offsets and strides need";
+                return Err(Error::invalid(cause));
+            }
         }
         Ok(Tile {
             corner,
             size,
-            channels: names
-                .into_iter()
-                .zip(offsets)
-                .zip(strides)
-                .map(|((name, offset), stride)| (name, offset, stride))
-                .collect(),
+            channels,
             data,
         })
     }
+}
+
+/// Cuts `:layer` off the end of a path. The colon of a drive letter belongs to the path.
+fn split_off_layer(path: &mut String) -> Option<String> {
+    let (file, layer) = path.rsplit_once(':')?;
+    if layer.contains(['/', '\\']) {
+        return None;
+    }
+    let layer = layer.to_owned();
+    path.truncate(file.len());
+    Some(layer)
 }
 
 /// `body` is a packet without its length.
 fn parse(body: &[u8]) -> Result<Packet> {
     let mut fields = Fields(body);
     let [kind] = fields.array()?;
-    if kind > 8 {
+    if kind > kind::VECTOR_GRAPHICS {
         return Err(Error::invalid(format!("{kind} is no type of packet")));
     }
-    let takes_focus = kind != 2 && fields.array()? != [0];
+    let takes_focus = match kind {
+        kind::CLOSE => false,
+        _ => fields.array()? != [0],
+    };
     let mut name = fields.string()?;
     let command = match kind {
-        0 => {
-            // A colon right after a drive letter belongs to the path.
-            let layer = name
-                .rfind(':')
-                .filter(|&colon| !name[colon + 1..].contains(['/', '\\']))
-                .map(|colon| name.split_off(colon)[1..].to_owned());
-            Command::Open { layer }
-        }
-        1 => Command::Reload,
-        2 => Command::Close,
-        3 => Command::Update(
-            fields
-                .string()
-                .and_then(|channel| fields.tile(vec![channel], false))?,
-        ),
-        4 => match (fields.size()?, fields.names()?) {
-            (size, channels) if size.pixels().saturating_mul(channels.len()) > MAX_SAMPLES => {
-                return Err(Error::limit(format!(
-                    "{size} with {} channels is beyond the limit of {MAX_SAMPLES} values",
-                    channels.len()
-                )));
-            }
-            (size, channels) => Command::Create { size, channels },
+        kind::OPEN => Command::Open {
+            layer: split_off_layer(&mut name),
         },
-        5 | 6 => Command::Update(
-            fields
-                .names()
-                .and_then(|names| fields.tile(names, kind == 6))?,
-        ),
-        7 => Command::Open {
+        kind::OPEN_V2 => Command::Open {
             layer: Some(fields.string()?),
         },
-        _ => Command::Skip,
+        kind::RELOAD => Command::Reload,
+        kind::CLOSE => Command::Close,
+        kind::CREATE => fields.create()?,
+        kind::UPDATE | kind::UPDATE_V2 | kind::UPDATE_V3 => Command::Update(fields.tile(kind)?),
+        _ => Command::VectorGraphics,
     };
     Ok(Packet {
         name,
@@ -209,30 +237,26 @@ fn parse(body: &[u8]) -> Result<Packet> {
     })
 }
 
-/// `None` when the sender has hung up between packets.
+/// Reads the next packet. `None` when the sender has hung up between packets.
 pub(crate) fn read(stream: &mut impl Read) -> Result<Option<Packet>> {
-    let mut length = [0; 4];
+    let cut_off = || Error::invalid("the connection ended within a packet");
+    let mut length = [0; LENGTH_BYTES as usize];
     if stream.read_exact(&mut length[..1]).is_err() {
         return Ok(None);
     }
-    let cut_off = |_| Error::invalid("the connection ended within a packet");
-    stream.read_exact(&mut length[1..]).map_err(cut_off)?;
+    stream.read_exact(&mut length[1..]).map_err(|_| cut_off())?;
     let length = u32::from_le_bytes(length);
-    if !(5..=MAX_PACKET_BYTES).contains(&length) {
+    if !(MIN_PACKET_BYTES..=MAX_PACKET_BYTES).contains(&length) {
         return Err(Error::limit(format!(
-            "a packet of {length} bytes is not between 5 and {MAX_PACKET_BYTES}"
+            "a packet of {length} bytes is not between {MIN_PACKET_BYTES} and {MAX_PACKET_BYTES}"
         )));
     }
     // The buffer grows with what arrives, not with what is claimed.
     let mut body = Vec::new();
-    if stream
-        .take(u64::from(length) - 4)
-        .read_to_end(&mut body)
-        .map_err(cut_off)?
-        + 4
-        < length as usize
-    {
-        return Err(cut_off(std::io::ErrorKind::UnexpectedEof.into()));
+    let mut rest = stream.take((length - LENGTH_BYTES).into());
+    rest.read_to_end(&mut body).map_err(|_| cut_off())?;
+    if rest.limit() > 0 {
+        return Err(cut_off());
     }
     parse(&body).map(Some)
 }

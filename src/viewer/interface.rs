@@ -1,0 +1,151 @@
+//! One whole frame, from egui's input to a texture: the panels, with the picture among them.
+
+use super::paint::Painter;
+use super::panels;
+use super::places::Place;
+use super::session::Session;
+use super::session::clipboard::Copied;
+use crate::base::Size;
+use crate::error::{Error, ErrorKind, Result};
+use crate::gpu::{Gpu, Recorder};
+use std::time::Duration;
+
+/// Lays out and draws frames. It needs a texture, but no window.
+pub(super) struct Interface {
+    pub egui: egui::Context,
+    renderer: egui_wgpu::Renderer,
+    painter: Painter,
+}
+
+/// What a frame leaves for the window to do.
+pub(super) struct FrameOutput {
+    /// The cursor's shape, and what to put on the clipboard.
+    pub platform: egui::PlatformOutput,
+    /// When the next frame is due, if nothing happens before. [`Duration::MAX`] is never.
+    pub next_frame_in: Duration,
+}
+
+impl Interface {
+    /// `format` is that of the textures to be drawn into.
+    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Result<Self> {
+        let egui = egui::Context::default();
+        panels::set_style(&egui);
+        let options = egui_wgpu::RendererOptions {
+            dithering: false,
+            ..Default::default()
+        };
+        Ok(Self {
+            egui,
+            renderer: egui_wgpu::Renderer::new(&gpu.device, format, options),
+            painter: Painter::new(gpu, format)?,
+        })
+    }
+
+    /// Acts on the input, and draws a frame that fills `target`.
+    pub fn draw(
+        &mut self,
+        session: &mut Session,
+        input: egui::RawInput,
+        target: &wgpu::Texture,
+    ) -> Result<FrameOutput> {
+        session.tick();
+        if let Some(copied) = session.clipboard.pending.take() {
+            self.copy(copied);
+        }
+        let mut places = Vec::new();
+        let mut output = self
+            .egui
+            .run_ui(input, |ui| places = panels::show(ui, session));
+        let painted = self.paint(session, &mut output, places, target);
+        // egui panics when changes to its textures are dropped, as they are after an error.
+        output.textures_delta.clear();
+        let needs_frame = painted? || !session.state.requests.is_empty();
+
+        let next_frame_in = match output.viewport_output.get(&egui::ViewportId::ROOT) {
+            _ if needs_frame => Duration::ZERO,
+            Some(viewport) => viewport.repaint_delay,
+            None => Duration::MAX,
+        };
+        Ok(FrameOutput {
+            platform: output.platform_output,
+            next_frame_in,
+        })
+    }
+
+    fn copy(&self, copied: Copied) {
+        match copied {
+            Copied::Text(text) => self.egui.copy_text(text),
+            Copied::Picture(picture) => {
+                let size = [
+                    picture.size().width() as usize,
+                    picture.size().height() as usize,
+                ];
+                let bytes = picture.pixels().as_flattened();
+                self.egui
+                    .copy_image(egui::ColorImage::from_rgba_unmultiplied(size, bytes));
+            }
+        }
+    }
+
+    /// Submits the frame's GPU work. Says whether another frame would show more.
+    fn paint(
+        &mut self,
+        session: &mut Session,
+        output: &mut egui::FullOutput,
+        places: Vec<Place>,
+        target: &wgpu::Texture,
+    ) -> Result<bool> {
+        let gpu = session.gpu.clone();
+        let size = Size::new(target.width(), target.height())?;
+        let mut recorder = gpu.recorder();
+        let needs_frame = match self.painter.fill(session, &mut recorder, places, size) {
+            Err(error) if error.kind() == ErrorKind::Limit => go_on_without_picture(session, error),
+            outcome => outcome?,
+        };
+        gpu.check()?;
+        self.record_egui(&mut recorder, output, target);
+        recorder.submit()?;
+        for id in output.textures_delta.free.drain() {
+            self.renderer.free_texture(&id);
+        }
+        Ok(needs_frame)
+    }
+
+    /// Records the one render pass: egui's shapes, and in their order the filled places.
+    fn record_egui(
+        &mut self,
+        recorder: &mut Recorder<'_>,
+        output: &mut egui::FullOutput,
+        target: &wgpu::Texture,
+    ) {
+        let Gpu { device, queue, .. } = recorder.gpu;
+        for (id, deltas) in output.textures_delta.set.drain() {
+            for delta in &deltas {
+                self.renderer.update_texture(device, queue, id, delta);
+            }
+        }
+        let shapes = std::mem::take(&mut output.shapes);
+        let meshes = self.egui.tessellate(shapes, output.pixels_per_point);
+        let screen = egui_wgpu::ScreenDescriptor {
+            size_in_pixels: [target.width(), target.height()],
+            pixels_per_point: output.pixels_per_point,
+        };
+        self.renderer
+            .update_buffers(device, queue, &mut recorder.encoder, &meshes, &screen);
+        let view = target.create_view(&Default::default());
+        let pass = self.painter.compositor.begin_pass(recorder, &view, &[]);
+        self.renderer
+            .render(&mut pass.forget_lifetime(), &meshes, &screen);
+    }
+}
+
+/// Reports a picture that is too large to draw. If memory ran out, the other pictures make room.
+///
+/// Says whether another frame is needed: to show the message, or to try again.
+pub(super) fn go_on_without_picture(session: &mut Session, error: Error) -> bool {
+    let state = &mut session.state;
+    let is_news = state.notice.is_none();
+    let has_made_room = error.is_out_of_memory() && state.pictures.evict_down_to(0);
+    state.show_error(error);
+    is_news || has_made_room
+}

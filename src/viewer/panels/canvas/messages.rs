@@ -1,0 +1,111 @@
+//! Messages over the canvas: an empty list, a load, an error, a notice.
+
+use super::area::Canvas;
+use crate::error::Error;
+use crate::viewer::panels::style::ERROR;
+use crate::viewer::session::Session;
+use crate::viewer::state::State;
+use crate::viewer::state::entry::Entry;
+use egui::{Align2, Color32, Pos2, ProgressBar, RichText, Ui, vec2};
+use std::time::Duration;
+
+const NOTICE_TIME: Duration = Duration::from_secs(4);
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+
+/// Shows the messages that apply.
+pub(super) fn show(ui: &Ui, canvas: Canvas, session: &mut Session) {
+    let pictures = &session.state.pictures;
+    if pictures.entries.is_empty() {
+        invitation(ui, canvas, session);
+    } else if let Some(load) = &session.load
+        && let Some(entry) = pictures.get(load.id)
+    {
+        progress(ui, canvas, entry, load.fraction());
+    } else if let Some(error) = session.display_error() {
+        display_error(ui, canvas, &error, session.displayed_image().is_some());
+    }
+    notice(ui, canvas, &mut session.state);
+}
+
+fn top(canvas: Canvas) -> Pos2 {
+    canvas.rect.center_top() + vec2(0.0, 10.0)
+}
+
+fn invitation(ui: &Ui, canvas: Canvas, session: &Session) {
+    canvas.floating_box(
+        ui,
+        "empty",
+        Align2::CENTER_CENTER,
+        canvas.rect.center(),
+        |ui| {
+            let headline = RichText::new("Drop pictures or a folder here, or press Ctrl+O");
+            ui.label(headline.size(17.0).strong());
+            ui.label(
+                "OpenEXR, Radiance, HDF, PFM, TIFF, PNG, JPEG, BMP and PPM.  ? lists the keys.",
+            );
+            if let Some(server) = &session.server {
+                ui.label(format!("Waiting for a renderer on {}.", server.address));
+            }
+        },
+    );
+}
+
+fn progress(ui: &Ui, canvas: Canvas, entry: &Entry, fraction: f32) {
+    ui.ctx().request_repaint_after(PROGRESS_INTERVAL);
+    // A reload keeps quiet, or a watched render would blink.
+    if entry.loaded.is_some() {
+        return;
+    }
+    canvas.floating_box(
+        ui,
+        "loading",
+        Align2::CENTER_CENTER,
+        canvas.rect.center(),
+        |ui| {
+            ui.label(format!("Loading {}", entry.name));
+            ui.add(
+                ProgressBar::new(fraction)
+                    .desired_width(240.0)
+                    .desired_height(6.0),
+            );
+        },
+    );
+}
+
+fn display_error(ui: &Ui, canvas: Canvas, error: &Error, is_over_picture: bool) {
+    if is_over_picture {
+        canvas.floating_box(ui, "error", Align2::CENTER_TOP, top(canvas), |ui| {
+            ui.colored_label(ERROR, error.to_string());
+            ui.label("This is the last good picture.");
+        });
+    } else {
+        canvas.floating_box(
+            ui,
+            "error",
+            Align2::CENTER_CENTER,
+            canvas.rect.center(),
+            |ui| {
+                ui.colored_label(ERROR, error.to_string());
+            },
+        );
+    }
+}
+
+fn notice(ui: &Ui, canvas: Canvas, state: &mut State) {
+    let Some(notice) = &state.notice else { return };
+    if !notice.is_error {
+        let Some(time_left) = NOTICE_TIME.checked_sub(notice.since.elapsed()) else {
+            state.notice = None;
+            return;
+        };
+        ui.ctx().request_repaint_after(time_left);
+    }
+    let colour = if notice.is_error {
+        ERROR
+    } else {
+        Color32::WHITE
+    };
+    canvas.floating_box(ui, "notice", Align2::CENTER_TOP, top(canvas), |ui| {
+        ui.colored_label(colour, &notice.text);
+    });
+}

@@ -1,0 +1,52 @@
+//! The area that shows the picture, and what is drawn over it.
+
+mod area;
+mod inspect;
+mod messages;
+mod mouse;
+
+use crate::viewer::places::{Content, Place};
+use crate::viewer::session::Session;
+use crate::viewer::state::{Comparison, State};
+use area::Canvas;
+use egui::{Color32, CursorIcon, Id, Rect, Sense, Ui, pos2};
+
+/// How near to the wipe's line a drag takes hold of it, in points.
+const WIPE_GRIP: f32 = 8.0;
+
+/// Fills the room that the panels leave.
+pub(super) fn show(ui: &mut Ui, session: &mut Session, places: &mut Vec<Place>) {
+    let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
+    let response = response.accessible_name("Canvas");
+    let canvas = Canvas::new(rect, ui.pixels_per_point());
+    session.state.canvas = canvas.size();
+    mouse::follow(ui, &response, canvas, &mut session.state);
+    places.push(Place::reserve(ui, rect, Content::Picture));
+    inspect::show(ui, canvas, session);
+    if session.state.active_comparison() == Comparison::Wipe && session.displayed_image().is_some()
+    {
+        wipe_line(ui, rect, &mut session.state);
+    }
+    places.push(Place::reserve(ui, rect, Content::FloatingCards));
+    messages::show(ui, canvas, session);
+}
+
+/// The line between the picture and the reference, which can be dragged.
+fn wipe_line(ui: &Ui, rect: Rect, state: &mut State) {
+    let line_x = |state: &State| rect.center().x + state.wipe * rect.width();
+    let x = line_x(state);
+    let grip = Rect::from_x_y_ranges(x - WIPE_GRIP..=x + WIPE_GRIP, rect.y_range());
+    let response = ui
+        .interact(grip, Id::unique("wipe"), Sense::drag())
+        .accessible_name("Wipe")
+        .on_hover_cursor(CursorIcon::ResizeHorizontal);
+    if let Some(pointer) = response.interact_pointer_pos() {
+        state.wipe = ((pointer.x - rect.center().x) / rect.width()).clamp(-0.5, 0.5);
+    }
+    let x = line_x(state);
+    let painter = ui.painter();
+    painter.vline(x, rect.y_range(), (3.0, Color32::from_black_alpha(120)));
+    painter.vline(x, rect.y_range(), (1.0, Color32::WHITE));
+    let outline = (1.0, Color32::from_black_alpha(160));
+    painter.circle(pos2(x, rect.center().y), 7.0, Color32::WHITE, outline);
+}

@@ -1,0 +1,66 @@
+//! The mouse on the canvas: zooming, panning, turning and selecting.
+
+use super::area::Canvas;
+use crate::viewer::state::navigation::Extents;
+use crate::viewer::state::{Selection, State};
+use egui::{Event, MouseWheelUnit, PointerButton, Response, Ui};
+
+/// So many notches of the wheel double the zoom.
+const NOTCHES_PER_DOUBLING: f32 = 4.0;
+/// A touchpad scrolls in points rather than notches.
+const POINTS_PER_NOTCH: f32 = 50.0;
+
+/// Acts on this frame's mouse input. `response` is the canvas's.
+pub(super) fn follow(ui: &Ui, response: &Response, canvas: Canvas, state: &mut State) {
+    state.cursor = response.hover_pos().map(|point| canvas.to_pixels(point));
+    let notches: f32 = ui.input(|input| input.events.iter().map(wheel_notches).sum());
+    if response.hovered() && notches != 0.0 {
+        let factor = f64::from(notches / NOTCHES_PER_DOUBLING).exp2();
+        state.zoom_by(factor, state.cursor);
+    }
+    let Some(extents) = state.extents() else {
+        return;
+    };
+    if response.clicked() {
+        state.selection = None;
+    } else if response.dragged() {
+        drag(ui, response, canvas, extents, state);
+    }
+}
+
+fn wheel_notches(event: &Event) -> f32 {
+    match *event {
+        Event::MouseWheel {
+            unit: MouseWheelUnit::Point,
+            delta,
+            ..
+        } => delta.y / POINTS_PER_NOTCH,
+        Event::MouseWheel { delta, .. } => delta.y,
+        Event::Zoom(pinch) => NOTCHES_PER_DOUBLING * pinch.log2(),
+        _ => 0.0,
+    }
+}
+
+fn drag(ui: &Ui, response: &Response, canvas: Canvas, extents: Extents, state: &mut State) {
+    let moved = canvas.distance_to_pixels(response.drag_delta());
+    if let Some(panorama) = &mut state.panorama {
+        panorama.drag(moved / f64::from(extents.canvas.width()));
+        return;
+    }
+    let is_selecting =
+        ui.input(|input| input.modifiers.shift) || response.dragged_by(PointerButton::Secondary);
+    if !is_selecting {
+        state.navigation.pan(moved, extents);
+        return;
+    }
+    let placement = state.navigation.placement(extents);
+    let nearest_pixel = |point| {
+        let position = (canvas.to_pixels(point) - placement.corner) / placement.zoom;
+        position.as_uvec2().min(extents.picture.uvec2() - 1)
+    };
+    if let Some(from) = ui.input(|input| input.pointer.press_origin())
+        && let Some(to) = response.interact_pointer_pos()
+    {
+        state.selection = Some(Selection::spanning(nearest_pixel(from), nearest_pixel(to)));
+    }
+}

@@ -1,0 +1,60 @@
+//! The Panorama section, which is there in the panorama view.
+
+use super::controls::{filtered_choice_menu, heading_with_buttons, row, slider};
+use crate::base::Bounded;
+use crate::environment::view::{Coefficient, FieldOfView, Projection, View};
+use crate::viewer::session::Session;
+use crate::viewer::state::actions::Action;
+use egui::Ui;
+
+/// Shows the section, if it applies.
+pub(super) fn show(ui: &mut Ui, session: &mut Session) {
+    let state = &mut session.state;
+    if state.panorama.is_none() {
+        return;
+    }
+    let buttons = [("Spheres", Action::Relight), ("Leave", Action::Panorama)];
+    heading_with_buttons(ui, "Panorama", state, &buttons);
+    let source = state.source_map();
+    let Some(panorama) = &mut state.panorama else {
+        return;
+    };
+    let layout = match source {
+        Some(Ok(map)) => map.view.projection,
+        _ => panorama.layout.unwrap_or(Projection::LatLong),
+    };
+    // Six faces are six files, and so no layout of one picture.
+    let is_layout = |layout: Projection| !layout.is_lens() && layout != Projection::Faces;
+    if let Some(layout) = filtered_choice_menu(ui, "Layout", layout, is_layout) {
+        panorama.layout = Some(layout);
+    }
+    let lens = panorama.view.projection;
+    if let Some(lens) = filtered_choice_menu(ui, "Lens", lens, Projection::is_lens) {
+        panorama.set_lens(lens);
+    }
+    lens_sliders(ui, &mut panorama.view);
+    if panorama.is_relit {
+        let samples = session.environment.samples();
+        row(ui, "Samples", |ui| ui.monospace(samples.to_string()));
+    }
+}
+
+fn lens_sliders(ui: &mut Ui, view: &mut View) {
+    let widest = view.widest_fov();
+    if let Some(degrees) = slider(ui, "Field of view", view.fov_degrees(), 10.0..=widest, 0) {
+        view.fov = Some(FieldOfView::nearest(degrees.min(widest)));
+    }
+    if view.projection == Projection::Pincushion {
+        coefficient_slider(ui, "k1", &mut view.k1, 1.0);
+        coefficient_slider(ui, "k2", &mut view.k2, 1.0);
+    }
+    if view.projection == Projection::Swirl {
+        coefficient_slider(ui, "Amount", &mut view.amount, 12.0);
+    }
+}
+
+fn coefficient_slider(ui: &mut Ui, label: &str, coefficient: &mut Coefficient, largest: f64) {
+    if let Some(value) = slider(ui, label, coefficient.get(), -largest..=largest, 2) {
+        *coefficient = Coefficient::nearest(value);
+    }
+}

@@ -1,0 +1,74 @@
+//! Copying the picture, a pixel's values or the command line.
+
+use super::Session;
+use super::probe::Probe;
+use crate::convert::{Backend, DisplayImage, Engine};
+use crate::error::{Error, Result};
+use crate::viewer::executor::Job;
+use crate::viewer::state::actions::CopyTarget;
+use crate::viewer::state::command::command_line;
+
+/// Clipboards do not take pictures much larger.
+const MAX_COPIED_PIXELS: usize = 1 << 26;
+
+/// What goes on the clipboard.
+pub(in crate::viewer) enum Copied {
+    Text(String),
+    Picture(Box<DisplayImage>),
+}
+
+/// The way to the system's clipboard, which only the window can reach.
+#[derive(Default)]
+pub(in crate::viewer) struct Clipboard {
+    /// The next frame takes this.
+    pub pending: Option<Copied>,
+    /// The picture being tone-mapped for it.
+    job: Option<Job<DisplayImage>>,
+}
+
+impl Session {
+    /// Copies text at once, and a picture when it has been tone-mapped.
+    pub(super) fn copy(&mut self, target: CopyTarget) -> Result<()> {
+        let text = match target {
+            CopyTarget::Picture => return self.copy_picture(),
+            CopyTarget::Pixel => Probe::new(self)
+                .and_then(|probe| probe.under_cursor())
+                .ok_or_else(|| Error::usage("The cursor is not over a pixel."))?
+                .text(),
+            CopyTarget::Command => command_line(&self.state)
+                .ok_or_else(|| Error::usage("Only a picture from a file has a command."))?,
+        };
+        self.state.show_notice(format!("Copied: {text}"));
+        self.clipboard.pending = Some(Copied::Text(text));
+        Ok(())
+    }
+
+    fn copy_picture(&mut self) -> Result<()> {
+        let snapshot = self.snapshot()?;
+        let look = self.state.look();
+        self.clipboard.job = Some(self.executor.spawn(move || {
+            let image = snapshot.fetch()?;
+            if image.size().pixels() > MAX_COPIED_PIXELS {
+                let cause = "This picture is too large for the clipboard; export it instead.";
+                return Err(Error::limit(cause));
+            }
+            Engine::new(Backend::Auto)?.tone_map(&image, &look)
+        }));
+        Ok(())
+    }
+
+    /// Hands on a picture that has been tone-mapped for the clipboard.
+    pub(super) fn poll_clipboard(&mut self) {
+        let Some(outcome) = self.clipboard.job.as_ref().and_then(Job::poll) else {
+            return;
+        };
+        self.clipboard.job = None;
+        match outcome {
+            Ok(picture) => {
+                self.clipboard.pending = Some(Copied::Picture(Box::new(picture)));
+                self.state.show_notice("Copied the picture");
+            }
+            Err(error) => self.state.show_error(error),
+        }
+    }
+}

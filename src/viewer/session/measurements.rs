@@ -1,0 +1,218 @@
+//! What is computed from the loaded pictures in the background, and kept until they change.
+
+use super::Session;
+use crate::analysis::difference::{Difference, ErrorMap};
+use crate::analysis::summary::Summary;
+use crate::convert::mapper::{CpuMapper, ToneMapper};
+use crate::convert::strips::Source;
+use crate::error::Result;
+use crate::gpu::GpuImage;
+use crate::look::settings::OrAuto;
+use crate::look::{Look, LookSettings, Operator};
+use crate::tone::AlphaUse;
+use crate::tone::grid::Grid;
+use crate::viewer::executor::{BackgroundValue, Job};
+use crate::viewer::state::Selection;
+use crate::viewer::state::entry::{Entry, LoadedPicture, Origin, PictureId, prepare_for_drawing};
+use std::sync::Arc;
+
+/// A [`GpuImage::revision`]: it changes whenever the pixels do.
+type Revision = u64;
+
+/// The current picture and the reference, at one moment.
+#[derive(Clone, Copy, PartialEq)]
+struct ComparedPair {
+    ids: [PictureId; 2],
+    revisions: [Revision; 2],
+}
+
+/// A measurement of automatic exposure, automatic levels or both, under way.
+struct AutoLook {
+    job: Job<Look>,
+    sets_exposure: bool,
+    sets_levels: bool,
+}
+
+/// The measurements, each under the key of all that it depends on.
+#[derive(Default)]
+pub(super) struct Measurements {
+    auto_look: Option<AutoLook>,
+    difference: BackgroundValue<ComparedPair, Difference>,
+    error_map: BackgroundValue<(ComparedPair, ErrorMap), Arc<GpuImage>>,
+    selection_summary: BackgroundValue<(Revision, Selection), Summary>,
+    local_grid: BackgroundValue<Revision, Option<Arc<Grid>>>,
+    /// The key counts a live picture's tiles. The picture itself keeps the statistics.
+    live_statistics: BackgroundValue<(PictureId, u64), ()>,
+}
+
+impl Session {
+    /// Takes in finished measurements, and starts those that the state needs.
+    pub(super) fn update_measurements(&mut self) {
+        self.finish_auto_look();
+        self.start_auto_look();
+        self.update_comparison();
+        if let Some(picture) = self.state.visible_picture().cloned() {
+            self.update_selection_summary(&picture);
+            self.update_local_grid(&picture);
+            self.update_live_statistics(&picture);
+        }
+    }
+
+    fn start_auto_look(&mut self) {
+        let state = &self.state;
+        let is_wanted = state.wants_auto_exposure || state.wants_auto_levels;
+        let is_loaded = state
+            .pictures
+            .current()
+            .is_some_and(|entry| entry.loaded.is_some());
+        if !is_wanted || !is_loaded || self.measurements.auto_look.is_some() {
+            return;
+        }
+        let Some(image) = self.displayed_image() else {
+            return;
+        };
+        let mut settings = LookSettings::from(state.look());
+        if state.wants_auto_exposure {
+            settings.exposure = Some(OrAuto::Auto);
+        }
+        if state.wants_auto_levels {
+            settings.black = state.settings.black.or(Some(OrAuto::Auto));
+            settings.white = state.settings.white.or(Some(OrAuto::Auto));
+        }
+        let measure = move || ToneMapper::Gpu(image).resolve(&settings, AlphaUse::Opaque);
+        self.measurements.auto_look = Some(AutoLook {
+            job: self.executor.spawn(measure),
+            sets_exposure: std::mem::take(&mut self.state.wants_auto_exposure),
+            sets_levels: std::mem::take(&mut self.state.wants_auto_levels),
+        });
+    }
+
+    fn finish_auto_look(&mut self) {
+        let Some(auto_look) = &self.measurements.auto_look else {
+            return;
+        };
+        match auto_look.job.poll() {
+            None => return,
+            Some(Ok(look)) => {
+                let measured = LookSettings::from(look);
+                let settings = &mut self.state.settings;
+                if auto_look.sets_exposure {
+                    settings.exposure = measured.exposure;
+                }
+                if auto_look.sets_levels {
+                    settings.black = measured.black;
+                    settings.white = measured.white;
+                }
+            }
+            Some(Err(error)) => self.state.show_error(error),
+        }
+        self.measurements.auto_look = None;
+    }
+
+    /// The current picture and the reference, if both are loaded.
+    fn compared_pictures(&self) -> Option<(ComparedPair, [LoadedPicture; 2])> {
+        let current = self.state.pictures.current()?;
+        let reference = self.state.pictures.reference()?;
+        let pictures = [current.loaded.clone()?, reference.loaded.clone()?];
+        let pair = ComparedPair {
+            ids: [current.id, reference.id],
+            revisions: pictures.each_ref().map(|picture| picture.on_gpu.revision()),
+        };
+        Some((pair, pictures))
+    }
+
+    fn update_comparison(&mut self) {
+        let Some((pair, [current, reference])) = self.compared_pictures() else {
+            self.measurements.error_map = BackgroundValue::default();
+            return;
+        };
+        let measurements = &mut self.measurements;
+        let measure = move || Difference::between(&current.image, &reference.image);
+        measurements
+            .difference
+            .update(pair, &self.executor, measure);
+
+        let Some(map) = self.state.active_comparison().error_map() else {
+            measurements.error_map = BackgroundValue::default();
+            return;
+        };
+        let render = move || prepare_for_drawing(current.on_gpu.error_map(&reference.on_gpu, map)?);
+        measurements
+            .error_map
+            .update((pair, map), &self.executor, render);
+    }
+
+    fn update_selection_summary(&mut self, picture: &LoadedPicture) {
+        let Some(selection) = self.state.selection else {
+            return;
+        };
+        let key = (picture.on_gpu.revision(), selection);
+        let image = picture.image.clone();
+        let measure = move || Ok(Summary::of(&image, selection.start, selection.end));
+        self.measurements
+            .selection_summary
+            .update(key, &self.executor, measure);
+    }
+
+    fn update_local_grid(&mut self, picture: &LoadedPicture) {
+        let look = self.state.look();
+        if look.operator != Operator::Local {
+            return;
+        }
+        let image = picture.image.clone();
+        let build = move || {
+            let mapper = CpuMapper {
+                source: Source::Whole(&image),
+                is_fast: true,
+            };
+            Ok(mapper.tone(look, AlphaUse::Opaque)?.grid)
+        };
+        let revision = picture.on_gpu.revision();
+        self.measurements
+            .local_grid
+            .update(revision, &self.executor, build);
+    }
+
+    fn update_live_statistics(&mut self, picture: &LoadedPicture) {
+        let Some(Entry {
+            id,
+            origin: Origin::Live(live),
+            ..
+        }) = self.state.pictures.current()
+        else {
+            return;
+        };
+        let key = (*id, live.tile_count);
+        let on_gpu = picture.on_gpu.clone();
+        let measure = move || on_gpu.measure().map(drop);
+        self.measurements
+            .live_statistics
+            .update(key, &self.executor, measure);
+    }
+
+    /// The figures of the current picture against the reference. They may be a moment old.
+    pub fn difference(&self) -> Option<&Result<Difference>> {
+        let (pair, difference) = self.measurements.difference.latest()?;
+        let pictures = &self.state.pictures;
+        let ids = [pictures.current_id()?, pictures.reference_id?];
+        (pair.ids == ids).then_some(difference)
+    }
+
+    /// The last error map, which stays on screen while the next is computed.
+    pub(super) fn error_map(&self) -> Option<&Result<Arc<GpuImage>>> {
+        let (_, error_map) = self.measurements.error_map.latest()?;
+        Some(error_map)
+    }
+
+    /// The figures of the selected rectangle. During a drag they may be a moment old.
+    pub fn selection_summary(&self) -> Option<&Result<Summary>> {
+        let (_, summary) = self.measurements.selection_summary.latest()?;
+        Some(summary)
+    }
+
+    /// The local operator's grid on the CPU, for the readout.
+    pub(super) fn local_grid(&self) -> Option<Arc<Grid>> {
+        let revision = self.state.visible_picture()?.on_gpu.revision();
+        self.measurements.local_grid.get(revision)?.clone().ok()?
+    }
+}

@@ -1,0 +1,199 @@
+//! Keeping what is loaded and computed in step with the state. None of this needs a window.
+
+pub(super) mod clipboard;
+mod environment;
+mod export;
+mod file_dialogs;
+pub(super) mod loading;
+mod measurements;
+mod opening;
+pub(super) mod probe;
+mod renderers;
+mod watch;
+
+use super::executor::{Executor, Job};
+use super::options::Options;
+use super::remote::Server;
+use super::state::actions::FileAction;
+use super::state::entry::{LoadedPicture, Origin, PictureId};
+use super::state::{Dialog, Request, State};
+use crate::error::{Error, Result};
+use crate::formats::atomic;
+use crate::gpu::{Gpu, GpuImage};
+use crate::look::LookSettings;
+use clipboard::Clipboard;
+pub(super) use environment::EnvironmentView;
+use file_dialogs::SystemDialog;
+use loading::Load;
+use measurements::Measurements;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use watch::Watcher;
+
+/// The state, with the jobs, files and connections that serve it.
+pub(super) struct Session {
+    pub state: State,
+    pub gpu: Gpu,
+    pub executor: Executor,
+    pub server: Option<Server>,
+    pub environment: EnvironmentView,
+    pub clipboard: Clipboard,
+    /// The file being read.
+    pub load: Option<Load>,
+    /// Set when the viewer is to close, to what it ends with.
+    pub exit: Option<Result<()>>,
+    /// In bytes.
+    memory_budget: u64,
+    default_layer: Option<String>,
+    watcher: Option<Watcher>,
+    /// The command line named one file, so if that is bad there is nothing to stay open for.
+    sole_picture: Option<PictureId>,
+    measurements: Measurements,
+    system_dialogs: Vec<SystemDialog>,
+    /// Each ends with the notice to show.
+    exports: Vec<Job<String>>,
+}
+
+impl Session {
+    /// Lists the pictures, and starts watching and listening. No file is read yet.
+    pub fn new(options: Options, gpu: Gpu, executor: Executor) -> Result<Self> {
+        let has_sole_file = options.sole_file().is_some();
+        let mut session = Self {
+            state: State::default(),
+            gpu,
+            executor,
+            server: None,
+            environment: EnvironmentView::default(),
+            clipboard: Clipboard::default(),
+            load: None,
+            exit: None,
+            memory_budget: options.memory_budget,
+            default_layer: options.layer,
+            watcher: None,
+            sole_picture: None,
+            measurements: Measurements::default(),
+            system_dialogs: Vec::new(),
+            exports: Vec::new(),
+        };
+        if let Some(listener) = options.listener {
+            session.server = Some(Server::start(listener, session.executor.clone())?);
+        }
+        if options.watch {
+            session.watcher = Some(Watcher::start(session.executor.clone())?);
+        }
+        session.state.replace_settings(options.settings);
+        if let Some((name, image)) = options.image {
+            let id = session.state.pictures.add(&name, Origin::Memory, None);
+            session.finish_loading(id, LoadedPicture::new(&session.gpu, image));
+        }
+        session.open(&options.paths);
+        if has_sole_file {
+            session.sole_picture = session.state.pictures.current_id();
+        }
+        if let Some(path) = options.reference {
+            session.state.pictures.reference_id = Some(session.add_file(&path));
+        }
+        Ok(session)
+    }
+
+    /// Takes in what other threads have finished, and starts whatever the state still needs.
+    ///
+    /// It never blocks on a picture's file.
+    pub fn tick(&mut self) {
+        self.take_packets();
+        self.take_file_changes();
+        self.poll_system_dialogs();
+        self.serve_requests();
+        self.poll_exports();
+        self.poll_clipboard();
+        self.update_loading();
+        self.update_measurements();
+    }
+
+    /// Ends the session, once every export that the user asked for is written.
+    ///
+    /// # Errors
+    /// An export failed, and there is no window left to say so.
+    pub fn close(mut self) -> Result<()> {
+        let mut outcome = self.exit.take().unwrap_or(Ok(()));
+        self.poll_system_dialogs();
+        for request in std::mem::take(&mut self.state.requests) {
+            if let Request::PathChosen(action, _) | Request::PathConfirmed(action, _) = request
+                && action.writes()
+            {
+                outcome = outcome.and(self.serve(request));
+            }
+        }
+        for export in self.exports {
+            if let Some(Err(error)) = export.wait() {
+                outcome = outcome.and(Err(error));
+            }
+        }
+        outcome
+    }
+
+    fn serve_requests(&mut self) {
+        for request in std::mem::take(&mut self.state.requests) {
+            if let Err(error) = self.serve(request) {
+                self.state.show_error(error);
+            }
+        }
+    }
+
+    fn serve(&mut self, request: Request) -> Result<()> {
+        match request {
+            Request::Quit => self.exit = Some(Ok(())),
+            Request::AskForPath(action) if action.writes() => self.open_path_dialog(action),
+            Request::AskForPath(action) | Request::Browse(action) => {
+                self.open_system_dialog(action);
+            }
+            Request::PathChosen(action, path) if action.writes() && path.exists() => {
+                self.state.dialog = Some(Dialog::Overwrite { action, path });
+            }
+            Request::PathChosen(action, path) | Request::PathConfirmed(action, path) => {
+                self.run_file_action(action, path)?;
+            }
+            Request::Copy(target) => self.copy(target)?,
+        }
+        Ok(())
+    }
+
+    fn run_file_action(&mut self, action: FileAction, path: PathBuf) -> Result<()> {
+        match action {
+            FileAction::Open => self.open(&[path]),
+            FileAction::Export => self.export(path)?,
+            FileAction::LoadLook => self.state.replace_settings(LookSettings::load(&path)?),
+            FileAction::SaveLook => self.save_look(&path)?,
+        }
+        Ok(())
+    }
+
+    fn save_look(&mut self, path: &Path) -> Result<()> {
+        let text = LookSettings::from(self.state.look()).to_toml();
+        atomic::write_bytes(path, text.as_bytes())?;
+        self.state.show_notice(format!("Saved {}", path.display()));
+        Ok(())
+    }
+
+    /// What goes through the look: the picture, an error map, or a view into the panorama.
+    pub fn displayed_image(&self) -> Option<Arc<GpuImage>> {
+        if self.state.panorama.is_some() {
+            return self.environment.image();
+        }
+        if self.state.active_comparison().error_map().is_some() {
+            return self.error_map()?.clone().ok();
+        }
+        Some(self.state.visible_picture()?.on_gpu.clone())
+    }
+
+    /// Why the canvas cannot show what was asked for.
+    pub fn display_error(&self) -> Option<Error> {
+        if let Some(error) = &self.state.pictures.current()?.error {
+            return Some(error.clone());
+        }
+        if let Some(Err(error)) = self.state.source_map() {
+            return Some(error);
+        }
+        self.error_map()?.clone().err()
+    }
+}

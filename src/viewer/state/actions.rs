@@ -1,0 +1,198 @@
+//! What a user can ask for with a key or a button, and what each request does to the state.
+
+use super::navigation::Navigation;
+use super::panorama::Panorama;
+use super::{Comparison, Dialog, Request, State};
+use crate::base::Choice;
+use crate::look::{Channel, LookSettings};
+use crate::present::cards::LegendUnit;
+
+/// The change of exposure for one press of a key, in stops.
+const EXPOSURE_STEP: f64 = 0.1;
+
+/// What a key or a button does. A number is the direction of a step: -1 or 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Action {
+    Exposure(i8),
+    Black(i8),
+    White(i8),
+    Operator(i8),
+    AutoExposure,
+    AutoLevels,
+    ResetLook,
+    Fit,
+    ActualSize,
+    Zoom(i8),
+    Histograms,
+    Panels,
+    Channel(i8),
+    Checkerboard,
+    Marks,
+    LegendUnit,
+    Metadata,
+    Picture(i8),
+    Layer(i8),
+    Reload,
+    Close,
+    SetReference,
+    Flip,
+    Comparison(i8),
+    Panorama,
+    Lens,
+    Relight,
+    AskForPath(FileAction),
+    Copy(CopyTarget),
+    Help,
+    Escape,
+    Quit,
+}
+
+/// An action that needs a path from the user.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum FileAction {
+    Open,
+    Export,
+    LoadLook,
+    SaveLook,
+}
+
+/// What is copied to the clipboard.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum CopyTarget {
+    Picture,
+    /// The values of the pixel under the cursor.
+    Pixel,
+    /// The command line that writes what is on screen.
+    Command,
+}
+
+impl Action {
+    /// Whether holding its key goes on doing it.
+    pub fn repeats(self) -> bool {
+        matches!(
+            self,
+            Self::Exposure(_) | Self::Black(_) | Self::White(_) | Self::Zoom(_) | Self::Picture(_)
+        )
+    }
+}
+
+impl FileAction {
+    /// Whether it writes to the path, and so could destroy a file.
+    pub fn writes(self) -> bool {
+        match self {
+            Self::Export | Self::SaveLook => true,
+            Self::Open | Self::LoadLook => false,
+        }
+    }
+}
+
+impl State {
+    /// Carries out an action. One that needs more than the state becomes a [`Request`].
+    pub fn apply(&mut self, action: Action) {
+        let look = self.look();
+        // An error stays on screen until the user does something.
+        self.notice.take_if(|notice| notice.is_error);
+        match action {
+            Action::Exposure(step) => {
+                self.set_exposure(look.exposure.get() + EXPOSURE_STEP * f64::from(step));
+            }
+            Action::Black(step) => self.set_black(i32::from(look.levels.black()) + i32::from(step)),
+            Action::White(step) => self.set_white(i32::from(look.levels.white()) + i32::from(step)),
+            Action::Operator(step) => self.set_operator(look.operator.step(step.into())),
+            Action::AutoExposure => self.wants_auto_exposure = true,
+            Action::AutoLevels => {
+                self.settings.black = None;
+                self.settings.white = None;
+                self.wants_auto_levels = true;
+            }
+            Action::ResetLook => self.replace_settings(LookSettings::default()),
+            Action::Channel(step) => {
+                let channel = self.settings.channel.unwrap_or(Channel::Rgb);
+                self.settings.channel = Some(channel.step(step.into()));
+            }
+
+            Action::Fit => self.navigation = Navigation::Fit,
+            Action::ActualSize => {
+                let extents = self.extents();
+                self.navigation.actual_size(extents);
+            }
+            Action::Zoom(step) => self.zoom_by(f64::from(step).exp2(), None),
+
+            Action::Histograms => self.hides_histograms = !self.hides_histograms,
+            Action::Panels => self.hides_panels = !self.hides_panels,
+            Action::Checkerboard => self.hides_checkerboard = !self.hides_checkerboard,
+            Action::Marks => self.shows_marks = !self.shows_marks,
+            Action::LegendUnit => self.step_legend_unit(),
+            Action::Metadata => {
+                let is_on_screen = self.shows_metadata && !self.hides_panels;
+                self.shows_metadata = !is_on_screen;
+                self.hides_panels = false;
+            }
+
+            Action::Picture(step) => self.pictures.step(step.into()),
+            Action::Layer(step) => self.step_layer(step.into()),
+            Action::Reload => {
+                if let Some(entry) = self.pictures.current_mut() {
+                    entry.mark_file_changed();
+                }
+            }
+            Action::Close => {
+                if let Some(id) = self.pictures.current_id() {
+                    self.pictures.remove(id);
+                }
+            }
+
+            Action::SetReference => {
+                if let Some(id) = self.pictures.current_id() {
+                    self.pictures.toggle_reference(id);
+                }
+            }
+            Action::Flip | Action::Comparison(_) if self.pictures.reference_id.is_none() => {
+                self.show_error("There is no reference yet: X makes this picture the reference.");
+            }
+            Action::Flip => {
+                self.comparison = match self.comparison {
+                    Comparison::Flip => Comparison::Off,
+                    _ => Comparison::Flip,
+                };
+            }
+            Action::Comparison(step) => self.comparison = self.comparison.step(step.into()),
+
+            Action::Panorama => {
+                self.panorama = match self.panorama {
+                    Some(_) => None,
+                    None => Some(Panorama::default()),
+                };
+            }
+            Action::Lens => self.panorama.get_or_insert_default().next_lens(),
+            Action::Relight => self.panorama.get_or_insert_default().toggle_relighting(),
+
+            Action::AskForPath(action) => self.requests.push(Request::AskForPath(action)),
+            Action::Copy(target) => self.requests.push(Request::Copy(target)),
+            Action::Help => {
+                self.dialog = match self.dialog {
+                    Some(_) => None,
+                    None => Some(Dialog::Help),
+                };
+            }
+            Action::Escape if self.dialog.is_some() => self.dialog = None,
+            Action::Escape | Action::Quit => self.requests.push(Request::Quit),
+        }
+    }
+
+    fn step_legend_unit(&mut self) {
+        self.legend = self.legend.step(1);
+        if let Some(picture) = self.visible_picture()
+            && let Err(error) = self.legend.nits_per_unit(&picture.image.spec)
+        {
+            self.legend = LegendUnit::Stops;
+            self.show_error(error);
+        }
+    }
+
+    fn step_layer(&mut self, step: isize) {
+        if let Some(entry) = self.pictures.current_mut() {
+            entry.step_layer(step);
+        }
+    }
+}

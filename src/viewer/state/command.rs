@@ -1,0 +1,99 @@
+//! The command line that writes what is on screen.
+
+use super::State;
+use super::entry::Entry;
+use super::panorama::Panorama;
+use crate::base::text::significant;
+use crate::environment::view::Projection;
+use crate::look::{Look, LookSettings};
+
+/// A command line, as the words after `hdrvis`.
+struct CommandLine(Vec<String>);
+
+impl CommandLine {
+    /// `None` if one of the inputs has no file.
+    fn new(subcommand: &str, inputs: &[&Entry]) -> Option<Self> {
+        let mut words = vec![subcommand.to_owned()];
+        for input in inputs {
+            words.push(input.path()?.to_string_lossy().into_owned());
+        }
+        if let Some(layer) = &inputs.first()?.layer {
+            // With `=`, a name that starts with a dash is not taken for a flag.
+            words.push(format!("--layer={layer}"));
+        }
+        Some(Self(words))
+    }
+
+    fn flag(&mut self, name: &str, value: impl ToString) {
+        self.0.push(format!("--{name}"));
+        self.0.push(value.to_string());
+    }
+
+    fn camera_flags(&mut self, state: &State, panorama: Panorama) -> Option<()> {
+        let view = panorama.view;
+        self.flag("from", state.source_map()?.ok()?.view.projection);
+        self.flag("to", view.projection);
+        self.flag("size", state.canvas?);
+        self.flag("yaw", significant(view.yaw.get(), 6));
+        self.flag("pitch", significant(view.pitch.get(), 6));
+        self.flag("fov", significant(view.fov_degrees(), 6));
+        if view.projection == Projection::Pincushion {
+            self.flag("k1", view.k1);
+            self.flag("k2", view.k2);
+        }
+        if view.projection == Projection::Swirl {
+            self.flag("amount", view.amount);
+        }
+        Some(())
+    }
+
+    /// Adds the flags that turn `base`, the look that the command starts from, into `look`.
+    fn look_flags(&mut self, look: Look, base: Look) {
+        let defaults = LookSettings::from(base).entries();
+        // An operator or a gamma may bring a transfer along, so beside those it is spelled out.
+        let needs_transfer = look.operator != base.operator || look.gamma != base.gamma;
+        for entry in LookSettings::from(look).entries() {
+            let is_changed = !defaults.contains(&entry);
+            let (name, value) = entry;
+            if is_changed || (name == "transfer" && needs_transfer) {
+                self.flag(name, value);
+            }
+        }
+    }
+}
+
+/// The command line that writes what is on screen. Only pictures from files have one.
+pub(crate) fn command_line(state: &State) -> Option<String> {
+    let entry = state.visible_entry()?;
+    let mut command;
+    // `relight` and `diff` make new pictures, which open with the default look.
+    let mut base = Look::default();
+    if let Some(panorama) = state.panorama {
+        if panorama.is_relit {
+            command = CommandLine::new("relight", &[entry])?;
+        } else {
+            command = CommandLine::new("remap", &[entry])?;
+            base = state.base_look();
+        }
+        command.camera_flags(state, panorama)?;
+    } else if let Some(map) = state.active_comparison().error_map() {
+        command = CommandLine::new("diff", &[entry, state.pictures.reference()?])?;
+        command.flag("map", map);
+    } else {
+        command = CommandLine::new("convert", &[entry])?;
+        base = state.base_look();
+    }
+    command.look_flags(state.look(), base);
+    let words: Vec<_> = command.0.iter().map(|word| shell_quoted(word)).collect();
+    Some(format!("hdrvis {} -o view.png", words.join(" ")))
+}
+
+/// One word for a POSIX shell, or on Windows for PowerShell.
+fn shell_quoted(word: &str) -> String {
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "/._-+=".contains(letter);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        return word.to_owned();
+    }
+    let escaped_quote = if cfg!(windows) { "''" } else { r"'\''" };
+    format!("'{}'", word.replace('\'', escaped_quote))
+}

@@ -1,0 +1,282 @@
+//! What the viewer shows, as plain data.
+
+pub(super) mod actions;
+pub(super) mod command;
+pub(super) mod entry;
+pub(super) mod keys;
+pub(super) mod navigation;
+pub(super) mod panorama;
+pub(super) mod pictures;
+mod title;
+
+use crate::analysis::difference::ErrorMap;
+use crate::base::text::printable;
+use crate::base::{Bounded, Size, choices};
+use crate::environment::projection::Map;
+use crate::error::Result;
+use crate::geometry::Placement;
+use crate::look::settings::OrAuto;
+use crate::look::{Channel, Look, LookSettings, Operator, Stops};
+use crate::present::cards::LegendUnit;
+use actions::{CopyTarget, FileAction};
+use entry::{Entry, LoadedPicture};
+use glam::{DVec2, UVec2};
+use navigation::{Extents, Navigation};
+use panorama::Panorama;
+use pictures::Pictures;
+use std::path::PathBuf;
+use std::time::Instant;
+
+choices! {
+    /// How the picture is set against the reference.
+    #[derive(Default)]
+    pub(crate) enum Comparison {
+        #[default] Off "picture" "The picture alone",
+        Flip "reference" "The reference in its place",
+        Wipe "wipe" "The picture on the left, the reference on the right",
+        Signed "signed error" "A - B: orange is positive, blue negative",
+        Absolute "absolute error" "|A - B|",
+        Squared "squared error" "(A - B)^2",
+        Relative "relative error" "|A - B| / (|B| + 0.01)",
+    }
+}
+
+impl Comparison {
+    /// The error map that takes the picture's place, if any does.
+    pub fn error_map(self) -> Option<ErrorMap> {
+        match self {
+            Self::Off | Self::Flip | Self::Wipe => None,
+            Self::Signed => Some(ErrorMap::Signed),
+            Self::Absolute => Some(ErrorMap::Absolute),
+            Self::Squared => Some(ErrorMap::Squared),
+            Self::Relative => Some(ErrorMap::Relative),
+        }
+    }
+}
+
+/// A box over the whole window.
+pub(crate) enum Dialog {
+    /// The list of keys.
+    Help,
+    /// Asks for a path; `text` is what has been typed.
+    Path { action: FileAction, text: String },
+    /// Asks whether a file may be replaced.
+    Overwrite { action: FileAction, path: PathBuf },
+}
+
+/// A line of text over the picture. An error stays until the next action; other text fades.
+pub(crate) struct Notice {
+    pub text: String,
+    pub is_error: bool,
+    pub since: Instant,
+}
+
+/// What an action needs from outside the state. The session serves these on its next tick.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Request {
+    /// Ask for a path, in the way that suits the action.
+    AskForPath(FileAction),
+    /// Ask for a path with the system's own dialog.
+    Browse(FileAction),
+    /// The user gave this path. Writing over a file needs another answer first.
+    PathChosen(FileAction, PathBuf),
+    /// The user gave this path, and it may be written over.
+    PathConfirmed(FileAction, PathBuf),
+    Copy(CopyTarget),
+    Quit,
+}
+
+/// The rectangle of pixels that is being measured.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Selection {
+    pub start: UVec2,
+    /// Just past the last pixel.
+    pub end: UVec2,
+}
+
+impl Selection {
+    /// The rectangle that has these two pixels at opposite corners.
+    pub fn spanning(a: UVec2, b: UVec2) -> Self {
+        Self {
+            start: a.min(b),
+            end: a.max(b) + 1,
+        }
+    }
+}
+
+/// All that the user has chosen, and the pictures that it applies to.
+#[derive(Default)]
+pub(crate) struct State {
+    pub pictures: Pictures,
+    /// Only what the user changed, so that it carries over to pictures that open with another look.
+    pub settings: LookSettings,
+    pub wants_auto_exposure: bool,
+    pub wants_auto_levels: bool,
+    pub navigation: Navigation,
+    /// The size of the area that shows the picture, as last laid out.
+    pub canvas: Option<Size>,
+    /// In canvas pixels.
+    pub cursor: Option<DVec2>,
+    pub hides_histograms: bool,
+    pub hides_panels: bool,
+    pub hides_checkerboard: bool,
+    /// Whether clipped, NaN, infinite and negative pixels are marked.
+    pub shows_marks: bool,
+    pub shows_metadata: bool,
+    pub legend: LegendUnit,
+    /// As chosen; see [`Self::active_comparison`].
+    pub comparison: Comparison,
+    /// Where the wipe's line is: from the middle of the canvas, as a fraction of its width.
+    pub wipe: f32,
+    pub selection: Option<Selection>,
+    /// `None` shows the picture flat.
+    pub panorama: Option<Panorama>,
+    pub dialog: Option<Dialog>,
+    pub notice: Option<Notice>,
+    pub requests: Vec<Request>,
+}
+
+impl State {
+    /// The reference, once it is loaded.
+    pub fn reference(&self) -> Option<&LoadedPicture> {
+        self.pictures.reference()?.loaded.as_ref()
+    }
+
+    /// The comparison in force: it takes a reference, and a flat view.
+    pub fn active_comparison(&self) -> Comparison {
+        if self.reference().is_some() && self.panorama.is_none() {
+            self.comparison
+        } else {
+            Comparison::Off
+        }
+    }
+
+    /// The current entry, or the reference's while the view is flipped to it.
+    pub fn visible_entry(&self) -> Option<&Entry> {
+        match self.active_comparison() {
+            Comparison::Flip => self.pictures.reference(),
+            _ => self.pictures.current(),
+        }
+    }
+
+    /// The picture that is on screen, or that the error map or the panorama is made from.
+    pub fn visible_picture(&self) -> Option<&LoadedPicture> {
+        match self.active_comparison() {
+            Comparison::Flip => self.reference(),
+            _ => self.pictures.shown(),
+        }
+    }
+
+    /// The look that the visible picture opens with.
+    pub fn base_look(&self) -> Look {
+        match self.visible_picture() {
+            Some(picture) => Look::for_image(&picture.image),
+            None => Look::default(),
+        }
+    }
+
+    /// The look on screen: the user's settings over the picture's own.
+    pub fn look(&self) -> Look {
+        let base = self.base_look();
+        let mut look = self.settings.apply(base).unwrap_or(base);
+        if self.active_comparison() == Comparison::Signed && look.channel == Channel::Rgb {
+            look.channel = Channel::Signed;
+        }
+        look
+    }
+
+    /// The sizes of the visible picture and the canvas.
+    pub fn extents(&self) -> Option<Extents> {
+        Some(Extents {
+            picture: self.visible_picture()?.image.size(),
+            canvas: self.canvas?,
+        })
+    }
+
+    /// Where the picture lies on the canvas. A panorama has no such place.
+    pub fn placement(&self) -> Option<Placement> {
+        if self.panorama.is_some() {
+            return None;
+        }
+        Some(self.navigation.placement(self.extents()?))
+    }
+
+    /// The first column of the canvas that shows the reference in a wipe.
+    pub fn wipe_column(&self) -> Option<u32> {
+        if self.active_comparison() != Comparison::Wipe {
+            return None;
+        }
+        Some(((0.5 + self.wipe) * self.canvas?.width() as f32) as u32)
+    }
+
+    /// In the panorama view, how the visible picture covers the sphere.
+    pub fn source_map(&self) -> Option<Result<Map>> {
+        let spec = &self.visible_picture()?.image.spec;
+        Some(self.panorama?.source_map(spec))
+    }
+
+    /// Shows a line of text for a few seconds.
+    pub fn show_notice(&mut self, text: impl ToString) {
+        self.set_notice(&text.to_string(), false);
+    }
+
+    /// Shows an error until the next action.
+    pub fn show_error(&mut self, error: impl ToString) {
+        self.set_notice(&error.to_string(), true);
+    }
+
+    fn set_notice(&mut self, text: &str, is_error: bool) {
+        self.notice = Some(Notice {
+            text: printable(text),
+            is_error,
+            since: Instant::now(),
+        });
+    }
+
+    /// Takes a whole look. Its automatic values are measured once, for the picture then shown.
+    pub fn replace_settings(&mut self, mut settings: LookSettings) {
+        self.wants_auto_exposure = settings.wants_auto_exposure();
+        self.wants_auto_levels = settings.wants_auto_levels();
+        settings.exposure.take_if(|stops| *stops == OrAuto::Auto);
+        settings.black.take_if(|level| *level == OrAuto::Auto);
+        settings.white.take_if(|level| *level == OrAuto::Auto);
+        self.settings = settings;
+    }
+
+    /// Sets the exposure, rounded so that many small steps leave no stray digits.
+    pub fn set_exposure(&mut self, stops: f64) {
+        let rounded = (stops * 1000.0).round() / 1000.0;
+        self.settings.exposure = Some(OrAuto::Value(Stops::nearest(rounded)));
+    }
+
+    /// Sets the black level, which stops short of white.
+    pub fn set_black(&mut self, level: i32) {
+        let highest = i32::from(self.look().levels.white()) - 1;
+        self.settings.black = Some(OrAuto::Value(level.clamp(0, highest) as u8));
+    }
+
+    /// Sets the white level, which stops short of black.
+    pub fn set_white(&mut self, level: i32) {
+        let lowest = i32::from(self.look().levels.black()) + 1;
+        self.settings.white = Some(OrAuto::Value(level.clamp(lowest, 255) as u8));
+    }
+
+    /// Sets the operator, and the transfer that it brings along.
+    pub fn set_operator(&mut self, operator: Operator) {
+        let change = LookSettings {
+            operator: Some(operator),
+            ..LookSettings::default()
+        };
+        self.settings = change.over(self.settings);
+    }
+
+    /// Zooms the flat view about `anchor`, in canvas pixels, or narrows the panorama's lens.
+    pub fn zoom_by(&mut self, factor: f64, anchor: Option<DVec2>) {
+        if let Some(panorama) = &mut self.panorama {
+            // A field of view has far less range than a zoom, so it takes half steps.
+            panorama.zoom_by(factor.sqrt());
+        } else if let Some(extents) = self.extents() {
+            self.navigation.zoom_by(factor, anchor, extents);
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! The window's title.
+
+use super::{Comparison, State};
+use crate::look::Channel;
+
+impl State {
+    /// The picture's name, then the look and the view.
+    pub fn title(&self) -> String {
+        let Some(entry) = self.pictures.current() else {
+            return "hdrvis".to_owned();
+        };
+        let look = self.look();
+        let mut parts = vec![
+            format!("{} - hdrvis", entry.name),
+            format!("exposure {:+.2}", look.exposure.get()),
+            look.operator.to_string(),
+            format!(
+                "black {} white {}",
+                look.levels.black(),
+                look.levels.white()
+            ),
+        ];
+        if let Some(panorama) = self.panorama {
+            let mode = if panorama.is_relit {
+                "relit"
+            } else {
+                "panorama"
+            };
+            parts.push(format!("{mode} {}", panorama.view.projection));
+        }
+        if let Some(placement) = self.placement() {
+            parts.push(format!("{:.0}%", 100.0 * placement.zoom));
+        }
+        if look.channel != Channel::Rgb {
+            parts.push(look.channel.to_string());
+        }
+        if self.active_comparison() != Comparison::Off {
+            parts.push(self.comparison.to_string());
+        }
+        if entry.error.is_some() {
+            parts.push("error".to_owned());
+        } else if entry.loaded.is_none() {
+            parts.push("loading".to_owned());
+        }
+        parts.join(" | ")
+    }
+}

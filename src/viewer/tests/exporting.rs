@@ -1,0 +1,90 @@
+//! Getting things out: the readout, the command line and exports.
+
+use super::harness::{Headless, Offscreen, folder_of_frames, opening};
+use crate::image::Image;
+use crate::viewer::session::probe::Probe;
+use crate::viewer::state::Request;
+use crate::viewer::state::actions::FileAction;
+use crate::viewer::state::command::command_line;
+use glam::DVec2;
+use std::path::Path;
+
+fn readout(viewer: &Headless) -> String {
+    let probe = Probe::new(&viewer.session).unwrap();
+    probe.under_cursor().unwrap().text()
+}
+
+fn first_red(path: &Path) -> f32 {
+    Image::load(path).unwrap().pixel(0, 0).unwrap()[0]
+}
+
+#[test]
+fn the_readout_gives_true_values_and_errors() {
+    let folder = folder_of_frames();
+    let mut viewer = Headless::new(opening(folder.path()));
+    viewer.session.state.cursor = Some(DVec2::new(3.5, 7.0));
+    assert_eq!(readout(&viewer), "3,7: 1.0 NaN -0.25 = 213 0 0");
+
+    viewer.press("X Up D D D D");
+    viewer
+        .run_until(|session| session.displayed_image().is_some() && session.difference().is_some());
+    let difference = viewer.session.difference().unwrap().as_ref().unwrap();
+    assert_eq!(difference.max_abs_error, 10.0);
+    assert!(readout(&viewer).starts_with("3,7: 10.0 0.0 0.0"));
+    let command = command_line(&viewer.session.state).unwrap();
+    assert!(
+        command.ends_with("frame1.pfm --map absolute -o view.png"),
+        "{command}"
+    );
+}
+
+#[test]
+fn export_asks_before_it_overwrites() {
+    let folder = folder_of_frames();
+    let path = folder.path().join("frame2.pfm");
+    let mut window = Offscreen::new(opening(folder.path()));
+    window.click("Export…");
+    window.enter(path.to_str().unwrap());
+    window.click("Keep it (N)");
+    assert!(window.state().dialog.is_none());
+    assert_eq!(first_red(&path), 2.0);
+
+    window.click("Export…");
+    window.enter(path.to_str().unwrap());
+    window.click("Overwrite (Y)");
+    window
+        .viewer
+        .run_until(|session| session.state.notice.is_some());
+    assert_eq!(first_red(&path), 1.0);
+}
+
+#[test]
+fn quitting_waits_for_an_export_whether_or_not_it_has_started() {
+    let folder = folder_of_frames();
+    for has_started in [false, true] {
+        let path = folder.path().join(format!("{has_started}.exr"));
+        let mut session = Headless::new(opening(folder.path())).session;
+        session
+            .state
+            .requests
+            .push(Request::PathChosen(FileAction::Export, path.clone()));
+        if has_started {
+            session.tick();
+        }
+        session.close().unwrap();
+        assert_eq!(first_red(&path), 1.0);
+    }
+}
+
+#[test]
+fn an_export_that_fails_after_quitting_is_the_viewers_error() {
+    let folder = folder_of_frames();
+    let path = folder.path().join("no such folder/out.png");
+    let mut session = Headless::new(opening(folder.path())).session;
+    session.state.requests = vec![
+        Request::PathChosen(FileAction::Export, path.clone()),
+        Request::Quit,
+    ];
+    session.tick();
+    assert_eq!(session.close().unwrap_err().path(), Some(&*path));
+}

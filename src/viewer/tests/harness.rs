@@ -1,0 +1,236 @@
+//! A session driven by the tests, and its panels, whose controls are found by name.
+
+use crate::base::Size;
+use crate::gpu::Gpu;
+use crate::image::Image;
+use crate::viewer::executor::Executor;
+use crate::viewer::interface::Interface;
+use crate::viewer::options::Options;
+use crate::viewer::session::Session;
+use crate::viewer::state::{State, keys};
+use egui::accesskit::{Node, Role};
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, pos2};
+use std::path::Path;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+/// This only turns a hang into a failure.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+pub fn size(width: u32, height: u32) -> Size {
+    Size::new(width, height).unwrap()
+}
+
+/// Presses keys, named as in the manual and separated by spaces.
+pub fn press(state: &mut State, names: &str) {
+    for name in names.split(' ') {
+        let key = name.rsplit_once('+').map_or(name, |(_, key)| key);
+        let action = keys::action_for(key, name.contains("Ctrl+"), name.contains("Shift+"));
+        state.apply(action.unwrap());
+    }
+}
+
+/// `frame1.pfm`, `frame2.pfm`, `frame10.pfm` and `frame11.pfm`, and a broken `frame3.hdr`.
+///
+/// Red is the frame's number, and green is NaN in column 3.
+pub fn folder_of_frames() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for number in [1, 2, 10, 11] {
+        let colour = |x, _| [number as f32, if x == 3 { f32::NAN } else { 0.5 }, -0.25];
+        let image = Image::from_fn(size(64, 64), colour).unwrap();
+        image
+            .save(folder.path().join(format!("frame{number}.pfm")))
+            .unwrap();
+    }
+    std::fs::write(folder.path().join("frame3.hdr"), "#?RADIANCE\n").unwrap();
+    folder
+}
+
+/// The options of `hdrvis PATH`.
+pub fn opening(path: &Path) -> Options {
+    Options {
+        paths: vec![path.to_owned()],
+        ..Options::default()
+    }
+}
+
+/// A session with a canvas of 64x64, and no panels.
+pub struct Headless {
+    pub session: Session,
+    wakes: Receiver<()>,
+}
+
+impl Headless {
+    /// Starts a session, and waits for its first picture.
+    pub fn new(options: Options) -> Self {
+        let (sender, wakes) = channel();
+        let executor = Executor::new(move || {
+            sender.send(()).ok();
+        });
+        let mut session = Session::new(options, Gpu::new().unwrap(), executor).unwrap();
+        session.state.canvas = Some(size(64, 64));
+        let mut viewer = Self { session, wakes };
+        viewer.finish_loading();
+        viewer
+    }
+
+    /// Ticks whenever the session is woken, as the event loop does.
+    pub fn run_until(&mut self, is_done: impl Fn(&Session) -> bool) {
+        self.session.tick();
+        while !is_done(&self.session) {
+            self.wakes
+                .recv_timeout(PATIENCE)
+                .expect("the session should be woken");
+            self.session.tick();
+        }
+    }
+
+    pub fn finish_loading(&mut self) {
+        self.run_until(|session| session.load.is_none());
+    }
+
+    /// Presses keys, and waits for the picture that they lead to.
+    pub fn press(&mut self, names: &str) {
+        press(&mut self.session.state, names);
+        self.finish_loading();
+    }
+}
+
+/// A session whose frames are drawn into a texture.
+pub struct Offscreen {
+    pub viewer: Headless,
+    interface: Interface,
+    target: wgpu::Texture,
+    /// The last frame's widgets, as a screen reader would get them.
+    widgets: Vec<Node>,
+}
+
+impl Offscreen {
+    pub fn new(options: Options) -> Self {
+        let format = wgpu::TextureFormat::Rgba8Unorm;
+        let viewer = Headless::new(options);
+        let gpu = &viewer.session.gpu;
+        let interface = Interface::new(gpu, format).unwrap();
+        interface.egui.enable_accesskit();
+        let target = gpu.offscreen(size(640, 900), format);
+        let mut window = Self {
+            viewer,
+            interface,
+            target,
+            widgets: Vec::new(),
+        };
+        window.settle();
+        window
+    }
+
+    pub fn state(&mut self) -> &mut State {
+        &mut self.viewer.session.state
+    }
+
+    /// Draws one frame with this input.
+    fn frame(&mut self, events: Vec<Event>) {
+        let corner = pos2(self.target.width() as f32, self.target.height() as f32);
+        let input = egui::RawInput {
+            screen_rect: Some(Rect::from_min_max(Pos2::ZERO, corner)),
+            events,
+            ..Default::default()
+        };
+        let output = self
+            .interface
+            .draw(&mut self.viewer.session, input, &self.target)
+            .unwrap();
+        let tree = output.platform.accesskit_update.unwrap();
+        self.widgets = tree.nodes.into_iter().map(|(_, node)| node).collect();
+    }
+
+    /// Waits for loading, and draws until the layout rests: egui first measures what is new.
+    pub fn settle(&mut self) {
+        self.viewer.finish_loading();
+        self.frame(Vec::new());
+        self.frame(Vec::new());
+    }
+
+    pub fn press(&mut self, names: &str) {
+        self.viewer.press(names);
+        self.settle();
+    }
+
+    /// The names of all controls.
+    pub fn controls(&self) -> Vec<&str> {
+        self.widgets.iter().filter_map(Node::label).collect()
+    }
+
+    /// All plain text, a label on each line.
+    pub fn text(&self) -> String {
+        let labels = self
+            .widgets
+            .iter()
+            .filter(|node| node.role() == Role::Label);
+        labels
+            .filter_map(Node::value)
+            .collect::<Vec<_>>()
+            .join("\n")
+    }
+
+    /// Where the one control of this name is.
+    #[track_caller]
+    pub fn find(&self, name: &str) -> Rect {
+        let found: Vec<_> = self
+            .widgets
+            .iter()
+            .filter(|node| node.label() == Some(name))
+            .collect();
+        assert_eq!(found.len(), 1, "'{name}' among {:?}", self.controls());
+        let bounds = found[0].bounds().unwrap();
+        Rect::from_min_max(
+            pos2(bounds.x0 as f32, bounds.y0 as f32),
+            pos2(bounds.x1 as f32, bounds.y1 as f32),
+        )
+    }
+
+    pub fn move_to(&mut self, point: Pos2) {
+        self.frame(vec![Event::PointerMoved(point)]);
+    }
+
+    /// Presses a button at one point, and lets it go at another.
+    pub fn drag(&mut self, button: PointerButton, from: Pos2, to: Pos2) {
+        let change = |pos, pressed| Event::PointerButton {
+            pos,
+            button,
+            pressed,
+            modifiers: Modifiers::NONE,
+        };
+        self.move_to(from);
+        self.frame(vec![change(from, true)]);
+        self.move_to(to);
+        self.frame(vec![change(to, false)]);
+        self.settle();
+    }
+
+    #[track_caller]
+    pub fn click(&mut self, name: &str) {
+        let point = self.find(name).center();
+        self.drag(PointerButton::Primary, point, point);
+    }
+
+    /// Picks an item from a menu.
+    #[track_caller]
+    pub fn choose(&mut self, menu: &str, item: &str) {
+        self.click(menu);
+        self.click(item);
+    }
+
+    /// Types into the field that has the focus, and presses Enter.
+    pub fn enter(&mut self, text: &str) {
+        let enter_key = |pressed| Event::Key {
+            key: Key::Enter,
+            physical_key: None,
+            pressed,
+            repeat: false,
+            modifiers: Modifiers::NONE,
+        };
+        self.frame(vec![Event::Text(text.to_owned())]);
+        self.frame(vec![enter_key(true), enter_key(false)]);
+        self.settle();
+    }
+}

@@ -1,0 +1,83 @@
+//! The mouse on the panels and the canvas.
+
+use super::harness::{Offscreen, folder_of_frames, opening};
+use crate::look::{Channel, Look, Operator};
+use crate::viewer::state::Comparison;
+use egui::{PointerButton, vec2};
+
+#[test]
+fn menus_fields_and_buttons_change_the_look() {
+    let folder = folder_of_frames();
+    let mut window = Offscreen::new(opening(folder.path()));
+    window.click("Exposure");
+    window.enter("1.5");
+    window.choose("Operator", "drago");
+    window.click("Bias");
+    window.enter("0.7");
+    window.choose("Channel", "green");
+    let look = window.state().look();
+    assert_eq!(look.exposure.get(), 1.5);
+    assert_eq!(look.operator, Operator::Drago);
+    assert_eq!(look.bias.get(), 0.7);
+    assert_eq!(look.channel, Channel::Green);
+    window.click("Reset");
+    assert_eq!(window.state().look(), Look::default());
+}
+
+#[test]
+fn a_drag_on_the_original_histogram_moves_the_nearer_marker() {
+    let folder = folder_of_frames();
+    let mut window = Offscreen::new(opening(folder.path()));
+    let plot = window.find("Original histogram").shrink2(vec2(10.0, 0.0));
+    let at_level = |level: f32| plot.lerp_inside(vec2((level + 0.5) / 256.0, 0.6));
+    window.drag(PointerButton::Primary, at_level(2.0), at_level(64.0));
+    window.drag(PointerButton::Primary, at_level(250.0), at_level(200.0));
+    let levels = window.state().look().levels;
+    assert_eq!([levels.black(), levels.white()], [64, 200]);
+}
+
+#[test]
+fn clicks_in_the_list_select_and_compare_and_the_wipe_can_be_dragged() {
+    let folder = folder_of_frames();
+    let mut window = Offscreen::new(opening(folder.path()));
+    window.click("frame10.pfm");
+    let row = window.find("frame2.pfm").center();
+    window.drag(PointerButton::Secondary, row, row);
+    window.choose("Show", "wipe");
+    assert_eq!(window.state().active_comparison(), Comparison::Wipe);
+    assert!(window.state().title().starts_with("frame10.pfm"));
+
+    let canvas = window.find("Canvas");
+    let line = window.find("Wipe").center();
+    window.drag(
+        PointerButton::Primary,
+        line,
+        canvas.lerp_inside(vec2(0.25, 0.5)),
+    );
+    assert_eq!(window.state().wipe, -0.25);
+    window.move_to(canvas.center());
+    assert!(window.text().contains("R 2 "), "{}", window.text());
+
+    window.press("Ctrl+W");
+    assert!(window.state().title().starts_with("frame11.pfm"));
+}
+
+#[test]
+fn a_drag_with_the_right_button_measures_a_rectangle() {
+    let folder = folder_of_frames();
+    let mut window = Offscreen::new(opening(folder.path()));
+    window.press("1");
+    let corner = window.find("Canvas").center() - vec2(32.0, 32.0);
+    window.drag(
+        PointerButton::Secondary,
+        corner + vec2(2.5, 4.5),
+        corner + vec2(21.5, 13.5),
+    );
+    window
+        .viewer
+        .run_until(|session| session.selection_summary().is_some());
+    window.settle();
+    let text = window.text();
+    assert!(text.contains("20x10 at 2, 4"), "{text}");
+    assert!(text.contains("(10 not finite)"), "{text}");
+}

@@ -1,0 +1,207 @@
+//! The window while it is open: its events go to the session, and frames to its surface.
+
+use super::surface::Surface;
+use crate::error::{Error, Result};
+use crate::viewer::executor::Executor;
+use crate::viewer::interface::Interface;
+use crate::viewer::options::Options;
+use crate::viewer::session::Session;
+use crate::viewer::state::{Dialog, keys};
+use std::sync::Arc;
+use std::time::Instant;
+use winit::dpi::LogicalSize;
+use winit::event::{KeyEvent, WindowEvent};
+use winit::event_loop::{ActiveEventLoop, ControlFlow};
+use winit::keyboard::{Key, ModifiersState, NamedKey};
+use winit::window::Window;
+
+const PREFERRED_SIZE: LogicalSize<f64> = LogicalSize::new(1280.0, 860.0);
+const MIN_SIZE: LogicalSize<f64> = LogicalSize::new(200.0, 120.0);
+
+/// The error for a window that cannot be opened, with what to do about it.
+pub(super) fn no_display(cause: impl std::fmt::Display) -> Error {
+    let message = cause.to_string();
+    // winit puts its own source file and line in front.
+    let cause = match message.rsplit_once(".rs:") {
+        Some((_, rest)) => {
+            rest.trim_start_matches(|c: char| c.is_ascii_digit() || ": ".contains(c))
+        }
+        None => &message,
+    };
+    Error::gpu(format!(
+        "no display to open a window on ({cause}). Run in a desktop session, or under `xvfb-run` \
+         (package `xvfb`); X11 also needs `libxkbcommon-x11-0`, `libxcursor1` and `libxi6`. \
+         `hdrvis convert` works without a display"
+    ))
+}
+
+/// A window, and the session that it shows.
+pub(super) struct OpenWindow {
+    pub session: Session,
+    interface: Interface,
+    egui_input: egui_winit::State,
+    surface: Surface,
+    window: Arc<Window>,
+    modifiers: ModifiersState,
+    /// As last set.
+    title: String,
+}
+
+impl OpenWindow {
+    /// Opens the window and the graphics device, and starts the session.
+    pub fn new(event_loop: &ActiveEventLoop, options: Options, executor: Executor) -> Result<Self> {
+        let attributes = Window::default_attributes()
+            .with_title("hdrvis")
+            .with_inner_size(initial_size(event_loop))
+            .with_min_inner_size(MIN_SIZE);
+        let window = Arc::new(event_loop.create_window(attributes).map_err(no_display)?);
+        let (surface, gpu) = Surface::new(window.clone())?;
+        let interface = Interface::new(&gpu, surface.format())?;
+        let egui_input = egui_winit::State::new(
+            interface.egui.clone(),
+            egui::ViewportId::ROOT,
+            &window,
+            Some(window.scale_factor() as f32),
+            None,
+            Some(gpu.device.limits().max_texture_dimension_2d as usize),
+        );
+        window.request_redraw();
+        Ok(Self {
+            session: Session::new(options, gpu, executor)?,
+            interface,
+            egui_input,
+            surface,
+            window,
+            modifiers: ModifiersState::empty(),
+            title: String::new(),
+        })
+    }
+
+    /// Asks for a new frame.
+    pub fn request_redraw(&self) {
+        self.window.request_redraw();
+    }
+
+    /// Acts on an event, and hands it on to egui unless it is a shortcut.
+    pub fn handle_event(
+        &mut self,
+        event_loop: &ActiveEventLoop,
+        event: &WindowEvent,
+    ) -> Result<()> {
+        match event {
+            WindowEvent::RedrawRequested => return self.redraw(event_loop),
+            WindowEvent::CloseRequested => {
+                self.session.exit.get_or_insert(Ok(()));
+                // egui may still hold the key or the click that confirms an export.
+                if self.session.state.dialog.is_some() {
+                    self.redraw(event_loop)?;
+                }
+            }
+            WindowEvent::Destroyed => {
+                self.session.exit.get_or_insert(Ok(()));
+            }
+            WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
+            WindowEvent::DroppedFile(path) => self.session.open(std::slice::from_ref(path)),
+            // egui does not see these keys, or Tab and the arrows would walk through its widgets.
+            WindowEvent::KeyboardInput {
+                event,
+                is_synthetic,
+                ..
+            } if self.is_shortcut(event) => {
+                if !is_synthetic {
+                    self.press_shortcut(event);
+                }
+                return Ok(());
+            }
+            _ => {}
+        }
+        if self.egui_input.on_window_event(&self.window, event).repaint {
+            self.window.request_redraw();
+        }
+        Ok(())
+    }
+
+    /// Whether a key is ours, rather than a text field's, a dialog's or an open menu's.
+    fn is_shortcut(&self, event: &KeyEvent) -> bool {
+        let egui = &self.interface.egui;
+        let closes_menu = event.logical_key == NamedKey::Escape && egui.any_popup_open();
+        let is_answering = matches!(
+            self.session.state.dialog,
+            Some(Dialog::Path { .. } | Dialog::Overwrite { .. })
+        );
+        event.state.is_pressed() && !closes_menu && !is_answering && !egui.text_edit_focused()
+    }
+
+    fn press_shortcut(&mut self, event: &KeyEvent) {
+        let Some(name) = key_name(&event.logical_key) else {
+            return;
+        };
+        let is_command = cfg!(target_os = "macos") && self.modifiers.super_key();
+        let control = self.modifiers.control_key() || is_command;
+        let Some(action) = keys::action_for(&name, control, self.modifiers.shift_key()) else {
+            return;
+        };
+        if self.modifiers.alt_key() || (event.repeat && !action.repeats()) {
+            return;
+        }
+        self.session.state.apply(action);
+        // A dialog that this opens must get the very next key.
+        self.session.tick();
+        self.window.request_redraw();
+    }
+
+    fn redraw(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
+        let Some(frame) = self.surface.acquire(&self.session.gpu)? else {
+            return Ok(());
+        };
+        let input = self.egui_input.take_egui_input(&self.window);
+        let output = self
+            .interface
+            .draw(&mut self.session, input, &frame.texture)?;
+        self.egui_input
+            .handle_platform_output(&self.window, output.platform);
+        self.window.pre_present_notify();
+        self.session.gpu.queue.present(frame);
+
+        if output.next_frame_in.is_zero() {
+            self.window.request_redraw();
+        }
+        event_loop.set_control_flow(match Instant::now().checked_add(output.next_frame_in) {
+            Some(time) => ControlFlow::WaitUntil(time),
+            None => ControlFlow::Wait,
+        });
+        let title = self.session.state.title();
+        if title != self.title {
+            self.window.set_title(&title);
+            self.title = title;
+        }
+        Ok(())
+    }
+}
+
+/// The preferred size, or as much of it as the monitor has room for.
+fn initial_size(event_loop: &ActiveEventLoop) -> LogicalSize<f64> {
+    let Some(monitor) = event_loop.primary_monitor() else {
+        return PREFERRED_SIZE;
+    };
+    let room = monitor.size().to_logical::<f64>(monitor.scale_factor());
+    // Some X servers report a monitor of no size.
+    if room.width <= 1.0 {
+        return PREFERRED_SIZE;
+    }
+    LogicalSize::new(
+        room.width.min(PREFERRED_SIZE.width),
+        room.height.min(PREFERRED_SIZE.height),
+    )
+}
+
+/// A key's name in the table of keys.
+fn key_name(key: &Key) -> Option<String> {
+    match key {
+        // On many keyboards this is the plus key without Shift.
+        Key::Character(text) if text == "=" => Some("+".to_owned()),
+        Key::Character(text) => Some(text.to_string()),
+        Key::Named(named) => Some(format!("{named:?}").trim_start_matches("Arrow").to_owned()),
+        Key::Unidentified(_) | Key::Dead(_) => None,
+    }
+}

@@ -1,10 +1,13 @@
 //! The viewer in a real window: keys and mouse in, screenshots out.
+//!
+//! The panels' controls are tested by name, without a window, in `src/viewer/tests`.
 
 use crate::support::*;
-use crate::xvfb::{Screen, Viewer, eventually};
+use crate::xvfb::{HEIGHT, Screen, Viewer, WIDTH, eventually, wait_until};
 use hdrvis::Image;
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::time::Duration;
 use tev_client::{
     PacketCloseImage, PacketCreateImage, PacketOpenImage, PacketUpdateImage, TevClient,
 };
@@ -12,29 +15,58 @@ use tev_client::{
 /// What the default look makes of 1 and of 0.18.
 const BRIGHT: u8 = 213;
 const DIM: u8 = 104;
+/// The colours around the picture, and of the panels.
+const BACKGROUND: [u8; 3] = [23; 3];
+const PANEL: [u8; 3] = [33, 35, 39];
 
 fn save_flat(folder: &Folder, name: &str, colour: [f32; 3]) {
-    Image::from_fn(size(80, 60), |_, _| colour)
-        .unwrap()
-        .save(folder.join(name))
-        .unwrap();
+    let image = Image::from_fn(size(80, 60), |_, _| colour).unwrap();
+    image.save(folder.join(name)).unwrap();
 }
 
+fn rgb_codes(folder: &Folder, name: &str) -> Vec<[u8; 3]> {
+    let pixels = codes(&folder.load(name));
+    pixels.into_iter().map(|[r, g, b, _]| [r, g, b]).collect()
+}
+
+/// What `convert` makes of `in.hdr` on the GPU.
 fn converted(folder: &Folder, flags: &str) -> Vec<[u8; 3]> {
     folder.succeed(&format!(
         "convert in.hdr -o expected.png --backend gpu {flags}"
     ));
-    codes(&folder.load("expected.png"))
-        .into_iter()
-        .map(|[r, g, b, _]| [r, g, b])
-        .collect()
+    rgb_codes(folder, "expected.png")
 }
 
-fn histogram_pixels(screen: &Screen) -> [usize; 2] {
-    [
-        screen.count(|[r, g, b]| b > 150 && g.saturating_sub(r) > 30 && b.saturating_sub(g) > 30),
-        screen.count(|[r, g, b]| r > 150 && g.saturating_sub(b) > 40 && r.saturating_sub(g) > 30),
-    ]
+/// Copies the command for the view, which must have `text` in it. Gives its arguments.
+fn copied_arguments(viewer: &Viewer, text: &str) -> String {
+    viewer.press("ctrl+k");
+    let command = viewer.wait_for_clipboard(text);
+    command.strip_prefix("hdrvis").unwrap().to_owned()
+}
+
+/// Waits for a colour at a point that the picture covers, with the panels or without.
+#[track_caller]
+fn wait_for_picture(viewer: &Viewer, colour: [u8; 3]) {
+    let what = format!("a picture of {colour:?}");
+    viewer.wait_for_screen(&what, |screen| screen.at(300, 300) == colour);
+}
+
+/// The screen dims behind a dialog, and so the status bar loses its colour.
+#[track_caller]
+fn wait_for_dialog(viewer: &Viewer, is_open: bool) {
+    viewer.wait_for_screen("the dialog opening or closing", |screen| {
+        let is_dimmed = screen.at(WIDTH - 2, HEIGHT - 2) != PANEL;
+        is_dimmed == is_open
+    });
+}
+
+/// Opens the dialog that asks for a path, and answers it.
+fn enter_path(viewer: &Viewer, keys: &str, path: &str) {
+    wait_for_dialog(viewer, false);
+    viewer.press(keys);
+    wait_for_dialog(viewer, true);
+    viewer.xdotool(&format!("type {path}"));
+    viewer.press("Return");
 }
 
 #[test]
@@ -43,10 +75,10 @@ fn keys_change_the_look_and_at_100_percent_the_screen_holds_converts_bytes() {
     let viewer = Viewer::start(&folder, "in.hdr");
     assert!(
         viewer
-            .title_has("exposure +0.00")
+            .wait_for_title("exposure +0.00")
             .starts_with("in.hdr - hdrvis")
     );
-    viewer.keys("Tab 1");
+    viewer.press("Tab 1");
     for (keys, title, flags) in [
         ("Right Right Right Left", "exposure +0.20", "--exposure 0.2"),
         (
@@ -54,257 +86,244 @@ fn keys_change_the_look_and_at_100_percent_the_screen_holds_converts_bytes() {
             "black 2 white 253",
             "--exposure 0.2 --black 2 --white 253",
         ),
-        ("r shift+t shift+t", "local", "--operator local"),
-        ("t t e", "aces", "--exposure auto"),
+        ("r t t t t t t t t", "local", "--operator local"),
+        ("r e", "aces", "--exposure auto"),
         ("r v", "exposure +0.00", "--levels auto"),
     ] {
-        viewer.keys(keys);
-        viewer.title_has(title);
+        viewer.press(keys);
+        viewer.wait_for_title(title);
         let expected = converted(&folder, flags);
-        viewer.shows(flags, |screen| screen.middle(400, 300) == expected);
+        viewer.wait_for_screen(flags, |screen| screen.middle(400, 300) == expected);
     }
 
-    viewer.input("windowsize WINDOW 500 400 sleep 0.2 windowunmap --sync WINDOW windowmap --sync WINDOW windowsize WINDOW 800 600 windowfocus --sync WINDOW");
-    viewer.keys("r");
+    viewer.xdotool("windowsize WINDOW 500 400 sleep 0.2");
+    viewer.xdotool("windowunmap --sync WINDOW windowmap --sync WINDOW");
+    viewer.xdotool(&format!(
+        "windowsize WINDOW {WIDTH} {HEIGHT} windowfocus --sync WINDOW"
+    ));
+    viewer.press("r");
     let expected = converted(&folder, "");
-    viewer.shows("the picture after resizing", |screen| {
+    viewer.wait_for_screen("the picture after resizing", |screen| {
         screen.middle(400, 300) == expected
     });
-    eventually("an idle second", || {
-        let before = viewer.ticks();
-        std::thread::sleep(std::time::Duration::from_secs(1));
-        (viewer.ticks() == before).then_some(())
+    wait_until("an idle second", || {
+        let before = viewer.processor_time();
+        std::thread::sleep(Duration::from_secs(1));
+        viewer.processor_time() == before
     });
     viewer.quit_with("q");
 }
 
-#[test]
-fn histograms_show_at_the_start_and_the_mouse_zooms_pans_and_reads() {
-    let folder = Folder::new();
-    Image::from_fn(size(400, 300), |x, y| {
-        if (x, y) == (100, 50) {
-            [f32::NAN, 1.0, -2.0]
-        } else {
-            [x as f32 / 400.0; 3]
-        }
-    })
-    .unwrap()
-    .save(folder.join("in.pfm"))
-    .unwrap();
-    let viewer = Viewer::start(&folder, "in.pfm");
-    viewer.shows("both histograms", |screen| {
-        histogram_pixels(screen).iter().all(|&count| count > 500)
-    });
-    // Keys typed into the exposure's field are no shortcuts, and the black marker can be dragged.
-    viewer.input("mousemove 765 159 sleep 0.5 click 1 sleep 1 type 1.5");
-    viewer.keys("Return");
-    assert!(!viewer.title_has("exposure +1.50").contains("100%"));
-    viewer.input(
-        "mousemove 526 370 sleep 0.5 mousedown 1 sleep 0.5 mousemove 589 370 sleep 0.5 mouseup 1",
-    );
-    viewer.title_has("black 64");
-    viewer.keys("r Tab 1");
-    viewer.shows("both as an overlay", |screen| {
-        screen.at(790, 300) == [23; 3] && histogram_pixels(screen).iter().all(|&count| count > 500)
-    });
-    viewer.keys("h");
-    viewer.shows("no histograms", |screen| histogram_pixels(screen) == [0, 0]);
-
-    // winit takes both the press and the release of a synthetic wheel click for a notch.
-    viewer.input("mousemove 300 200 sleep 0.3 click --repeat 6 --delay 20 4");
-    viewer.title_has("800%");
-    viewer.shows("a square of 8x8", |screen| {
-        screen.count(|pixel| pixel == [0, BRIGHT, 0]) == 64 && screen.at(300, 200) == [0, BRIGHT, 0]
-    });
-    viewer.input(
-        "mousedown 1 sleep 0.3 mousemove 350 230 sleep 0.3 mousemove 400 260 sleep 0.3 mouseup 1",
-    );
-    viewer.shows("the square moved", |screen| {
-        screen.at(402, 262) == [0, BRIGHT, 0]
-    });
-    viewer.keys("ctrl+shift+c");
-    viewer.clipboard_has("100,50: NaN 1.0 -2.0 = 0 213 0");
-    viewer.keys("m");
-    viewer.shows("the NaN marked", |screen| {
-        screen.at(402, 262) == [255, 0, 255]
-    });
-    viewer.keys("f");
-    viewer.title_has("200%");
-    viewer.quit_with("Escape");
+/// How many pixels have the blue of the Original histogram, and the orange of the Adjusted one.
+fn histogram_pixels(screen: &Screen) -> [usize; 2] {
+    let exceeds = |a: u8, b: u8, margin| a.saturating_sub(b) > margin;
+    let blue = screen.count(|[r, g, b]| b > 150 && exceeds(g, r, 30) && exceeds(b, g, 30));
+    let orange = screen.count(|[r, g, b]| r > 150 && exceeds(g, b, 40) && exceeds(r, g, 30));
+    [blue, orange]
 }
 
-fn middle_is(viewer: &Viewer<'_>, colour: [u8; 3]) {
-    viewer.shows(&format!("{colour:?} in the middle"), |screen| {
-        screen.at(300, 300) == colour
+fn has_histograms(screen: &Screen) -> bool {
+    histogram_pixels(screen).iter().all(|&count| count > 500)
+}
+
+#[test]
+fn histograms_show_at_the_start_and_the_mouse_zooms_pans_and_reads() {
+    const ODD_PIXEL: [u8; 3] = [0, BRIGHT, 0];
+    let folder = Folder::new();
+    let ramp = Image::from_fn(size(400, 300), |x, y| match (x, y) {
+        (100, 50) => [f32::NAN, 1.0, -2.0],
+        _ => [x as f32 / 400.0; 3],
     });
+    ramp.unwrap().save(folder.join("in.pfm")).unwrap();
+    let viewer = Viewer::start(&folder, "in.pfm");
+    viewer.wait_for_screen("both histograms", has_histograms);
+    viewer.press("Tab 1");
+    viewer.wait_for_screen("both as an overlay", |screen| {
+        screen.at(WIDTH - 10, HEIGHT / 2) == BACKGROUND && has_histograms(screen)
+    });
+    viewer.press("h");
+    viewer.wait_for_screen("no histograms", |screen| histogram_pixels(screen) == [0, 0]);
+
+    // At 100% the odd pixel is here. winit counts each synthetic wheel click as two notches.
+    viewer.xdotool("mousemove 300 200 sleep 0.3 click --repeat 6 --delay 20 4");
+    viewer.wait_for_title("800%");
+    viewer.wait_for_screen("a square of 8x8", |screen| {
+        screen.count(|pixel| pixel == ODD_PIXEL) == 64 && screen.at(300, 200) == ODD_PIXEL
+    });
+    viewer.drag([300, 200], [400, 260]);
+    viewer.wait_for_screen("the square moved", |screen| {
+        screen.at(402, 262) == ODD_PIXEL
+    });
+    viewer.press("ctrl+shift+c");
+    viewer.wait_for_clipboard("100,50: NaN 1.0 -2.0 = 0 213 0");
+    viewer.press("m");
+    viewer.wait_for_screen("the NaN marked", |screen| {
+        screen.at(402, 262) == [255, 0, 255]
+    });
+    viewer.press("f");
+    viewer.wait_for_title("200%");
+    viewer.quit_with("Escape");
 }
 
 #[test]
 fn stepping_and_comparing() {
+    const ORANGE: [u8; 3] = [BRIGHT, DIM, 0];
+    const BLUE: [u8; 3] = [0, DIM, BRIGHT];
     let folder = Folder::new();
     save_flat(&folder, "frame2.pfm", [1.0, 0.18, 0.0]);
     save_flat(&folder, "frame10.pfm", [0.0, 0.18, 1.0]);
     folder.write("frame3.exr", "broken");
     let viewer = Viewer::start(&folder, ". --reference frame10.pfm");
-    viewer.title_has("frame2.pfm");
-    viewer.keys("Tab h Down");
-    viewer.title_has("error");
-    viewer.keys("Down");
-    viewer.title_has("frame10.pfm");
-    middle_is(&viewer, [0, DIM, BRIGHT]);
-    viewer.keys("Down");
-    middle_is(&viewer, [BRIGHT, DIM, 0]);
-    viewer.keys("space");
-    middle_is(&viewer, [0, DIM, BRIGHT]);
-    viewer.keys("d");
-    viewer.shows("a wipe", |screen| {
-        [screen.at(300, 100), screen.at(500, 100)] == [[BRIGHT, DIM, 0], [0, DIM, BRIGHT]]
+    viewer.wait_for_title("frame2.pfm");
+    viewer.press("Tab h Down");
+    viewer.wait_for_title("error");
+    viewer.press("Down");
+    viewer.wait_for_title("frame10.pfm");
+    wait_for_picture(&viewer, BLUE);
+    viewer.press("Down");
+    wait_for_picture(&viewer, ORANGE);
+    viewer.press("space");
+    wait_for_picture(&viewer, BLUE);
+    viewer.press("d");
+    viewer.wait_for_screen("a wipe", |screen| {
+        screen.at(WIDTH / 2 - 100, 100) == ORANGE && screen.at(WIDTH / 2 + 100, 100) == BLUE
     });
-    viewer.keys("d d");
-    viewer.title_has("absolute error");
-    middle_is(&viewer, [BRIGHT, 0, BRIGHT]);
+    viewer.press("d d");
+    viewer.wait_for_title("absolute error");
+    wait_for_picture(&viewer, [BRIGHT, 0, BRIGHT]);
 }
 
 #[test]
 fn watching_follows_renames_and_keeps_the_last_good_picture() {
-    let (folder, elsewhere) = (Folder::new(), Folder::new());
+    let folder = Folder::new();
     save_flat(&folder, "b.pfm", [1.0; 3]);
     let viewer = Viewer::start(&folder, ". --watch");
-    middle_is(&viewer, [BRIGHT; 3]);
+    wait_for_picture(&viewer, [BRIGHT; 3]);
     save_flat(&folder, "b.pfm", [0.18; 3]);
-    middle_is(&viewer, [DIM; 3]);
+    wait_for_picture(&viewer, [DIM; 3]);
 
-    save_flat(&elsewhere, "whole.pfm", [1.0, 0.0, 0.0]);
-    folder.write("b.pfm", &elsewhere.read("whole.pfm")[..1000]);
-    viewer.title_has("error");
-    middle_is(&viewer, [DIM; 3]);
-    folder.write("b.pfm", elsewhere.read("whole.pfm"));
-    middle_is(&viewer, [BRIGHT, 0, 0]);
+    let elsewhere = Folder::new();
+    save_flat(&elsewhere, "red.pfm", [1.0, 0.0, 0.0]);
+    let whole_file = elsewhere.read("red.pfm");
+    folder.write("b.pfm", &whole_file[..1000]);
+    viewer.wait_for_title("error");
+    wait_for_picture(&viewer, [DIM; 3]);
+    folder.write("b.pfm", whole_file);
+    wait_for_picture(&viewer, [BRIGHT, 0, 0]);
 
     save_flat(&folder, "a.pfm", [0.0, 1.0, 0.0]);
-    eventually("the new file in the list", || {
-        viewer.keys("Up");
-        viewer.title_has(".pfm").starts_with("a.pfm").then_some(())
+    wait_until("the new file in the list", || {
+        viewer.press("Up");
+        viewer.wait_for_title(".pfm").starts_with("a.pfm")
     });
 }
 
-/// The screen dims behind a dialog.
-fn dialog_is_open(viewer: &Viewer<'_>, is_open: bool) {
-    viewer.shows("the dialog opening or closing", |screen| {
-        (screen.at(790, 595) != [33, 35, 39]) == is_open
-    });
-}
-
-fn answer(viewer: &Viewer<'_>, keys: &str, path: &str) {
-    dialog_is_open(viewer, false);
-    viewer.keys(keys);
-    dialog_is_open(viewer, true);
-    viewer.input(&format!("type {path}"));
-    viewer.keys("Return");
-}
-
+/// The letters of the typed paths are shortcuts too, and must not act as such.
 #[test]
 fn opening_exporting_looks_and_the_command_agree_with_convert() {
     let folder = Folder::with_picture(400, 300);
     let viewer = Viewer::start(&folder, "");
-    answer(&viewer, "ctrl+o", "in.hdr");
-    viewer.title_has("in.hdr");
-    viewer.keys("Left t s");
-    answer(&viewer, "ctrl+shift+s", "look.toml");
-    eventually("the look", || {
-        folder.join("look.toml").exists().then_some(())
-    });
+    enter_path(&viewer, "ctrl+o", "in.hdr");
+    viewer.wait_for_title("in.hdr");
+    viewer.press("Left t s");
+    enter_path(&viewer, "ctrl+shift+s", "look.toml");
+    wait_until("the look", || folder.join("look.toml").exists());
     folder.succeed("convert in.hdr --look look.toml -o expected.png");
+    let expected = folder.read("expected.png");
 
     folder.write("quick.png", "older");
-    answer(&viewer, "ctrl+s", "quick.png");
-    eventually("the export, once it is allowed", || {
-        let is_written = folder.read("quick.png") == folder.read("expected.png");
-        viewer.keys("y");
-        is_written.then_some(())
+    enter_path(&viewer, "ctrl+s", "quick.png");
+    wait_until("the export, once it is allowed", || {
+        viewer.press("y");
+        folder.read("quick.png") == expected
     });
-    dialog_is_open(&viewer, false);
-    viewer.keys("ctrl+k");
-    folder.succeed(
-        viewer
-            .clipboard_has("--operator agx")
-            .strip_prefix("hdrvis")
-            .unwrap(),
-    );
-    assert!(folder.read("view.png") == folder.read("expected.png"));
+    wait_for_dialog(&viewer, false);
+    folder.succeed(&copied_arguments(&viewer, "--operator agx"));
+    assert!(folder.read("view.png") == expected);
 
-    viewer.keys("r");
-    viewer.title_has("aces");
-    answer(&viewer, "ctrl+shift+o", "look.toml");
-    viewer.title_has("exposure -0.10 | agx | black 1");
+    viewer.press("r");
+    viewer.wait_for_title("aces");
+    enter_path(&viewer, "ctrl+shift+o", "look.toml");
+    viewer.wait_for_title("exposure -0.10 | agx | black 1");
+}
+
+#[test]
+fn an_export_is_finished_before_the_viewer_quits() {
+    // Large enough to be still under way.
+    let folder = Folder::with_picture(1600, 1200);
+    let viewer = Viewer::start(&folder, "in.hdr");
+    viewer.wait_for_title("in.hdr");
+    enter_path(&viewer, "ctrl+s", "out.exr");
+    viewer.quit_with("Escape");
+    assert_eq!(folder.load("out.exr").size(), size(1600, 1200));
+}
+
+/// How far each pixel's green is from a picture's, below the notice at the top of the screen.
+fn green_errors(screen: &Screen, picture: &[[u8; 3]]) -> Vec<u64> {
+    const NOTICE_ROWS: usize = 100;
+    let shown = screen.middle(WIDTH, HEIGHT);
+    let pairs = shown.iter().zip(picture).skip(WIDTH * NOTICE_ROWS);
+    pairs.map(|(a, b)| a[1].abs_diff(b[1]).into()).collect()
 }
 
 #[test]
 fn the_panorama_shows_what_remap_writes_and_spheres_appear() {
     let folder = Folder::with_picture(256, 128);
     let viewer = Viewer::start(&folder, "in.hdr");
-    viewer.title_has("in.hdr");
-    viewer.keys("Tab h p");
-    viewer.title_has("panorama perspective");
-    viewer.input("mousemove 400 300 sleep 0.3 mousedown 1 sleep 0.3 mousemove 300 320 sleep 0.3 mouseup 1 click 4 sleep 0.3 key ctrl+k");
-    folder.succeed(
-        viewer
-            .clipboard_has("--yaw 11.25")
-            .strip_prefix("hdrvis")
-            .unwrap(),
-    );
-    let expected = codes(&folder.load("view.png"));
-    let far_off = |screen: &Screen| {
-        screen
-            .middle(800, 600)
-            .iter()
-            .zip(&expected)
-            .skip(800 * 100)
-            .filter(|(a, b)| a[1].abs_diff(b[1]) > 2)
-            .count()
-    };
-    viewer.shows("the same view", |screen| far_off(screen) < 100);
-    viewer.keys("g");
-    viewer.title_has("relit");
-    viewer.keys("ctrl+k");
-    folder.succeed(&format!(
-        "{} --samples 4",
-        viewer
-            .clipboard_has("relight")
-            .strip_prefix("hdrvis")
-            .unwrap()
-    ));
-    folder.succeed(&format!(
-        "{} --objects none",
-        viewer
-            .clipboard_has("relight")
-            .strip_prefix("hdrvis")
-            .unwrap()
-            .replace("view.png", "empty.png")
-    ));
-    let [relit, empty] = ["view.png", "empty.png"].map(|name| codes(&folder.load(name)));
-    let distance = |screen: &Screen, picture: &[[u8; 4]]| {
-        screen
-            .middle(800, 600)
-            .iter()
-            .zip(picture)
-            .skip(800 * 100)
-            .map(|(a, b)| u64::from(a[1].abs_diff(b[1])))
-            .sum::<u64>()
-    };
-    viewer.shows("the spheres", |screen| {
-        distance(screen, &relit) < distance(screen, &empty) / 2
+    viewer.wait_for_title("in.hdr");
+    viewer.press("Tab h p");
+    viewer.wait_for_title("panorama perspective");
+    viewer.drag([400, 300], [300, 320]);
+    viewer.xdotool("click 4 sleep 0.3");
+    folder.succeed(&copied_arguments(&viewer, "--yaw 11.25"));
+    let remapped = rgb_codes(&folder, "view.png");
+    viewer.wait_for_screen("the same view", |screen| {
+        let errors = green_errors(screen, &remapped);
+        errors.into_iter().filter(|&error| error > 2).count() < 100
+    });
+
+    viewer.press("g");
+    viewer.wait_for_title("relit");
+    let relight = copied_arguments(&viewer, "relight");
+    folder.succeed(&format!("{relight} --samples 4"));
+    let with_spheres = rgb_codes(&folder, "view.png");
+    folder.succeed(&format!("{relight} --objects none"));
+    let without_spheres = rgb_codes(&folder, "view.png");
+    viewer.wait_for_screen("the spheres", |screen| {
+        let distance = |picture| green_errors(screen, picture).iter().sum::<u64>();
+        distance(&with_spheres) < distance(&without_spheres) / 2
     });
 }
 
+/// A packet of tev's protocol, with its length in front.
 fn raw_packet(head: &[u8], numbers: &[i32], values: &[f32]) -> Vec<u8> {
-    let body: Vec<_> = head
-        .iter()
-        .copied()
-        .chain(numbers.iter().flat_map(|n| n.to_le_bytes()))
-        .chain(values.iter().flat_map(|v| v.to_le_bytes()))
-        .collect();
-    [&(body.len() as u32 + 4).to_le_bytes()[..], &body].concat()
+    let mut body = head.to_vec();
+    body.extend(numbers.iter().flat_map(|number| number.to_le_bytes()));
+    body.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+    let length = body.len() as u32 + 4;
+    [&length.to_le_bytes()[..], &body].concat()
+}
+
+#[track_caller]
+fn assert_hung_up(mut stream: &TcpStream) {
+    assert_eq!(stream.read(&mut [0]).unwrap_or(0), 0);
+}
+
+/// Fills the tile of the picture `render` that [`wait_for_picture`] looks at.
+fn send_tile(client: &mut TevClient, colour: [f32; 3]) {
+    let packet = PacketUpdateImage {
+        image_name: "render",
+        grab_focus: false,
+        channel_names: &["R", "G", "B"],
+        channel_offsets: &[0, 1, 2],
+        channel_strides: &[3, 3, 3],
+        x: 560,
+        y: 560,
+        width: 80,
+        height: 80,
+        data: &colour.repeat(80 * 80),
+    };
+    client.send(packet).unwrap();
 }
 
 #[test]
@@ -312,100 +331,62 @@ fn renderers_stream_tiles_and_a_bad_one_is_cut_off_alone() {
     let folder = Folder::new();
     let viewer = Viewer::start(&folder, "--listen 127.0.0.1:0");
     let address = eventually("the port", || {
-        Some(
-            viewer
-                .stderr()
-                .split_once("listening on ")?
-                .1
-                .lines()
-                .next()?
-                .to_owned(),
-        )
+        let stderr = viewer.stderr();
+        let (_, rest) = stderr.split_once("listening on ")?;
+        rest.lines().next().map(String::from)
     });
-    let mut client = TevClient::wrap(TcpStream::connect(&address).unwrap());
-    let (image_name, channel_names) = ("render", &["R", "G", "B"]);
-    client
-        .send(PacketCreateImage {
-            image_name,
-            grab_focus: true,
-            width: 1600,
-            height: 1200,
-            channel_names,
-        })
-        .unwrap();
-    viewer.title_has("render");
-    viewer.keys("Tab h");
-    let mut tile = |x, data: &[f32]| {
-        let (channel_offsets, channel_strides) = (&[0, 1, 2], &[3, 3, 3]);
-        client
-            .send(PacketUpdateImage {
-                image_name,
-                grab_focus: false,
-                channel_names,
-                channel_offsets,
-                channel_strides,
-                x,
-                y: 560,
-                width: 80,
-                height: 80,
-                data,
-            })
-            .unwrap();
+    let connect = || TcpStream::connect(&address).unwrap();
+    let mut client = TevClient::wrap(connect());
+    let create = PacketCreateImage {
+        image_name: "render",
+        grab_focus: true,
+        width: 1600,
+        height: 1200,
+        channel_names: &["R", "G", "B"],
     };
-    tile(560, &[1.0, 0.0, 1.0].repeat(6400));
-    middle_is(&viewer, [BRIGHT, 0, BRIGHT]);
+    client.send(create).unwrap();
+    viewer.wait_for_title("render");
+    viewer.press("Tab h");
+    send_tile(&mut client, [1.0, 0.0, 1.0]);
+    wait_for_picture(&viewer, [BRIGHT, 0, BRIGHT]);
 
-    // As pbrt sends it, but after a vector overlay and in pieces.
-    let mut second = TcpStream::connect(&address).unwrap();
-    let packets = [
-        raw_packet(b"\x08\x00render\0\x00", &[0], &[]),
-        raw_packet(b"\x03\x00render\0G\0", &[560, 560, 80, 80], &[1.0; 6400]),
-    ]
-    .concat();
-    packets
-        .chunks(1001)
-        .for_each(|piece| second.write_all(piece).unwrap());
-    middle_is(&viewer, [BRIGHT; 3]);
-    second
-        .write_all(&raw_packet(
-            b"\x03\x00render\0G\0",
-            &[1599, 0, 2, 1],
-            &[1.0; 2],
-        ))
-        .unwrap();
-    assert_eq!(second.read(&mut [0]).unwrap_or(0), 0);
-    tile(560, &[0.0, 1.0, 0.0].repeat(6400));
-    middle_is(&viewer, [0, BRIGHT, 0]);
+    // One channel, as pbrt sends it, but after a vector overlay and in pieces.
+    let mut second = connect();
+    let overlay = raw_packet(b"\x08\x00render\0\x00", &[0], &[]);
+    let green = raw_packet(b"\x03\x00render\0G\0", &[560, 560, 80, 80], &[1.0; 80 * 80]);
+    for piece in [overlay, green].concat().chunks(1001) {
+        second.write_all(piece).unwrap();
+    }
+    wait_for_picture(&viewer, [BRIGHT; 3]);
 
-    // It is within the protocol's limit, but beyond the memory budget.
-    let mut third = TcpStream::connect(&address).unwrap();
-    third
-        .write_all(&raw_packet(
-            b"\x04\x00huge\0",
-            &[16384, 16384, 1, 0x52],
-            &[],
-        ))
-        .unwrap();
-    assert_eq!(third.read(&mut [0]).unwrap_or(0), 0);
+    let over_the_edge = raw_packet(b"\x03\x00render\0G\0", &[1599, 0, 2, 1], &[1.0; 2]);
+    second.write_all(&over_the_edge).unwrap();
+    assert_hung_up(&second);
+    send_tile(&mut client, [0.0, 1.0, 0.0]);
+    wait_for_picture(&viewer, [0, BRIGHT, 0]);
+
+    // This is within the protocol's limit, but beyond the memory budget.
+    let mut third = connect();
+    let huge = raw_packet(b"\x04\x00huge\0", &[16384, 16384, 1, b'R'.into()], &[]);
+    third.write_all(&huge).unwrap();
+    assert_hung_up(&third);
 
     save_flat(&folder, "file.pfm", [0.18; 3]);
-    client
-        .send(PacketOpenImage {
-            image_name: "file.pfm",
-            grab_focus: true,
-            channel_selector: "",
-        })
-        .unwrap();
-    middle_is(&viewer, [DIM; 3]);
+    let open = PacketOpenImage {
+        image_name: "file.pfm",
+        grab_focus: true,
+        channel_selector: "",
+    };
+    client.send(open).unwrap();
+    wait_for_picture(&viewer, [DIM; 3]);
     client
         .send(PacketCloseImage {
             image_name: "file.pfm",
         })
         .unwrap();
-    viewer.title_has("render");
+    viewer.wait_for_title("render");
 
-    let crowd: Vec<_> = (0..64)
-        .map(|_| TcpStream::connect(&address).unwrap())
-        .collect();
-    assert_eq!((&crowd[63]).read(&mut [0]).unwrap_or(0), 0);
+    // With the first client, the last of these is one too many.
+    let crowd: Vec<_> = (0..64).map(|_| connect()).collect();
+    assert_hung_up(&crowd[63]);
 }

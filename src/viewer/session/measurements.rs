@@ -161,7 +161,7 @@ impl Session {
         }
         let image = picture.image.clone();
         let build = move || {
-            let mapper = CpuMapper {
+            let mut mapper = CpuMapper {
                 source: Source::Whole(&image),
                 is_fast: true,
             };

@@ -110,6 +110,11 @@ impl Session {
         self.update_measurements();
     }
 
+    /// Asks for the viewer to close. An error that it was to end with stays.
+    pub fn quit(&mut self) {
+        self.exit.get_or_insert(Ok(()));
+    }
+
     /// Ends the session, once every export that the user asked for is written.
     ///
     /// # Errors
@@ -142,7 +147,7 @@ impl Session {
 
     fn serve(&mut self, request: Request) -> Result<()> {
         match request {
-            Request::Quit => self.exit = Some(Ok(())),
+            Request::Quit => self.quit(),
             Request::AskForPath(action) if action.writes() => self.open_path_dialog(action),
             Request::AskForPath(action) | Request::Browse(action) => {
                 self.open_system_dialog(action);

@@ -91,15 +91,13 @@ impl OpenWindow {
         match event {
             WindowEvent::RedrawRequested => return self.redraw(event_loop),
             WindowEvent::CloseRequested => {
-                self.session.exit.get_or_insert(Ok(()));
+                self.session.quit();
                 // egui may still hold the key or the click that confirms an export.
                 if self.session.state.dialog.is_some() {
                     self.redraw(event_loop)?;
                 }
             }
-            WindowEvent::Destroyed => {
-                self.session.exit.get_or_insert(Ok(()));
-            }
+            WindowEvent::Destroyed => self.session.quit(),
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             WindowEvent::DroppedFile(path) => self.session.open(std::slice::from_ref(path)),
             // egui does not see these keys, or Tab and the arrows would walk through its widgets.

@@ -46,10 +46,32 @@ fn clashing_outputs_are_refused_before_any_work() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn names_need_not_be_utf_8_and_links_and_permissions_stay() {
+fn names_need_not_be_utf_8() {
+    let script = r#"
+        set -e
+        cp in.hdr $'\xe9.hdr'
+        "$0" convert $'\xe9.hdr' -o '{stem}.png'
+        test -s $'\xe9.png'
+        "$0" info --json $'\xe9.png'
+    "#;
+    Folder::with_picture(16, 8).shell(script).expect(0, &[]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn links_and_permissions_stay() {
     let folder = Folder::with_picture(16, 8);
-    folder.shell(r#"cp in.hdr $'\xe9.hdr' && "$0" convert $'\xe9.hdr' -o '{stem}.png' && test -s $'\xe9.png' && "$0" info --json $'\xe9.png'"#).expect(0, &[]);
-    folder.shell(r#"touch real.png; chmod 640 real.png; ln -s real.png link.png; "$0" convert in.hdr -o link.png; test -L link.png -a -s real.png -a $(stat -c %a real.png) = 640"#).expect(0, &[]);
+    let script = r#"
+        set -e
+        touch real.png
+        chmod 640 real.png
+        ln -s real.png link.png
+        "$0" convert in.hdr -o link.png
+        test -L link.png
+        test -s real.png
+        test $(stat -c %a real.png) = 640
+    "#;
+    folder.shell(script).expect(0, &[]);
     folder
         .shell(r#"ln -s in.hdr alias.hdr; "$0" convert in.hdr -o alias.hdr"#)
         .expect(2, &["also an input"]);
@@ -57,27 +79,30 @@ fn names_need_not_be_utf_8_and_links_and_permissions_stay() {
 
 #[cfg(unix)]
 #[test]
-fn pipes_work_and_a_closed_one_is_quiet() {
+fn pictures_pass_through_pipes() {
     let folder = Folder::with_picture(600, 400);
     folder.succeed("convert in.hdr -o direct.ppm --operator drago");
-    let piped = folder.shell(r#"cat in.hdr | "$0" convert - -o - --format tif | "$0" convert - -o - --format ppm --operator drago --backend reference"#).expect(0, &[]);
-    assert!(
-        piped.stdout.len() == folder.read("direct.ppm").len()
-            && piped
-                .stdout
-                .iter()
-                .zip(folder.read("direct.ppm"))
-                .all(|(a, b)| a.abs_diff(b) <= 1)
-    );
-    for arguments in [
+    let script = r#"
+        cat in.hdr |
+            "$0" convert - -o - --format tif |
+            "$0" convert - -o - --format ppm --operator drago --backend reference
+    "#;
+    let piped = folder.shell(script).expect(0, &[]);
+    assert!(largest_difference(&piped.stdout, &folder.read("direct.ppm")) <= 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_closed_pipe_is_quiet() {
+    let folder = Folder::with_picture(600, 400);
+    let cases = [
         "convert in.hdr -o - --format png",
         "convert in.hdr -o - --format exr",
         "info in.hdr",
         "generate bash",
-    ] {
-        assert_eq!(
-            folder.shell(&format!("\"$0\" {arguments} | true")).stderr,
-            ""
-        );
-    }
+    ];
+    check_each(cases, |arguments| {
+        let outcome = folder.shell(&format!("\"$0\" {arguments} | true"));
+        assert_eq!(outcome.stderr, "");
+    });
 }

@@ -1,43 +1,24 @@
-//! One file of each format of ours, as the first release wrote it. Never change these: every later version must open them.
+//! One file of each format of ours, as the first release wrote it.
+//!
+//! Never change those files: every later version must open them.
 
 use crate::support::*;
-use hdrvis::{Look, Operator, Quantize};
-use std::path::Path;
+use hdrvis::{Levels, Look, Operator, Quantize, WhitePoint};
 
 fn fixtures() -> Folder {
-    let folder = Folder::new();
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/fixtures/v1")
-        .read_dir()
-        .unwrap()
-        .flatten()
-    {
-        std::fs::copy(entry.path(), folder.join(entry.file_name())).unwrap();
-    }
-    folder
+    Folder::with_files_of(&in_repository("tests/fixtures/v1"))
 }
 
 #[test]
 fn a_version_1_look_opens() {
     let look = Look::load(fixtures().join("look.toml")).unwrap();
-    assert_eq!(
-        (
-            look.exposure.get(),
-            look.operator,
-            look.quantize,
-            look.gamma.get()
-        ),
-        (-1.5, Operator::Photographic, Quantize::Dither, 2.4)
-    );
-    assert_eq!(
-        (
-            look.levels.black(),
-            look.levels.white(),
-            look.key.get(),
-            look.white_point.map(|white| white.get())
-        ),
-        (4, 250, 0.25, Some(6.0))
-    );
+    assert_eq!(look.exposure.get(), -1.5);
+    assert_eq!(look.operator, Operator::Photographic);
+    assert_eq!(look.quantize, Quantize::Dither);
+    assert_eq!(look.gamma.get(), 2.4);
+    assert_eq!(look.levels, Levels::new(4, 250).unwrap());
+    assert_eq!(look.key.get(), 0.25);
+    assert_eq!(look.white_point.map(WhitePoint::get), Some(6.0));
 }
 
 #[test]
@@ -49,22 +30,20 @@ fn a_version_1_response_curve_opens() {
         "merge dark.pgm bright.pgm --times 1,2 --absolute --response response.txt -o out.pfm",
     );
     // The curve is sRGB's.
-    assert!((folder.load("out.pfm").pixel(0, 0).unwrap()[0] - 0.251).abs() < 0.001);
+    let [red, ..] = folder.load("out.pfm").pixel(0, 0).unwrap();
+    assert!((red - 0.251).abs() < 0.001, "{red}");
 }
 
 #[test]
 fn version_1_packed_pngs_open() {
     let folder = fixtures();
-    for name in ["rgbm.png", "split.png"] {
+    let expected = [0.2, 0.4, 0.6, 1.0, 16.0, 4.0, 1.0, 1.0];
+    check_each(["rgbm.png", "split.png"], |name| {
         folder.succeed(&format!("convert {name} -o out.pfm --decode"));
         let values: Vec<_> = folder.load("out.pfm").pixels().flatten().collect();
-        assert!(
-            values.len() == 8
-                && values
-                    .iter()
-                    .zip([0.2, 0.4, 0.6, 1.0, 16.0, 4.0, 1.0, 1.0])
-                    .all(|(a, b)| (a - b).abs() < 0.032),
-            "{values:?}"
-        );
-    }
+        assert_eq!(values.len(), expected.len());
+        for (value, expected) in values.iter().zip(expected) {
+            assert!((value - expected).abs() < 0.032, "{values:?}");
+        }
+    });
 }

@@ -8,10 +8,11 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::str::FromStr;
 
-fn is_shared<T: Send + Sync + Debug + 'static>() {}
-fn is_data<T: Clone + Send + Sync + Debug + UnwindSafe + RefUnwindSafe + 'static>() {}
-fn is_value<T: Copy + PartialEq + Send + Sync + Debug + UnwindSafe + RefUnwindSafe>() {}
-fn is_number<T: Copy + PartialOrd + Default + Display + FromStr<Err = Error> + Send + Sync>() {}
+fn is_shared<T: Send + Sync + Unpin + Debug + 'static>() {}
+fn is_data<T: Clone + Send + Sync + Unpin + Debug + UnwindSafe + RefUnwindSafe + 'static>() {}
+fn is_value<T: Copy + PartialEq + Send + Sync + Unpin + Debug + UnwindSafe + RefUnwindSafe>() {}
+fn is_number<T: PartialOrd + Default + Display + FromStr<Err = Error>>() {}
+fn is_key<T: Eq + Hash + Display + FromStr<Err = Error>>() {}
 
 #[test]
 fn types_keep_their_traits() {
@@ -19,12 +20,12 @@ fn types_keep_their_traits() {
     fn is_clone<T: Clone>() {}
     fn is_copy_with_default<T: Copy + Default + Send + Sync + Debug>() {}
     fn is_eq<T: Eq>() {}
-    fn is_key<T: Eq + Hash + Display + FromStr<Err = Error>>() {}
 
     is_data::<Image>();
     is_data::<DisplayImage>();
     is_data::<Histograms>();
     is_data::<Error>();
+    is_data::<SaveOptions>();
     is_error::<Error>();
     is_shared::<Engine>();
     is_shared::<Gpu>();
@@ -55,8 +56,8 @@ fn types_keep_their_traits() {
 /// Each variant keeps its name and its number.
 macro_rules! assert_variants {
     ($choice:ident: $($variant:ident $name:literal),+) => {{
-        fn is_choice<T: Copy + Eq + Hash + Debug + Send + Sync>() {}
-        is_choice::<$choice>();
+        is_value::<$choice>();
+        is_key::<$choice>();
         for (number, (variant, name)) in [$(($choice::$variant, $name)),+].into_iter().enumerate() {
             assert_eq!(variant as usize, number, "{name}");
             assert_eq!(variant.to_string(), name);
@@ -87,10 +88,12 @@ fn choices_keep_their_names_and_numbers() {
 
 macro_rules! assert_number {
     ($number:ident, $range:expr, $default:literal) => {{
+        is_value::<$number>();
         is_number::<$number>();
         let range: RangeInclusive<f64> = $number::RANGE;
         assert_eq!(range, $range);
-        assert_eq!($number::default().get(), $default);
+        let default: f64 = $number::default().get();
+        assert_eq!(default, $default);
         assert_eq!($number::new($default).unwrap(), $number::default());
     }};
 }
@@ -105,16 +108,14 @@ fn numbers_keep_their_ranges_and_defaults() {
     assert_number!(WhitePoint, 0.01..=1e9, 4.0);
     assert_number!(Strength, 0.0..=1.0, 0.5);
     assert_number!(Quality, 1.0..=100.0, 90.0);
-    assert_eq!(
-        (Size::MAX_PIXELS, Size::MAX_SIDE),
-        (1_u64 << 30, 1_u32 << 20)
-    );
+    assert_eq!(Size::MAX_PIXELS, 1_u64 << 30);
+    assert_eq!(Size::MAX_SIDE, 1_u32 << 20);
 }
 
 #[test]
 fn functions_and_fields_keep_their_signatures() {
     type View = wgpu::TextureView;
-    type Path1 = &'static Path;
+    type FilePath = &'static Path;
 
     let _: fn(u32, u32) -> Result<Size> = Size::new;
     let _: [fn(Size) -> u32; 2] = [Size::width, Size::height];
@@ -123,20 +124,20 @@ fn functions_and_fields_keep_their_signatures() {
     let _: fn(Size, fn(u32, u32) -> [f32; 3]) -> Result<Image> = Image::from_fn;
     let _: fn(Size, Alpha, &[[f32; 4]]) -> Result<Image> = Image::from_rgba;
     let _: fn(Vec<u8>) -> Result<Image> = Image::from_bytes;
-    let _: fn(Path1) -> Result<Image> = Image::load;
-    let _: fn(Path1, &str) -> Result<Image> = Image::load_layer;
+    let _: fn(FilePath) -> Result<Image> = Image::load;
+    let _: fn(FilePath, &str) -> Result<Image> = Image::load_layer;
     let _: fn(&Image) -> Size = Image::size;
     let _: fn(&Image) -> Alpha = Image::alpha;
     let _: fn(&Image, u32, u32) -> Option<[f32; 4]> = Image::pixel;
     let _: fn(&Image) -> Option<[f32; 4]> = |image| image.pixels().next();
     let _: fn(&Image) -> Option<&str> = |image| image.layers().next();
-    let _: fn(&Image, Path1) -> Result<Saved> = Image::save;
-    let _: fn(&Image, Path1, SaveOptions) -> Result<Saved> = Image::save_with;
-    let _: fn(Path1) -> Option<Format> = Format::from_path;
+    let _: fn(&Image, FilePath) -> Result<Saved> = Image::save;
+    let _: fn(&Image, FilePath, SaveOptions) -> Result<Saved> = Image::save_with;
+    let _: fn(FilePath) -> Option<Format> = Format::from_path;
 
     let _: fn(&Image) -> Look = Look::for_image;
     let _: fn(Look, Operator) -> Look = Look::with_operator;
-    let _: fn(Path1) -> Result<Look> = Look::load;
+    let _: fn(FilePath) -> Result<Look> = Look::load;
     let _: fn(u8, u8) -> Result<Levels> = Levels::new;
     let _: [fn(Levels) -> u8; 2] = [Levels::black, Levels::white];
 
@@ -148,8 +149,8 @@ fn functions_and_fields_keep_their_signatures() {
     let _: fn(&DisplayImage) -> Size = DisplayImage::size;
     let _: fn(&DisplayImage) -> &[[u8; 4]] = DisplayImage::pixels;
     let _: fn(&DisplayImage) -> &Histograms = DisplayImage::histograms;
-    let _: fn(&DisplayImage, Path1) -> Result<()> = DisplayImage::save;
-    let _: fn(&DisplayImage, Path1, SaveOptions) -> Result<()> = DisplayImage::save_with;
+    let _: fn(&DisplayImage, FilePath) -> Result<()> = DisplayImage::save;
+    let _: fn(&DisplayImage, FilePath, SaveOptions) -> Result<()> = DisplayImage::save_with;
     let _: fn(&Histograms) -> [[u32; 256]; 2] = |both| [both.original, both.adjusted];
     let _: fn(&Image, &Image) -> Result<Difference> = Difference::between;
     let _: fn(&Difference) -> f64 = Difference::psnr;
@@ -179,7 +180,35 @@ fn functions_and_fields_keep_their_signatures() {
     let _: [f64; 2] = [difference.rmse, difference.relative_mse];
     let _: [u64; 2] = [difference.non_finite_a, difference.non_finite_b];
     let _: [u64; 2] = [difference.non_finite_mismatches, Saved::default().clamped];
+}
 
+/// Generic parameters cannot be named in a function pointer, so this passes any type they allow.
+#[allow(dead_code, reason = "compiling is the test")]
+fn generic_parameters_stay_as_wide(
+    path: impl AsRef<Path> + Copy,
+    bytes: impl Into<Vec<u8>>,
+    colour: impl Fn(u32, u32) -> [f32; 3] + Sync,
+    display: &DisplayImage,
+) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
+    let image = Image::from_fn(display.size(), colour)?;
+    Image::from_bytes(bytes)?;
+    Image::load(path)?;
+    Image::load_layer(path, "")?;
+    Look::load(path)?;
+    Format::from_path(path);
+    image.save(path)?;
+    image.save_with(path, SaveOptions::default())?;
+    display.save(path)?;
+    display.save_with(path, SaveOptions::default())?;
+    // The auto traits of an `impl Trait` are part of its signature too.
+    fn is_shared_value(_: impl Send + Sync) {}
+    is_shared_value(image.pixels());
+    is_shared_value(image.layers());
+    Ok(())
+}
+
+#[test]
+fn options_and_looks_keep_their_fields_and_defaults() {
     let options = SaveOptions::default();
     assert_eq!(options.format, None::<Format>);
     assert_eq!(options.depth, None::<Depth>);

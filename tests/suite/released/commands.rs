@@ -1,25 +1,10 @@
 //! Every released command, flag, choice and JSON key.
 
-use super::releases;
-use crate::support::Folder;
+use super::{releases, rows};
+use crate::support::{Folder, check_each};
+use hdrvis::Format;
 use serde_json::Value;
 use std::collections::BTreeSet;
-use std::path::Path;
-
-/// The rows of a table: a command line, and the words that it must still give.
-fn rows(table: &Path) -> Vec<(String, Vec<String>)> {
-    let text = std::fs::read_to_string(table).unwrap();
-    let mut rows = Vec::new();
-    for line in text.lines() {
-        let (command, words) = line.split_once('\t').unwrap();
-        rows.push((
-            command.to_owned(),
-            words.split(' ').map(String::from).collect(),
-        ));
-    }
-    assert!(!rows.is_empty());
-    rows
-}
 
 /// The flags in a help text, and each flag's choices as `--flag=choice`.
 fn flags_in(help: &str) -> BTreeSet<String> {
@@ -61,19 +46,17 @@ fn add_keys(value: &Value, prefix: &str, keys: &mut BTreeSet<String>) {
     }
 }
 
+/// Asserts that each command of each release's table still gives all of its words.
 fn assert_all_found(table: &str, find: impl Fn(&Folder, &str) -> BTreeSet<String>) {
-    let mut missing = Vec::new();
-    for release in releases() {
-        let folder = Folder::new();
-        std::fs::copy(release.join("input.hdr"), folder.join("input.hdr")).unwrap();
-        for (command, words) in rows(&release.join(table)) {
+    check_each(releases(), |release| {
+        let folder = Folder::with_files_of(&release);
+        check_each(rows(&release.join(table)), |(command, words)| {
             let found = find(&folder, &command);
-            for word in words.iter().filter(|word| !found.contains(*word)) {
-                missing.push(format!("hdrvis {command}: {word}"));
-            }
-        }
-    }
-    assert!(missing.is_empty(), "{missing:#?}");
+            let words = words.split(' ');
+            let missing: Vec<_> = words.filter(|word| !found.contains(*word)).collect();
+            assert!(missing.is_empty(), "missing: {missing:?}");
+        });
+    });
 }
 
 #[test]
@@ -94,16 +77,58 @@ fn every_json_key_is_still_given() {
 
 #[test]
 fn every_generator_still_runs() {
-    for what in [
-        "bash",
-        "zsh",
-        "fish",
-        "elvish",
-        "powershell",
-        "man",
-        "desktop",
-    ] {
-        let text = Folder::new().succeed(&format!("generate {what}")).text();
-        assert!(text.contains("hdrvis"), "{what}");
-    }
+    let kinds = "bash zsh fish elvish powershell man desktop";
+    check_each(kinds.split(' '), |kind| {
+        let text = Folder::new().succeed(&format!("generate {kind}")).text();
+        assert!(text.contains("hdrvis"));
+    });
+}
+
+#[test]
+fn every_extension_keeps_its_format() {
+    let cases = [
+        (Format::Exr, "exr sxr mxr"),
+        (Format::Radiance, "hdr pic rgbe xyze radiance"),
+        (Format::Hdf, "hdf"),
+        (Format::Pfm, "pfm phm"),
+        (Format::Tiff, "tiff tif"),
+        (Format::Png, "png"),
+        (Format::Jpeg, "jpeg jpg jpe"),
+        (Format::Bmp, "bmp"),
+        (Format::Ppm, "ppm pgm pnm"),
+    ];
+    let folder = Folder::with_picture(16, 8);
+    check_each(cases, |(format, extensions)| {
+        check_each(extensions.split(' '), |extension| {
+            assert_eq!(Format::from_path(format!("a.{extension}")), Some(format));
+            folder.succeed(&format!("convert in.hdr -o out --format {extension}"));
+            let info = folder.succeed("info out --json").json();
+            assert_eq!(info["format"], format.to_string());
+        });
+    });
+}
+
+#[test]
+fn values_that_help_lists_only_in_prose_are_still_taken() {
+    let folder = Folder::with_picture(16, 8);
+    folder.succeed("convert in.hdr -o dark.png --exposure -2");
+    folder.succeed("convert in.hdr -o bright.png");
+    let merge = "merge dark.png bright.png -o a.exr";
+    let relight = "relight in.hdr -o a.exr --size 4x4 --samples 1";
+    let cases = [
+        ("convert in.hdr -o a.tif", "--depth 8"),
+        ("convert in.hdr -o a.tif", "--depth 16"),
+        ("convert in.hdr -o a.tif", "--depth 32"),
+        ("convert in.hdr -o a.png", "--exposure auto --levels auto"),
+        ("convert in.hdr -o a.png", "--operator ACES"),
+        ("convert in.hdr -o a.png", "--encode rgbm --range 100"),
+        (merge, "--times 1/4,1 --response srgb"),
+        (merge, "--times 0.25,1 --response linear"),
+        (merge, "--stops -2,0 --response srgb --deghost --absolute"),
+        (relight, "--objects diffuse,glossy,mirror,glass"),
+        (relight, "--objects none --no-ground --albedo 0.5 --seed 3"),
+    ];
+    check_each(cases, |(command, flags)| {
+        folder.succeed(&format!("{command} {flags}"));
+    });
 }

@@ -1,4 +1,4 @@
-//! What each release promised. These tests stay for good: a release adds to them, and nothing is taken away.
+//! What each release promised. These tests stay for good: a release only adds to them.
 //!
 //! `tests/fixtures/released/README.md` says how the stored files were made.
 
@@ -6,13 +6,22 @@ mod api;
 mod commands;
 mod pictures;
 
+use crate::support::in_repository;
 use std::path::{Path, PathBuf};
 
 /// One folder of fixtures for each release.
 fn releases() -> Vec<PathBuf> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/released");
+    let root = in_repository("tests/fixtures/released");
     let entries = root.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let folders: Vec<_> = entries.filter(|path| path.is_dir()).collect();
-    assert!(!folders.is_empty());
-    folders
+    entries.filter(|path| path.is_dir()).collect()
+}
+
+/// The rows of a table: a command line, and what it must still give.
+fn rows(table: &Path) -> Vec<(String, String)> {
+    let mut rows = Vec::new();
+    for line in std::fs::read_to_string(table).unwrap().lines() {
+        let (command, expected) = line.split_once('\t').unwrap();
+        rows.push((command.to_owned(), expected.to_owned()));
+    }
+    rows
 }

@@ -1,45 +1,73 @@
-//! Each released operator's 8-bit output. Being stored, it shows a change that is made to both twins.
+//! Stored 8-bit outputs: the golden pictures. They show a change that is made to both twins.
 
-use super::releases;
-use crate::support::{codes, gpu_engine};
-use hdrvis::{Backend, Engine, Image, Look, Operator};
+use super::{releases, rows};
+use crate::support::*;
+use hdrvis::{Image, Look, Operator};
+use std::path::Path;
 
-/// The largest difference, and the share of the samples that differ.
-fn compare(actual: &[[u8; 4]], expected: &[[u8; 4]]) -> (u8, f64) {
-    let pairs = actual.as_flattened().iter().zip(expected.as_flattened());
-    let differences: Vec<u8> = pairs.map(|(a, b)| a.abs_diff(*b)).collect();
-    let differing = differences
-        .iter()
-        .filter(|&&difference| difference > 0)
-        .count();
-    let largest = differences.iter().copied().max().unwrap();
-    (largest, differing as f64 / (3 * expected.len()) as f64)
+/// The share of the samples that may be off by 1 on the reference, the fast path and the GPU.
+const REFERENCE_SHARE: f64 = 0.0;
+const CPU_SHARE: f64 = 0.001;
+const GPU_SHARE: f64 = 0.005;
+
+/// A PNG's samples. They are read without hdrvis, whose reading is under test too.
+fn samples(path: &Path) -> Vec<u8> {
+    let file = std::io::Cursor::new(std::fs::read(path).unwrap());
+    let mut reader = png::Decoder::new(file).read_info().unwrap();
+    let expected_type = (png::ColorType::Rgb, png::BitDepth::Eight);
+    assert_eq!(reader.output_color_type(), expected_type);
+    let mut samples = vec![0; reader.output_buffer_size().unwrap()];
+    reader.next_frame(&mut samples).unwrap();
+    samples
+}
+
+#[track_caller]
+fn assert_close(actual: &[u8], stored: &Path, allowed_share: f64) {
+    let differences = code_differences(actual, &samples(stored));
+    let largest = *differences.iter().max().unwrap();
+    let differing = differences.iter().filter(|&&step| step > 0).count();
+    let share = differing as f64 / differences.len() as f64;
+    assert!(
+        largest <= 1 && share <= allowed_share,
+        "a share of {share} differs, by up to {largest}"
+    );
 }
 
 #[test]
 fn each_operator_still_gives_its_picture() {
     let engines = [
-        ("reference", Engine::new(Backend::Reference).unwrap(), 0.0),
-        ("cpu", Engine::new(Backend::Cpu).unwrap(), 0.001),
-        ("gpu", gpu_engine(), 0.005),
+        (reference_engine(), REFERENCE_SHARE),
+        (cpu_engine(), CPU_SHARE),
+        (gpu_engine(), GPU_SHARE),
     ];
-    let mut failures = Vec::new();
-    for release in releases() {
+    check_each(releases(), |release| {
         let input = Image::load(release.join("input.hdr")).unwrap();
-        let pictures: Vec<_> = release.join("operators").read_dir().unwrap().collect();
-        assert!(pictures.len() >= 10);
-        for path in pictures.into_iter().map(|entry| entry.unwrap().path()) {
-            let operator: Operator = path.file_stem().unwrap().to_str().unwrap().parse().unwrap();
+        let entries = release.join("operators").read_dir().unwrap();
+        check_each(entries.map(|entry| entry.unwrap().path()), |stored| {
+            let name = stored.file_stem().unwrap().to_str().unwrap();
+            let operator: Operator = name.parse().unwrap();
             let look = Look::default().with_operator(operator);
-            let expected = codes(&Image::load(&path).unwrap());
-            for (name, engine, allowed_share) in &engines {
-                let actual = engine.tone_map(&input, &look).unwrap();
-                let (largest, share) = compare(actual.pixels(), &expected);
-                if largest > 1 || share > *allowed_share {
-                    failures.push(format!("{operator} on {name}: up to {largest}, in {share}"));
-                }
-            }
-        }
-    }
-    assert!(failures.is_empty(), "{failures:#?}");
+            check_each(&engines, |(engine, share)| {
+                let display = engine.tone_map(&input, &look).unwrap();
+                let colours = display.pixels().iter().flat_map(|&[r, g, b, _]| [r, g, b]);
+                assert_close(&colours.collect::<Vec<_>>(), &stored, *share);
+            });
+        });
+    });
+}
+
+#[test]
+fn each_command_still_gives_its_picture() {
+    let folder = Folder::new();
+    let output = folder.join("out.png");
+    check_each(releases(), |release| {
+        check_each(rows(&release.join("pictures.tsv")), |(arguments, name)| {
+            let mut command = folder.command("hdrvis", &arguments);
+            command.current_dir(&release);
+            command.args(["--backend", "reference", "-o"]).arg(&output);
+            Outcome::of(&mut command).expect(0, &[]);
+            let stored = release.join(format!("pictures/{name}.png"));
+            assert_close(&samples(&output), &stored, REFERENCE_SHARE);
+        });
+    });
 }

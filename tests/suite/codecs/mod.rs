@@ -1,0 +1,14 @@
+//! Files as other programs write them, built here byte by byte, and what each format keeps.
+
+mod jpeg;
+mod netpbm;
+mod radiance;
+mod round_trips;
+
+use hdrvis::Image;
+
+/// Reads the file that a text header and binary data make.
+#[track_caller]
+fn decoded(header: &str, data: &[u8]) -> Image {
+    Image::from_bytes([header.as_bytes(), data].concat()).unwrap()
+}

@@ -1,0 +1,8 @@
+//! Each command, as a user runs it.
+
+mod bench;
+mod convert;
+mod generate;
+mod measure;
+mod merge;
+mod remap;

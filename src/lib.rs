@@ -85,16 +85,15 @@ pub mod fuzzing;
 
 pub use analysis::difference::{Difference, ErrorMap};
 pub use base::Size;
+pub use colour::InputSpace;
 pub use convert::{Backend, DisplayImage, Engine};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{ExrCompression, Format, Quality, SaveOptions, Saved};
 pub use gpu::{Gpu, GpuImage};
 pub use image::metadata::Depth;
-pub use image::{Alpha, Image};
-pub use look::{
-    Bias, Channel, DisplayMax, Gamma, Key, Levels, Look, Operator, Quantize, Stops, Strength,
-    Transfer, WhitePoint,
-};
+pub use image::{Alpha, Image, Sample};
+pub use look::parameter_types::*;
+pub use look::{Channel, Gamma, Levels, Look, Operator, Quantize, Stops, Transfer};
 pub use present::Compositor;
 pub use tone::levels::Histograms;
 #[cfg(feature = "viewer")]

@@ -59,6 +59,12 @@ macro_rules! choices {
             $(#[doc = $help] $(#[$default])? $variant,)+
         }
 
+        impl $choice {
+            /// Every variant. Later versions may append more.
+            #[allow(dead_code, reason = "users of the library list the public choices")]
+            pub const ALL: &'static [Self] = &[$(Self::$variant),+];
+        }
+
         impl $crate::base::Choice for $choice {
             const TABLE: &'static [$crate::base::ChoiceRow<Self>] = &[
                 $($crate::base::ChoiceRow { value: Self::$variant, name: $name, help: $help },)+

@@ -3,6 +3,7 @@
 mod bounded;
 mod choice;
 mod memory;
+mod rect;
 mod simd;
 mod size;
 pub(crate) mod text;
@@ -10,6 +11,7 @@ pub(crate) mod text;
 pub(crate) use bounded::{Bounded, bounded};
 pub(crate) use choice::{Choice, ChoiceRow, choices};
 pub(crate) use memory::{require_memory, zeroed};
+pub(crate) use rect::Rect;
 pub(crate) use simd::Simd;
 pub use size::Size;
 

@@ -33,6 +33,8 @@ impl Level {
                 .chunks_exact(channels)
                 .map(|pixel| (pixel[place] >> 8) as u8)
                 .collect(),
+            // `Bracket::load` refuses these.
+            Samples::U32(_) | Samples::F32(_) => vec![0; size.pixels()],
         };
         let full = Self { size, green };
         std::iter::successors(Some(full), |level| {

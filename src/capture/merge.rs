@@ -151,6 +151,8 @@ impl<'a> Merge<'a> {
             match &frame.image.samples {
                 Samples::U8(samples) => gather_frame(frame, y, samples, 257, columns),
                 Samples::U16(samples) => gather_frame(frame, y, samples, 1, columns),
+                // `Bracket::load` refuses these.
+                Samples::U32(_) | Samples::F32(_) => {}
             }
         }
     }

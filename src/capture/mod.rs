@@ -84,7 +84,9 @@ impl Bracket {
         }
         let loaded = AtomicU32::new(0);
         let load = |path: &PathBuf| {
-            let Decoded::Raster(image) = formats::open(path, &ReadOptions::default())? else {
+            let Decoded::Raster(image @ Raster { bits: ..=16, .. }) =
+                formats::open(path, &ReadOptions::default())?
+            else {
                 return Err(Error::invalid(
                     "this is a high-range picture already; frames are 8- or 16-bit JPEG, PNG or TIFF",
                 )

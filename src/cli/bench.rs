@@ -1,6 +1,7 @@
 //! `hdrvis bench`
 
-use super::flags::{BackendFlag, LayerFlag, LookFlags};
+use super::flags::{BackendFlag, LayerFlag};
+use super::look_flags::LookFlags;
 use super::{adapters, console};
 use crate::convert::Backend;
 use crate::convert::benchmark::{self, Report};

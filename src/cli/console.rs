@@ -39,6 +39,14 @@ pub(super) fn note(message: impl Display) {
     writeln!(std::io::stderr(), "hdrvis: {message}").ok();
 }
 
+/// Prints a warning about a file.
+pub(super) fn warn(path: &std::path::Path, warning: &str) {
+    note(crate::base::text::printable(&format!(
+        "warning: {}: {warning}",
+        path.display()
+    )));
+}
+
 /// Drawn only on a terminal, and cleared when it is dropped.
 pub(super) fn bar(what: &'static str, length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg:10} {bar:40} {percent:>3}%  {eta} left")

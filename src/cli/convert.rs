@@ -1,10 +1,11 @@
 //! `hdrvis convert`
 
 use super::batch;
-use super::flags::{LayerFlag, Writer, WriterFlags, choice, require_display, warn_of_clamping};
+use super::flags::{LayerFlag, choice};
+use super::writer::{Writer, WriterFlags, require_display, warn_of_clamping};
 use crate::convert::strips::Source;
 use crate::error::{Error, InFile, Result};
-use crate::formats::output::Target;
+use crate::formats::Target;
 use crate::formats::rgbm::{self, Packing, Range};
 use crate::formats::{self, Decoded, Format, atomic, is_standard_stream};
 use crate::image::metadata::Depth;
@@ -17,27 +18,6 @@ const EXAMPLES: &str = "Examples:
   hdrvis convert sky.hdr -o sky.png --exposure -1.5 --operator agx
   hdrvis convert sky.hdr -o sky.exr
   hdrvis convert renders -o 'previews/{stem}.jpg' --exposure auto";
-
-const LOOK_FLAGS: [&str; 18] = [
-    "operator",
-    "transfer",
-    "gamma",
-    "quantize",
-    "black",
-    "white",
-    "levels",
-    "channel",
-    "bias",
-    "display_max",
-    "key",
-    "white_point",
-    "strength",
-    "look",
-    "histogram",
-    "overlay",
-    "save_look",
-    "keep_alpha",
-];
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -69,7 +49,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     skip_existing: bool,
     /// Pack the linear values into 8-bit PNG, for an engine without float textures
-    #[arg(long, value_name = "PACKING", value_parser = choice::<Packing>(), ignore_case = true, conflicts_with_all = LOOK_FLAGS)]
+    #[arg(long, value_name = "PACKING", value_parser = choice::<Packing>(), ignore_case = true, conflicts_with_all = ["histogram", "overlay", "save_look", "keep_alpha"])]
     encode: Option<Packing>,
     /// The largest value that --encode keeps [default: the picture's largest]
     #[arg(long, value_name = "MAX", requires = "encode")]
@@ -121,6 +101,13 @@ impl Arguments {
             .try_for_each(|flag| require_display(target, flag.0))?;
         if (self.overlay || self.encode.is_some()) && target.options.depth == Some(Depth::Sixteen) {
             return Err(Error::usage("--overlay and --encode write 8 bits, not 16"));
+        }
+        if self.encode.is_some()
+            && let Some(flag) = self.writing.display_only().first()
+        {
+            return Err(Error::usage(format!(
+                "--encode packs the linear values, so it cannot be used with --{flag}"
+            )));
         }
         if self.encode.is_some() && target.format != Format::Png {
             return Err(Error::usage("--encode writes PNG").in_file(target.path));
@@ -177,10 +164,13 @@ impl Arguments {
         };
         let name = formats::input_name(input);
         match decoded {
-            Decoded::Rows(reader) => self.write(writer, Source::Streamed(Box::new(reader)), input),
+            Decoded::Rows(reader) => {
+                self.layer.options().report(&name, &reader.spec.metadata);
+                self.write(writer, Source::Streamed(Box::new(reader)), input)
+            }
             whole => self.write(
                 writer,
-                Source::Whole(&whole.into_image().in_file(&name)?),
+                Source::Whole(&whole.finish(&name, &self.layer.options())?),
                 input,
             ),
         }

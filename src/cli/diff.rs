@@ -2,7 +2,8 @@
 
 use super::batch::refuse_clashes;
 use super::console::{self, json_number};
-use super::flags::{LayerFlag, WriterFlags, choice};
+use super::flags::{LayerFlag, choice};
+use super::writer::WriterFlags;
 use crate::analysis::difference::{Difference, ErrorMap};
 use crate::base::choices;
 use crate::base::text::{file_name, significant};

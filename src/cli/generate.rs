@@ -2,6 +2,7 @@
 
 use super::console;
 use crate::error::{Error, Result};
+use crate::formats::Format;
 use clap::CommandFactory;
 
 #[derive(clap::Args)]
@@ -45,12 +46,21 @@ fn man_page(mut command: clap::Command, out: &mut Vec<u8>) -> std::io::Result<()
     Ok(())
 }
 
+/// The Linux desktop entry, with the MIME types of every format.
+fn desktop_entry() -> String {
+    let types = Format::ALL
+        .iter()
+        .flat_map(|format| format.codec().mime_types);
+    let types: String = types.flat_map(|name| [name, ";"]).collect();
+    include_str!("hdrvis.desktop").replace("{mime types}", &types)
+}
+
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let (mut command, mut text) = (super::Arguments::command(), Vec::new());
         match self.what.as_str() {
             "man" => man_page(command, &mut text)?,
-            "desktop" => text.extend(include_bytes!("hdrvis.desktop")),
+            "desktop" => text.extend(desktop_entry().bytes()),
             shell => clap_complete::generate(
                 shell
                     .parse::<clap_complete::Shell>()

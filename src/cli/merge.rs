@@ -2,7 +2,7 @@
 
 use super::batch::{expand, refuse_clashes};
 use super::console;
-use super::flags::{PictureOutput, Writer};
+use super::writer::{PictureOutput, Writer};
 use crate::base::text::{file_name, significant};
 use crate::capture::exposure::{Exposures, parse_positive};
 use crate::capture::merge::Merge;
@@ -142,7 +142,7 @@ fn smallest_encoding(writer: &Writer<'_>, brightest: f32) -> PixelFormat {
         Format::Exr if options.depth != Some(Depth::ThirtyTwo) && brightest < 65000.0 => {
             PixelFormat::Half
         }
-        Format::Radiance | Format::Hdf if !options.xyze => PixelFormat::Radiance,
+        Format::Radiance | Format::Hdf if options.extension != "xyze" => PixelFormat::Radiance,
         _ => PixelFormat::Float,
     }
 }

@@ -7,12 +7,15 @@ mod console;
 mod convert;
 mod diff;
 mod flags;
+mod format_flags;
 mod generate;
 mod info;
+mod look_flags;
 mod merge;
 mod relight;
 mod remap;
 mod view;
+mod writer;
 
 use crate::error::{ErrorKind, Result};
 use clap::{Parser, Subcommand};

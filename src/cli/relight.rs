@@ -1,8 +1,9 @@
 //! `hdrvis relight`
 
 use super::console;
-use super::flags::{PictureOutput, some_choices};
+use super::flags::some_choices;
 use super::remap::{EnvironmentInput, ViewFlags, remap};
+use super::writer::PictureOutput;
 use crate::environment::Lighting;
 use crate::environment::relight::relight;
 use crate::environment::remap::Remap;

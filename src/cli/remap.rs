@@ -2,7 +2,8 @@
 
 use super::batch::refuse_clashes;
 use super::console;
-use super::flags::{LayerFlag, PictureOutput, Writer, choice, some_choices};
+use super::flags::{LayerFlag, choice, some_choices};
+use super::writer::{PictureOutput, Writer};
 use crate::base::Size;
 use crate::convert::strips::Source;
 use crate::environment::faces;

@@ -1,6 +1,7 @@
 //! `hdrvis view`
 
-use super::flags::{LayerFlag, LookFlags};
+use super::flags::LayerFlag;
+use super::look_flags::LookFlags;
 use crate::error::{Error, Result};
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;

@@ -1,5 +1,25 @@
-//! What numbers mean as colours: primaries and transfer functions.
+//! What numbers mean as colours: primaries, transfer functions, and the tags that name them.
+//!
+//! A decoder reports a [`ColourTag`]. That resolves to a [`Decoding`], which makes the samples
+//! linear. The picture then keeps its primaries, as a [`ColourSpace`].
 
+mod cicp;
+mod encoding;
+pub(crate) mod gain_map;
+pub(crate) mod icc;
+mod luminance;
 mod primaries;
+mod space;
+mod tag;
+mod transfer;
 
-pub(crate) use primaries::*;
+pub(crate) use cicp::Cicp;
+pub(crate) use encoding::Encoding;
+pub use encoding::InputSpace;
+pub(crate) use luminance::{HUGE, LUMINANCE, displayable, displayable_colour, luminance};
+pub(crate) use primaries::{Primaries, RADIANCE_TO_XYZ, XYZ_TO_RADIANCE};
+pub(crate) use space::{ColourSpace, Grading, Origin};
+pub(crate) use tag::{ColourModel, ColourTag, Decoding};
+pub(crate) use transfer::{
+    Eotf, PQ_PEAK_NITS, SDR_WHITE_NITS, linear_to_pq, linear_to_srgb, pq_to_linear, srgb_to_linear,
+};

@@ -5,7 +5,7 @@ use super::engine::overlay_cards;
 use super::mapper::{ToneMapper, ToneRequest};
 use super::strips::Source;
 use crate::error::Result;
-use crate::formats::output::{Saved, Target};
+use crate::formats::{Saved, Target};
 use crate::image::metadata::Depth;
 use crate::image::{Image, ImageSpec, PixelFormat};
 use crate::look::{Look, LookSettings, Stops};
@@ -82,7 +82,8 @@ impl Conversion {
             Some(_) => (false, Some(Depth::Eight)),
             None => (alpha_use != AlphaUse::Opaque, spec.metadata.display_depth),
         };
-        let layout = target.display_layout(spec.size, has_alpha, depth)?;
+        let file = target.display_file(spec.size, has_alpha, depth)?;
+        let layout = &file.layout;
         if !layout.has_alpha {
             alpha_use = AlphaUse::Opaque;
         }
@@ -90,7 +91,7 @@ impl Conversion {
         let request = ToneRequest {
             look,
             alpha_use,
-            is_deep: layout.is_deep,
+            is_deep: layout.sample_bytes() == 2,
             is_counted: self.wants_histograms,
         };
         let (pixels, histograms) = match (self.overlay, &mut subject) {
@@ -101,10 +102,10 @@ impl Conversion {
             (None, ToneMapper::Gpu(_)) => subject.tone_map(request)?,
             (None, ToneMapper::Cpu(subject)) => {
                 let mut histograms = None;
-                target.write_display(&layout, &mut |sink| {
+                file.write_strips(&mut |sink| {
                     histograms = Some(subject.tone_strips(
                         request,
-                        |rgba, encoded| layout.encode_strip(rgba, encoded),
+                        |rgba, encoded| file.encode_strip(rgba, encoded),
                         sink,
                     )?);
                     Ok(())
@@ -116,7 +117,7 @@ impl Conversion {
                 });
             }
         };
-        target.write_pixels(&layout, bytemuck::cast_slice(&pixels))?;
+        file.write_pixels(bytemuck::cast_slice(&pixels))?;
         Ok(Converted {
             look,
             histograms: Some(histograms),

@@ -7,7 +7,7 @@ use crate::base::Size;
 use crate::base::choices;
 use crate::error::Result;
 use crate::formats::SaveOptions;
-use crate::formats::output::Target;
+use crate::formats::Target;
 use crate::gpu::Gpu;
 use crate::image::Image;
 use crate::image::metadata::Depth;
@@ -93,8 +93,10 @@ impl Engine {
             is_deep: false,
             is_counted: true,
         };
-        let (words, histograms) = self.tone_mapper(Source::Whole(image))?.tone_map(request)?;
+        let mut mapper = self.tone_mapper(Source::Whole(image))?;
+        let (words, histograms) = mapper.tone_map(request)?;
         Ok(DisplayImage {
+            computed_by: mapper.computed_by(look),
             size: image.size(),
             has_alpha: alpha_use != AlphaUse::Opaque,
             words,
@@ -104,10 +106,11 @@ impl Engine {
 
     /// What the render pass composites: the opaque picture, its histograms, and a legend if the operator has one.
     pub fn overlay(&self, image: &Image, look: &Look) -> Result<DisplayImage> {
-        let (words, histograms) = self
-            .tone_mapper(Source::Whole(image))?
-            .overlay(*look, &overlay_cards(image.size(), look, None))?;
+        let mut mapper = self.tone_mapper(Source::Whole(image))?;
+        let (words, histograms) =
+            mapper.overlay(*look, &overlay_cards(image.size(), look, None))?;
         Ok(DisplayImage {
+            computed_by: mapper.computed_by(look),
             size: image.size(),
             has_alpha: false,
             words,
@@ -145,6 +148,7 @@ pub(super) fn overlay_cards(size: Size, look: &Look, nits_per_unit: Option<f64>)
 pub struct DisplayImage {
     size: Size,
     has_alpha: bool,
+    computed_by: Backend,
     words: Vec<u32>,
     histograms: Histograms,
 }
@@ -166,6 +170,11 @@ impl DisplayImage {
         bytemuck::cast_slice(&self.words)
     }
 
+    /// The path that really ran. The fast one leaves small pictures and some looks to the reference.
+    pub fn computed_by(&self) -> Backend {
+        self.computed_by
+    }
+
     /// The intensities before and after levels.
     pub fn histograms(&self) -> &Histograms {
         &self.histograms
@@ -178,18 +187,9 @@ impl DisplayImage {
 
     /// As [`DisplayImage::save`], with options. The depth is always 8.
     pub fn save_with(&self, path: impl AsRef<Path>, options: SaveOptions) -> Result<()> {
-        let format = Target::new(path.as_ref(), options)?.format;
-        let target = Target {
-            path: path.as_ref(),
-            format,
-            options: SaveOptions {
-                depth: Some(Depth::Eight),
-                ..options
-            },
-        };
-        target.write_pixels(
-            &target.display_layout(self.size, self.has_alpha, None)?,
-            bytemuck::cast_slice(&self.words),
-        )
+        let mut target = Target::new(path.as_ref(), options)?;
+        target.options.depth = Some(Depth::Eight);
+        let file = target.display_file(self.size, self.has_alpha, None)?;
+        file.write_pixels(bytemuck::cast_slice(&self.words))
     }
 }

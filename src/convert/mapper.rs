@@ -33,6 +33,21 @@ impl ToneMapper<'_> {
         }
     }
 
+    pub fn computed_by(&self, look: &Look) -> super::Backend {
+        let Self::Cpu(mapper) = self else {
+            return super::Backend::Gpu;
+        };
+        let plan = TonePlan::new(*look, AlphaUse::Opaque, &Statistics::default());
+        let is_fast = mapper.is_fast
+            && self.spec().size.pixels() >= FastTone::WORTHWHILE_PIXELS
+            && FastTone::new(&plan, self.spec().pixel_format, Simd::detect()).is_some();
+        if is_fast {
+            super::Backend::Cpu
+        } else {
+            super::Backend::Reference
+        }
+    }
+
     /// The look that the settings give for this picture, with the automatic values measured.
     pub fn resolve(&mut self, settings: &LookSettings, alpha_use: AlphaUse) -> Result<Look> {
         let mut look = settings.apply(Look::for_spec(self.spec()))?;

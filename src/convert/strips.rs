@@ -1,8 +1,8 @@
 //! Working through a picture in strips: reading, computing and writing overlap, in bounded memory.
 
 use crate::error::Result;
-use crate::formats::output::strip_rows;
-use crate::formats::row_reader::RowReader;
+use crate::formats::RowReader;
+use crate::formats::display::strip_rows;
 use crate::image::{Image, ImageSpec, Rows};
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};

@@ -60,13 +60,13 @@ pub(crate) fn face(strip: &Image, index: usize) -> Result<Image> {
         .rows(index as u32 * side..(index as u32 + 1) * side)
         .words
         .to_vec();
-    Ok(Image {
-        spec: ImageSpec {
+    Ok(Image::from_words(
+        ImageSpec {
             size: Size::new(side, side)?,
             ..strip.spec.clone()
         },
         words,
-    })
+    ))
 }
 
 /// Six paths in the order of [`NAMES`]: by their names where each has one, as after `sky_*.exr`, else as given.

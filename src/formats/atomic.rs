@@ -1,13 +1,16 @@
-//! Writing a file beside its target and renaming it, so that a failure leaves an older file whole.
+//! Writing a file beside its target and renaming it, so that a failure leaves an older one whole.
 
-use super::input::SPOOL_IN_MEMORY;
-use super::is_standard_stream;
+use super::standard_stream::{SPOOL_IN_MEMORY, is_standard_stream};
 use crate::error::{Error, InFile, Result};
 use std::fs;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+/// As many links as Linux follows before it gives up.
+const MAX_LINKS: usize = 40;
+
+/// What a writer writes to.
 pub(crate) trait WriteSeek: Write + Seek {}
 impl<T: Write + Seek> WriteSeek for T {}
 
@@ -18,13 +21,14 @@ pub(crate) enum Access {
     Seeking,
 }
 
+/// The temporary files that are being written.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes the temporary files and exits. The lock stays held, so no thread can start another meanwhile.
+/// Removes the temporary files and exits. The lock stays held, so no thread can start another.
 pub(crate) fn abandon_and_exit(status: i32) -> ! {
     let paths = unfinished();
     for path in paths.iter() {
@@ -33,10 +37,13 @@ pub(crate) fn abandon_and_exit(status: i32) -> ! {
     std::process::exit(status)
 }
 
+/// Writes a whole file, as [`write`] does.
 pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     write(path, Access::Sequential, |out| Ok(out.write_all(bytes)?))
 }
 
+/// Lets `fill` write a file, which appears under its name only once it is complete.
+///
 /// The path `-` is stdout. Pipes and devices are written in place.
 pub(crate) fn write<T>(
     path: &Path,
@@ -62,13 +69,26 @@ pub(crate) fn write<T>(
     written.in_file(path)
 }
 
+/// The file that a path leads to, whether or not it exists yet. A link thus stays a link.
+fn behind_links(path: &Path) -> Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let Ok(destination) = fs::read_link(&path) else {
+            return Ok(path);
+        };
+        path.pop();
+        path.push(destination);
+    }
+    Err(Error::invalid("this is a loop of symbolic links"))
+}
+
+/// Writes a temporary file and renames it. `permissions` are those of the older file, if any.
 fn replace<T>(
     path: &Path,
     permissions: Option<fs::Permissions>,
     fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>,
 ) -> Result<T> {
-    // A link stays a link: the file behind it is replaced.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let target = behind_links(path)?;
     let folder = target
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty())
@@ -85,6 +105,8 @@ fn replace<T>(
     let outcome = fill_buffered(file.as_file(), fill).and_then(|value| {
         if let Some(permissions) = permissions {
             file.as_file().set_permissions(permissions).ok();
+            // Otherwise the rename could reach the disk first, and a power cut would lose both files.
+            file.as_file().sync_data()?;
         }
         file.persist(&target).map_err(|failure| failure.error)?;
         Ok(value)
@@ -103,7 +125,10 @@ fn fill_buffered<T>(
     };
     let outcome = fill(&mut out);
     out.flush().ok();
-    out.failure.map_or(outcome, Err)
+    match out.failure {
+        Some(failure) => Err(failure),
+        None => outcome,
+    }
 }
 
 fn write_stream<T>(
@@ -122,6 +147,7 @@ fn write_stream<T>(
     Ok(value)
 }
 
+/// A pipe, for a writer that never seeks.
 struct Unseekable<W>(W);
 
 impl<W: Write> Write for Unseekable<W> {
@@ -140,7 +166,7 @@ impl<W> Seek for Unseekable<W> {
     }
 }
 
-/// Keeps the first failure to itself.
+/// A writer that keeps the first failure to itself.
 ///
 /// Encoders drop write errors in their destructors, or unwrap them. So they are never shown one:
 /// after a failure their output goes nowhere, and the failure is reported when they are done.

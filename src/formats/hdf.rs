@@ -1,41 +1,50 @@
-//! HDF: the letters `HDF`, width and height as little-endian u32, then RGBE pixels from the top row down.
+//! HDF: the letters `HDF`, width and height as little-endian u32, then RGBE pixels, top row first.
 
-use super::input::Input;
-use super::row_reader::RowReader;
 use crate::base::Size;
 use crate::error::Result;
+use crate::formats::atomic::{Access, WriteSeek};
+use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWriter};
+use crate::formats::input::Input;
+use crate::formats::options::{Saved, WriteOptions};
+use crate::formats::row_reader::RowReader;
+use crate::image::metadata::Depth;
 use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
-use std::io::Write;
 
-pub(super) fn open(mut input: Input) -> Result<RowReader> {
-    input.read_array::<3>()?;
-    let size = Size::new(
-        u32::from_le_bytes(input.read_array()?),
-        u32::from_le_bytes(input.read_array()?),
-    )?;
+const SIGNATURE: &[u8; 3] = b"HDF";
+
+pub(super) static CODEC: Codec = Codec {
+    extensions: &["hdf"],
+    mime_types: &[],
+    sniff: |head| head.starts_with(SIGNATURE),
+    read: |input, _| open(input).map(Decoded::Rows),
+    linear: Some(LinearWriter {
+        depths: &[Depth::ThirtyTwo],
+        access: Access::Sequential,
+        alpha: AlphaHandling::OverBlack,
+        keeps_primaries: |_, _| false,
+        write,
+    }),
+    display: None,
+};
+
+fn open(mut input: Input) -> Result<RowReader> {
+    let _signature: [u8; 3] = input.read_array()?;
+    let width = u32::from_le_bytes(input.read_array()?);
+    let height = u32::from_le_bytes(input.read_array()?);
+    let size = Size::new(width, height)?;
     size.require_bytes(size.pixels() as u64 * 4, input.remaining()?)?;
-    let spec = ImageSpec {
-        metadata: FileMetadata::with_channels("RGB"),
-        ..ImageSpec::new(size, PixelFormat::Hdf)
-    };
+    let mut spec = ImageSpec::new(size, PixelFormat::Hdf);
+    spec.metadata = FileMetadata::with_channels("RGB");
     RowReader::new(spec, input, None)
 }
 
-pub(super) fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
+fn write(image: &Image, _: &WriteOptions, out: &mut dyn WriteSeek) -> Result<Saved> {
     let size = image.size();
-    out.write_all(
-        &[
-            &b"HDF"[..],
-            &size.width().to_le_bytes(),
-            &size.height().to_le_bytes(),
-        ]
-        .concat(),
-    )?;
+    out.write_all(SIGNATURE)?;
+    out.write_all(&size.width().to_le_bytes())?;
+    out.write_all(&size.height().to_le_bytes())?;
     for row in image.rows(0..size.height()).each() {
-        out.write_all(bytemuck::cast_slice(&super::radiance::pack_row(
-            row,
-            PixelFormat::Hdf,
-        )))?;
+        out.write_all(bytemuck::cast_slice(&row.repacked(PixelFormat::Hdf)))?;
     }
-    Ok(())
+    Ok(Saved::default())
 }

@@ -1,19 +1,26 @@
 //! A seekable source of known length, whether it is a file, a pipe or memory.
 
-use super::{ReadOptions, input_name, is_standard_stream, sniff};
+use super::options::ReadOptions;
+use super::standard_stream::{SPOOL_IN_MEMORY, input_name, is_standard_stream};
 use crate::error::{Error, Result};
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// A pipe's content goes to an anonymous temporary file once it is larger than this.
-pub(super) const SPOOL_IN_MEMORY: usize = 16 << 20;
+/// Deflate cannot shrink data by more than this.
+pub(super) const BEST_DEFLATE_RATIO: u64 = 1032;
+/// Enough of a file's start to tell its format.
+const HEAD_BYTES: u64 = 4096;
+
+/// Reads the start of a pipe, and fails if no picture follows.
+pub(super) type StreamCheck = fn(&mut dyn Read) -> Result<()>;
 
 trait Bytes: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Bytes for T {}
 
-pub(super) struct Counted {
+/// Bytes that report how far they have been read.
+pub(crate) struct Counted {
     bytes: Box<dyn Bytes>,
     position: u64,
     length: u64,
@@ -40,8 +47,10 @@ impl Seek for Counted {
     }
 }
 
+/// The bytes of one file, for a format's reader.
+///
 /// Files are read, not mapped: one that shrinks meanwhile gives an error rather than a signal.
-pub(super) struct Input {
+pub(crate) struct Input {
     pub reader: BufReader<Counted>,
     pub length: u64,
     pub name: Option<PathBuf>,
@@ -62,14 +71,16 @@ impl Input {
         }
     }
 
-    pub fn from_bytes(bytes: Vec<u8>) -> Self {
-        let length = bytes.len() as u64;
+    /// Bytes that are in memory already.
+    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + 'static) -> Self {
+        let length = bytes.as_ref().len() as u64;
         Self::new(Cursor::new(bytes), length)
     }
 
-    pub fn open(path: &Path, options: &ReadOptions) -> Result<Self> {
+    /// A file, or all that a pipe brings once its start has passed the check.
+    pub(super) fn open(path: &Path, options: &ReadOptions, check: StreamCheck) -> Result<Self> {
         let mut input = if is_standard_stream(path) {
-            Self::spool(io::stdin().lock())?
+            Self::spool(io::stdin().lock(), check)?
         } else if path.is_dir() {
             return Err(Error::invalid("this is a folder, not a picture"));
         } else {
@@ -78,25 +89,23 @@ impl Input {
             if about.is_file() {
                 Self::new(file, about.len())
             } else {
-                Self::spool(file)?
+                Self::spool(file, check)?
             }
         };
-        input
-            .reader
-            .get_mut()
-            .progress
-            .clone_from(&options.progress);
+        input.reader.get_mut().progress = options.progress.clone();
         input.name = Some(input_name(path));
         Ok(input)
     }
 
-    fn spool(mut pipe: impl Read) -> Result<Self> {
-        let head = read_head(&mut pipe)?;
-        // An endless stream of something else is refused here, before it fills the disk.
-        sniff::recognise(&head)?;
+    fn spool(pipe: impl Read, check: StreamCheck) -> Result<Self> {
+        let mut recorded = Recorded {
+            pipe,
+            bytes: Vec::new(),
+        };
+        check(&mut recorded)?;
         let mut spool = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
-        spool.write_all(&head)?;
-        let length = head.len() as u64 + io::copy(&mut pipe, &mut spool)?;
+        spool.write_all(&recorded.bytes)?;
+        let length = recorded.bytes.len() as u64 + io::copy(&mut recorded.pipe, &mut spool)?;
         spool.rewind()?;
         Ok(Self::new(spool, length))
     }
@@ -108,10 +117,12 @@ impl Input {
         Ok(head)
     }
 
+    /// The bytes from the position to the end.
     pub fn remaining(&mut self) -> Result<u64> {
         Ok(self.length.saturating_sub(self.reader.stream_position()?))
     }
 
+    /// The next few bytes.
     pub fn read_array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let mut bytes = [0; N];
         self.reader.read_exact(&mut bytes)?;
@@ -130,8 +141,28 @@ impl Input {
     }
 }
 
+/// A pipe that keeps a copy of what is read from it.
+struct Recorded<R> {
+    pipe: R,
+    bytes: Vec<u8>,
+}
+
+impl<R: Read> Read for Recorded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.pipe.read(buffer)?;
+        self.bytes.extend_from_slice(&buffer[..count]);
+        Ok(count)
+    }
+}
+
+/// The first bytes, enough to tell the format.
 pub(super) fn read_head(reader: &mut impl Read) -> io::Result<Vec<u8>> {
-    let mut head = Vec::with_capacity(4096);
-    reader.take(4096).read_to_end(&mut head)?;
+    let mut head = Vec::with_capacity(HEAD_BYTES as usize);
+    reader.take(HEAD_BYTES).read_to_end(&mut head)?;
     Ok(head)
+}
+
+/// The error for an input that is in none of the formats.
+pub(super) fn unknown_format() -> Error {
+    Error::unsupported("not a picture in a format that hdrvis knows")
 }

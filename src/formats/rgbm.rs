@@ -1,7 +1,10 @@
 //! High-range values in 8-bit PNGs, for engines without float textures. `docs/packing.md` defines both layouts.
 
-use super::output::Target;
-use super::{Decoded, ReadOptions};
+use super::codec::Decoded;
+use super::display::{SampleFormat, Signal};
+use super::open::open;
+use super::options::ReadOptions;
+use super::target::Target;
 use crate::base::zeroed;
 use crate::base::{Bounded, bounded, choices};
 use crate::error::{Error, InFile, Result};
@@ -64,17 +67,15 @@ pub(crate) fn write(
     let top = range.get() as f32;
     let write_part = |path: &Path, part: &str, pack: &dyn Fn(Vec3) -> [u8; 4]| {
         let target = Target { path, ..*target };
-        let mut layout = target.display_layout(image.size(), packing == Packing::Rgbm, None)?;
-        (layout.is_deep, layout.text) = (
-            false,
-            vec![(KEYWORD.into(), format!("{VERSION} {part} {range}"))],
-        );
-        let mut pixels = zeroed(image.size().pixels())?;
-        pixels
-            .iter_mut()
-            .zip(image.pixels())
-            .for_each(|(packed, pixel)| *packed = pack(non_negative(pixel).min(Vec3::splat(top))));
-        target.write_pixels(&layout, bytemuck::cast_slice::<[u8; 4], _>(&pixels))
+        let mut file = target.display_file(image.size(), packing == Packing::Rgbm, None)?;
+        file.layout.sample_format = SampleFormat::U8;
+        file.layout.signal = Signal::Untagged;
+        file.layout.text = vec![(KEYWORD.into(), format!("{VERSION} {part} {range}"))];
+        let mut pixels = zeroed::<[u8; 4]>(image.size().pixels())?;
+        for (packed, pixel) in pixels.iter_mut().zip(image.pixels()) {
+            *packed = pack(non_negative(pixel).min(Vec3::splat(top)));
+        }
+        file.write_pixels(pixels.as_flattened())
     };
     match packing {
         Packing::Rgbm => write_part(target.path, "rgbm", &|colour| {
@@ -107,7 +108,7 @@ fn read_part(path: &Path) -> Result<PackedPart> {
             samples: Samples::U8(_),
             ..
         },
-    ) = super::open(path, &ReadOptions::default())?
+    ) = open(path, &ReadOptions::default())?
     else {
         return Err(not_packed());
     };

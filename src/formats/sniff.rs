@@ -1,9 +1,13 @@
 //! Telling formats apart by their first bytes.
 
-use super::Format;
+use super::input::{read_head, unknown_format};
+use super::registry::{Format, radiance};
+use crate::base::Choice;
 use crate::error::{Error, Result};
+use std::io::{BufReader, Read};
+use std::path::Path;
 
-/// Formats that people bring and we do not read: where the signature starts, its bytes, and a name.
+/// Formats that people bring and we do not read: where the signature starts, its bytes, a name.
 const NOT_READ: &[(usize, &[u8], &str)] = &[
     (
         0,
@@ -45,80 +49,61 @@ const NOT_READ: &[(usize, &[u8], &str)] = &[
 ];
 
 fn by_signature(head: &[u8]) -> Option<Format> {
-    let ends_word = |byte: &u8| byte.is_ascii_whitespace() || *byte == b'#';
-    Some(match head {
-        [0x76, 0x2f, 0x31, 0x01, ..] => Format::Exr,
-        [b'#', b'?', ..] => Format::Radiance,
-        [b'H', b'D', b'F', ..] => Format::Hdf,
-        [b'P', b'F', b'4', next, ..] | [b'P', b'F' | b'f' | b'H' | b'h', next, ..]
-            if ends_word(next) =>
+    Format::all().find(|format| (format.codec().sniff)(head))
+}
+
+fn unread_format(head: &[u8]) -> Option<&'static str> {
+    for &(start, signature, name) in NOT_READ {
+        if head
+            .get(start..)
+            .is_some_and(|rest| rest.starts_with(signature))
         {
-            Format::Pfm
+            return Some(name);
         }
-        [b'P', b'1'..=b'7', next, ..] if ends_word(next) => Format::Ppm,
-        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Format::Tiff,
-        [0x89, b'P', b'N', b'G', ..] => Format::Png,
-        [0xff, 0xd8, 0xff, ..] => Format::Jpeg,
-        [
-            b'B',
-            b'M',
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            12..=124,
-            0,
-            0,
-            0,
-            ..,
-        ] => Format::Bmp,
-        _ => return None,
-    })
+    }
+    None
 }
 
-pub(super) fn foreign() -> Error {
-    Error::unsupported("not a picture in a format that hdrvis knows")
-}
-
+/// The format of a file that starts with these bytes. The error names one that is not read.
 pub(super) fn recognise(head: &[u8]) -> Result<Format> {
     if head.is_empty() {
         return Err(Error::invalid("the file is empty"));
     }
     let known = by_signature(head);
     // Raw files can start like a TIFF; the pixels of our other formats can spell anything.
-    if known.is_none_or(|format| format == Format::Tiff) {
-        let at = |start: usize, signature| {
-            head.get(start..)
-                .is_some_and(|rest| rest.starts_with(signature))
-        };
-        if let Some((.., name)) = NOT_READ
-            .iter()
-            .find(|(start, signature, _)| at(*start, signature))
-        {
-            return Err(Error::unsupported(format!(
-                "this is {name}, which hdrvis does not read"
-            )));
-        }
+    if matches!(known, None | Some(Format::Tiff))
+        && let Some(name) = unread_format(head)
+    {
+        return Err(Error::unsupported(format!(
+            "this is {name}, which hdrvis does not read"
+        )));
     }
-    // Old Radiance pictures have no signature: they just start with text.
-    let first_line = head.split(|&byte| byte == b'\n').next().unwrap_or_default();
-    let is_text = first_line
-        .iter()
-        .all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace());
-    known
-        .or(is_text.then_some(Format::Radiance))
-        .ok_or_else(foreign)
+    match known {
+        Some(format) => Ok(format),
+        // Old Radiance pictures have no signature: they just start with text.
+        None if starts_with_text(head) => Ok(Format::Radiance),
+        None => Err(unknown_format()),
+    }
 }
 
-pub(super) fn has_picture_signature(path: &std::path::Path) -> bool {
-    let head = std::fs::File::open(path).and_then(|mut file| super::input::read_head(&mut file));
+fn starts_with_text(head: &[u8]) -> bool {
+    let mut first_line = head.iter().take_while(|&&byte| byte != b'\n');
+    first_line.all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
+}
+
+/// Reads as much of a pipe as it takes to tell that it brings a picture.
+///
+/// An endless stream of something else is refused here, before it fills the disk.
+pub(super) fn check_stream(mut pipe: &mut dyn Read) -> Result<()> {
+    let head = read_head(&mut pipe)?;
+    if recognise(&head)? == Format::Radiance {
+        radiance::check_header(BufReader::new(head.chain(pipe)))?;
+    }
+    Ok(())
+}
+
+/// Whether a file starts with the signature of a format that is read.
+pub(super) fn has_picture_signature(path: &Path) -> bool {
+    let head = std::fs::File::open(path).and_then(|mut file| read_head(&mut file));
     head.is_ok_and(|head| by_signature(&head).is_some())
 }

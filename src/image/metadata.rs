@@ -1,6 +1,6 @@
 //! What a file says about its picture.
 
-use crate::base::choices;
+use crate::base::{Rect, choices};
 
 choices! {
     /// What the fourth value of a pixel means.
@@ -100,6 +100,16 @@ impl RadianceVariables {
     }
 }
 
+/// OpenEXR's two windows, in the pixels of the picture as it was read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Windows {
+    /// The part that is meant to be seen.
+    pub display: Rect,
+    /// The part that has pixels. What it has beyond the display window is overscan.
+    pub data: Rect,
+}
+
+/// What a file says about its picture, apart from its size and colour.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct FileMetadata {
     /// The format's name, as `--format` spells it. Empty for a picture that came from no file.
@@ -111,6 +121,12 @@ pub(crate) struct FileMetadata {
     pub shown_layer: usize,
     pub radiance: Option<RadianceVariables>,
     pub environment: Option<EnvironmentTag>,
+    /// A pixel's width over its height, unless it is square.
+    pub pixel_aspect: Option<f64>,
+    /// Set where the two windows differ.
+    pub windows: Option<Windows>,
+    /// What the file says that was not honoured, one line each.
+    pub warnings: Vec<String>,
     /// Everything else, as the file's own text. It is not yet safe to print.
     pub attributes: Vec<(String, String)>,
 }
@@ -133,6 +149,21 @@ impl FileMetadata {
         Self::with_channels(["Y", "YA", "RGB", "RGBA"][count.clamp(1, 4) - 1])
     }
 
+    /// The channels of the layer that the pixels are.
+    pub fn shown_channels(&self) -> &[String] {
+        self.layers
+            .get(self.shown_layer)
+            .map_or(&[], |layer| &layer.channels)
+    }
+
+    /// Records a pixel's width over its height. One that is square or makes no sense is not kept.
+    pub fn set_pixel_aspect(&mut self, aspect: f64) {
+        // Resolutions are rounded to whole dots, so square pixels may be a little off.
+        let is_square = (aspect - 1.0).abs() < 0.002;
+        self.pixel_aspect = ((0.01..=100.0).contains(&aspect) && !is_square).then_some(aspect);
+    }
+
+    /// Adds an attribute.
     pub fn add(&mut self, name: impl Into<String>, value: impl ToString) {
         self.attributes.push((name.into(), value.to_string()));
     }
@@ -145,6 +176,7 @@ impl FileMetadata {
             .chain(self.attributes.iter().cloned())
     }
 
+    /// The first attribute of this name.
     pub fn attribute(&self, name: &str) -> Option<&str> {
         self.attributes
             .iter()

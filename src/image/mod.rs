@@ -1,52 +1,47 @@
-//! Pictures in memory: pixels, metadata, colour spaces and size limits.
+//! Pictures in memory: their pixels, what those mean, and what their files said.
 
+mod linearise;
 pub(crate) mod metadata;
 pub(crate) mod orientation;
-pub(crate) mod pixel_format;
+mod pixel_format;
 pub(crate) mod planes;
 pub(crate) mod raster;
+mod renditions;
+mod rows;
+mod samples;
+mod spec;
 
 pub use metadata::Alpha;
 pub(crate) use metadata::FileMetadata;
 pub(crate) use pixel_format::PixelFormat;
+pub(crate) use renditions::{Blend, SdrRendition};
+pub(crate) use rows::Rows;
+pub use samples::Sample;
+pub(crate) use samples::{Samples, Stored};
+pub(crate) use spec::ImageSpec;
 
 use crate::base::{Progress, Size, zeroed};
 use crate::error::{Error, Result};
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
+use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-/// Everything about a picture but its pixels.
-#[derive(Clone, Debug)]
-pub(crate) struct ImageSpec {
-    pub size: Size,
-    pub pixel_format: PixelFormat,
-    pub alpha: Alpha,
-    pub metadata: FileMetadata,
-}
-
-impl ImageSpec {
-    pub fn new(size: Size, pixel_format: PixelFormat) -> Self {
-        Self {
-            size,
-            pixel_format,
-            alpha: Alpha::None,
-            metadata: FileMetadata::default(),
-        }
-    }
-
-    pub fn row_words(&self) -> usize {
-        self.size.width() as usize * self.pixel_format.words()
-    }
-}
-
-/// A picture in linear Rec. 709, top row first, held as compactly as its file held it.
+/// A picture in linear light, top row first.
+///
+/// It is held as compactly as its file held it, and in the file's primaries. What [`Image::pixel`]
+/// and [`Image::pixels`] give is Rec. 709, with SDR white at 1.
 #[derive(Clone)]
 pub struct Image {
     pub(crate) spec: ImageSpec,
     /// The pixels, in the layout that the GPU's storage buffers have too.
     pub(crate) words: Vec<u32>,
+    /// Where the file's own numbers are. `None` means in the pixels, as grey or RGB, then alpha.
+    pub(crate) stored: Option<Arc<Stored>>,
+    /// For a picture with a gain map.
+    pub(crate) sdr_rendition: Option<Arc<SdrRendition>>,
 }
 
 impl std::fmt::Debug for Image {
@@ -56,6 +51,7 @@ impl std::fmt::Debug for Image {
 }
 
 impl Image {
+    /// A picture whose words are all zero.
     pub(crate) fn zeroed(spec: ImageSpec) -> Result<Self> {
         let words = zeroed(spec.size.pixels() * spec.pixel_format.words())?;
         Ok(Self::from_words(spec, words))
@@ -63,40 +59,49 @@ impl Image {
 
     /// A picture from pixels that are packed as the spec says.
     pub(crate) fn from_words(spec: ImageSpec, words: Vec<u32>) -> Self {
-        Self { spec, words }
+        Self {
+            spec,
+            words,
+            stored: None,
+            sdr_rendition: None,
+        }
     }
 
     /// An opaque picture whose linear R, G and B at each column and row come from a function.
+    ///
+    /// # Errors
+    /// There is not enough memory.
     pub fn from_fn(size: Size, colour: impl Fn(u32, u32) -> [f32; 3] + Sync) -> Result<Self> {
-        Self::generate(ImageSpec::new(size, PixelFormat::Float), |x, y| {
-            glam::Vec3::from(colour(x, y)).extend(1.0)
+        let spec = ImageSpec::new(size, PixelFormat::Float);
+        Self::generate(spec, |x, y| Vec3::from(colour(x, y)).extend(1.0))
+    }
+
+    /// A picture from linear R, G, B and alpha, row by row.
+    ///
+    /// With [`Alpha::None`] the fourth value is ignored.
+    ///
+    /// # Errors
+    /// The number of pixels does not fit the size, or there is not enough memory.
+    pub fn from_rgba(size: Size, alpha: Alpha, pixels: &[[f32; 4]]) -> Result<Self> {
+        if pixels.len() != size.pixels() {
+            let count = pixels.len();
+            return Err(Error::usage(format!(
+                "{count} pixels do not make a {size} picture"
+            )));
+        }
+        let mut spec = ImageSpec::new(size, PixelFormat::Float);
+        spec.alpha = alpha;
+        Self::generate(spec, |x, y| {
+            let pixel = Vec4::from(pixels[size.index(x, y)]);
+            if alpha == Alpha::None {
+                pixel.with_w(1.0)
+            } else {
+                pixel
+            }
         })
     }
 
-    /// A picture from linear R, G, B and alpha, row by row. With [`Alpha::None`] the fourth value is ignored.
-    pub fn from_rgba(size: Size, alpha: Alpha, pixels: &[[f32; 4]]) -> Result<Self> {
-        if pixels.len() != size.pixels() {
-            return Err(Error::usage(format!(
-                "{} pixels do not make a {size} picture",
-                pixels.len()
-            )));
-        }
-        Self::generate(
-            ImageSpec {
-                alpha,
-                ..ImageSpec::new(size, PixelFormat::Float)
-            },
-            |x, y| {
-                let pixel = Vec4::from(pixels[size.index(x, y)]);
-                if alpha == Alpha::None {
-                    pixel.with_w(1.0)
-                } else {
-                    pixel
-                }
-            },
-        )
-    }
-
+    /// A picture whose pixels, in the spec's primaries, come from a function that runs on all cores.
     pub(crate) fn generate(
         spec: ImageSpec,
         pixel: impl Fn(u32, u32) -> Vec4 + Sync,
@@ -104,24 +109,25 @@ impl Image {
         Self::generate_with_progress(spec, &|_| (), pixel)
     }
 
+    /// As [`Self::generate`], and reports after each row.
     pub(crate) fn generate_with_progress(
         spec: ImageSpec,
         progress: Progress<'_>,
         pixel: impl Fn(u32, u32) -> Vec4 + Sync,
     ) -> Result<Self> {
-        let (pixel_format, row_words) = (spec.pixel_format, spec.row_words());
-        let (height, rows_done) = (spec.size.height(), AtomicU32::new(0));
+        let pixel_format = spec.pixel_format;
+        let row_words = spec.row_words();
+        let height = spec.size.height();
+        let rows_done = AtomicU32::new(0);
         let mut image = Self::zeroed(spec)?;
-        image
-            .words
-            .par_chunks_mut(row_words)
-            .enumerate()
-            .for_each(|(y, row)| {
-                for (x, words) in row.chunks_exact_mut(pixel_format.words()).enumerate() {
-                    pixel_format.pack(pixel(x as u32, y as u32), words);
-                }
-                progress((rows_done.fetch_add(1, Ordering::Relaxed) + 1) as f32 / height as f32);
-            });
+        let rows = image.words.par_chunks_mut(row_words).zip(0..height);
+        rows.for_each(|(row, y)| {
+            for (x, words) in (0..).zip(row.chunks_exact_mut(pixel_format.words())) {
+                pixel_format.pack(pixel(x, y), words);
+            }
+            let done = rows_done.fetch_add(1, Ordering::Relaxed) + 1;
+            progress(done as f32 / height as f32);
+        });
         Ok(image)
     }
 
@@ -135,14 +141,31 @@ impl Image {
         self.spec.alpha
     }
 
-    /// The true linear R, G, B and alpha of a pixel, or `None` outside the picture.
-    pub fn pixel(&self, x: u32, y: u32) -> Option<[f32; 4]> {
-        (x < self.size().width() && y < self.size().height()).then(|| self.at(x, y).into())
+    /// The name of the colour space that the file was read in, such as "sRGB" or "ACEScg".
+    ///
+    /// It may be a profile's own name: text from the file.
+    pub fn colour_space(&self) -> &str {
+        &self.spec.colour.name
     }
 
-    /// Every pixel's linear R, G, B and alpha, row by row.
+    /// What the file said that was not honoured, such as a damaged profile; one line each.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.spec.metadata.warnings.iter().map(String::as_str)
+    }
+
+    /// A pixel's linear R, G and B in Rec. 709, and its alpha; `None` outside the picture.
+    ///
+    /// Nothing is clipped, so a colour outside that gamut has negative parts.
+    pub fn pixel(&self, x: u32, y: u32) -> Option<[f32; 4]> {
+        let is_inside = x < self.size().width() && y < self.size().height();
+        is_inside.then(|| self.rec_709_at(x, y).into())
+    }
+
+    /// Every pixel as [`Image::pixel`] gives it, row by row.
     pub fn pixels(&self) -> impl Iterator<Item = [f32; 4]> + '_ {
-        self.rows(0..self.size().height()).pixels().map(Into::into)
+        self.rows(0..self.size().height())
+            .pixels_in_rec_709()
+            .map(Into::into)
     }
 
     /// The names of the layers in the picture's file.
@@ -154,51 +177,96 @@ impl Image {
             .map(|layer| layer.name.as_str())
     }
 
+    /// A pixel in the picture's own primaries.
     #[inline]
     pub(crate) fn at(&self, x: u32, y: u32) -> Vec4 {
         let pixel_format = self.spec.pixel_format;
         pixel_format.unpack(&self.words[self.size().index(x, y) * pixel_format.words()..])
     }
 
+    /// A pixel in Rec. 709.
+    #[inline]
+    pub(crate) fn rec_709_at(&self, x: u32, y: u32) -> Vec4 {
+        self.spec.colour.to_rec_709(self.at(x, y))
+    }
+
+    /// A pixel's numbers as the file has them, one for each channel of the layer.
+    ///
+    /// They are only true if the file was read with `ReadOptions::keeps_stored`.
+    pub(crate) fn stored_at(&self, x: u32, y: u32) -> Vec<Sample> {
+        let index = self.size().index(x, y);
+        let pixel = match self.spec.pixel_format {
+            // Unpacked as RGBE, X, Y and Z come out as they are.
+            PixelFormat::Xyze => PixelFormat::Radiance.unpack(&self.words[index..]),
+            _ => self.at(x, y),
+        };
+        let from_slots = |slots: &[usize]| {
+            slots
+                .iter()
+                .map(|&slot| Sample::Float(pixel[slot]))
+                .collect()
+        };
+        match self.stored.as_deref() {
+            Some(Stored::Slots(slots)) => from_slots(slots),
+            Some(Stored::Planes(planes)) => planes.iter().map(|plane| plane.get(index)).collect(),
+            Some(Stored::Interleaved { channels, samples }) => (0..*channels)
+                .map(|channel| samples.get(index * channels + channel))
+                .collect(),
+            None => match (self.spec.metadata.shown_channels().len(), self.alpha()) {
+                (1, _) => from_slots(&[0]),
+                (2, Alpha::Straight | Alpha::Premultiplied) => from_slots(&[0, 3]),
+                (_, Alpha::None) => from_slots(&[0, 1, 2]),
+                _ => from_slots(&[0, 1, 2, 3]),
+            },
+        }
+    }
+
+    /// The memory that the picture takes, with the file's numbers and its second rendition.
+    pub(crate) fn byte_count(&self) -> usize {
+        let stored = self.stored.as_deref().map_or(0, Stored::byte_count);
+        let sdr = self
+            .sdr_rendition
+            .as_ref()
+            .map_or(0, |sdr| sdr.image.byte_count());
+        size_of_val(&self.words[..]) + stored + sdr
+    }
+
+    /// The picture with its pixels in Rec. 709, for a file that cannot name other primaries.
+    pub(crate) fn in_rec_709(&self) -> Result<Cow<'_, Self>> {
+        if self.spec.colour.matrix().is_none() {
+            return Ok(Cow::Borrowed(self));
+        }
+        let mut spec = self.spec.clone();
+        spec.pixel_format = PixelFormat::Float;
+        spec.colour = spec.colour.converted();
+        if let Some(variables) = &mut spec.metadata.radiance {
+            variables.primaries = None;
+        }
+        Self::generate(spec, |x, y| self.rec_709_at(x, y)).map(Cow::Owned)
+    }
+
+    /// The picture over black, for a file that has no alpha. Only straight alpha needs any work.
+    pub(crate) fn over_black(&self) -> Result<Cow<'_, Self>> {
+        if self.alpha() != Alpha::Straight {
+            return Ok(Cow::Borrowed(self));
+        }
+        let mut spec = self.spec.clone();
+        spec.pixel_format = PixelFormat::Float;
+        spec.alpha = Alpha::None;
+        let flattened = Self::generate(spec, |x, y| {
+            let pixel = self.at(x, y);
+            (pixel.truncate() * pixel.w.clamp(0.0, 1.0)).extend(1.0)
+        });
+        flattened.map(Cow::Owned)
+    }
+
+    /// Some of the picture's rows.
     pub(crate) fn rows(&self, rows: Range<u32>) -> Rows<'_> {
         let row_words = self.spec.row_words();
-        let words = &self.words[rows.start as usize * row_words..rows.end as usize * row_words];
         Rows {
             spec: &self.spec,
             first: rows.start,
-            words,
+            words: &self.words[rows.start as usize * row_words..rows.end as usize * row_words],
         }
-    }
-}
-
-/// Some whole rows of a picture.
-#[derive(Clone, Copy)]
-pub(crate) struct Rows<'a> {
-    pub spec: &'a ImageSpec,
-    pub first: u32,
-    pub words: &'a [u32],
-}
-
-impl<'a> Rows<'a> {
-    pub fn pixel_count(self) -> usize {
-        self.words.len() / self.spec.pixel_format.words()
-    }
-
-    pub fn pixels(self) -> impl Iterator<Item = Vec4> + 'a {
-        let pixel_format = self.spec.pixel_format;
-        self.words
-            .chunks_exact(pixel_format.words())
-            .map(move |words| pixel_format.unpack(words))
-    }
-
-    /// The rows one at a time.
-    pub fn each(self) -> impl Iterator<Item = Rows<'a>> {
-        (self.first..)
-            .zip(self.words.chunks_exact(self.spec.row_words()))
-            .map(move |(first, words)| Rows {
-                first,
-                words,
-                ..self
-            })
     }
 }

@@ -5,7 +5,7 @@ use glam::{Vec3, Vec4};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-/// The discriminants are the `ENCODING` values in WGSL.
+/// How a pixel is packed. The discriminants are the `PIXEL_FORMAT` values in WGSL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum PixelFormat {
     /// Bytes R, G, B, E; a channel is `m * 2^(E - 136)`.
@@ -14,11 +14,14 @@ pub(crate) enum PixelFormat {
     Radiance = 1,
     /// As `Radiance`, holding X, Y and Z.
     Xyze = 2,
+    /// R, G, B and alpha as `f16`.
     Half = 3,
+    /// R, G, B and alpha as `f32`.
     Float = 4,
 }
 
 impl PixelFormat {
+    /// The 32-bit words in a pixel.
     pub const fn words(self) -> usize {
         match self {
             Self::Hdf | Self::Radiance | Self::Xyze => 1,
@@ -30,6 +33,15 @@ impl PixelFormat {
     /// Red, green and blue that share an exponent byte.
     pub fn is_rgbe(self) -> bool {
         matches!(self, Self::Hdf | Self::Radiance)
+    }
+
+    /// About the largest finite value that it holds.
+    pub fn largest(self) -> f32 {
+        if self == Self::Half {
+            f16::MAX.to_f32()
+        } else {
+            f32::MAX
+        }
     }
 
     /// What is added to a mantissa byte.
@@ -54,6 +66,7 @@ impl PixelFormat {
         }
     }
 
+    /// Stores a pixel in `words`, which are as many as it takes.
     #[inline]
     pub fn pack(self, pixel: Vec4, words: &mut [u32]) {
         match self {

@@ -1,17 +1,12 @@
-//! Display-encoded integer pixels, as PNG and JPEG hold them.
+//! A picture's samples as a decoder leaves them: interleaved, and not yet linear.
 
-use super::metadata::Depth;
+use super::metadata::{Alpha, FileMetadata};
 use super::orientation::Orientation;
-use super::{Alpha, FileMetadata, Image, ImageSpec, PixelFormat};
+pub(crate) use super::samples::Samples;
 use crate::base::Size;
-use crate::colour::srgb_to_linear;
+use crate::colour::gain_map::GainMapParameters;
+use crate::colour::{ColourModel, ColourTag};
 use crate::error::Result;
-use glam::Vec4;
-
-pub(crate) enum Samples {
-    U8(Vec<u8>),
-    U16(Vec<u16>),
-}
 
 /// What a camera recorded about a frame's exposure.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,14 +16,29 @@ pub(crate) struct CameraSettings {
     pub iso: Option<f64>,
 }
 
+/// A picture as PNG, JPEG and the like hold it. `Raster::linearise` makes an `Image` of it.
 pub(crate) struct Raster {
     pub size: Size,
-    /// Grey, grey and alpha, RGB or RGBA.
+    /// Samples in a pixel: those of the model, then alpha if there is any, then any others.
     pub channels: usize,
+    pub model: ColourModel,
     pub samples: Samples,
+    /// The bits that an integer sample uses, from the lowest up: 10 for codes up to 1023.
+    pub bits: u32,
     pub alpha: Alpha,
+    pub colour: ColourTag,
+    pub gain_map: Option<Box<GainMap>>,
     pub metadata: FileMetadata,
     pub camera: CameraSettings,
+}
+
+/// A second, often smaller picture that leads from a file's base rendition to its alternate one.
+pub(crate) struct GainMap {
+    /// Grey or RGB, in full range. It covers the same area as the base.
+    pub map: Raster,
+    pub parameters: GainMapParameters,
+    /// The alternate rendition's colour space. Only its primaries matter.
+    pub alternate: ColourTag,
 }
 
 /// Spreads one to four samples over R, G, B and alpha.
@@ -44,8 +54,19 @@ pub(crate) fn to_rgba<T: Copy>(samples: &[T], opaque: T) -> [T; 4] {
 }
 
 impl Raster {
+    /// Untagged grey, grey with straight alpha, RGB or RGBA, whose samples use all their bits.
     pub fn new(size: Size, channels: usize, samples: Samples) -> Self {
-        let alpha = if channels.is_multiple_of(2) {
+        let bits = match samples {
+            Samples::U8(_) => 8,
+            Samples::U16(_) => 16,
+            Samples::U32(_) | Samples::F32(_) => 32,
+        };
+        let model = if channels < 3 {
+            ColourModel::Grey
+        } else {
+            ColourModel::Rgb
+        };
+        let alpha = if channels > model.channels() {
             Alpha::Straight
         } else {
             Alpha::None
@@ -53,66 +74,80 @@ impl Raster {
         Self {
             size,
             channels,
+            model,
             samples,
+            bits,
             alpha,
+            colour: ColourTag::None,
+            gain_map: None,
             metadata: FileMetadata::with_channel_count(channels),
             camera: CameraSettings::default(),
         }
     }
 
-    pub fn largest_code(&self) -> u16 {
-        match self.samples {
-            Samples::U8(_) => 255,
-            Samples::U16(_) => 65535,
+    /// Whether the samples are floats.
+    pub fn is_float(&self) -> bool {
+        matches!(self.samples, Samples::F32(_))
+    }
+
+    /// The sample that stands for 1.
+    pub fn full_scale(&self) -> f64 {
+        if self.is_float() {
+            1.0
+        } else {
+            f64::from(self.bits).exp2() - 1.0
         }
     }
 
+    /// A sample as a plain number.
+    #[inline]
+    pub fn sample(&self, index: usize) -> f64 {
+        match &self.samples {
+            Samples::U8(samples) => samples[index].into(),
+            Samples::U16(samples) => samples[index].into(),
+            Samples::U32(samples) => samples[index].into(),
+            Samples::F32(samples) => samples[index].into(),
+        }
+    }
+
+    /// The code of white in [`Self::codes`].
+    pub fn largest_code(&self) -> u16 {
+        if self.bits == 8 { 255 } else { 65535 }
+    }
+
+    /// A grey or RGB pixel as R, G, B and alpha: in 8 bits if the file has those, else in 16.
     #[inline]
     pub fn codes(&self, x: u32, y: u32) -> [u16; 4] {
         let start = self.size.index(x, y) * self.channels;
-        match &self.samples {
-            Samples::U8(samples) => to_rgba(&samples[start..][..self.channels], 255).map(u16::from),
-            Samples::U16(samples) => to_rgba(&samples[start..][..self.channels], 65535),
+        let count = self.model.channels() + usize::from(self.alpha != Alpha::None);
+        match (&self.samples, self.bits) {
+            (Samples::U8(samples), 8) => to_rgba(&samples[start..][..count], 255).map(u16::from),
+            (Samples::U16(samples), 16) => to_rgba(&samples[start..][..count], 65535),
+            _ => {
+                let largest = self.largest_code();
+                let scale = f64::from(largest) / self.full_scale();
+                let mut codes = [0; 4];
+                for (channel, code) in codes.iter_mut().take(count).enumerate() {
+                    *code = (self.sample(start + channel) * scale).round() as u16;
+                }
+                to_rgba(&codes[..count.min(4)], largest)
+            }
         }
     }
 
+    /// Turns the samples, and those of the gain map, upright.
     pub fn make_upright(&mut self, orientation: Orientation) -> Result<()> {
+        if let Some(gain_map) = &mut self.gain_map {
+            gain_map.map.make_upright(orientation)?;
+        }
+        if orientation.transposed {
+            self.metadata.pixel_aspect = self.metadata.pixel_aspect.map(f64::recip);
+        }
         match &mut self.samples {
             Samples::U8(samples) => orientation.make_upright(&mut self.size, samples),
             Samples::U16(samples) => orientation.make_upright(&mut self.size, samples),
+            Samples::U32(samples) => orientation.make_upright(&mut self.size, samples),
+            Samples::F32(samples) => orientation.make_upright(&mut self.size, samples),
         }
-    }
-
-    /// Undoes the sRGB curve. Half floats tell all 8-bit codes apart, but not all 16-bit ones.
-    pub fn linearise(self) -> Result<Image> {
-        let (pixel_format, depth) = match self.samples {
-            Samples::U8(_) => (PixelFormat::Half, Depth::Eight),
-            Samples::U16(_) => (PixelFormat::Float, Depth::Sixteen),
-        };
-        let largest = self.largest_code();
-        let linear: Vec<f32> = (0..=largest)
-            .map(|code| srgb_to_linear(f64::from(code) / f64::from(largest)) as f32)
-            .collect();
-        let metadata = FileMetadata {
-            display_depth: Some(depth),
-            ..self.metadata.clone()
-        };
-        Image::generate(
-            ImageSpec {
-                size: self.size,
-                pixel_format,
-                alpha: self.alpha,
-                metadata,
-            },
-            |x, y| {
-                let [r, g, b, a] = self.codes(x, y).map(usize::from);
-                Vec4::new(
-                    linear[r],
-                    linear[g],
-                    linear[b],
-                    a as f32 / f32::from(largest),
-                )
-            },
-        )
     }
 }

@@ -6,7 +6,8 @@ use crate::analysis::statistics::Statistics;
 use crate::base::Size;
 use crate::image::Image;
 use crate::look::Look;
-use crate::look::{Levels, Operator, Stops, WhitePoint};
+use crate::look::parameter_types::WhitePoint;
+use crate::look::{Levels, Operator, Stops};
 use glam::{DVec3, UVec2, Vec4};
 
 const COLOURS: [[f32; 3]; 5] = [

@@ -1,6 +1,6 @@
 //! Decoding one layer's display window, block by block on all cores.
 
-use super::layers::{self, Group, Model, Part};
+use crate::formats::layers::{self, Group, Model, Part};
 use super::{attributes, error};
 use crate::base::Size;
 use crate::base::require_memory;
@@ -65,6 +65,7 @@ pub(in crate::formats) fn read(mut input: Input, wanted: Option<&str>) -> Result
         } else {
             Alpha::None
         },
+        colour: Default::default(),
         metadata: FileMetadata {
             layers,
             shown_layer: shown,

@@ -1,6 +1,6 @@
 //! Writing one RGB or RGBA layer, block by block on all cores.
 
-use crate::base::choices;
+use crate::formats::options::ExrCompression;
 use crate::error::Result;
 use crate::formats::atomic::WriteSeek;
 use crate::image::metadata::EnvironmentTag;
@@ -16,20 +16,6 @@ use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 
-choices! {
-    /// How an OpenEXR file is compressed.
-    #[derive(Default)]
-    pub enum ExrCompression {
-        None "none" "Not at all",
-        Rle "rle" "Run lengths",
-        Zips "zips" "Deflate, line by line",
-        #[default] Zip "zip" "Deflate, 16 lines at a time",
-        Piz "piz" "Wavelet; best for grainy pictures",
-        Pxr24 "pxr24" "Lossless for half; rounds float to 24 bits",
-        B44 "b44" "Lossy, at a fixed rate",
-        B44a "b44a" "As b44, with flat areas smaller",
-    }
-}
 
 /// In the file's alphabetical order, each with its place in a pixel.
 fn channels(image: &Image) -> &'static [(&'static str, usize)] {
@@ -46,6 +32,8 @@ fn header(image: &Image, sample_type: SampleType, compression: ExrCompression) -
         ExrCompression::Pxr24 => Compression::PXR24,
         ExrCompression::B44 => Compression::B44,
         ExrCompression::B44a => Compression::B44A,
+ExrCompression::Dwaa => Compression::DWAA(None),
+ExrCompression::Dwab => Compression::DWAB(None),
     };
     let environment_map = image.spec.metadata.environment.map(|tag| match tag {
         EnvironmentTag::LatLong => EnvironmentMap::LatitudeLongitude,

@@ -3,27 +3,47 @@
 mod header;
 mod scanline;
 
-pub(super) use scanline::ScanlineReader;
-
-use super::Decoded;
-use super::input::Input;
-use super::row_reader::RowReader;
 use crate::error::Result;
+use crate::formats::atomic::{Access, WriteSeek};
+use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWriter};
+use crate::formats::input::Input;
+use crate::formats::options::{Saved, WriteOptions};
+use crate::formats::row_reader::RowReader;
+use crate::image::metadata::Depth;
 use crate::image::orientation::Orientation;
-use crate::image::{Image, PixelFormat, Rows};
+use crate::image::{Image, ImageSpec, PixelFormat};
 use rayon::prelude::*;
-use std::borrow::Cow;
-use std::io::Write;
+use scanline::ScanlineReader;
+use std::io::BufRead;
 
-pub(super) fn open(mut input: Input) -> Result<Decoded> {
+pub(super) static CODEC: Codec = Codec {
+    extensions: &["hdr", "pic", "rgbe", "xyze", "radiance"],
+    mime_types: &["image/vnd.radiance", "image/x-hdr"],
+    sniff: |head| head.starts_with(header::SIGNATURE),
+    read: |input, _| open(input),
+    linear: Some(LinearWriter {
+        depths: &[Depth::ThirtyTwo],
+        access: Access::Sequential,
+        alpha: AlphaHandling::OverBlack,
+        keeps_primaries,
+        write,
+    }),
+    display: None,
+};
+
+/// Reads as far as the header's end or its limit, and fails if it is no Radiance header.
+pub(in crate::formats) fn check_header(mut reader: impl BufRead) -> Result<()> {
+    header::read(&mut reader).map(drop)
+}
+
+fn open(mut input: Input) -> Result<Decoded> {
     let (spec, orientation) = header::read(&mut input.reader)?;
-    let (stored, present) = (spec.size, input.remaining()?);
-    stored.require_bytes(
-        u64::from(stored.height()) * scanline::fewest_bytes(stored.width()),
-        present,
-    )?;
-    let scanlines = ScanlineReader::new(stored, present);
-    let reader = RowReader::new(spec, input, Some(scanlines))?;
+    let stored_size = spec.size;
+    let present = input.remaining()?;
+    let needed = u64::from(stored_size.height()) * scanline::fewest_bytes(stored_size.width());
+    stored_size.require_bytes(needed, present)?;
+    let scanlines = ScanlineReader::new(stored_size, present);
+    let reader = RowReader::new(spec, input, Some(Box::new(scanlines)))?;
     if orientation == Orientation::default() {
         return Ok(Decoded::Rows(reader));
     }
@@ -32,28 +52,27 @@ pub(super) fn open(mut input: Input) -> Result<Decoded> {
     Ok(Decoded::Linear(image))
 }
 
-/// A row in a four-byte encoding. Between HDF and Radiance the bytes stay as they are.
-pub(super) fn pack_row(row: Rows<'_>, target: PixelFormat) -> Cow<'_, [u32]> {
-    let source = row.spec.pixel_format;
-    if source == target || (source.is_rgbe() && target.is_rgbe()) {
-        return row.words.into();
-    }
-    let mut words = vec![0; row.pixel_count()];
-    row.pixels()
-        .zip(words.chunks_exact_mut(1))
-        .for_each(|(pixel, word)| target.pack(pixel, word));
-    words.into()
+fn pixel_format(options: &WriteOptions) -> PixelFormat {
+    if options.extension == "xyze" { PixelFormat::Xyze } else { PixelFormat::Radiance }
 }
 
-pub(super) fn write(image: &Image, pixel_format: PixelFormat, out: &mut dyn Write) -> Result<()> {
+/// Few readers heed `PRIMARIES`, so only a picture that came with that line keeps its primaries.
+fn keeps_primaries(spec: &ImageSpec, options: &WriteOptions) -> bool {
+    let variables = spec.metadata.radiance.as_ref();
+    let has_line = variables.is_some_and(|variables| variables.primaries.is_some());
+    has_line && pixel_format(options) == PixelFormat::Radiance
+}
+
+fn write(image: &Image, options: &WriteOptions, out: &mut dyn WriteSeek) -> Result<Saved> {
+    const ROWS_AT_ONCE: usize = 256;
+    let pixel_format = pixel_format(options);
     header::write(&image.spec, pixel_format, out)?;
     let rows: Vec<_> = image.rows(0..image.size().height()).each().collect();
-    for batch in rows.chunks(256) {
-        let encoded: Vec<_> = batch
-            .par_iter()
-            .map(|&row| scanline::encode(&pack_row(row, pixel_format)))
-            .collect();
-        encoded.iter().try_for_each(|bytes| out.write_all(bytes))?;
+    for batch in rows.chunks(ROWS_AT_ONCE) {
+        let scanlines: Vec<_> = batch.par_iter().map(|row| scanline::encode(&row.repacked(pixel_format))).collect();
+        for scanline in scanlines {
+            out.write_all(&scanline)?;
+        }
     }
-    Ok(())
+    Ok(Saved::default())
 }

@@ -2,6 +2,7 @@
 
 use crate::base::Size;
 use crate::error::{Error, Result};
+use crate::formats::row_reader::RowDecoder;
 use std::io::Read;
 use std::ops::RangeInclusive;
 
@@ -15,8 +16,10 @@ pub(super) fn fewest_bytes(width: u32) -> u64 {
     4 + 4 * u64::from((u32::BITS - (width - 1).leading_zeros()).div_ceil(8))
 }
 
-pub(crate) struct ScanlineReader {
+/// Decodes scanlines from a window that slides over the file.
+pub(super) struct ScanlineReader {
     window: Vec<u8>,
+    /// The part of the window that is read but not yet decoded.
     start: usize,
     end: usize,
     planes: Vec<u8>,
@@ -40,13 +43,20 @@ impl ScanlineReader {
         }
     }
 
-    pub fn restart(&mut self) {
-        (self.start, self.end, self.row, self.previous_pixel) = (0, 0, 0, None);
+}
+
+impl RowDecoder for ScanlineReader {
+    fn restart(&mut self) {
+ self.start = 0;
+ self.end = 0;
+ self.row = 0;
+ self.previous_pixel = None;
     }
 
-    pub fn read(&mut self, reader: &mut impl Read, row: &mut [u32]) -> Result<()> {
+    fn read_row(&mut self, reader: &mut dyn Read, row: &mut [u32]) -> Result<()> {
         self.refill(reader, longest_line(row.len()))?;
-        let (padded, present) = (&self.window[self.start..], self.end - self.start);
+        let padded = &self.window[self.start..];
+let present = self.end - self.start;
         let old_style =
             |row: &mut [u32]| decode_old_style(&padded[..present], self.previous_pixel, row);
         // A flat line may start with 2, 2 too; only the width after them makes it new-style.
@@ -67,12 +77,17 @@ impl ScanlineReader {
         Ok(())
     }
 
-    fn refill(&mut self, reader: &mut impl Read, wanted: usize) -> Result<()> {
+}
+
+impl ScanlineReader {
+    /// Reads on until the window has `wanted` unused bytes, or the file ends.
+    fn refill(&mut self, reader: &mut dyn Read, wanted: usize) -> Result<()> {
         if self.end - self.start >= wanted {
             return Ok(());
         }
         self.window.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
+        self.end -= self.start;
+self.start = 0;
         let capacity = self.window.len() - BLOCK;
         while self.end < wanted {
             match reader.read(&mut self.window[self.end..capacity]) {
@@ -107,7 +122,9 @@ fn decode_new_style(
     row: &mut [u32],
 ) -> Result<usize, &'static str> {
     let width = row.len();
-    let (mut from, mut to) = (4, 0);
+    // Positions in the input, after the marker, and in the four planes laid end to end.
+let mut from = 4;
+let mut to = 0;
     for plane_end in [width, 2 * width, 3 * width, 4 * width] {
         while to < plane_end {
             if from + 2 > present {
@@ -121,10 +138,12 @@ fn decode_new_style(
             let block = &mut planes[to..to + BLOCK];
             if code > 128 {
                 block.fill(padded[from + 1]);
-                (from, to) = (from + 2, to + code - 128);
+                from += 2;
+to += code - 128;
             } else if code > 0 {
                 block.copy_from_slice(&padded[from + 1..][..BLOCK]);
-                (from, to) = (from + 1 + code, to + code);
+                from += 1 + code;
+to += code;
             } else {
                 return Err(EMPTY_RUN);
             }
@@ -149,7 +168,12 @@ fn decode_old_style(
     mut previous: Option<u32>,
     row: &mut [u32],
 ) -> Result<usize, &'static str> {
-    let (mut x, mut used, mut shift, mut owes_count) = (0, 0, 0, false);
+    let mut x = 0;
+let mut used = 0;
+// Which bits of the count the next marker holds.
+let mut shift = 0;
+// The markers so far held only zeros, so another must follow.
+let mut owes_count = false;
     while x < row.len() {
         let pixel = *bytes[used..].first_chunk::<4>().ok_or(CUT_OFF)?;
         used += 4;
@@ -162,21 +186,22 @@ fn decode_old_style(
                 .get_mut(..length)
                 .ok_or(LONG_RUN)?
                 .fill(previous.ok_or("a run has no pixel to repeat")?);
-            (x, shift, owes_count) = (
-                x + length,
-                shift + 8,
-                count == 0 && (shift == 0 || owes_count),
-            );
+owes_count = count == 0 && (shift == 0 || owes_count);
+x += length;
+shift += 8;
         } else if owes_count {
             return Err(EMPTY_RUN);
         } else {
             row[x] = u32::from_le_bytes(pixel);
-            (previous, x, shift) = (Some(row[x]), x + 1, 0);
+            previous = Some(row[x]);
+x += 1;
+shift = 0;
         }
     }
     Ok(used)
 }
 
+/// A row as a new-style scanline, or as a flat one where its width rules that out.
 pub(super) fn encode(row: &[u32]) -> Vec<u8> {
     if !NEW_STYLE_WIDTHS.contains(&row.len()) {
         // A flat line cannot hold the bytes of a run marker, so that pixel takes the next lower exponent.
@@ -202,7 +227,8 @@ fn encode_plane(plane: &[u8], out: &mut Vec<u8>) {
             out.extend_from_slice(part);
         }
     };
-    let (mut written, mut at) = (0, 0);
+    let mut written = 0;
+let mut at = 0;
     for run in plane.chunk_by(|a, b| a == b) {
         // A shorter run costs more than it saves.
         if run.len() >= 4 {

@@ -5,14 +5,42 @@ mod logluv;
 mod samples;
 mod write;
 
-pub(super) use write::{write_display, write_float};
 
-use super::Decoded;
-use super::input::Input;
+use crate::base::Size;
+use crate::formats::atomic::Access;
+use crate::formats::codec::{AlphaHandling, Codec, Decoded, DisplayWriter, LinearWriter};
+use crate::formats::display::DisplayLayout;
+use crate::formats::exif;
+use crate::formats::input::Input;
+use crate::formats::options::Saved;
+use crate::image::metadata::Depth;
 use crate::error::{Error, Result};
 use crate::image::orientation::Orientation;
 use directory::Directory;
 use tiff::tags::Tag;
+
+pub(super) static CODEC: Codec = Codec {
+    extensions: &["tiff", "tif"],
+    mime_types: &["image/tiff"],
+    sniff: |head| matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..]),
+    read: |input, _| read(input),
+    linear: Some(LinearWriter {
+        depths: &[Depth::ThirtyTwo],
+        access: Access::Seeking,
+        alpha: AlphaHandling::Kept,
+        keeps_primaries: |_, _| false,
+        write: |image, _, out| write::write_float(image, out).map(|()| Saved::default()),
+    }),
+    display: Some(DisplayWriter {
+        depths: &[Depth::Eight, Depth::Sixteen],
+        keeps_source_depth: false,
+        holds_alpha: true,
+        max_side: Size::MAX_SIDE,
+        access: Access::Seeking,
+        encode_strip: DisplayLayout::pack_strip,
+        write: |layout, out, strips| write::write_display(layout, &layout.gather(strips)?, out),
+    }),
+};
 
 const DNG_VERSION_TAG: u16 = 50706;
 const SUB_DIRECTORIES_TAG: u16 = 330;
@@ -78,8 +106,8 @@ pub(super) fn read(mut input: Input) -> Result<Decoded> {
             if directory.has(EXIF_DIRECTORY_TAG) || input.length < 1 << 28 {
                 // EXIF offsets point anywhere in the file, so its reader needs all of it.
                 let length = input.length;
-                super::exif::parse(input.read_range(0, length)?)
-                    .inspect(|exif| super::exif::describe(exif, image));
+                exif::parse(input.read_range(0, length)?)
+                    .inspect(|exif| exif::describe(exif, image));
             }
         }
         Decoded::Rows(_) => {}

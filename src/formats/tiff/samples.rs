@@ -180,6 +180,7 @@ impl<R: Read + Seek> Reader<'_, R> {
     ) -> Result<Decoded> {
         let (samples, size, channels) = (self.interleaved()?, self.chunks.size, self.channels);
         let spec = ImageSpec {
+colour: Default::default(),
             size,
             pixel_format,
             alpha: self.alpha,

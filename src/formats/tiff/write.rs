@@ -4,7 +4,7 @@ use crate::base::Size;
 use crate::base::zeroed;
 use crate::error::Result;
 use crate::formats::atomic::WriteSeek;
-use crate::formats::output::DisplayLayout;
+use crate::formats::display::{DisplayLayout, SampleFormat};
 use crate::image::{Alpha, Image};
 use tiff::encoder::colortype::{ColorType, RGB8, RGB16, RGB32Float, RGBA8, RGBA16, RGBA32Float};
 use tiff::encoder::{
@@ -40,7 +40,7 @@ pub(in crate::formats) fn write_display(
             .map(u16::from_be_bytes)
             .collect::<Vec<_>>()
     };
-    match (layout.is_deep, layout.has_alpha) {
+    match (layout.sample_format == SampleFormat::U16, layout.has_alpha) {
         (false, false) => write::<RGB8>(layout.size, Alpha::None, samples, out),
         (false, true) => write::<RGBA8>(layout.size, Alpha::Straight, samples, out),
         (true, false) => write::<RGB16>(layout.size, Alpha::None, &deep(), out),

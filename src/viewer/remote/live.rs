@@ -72,6 +72,7 @@ impl LivePicture {
         };
         Image::generate(
             ImageSpec {
+                colour: Default::default(),
                 size: self.size,
                 pixel_format: PixelFormat::Float,
                 alpha,

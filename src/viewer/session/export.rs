@@ -5,7 +5,7 @@ use crate::convert::strips::Source;
 use crate::convert::{Backend, Conversion, Engine};
 use crate::error::{Error, Result};
 use crate::formats::SaveOptions;
-use crate::formats::output::Target;
+use crate::formats::Target;
 use crate::gpu::GpuImage;
 use crate::image::Image;
 use std::path::PathBuf;

@@ -58,6 +58,7 @@ impl Session {
                     progress: Some(Arc::new(move |fraction| {
                         reported.store((fraction * 100.0) as u8, Ordering::Relaxed);
                     })),
+                    ..ReadOptions::default()
                 };
                 let job = self.executor.spawn(move || {
                     let image = formats::read(&path, &options)?;

@@ -1,7 +1,6 @@
 //! Grouping named channels into layers, and choosing the one to show.
 
 use crate::error::{Error, Result};
-use crate::formats::find_layer;
 use crate::image::metadata::Layer;
 use std::collections::{HashMap, HashSet};
 
@@ -228,6 +227,21 @@ pub(crate) fn choose(parts: &[Part], wanted: Option<&str>) -> Result<(Vec<Group>
         },
     )?;
     Ok((groups, index))
+}
+
+/// The position of a layer's name: an exact match, else one in another letter case.
+pub(crate) fn find_layer<'a>(names: impl Iterator<Item = &'a str>, wanted: &str) -> Result<usize> {
+    let names: Vec<_> = names.collect();
+    let exact = names.iter().position(|name| *name == wanted);
+    let in_any_case = names
+        .iter()
+        .position(|name| name.eq_ignore_ascii_case(wanted));
+    exact.or(in_any_case).ok_or_else(|| {
+        Error::invalid(format!(
+            "no layer '{wanted}'; the layers are: {}",
+            names.join(", ")
+        ))
+    })
 }
 
 #[cfg(test)]

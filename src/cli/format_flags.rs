@@ -1,0 +1,99 @@
+//! The flags that say what kind of file is written.
+
+use super::console;
+use super::flags::choice;
+use crate::base::Choice;
+use crate::base::text::listed;
+use crate::error::{Error, Result};
+use crate::formats::{ExrCompression, Format, Quality, SaveOptions, Target};
+use crate::image::metadata::Depth;
+use std::path::Path;
+
+/// A format, with the extension by which it was named.
+type NamedFormat = (Format, &'static str);
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct FormatFlags {
+    #[arg(long, value_name = "NAME", value_parser = named_format, help = format_help())]
+    format: Option<NamedFormat>,
+    #[arg(long, value_name = "BITS", help = depth_help())]
+    #[arg(value_parser = choice::<Depth>(), hide_possible_values = true)]
+    depth: Option<Depth>,
+    /// For JPEG, from 1 to 100 [default: 90]
+    #[arg(long, value_name = "Q")]
+    quality: Option<Quality>,
+    /// For EXR [default: zip]
+    #[arg(long, value_name = "NAME", value_parser = choice::<ExrCompression>(), ignore_case = true)]
+    compression: Option<ExrCompression>,
+    /// For Radiance: write XYZE rather than RGBE
+    #[arg(long)]
+    xyze: bool,
+}
+
+fn written_formats() -> impl Iterator<Item = Format> {
+    Format::all().filter(|format| format.is_written())
+}
+
+fn named_format(name: &str) -> Result<NamedFormat> {
+    Format::with_extension(name.trim()).ok_or_else(|| {
+        Error::usage(format!(
+            "'{name}' is not one of {}",
+            listed(written_formats(), "or")
+        ))
+    })
+}
+
+fn format_help() -> String {
+    let names = listed(written_formats(), "or");
+    format!("{names}; or a variant such as xyze, pgm or phm [default: by the output's extension]")
+}
+
+fn depth_help() -> String {
+    let mut offers = Vec::new();
+    for format in written_formats() {
+        let depths = format.codec().depths();
+        if depths.len() > 1 {
+            offers.push(format!("{} {}", format.title(), listed(depths, "or")));
+        }
+    }
+    format!(
+        "Bits a sample: {}. The first is the default",
+        offers.join("; ")
+    )
+}
+
+impl FormatFlags {
+    /// The file to write. Warns of a flag that is for another format.
+    pub fn target<'a>(&self, path: &'a Path) -> Result<Target<'a>> {
+        let options = SaveOptions {
+            format: self.format.map(|(format, _)| format),
+            depth: self.depth,
+            quality: self.quality.unwrap_or_default(),
+            compression: self.compression.unwrap_or_default(),
+            xyze: self.xyze,
+        };
+        let target = match self.format {
+            Some((format, extension)) if extension != format.extensions()[0] => {
+                Target::with_extension(path, format, extension, options)?
+            }
+            None if Format::from_path(path).is_none() => {
+                Target::new(path, options).map_err(|error| error.with_advice("or give --format"))?
+            }
+            _ => Target::new(path, options)?,
+        };
+        let flags = [
+            ("quality", self.quality.is_some(), Format::Jpeg),
+            ("compression", self.compression.is_some(), Format::Exr),
+            ("xyze", self.xyze, Format::Radiance),
+        ];
+        for (flag, is_given, format) in flags {
+            if is_given && format != target.format {
+                console::note(format!(
+                    "warning: --{flag} is for {format} files, and does nothing here"
+                ));
+            }
+        }
+        Ok(target)
+    }
+}

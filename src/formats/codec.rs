@@ -1,0 +1,97 @@
+//! What a format tells the registry about itself.
+
+use super::atomic::{Access, WriteSeek};
+use super::display::{DisplayLayout, Strips};
+use super::input::Input;
+use super::options::{ReadOptions, Saved, WriteOptions};
+use super::row_reader::RowReader;
+use crate::error::Result;
+use crate::image::metadata::Depth;
+use crate::image::raster::Raster;
+use crate::image::{FileMetadata, Image, ImageSpec};
+
+/// One format: how to recognise, read and write it. Each format's module has one, named `CODEC`.
+pub(crate) struct Codec {
+    /// In lower case. The first is the usual one.
+    pub extensions: &'static [&'static str],
+    pub mime_types: &'static [&'static str],
+    /// Whether a file's first bytes, up to 4096 of them, have the format's signature.
+    pub sniff: fn(&[u8]) -> bool,
+    /// Gets the input at its start. A format with layers picks the wanted one; others ignore it.
+    pub read: fn(Input, &ReadOptions) -> Result<Decoded>,
+    /// For a format that can hold linear values.
+    pub linear: Option<LinearWriter>,
+    /// For a format that can hold a picture under a look. With both, the depth picks the writer.
+    pub display: Option<DisplayWriter>,
+}
+
+/// A writer of linear values, and what its files can hold.
+pub(crate) struct LinearWriter {
+    /// The first is the default.
+    pub depths: &'static [Depth],
+    pub access: Access,
+    pub alpha: AlphaHandling,
+    /// Whether the file can say which primaries this picture has. If not, it gets Rec. 709.
+    pub keeps_primaries: fn(&ImageSpec, &WriteOptions) -> bool,
+    pub write: fn(&Image, &WriteOptions, &mut dyn WriteSeek) -> Result<Saved>,
+}
+
+/// What becomes of alpha in a file of linear values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AlphaHandling {
+    Kept,
+    /// The writer gets the picture over black.
+    OverBlack,
+    /// The colour's numbers are written as they are.
+    Dropped,
+}
+
+/// A writer of display values, and what its files can hold.
+pub(crate) struct DisplayWriter {
+    /// The first is the default.
+    pub depths: &'static [Depth],
+    /// Whether a source of 16 bits keeps them unless a depth is given.
+    pub keeps_source_depth: bool,
+    pub holds_alpha: bool,
+    /// The longest side that the format allows.
+    pub max_side: u32,
+    pub access: Access,
+    /// The part of the work that strips of RGBA can do in parallel.
+    pub encode_strip: fn(&DisplayLayout, &[u8], &mut Vec<u8>) -> Result<()>,
+    pub write: fn(&DisplayLayout, &mut dyn WriteSeek, Strips<'_>) -> Result<()>,
+}
+
+impl Codec {
+    /// The depths that it can be written in. The first is the default.
+    pub fn depths(&self) -> Vec<Depth> {
+        let linear = self.linear.iter().flat_map(|writer| writer.depths);
+        let display = self.display.iter().flat_map(|writer| writer.depths);
+        linear.chain(display).copied().collect()
+    }
+
+    /// Whether it can be written at all.
+    pub fn is_written(&self) -> bool {
+        self.linear.is_some() || self.display.is_some()
+    }
+}
+
+/// An opened file, decoded no further than its format demands.
+pub(crate) enum Decoded {
+    /// Linear values, in the primaries that the spec names.
+    Linear(Image),
+    /// Samples that still wait for their curve.
+    Raster(Raster),
+    /// The header is read; rows follow on demand.
+    Rows(RowReader),
+}
+
+impl Decoded {
+    /// What the file says about the picture.
+    pub fn metadata(&mut self) -> &mut FileMetadata {
+        match self {
+            Self::Linear(image) => &mut image.spec.metadata,
+            Self::Raster(raster) => &mut raster.metadata,
+            Self::Rows(reader) => &mut reader.spec.metadata,
+        }
+    }
+}

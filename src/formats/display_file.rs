@@ -1,0 +1,92 @@
+//! Writing display values to a target.
+
+use super::atomic;
+use super::codec::DisplayWriter;
+use super::display::{DisplayLayout, SampleFormat, Signal, Strips, strip_rows};
+use super::target::Target;
+use crate::base::Size;
+use crate::error::{Error, Result};
+use crate::image::metadata::Depth;
+use std::path::Path;
+
+/// A file of display values that is ready to be written.
+pub(crate) struct DisplayFile<'a> {
+    path: &'a Path,
+    writer: &'static DisplayWriter,
+    pub layout: DisplayLayout,
+}
+
+impl<'a> Target<'a> {
+    /// The file for a picture of this size. It has alpha if it is wanted and the format holds it.
+    pub fn display_file(
+        &self,
+        size: Size,
+        wants_alpha: bool,
+        source_depth: Option<Depth>,
+    ) -> Result<DisplayFile<'a>> {
+        let format = self.format;
+        let (Some(writer), false) = (&format.codec().display, self.is_high_range()) else {
+            let cause = format!("this kind of {format} holds linear values, not display values");
+            return Err(Error::usage(cause).in_file(self.path));
+        };
+        if size.uvec2().max_element() > writer.max_side {
+            let title = format.title();
+            let cause = format!(
+                "{size} is beyond {title}'s limit of {} pixels a side",
+                writer.max_side
+            );
+            return Err(Error::limit(cause).in_file(self.path));
+        }
+        let default_depth = if writer.keeps_source_depth {
+            source_depth
+        } else {
+            None
+        };
+        let sample_format = match self.options.depth.or(default_depth) {
+            Some(Depth::Sixteen) => SampleFormat::U16,
+            _ => SampleFormat::U8,
+        };
+        let layout = DisplayLayout {
+            size,
+            has_alpha: wants_alpha && writer.holds_alpha,
+            sample_format,
+            signal: Signal::Srgb,
+            options: self.options,
+            text: Vec::new(),
+        };
+        Ok(DisplayFile {
+            path: self.path,
+            writer,
+            layout,
+        })
+    }
+}
+
+impl DisplayFile<'_> {
+    /// The part of encoding that strips can do in parallel. `rgba` has native-endian samples.
+    pub fn encode_strip(&self, rgba: &[u8], encoded: &mut Vec<u8>) -> Result<()> {
+        (self.writer.encode_strip)(&self.layout, rgba, encoded)
+    }
+
+    /// Writes the strips, each made by [`Self::encode_strip`], as they come.
+    pub fn write_strips(&self, strips: Strips<'_>) -> Result<()> {
+        atomic::write(self.path, self.writer.access, |out| {
+            (self.writer.write)(&self.layout, out, strips)
+        })
+    }
+
+    /// Writes RGBA pixels that are already in memory.
+    pub fn write_pixels(&self, rgba: &[u8]) -> Result<()> {
+        let size = self.layout.size;
+        let strip_pixels = (strip_rows(size) * size.width()) as usize;
+        let strip_bytes = strip_pixels * 4 * self.layout.sample_bytes();
+        self.write_strips(&mut |sink| {
+            let mut encoded = Vec::new();
+            for strip in rgba.chunks(strip_bytes) {
+                self.encode_strip(strip, &mut encoded)?;
+                sink(&encoded)?;
+            }
+            Ok(())
+        })
+    }
+}

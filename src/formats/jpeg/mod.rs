@@ -1,0 +1,26 @@
+//! JPEG.
+
+mod read;
+mod write;
+
+use crate::formats::atomic::Access;
+use crate::formats::codec::{Codec, Decoded, DisplayWriter};
+use crate::image::metadata::Depth;
+
+pub(super) static CODEC: Codec = Codec {
+    extensions: &["jpeg", "jpg", "jpe"],
+    mime_types: &["image/jpeg"],
+    sniff: |head| head.starts_with(b"\xff\xd8\xff"),
+    read: |input, _| read::read(input).map(Decoded::Raster),
+    linear: None,
+    display: Some(DisplayWriter {
+        depths: &[Depth::Eight],
+        keeps_source_depth: false,
+        holds_alpha: false,
+        // libjpeg's limit, which is a little under the format's.
+        max_side: 65500,
+        access: Access::Sequential,
+        encode_strip: write::encode_strip,
+        write: write::write,
+    }),
+};

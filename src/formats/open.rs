@@ -1,0 +1,144 @@
+//! From a path or some bytes to a picture.
+
+use super::codec::Decoded;
+use super::input::Input;
+use super::layers::find_layer;
+use super::options::ReadOptions;
+use super::registry::Format;
+use super::sniff;
+use super::standard_stream::input_name;
+use crate::colour::{ColourTag, InputSpace};
+use crate::error::{Error, InFile, Result};
+use crate::image::Image;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+/// Opens a file, a pipe or stdin, to be decoded later.
+pub(crate) fn open_input(path: &Path, options: &ReadOptions) -> Result<Input> {
+    Input::open(path, options, sniff::check_stream).in_file(&input_name(path))
+}
+
+/// Opens a file, and decodes no more than its format demands. [`Decoded::finish`] does the rest.
+pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Decoded> {
+    decode(open_input(path, options)?, options).in_file(&input_name(path))
+}
+
+/// Reads a whole picture.
+pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Image> {
+    open(path, options)?.finish(&input_name(path), options)
+}
+
+/// Tells an input's format, and hands it to that format's reader.
+pub(crate) fn decode(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
+    let format = sniff::recognise(&input.head()?)?;
+    // Some decoders are other people's; a damaged file must not end a batch or close a window.
+    let reader = AssertUnwindSafe(|| (format.codec().read)(input, options));
+    let Ok(outcome) = catch_unwind(reader) else {
+        return Err(Error::invalid(format!("damaged {format} data")));
+    };
+    let mut decoded = outcome?;
+    let metadata = decoded.metadata();
+    metadata.format = format.to_string();
+    // OpenEXR's reader has checked the name, which there may be that of a view or a channel.
+    if let Some(name) = options.wanted_layer()
+        && format != Format::Exr
+    {
+        find_layer(
+            metadata.layers.iter().map(|layer| layer.name.as_str()),
+            name,
+        )?;
+    }
+    match options.input_space {
+        Some(space) => with_input_space(decoded, space, options),
+        None => Ok(decoded),
+    }
+}
+
+/// Puts the user's colour space in place of the file's.
+fn with_input_space(decoded: Decoded, space: InputSpace, options: &ReadOptions) -> Result<Decoded> {
+    let mut image = match decoded {
+        Decoded::Raster(mut raster) => {
+            raster.colour = ColourTag::chosen(space, raster.is_float());
+            if space == InputSpace::Data {
+                raster.gain_map = None;
+            }
+            return Ok(Decoded::Raster(raster));
+        }
+        Decoded::Linear(image) => image,
+        Decoded::Rows(reader) => reader.read_whole()?,
+    };
+    if image.spec.colour.is_data && space != InputSpace::Data {
+        let warning =
+            format!("this layer is data, so the input space {space} is not applied to it");
+        image.spec.metadata.warnings.push(warning);
+        return Ok(Decoded::Linear(image));
+    }
+    if let Some(variables) = &mut image.spec.metadata.radiance {
+        variables.primaries = None;
+    }
+    let tag = ColourTag::chosen(space, true);
+    image
+        .interpreted(&tag, options.keeps_stored)
+        .map(Decoded::Linear)
+}
+
+impl Decoded {
+    /// The whole linear picture.
+    pub fn into_image(self, options: &ReadOptions) -> Result<Image> {
+        match self {
+            Self::Linear(image) => Ok(image),
+            Self::Raster(raster) => raster.linearise(options.keeps_stored),
+            Self::Rows(reader) => reader.read_whole(),
+        }
+    }
+
+    /// As [`Self::into_image`], and reports errors and warnings under the input's name.
+    pub fn finish(self, name: &Path, options: &ReadOptions) -> Result<Image> {
+        let image = self.into_image(options).in_file(name)?;
+        options.report(name, &image.spec.metadata);
+        Ok(image)
+    }
+}
+
+impl Image {
+    /// Reads a picture of any supported format. The path `-` is stdin.
+    ///
+    /// # Errors
+    /// The file cannot be read, is damaged, uses what is not supported, or is beyond a limit.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        read(path.as_ref(), &ReadOptions::default())
+    }
+
+    /// Reads one of the layers that [`Image::layers`] lists, or a single channel by its full name.
+    ///
+    /// # Errors
+    /// As [`Image::load`], or there is no such layer.
+    pub fn load_layer(path: impl AsRef<Path>, layer: &str) -> Result<Self> {
+        let options = ReadOptions {
+            layer: Some(layer.to_owned()),
+            ..ReadOptions::default()
+        };
+        read(path.as_ref(), &options)
+    }
+
+    /// Reads a picture in a colour space of the caller's choice, whatever the file says.
+    ///
+    /// # Errors
+    /// As [`Image::load`].
+    pub fn load_as(path: impl AsRef<Path>, space: InputSpace) -> Result<Self> {
+        let options = ReadOptions {
+            input_space: Some(space),
+            ..ReadOptions::default()
+        };
+        read(path.as_ref(), &options)
+    }
+
+    /// Reads a picture from the bytes of a file.
+    ///
+    /// # Errors
+    /// As [`Image::load`].
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
+        let options = ReadOptions::default();
+        decode(Input::from_bytes(bytes.into()), &options)?.into_image(&options)
+    }
+}

@@ -1,0 +1,84 @@
+//! What a caller can ask of a reader or a writer, and what a writer reports.
+
+use crate::base::{bounded, choices};
+use crate::colour::InputSpace;
+use crate::image::FileMetadata;
+use crate::image::metadata::Depth;
+use std::path::Path;
+use std::sync::Arc;
+
+/// A function that is given an input's name and one warning about it.
+pub(crate) type Warn = fn(&Path, &str);
+
+/// How a file is read.
+#[derive(Clone, Default)]
+pub(crate) struct ReadOptions {
+    /// `None` takes the layer that a user would expect.
+    pub layer: Option<String>,
+    /// Overrides what the file says about its colour.
+    pub input_space: Option<InputSpace>,
+    /// Keep the file's own numbers beside the linear ones, for `Image::stored_at`.
+    pub keeps_stored: bool,
+    /// Read all of OpenEXR's data window too, rather than the display window alone.
+    pub includes_overscan: bool,
+    /// Told what fraction of the file has been read.
+    pub progress: Option<Arc<dyn Fn(f32) + Send + Sync>>,
+    pub warn: Option<Warn>,
+}
+
+impl ReadOptions {
+    /// The layer that was asked for. An empty name asks for none.
+    pub fn wanted_layer(&self) -> Option<&str> {
+        self.layer.as_deref().filter(|name| !name.is_empty())
+    }
+
+    /// Hands a picture's warnings to whoever asked for them.
+    pub fn report(&self, name: &Path, metadata: &FileMetadata) {
+        if let Some(warn) = self.warn {
+            for warning in &metadata.warnings {
+                warn(name, warning);
+            }
+        }
+    }
+}
+
+bounded! {
+    /// The quality of a JPEG file.
+    pub struct Quality(1.0..=100.0, default 90.0);
+}
+
+choices! {
+    /// How an OpenEXR file is compressed.
+    #[derive(Default)]
+    pub enum ExrCompression {
+        None "none" "Not at all",
+        Rle "rle" "Run lengths",
+        Zips "zips" "Deflate, line by line",
+        #[default] Zip "zip" "Deflate, 16 lines at a time",
+        Piz "piz" "Wavelet; best for grainy pictures",
+        Pxr24 "pxr24" "Lossless for half; rounds float to 24 bits",
+        B44 "b44" "Lossy, at a fixed rate",
+        B44a "b44a" "As b44, with flat areas smaller",
+        Dwaa "dwaa" "Lossy for colour, like JPEG, 32 lines at a time; data stays exact",
+        Dwab "dwab" "As dwaa, 256 lines at a time",
+    }
+}
+
+/// How a file is written, once its format is settled. A format passes over what it does not have.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WriteOptions {
+    /// Which of the format's extensions was asked for. Some name a variant, such as `pgm`.
+    pub extension: &'static str,
+    /// `None` takes the format's default.
+    pub depth: Option<Depth>,
+    pub quality: Quality,
+    pub compression: ExrCompression,
+}
+
+/// What came of saving linear values.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Saved {
+    /// Finite values that were too large for half floats and became 65504.
+    pub clamped: u64,
+}

@@ -1,0 +1,27 @@
+//! PNG, through the `png` crate.
+
+mod read;
+mod write;
+
+use crate::base::Size;
+use crate::formats::atomic::Access;
+use crate::formats::codec::{Codec, Decoded, DisplayWriter};
+use crate::formats::display::DisplayLayout;
+use crate::image::metadata::Depth;
+
+pub(super) static CODEC: Codec = Codec {
+    extensions: &["png"],
+    mime_types: &["image/png"],
+    sniff: |head| head.starts_with(b"\x89PNG"),
+    read: |input, _| read::read(input).map(Decoded::Raster),
+    linear: None,
+    display: Some(DisplayWriter {
+        depths: &[Depth::Eight, Depth::Sixteen],
+        keeps_source_depth: true,
+        holds_alpha: true,
+        max_side: Size::MAX_SIDE,
+        access: Access::Sequential,
+        encode_strip: DisplayLayout::pack_strip,
+        write: write::write,
+    }),
+};

@@ -1,0 +1,181 @@
+//! Reading a PNG's samples, and what its chunks say about them.
+
+use crate::base::{Size, zeroed};
+use crate::colour::icc::MAX_PROFILE_BYTES;
+use crate::colour::{Cicp, ColourTag, Encoding, Eotf, Origin, Primaries};
+use crate::error::{Error, Result};
+use crate::formats::exif;
+use crate::formats::input::{BEST_DEFLATE_RATIO, Input};
+use crate::image::raster::{Raster, Samples};
+use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
+use png::BitDepth;
+use std::io::Seek;
+
+const SIGNATURE_BYTES: u64 = 8;
+/// `gAMA` and `cHRM` hold their numbers times this.
+const FIXED_POINT: f64 = 100_000.0;
+
+fn error(error: png::DecodingError) -> Error {
+    match error {
+        png::DecodingError::IoError(error) => error.into(),
+        other => Error::invalid(format!("damaged PNG: {other}")).with_source(other),
+    }
+}
+
+pub(super) fn read(mut input: Input) -> Result<Raster> {
+    let chunks = ColourChunks::find(&mut input);
+    input.reader.rewind()?;
+    let mut decoder = png::Decoder::new(input.reader);
+    decoder.set_transformations(png::Transformations::EXPAND);
+    decoder.set_ignore_iccp_chunk(true);
+    let header = decoder.read_header_info().map_err(error)?;
+    let size = Size::new(header.width, header.height)?;
+    let raw_bytes = size.pixels() as u64 * header.bits_per_pixel() as u64 / 8;
+    size.require_bytes(raw_bytes / BEST_DEFLATE_RATIO, input.length)?;
+
+    let mut reader = decoder.read_info().map_err(error)?;
+    let (colour_type, depth) = reader.output_color_type();
+    let count = size.pixels() * colour_type.samples();
+    let samples = if depth == BitDepth::Sixteen {
+        let mut samples = zeroed::<u16>(count)?;
+        reader.next_frame(bytemuck::cast_slice_mut(&mut samples)).map_err(error)?;
+        for sample in &mut samples {
+            *sample = u16::from_be(*sample);
+        }
+        Samples::U16(samples)
+    } else {
+        let mut samples = zeroed(count)?;
+        reader.next_frame(&mut samples).map_err(error)?;
+        Samples::U8(samples)
+    };
+    // Text and EXIF may follow the pixels. Damage there costs only them.
+    reader.finish().ok();
+
+    let info = reader.info();
+    let mut raster = Raster::new(size, colour_type.samples(), samples);
+    raster.colour = chunks.tag(&mut raster.metadata.warnings);
+    for chunk in &info.uncompressed_latin1_text {
+        raster.metadata.add(&chunk.keyword, &chunk.text);
+    }
+    if let Some(density) = info.pixel_dims {
+        raster.metadata.set_pixel_aspect(f64::from(density.yppu) / f64::from(density.xppu));
+    }
+    if let Some(bytes) = &info.exif_metadata {
+        exif::apply(exif::parse(bytes.to_vec()), &mut raster)?;
+    }
+    Ok(raster)
+}
+
+/// The bodies of the chunks that describe colour. The crate drops a damaged one without a word.
+#[derive(Default)]
+struct ColourChunks {
+    cicp: Option<Vec<u8>>,
+    iccp: Option<Vec<u8>>,
+    srgb: Option<Vec<u8>>,
+    gama: Option<Vec<u8>>,
+    chrm: Option<Vec<u8>>,
+}
+
+impl ColourChunks {
+    /// Walks the chunks before the pixels. Naming any damage to their structure is left to the crate.
+    fn find(input: &mut Input) -> Self {
+        let mut chunks = Self::default();
+        let mut position = SIGNATURE_BYTES;
+        while let Ok(head) = input.read_range(position, 8) {
+            let length = u64::from(u32::from_be_bytes([head[0], head[1], head[2], head[3]]));
+            let body_start = position + 8;
+            // A checksum follows the body.
+            position = body_start + length + 4;
+            let slot = match &head[4..] {
+                b"cICP" => &mut chunks.cicp,
+                b"iCCP" => &mut chunks.iccp,
+                b"sRGB" => &mut chunks.srgb,
+                b"gAMA" => &mut chunks.gama,
+                b"cHRM" => &mut chunks.chrm,
+                b"IDAT" => break,
+                _ => continue,
+            };
+            if slot.is_none() {
+                let kept_length = length.min(2 * MAX_PROFILE_BYTES as u64);
+                *slot = input.read_range(body_start, kept_length).ok();
+            }
+        }
+        chunks
+    }
+
+    /// The tag of the highest rank. If that one is damaged, the picture counts as untagged.
+    fn tag(&self, warnings: &mut Vec<String>) -> ColourTag {
+        let (name, outcome) = if let Some(body) = &self.cicp {
+            ("cICP", cicp(body))
+        } else if let Some(body) = &self.iccp {
+            ("iCCP", profile(body))
+        } else if self.srgb.is_some() {
+            return ColourTag::Stated(Encoding::SRGB, Origin::Tag("sRGB chunk"));
+        } else if self.gama.is_some() || self.chrm.is_some() {
+            ("gAMA or cHRM", self.by_gamma_and_chromaticities())
+        } else {
+            return ColourTag::None;
+        };
+        outcome.unwrap_or_else(|error| {
+            warnings.push(format!("the {name} chunk is not used ({error}); the picture is read as sRGB"));
+            ColourTag::None
+        })
+    }
+
+    fn by_gamma_and_chromaticities(&self) -> Result<ColourTag> {
+        let primaries = match self.chrm.as_deref().map(numbers).as_deref() {
+            None => Primaries::REC_709,
+            Some(&[white_x, white_y, red_x, red_y, green_x, green_y, blue_x, blue_y]) => {
+                let stated = [[red_x, red_y], [green_x, green_y], [blue_x, blue_y], [white_x, white_y]];
+                Primaries(stated).snapped()
+            }
+            Some(_) => return Err(damaged()),
+        };
+        let eotf = match self.gama.as_deref().map(numbers).as_deref() {
+            None => Eotf::Srgb,
+            // Writers put 1 / 2.2, rounded one way or the other, where they mean sRGB.
+            Some(&[0.4545..=0.4546]) if primaries == Primaries::REC_709 => Eotf::Srgb,
+            Some(&[gamma @ 0.05..=20.0]) => Eotf::Gamma(gamma.recip()),
+            Some(_) => return Err(damaged()),
+        };
+        let origin = match (&self.gama, &self.chrm) {
+            (Some(_), Some(_)) => "gAMA and cHRM",
+            (Some(_), None) => "gAMA",
+            (None, _) => "cHRM",
+        };
+        Ok(ColourTag::Stated(Encoding::new(primaries, eotf), Origin::Tag(origin)))
+    }
+}
+
+fn damaged() -> Error {
+    Error::invalid("it is damaged")
+}
+
+fn numbers(body: &[u8]) -> Vec<f64> {
+    let words = body.as_chunks().0.iter();
+    words.map(|&word| f64::from(u32::from_be_bytes(word)) / FIXED_POINT).collect()
+}
+
+fn cicp(body: &[u8]) -> Result<ColourTag> {
+    // The third number is the YCbCr matrix, and a PNG has none.
+    let &[primaries, transfer, 0, range @ (0 | 1)] = body else {
+        return Err(damaged());
+    };
+    Ok(ColourTag::Cicp(Cicp { primaries, transfer, is_full_range: range == 1 }))
+}
+
+/// The body is a name, a zero, the compression method 0, and the deflated profile.
+fn profile(body: &[u8]) -> Result<ColourTag> {
+    let name_length = body.iter().position(|&byte| byte == 0).ok_or_else(damaged)?;
+    let [0, 0, deflated @ ..] = &body[name_length..] else {
+        return Err(damaged());
+    };
+    match decompress_to_vec_zlib_with_limit(deflated, MAX_PROFILE_BYTES) {
+        Ok(bytes) => Ok(ColourTag::Icc(bytes)),
+        Err(failure) if failure.status == TINFLStatus::HasMoreOutput => {
+            let limit = MAX_PROFILE_BYTES >> 20;
+            Err(Error::limit(format!("its ICC profile is larger than the {limit} MiB limit")))
+        }
+        Err(_) => Err(Error::invalid("its ICC profile is damaged")),
+    }
+}

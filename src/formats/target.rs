@@ -1,0 +1,161 @@
+//! Settling what kind of file to write, and writing linear values to it.
+
+use super::atomic;
+use super::codec::{AlphaHandling, LinearWriter};
+use super::options::{ExrCompression, Quality, Saved, WriteOptions};
+use super::registry::Format;
+use crate::base::Choice;
+use crate::base::text::listed;
+use crate::error::{Error, Result};
+use crate::image::Image;
+use crate::image::metadata::Depth;
+use std::borrow::Cow;
+use std::path::Path;
+
+/// How a file is written. A format passes over the options that it does not have.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct SaveOptions {
+    /// `None` goes by the file's extension.
+    pub format: Option<Format>,
+    /// `None` takes the format's default: 8 for PNG, 16 for OpenEXR, 32 for TIFF.
+    pub depth: Option<Depth>,
+    /// For JPEG.
+    pub quality: Quality,
+    /// For OpenEXR.
+    pub compression: ExrCompression,
+    /// For Radiance: store XYZE rather than RGBE.
+    pub xyze: bool,
+}
+
+/// A file to write, with its format settled.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Target<'a> {
+    pub path: &'a Path,
+    pub format: Format,
+    pub options: WriteOptions,
+}
+
+impl<'a> Target<'a> {
+    /// The format is that of the options, or else that of the path's extension.
+    pub fn new(path: &'a Path, options: SaveOptions) -> Result<Self> {
+        let by_path = path
+            .extension()
+            .and_then(|extension| Format::with_extension(extension.to_str()?));
+        let (format, extension) = match (options.format, by_path) {
+            (Some(Format::Radiance), Some(xyze @ (_, "xyze"))) => xyze,
+            (Some(format), _) => (format, format.extensions()[0]),
+            (None, Some(named)) => named,
+            (None, None) => {
+                let cause = format!(
+                    "the name gives no format to write; end it with one of {}",
+                    written_names()
+                );
+                return Err(Error::usage(cause).in_file(path));
+            }
+        };
+        Self::with_extension(path, format, extension, options)
+    }
+
+    /// For a format that was named by one of its extensions, which may stand for a variant of it.
+    pub fn with_extension(
+        path: &'a Path,
+        format: Format,
+        extension: &'static str,
+        options: SaveOptions,
+    ) -> Result<Self> {
+        if !format.is_written() {
+            let title = format.title();
+            let cause = format!(
+                "{title} is read but not written; write one of {}",
+                written_names()
+            );
+            return Err(Error::usage(cause).in_file(path));
+        }
+        let depths = format.codec().depths();
+        if let Some(depth) = options.depth
+            && !depths.contains(&depth)
+        {
+            let cause = format!(
+                "{format} has no depth {depth}, only {}",
+                listed(depths, "or")
+            );
+            return Err(Error::usage(cause).in_file(path));
+        }
+        let is_xyze = options.xyze && format == Format::Radiance;
+        let options = WriteOptions {
+            extension: if is_xyze { "xyze" } else { extension },
+            depth: options.depth,
+            quality: options.quality,
+            compression: options.compression,
+        };
+        Ok(Self {
+            path,
+            format,
+            options,
+        })
+    }
+
+    /// The format's writer of linear values, unless it has none or the depth asks for the other.
+    pub fn linear_writer(&self) -> Option<&'static LinearWriter> {
+        let writer = self.format.codec().linear.as_ref()?;
+        let has_depth = self
+            .options
+            .depth
+            .is_none_or(|depth| writer.depths.contains(&depth));
+        has_depth.then_some(writer)
+    }
+
+    /// Whether the file gets linear values rather than the look.
+    pub fn is_high_range(&self) -> bool {
+        self.linear_writer().is_some()
+    }
+
+    /// Writes a picture's linear values.
+    pub fn write_linear(&self, image: &Image) -> Result<Saved> {
+        let Some(writer) = self.linear_writer() else {
+            let cause = format!(
+                "{} holds display values; tone-map the picture first",
+                self.format
+            );
+            return Err(Error::usage(cause).in_file(self.path));
+        };
+        let image = if (writer.keeps_primaries)(&image.spec, &self.options) {
+            Cow::Borrowed(image)
+        } else {
+            image.in_rec_709()?
+        };
+        let image = match writer.alpha {
+            AlphaHandling::OverBlack => image.over_black()?,
+            AlphaHandling::Kept | AlphaHandling::Dropped => Cow::Borrowed(&*image),
+        };
+        atomic::write(self.path, writer.access, |out| {
+            (writer.write)(&image, &self.options, out)
+        })
+    }
+}
+
+fn written_names() -> String {
+    let written = Format::all().filter(|format| format.is_written());
+    let names: Vec<_> = written.map(|format| format.to_string()).collect();
+    names.join(", ")
+}
+
+impl Image {
+    /// Writes the linear values in the format of the path's extension, such as OpenEXR or Radiance.
+    ///
+    /// # Errors
+    /// The extension names no format for linear values, or the file cannot be written. An older
+    /// file of that name then stays whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Saved> {
+        self.save_with(path, SaveOptions::default())
+    }
+
+    /// As [`Image::save`], with options.
+    ///
+    /// # Errors
+    /// As [`Image::save`], or the format does not have the depth.
+    pub fn save_with(&self, path: impl AsRef<Path>, options: SaveOptions) -> Result<Saved> {
+        Target::new(path.as_ref(), options)?.write_linear(self)
+    }
+}

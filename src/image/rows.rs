@@ -1,0 +1,58 @@
+//! Some whole rows of a picture, wherever their pixels are held.
+
+use super::pixel_format::PixelFormat;
+use super::spec::ImageSpec;
+use glam::Vec4;
+use std::borrow::Cow;
+
+/// Some whole rows of a picture.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    pub spec: &'a ImageSpec,
+    /// The first one's number in the picture.
+    pub first: u32,
+    pub words: &'a [u32],
+}
+
+impl<'a> Rows<'a> {
+    /// The number of pixels in all of them.
+    pub fn pixel_count(self) -> usize {
+        self.words.len() / self.spec.pixel_format.words()
+    }
+
+    /// The pixels, in the picture's own primaries.
+    pub fn pixels(self) -> impl Iterator<Item = Vec4> + 'a {
+        let pixel_format = self.spec.pixel_format;
+        let packed = self.words.chunks_exact(pixel_format.words());
+        packed.map(move |words| pixel_format.unpack(words))
+    }
+
+    /// The pixels, in Rec. 709.
+    pub fn pixels_in_rec_709(self) -> impl Iterator<Item = Vec4> + 'a {
+        self.pixels()
+            .map(|pixel| self.spec.colour.to_rec_709(pixel))
+    }
+
+    /// The words of the pixels in another format. Between HDF and Radiance they stay as they are.
+    pub fn repacked(self, target: PixelFormat) -> Cow<'a, [u32]> {
+        let source = self.spec.pixel_format;
+        if source == target || (source.is_rgbe() && target.is_rgbe()) {
+            return self.words.into();
+        }
+        let mut words = vec![0; self.pixel_count() * target.words()];
+        for (pixel, words) in self.pixels().zip(words.chunks_exact_mut(target.words())) {
+            target.pack(pixel, words);
+        }
+        words.into()
+    }
+
+    /// The rows one at a time.
+    pub fn each(self) -> impl Iterator<Item = Rows<'a>> {
+        let rows = self.words.chunks_exact(self.spec.row_words());
+        (self.first..).zip(rows).map(move |(first, words)| Rows {
+            first,
+            words,
+            ..self
+        })
+    }
+}

@@ -1,0 +1,34 @@
+//! Everything about a picture but its pixels.
+
+use super::metadata::{Alpha, FileMetadata};
+use super::pixel_format::PixelFormat;
+use crate::base::Size;
+use crate::colour::ColourSpace;
+
+/// Everything about a picture but its pixels.
+#[derive(Clone, Debug)]
+pub(crate) struct ImageSpec {
+    pub size: Size,
+    pub pixel_format: PixelFormat,
+    pub alpha: Alpha,
+    pub colour: ColourSpace,
+    pub metadata: FileMetadata,
+}
+
+impl ImageSpec {
+    /// For an opaque picture of scene light in Rec. 709, which came from no file.
+    pub fn new(size: Size, pixel_format: PixelFormat) -> Self {
+        Self {
+            size,
+            pixel_format,
+            alpha: Alpha::None,
+            colour: ColourSpace::default(),
+            metadata: FileMetadata::default(),
+        }
+    }
+
+    /// The 32-bit words in a row of pixels.
+    pub fn row_words(&self) -> usize {
+        self.size.width() as usize * self.pixel_format.words()
+    }
+}

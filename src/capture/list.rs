@@ -1,11 +1,18 @@
-//! Lists of frames: a name and an inverse time on each line, which HDR Shop follows with f-number, gain and filter.
+//! Text files that list frames.
+//!
+//! Each line has a name and an inverse time. HDR Shop follows them with the f-number, the gain and
+//! the ND filter, and starts the file with the number of frames.
 
-use super::exposure::{Exposures, effective, parse_positive};
+use super::exposure::{SECONDS, equivalent_seconds, parse_decimal, parse_positive};
 use crate::base::text::{content_lines, read_text};
 use crate::error::{Error, InFile, Result};
 use crate::image::raster::CameraSettings;
 use std::path::{Path, PathBuf};
 
+/// HDR Shop's gain doubles the exposure every so many decibels.
+const DECIBELS_PER_STOP: f64 = 3.0;
+
+/// One frame's line.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Row {
     line: usize,
@@ -13,178 +20,190 @@ pub(crate) struct Row {
     camera: CameraSettings,
 }
 
-fn number(word: &str) -> Option<f64> {
-    parse_positive(word).or_else(|| word.replace(',', ".").parse().ok())
-}
-
-fn parse_row(line: usize, text: &str) -> Result<Row> {
-    let fault = |cause: &str| Error::invalid(format!("line {line}: {cause}"));
-    // A name may hold spaces, so the numbers are taken from the right.
-    let (mut name, mut numbers) = (text, Vec::new());
-    while let Some((rest, value)) = name
-        .rsplit_once(char::is_whitespace)
-        .and_then(|(rest, word)| Some((rest.trim_end(), number(word)?)))
-    {
-        numbers.insert(0, value);
-        name = rest;
-    }
-    let (inverse_time, f_number, gain, filter) = match numbers[..] {
-        [inverse_time] => (inverse_time, 1.0, 0.0, 0.0),
-        [inverse_time, f_number, gain, filter] => (inverse_time, f_number, gain, filter),
-        _ => {
-            return Err(fault(
-                "expected a name and an inverse time, or a name and HDR Shop's four numbers",
-            ));
+impl Row {
+    fn parse(line: usize, text: &str) -> Result<Self> {
+        let fault = |cause: &str| Err(Error::invalid(format!("line {line}: {cause}")));
+        let (name, numbers) = split_off_numbers(text);
+        let [inverse_time, f_number, gain, filter] = match numbers[..] {
+            [inverse_time] => [inverse_time, 1.0, 0.0, 0.0],
+            [inverse_time, f_number, gain, filter] => [inverse_time, f_number, gain, filter],
+            _ => {
+                return fault(
+                    "expected a name and an inverse time, or a name and HDR Shop's four numbers",
+                );
+            }
+        };
+        if !SECONDS.contains(&inverse_time)
+            || !(0.1..=1e3).contains(&f_number)
+            || !(-100.0..=100.0).contains(&gain)
+        {
+            return fault(
+                "the inverse time and the f-number must be above 0, and the gain within 100 dB",
+            );
         }
-    };
-    if !(1e-12..=1e12).contains(&inverse_time)
-        || !(0.1..=1e3).contains(&f_number)
-        || !(-100.0..=100.0).contains(&gain)
-    {
-        return Err(fault(
-            "the inverse time and the f-number must be above 0, and the gain within 100 dB",
-        ));
+        if filter != 0.0 {
+            return fault("an ND filter is not understood; work it into the time and put 0");
+        }
+        Ok(Self {
+            line,
+            name: name.trim_matches('"').replace('\\', "/"),
+            camera: CameraSettings {
+                seconds: Some(1.0 / inverse_time),
+                f_number: Some(f_number),
+                iso: Some((gain / DECIBELS_PER_STOP).exp2()),
+            },
+        })
     }
-    if filter != 0.0 {
-        return Err(fault(
-            "an ND filter is not understood; work it into the time and put 0",
-        ));
+
+    /// Whether it has the frame's file name, in any folder and letter case.
+    fn names(&self, frame: &Path) -> bool {
+        match (Path::new(&self.name).file_name(), frame.file_name()) {
+            (Some(listed), Some(given)) => listed.eq_ignore_ascii_case(given),
+            _ => false,
+        }
     }
-    // HDR Shop's gain doubles the exposure every 3 dB.
-    let camera = CameraSettings {
-        seconds: Some(1.0 / inverse_time),
-        f_number: Some(f_number),
-        iso: Some((gain / 3.0).exp2()),
-    };
-    Ok(Row {
-        line,
-        name: name.trim_matches('"').replace('\\', "/"),
-        camera,
-    })
 }
 
+/// A line's name and its numbers. A name may hold spaces, so the numbers are taken from the right.
+fn split_off_numbers(text: &str) -> (&str, Vec<f64>) {
+    let mut name = text;
+    let mut numbers = Vec::new();
+    while let Some((rest, word)) = name.rsplit_once(char::is_whitespace)
+        && let Some(number) = parse_positive(word).or_else(|| parse_decimal(word))
+    {
+        numbers.insert(0, number);
+        name = rest.trim_end();
+    }
+    (name, numbers)
+}
+
+/// A `#` starts a comment only after white space, since a name may hold one.
+fn without_comment(text: &str) -> String {
+    let spaced = text.replace('\t', " ");
+    let content = spaced.split(" #").next().unwrap_or_default();
+    content.trim().to_owned()
+}
+
+/// The rows of a list's text. There is at least one.
 pub(crate) fn parse(text: &str) -> Result<Vec<Row>> {
-    let without_comment = |(line, text): (usize, &'_ str)| {
-        (
-            line,
-            text.replace('\t', " ")
-                .split(" #")
-                .next()
-                .unwrap_or_default()
-                .trim()
-                .to_owned(),
-        )
-    };
-    let mut lines = content_lines(text).map(without_comment).peekable();
-    let count = lines.next_if(|(_, text)| text.parse::<usize>().is_ok());
-    let rows = lines
-        .map(|(line, text)| parse_row(line, &text))
-        .collect::<Result<Vec<_>>>()?;
-    match count {
-        Some((line, count)) if count.parse() != Ok(rows.len()) => Err(Error::invalid(format!(
+    let mut announced = None;
+    let mut rows = Vec::new();
+    for (index, (line, text)) in content_lines(text).enumerate() {
+        let text = without_comment(text);
+        match text.parse::<usize>() {
+            Ok(count) if index == 0 => announced = Some((line, count)),
+            _ => rows.push(Row::parse(line, &text)?),
+        }
+    }
+    if let Some((line, count)) = announced
+        && count != rows.len()
+    {
+        return Err(Error::invalid(format!(
             "line {line}: {count} frames are announced, and {} follow",
             rows.len()
-        ))),
-        _ if rows.is_empty() => Err(Error::invalid("the list names no frame")),
-        _ => Ok(rows),
+        )));
     }
+    if rows.is_empty() {
+        return Err(Error::invalid("the list names no frame"));
+    }
+    Ok(rows)
 }
 
-/// The frames and their exposures. With no `frames`, those that the list names beside itself.
-pub(crate) fn read(list: &Path, frames: &[PathBuf]) -> Result<(Vec<PathBuf>, Exposures)> {
-    let mut rows = parse(&read_text(list)?).in_file(list)?;
-    let names = |row: &Row, frame: &Path| {
-        Path::new(&row.name)
-            .file_name()
-            .zip(frame.file_name())
-            .is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
-    };
-    let mut paths = frames.to_vec();
-    if frames.is_empty() {
-        paths = rows
-            .iter()
-            .map(|row| list.with_file_name(&row.name))
-            .collect();
-        if let Some((row, _)) = rows.iter().zip(&paths).find(|(_, path)| !path.is_file()) {
-            let cause = format!(
-                "line {}: there is no file '{}'; name the frames on the command line, and they take the rows in order",
-                row.line, row.name
-            );
-            return Err(Error::invalid(cause).in_file(list));
-        }
-    } else if frames
-        .iter()
-        .any(|frame| rows.iter().any(|row| names(row, frame)))
-    {
-        let row_of = |frame: &PathBuf| match rows
-            .iter()
-            .filter(|row| names(row, frame))
-            .collect::<Vec<_>>()[..]
-        {
-            [row] => Ok(row.clone()),
-            [] => Err(
-                Error::invalid("the file given to --list has no line for this frame")
-                    .in_file(frame),
-            ),
-            [_, again, ..] => Err(Error::invalid(format!(
-                "line {}: '{}' is listed twice",
-                again.line, again.name
-            ))
-            .in_file(list)),
-        };
-        rows = frames.iter().map(row_of).collect::<Result<_>>()?;
+/// A list file that has been read.
+pub(crate) struct FrameList<'a> {
+    path: &'a Path,
+    rows: Vec<Row>,
+}
+
+impl<'a> FrameList<'a> {
+    pub fn read(path: &'a Path) -> Result<Self> {
+        let rows = parse(&read_text(path)?).in_file(path)?;
+        Ok(Self { path, rows })
     }
-    let cameras: Vec<_> = rows.iter().map(|row| row.camera).collect();
-    let seconds: Vec<_> = cameras.iter().filter_map(|camera| camera.seconds).collect();
-    Ok((
-        paths,
-        Exposures::Given(effective(&seconds, &cameras), "--list"),
-    ))
+
+    /// The files that it names, from its own folder.
+    ///
+    /// # Errors
+    /// One of them is not there.
+    pub fn frames(&self) -> Result<Vec<PathBuf>> {
+        let mut frames = Vec::new();
+        for row in &self.rows {
+            let frame = self.path.with_file_name(&row.name);
+            if !frame.is_file() {
+                let cause = format!("line {}: there is no file '{}'", row.line, row.name);
+                return Err(Error::invalid(cause).in_file(self.path));
+            }
+            frames.push(frame);
+        }
+        Ok(frames)
+    }
+
+    /// Each row's exposure in seconds.
+    pub fn exposures(&self) -> Vec<f64> {
+        let cameras: Vec<_> = self.rows.iter().map(|row| row.camera).collect();
+        equivalent_seconds(&cameras)
+    }
+
+    /// Keeps one row for each frame, in the frames' order. A list that names none of the frames
+    /// stays as it is.
+    ///
+    /// # Errors
+    /// It names some of the frames but not all, or one of them twice.
+    pub fn match_to(&mut self, frames: &[PathBuf]) -> Result<()> {
+        let is_listed = |frame: &PathBuf| self.rows.iter().any(|row| row.names(frame));
+        if frames.iter().any(is_listed) {
+            let rows = frames.iter().map(|frame| self.row_of(frame));
+            self.rows = rows.collect::<Result<_>>()?;
+        }
+        Ok(())
+    }
+
+    fn row_of(&self, frame: &Path) -> Result<Row> {
+        let mut matching = self.rows.iter().filter(|row| row.names(frame));
+        let Some(row) = matching.next() else {
+            return Err(Error::invalid("the list has no line for this frame").in_file(frame));
+        };
+        if let Some(again) = matching.next() {
+            let cause = format!("line {}: '{}' is listed twice", again.line, again.name);
+            return Err(Error::invalid(cause).in_file(self.path));
+        }
+        Ok(row.clone())
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn seconds(text: &str) -> Vec<(String, f64)> {
-        parse(text)
-            .unwrap()
-            .into_iter()
-            .map(|row| (row.name, row.camera.seconds.unwrap()))
-            .collect()
+    fn names_and_seconds(text: &str) -> String {
+        let rows = parse(text).unwrap();
+        let described = |row: &Row| format!("{}: {}; ", row.name, row.camera.seconds.unwrap());
+        rows.iter().map(described).collect()
     }
 
     #[test]
     fn lists_as_people_save_them_agree() {
-        let plain = seconds("my a.png 0.5\nb.png 4\n");
-        assert_eq!(
-            plain,
-            [("my a.png".to_owned(), 2.0), ("b.png".to_owned(), 0.25)]
-        );
-        assert_eq!(
-            seconds("# times\n\n\"my a.png\"\t0,5\t# long\n  b.png   4"),
-            plain
-        );
-        assert_eq!(
-            seconds("# Number of Images\n2\nmy a.png 1/2 8 0 0\nb.png 4 8 0 0"),
-            plain
-        );
+        let lists = [
+            "my a.png 0.5\nb.png 4\n",
+            "# times\n\n\"my a.png\"\t0,5\t# long\n  b.png   4",
+            "# Number of Images\n2\nmy a.png 1/2 8 0 0\nb.png 4 8 0 0",
+        ];
+        let expected = "my a.png: 2; b.png: 0.25; ";
+        assert_eq!(lists.map(names_and_seconds), [expected; 3]);
     }
 
     #[test]
     fn a_fault_names_its_line() {
-        for text in [
+        let lists = [
             "a 1\nb",
             "a 1\nb 0",
             "a 1\nb nan",
             "a 1\nb 1 000",
             "\n3\na 1",
             "a 1\nb 1 8 0 2",
-        ] {
-            assert!(
-                parse(text).unwrap_err().to_string().starts_with("line 2: "),
-                "{text}"
-            );
-        }
+        ];
+        let messages = lists.map(|text| parse(text).unwrap_err().to_string());
+        let names_line = |message: &String| message.starts_with("line 2: ");
+        assert!(messages.iter().all(names_line), "{messages:#?}");
     }
 }

@@ -1,5 +1,6 @@
 //! A camera's response curve, and its file.
 
+use super::exposure::parse_decimal;
 use crate::base::text::{content_lines, read_text};
 use crate::colour::srgb_to_linear;
 use crate::error::{Error, InFile, Result};
@@ -8,105 +9,129 @@ use std::path::Path;
 const SIGNATURE: &str = "hdrvis-response";
 const VERSION: &str = "1";
 
-/// For one channel: the natural logarithm of the exposure that gives each 8-bit code.
-pub(crate) type Curve = [f64; 256];
+/// The number of 8-bit codes.
+pub(super) const CODES: usize = 256;
+/// A curve in a file stays within this of 0.
+const LARGEST_LOG_EXPOSURE: f64 = 40.0;
+/// Stands in for an exposure of 0, which has no logarithm.
+const LEAST_EXPOSURE: f64 = 1e-9;
 
+/// For one channel: the natural logarithm of the exposure that gives each 8-bit code.
+pub(crate) type Curve = [f64; CODES];
+
+/// How a camera turns exposure into codes.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Response {
     Linear,
     Srgb,
+    /// A curve each for red, green and blue.
     Measured(Box<[Curve; 3]>),
+}
+
+/// The whole code at or below a fractional one, and how far that is on the way to the next.
+pub(super) fn split_code(code: f64) -> (usize, f64) {
+    let below = (code as usize).min(CODES - 2);
+    (below, code - below as f64)
 }
 
 /// A curve's value between two codes.
 pub(super) fn interpolate(curve: &Curve, code: f64) -> f64 {
-    let below = (code as usize).min(254);
-    curve[below] + (curve[below + 1] - curve[below]) * (code - below as f64)
+    let (below, fraction) = split_code(code);
+    curve[below] + (curve[below + 1] - curve[below]) * fraction
 }
 
 impl Response {
-    /// `g(z)`, for a code from 0 to 255 that need not be whole.
+    /// The paper's `g(z)`, for a code from 0 to 255 that need not be whole.
     pub fn log_exposure(&self, channel: usize, code: f64) -> f64 {
         match self {
-            Self::Linear => (code / 255.0).max(1e-9).ln(),
-            Self::Srgb => srgb_to_linear(code / 255.0).max(1e-9).ln(),
+            Self::Linear => (code / 255.0).max(LEAST_EXPOSURE).ln(),
+            Self::Srgb => srgb_to_linear(code / 255.0).max(LEAST_EXPOSURE).ln(),
             Self::Measured(curves) => interpolate(&curves[channel], code),
         }
     }
 
+    /// Reads a file that [`Self::to_text`] wrote.
     pub fn load(path: &Path) -> Result<Self> {
         Self::parse(&read_text(path)?).in_file(path)
     }
 
+    /// Reads a file's text. An error names its line.
     pub fn parse(text: &str) -> Result<Self> {
-        let mut lines = content_lines(text)
-            .map(|(line, text)| (line, text.split('#').next().unwrap_or_default()));
-        let fault = |line: usize, cause: &str| Error::invalid(format!("line {line}: {cause}"));
+        let mut lines = content_lines(text);
         let (mut last_line, header) = lines.next().unwrap_or((1, ""));
-        match header
-            .to_ascii_lowercase()
-            .split_whitespace()
-            .collect::<Vec<_>>()[..]
-        {
-            [SIGNATURE, VERSION] => {}
-            [SIGNATURE, version] => {
+        check_header(last_line, header)?;
+
+        let mut curves = Box::new([[0.0; CODES]; 3]);
+        let mut previous = [-LARGEST_LOG_EXPOSURE; 3];
+        for code in 0..CODES {
+            let Some((line, text)) = lines.next() else {
                 return Err(fault(
                     last_line,
-                    &format!(
-                        "this is a version {version} curve, and this hdrvis reads version {VERSION}"
-                    ),
+                    format!("the curve ends before code {code}"),
                 ));
-            }
-            _ => {
+            };
+            let Some(values) = parse_row(code, text) else {
                 return Err(fault(
-                    last_line,
-                    &format!("a response curve starts with '{SIGNATURE} {VERSION}'"),
+                    line,
+                    format!("expected the code {code} and three numbers"),
                 ));
-            }
-        }
-        let mut curves = Box::new([[0.0; 256]; 3]);
-        for code in 0..256_usize {
-            let (line, text) = lines
-                .next()
-                .ok_or_else(|| fault(last_line, &format!("the curve ends before code {code}")))?;
-            let numbers: Option<Vec<f64>> = text
-                .split_whitespace()
-                .map(|word| word.replace(',', ".").parse().ok())
-                .collect();
-            let numbers = numbers.filter(|numbers| numbers.len() == 4 && numbers[0] == code as f64);
-            let numbers = numbers.ok_or_else(|| {
-                fault(line, &format!("expected the code {code} and three numbers"))
-            })?;
-            for (curve, &value) in curves.iter_mut().zip(&numbers[1..]) {
-                if !(code
-                    .checked_sub(1)
-                    .map_or(-40.0, |previous| curve[previous])..=40.0)
-                    .contains(&value)
-                {
-                    return Err(fault(
-                        line,
-                        "a curve must not fall, and must stay between -40 and 40",
-                    ));
+            };
+            for channel in 0..3 {
+                if !(previous[channel]..=LARGEST_LOG_EXPOSURE).contains(&values[channel]) {
+                    let cause = "a curve must not fall, and must stay between -40 and 40";
+                    return Err(fault(line, cause));
                 }
-                curve[code] = value;
+                curves[channel][code] = values[channel];
             }
+            previous = values;
             last_line = line;
         }
-        lines
-            .next()
-            .map_or(Ok(Self::Measured(curves)), |(line, _)| {
-                Err(fault(line, "the curve has more than 256 codes"))
-            })
+        if let Some((line, _)) = lines.next() {
+            return Err(fault(line, "the curve has more than 256 codes"));
+        }
+        Ok(Self::Measured(curves))
     }
 
+    /// The text of its file.
     pub fn to_text(&self) -> String {
-        let row = |code: u8| {
-            let [r, g, b] = [0, 1, 2].map(|channel| self.log_exposure(channel, code.into()));
-            format!("{code} {r} {g} {b}\n")
-        };
-        format!(
-            "{SIGNATURE} {VERSION}\n# code, then ln exposure for red, green and blue\n{}",
-            (0..=255).map(row).collect::<String>()
-        )
+        let mut text = format!("{SIGNATURE} {VERSION}\n");
+        text += "# code, then ln exposure for red, green and blue\n";
+        for code in 0..CODES {
+            let [r, g, b] = [0, 1, 2].map(|channel| self.log_exposure(channel, code as f64));
+            text += &format!("{code} {r} {g} {b}\n");
+        }
+        text
     }
+}
+
+fn fault(line: usize, cause: impl std::fmt::Display) -> Error {
+    Error::invalid(format!("line {line}: {cause}"))
+}
+
+/// A line's words, up to its comment.
+fn words(text: &str) -> Vec<&str> {
+    let content = text.split('#').next().unwrap_or_default();
+    content.split_whitespace().collect()
+}
+
+fn check_header(line: usize, text: &str) -> Result<()> {
+    let cause = match words(&text.to_ascii_lowercase())[..] {
+        [SIGNATURE, VERSION] => return Ok(()),
+        [SIGNATURE, version] => {
+            format!("this is a version {version} curve, and this hdrvis reads version {VERSION}")
+        }
+        _ => format!("a response curve starts with '{SIGNATURE} {VERSION}'"),
+    };
+    Err(fault(line, cause))
+}
+
+/// The three values on the line of a code.
+fn parse_row(code: usize, text: &str) -> Option<[f64; 3]> {
+    let [stated_code, r, g, b] = words(text)[..] else {
+        return None;
+    };
+    if parse_decimal(stated_code)? != code as f64 {
+        return None;
+    }
+    Some([parse_decimal(r)?, parse_decimal(g)?, parse_decimal(b)?])
 }

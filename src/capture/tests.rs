@@ -1,13 +1,22 @@
 //! Simulated brackets of a known scene.
 
-use super::merge::Merge;
+use super::bracket::Bracket;
+use super::frame::Frame;
+use super::merge::{Merge, MergeOptions};
 use super::recover::recover;
 use super::response::Response;
-use super::*;
+use crate::base::Size;
 use crate::gpu::Gpu;
-use crate::image::raster::{CameraSettings, Samples};
+use crate::image::raster::{Raster, Samples};
 use crate::image::{Image, PixelFormat};
+use glam::IVec2;
 
+const WIDTH: i32 = 240;
+const HEIGHT: i32 = 160;
+/// In the order in which the frames are taken.
+const SECONDS: [f64; 5] = [1.0, 1.0 / 16.0, 16.0, 4.0, 0.25];
+
+/// Repeatable noise from -0.5 to 0.5.
 fn noise(x: i32, y: i32, salt: u32) -> f64 {
     let mixed = (x as u32).wrapping_mul(0x9e37_79b9)
         ^ (y as u32).wrapping_mul(0x85eb_ca6b)
@@ -25,162 +34,141 @@ fn scene(x: i32, y: i32) -> f64 {
     }
 }
 
-/// An S-shaped response, another for each channel, with two codes of noise.
-fn frame(index: u32, seconds: f64, light: impl Fn(i32, i32) -> f64) -> Frame {
-    let size = Size::new(240, 160).unwrap();
-    let code = |sample: usize| {
-        let (x, y, channel) = ((sample / 3 % 240) as i32, (sample / 720) as i32, sample % 3);
-        let exposure = (light(x, y) * seconds).powf(0.8 + 0.05 * channel as f64);
-        let grain = if exposure > 0.0 {
-            4.0 * noise(x, y, 1 + 3 * index + channel as u32)
-        } else {
-            0.0
-        };
-        (290.0 * exposure / (exposure + 0.3) + grain + 0.5) as u8
-    };
-    let image = Raster::new(
-        size,
-        3,
-        Samples::U8((0..size.pixels() * 3).map(code).collect()),
-    );
-    Frame {
-        path: format!("frame{index}").into(),
-        image,
-        exposure: seconds,
-        shift: IVec2::ZERO,
+/// A photograph through an S-shaped response, another for each channel, with two codes of noise.
+fn photograph(shot: usize, light: impl Fn(i32, i32) -> f64) -> Frame {
+    let mut codes = Vec::new();
+    for y in 0..HEIGHT {
+        for x in 0..WIDTH {
+            for channel in 0..3 {
+                let exposure = (light(x, y) * SECONDS[shot]).powf(0.8 + 0.05 * f64::from(channel));
+                let mut code = 290.0 * exposure / (exposure + 0.3);
+                if exposure > 0.0 {
+                    code += 4.0 * noise(x, y, 1 + 3 * shot as u32 + channel);
+                }
+                codes.push(code.round() as u8);
+            }
+        }
     }
+    let size = Size::new(WIDTH as u32, HEIGHT as u32).unwrap();
+    let raster = Raster::new(size, 3, Samples::U8(codes));
+    Frame::new(shot.to_string().as_ref(), raster).unwrap()
 }
 
-fn bracket(light: impl Fn(u32, i32, i32) -> f64) -> Bracket {
-    Bracket::new(
-        (0..)
-            .zip([1.0, 1.0 / 16.0, 16.0, 4.0, 0.25])
-            .map(|(index, seconds)| frame(index, seconds, |x, y| light(index, x, y)))
-            .collect(),
-    )
-    .unwrap()
+/// A bracket of the light that each shot sees at each column and row.
+fn bracket(light: impl Fn(i32, i32, i32) -> f64) -> Bracket {
+    let shots = 0..SECONDS.len();
+    let frames = shots.map(|shot| photograph(shot, |x, y| light(shot as i32, x, y)));
+    Bracket::new(frames.collect(), &SECONDS).unwrap()
+}
+
+fn steady_bracket() -> Bracket {
+    bracket(|_, x, y| scene(x, y))
 }
 
 fn merged(bracket: &Bracket, response: &Response, deghost: bool, gpu: Option<&Gpu>) -> Image {
-    Merge::new(bracket, response, deghost, true)
-        .run(gpu, PixelFormat::Float, &|_| ())
-        .unwrap()
+    let options = MergeOptions {
+        deghost,
+        is_absolute: true,
+    };
+    let merge = Merge::new(bracket, response, options);
+    merge.run(gpu, PixelFormat::Float, &|_| ()).unwrap()
+}
+
+#[test]
+fn a_recovered_curve_rises_through_the_middle_and_survives_its_file() {
+    let response = recover(&steady_bracket()).unwrap();
+    let Response::Measured(curves) = &response else {
+        panic!("{response:?}");
+    };
+    for curve in curves.iter() {
+        assert!(curve.is_sorted_by(|a, b| a < b), "{curve:?}");
+        assert_eq!(curve[128], 0.0);
+    }
+    assert_eq!(Response::parse(&response.to_text()).unwrap(), response);
 }
 
 #[test]
 fn the_scene_comes_back_through_an_unknown_curve() {
-    let bracket = bracket(|_, x, y| scene(x, y));
+    let bracket = steady_bracket();
     let response = recover(&bracket).unwrap();
-    assert!((0..3).all(|channel| {
-        (0..255).all(|code| {
-            response.log_exposure(channel, code.into())
-                < response.log_exposure(channel, f64::from(code + 1))
-        })
-    }));
-    assert_eq!(response.log_exposure(1, 128.0), 0.0);
-    assert_eq!(Response::parse(&response.to_text()).unwrap(), response);
-
     let image = merged(&bracket, &response, false, None);
-    let ratios = (0..240 * 160).map(|index| {
-        f64::from(image.at(index % 240, index / 240).y)
-            / scene(index as i32 % 240, index as i32 / 240)
-    });
-    let mut errors: Vec<_> = ratios.map(f64::log2).collect();
-    errors.sort_by(f64::total_cmp);
-    let scale = errors[errors.len() / 2];
-    assert!(
-        errors
-            .iter()
-            .filter(|error| (*error - scale).abs() < 0.1)
-            .count()
-            > errors.len() * 95 / 100
-    );
+
+    let mut stops_off = Vec::new();
+    for (index, [_, green, ..]) in (0..).zip(image.pixels()) {
+        stops_off.push((f64::from(green) / scene(index % WIDTH, index / WIDTH)).log2());
+    }
+    stops_off.sort_by(f64::total_cmp);
+    let median = stops_off[stops_off.len() / 2];
+    let close = stops_off.iter().filter(|&off| (off - median).abs() < 0.1);
+    assert!(close.count() > stops_off.len() * 95 / 100);
 
     let sun = image.at(164, 44);
-    assert!(
-        (sun.x - sun.z).abs() < 1e-3 * sun.x
-            && image.pixels().all(|pixel| pixel[1] <= sun.y * 1.001)
-    );
+    assert!((sun.x - sun.z).abs() < 1e-3 * sun.x, "{sun} is tinted");
+    assert!(image.pixels().all(|pixel| pixel[1] <= sun.y * 1.001));
+
     let hole = f64::from(image.at(44, 44).y);
-    assert!((hole / (response.log_exposure(1, 0.0).exp() / 16.0) - 1.0).abs() < 1e-4);
+    let black_in_longest = response.log_exposure(1, 0.0).exp() / 16.0;
+    assert!((hole / black_in_longest - 1.0).abs() < 1e-4);
 }
 
 #[test]
-fn hand_held_frames_are_aligned_and_tripod_frames_left_alone() {
-    let shake = |index: u32| IVec2::new(3 * index as i32, -2 * index as i32);
-    let mut shaken = bracket(|index, x, y| scene(x + 16 - shake(index).x, y + 16 - shake(index).y));
+fn hand_held_frames_are_aligned() {
+    let shake = |shot: i32| IVec2::new(3, -2) * shot;
+    let mut shaken = bracket(|shot, x, y| scene(x + 16 - shake(shot).x, y + 16 - shake(shot).y));
     shaken.align();
-    let shake_of = |frame: &Frame| shake(frame.path.to_str().unwrap()[5..].parse().unwrap());
-    assert!(
-        shaken.frames.iter().all(
-            |frame| frame.shift == shake_of(frame) - shake_of(&shaken.frames[shaken.reference])
-        )
-    );
-
-    let mut steady = bracket(|_, x, y| scene(x, y));
-    steady.align();
-    assert!(steady.frames.iter().all(|frame| frame.shift == IVec2::ZERO));
-}
-
-#[test]
-fn deghosting_keeps_a_moving_thing_in_one_place() {
-    let response = recover(&bracket(|_, x, y| scene(x, y))).unwrap();
-    let moving = bracket(|index, x, y| {
-        scene(x, y)
-            * if (100..130).contains(&x) && y / 20 == index as i32 {
-                4.0
-            } else {
-                1.0
-            }
-    });
-    let still = merged(&bracket(|_, x, y| scene(x, y)), &response, false, None);
-    let places_changed = |deghost| {
-        let image = merged(&moving, &response, deghost, None);
-        (0..5)
-            .filter(|place| {
-                (100..130)
-                    .map(|x| image.at(x, 20 * place + 10).y / still.at(x, 20 * place + 10).y)
-                    .sum::<f32>()
-                    > 33.0
-            })
-            .count()
-    };
-    assert!(places_changed(false) >= 3);
-    assert_eq!(places_changed(true), 1);
-}
-
-#[test]
-fn the_gpu_merges_as_the_cpu_does() {
-    let mut bracket = bracket(|index, x, y| scene(x + index as i32 * i32::from(y > 100) * 3, y));
-    bracket.frames[0].shift = IVec2::new(5, -3);
-    let (response, gpu) = (
-        recover(&bracket).unwrap(),
-        Gpu::new().unwrap().with_band_bytes(100_000),
-    );
-    for deghost in [false, true] {
-        let [cpu, gpu] = [None, Some(&gpu)].map(|gpu| merged(&bracket, &response, deghost, gpu));
-        // f32 sums of logarithms near 10, then exp.
-        assert!(
-            cpu.pixels()
-                .flatten()
-                .zip(gpu.pixels().flatten())
-                .all(|(a, b)| (a / b - 1.0).abs() < 1e-3)
-        );
+    let shake_of = |frame: &Frame| shake(frame.path.to_str().unwrap().parse().unwrap());
+    let reference = &shaken.frames[shaken.reference];
+    for frame in &shaken.frames {
+        assert_eq!(frame.shift, shake_of(frame) - shake_of(reference));
     }
 }
 
 #[test]
-fn aperture_and_iso_count_as_time() {
-    let camera = |f_number, iso| CameraSettings {
-        seconds: None,
-        f_number: Some(f_number),
-        iso: Some(iso),
+fn a_tripods_frames_are_left_alone() {
+    let mut steady = steady_bracket();
+    steady.align();
+    for frame in &steady.frames {
+        assert_eq!(frame.shift, IVec2::ZERO);
+    }
+}
+
+#[test]
+fn deghosting_keeps_a_moving_thing_in_one_place() {
+    // A bright bar, 20 rows further down in each shot.
+    let columns = 100..130;
+    let moving = bracket(|shot, x, y| {
+        let is_on_bar = columns.contains(&x) && y / 20 == shot;
+        scene(x, y) * if is_on_bar { 4.0 } else { 1.0 }
+    });
+    let steady = steady_bracket();
+    let response = recover(&steady).unwrap();
+    let without_bar = merged(&steady, &response, false, None);
+    let bars_seen = |deghost| {
+        let image = merged(&moving, &response, deghost, None);
+        let shows_bar = |shot: &u32| {
+            let y = 20 * shot + 10;
+            let gain = |x: i32| image.at(x as u32, y).y / without_bar.at(x as u32, y).y;
+            columns.clone().map(gain).sum::<f32>() > 1.1 * columns.len() as f32
+        };
+        (0..5).filter(shows_bar).count()
     };
-    assert_eq!(
-        exposure::effective(
-            &[0.5; 3],
-            &[camera(4.0, 100.0), camera(8.0, 100.0), camera(4.0, 800.0)]
-        ),
-        [0.5, 0.125, 4.0]
-    );
+    assert!(bars_seen(false) >= 3);
+    assert_eq!(bars_seen(true), 1);
+}
+
+#[test]
+fn the_gpu_merges_as_the_cpu_does() {
+    // The bottom of the scene moves, and one frame does not cover all of it.
+    let mut bracket = bracket(|shot, x, y| scene(if y > 100 { x + 3 * shot } else { x }, y));
+    bracket.frames[0].shift = IVec2::new(5, -3);
+    let response = recover(&bracket).unwrap();
+    let gpu = Gpu::new().unwrap().with_band_bytes(100_000);
+    for deghost in [false, true] {
+        let on_cpu = merged(&bracket, &response, deghost, None);
+        let on_gpu = merged(&bracket, &response, deghost, Some(&gpu));
+        for (a, b) in on_cpu.pixels().flatten().zip(on_gpu.pixels().flatten()) {
+            // The tolerance is that of f32 sums of logarithms near 10, through `exp`.
+            assert!((a / b - 1.0).abs() < 1e-3, "{b} for {a}, deghost {deghost}");
+        }
+    }
 }

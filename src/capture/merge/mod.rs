@@ -1,0 +1,149 @@
+//! Merging a bracket's frames into one picture.
+
+pub(super) mod gpu;
+mod pixel;
+
+use super::bracket::Bracket;
+use super::frame::FramePixel;
+use super::response::Response;
+use crate::base::Progress;
+use crate::colour::srgb_to_linear;
+use crate::error::Result;
+use crate::gpu::{Gpu, rows_within, split};
+use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
+use gpu::GpuMerger;
+use pixel::PixelMerger;
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// The frames' pixels are gathered at most this many bytes at a time.
+const STRIP_BYTES: u64 = 32 << 20;
+
+/// What a user chooses about a merge.
+#[derive(Clone, Copy)]
+pub(crate) struct MergeOptions {
+    /// Show moving things only where the reference frame has them.
+    pub deghost: bool,
+    /// Give exposure per second. Otherwise the result opens about as bright as the reference frame.
+    pub is_absolute: bool,
+}
+
+/// A merge that is ready to run.
+pub(crate) struct Merge<'a> {
+    bracket: &'a Bracket,
+    merger: PixelMerger,
+}
+
+impl<'a> Merge<'a> {
+    pub fn new(bracket: &'a Bracket, response: &Response, options: MergeOptions) -> Self {
+        let scale = if options.is_absolute {
+            1.0
+        } else {
+            bracket.frames[bracket.reference].exposure * scale_to_srgb(response)
+        };
+        let times = bracket.frames.iter().map(|frame| frame.exposure / scale);
+        let merger = PixelMerger::new(response, times, bracket.reference, options.deghost);
+        Self { bracket, merger }
+    }
+
+    /// No pixel is brighter than this.
+    pub fn brightest(&self) -> f32 {
+        self.merger.brightest()
+    }
+
+    /// Merges on the GPU if there is one. A float picture would be the largest thing in memory, so
+    /// the pixel format should be the one that the result is saved in.
+    pub fn run(
+        &self,
+        gpu: Option<&Gpu>,
+        pixel_format: PixelFormat,
+        progress: Progress<'_>,
+    ) -> Result<Image> {
+        let size = self.bracket.size();
+        let mut image = Image::zeroed(ImageSpec {
+            colour: self.bracket.colour().clone(),
+            metadata: FileMetadata::with_channels("RGB"),
+            ..ImageSpec::new(size, pixel_format)
+        })?;
+        let mut strip_bytes = STRIP_BYTES;
+        let mut gpu_merger = None;
+        if let Some(gpu) = gpu {
+            strip_bytes = strip_bytes.min(gpu.band_bytes);
+            gpu_merger = Some(GpuMerger::new(gpu, &self.merger)?);
+        }
+        let row_bytes = (self.gathered_row_length() * size_of::<FramePixel>()) as u64;
+        let row_words = image.spec.row_words();
+        for rows in split(0..size.height(), rows_within(strip_bytes, row_bytes)) {
+            let fraction_done = rows.end as f32 / size.height() as f32;
+            let strip = &mut image.words[rows.start as usize * row_words..];
+            let strip = &mut strip[..rows.len() * row_words];
+            match &gpu_merger {
+                Some(merger) => self.merge_on_gpu(merger, rows, pixel_format, strip)?,
+                None => self.merge_on_cpu(rows, pixel_format, strip),
+            }
+            progress(fraction_done);
+        }
+        Ok(image)
+    }
+
+    fn gathered_row_length(&self) -> usize {
+        self.bracket.size().width() as usize * self.bracket.frames.len()
+    }
+
+    /// Gives every frame's first pixel of a row, then every frame's second pixel, and so on.
+    fn gather_row(&self, y: u32, gathered: &mut [FramePixel]) {
+        let frames = &self.bracket.frames;
+        for (index, frame) in frames.iter().enumerate() {
+            frame.gather_row(y, gathered[index..].iter_mut().step_by(frames.len()));
+        }
+    }
+
+    fn merge_on_cpu(&self, rows: Range<u32>, pixel_format: PixelFormat, strip: &mut [u32]) {
+        let row_words = strip.len() / rows.len();
+        strip.par_chunks_mut(row_words).zip(rows).for_each_init(
+            || vec![FramePixel::default(); self.gathered_row_length()],
+            |gathered, (row, y)| {
+                self.gather_row(y, gathered);
+                let inputs = gathered.chunks_exact(self.bracket.frames.len());
+                for (frames, words) in inputs.zip(row.chunks_exact_mut(pixel_format.words())) {
+                    pixel_format.pack(self.merger.merge_pixel(frames).extend(1.0), words);
+                }
+            },
+        );
+    }
+
+    fn merge_on_gpu(
+        &self,
+        merger: &GpuMerger<'_>,
+        rows: Range<u32>,
+        pixel_format: PixelFormat,
+        strip: &mut [u32],
+    ) -> Result<()> {
+        let row_length = self.gathered_row_length();
+        let mut gathered = vec![FramePixel::default(); rows.len() * row_length];
+        gathered
+            .par_chunks_mut(row_length)
+            .zip(rows)
+            .for_each(|(row, y)| self.gather_row(y, row));
+        let merged = merger.merge(&gathered)?;
+        for (&pixel, words) in merged
+            .iter()
+            .zip(strip.chunks_exact_mut(pixel_format.words()))
+        {
+            pixel_format.pack(pixel, words);
+        }
+        Ok(())
+    }
+}
+
+/// A measured curve has no scale of its own. This one gives its middle code the light of sRGB's.
+fn scale_to_srgb(response: &Response) -> f64 {
+    const GREEN: usize = 1;
+
+    match response {
+        Response::Measured(_) => {
+            srgb_to_linear(128.0 / 255.0) / response.log_exposure(GREEN, 128.0).exp()
+        }
+        Response::Linear | Response::Srgb => 1.0,
+    }
+}

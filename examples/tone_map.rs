@@ -1,4 +1,6 @@
-//! Load, set a look, tone-map on the CPU and on the GPU, and save: `cargo run --example tone_map -- IN OUT.png`
+//! Loads a picture, sets a look, tone-maps on the CPU and on the GPU, and saves.
+//!
+//! `cargo run --example tone_map -- IN OUT.png`
 
 use hdrvis::{Backend, Engine, Image, Look, Operator, Stops};
 
@@ -16,15 +18,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     on_cpu.save(output)?;
 
     let on_gpu = Engine::new(Backend::Gpu)?.tone_map(&image, &look)?;
-    let differing = on_cpu
-        .pixels()
-        .iter()
-        .zip(on_gpu.pixels())
-        .filter(|(a, b)| a != b)
-        .count();
-    println!(
-        "{differing} of {} pixels differ between the CPU and the GPU",
-        image.size().pixels()
-    );
+    let pairs = on_cpu.pixels().iter().zip(on_gpu.pixels());
+    let differing = pairs.filter(|(a, b)| a != b).count();
+    let total = image.size().pixels();
+    println!("{differing} of {total} pixels differ between the CPU and the GPU");
     Ok(())
 }

@@ -6,6 +6,7 @@ mod bench;
 mod console;
 mod convert;
 mod diff;
+mod environment_flags;
 mod flags;
 mod format_flags;
 mod generate;

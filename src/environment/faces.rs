@@ -1,86 +1,119 @@
 //! A cube map as six files. In memory it is a strip, in the order of [`NAMES`].
 
+use super::alpha::premultiplied;
 use crate::base::Size;
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions};
-use crate::image::{Image, ImageSpec, PixelFormat};
-use std::ffi::OsString;
+use crate::image::{Alpha, Image, PixelFormat, SdrRendition};
+use glam::UVec2;
+use std::borrow::Borrow;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// In the order of +X, -X, +Y, -Y, +Z, -Z of an OpenGL, Vulkan or Direct3D cube map.
-pub(crate) const NAMES: [&str; 6] = ["right", "left", "up", "down", "front", "back"];
+const NAMES: [&str; 6] = ["right", "left", "up", "down", "front", "back"];
 
-/// Each face's name replaces `{face}`; without that, `sky.exr` gives `sky_right.exr` and so on.
+/// What each face's name replaces in a path.
+pub(crate) const PLACEHOLDER: &str = "{face}";
+
+/// The six files of a pattern. Without [`PLACEHOLDER`], `sky.exr` gives `sky_right.exr` and so on.
 pub(crate) fn paths(pattern: &Path) -> [PathBuf; 6] {
-    NAMES.map(
-        |name| match pattern.to_str().filter(|text| text.contains("{face}")) {
-            Some(text) => text.replace("{face}", name).into(),
-            None => {
-                let parts = [
-                    pattern.file_stem(),
-                    Some("_".as_ref()),
-                    Some(name.as_ref()),
-                    pattern.extension().map(|_| ".".as_ref()),
-                    pattern.extension(),
-                ];
-                pattern.with_file_name(parts.into_iter().flatten().collect::<OsString>())
-            }
-        },
-    )
+    NAMES.map(|name| path_of_face(pattern, name))
 }
 
-pub(crate) fn read(paths: &[PathBuf; 6], options: &ReadOptions) -> Result<Image> {
-    let faces = paths
-        .iter()
-        .map(|path| formats::read(path, options))
-        .collect::<Result<Vec<_>>>()?;
-    let side = faces[0].size().width();
-    if let Some((face, path)) = faces
-        .iter()
-        .zip(paths)
-        .find(|(face, _)| face.size().uvec2() != glam::UVec2::splat(side))
+fn path_of_face(pattern: &Path, name: &str) -> PathBuf {
+    if let Some(text) = pattern.to_str()
+        && text.contains(PLACEHOLDER)
     {
-        return Err(Error::invalid(format!(
-            "this face is {}, and all must be {side}x{side}",
-            face.size()
-        ))
-        .in_file(path));
+        return text.replace(PLACEHOLDER, name).into();
     }
-    let spec = ImageSpec {
-        size: Size::new(side, 6 * side)?,
-        pixel_format: PixelFormat::Float,
-        ..faces[0].spec.clone()
-    };
-    Image::generate(spec, |x, y| faces[(y / side) as usize].at(x, y % side))
+    let mut file_name = pattern.file_stem().unwrap_or_default().to_owned();
+    file_name.push(format!("_{name}"));
+    if let Some(extension) = pattern.extension() {
+        file_name.push(".");
+        file_name.push(extension);
+    }
+    pattern.with_file_name(file_name)
 }
 
+/// Six paths in the order of [`NAMES`]: by their names where each has one, as after `sky_*.exr`,
+/// else as given.
+pub(crate) fn in_order(given: &[PathBuf; 6]) -> [PathBuf; 6] {
+    let mut ordered = given.clone();
+    for (name, place) in NAMES.iter().zip(&mut ordered) {
+        let has_name = |path: &&PathBuf| {
+            let stem = path.file_stem().unwrap_or_default();
+            stem.to_string_lossy().ends_with(name)
+        };
+        match given.iter().find(has_name) {
+            Some(path) => place.clone_from(path),
+            None => return given.clone(),
+        }
+    }
+    ordered
+}
+
+/// Reads the faces into a strip.
+///
+/// # Errors
+/// A face cannot be read, or they are not all squares of one size.
+pub(crate) fn read(paths: &[PathBuf; 6], options: &ReadOptions) -> Result<Image> {
+    let mut faces = Vec::new();
+    for path in paths {
+        faces.push(formats::read(path, options)?);
+    }
+    let side = faces[0].size().width();
+    for (face, path) in faces.iter().zip(paths) {
+        let size = face.size();
+        if size.width() != side || size.height() != side {
+            let cause = format!("this face is {size}, and all must be {side}x{side}");
+            return Err(Error::invalid(cause).in_file(path));
+        }
+    }
+    let primaries = faces[0].spec.colour.primaries();
+    if faces
+        .iter()
+        .any(|face| face.spec.colour.primaries() != primaries)
+    {
+        for face in &mut faces {
+            *face = face.map_renditions(|rendition| Ok(rendition.in_rec_709()?.into_owned()))?;
+        }
+    }
+    let mut strip = join(&faces)?;
+    if let Some(first) = &faces[0].sdr_rendition {
+        let renditions = faces.iter().map(|face| face.rendition(1.0));
+        let image = join(&renditions.collect::<Result<Vec<_>>>()?)?;
+        let blend = first.blend;
+        strip.sdr_rendition = Some(Arc::new(SdrRendition { image, blend }));
+    }
+    Ok(strip)
+}
+
+/// Stacks squares of one size and colour space. If their kinds of alpha differ, it premultiplies.
+fn join(faces: &[impl Borrow<Image> + Sync]) -> Result<Image> {
+    let mut spec = faces[0].borrow().spec.clone();
+    let side = spec.size.width();
+    spec.size = Size::new(side, 6 * side)?;
+    spec.pixel_format = PixelFormat::Float;
+    if faces.iter().any(|face| face.borrow().alpha() != spec.alpha) {
+        spec.alpha = Alpha::Premultiplied;
+    }
+    let alpha = spec.alpha;
+    Image::generate(spec, |x, y| {
+        let face = faces[(y / side) as usize].borrow();
+        match alpha {
+            Alpha::Premultiplied => premultiplied(face, UVec2::new(x, y % side)),
+            Alpha::None | Alpha::Straight => face.at(x, y % side),
+        }
+    })
+}
+
+/// A copy of one face of a strip.
 pub(crate) fn face(strip: &Image, index: usize) -> Result<Image> {
     let side = strip.size().width();
-    let words = strip
-        .rows(index as u32 * side..(index as u32 + 1) * side)
-        .words
-        .to_vec();
-    Ok(Image::from_words(
-        ImageSpec {
-            size: Size::new(side, side)?,
-            ..strip.spec.clone()
-        },
-        words,
-    ))
-}
-
-/// Six paths in the order of [`NAMES`]: by their names where each has one, as after `sky_*.exr`, else as given.
-pub(crate) fn in_order(paths: &[PathBuf]) -> Option<[PathBuf; 6]> {
-    let given = <&[PathBuf; 6]>::try_from(paths).ok()?;
-    let named = |name: &str| {
-        paths
-            .iter()
-            .find(|path| {
-                path.file_stem()
-                    .is_some_and(|stem| stem.to_string_lossy().ends_with(name))
-            })
-            .cloned()
-    };
-    let by_name: Option<Vec<_>> = NAMES.into_iter().map(named).collect();
-    by_name.map_or(Some(given.clone()), |paths| paths.try_into().ok())
+    let top = index as u32 * side;
+    let mut spec = strip.spec.clone();
+    spec.size = Size::new(side, side)?;
+    let words = strip.rows(top..top + side).words.to_vec();
+    Ok(Image::from_words(spec, words))
 }

@@ -1,21 +1,34 @@
 //! Environment maps: their layouts, lenses to look into them, and objects lit by them.
 //!
-//! Directions are right-handed: +X is right, +Y up, and -Z forward. `docs/environment.md` draws every layout.
+//! A [`Projection`] lays directions onto a picture. A [`Camera`] points one somewhere, and a
+//! [`Sensor`] adds a grid of pixels. A remap fills one sensor's picture from another's.
+//!
+//! Directions are right-handed: +X is right, +Y up, and -Z forward. `docs/environment.md` draws
+//! every layout.
 
+pub(crate) mod alpha;
+mod camera;
+mod cube;
 pub(crate) mod faces;
 mod lighting;
+mod lookup;
+mod material;
 mod poles;
-pub(crate) mod projection;
+mod projection;
+mod random;
 pub(crate) mod relight;
 pub(crate) mod remap;
 pub(crate) mod scene;
+mod sensor;
 mod shrink;
 #[cfg(test)]
 mod tests;
 mod trace;
-pub(crate) mod view;
 
+pub(crate) use camera::{Camera, Coefficient, Degrees, FieldOfView};
 pub(crate) use lighting::Lighting;
+pub(crate) use projection::Projection;
+pub(crate) use sensor::Sensor;
 
 /// This module's passes, for `src/pass_checks.rs`.
 #[cfg(test)]

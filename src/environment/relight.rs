@@ -1,42 +1,51 @@
 //! Running the path tracer over a picture: at once on the CPU, or step by step on the GPU.
 
-use super::Lighting;
-use super::projection::Map;
-use super::projection::{Geometry, PROJECTION};
-use super::scene::Material;
-use super::scene::{Scene, Stage};
+use super::lighting::Lighting;
+use super::scene::{SCENE, Scene, SceneParams};
+use super::sensor::{SENSOR, Sensor, SensorParams};
 use super::trace::{Sums, Tracer};
 use crate::base::Progress;
+use crate::colour::Grading;
 use crate::error::Result;
 use crate::gpu::{
-    Bands, Binding, Gpu, GpuImage, Kernel, Pass, Recorder, Resource, Texel, area_groups,
+    Bands, Binding, Gpu, GpuImage, Kernel, Pass, Recorder, Resource, Texel, Wgsl, area_groups,
     rows_within, shader_struct, wgsl,
 };
-use crate::image::Image;
+use crate::image::{Image, ImageSpec};
 use glam::UVec2;
+use std::ops::Range;
 
-/// One step traces no more paths than this, so that a driver's watchdog never fires and a window stays alive.
-const PATHS_PER_STEP: u32 = 1 << 21;
-const PATHS_PER_SOFTWARE_STEP: u32 = 1 << 18;
+/// One step traces no more paths than this, so that a driver's watchdog never fires and a window
+/// stays alive.
+const PATHS_PER_STEP: u64 = 1 << 21;
+const PATHS_PER_SOFTWARE_STEP: u64 = 1 << 18;
+/// The most samples that one step adds to a pixel.
+const SAMPLES_PER_STEP: u32 = 8;
+/// About what one core takes for a path.
+const SECONDS_PER_PATH: f64 = 2e-7;
+/// The size of `Sums` in WGSL.
+const SUMS_WORDS: usize = 16;
+const RESOLVE_WORKGROUP_SIZE: u32 = 64;
+
+static SUMS: Wgsl = wgsl!("environment/sums.wgsl");
 
 /// Adds paths to the sums of some rows.
 pub(super) static RELIGHT: Pass = Pass {
     entry_point: "relight",
     sources: &[
-        &PROJECTION,
-        &wgsl!(
-            "environment/scene.wgsl",
-            DIFFUSE = Material::Diffuse,
-            GLOSSY = Material::Glossy,
-            GLASS = Material::Glass
-        ),
+        &SENSOR,
+        &SCENE,
+        &SUMS,
+        &wgsl!("environment/random.wgsl"),
+        &wgsl!("environment/lighting.wgsl"),
+        &wgsl!("environment/material.wgsl"),
         &wgsl!("environment/relight.wgsl"),
     ],
     bindings: &[
         Binding::read("tables"),
-        Binding::uniform::<Geometry>("view"),
-        Binding::uniform::<Stage>("stage"),
-        Binding::uniform::<TraceParams>("params"),
+        Binding::uniform::<SensorParams>("sensor"),
+        Binding::uniform::<SceneParams>("scene"),
+        Binding::uniform::<RelightParams>("params"),
         Binding::write("all_sums"),
     ],
 };
@@ -44,7 +53,13 @@ pub(super) static RELIGHT: Pass = Pass {
 /// Turns sums into pixels.
 pub(super) static RESOLVE: Pass = Pass {
     entry_point: "resolve",
-    sources: &[&wgsl!("environment/resolve.wgsl")],
+    sources: &[
+        &SUMS,
+        &wgsl!(
+            "environment/resolve.wgsl",
+            WORKGROUP_SIZE = RESOLVE_WORKGROUP_SIZE
+        ),
+    ],
     bindings: &[
         Binding::read("all_sums"),
         Binding::uniform::<ResolveParams>("params"),
@@ -54,8 +69,9 @@ pub(super) static RESOLVE: Pass = Pass {
 };
 
 shader_struct! {
-    /// Mirrors `Params` in `wgsl/environment/relight.wgsl`.
-    struct TraceParams {
+    /// The twin of `RelightParams` in `wgsl/environment/relight.wgsl`.
+    struct RelightParams {
+        /// The start and end of the rows, and of the samples, to trace.
         rows: UVec2,
         samples: UVec2,
         band_first_row: u32,
@@ -63,7 +79,7 @@ shader_struct! {
 }
 
 shader_struct! {
-    /// Mirrors `Params` in `wgsl/environment/resolve.wgsl`.
+    /// The twin of `ResolveParams` in `wgsl/environment/resolve.wgsl`.
     struct ResolveParams {
         sums_offset: u32,
         picture_offset: u32,
@@ -72,50 +88,75 @@ shader_struct! {
     }
 }
 
-/// `plain` is the environment through the same camera.
-pub(crate) fn relight(
-    plain: &Image,
-    camera: &Map,
-    scene: &Scene,
-    lighting: &Lighting,
-    samples: u32,
-    gpu: Option<&Gpu>,
-    progress: Progress<'_>,
-) -> Result<Image> {
-    if let Some(gpu) = gpu {
-        let (plain, output) = (gpu.upload(plain)?, GpuImage::zeroed(gpu, camera.spec())?);
-        let mut render = Progressive::new(gpu, camera, scene, lighting.upload(gpu)?)?;
-        while render.samples < samples {
-            let mut recorder = gpu.recorder();
-            render.step(&mut recorder, &plain.bands, &output.bands, samples)?;
-            recorder.finish()?;
-            progress(render.samples as f32 / samples as f32);
+/// The job of rendering a scene into a view of its environment.
+#[derive(Clone, Copy)]
+pub(crate) struct Relight<'a> {
+    pub sensor: &'a Sensor,
+    pub scene: &'a Scene,
+    pub lighting: &'a Lighting,
+    /// Paths for each pixel.
+    pub samples: u32,
+}
+
+impl Relight<'_> {
+    /// About how long one core would take.
+    pub fn core_seconds(&self) -> f64 {
+        self.sensor.size.pixels() as f64 * f64::from(self.samples) * SECONDS_PER_PATH
+    }
+
+    /// Renders on the GPU if there is one. `plain` is the environment remapped to the same sensor.
+    pub fn run(&self, plain: &Image, gpu: Option<&Gpu>, progress: Progress<'_>) -> Result<Image> {
+        let mut spec = plain.spec.clone();
+        // Highlights on the spheres go beyond a display's white, whatever the map came as.
+        spec.colour.grading = Grading::Scene;
+        spec.metadata.display_depth = None;
+        match gpu {
+            Some(gpu) => self.run_on_gpu(gpu, plain, spec, progress),
+            None => self.run_on_cpu(plain, spec, progress),
         }
-        return output.download();
     }
-    let tracer = Tracer {
-        stage: scene.stage(&camera.view),
-        camera,
-        lighting,
-    };
-    Image::generate_with_progress(camera.spec(), progress, |x, y| {
-        let mut sums = Sums::default();
-        (0..samples).for_each(|sample| tracer.trace(UVec2::new(x, y), sample, &mut sums));
-        sums.resolve(plain.at(x, y).truncate(), samples as f32)
-            .extend(1.0)
-    })
+
+    fn run_on_cpu(&self, plain: &Image, spec: ImageSpec, progress: Progress<'_>) -> Result<Image> {
+        let tracer = Tracer {
+            scene: self.scene.params(&self.sensor.camera),
+            sensor: self.sensor,
+            lighting: self.lighting,
+        };
+        Image::generate_with_progress(spec, progress, |x, y| {
+            let mut sums = Sums::default();
+            for sample in 0..self.samples {
+                tracer.trace(UVec2::new(x, y), sample, &mut sums);
+            }
+            sums.resolve(plain.at(x, y), self.samples as f32)
+        })
+    }
+
+    fn run_on_gpu(
+        &self,
+        gpu: &Gpu,
+        plain: &Image,
+        spec: ImageSpec,
+        progress: Progress<'_>,
+    ) -> Result<Image> {
+        let plain = gpu.upload(plain)?;
+        let output = GpuImage::zeroed(gpu, spec)?;
+        let mut render =
+            Progressive::new(gpu, self.sensor, self.scene, self.lighting.upload(gpu)?)?;
+        while render.samples < self.samples {
+            let mut recorder = gpu.recorder();
+            render.step(&mut recorder, &plain.bands, &output.bands, self.samples)?;
+            recorder.finish()?;
+            progress(render.samples as f32 / self.samples as f32);
+        }
+        output.download()
+    }
 }
 
-impl Lighting {
-    pub fn upload(&self, gpu: &Gpu) -> Result<wgpu::Buffer> {
-        gpu.storage_with("lighting tables", &self.tables)
-    }
-}
-
-/// A render that is under way.
+/// A render on the GPU that is under way. It sweeps down the picture again and again.
 pub(crate) struct Progressive {
-    camera: Map,
-    stage: Stage,
+    sensor: Sensor,
+    scene: SceneParams,
+    /// From [`Lighting::upload`].
     tables: wgpu::Buffer,
     sums: Bands,
     /// Every pixel has at least this many.
@@ -124,19 +165,18 @@ pub(crate) struct Progressive {
 }
 
 impl Progressive {
-    pub fn new(gpu: &Gpu, camera: &Map, scene: &Scene, tables: wgpu::Buffer) -> Result<Self> {
-        let sums = Bands::new(gpu, "path sums", camera.size, Texel::Words(16))?;
+    pub fn new(gpu: &Gpu, sensor: &Sensor, scene: &Scene, tables: wgpu::Buffer) -> Result<Self> {
         Ok(Self {
-            camera: *camera,
-            stage: scene.stage(&camera.view),
+            sensor: *sensor,
+            scene: scene.params(&sensor.camera),
             tables,
-            sums,
+            sums: Bands::new(gpu, "path sums", sensor.size, Texel::Words(SUMS_WORDS))?,
             samples: 0,
             next_row: 0,
         })
     }
 
-    /// Adds samples to some rows, up to `goal`, and composites those rows into `output`.
+    /// Adds samples to some rows, up to `goal`, and lays those rows over `plain` into `output`.
     pub fn step(
         &mut self,
         recorder: &mut Recorder<'_>,
@@ -144,67 +184,78 @@ impl Progressive {
         output: &Bands,
         goal: u32,
     ) -> Result<()> {
-        let (size, row) = (self.camera.size, self.next_row);
-        let budget = if recorder.gpu.is_software() {
+        // The first sweep is quick, so that something shows. Later ones move the sums less often.
+        let added = (self.samples / 2).clamp(1, SAMPLES_PER_STEP);
+        let samples = self.samples..goal.min(self.samples + added);
+        let rows = self.next_rows(recorder.gpu, samples.len());
+        self.record_paths(recorder, &rows, &samples)?;
+        self.record_resolve(recorder, &rows, samples.end, plain, output)?;
+
+        self.next_row = rows.end;
+        if rows.end == self.sensor.size.height() {
+            self.samples = samples.end;
+            self.next_row = 0;
+        }
+        Ok(())
+    }
+
+    /// As many rows of one band as a step can afford.
+    fn next_rows(&self, gpu: &Gpu, samples: usize) -> Range<u32> {
+        let budget = if gpu.is_software() {
             PATHS_PER_SOFTWARE_STEP
         } else {
             PATHS_PER_STEP
         };
-        // The first pass is quick, so that something shows; later ones spend less on moving the sums.
-        let samples = UVec2::new(
-            self.samples,
-            goal.min(self.samples + (self.samples / 2).clamp(1, 8)),
-        );
-        let height = rows_within(
-            budget.into(),
-            u64::from(size.width() * (samples.y - samples.x).max(1)),
-        )
-        .min(self.sums.band_rows);
-        let rows = row..size.height().min(row + height);
+        let size = self.sensor.size;
+        let paths_per_row = u64::from(size.width()) * samples.max(1) as u64;
+        let count = rows_within(budget, paths_per_row).min(self.sums.band_rows);
+        self.next_row..size.height().min(self.next_row + count)
+    }
 
-        let params = TraceParams {
+    fn record_paths(
+        &self,
+        recorder: &mut Recorder<'_>,
+        rows: &Range<u32>,
+        samples: &Range<u32>,
+    ) -> Result<()> {
+        let params = RelightParams {
             rows: UVec2::new(rows.start, rows.end),
-            samples,
-            band_first_row: self.sums.first_row(row),
+            samples: UVec2::new(samples.start, samples.end),
+            band_first_row: self.sums.first_row(rows.start),
         };
-        let sums = self.sums.buffer(row);
         let resources = [
             Resource::Buffer(&self.tables),
-            Resource::uniform(&self.camera.geometry),
-            Resource::uniform(&self.stage),
+            Resource::uniform(&self.sensor.params),
+            Resource::uniform(&self.scene),
             Resource::uniform(&params),
-            Resource::Buffer(sums),
+            Resource::Buffer(self.sums.buffer(rows.start)),
         ];
-        let kernel = Kernel::new(&RELIGHT).with("PROJECTION", self.camera.view.projection as u32);
-        recorder.dispatch(
-            &kernel,
-            &resources,
-            area_groups(UVec2::new(size.width(), rows.len() as u32)),
-        )?;
+        let kernel = Kernel::new(&RELIGHT).with("PROJECTION", self.sensor.camera.projection as u32);
+        let groups = area_groups(UVec2::new(self.sensor.size.width(), rows.len() as u32));
+        recorder.dispatch(&kernel, &resources, groups)
+    }
 
+    fn record_resolve(
+        &self,
+        recorder: &mut Recorder<'_>,
+        rows: &Range<u32>,
+        samples: u32,
+        plain: &Bands,
+        output: &Bands,
+    ) -> Result<()> {
         let params = ResolveParams {
-            sums_offset: self.sums.offset(row),
-            picture_offset: output.offset(row),
-            count: output.pixels_in(&rows),
-            samples: samples.y as f32,
+            sums_offset: self.sums.offset(rows.start),
+            picture_offset: output.offset(rows.start),
+            count: output.pixels_in(rows),
+            samples: samples as f32,
         };
         let resources = [
-            Resource::Buffer(sums),
+            Resource::Buffer(self.sums.buffer(rows.start)),
             Resource::uniform(&params),
-            Resource::Buffer(plain.buffer(row)),
-            Resource::Buffer(output.buffer(row)),
+            Resource::Buffer(plain.buffer(rows.start)),
+            Resource::Buffer(output.buffer(rows.start)),
         ];
-        recorder.dispatch(
-            &Kernel::new(&RESOLVE),
-            &resources,
-            UVec2::new(params.count.div_ceil(64), 1),
-        )?;
-
-        (self.samples, self.next_row) = if rows.end == size.height() {
-            (samples.y, 0)
-        } else {
-            (self.samples, rows.end)
-        };
-        Ok(())
+        let groups = UVec2::new(params.count.div_ceil(RESOLVE_WORKGROUP_SIZE), 1);
+        recorder.dispatch(&Kernel::new(&RESOLVE), &resources, groups)
     }
 }

@@ -1,266 +1,278 @@
-//! Resampling an environment map into another layout or through a lens. The twin is `wgsl/environment/remap.wgsl`.
+//! Resampling an environment map into another layout or through a lens.
+//!
+//! The twin is `wgsl/environment/remap.wgsl`.
 
+use super::alpha::premultiplied;
+use super::camera::Degrees;
 use super::poles::even_out_poles;
-use super::projection::Map;
-use super::projection::{Geometry, PROJECTION};
-use super::shrink::{finite_colour, shrink};
-use super::view::{Degrees, Projection, View};
+use super::projection::Projection;
+use super::sensor::{SENSOR, Sensor, SensorParams};
+use super::shrink::shrink;
 use crate::base::Progress;
-use crate::base::Size;
 use crate::error::Result;
 use crate::gpu::{
     Bands, Binding, Gpu, GpuImage, PIXEL, Pass, Recorder, Resource, area_groups, rows_within,
     shader_struct, split, wgsl,
 };
-use crate::image::metadata::EnvironmentTag;
-use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
+use crate::image::{Alpha, Image, ImageSpec};
 use glam::{UVec2, Vec2, Vec3, Vec4};
+use std::borrow::Cow;
 use std::ops::Range;
 
-/// Fibonacci numbers: that many points, each row stepping on by the number before, spread evenly over a pixel.
-const LATTICES: [(u32, u32); 9] = [
-    (1, 0),
-    (5, 3),
-    (8, 5),
-    (13, 8),
-    (21, 13),
-    (34, 21),
-    (55, 34),
-    (89, 55),
-    (144, 89),
-];
+/// A pixel takes one sample, or any of these but the first.
+const FIBONACCI: [u32; 9] = [3, 5, 8, 13, 21, 34, 55, 89, 144];
 /// A large output takes fewer samples a pixel, to stay near this many in all.
 const SAMPLE_BUDGET: f32 = 6e7;
 /// One submission computes no more than this many, so that a driver's watchdog never fires.
 const SAMPLES_PER_SUBMISSION: u64 = 1 << 22;
+/// About what one core takes for a sample.
+const SECONDS_PER_SAMPLE: f64 = 5e-8;
 /// A source whose pixels are finer than the output's by more than this is shrunk first.
 const LARGEST_FOOTPRINT: f32 = 3.0;
-/// Evening out the poles takes a copy in floats, which is not worth gigabytes for the last tenth of a degree.
+/// Evening out the poles takes a copy in floats. The last tenth of a degree is not worth gigabytes.
 const MOST_PIXELS_TO_EVEN_OUT: usize = 8192 * 4096;
 
 /// Adds one source band's share to some rows of the output.
 pub(super) static REMAP: Pass = Pass {
     entry_point: "remap",
-    sources: &[&PIXEL, &PROJECTION, &wgsl!("environment/remap.wgsl")],
+    sources: &[
+        &PIXEL,
+        &SENSOR,
+        &wgsl!("environment/lookup.wgsl", STRAIGHT = Alpha::Straight),
+        &wgsl!("environment/remap.wgsl", OPAQUE = Alpha::None),
+    ],
     bindings: &[
         Binding::read("pixels"),
-        Binding::uniform::<Geometry>("view"),
-        Binding::uniform::<Geometry>("source"),
-        Binding::uniform::<Params>("params"),
+        Binding::uniform::<SensorParams>("sensor"),
+        Binding::uniform::<SensorParams>("source"),
+        Binding::uniform::<RemapParams>("params"),
         Binding::write("output"),
     ],
 };
 
 shader_struct! {
-    /// Mirrors `Params` in `wgsl/environment/remap.wgsl`.
-    struct Params {
+    /// The twin of `RemapParams` in `wgsl/environment/remap.wgsl`.
+    struct RemapParams {
+        /// The start and end of the source's band.
         source_rows: UVec2,
+        /// The start and end of the rows to add to.
         rows: UVec2,
         output_first_row: u32,
         samples: u32,
         sample_step: u32,
+        source_alpha: u32,
     }
 }
 
-impl Map {
-    /// For a picture as it was read. Without a layout, its attribute or shape decides.
-    pub fn of_source(spec: &ImageSpec, layout: Option<Projection>) -> Result<Self> {
-        let layout = layout.map_or_else(|| Projection::detect(spec), Ok)?;
-        layout.check_shape(spec.size)?;
-        let is_tagged = layout == Projection::LatLong
-            && spec.metadata.environment == Some(EnvironmentTag::LatLong);
-        Ok(Self::new(
-            View::new(layout),
-            spec.size,
-            is_tagged || layout == Projection::Cube,
-        ))
-    }
+/// A Fibonacci lattice: points spread evenly over a pixel, one in each column and row of a grid.
+#[derive(Clone, Copy)]
+struct Lattice {
+    samples: u32,
+    /// How many rows further on each next column's point is.
+    step: u32,
+}
 
-    pub fn of_output(view: View, size: Size) -> Result<Self> {
-        view.projection
-            .check_shape(size)
-            .map(|()| Self::new(view, size, view.projection == Projection::Cube))
-    }
-
-    /// What a picture with this map is, before it has pixels.
-    pub fn spec(&self) -> ImageSpec {
-        let environment =
-            (self.view.projection == Projection::Cube).then_some(EnvironmentTag::Cube);
-        ImageSpec {
-            metadata: FileMetadata {
-                environment,
-                ..FileMetadata::with_channels("RGB")
-            },
-            ..ImageSpec::new(self.size, PixelFormat::Float)
+impl Lattice {
+    /// The smallest with this many samples, or else the largest.
+    fn with_at_least(wanted: f32) -> Self {
+        let mut lattice = Self {
+            samples: 1,
+            step: 0,
+        };
+        for &[step, samples] in FIBONACCI.array_windows() {
+            if lattice.samples as f32 >= wanted {
+                break;
+            }
+            lattice = Self { samples, step };
         }
+        lattice
+    }
+
+    /// A point's offset from the pixel's centre.
+    fn offset(self, column: u32) -> Vec2 {
+        let row = (self.samples / 2 + column * self.step) % self.samples;
+        (UVec2::new(column, row).as_vec2() + 0.5) / self.samples as f32 - 0.5
     }
 }
 
+/// The job of filling one sensor's picture from another's.
 #[derive(Clone, Copy)]
 pub(crate) struct Remap {
-    pub source: Map,
-    pub output: Map,
+    /// A layout.
+    pub source: Sensor,
+    pub output: Sensor,
 }
 
 impl Remap {
     /// How many of the source's pixels one of the output's spans, at worst.
     pub fn footprint(&self) -> f32 {
-        self.output.view.pixel_angles(self.output.size).1
-            / self.source.view.pixel_angles(self.source.size).0
-    }
-
-    /// Whether the two grids of pixels line up, so that one sample a pixel loses nothing and blurs nothing.
-    fn is_aligned(&self) -> bool {
-        let (source, output, view) = (&self.source, &self.output, &self.output.view);
-        let is_same_kind = source.view.projection == view.projection
-            || (source.view.projection.grid().is_some() && view.projection.grid().is_some());
-        let is_turned_whole =
-            view.projection == Projection::LatLong || view.yaw.get() % 90.0 == 0.0;
-        let is_same_grid = source.tile() == output.tile()
-            && source.has_samples_on_edges() == output.has_samples_on_edges();
-        is_same_kind
-            && is_same_grid
-            && is_turned_whole
-            && [view.pitch, view.roll] == [Degrees::default(); 2]
-    }
-
-    /// A layout must keep the light of a sun one pixel wide, which takes several samples for each source pixel.
-    /// A lens need only look right.
-    fn lattice(&self) -> (u32, u32) {
-        let area = self.footprint().powi(2);
-        let wanted = match self.output.view.projection.is_lens() {
-            _ if self.is_aligned() => 1.0,
-            true if area < 1.5 => 1.0,
-            true => 2.0 * area,
-            false => {
-                (SAMPLE_BUDGET / self.output.size.pixels() as f32).clamp(2.0 * area, 16.0 * area)
-            }
-        };
-        LATTICES
-            .into_iter()
-            .find(|lattice| lattice.0 as f32 >= wanted)
-            .unwrap_or(LATTICES[LATTICES.len() - 1])
+        let output = self.output.camera.pixel_angles(self.output.size);
+        let source = self.source.camera.pixel_angles(self.source.size);
+        output.coarsest / source.finest
     }
 
     /// About how long one core would take.
     pub fn core_seconds(&self) -> f64 {
-        self.output.size.pixels() as f64 * f64::from(self.lattice().0) * 5e-8
+        self.output.size.pixels() as f64 * f64::from(self.lattice().samples) * SECONDS_PER_SAMPLE
     }
 
-    fn look_up(&self, image: &Image, direction: Vec3) -> Vec3 {
-        self.source
-            .taps(direction)
-            .into_iter()
-            .map(|(at, weight)| finite_colour(image, at.as_uvec2()) * weight)
-            .sum()
-    }
-
-    fn remap_pixel(&self, image: &Image, pixel: Vec2, (samples, step): (u32, u32)) -> Vec4 {
-        if self.output.ray(pixel, Vec2::ZERO).weight == 0.0 {
-            return Vec4::W;
+    /// Remaps on the GPU if there is one. The result is as [`Sensor::output_spec`] says.
+    pub fn run(&self, image: &Image, gpu: Option<&Gpu>, progress: Progress<'_>) -> Result<Image> {
+        let spec = self.output.output_spec(&image.spec);
+        let (image, remap) = self.prefilter(image)?;
+        match gpu {
+            Some(gpu) => remap.run_on_gpu(gpu, &image, spec, progress),
+            None => remap.run_on_cpu(&image, spec, progress),
         }
-        let sample = |column: u32| {
-            let ray = self.output.ray(
-                pixel,
-                (UVec2::new(column, (samples / 2 + column * step) % samples).as_vec2() + 0.5)
-                    / samples as f32
-                    - 0.5,
-            );
-            self.look_up(image, ray.direction).extend(1.0) * (ray.weight / samples as f32)
-        };
-        let sum: Vec4 = (0..samples).map(sample).sum();
-        (sum / sum.w.max(1e-20)).with_w(1.0)
     }
 
-    /// Adds the rows to `output`, which starts out as zeros.
+    /// Whether the grids of pixels line up, so that one sample a pixel loses and blurs nothing.
+    fn is_aligned(&self) -> bool {
+        let camera = self.output.camera;
+        let from = self.source.camera.projection;
+        let to = camera.projection;
+        let is_same_kind = from == to || (from.is_cube() && to.is_cube());
+        let is_same_grid = self.source.params.tile_size == self.output.params.tile_size
+            && self.source.has_samples_on_edges() == self.output.has_samples_on_edges();
+        let is_level = camera.pitch == Degrees::default() && camera.roll == Degrees::default();
+        let yaw_keeps_grid = to == Projection::LatLong || camera.yaw.get() % 90.0 == 0.0;
+        is_same_kind && is_same_grid && is_level && yaw_keeps_grid
+    }
+
+    fn lattice(&self) -> Lattice {
+        let source_pixels = self.footprint().powi(2);
+        let wanted = if self.is_aligned() {
+            1.0
+        } else if !self.output.camera.projection.is_lens() {
+            // A layout must keep the light of a sun one pixel wide, which takes several samples for
+            // each source pixel. A lens need only look right.
+            let affordable = SAMPLE_BUDGET / self.output.size.pixels() as f32;
+            affordable.clamp(2.0 * source_pixels, 16.0 * source_pixels)
+        } else if source_pixels < 1.5 {
+            1.0
+        } else {
+            2.0 * source_pixels
+        };
+        Lattice::with_at_least(wanted)
+    }
+
+    /// The source without any detail that samples would miss, and the remap that reads that.
+    fn prefilter<'a>(&self, image: &'a Image) -> Result<(Cow<'a, Image>, Self)> {
+        let mut image = Cow::Borrowed(image);
+        let mut remap = *self;
+        if self.footprint() > LARGEST_FOOTPRINT {
+            let factor = self.footprint() / LARGEST_FOOTPRINT * 1.25;
+            let (shrunk, sensor) = shrink(&image, &self.source, factor)?;
+            image = Cow::Owned(shrunk);
+            remap.source = sensor;
+        }
+        let is_to_layout = !self.output.camera.projection.is_lens();
+        let may_miss_light = is_to_layout && self.footprint() >= 1.0 && !self.is_aligned();
+        let has_poles = self.source.camera.projection == Projection::LatLong;
+        if may_miss_light && has_poles && remap.source.size.pixels() <= MOST_PIXELS_TO_EVEN_OUT {
+            image = Cow::Owned(even_out_poles(&image, &remap.source)?);
+        }
+        Ok((image, remap))
+    }
+
+    fn run_on_cpu(&self, image: &Image, spec: ImageSpec, progress: Progress<'_>) -> Result<Image> {
+        let lattice = self.lattice();
+        Image::generate_with_progress(spec, progress, |x, y| {
+            let pixel = self.remap_pixel(image, UVec2::new(x, y).as_vec2(), lattice);
+            match image.alpha() {
+                Alpha::None => pixel.with_w(1.0),
+                _ => pixel,
+            }
+        })
+    }
+
+    /// The mean of a pixel's samples, weighted by solid angle. Clear black where it looks nowhere.
+    fn remap_pixel(&self, image: &Image, pixel: Vec2, lattice: Lattice) -> Vec4 {
+        if self.output.ray(pixel, Vec2::ZERO).weight == 0.0 {
+            return Vec4::ZERO;
+        }
+        let mut sum = Vec4::ZERO;
+        let mut total_weight = 0.0;
+        for column in 0..lattice.samples {
+            let ray = self.output.ray(pixel, lattice.offset(column));
+            let weight = ray.weight / lattice.samples as f32;
+            sum += self.look_up(image, ray.direction) * weight;
+            total_weight += weight;
+        }
+        sum / total_weight.max(1e-20)
+    }
+
+    fn look_up(&self, image: &Image, direction: Vec3) -> Vec4 {
+        let mut sum = Vec4::ZERO;
+        for (texel, weight) in self.source.bilinear_taps(direction) {
+            sum += premultiplied(image, texel) * weight;
+        }
+        sum
+    }
+
+    fn run_on_gpu(
+        &self,
+        gpu: &Gpu,
+        image: &Image,
+        spec: ImageSpec,
+        progress: Progress<'_>,
+    ) -> Result<Image> {
+        let size = spec.size;
+        let source = gpu.upload(image)?;
+        let output = GpuImage::zeroed(gpu, spec)?;
+        let samples_per_row = u64::from(size.width() * self.lattice().samples);
+        let rows_per_submission = rows_within(SAMPLES_PER_SUBMISSION, samples_per_row);
+        for rows in split(0..size.height(), rows_per_submission) {
+            let fraction_done = rows.end as f32 / size.height() as f32;
+            let mut recorder = gpu.recorder();
+            self.record(
+                &mut recorder,
+                &source.bands,
+                image.alpha(),
+                &output.bands,
+                rows,
+            )?;
+            recorder.finish()?;
+            progress(fraction_done);
+        }
+        output.download()
+    }
+
+    /// Records adding some rows, premultiplied, to `output`, which starts out as zeros.
     pub fn record(
         &self,
         recorder: &mut Recorder<'_>,
         source: &Bands,
+        source_alpha: Alpha,
         output: &Bands,
         rows: Range<u32>,
     ) -> Result<()> {
-        let (samples, sample_step) = self.lattice();
+        let lattice = self.lattice();
         let kernel = source
             .kernel(&REMAP)
-            .with("LAYOUT", self.source.view.projection as u32)
-            .with("PROJECTION", self.output.view.projection as u32);
+            .with("SOURCE_LAYOUT", self.source.camera.projection as u32)
+            .with("PROJECTION", self.output.camera.projection as u32);
         for rows in split(rows, output.band_rows) {
-            for (source_rows, buffer) in source.iter() {
-                let [source_rows, span] =
-                    [&source_rows, &rows].map(|range| UVec2::new(range.start, range.end));
-                let params = Params {
-                    source_rows,
-                    rows: span,
+            let groups = area_groups(UVec2::new(output.size.width(), rows.len() as u32));
+            for (source_rows, source_band) in source.iter() {
+                let params = RemapParams {
+                    source_rows: UVec2::new(source_rows.start, source_rows.end),
+                    rows: UVec2::new(rows.start, rows.end),
                     output_first_row: output.first_row(rows.start),
-                    samples,
-                    sample_step,
+                    samples: lattice.samples,
+                    sample_step: lattice.step,
+                    source_alpha: source_alpha as u32,
                 };
-                let (view, layout) = (
-                    Resource::uniform(&self.output.geometry),
-                    Resource::uniform(&self.source.geometry),
-                );
                 let resources = [
-                    Resource::Buffer(buffer),
-                    view,
-                    layout,
+                    Resource::Buffer(source_band),
+                    Resource::uniform(&self.output.params),
+                    Resource::uniform(&self.source.params),
                     Resource::uniform(&params),
                     Resource::Buffer(output.buffer(rows.start)),
                 ];
-                recorder.dispatch(
-                    &kernel,
-                    &resources,
-                    area_groups(UVec2::new(output.size.width(), rows.len() as u32)),
-                )?;
+                recorder.dispatch(&kernel, &resources, groups)?;
             }
         }
         Ok(())
-    }
-
-    /// A copy of the source without the detail that samples would miss, if it has any, and the job that reads the copy.
-    fn prefilter(&self, image: &Image) -> Result<(Option<Image>, Self)> {
-        let (mut copy, mut remap) = (None, *self);
-        if self.footprint() > LARGEST_FOOTPRINT {
-            let (shrunk, source) = shrink(
-                image,
-                &self.source,
-                self.footprint() / LARGEST_FOOTPRINT * 1.25,
-            )?;
-            (copy, remap.source) = (Some(shrunk), source);
-        }
-        let must_keep_light =
-            self.footprint() >= 1.0 && !self.is_aligned() && !self.output.view.projection.is_lens();
-        let has_poles = self.source.view.projection == Projection::LatLong;
-        if must_keep_light && has_poles && remap.source.size.pixels() <= MOST_PIXELS_TO_EVEN_OUT {
-            copy = Some(even_out_poles(
-                copy.as_ref().unwrap_or(image),
-                &remap.source,
-            )?);
-        }
-        Ok((copy, remap))
-    }
-
-    pub fn run(&self, image: &Image, gpu: Option<&Gpu>, progress: Progress<'_>) -> Result<Image> {
-        let (copy, remap) = self.prefilter(image)?;
-        let image = copy.as_ref().unwrap_or(image);
-        let (size, lattice) = (self.output.size, remap.lattice());
-        let Some(gpu) = gpu else {
-            let pixel = |x, y| remap.remap_pixel(image, UVec2::new(x, y).as_vec2(), lattice);
-            return Image::generate_with_progress(self.output.spec(), progress, pixel);
-        };
-        let (source, output) = (
-            gpu.upload(image)?,
-            GpuImage::zeroed(gpu, self.output.spec())?,
-        );
-        for rows in split(
-            0..size.height(),
-            rows_within(SAMPLES_PER_SUBMISSION, u64::from(size.width() * lattice.0)),
-        ) {
-            let mut recorder = gpu.recorder();
-            remap.record(&mut recorder, &source.bands, &output.bands, rows.clone())?;
-            recorder.finish()?;
-            progress(rows.end as f32 / size.height() as f32);
-        }
-        output.download()
     }
 }

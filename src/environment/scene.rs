@@ -1,12 +1,15 @@
-//! What stands on the ground, and where the camera is.
+//! The spheres, the ground and the camera's place, and where a ray meets them.
+//!
+//! The twin is `wgsl/environment/scene.wgsl`.
 
-use super::view::{Degrees, FieldOfView, Projection, View};
+use super::camera::{Camera, Degrees, FieldOfView, QUADRANTS};
+use super::projection::Projection;
 use crate::base::{Bounded, bounded, choices};
-use crate::gpu::shader_struct;
+use crate::gpu::{Wgsl, shader_struct, wgsl};
 use glam::{Vec3, Vec4};
 
 choices! {
-    /// What a sphere is made of. The discriminants are those in `wgsl/environment/scene.wgsl`.
+    /// What a sphere is made of.
     pub(crate) enum Material {
         Diffuse "diffuse" "Matt grey",
         Glossy "glossy" "Brushed gold",
@@ -20,15 +23,45 @@ bounded! {
     pub(crate) struct Albedo(0.0..=1.0, default 0.5);
 }
 
-pub(crate) const MAX_SPHERES: usize = 8;
-pub(super) const RADIUS: f32 = 0.5;
-const CAMERA_HEIGHT: f32 = 1.7;
-const CAMERA_DISTANCE: f32 = 6.0;
+/// What a ray can meet, as the numbers that both twins use. The first are the [`Material`]s.
+pub(super) mod surface {
+    use super::Material;
 
+    pub const DIFFUSE: u32 = Material::Diffuse as u32;
+    pub const GLOSSY: u32 = Material::Glossy as u32;
+    pub const GLASS: u32 = Material::Glass as u32;
+    pub const GROUND: u32 = 4;
+    pub const NOTHING: u32 = 5;
+}
+
+/// The twin of this file.
+pub(super) static SCENE: Wgsl = wgsl!(
+    "environment/scene.wgsl",
+    DIFFUSE = surface::DIFFUSE,
+    GLOSSY = surface::GLOSSY,
+    GLASS = surface::GLASS,
+    GROUND = surface::GROUND,
+    NOTHING = surface::NOTHING,
+);
+
+pub(crate) const MAX_SPHERES: usize = 8;
+const RADIUS: f32 = 0.5;
+/// From one sphere's centre to the next, from left to right.
+const SPACING: f32 = 1.4;
+/// The spheres' depths in turn. In this zigzag none hides another from any side.
+const DEPTHS: [f32; 4] = [0.2, -1.1, 0.8, -0.4];
+const EYE_HEIGHT: f32 = 1.7;
+const EYE_DISTANCE: f32 = 6.0;
+/// A nearer hit is the surface that the ray left.
+const NEAREST: f32 = 1e-3;
+const FARTHEST: f32 = 1e4;
+
+/// What people choose to be lit.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Scene {
-    /// Only the first [`MAX_SPHERES`] count.
+    /// From left to right. Only the first [`MAX_SPHERES`] count.
     pub spheres: Vec<Material>,
+    /// That of the diffuse spheres.
     pub albedo: Albedo,
     pub has_ground: bool,
     pub seed: u32,
@@ -36,14 +69,13 @@ pub(crate) struct Scene {
 
 impl Default for Scene {
     fn default() -> Self {
-        let spheres = vec![
-            Material::Diffuse,
-            Material::Glossy,
-            Material::Mirror,
-            Material::Glass,
-        ];
         Self {
-            spheres,
+            spheres: vec![
+                Material::Diffuse,
+                Material::Glossy,
+                Material::Mirror,
+                Material::Glass,
+            ],
             albedo: Albedo::default(),
             has_ground: true,
             seed: 0,
@@ -51,55 +83,115 @@ impl Default for Scene {
     }
 }
 
+impl Scene {
+    /// Looks a little down, so that the horizon is in the upper half and the spheres in the lower.
+    pub fn default_camera(lens: Projection) -> Camera {
+        let mut camera = Camera::new(lens);
+        camera.pitch = Degrees::nearest(-6.0);
+        if lens != Projection::Fisheye {
+            camera.fov = Some(FieldOfView::nearest(70.0));
+        }
+        camera
+    }
+
+    /// Puts everything in its place. The camera's yaw walks it around the spheres.
+    pub(super) fn params(&self, camera: &Camera) -> SceneParams {
+        let count = self.spheres.len().min(MAX_SPHERES);
+        let mut spheres = [Vec4::ZERO; MAX_SPHERES];
+        for (index, &material) in self.spheres[..count].iter().enumerate() {
+            let from_middle = index as f32 - (count - 1) as f32 / 2.0;
+            let depth = match count {
+                1 => 0.0,
+                _ => DEPTHS[index % DEPTHS.len()],
+            };
+            let centre = Vec3::new(SPACING * from_middle, RADIUS, depth);
+            spheres[index] = centre.extend(material as u32 as f32);
+        }
+        let eye = |quadrant| {
+            let (sin, cos) = camera.yaw_radians(quadrant).sin_cos();
+            Vec4::new(-sin * EYE_DISTANCE, EYE_HEIGHT, cos * EYE_DISTANCE, 0.0)
+        };
+        SceneParams {
+            spheres,
+            eyes: std::array::from_fn(eye),
+            sphere_count: count as u32,
+            has_ground: self.has_ground.into(),
+            albedo: self.albedo.get() as f32,
+            seed: self.seed,
+        }
+    }
+}
+
 shader_struct! {
-    /// Mirrors `Stage` in `wgsl/environment/scene.wgsl`.
-    pub(super) struct Stage {
-        /// Centre and material.
-        pub spheres: [Vec4; MAX_SPHERES],
-        pub cameras: [Vec4; 4],
+    /// A [`Scene`] as numbers, which both twins compute from.
+    pub(super) struct SceneParams {
+        /// Each one's centre and material.
+        spheres: [Vec4; MAX_SPHERES],
+        /// Where each quadrant's camera stands.
+        pub eyes: [Vec4; QUADRANTS],
         pub sphere_count: u32,
-        pub has_ground: u32,
+        has_ground: u32,
         pub albedo: f32,
         pub seed: u32,
     }
 }
 
-impl Scene {
-    /// Looks a little down, so that the horizon is in the upper half and the spheres in the lower.
-    pub fn default_view(lens: Projection) -> View {
-        let fov = (lens != Projection::Fisheye).then(|| FieldOfView::nearest(70.0));
-        View {
-            pitch: Degrees::nearest(-6.0),
-            fov,
-            ..View::new(lens)
+/// Where a ray ends.
+pub(super) struct Hit {
+    pub point: Vec3,
+    /// Outwards.
+    pub normal: Vec3,
+    /// One of [`surface`].
+    pub surface: u32,
+}
+
+impl SceneParams {
+    /// The first thing along a ray.
+    pub fn intersect(&self, origin: Vec3, direction: Vec3) -> Hit {
+        let mut nearest = FARTHEST;
+        let mut surface = surface::NOTHING;
+        if self.has_ground != 0 && origin.y > 0.0 && direction.y < -origin.y / FARTHEST {
+            nearest = -origin.y / direction.y;
+            surface = surface::GROUND;
+        }
+        let mut sphere_centre = None;
+        for sphere in &self.spheres[..self.sphere_count as usize] {
+            let distance = distance_to_sphere(sphere.truncate() - origin, direction);
+            if distance > NEAREST && distance < nearest {
+                nearest = distance;
+                surface = sphere.w as u32;
+                sphere_centre = Some(sphere.truncate());
+            }
+        }
+        // The point is put back onto its surface, so that rounding does not build up along a path.
+        let rough_point = origin + nearest * direction;
+        let Some(centre) = sphere_centre else {
+            return Hit {
+                point: rough_point.with_y(0.0),
+                normal: Vec3::Y,
+                surface,
+            };
+        };
+        let normal = (rough_point - centre).normalize();
+        Hit {
+            point: centre + RADIUS * normal,
+            normal,
+            surface,
         }
     }
+}
 
-    /// The spheres stand in a zigzag, so that none hides another from any side. Yaw walks the camera around them.
-    pub(super) fn stage(&self, view: &View) -> Stage {
-        let count = self.spheres.len().min(MAX_SPHERES);
-        let mut spheres = [Vec4::ZERO; MAX_SPHERES];
-        for (index, (sphere, material)) in spheres.iter_mut().zip(&self.spheres).enumerate() {
-            let along = index as f32 - (count - 1) as f32 / 2.0;
-            let depth = if count == 1 {
-                0.0
-            } else {
-                [0.2, -1.1, 0.8, -0.4][index % 4]
-            };
-            *sphere = Vec4::new(1.4 * along, RADIUS, depth, *material as u32 as f32);
-        }
-        let camera = |index| {
-            let (sin, cos) = view.yaw_radians(index).sin_cos();
-            Vec3::new(-sin * CAMERA_DISTANCE, CAMERA_HEIGHT, cos * CAMERA_DISTANCE).extend(0.0)
-        };
-        let (sphere_count, has_ground) = (count as u32, self.has_ground.into());
-        Stage {
-            spheres,
-            cameras: std::array::from_fn(camera),
-            sphere_count,
-            has_ground,
-            albedo: self.albedo.get() as f32,
-            seed: self.seed,
-        }
+/// How far along a ray it enters a sphere, or from inside leaves it. A miss is not above 0.
+fn distance_to_sphere(to_centre: Vec3, direction: Vec3) -> f32 {
+    let along = to_centre.dot(direction);
+    let half_chord_squared = RADIUS * RADIUS - (to_centre - along * direction).length_squared();
+    if half_chord_squared <= 0.0 {
+        return 0.0;
+    }
+    let half_chord = half_chord_squared.sqrt();
+    if along - half_chord > NEAREST {
+        along - half_chord
+    } else {
+        along + half_chord
     }
 }

@@ -1,54 +1,57 @@
-//! Shrinking a map within its own layout, keeping its total light. It goes before a remap that shrinks a lot.
+//! Shrinking a map within its own layout, keeping its total light.
+//!
+//! It goes before a remap that shrinks a lot.
 
-use super::projection::Map;
+use super::alpha::{copy_spec, premultiplied};
+use super::sensor::Sensor;
 use crate::base::Size;
-use crate::colour::HUGE;
 use crate::error::Result;
-use crate::image::{Image, ImageSpec, PixelFormat};
-use glam::{DVec4, UVec2, Vec2, Vec3};
+use crate::image::Image;
+use glam::{DVec4, UVec2, Vec2, Vec4};
 
-/// NaN becomes 0 and infinity very large, as `finite` in `wgsl/image/pixel.wgsl` does.
-#[inline]
-pub(super) fn finite_colour(image: &Image, at: UVec2) -> Vec3 {
-    let pixel = image.at(at.x, at.y);
-    let limit = glam::Vec4::splat(HUGE as f32);
-    glam::Vec4::select(pixel.is_nan_mask(), glam::Vec4::ZERO, pixel)
-        .max(-limit)
-        .min(limit)
-        .truncate()
-}
+/// A tile is never shrunk below this many pixels a side.
+const SMALLEST_SIDE: f32 = 16.0;
 
-/// Each new pixel is the mean of those that it covers, weighted by their solid angle.
-pub(super) fn shrink(image: &Image, map: &Map, factor: f32) -> Result<(Image, Map)> {
-    let tile = (map.tile() / factor)
-        .ceil()
-        .max(Vec2::splat(16.0))
-        .min(map.tile());
-    let size = tile.as_uvec2() * map.view.projection.grid().unwrap_or(UVec2::ONE);
-    let small = Map::new(map.view, Size::new(size.x, size.y)?, false);
-    let shrunk = Image::generate(ImageSpec::new(small.size, PixelFormat::Float), |x, y| {
+/// A copy of a map with about `factor` times fewer pixels each way, and the copy's sensor.
+pub(super) fn shrink(image: &Image, sensor: &Sensor, factor: f32) -> Result<(Image, Sensor)> {
+    let old_tile_size = sensor.params.tile_size;
+    let wanted = (old_tile_size / factor).ceil();
+    let tile_size = wanted.max(Vec2::splat(SMALLEST_SIDE)).min(old_tile_size);
+    let size = tile_size.as_uvec2() * sensor.camera.projection.tiles();
+    let small = Sensor::new(sensor.camera, Size::new(size.x, size.y)?, false);
+
+    let to_old_pixels = |within_tile: Vec2| {
+        let position = sensor.to_pixels(small.to_unit(within_tile));
+        position.clamp(Vec2::ZERO, old_tile_size)
+    };
+    let shrunk = Image::generate(copy_spec(image, small.size), |x, y| {
         let pixel = UVec2::new(x, y).as_vec2();
-        let cell = ((pixel + 0.5) / tile).floor();
-        let [start, end] = [0.0, 1.0].map(|side| {
-            map.to_pixels(small.to_unit(pixel - cell * tile + side))
-                .clamp(Vec2::ZERO, map.tile())
-        });
-        let mut sum = DVec4::ZERO;
-        for y in start.y as u32..end.y.ceil() as u32 {
-            for x in start.x as u32..end.x.ceil() as u32 {
-                let within = UVec2::new(x, y).as_vec2();
-                let (at, low, high) = (
-                    cell * map.tile() + within,
-                    (start - within).max(Vec2::ZERO),
-                    (end - within).min(Vec2::ONE),
-                );
-                let solid_angle =
-                    (high - low).element_product() * map.ray(at, 0.5 * (low + high) - 0.5).weight;
-                sum += finite_colour(image, at.as_uvec2()).extend(1.0).as_dvec4()
-                    * f64::from(solid_angle);
-            }
-        }
-        (sum / sum.w.max(f64::MIN_POSITIVE)).as_vec4().with_w(1.0)
+        let tile = ((pixel + 0.5) / tile_size).floor();
+        let within_tile = pixel - tile * tile_size;
+        let start = to_old_pixels(within_tile);
+        let end = to_old_pixels(within_tile + 1.0);
+        mean_over(image, sensor, tile * old_tile_size, start, end)
     })?;
     Ok((shrunk, small))
+}
+
+/// The mean over a rectangle, weighted by solid angle. `start` and `end` count from a tile's
+/// corner, and need not be whole.
+fn mean_over(image: &Image, sensor: &Sensor, corner: Vec2, start: Vec2, end: Vec2) -> Vec4 {
+    let mut sum = DVec4::ZERO;
+    let mut total_weight = 0.0;
+    for y in start.y as u32..end.y.ceil() as u32 {
+        for x in start.x as u32..end.x.ceil() as u32 {
+            let within_tile = UVec2::new(x, y).as_vec2();
+            let pixel = corner + within_tile;
+            // The part of this pixel that the rectangle covers, from 0 to 1.
+            let low = (start - within_tile).max(Vec2::ZERO);
+            let high = (end - within_tile).min(Vec2::ONE);
+            let ray = sensor.ray(pixel, 0.5 * (low + high) - 0.5);
+            let weight = f64::from((high - low).element_product() * ray.weight);
+            sum += premultiplied(image, pixel.as_uvec2()).as_dvec4() * weight;
+            total_weight += weight;
+        }
+    }
+    (sum / total_weight.max(f64::MIN_POSITIVE)).as_vec4()
 }

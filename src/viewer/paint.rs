@@ -143,7 +143,7 @@ fn render_panorama(session: &mut Session) -> Result<bool> {
     let (Some(picture), Some(canvas)) = (state.visible_picture(), state.canvas) else {
         return Ok(false);
     };
-    let (Some(panorama), Some(Ok(source))) = (state.panorama, state.source_map()) else {
+    let (Some(panorama), Some(Ok(source))) = (state.panorama, state.source_sensor()) else {
         session.environment = Default::default();
         return Ok(false);
     };

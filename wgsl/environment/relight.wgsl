@@ -1,131 +1,163 @@
-// Adds samples to each pixel's sums. The twin, which explains the method, is src/environment/trace.rs.
+// Adds samples to each pixel's sums.
+// The twin, which explains the method, is src/environment/trace.rs.
 
 const BOUNCES = 8u;
 
-struct Params {
+struct RelightParams {
     rows: vec2u,
     samples: vec2u,
     band_first_row: u32,
 }
 
-// Mirrored in resolve.wgsl.
-struct Sums {
-    spheres: vec3f,
-    sky_count: f32,
-    mirrored_ground: vec3f,
-    ground_count: f32,
-    with_spheres: vec3f,
-    without_spheres: vec3f,
+struct Path {
+    key: u32,
+    sample_index: u32,
+    direction: vec3f,
+    density: f32,
+    light: vec3f,
+    throughput: vec3f,
+    has_scattered: bool,
+    has_diffused: bool,
+    has_met_ground: bool,
 }
 
-@group(0) @binding(3) var<uniform> params: Params;
+@group(0) @binding(3) var<uniform> params: RelightParams;
 @group(0) @binding(4) var<storage, read_write> all_sums: array<Sums>;
 
+// This thread's pixel, and the path that it is tracing.
 var<private> sums: Sums;
+var<private> path: Path;
 
-fn hash(value: u32) -> u32 {
-    let state = value * 747796405u + 2891336453u;
-    let word = ((state >> ((state >> 28u) + 4u)) ^ state) * 277803737u;
-    return (word >> 22u) ^ word;
+// The number with which to draw a light, then the two for an outgoing direction.
+fn choices(bounce: u32) -> vec3f {
+    let noise = hash(hash(path.key ^ path.sample_index) + bounce);
+    let spread = vec3(
+        low_discrepancy(path.key, path.sample_index, STEP_LIGHT),
+        low_discrepancy(path.key, path.sample_index, STEP_SCATTER_X),
+        low_discrepancy(path.key, path.sample_index, STEP_SCATTER_Y),
+    );
+    return select(spread, vec3(to_fraction(noise), random_pair(noise)), path.has_scattered);
 }
 
-fn fraction(bits: u32) -> f32 {
-    return f32(bits >> 8u) / 16777216.0;
+fn scatters_at(surface: u32) -> bool {
+    return surface == DIFFUSE || surface == GROUND || (surface == GLOSSY && !path.has_diffused);
 }
 
-fn evenly(key: u32, n: u32, stride: u32) -> f32 {
-    return fraction(hash(key ^ stride) + n * stride);
+fn bounce_specularly(hit: Hit, bounce: u32) {
+    path.density = 0.0;
+    if hit.surface == GLASS {
+        let choice = low_discrepancy(path.key ^ bounce, path.sample_index, STEP_FRESNEL);
+        path.direction = normalize(sample_glass(hit.normal, path.direction, choice));
+    } else {
+        path.direction = reflect(path.direction, hit.normal);
+        path.throughput *= select(vec3(CHROME), GOLD, hit.surface == GLOSSY);
+    }
 }
 
-fn trace(pixel: vec2u, n: u32) {
-    let key = hash(hash(hash(stage.seed) ^ pixel.x) ^ pixel.y);
-    let first = ray(vec2f(pixel), vec2(evenly(key, n, 0x6a09e667u), evenly(key, n, 0xbb67ae85u)) - 0.5);
-    let eye = stage.cameras[first.camera].xyz;
-    var direction = first.direction;
-    var hit = intersect(eye, direction);
-    if hit.surface == NOTHING || first.weight == 0.0 || stage.sphere_count == 0u {
+fn scatter(hit: Hit, bounce: u32) -> vec3f {
+    let choice = choices(bounce);
+    let albedo = select(scene.albedo, GROUND_ALBEDO, hit.surface == GROUND);
+    let light = sample_light(choice.x);
+    var unshadowed = vec3(0.0);
+    if light.density > 0.0 && dot(hit.normal, light.direction) > 0.0 {
+        let reflection = evaluate_brdf(hit, albedo, path.direction, light.direction);
+        unshadowed = reflection.value * light.radiance / (light.density + reflection.density);
+        if intersect(hit.position, light.direction).surface == NOTHING {
+            path.light += path.throughput * unshadowed;
+        }
+    }
+
+    let outgoing = sample_brdf(hit, path.direction, choice.yz);
+    let reflection = evaluate_brdf(hit, albedo, path.direction, outgoing);
+    path.direction = outgoing;
+    path.density = max(reflection.density, 1e-9);
+    path.throughput *= reflection.value / path.density;
+    path.has_scattered = true;
+    path.has_diffused = path.has_diffused || hit.surface != GLOSSY;
+    return unshadowed;
+}
+
+// The light ahead of a path that has just scattered.
+fn balanced_light_ahead() -> vec3f {
+    let light = nearest_light(path.direction);
+    return light.radiance * (path.density / (path.density + light.density));
+}
+
+fn light_ahead() -> vec3f {
+    if path.density > 0.0 {
+        return balanced_light_ahead();
+    }
+    return radiance_towards(path.direction, path.has_scattered);
+}
+
+fn restart_on_ground(hit: Hit, eye: vec3f, bounce: u32) {
+    if bounce == 0u {
+        sums.ground_count += 1.0;
+    } else {
+        let photographed = radiance_towards(normalize(hit.position - eye), false);
+        sums.mirrored_ground += path.throughput * photographed;
+    }
+    sums.spheres += path.light;
+    path.light = vec3(0.0);
+    path.throughput = vec3(1.0);
+    path.has_met_ground = true;
+}
+
+fn trace(pixel: vec2u, sample_index: u32) {
+    let key = hash(hash(hash(scene.seed) ^ pixel.x) ^ pixel.y);
+    let within_pixel = vec2(
+        low_discrepancy(key, sample_index, STEP_PIXEL_X),
+        low_discrepancy(key, sample_index, STEP_PIXEL_Y),
+    );
+    let ray = sensor_ray(vec2f(pixel), within_pixel - 0.5);
+    let eye = scene.eyes[ray.quadrant].xyz;
+    var hit = intersect(eye, ray.direction);
+    if hit.surface == NOTHING || ray.weight == 0.0 || scene.sphere_count == 0u {
         sums.sky_count += 1.0;
         return;
     }
-    var light = vec3(0.0);
-    var throughput = vec3(1.0);
-    var density = 0.0;
-    var has_diffused = false;
-    var has_scattered = false;
-    var is_on_ground = false;
+    path = Path();
+    path.key = key;
+    path.sample_index = sample_index;
+    path.direction = ray.direction;
+    path.throughput = vec3(1.0);
     for (var bounce = 0u; bounce < BOUNCES && hit.surface != NOTHING; bounce++) {
-        let noise = hash(hash(key ^ n) + bounce);
-        let starts_on_ground = hit.surface == GROUND && !is_on_ground;
-        if starts_on_ground {
-            if bounce == 0u {
-                sums.ground_count += 1.0;
-            } else {
-                sums.mirrored_ground += throughput * interpolated(normalize(hit.place - eye), false);
-            }
-            sums.spheres += light;
-            light = vec3(0.0);
-            throughput = vec3(1.0);
-            is_on_ground = true;
+        // Threads run in step, so `scatter` has one call, which the ground shares with the rest.
+        let restarts = hit.surface == GROUND && !path.has_met_ground;
+        if restarts {
+            restart_on_ground(hit, eye, bounce);
         }
-        if hit.surface == DIFFUSE || hit.surface == GROUND || (hit.surface == GLOSSY && !has_diffused) {
-            let spread = vec3(evenly(key, n, 0x9e3779b9u), evenly(key, n, 0xc13fa9a9u), evenly(key, n, 0x91e10da5u));
-            let choices = select(spread, vec3(fraction(noise), fraction(hash(noise)), fraction(hash(hash(noise)))), has_scattered);
-            let albedo = select(stage.albedo, GROUND_ALBEDO, hit.surface == GROUND);
-            let to_light = tables[FIRST_LIGHT + i32(choices.x * LIGHTS)];
-            let texel = tables[i32(to_light.w)];
-            var direct = vec3(0.0);
-            if texel.w > 0.0 && dot(hit.normal, to_light.xyz) > 0.0 {
-                let reflected = reflectance(hit, albedo, direction, to_light.xyz);
-                direct = reflected.rgb * texel.rgb / (texel.w + reflected.w);
-                if intersect(hit.place, to_light.xyz).surface == NOTHING {
-                    light += throughput * direct;
-                }
+        if scatters_at(hit.surface) {
+            let unshadowed = scatter(hit, bounce);
+            if restarts {
+                sums.without_spheres += unshadowed + path.throughput * balanced_light_ahead();
             }
-            let outgoing = scatter(hit, direction, choices.yz);
-            let reflected = reflectance(hit, albedo, direction, outgoing);
-            direction = outgoing;
-            density = max(reflected.w, 1e-9);
-            throughput *= reflected.rgb / density;
-            has_scattered = true;
-            has_diffused = has_diffused || hit.surface != GLOSSY;
-            if starts_on_ground {
-                sums.without_spheres += direct + throughput * scattered_light(direction, density);
-            }
-        } else if hit.surface == GLASS {
-            direction = normalize(through_glass(hit.normal, direction, evenly(key ^ bounce, n, 0x3c6ef372u)));
-            density = 0.0;
         } else {
-            throughput *= select(vec3(CHROME), GOLD, hit.surface == GLOSSY);
-            direction = reflect(direction, hit.normal);
-            density = 0.0;
+            bounce_specularly(hit, bounce);
         }
-        hit = intersect(hit.place, direction);
+        hit = intersect(hit.position, path.direction);
     }
     if hit.surface == NOTHING {
-        if density > 0.0 {
-            light += throughput * scattered_light(direction, density);
-        } else {
-            light += throughput * interpolated(direction, has_scattered);
-        }
+        path.light += path.throughput * light_ahead();
     }
-    if is_on_ground {
-        sums.with_spheres += light;
+    if path.has_met_ground {
+        sums.with_spheres += path.light;
     } else {
-        sums.spheres += light;
+        sums.spheres += path.light;
     }
 }
 
 @compute @workgroup_size(32, 2)
 fn relight(@builtin(global_invocation_id) id: vec3u) {
-    let at = id.xy + vec2(0u, params.rows.x);
-    let width = u32(view.size.x);
-    if at.x >= width || at.y >= params.rows.y {
+    let pixel = id.xy + vec2(0u, params.rows.x);
+    let width = u32(sensor.size.x);
+    if pixel.x >= width || pixel.y >= params.rows.y {
         return;
     }
-    let index = (at.y - params.band_first_row) * width + at.x;
+    let index = (pixel.y - params.band_first_row) * width + pixel.x;
     sums = all_sums[index];
-    for (var n = params.samples.x; n < params.samples.y; n++) {
-        trace(at, n);
+    for (var sample_index = params.samples.x; sample_index < params.samples.y; sample_index++) {
+        trace(pixel, sample_index);
     }
     all_sums[index] = sums;
 }

@@ -4,11 +4,11 @@
 
 use crate::base::Size;
 use crate::environment::Lighting;
-use crate::environment::projection::Map;
+use crate::environment::Sensor;
 use crate::environment::relight::Progressive;
 use crate::environment::remap::Remap;
 use crate::environment::scene::Scene;
-use crate::environment::view::{Projection, View};
+use crate::environment::{Camera, Projection};
 use crate::error::Result;
 use crate::gpu::{Bands, GpuImage, Recorder, Texel};
 use crate::viewer::executor::{BackgroundValue, Executor};
@@ -32,7 +32,7 @@ struct SourceKey {
 #[derive(Clone, Copy, PartialEq)]
 struct ViewKey {
     source: SourceKey,
-    view: View,
+    camera: Camera,
     canvas: Size,
     has_spheres: bool,
 }
@@ -73,13 +73,13 @@ impl EnvironmentView {
         recorder: &mut Recorder<'_>,
         executor: &Executor,
         picture: &LoadedPicture,
-        source: Map,
+        source: Sensor,
         panorama: Panorama,
         canvas: Size,
     ) -> Result<bool> {
         let source_key = SourceKey {
             revision: picture.on_gpu.revision(),
-            layout: source.view.projection,
+            layout: source.camera.projection,
         };
         let mut lighting = None;
         if panorama.is_relit {
@@ -91,14 +91,14 @@ impl EnvironmentView {
         }
         let key = ViewKey {
             source: source_key,
-            view: panorama.view,
+            camera: panorama.camera,
             canvas,
             has_spheres: lighting.is_some(),
         };
         if self.key != Some(key) {
             let remap = Remap {
                 source,
-                output: Map::of_output(panorama.view, canvas)?,
+                output: Sensor::of_output(panorama.camera, canvas)?,
             };
             self.restart(recorder, &picture.on_gpu, remap, canvas, lighting)?;
             self.key = Some(key);
@@ -116,10 +116,10 @@ impl EnvironmentView {
         lighting: Option<wgpu::Buffer>,
     ) -> Result<()> {
         let gpu = recorder.gpu;
-        let camera = remap.output;
+        let sensor = remap.output;
         let image = match self.image.take() {
             Some(image) if image.size() == canvas => image,
-            _ => Arc::new(GpuImage::zeroed(gpu, camera.spec())?),
+            _ => Arc::new(GpuImage::zeroed(gpu, sensor.output_spec(&picture.spec))?),
         };
         draw_plain_view(recorder, picture, remap, &image.bands)?;
         self.spheres = None;
@@ -130,7 +130,7 @@ impl EnvironmentView {
                     .encoder
                     .copy_buffer_to_buffer(from, 0, to, 0, from.size());
             }
-            let render = Progressive::new(gpu, &camera, &Scene::default(), lighting)?;
+            let render = Progressive::new(gpu, &sensor, &Scene::default(), lighting)?;
             self.spheres = Some(Spheres { background, render });
         }
         image.mark_rewritten();
@@ -167,15 +167,16 @@ fn draw_plain_view(
     let mips = picture.mips()?;
     let mut input = &picture.bands;
     for mip in mips.iter() {
-        let layout = remap.source.view;
+        let layout = remap.source.camera;
         if remap.footprint() < MIP_FOOTPRINT || layout.projection.check_shape(mip.size).is_err() {
             break;
         }
-        remap.source = Map::new(layout, mip.size, false);
+        remap.source = Sensor::new(layout, mip.size, false);
         input = mip;
     }
     for (_, buffer) in output.iter() {
         recorder.clear(buffer);
     }
-    remap.record(recorder, input, output, 0..output.size.height())
+    let rows = 0..output.size.height();
+    remap.record(recorder, input, picture.spec.alpha, output, rows)
 }

@@ -196,7 +196,7 @@ impl Session {
         if let Some(error) = &self.state.pictures.current()?.error {
             return Some(error.clone());
         }
-        if let Some(Err(error)) = self.state.source_map() {
+        if let Some(Err(error)) = self.state.source_sensor() {
             return Some(error);
         }
         self.error_map()?.clone().err()

@@ -5,7 +5,7 @@
 use super::Session;
 use crate::analysis::difference::pixel_error;
 use crate::colour::luminance;
-use crate::environment::projection::Map;
+use crate::environment::Sensor;
 use crate::image::Alpha;
 use crate::look::Operator;
 use crate::look::operator::Anchor;
@@ -65,8 +65,8 @@ impl<'a> Probe<'a> {
         match state.panorama {
             Some(panorama) if panorama.is_relit => None,
             Some(panorama) => {
-                let source = state.source_map()?.ok()?;
-                let camera = Map::of_output(panorama.view, state.canvas?).ok()?;
+                let source = state.source_sensor()?.ok()?;
+                let camera = Sensor::of_output(panorama.camera, state.canvas?).ok()?;
                 source.seen_from(&camera, canvas_pixel.as_vec2())
             }
             None => {

@@ -4,7 +4,7 @@ use super::State;
 use super::entry::Entry;
 use super::panorama::Panorama;
 use crate::base::text::significant;
-use crate::environment::view::Projection;
+use crate::environment::Projection;
 use crate::look::{Look, LookSettings};
 
 /// A command line, as the words after `hdrvis`.
@@ -30,19 +30,19 @@ impl CommandLine {
     }
 
     fn camera_flags(&mut self, state: &State, panorama: Panorama) -> Option<()> {
-        let view = panorama.view;
-        self.flag("from", state.source_map()?.ok()?.view.projection);
-        self.flag("to", view.projection);
+        let camera = panorama.camera;
+        self.flag("from", state.source_sensor()?.ok()?.camera.projection);
+        self.flag("to", camera.projection);
         self.flag("size", state.canvas?);
-        self.flag("yaw", significant(view.yaw.get(), 6));
-        self.flag("pitch", significant(view.pitch.get(), 6));
-        self.flag("fov", significant(view.fov_degrees(), 6));
-        if view.projection == Projection::Pincushion {
-            self.flag("k1", view.k1);
-            self.flag("k2", view.k2);
+        self.flag("yaw", significant(camera.yaw.get(), 6));
+        self.flag("pitch", significant(camera.pitch.get(), 6));
+        self.flag("fov", significant(camera.fov_degrees(), 6));
+        if camera.projection == Projection::Pincushion {
+            self.flag("k1", camera.k1);
+            self.flag("k2", camera.k2);
         }
-        if view.projection == Projection::Swirl {
-            self.flag("amount", view.amount);
+        if camera.projection == Projection::Swirl {
+            self.flag("amount", camera.amount);
         }
         Some(())
     }

@@ -12,7 +12,7 @@ mod title;
 use crate::analysis::difference::ErrorMap;
 use crate::base::text::printable;
 use crate::base::{Bounded, Size, choices};
-use crate::environment::projection::Map;
+use crate::environment::Sensor;
 use crate::error::Result;
 use crate::geometry::Placement;
 use crate::look::settings::OrAuto;
@@ -210,9 +210,9 @@ impl State {
     }
 
     /// In the panorama view, how the visible picture covers the sphere.
-    pub fn source_map(&self) -> Option<Result<Map>> {
+    pub fn source_sensor(&self) -> Option<Result<Sensor>> {
         let spec = &self.visible_picture()?.image.spec;
-        Some(self.panorama?.source_map(spec))
+        Some(self.panorama?.source_sensor(spec))
     }
 
     /// Shows a line of text for a few seconds.

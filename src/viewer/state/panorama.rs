@@ -1,9 +1,9 @@
 //! The camera of the panorama view.
 
 use crate::base::{Bounded, Choice};
-use crate::environment::projection::Map;
+use crate::environment::Sensor;
 use crate::environment::scene::Scene;
-use crate::environment::view::{Degrees, FieldOfView, Projection, View};
+use crate::environment::{Camera, Degrees, FieldOfView, Projection};
 use crate::error::Result;
 use crate::image::ImageSpec;
 use glam::DVec2;
@@ -17,7 +17,7 @@ const LARGEST_TURN_DEGREES: f64 = 120.0;
 pub(crate) struct Panorama {
     /// How the picture covers the sphere. `None` goes by its attribute or its shape.
     pub layout: Option<Projection>,
-    pub view: View,
+    pub camera: Camera,
     /// Whether spheres stand in the scene, lit by the picture.
     pub is_relit: bool,
 }
@@ -26,7 +26,7 @@ impl Default for Panorama {
     fn default() -> Self {
         Self {
             layout: None,
-            view: View::new(Projection::Perspective),
+            camera: Camera::new(Projection::Perspective),
             is_relit: false,
         }
     }
@@ -34,7 +34,7 @@ impl Default for Panorama {
 
 impl Panorama {
     /// How a picture covers the sphere. Fails if its shape does not suit the chosen layout.
-    pub fn source_map(&self, spec: &ImageSpec) -> Result<Map> {
+    pub fn source_sensor(&self, spec: &ImageSpec) -> Result<Sensor> {
         // A square could be either kind of probe; the panel offers the other.
         let fallback = if spec.size.width() == spec.size.height() {
             Projection::Angular
@@ -42,30 +42,30 @@ impl Panorama {
             Projection::LatLong
         };
         let detected = Projection::detect(spec).unwrap_or(fallback);
-        Map::of_source(spec, Some(self.layout.unwrap_or(detected)))
+        Sensor::of_source(spec, Some(self.layout.unwrap_or(detected)))
     }
 
     /// Moves the scene along with a drag, given as a fraction of the canvas's width.
     pub fn drag(&mut self, fraction: DVec2) {
-        let turn = fraction * self.view.fov_degrees().min(LARGEST_TURN_DEGREES);
-        let yaw = self.view.yaw.get() - turn.x;
-        let pitch = self.view.pitch.get() + turn.y;
-        self.view.yaw = Degrees::nearest((yaw + 180.0).rem_euclid(360.0) - 180.0);
-        self.view.pitch = Degrees::nearest(pitch.clamp(-90.0, 90.0));
+        let turn = fraction * self.camera.fov_degrees().min(LARGEST_TURN_DEGREES);
+        let yaw = self.camera.yaw.get() - turn.x;
+        let pitch = self.camera.pitch.get() + turn.y;
+        self.camera.yaw = Degrees::nearest((yaw + 180.0).rem_euclid(360.0) - 180.0);
+        self.camera.pitch = Degrees::nearest(pitch.clamp(-90.0, 90.0));
     }
 
     /// Narrows the field of view by this factor.
     pub fn zoom_by(&mut self, factor: f64) {
-        let degrees = self.view.fov_degrees() / factor;
-        let degrees = degrees.clamp(NARROWEST_FOV_DEGREES, self.view.widest_fov());
-        self.view.fov = Some(FieldOfView::nearest(degrees));
+        let degrees = self.camera.fov_degrees() / factor;
+        let degrees = degrees.clamp(NARROWEST_FOV_DEGREES, self.camera.widest_fov());
+        self.camera.fov = Some(FieldOfView::nearest(degrees));
     }
 
     /// Changes the lens, and goes back to its usual field of view.
     pub fn set_lens(&mut self, lens: Projection) {
-        self.view.projection = lens;
-        self.view.fov = if self.is_relit {
-            Scene::default_view(lens).fov
+        self.camera.projection = lens;
+        self.camera.fov = if self.is_relit {
+            Scene::default_camera(lens).fov
         } else {
             None
         };
@@ -73,7 +73,7 @@ impl Panorama {
 
     /// Changes to the next lens, and from the last to the first.
     pub fn next_lens(&mut self) {
-        let next = self.view.projection.step(1);
+        let next = self.camera.projection.step(1);
         self.set_lens(if next.is_lens() {
             next
         } else {
@@ -85,9 +85,9 @@ impl Panorama {
     pub fn toggle_relighting(&mut self) {
         self.is_relit = !self.is_relit;
         if self.is_relit {
-            self.view = View {
-                yaw: self.view.yaw,
-                ..Scene::default_view(self.view.projection)
+            self.camera = Camera {
+                yaw: self.camera.yaw,
+                ..Scene::default_camera(self.camera.projection)
             };
         }
     }

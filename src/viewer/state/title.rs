@@ -26,7 +26,7 @@ impl State {
             } else {
                 "panorama"
             };
-            parts.push(format!("{mode} {}", panorama.view.projection));
+            parts.push(format!("{mode} {}", panorama.camera.projection));
         }
         if let Some(placement) = self.placement() {
             parts.push(format!("{:.0}%", 100.0 * placement.zoom));

@@ -2,7 +2,7 @@
 
 use super::controls::{filtered_choice_menu, heading_with_buttons, row, slider};
 use crate::base::Bounded;
-use crate::environment::view::{Coefficient, FieldOfView, Projection, View};
+use crate::environment::{Camera, Coefficient, FieldOfView, Projection};
 use crate::viewer::session::Session;
 use crate::viewer::state::actions::Action;
 use egui::Ui;
@@ -15,12 +15,12 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     }
     let buttons = [("Spheres", Action::Relight), ("Leave", Action::Panorama)];
     heading_with_buttons(ui, "Panorama", state, &buttons);
-    let source = state.source_map();
+    let source = state.source_sensor();
     let Some(panorama) = &mut state.panorama else {
         return;
     };
     let layout = match source {
-        Some(Ok(map)) => map.view.projection,
+        Some(Ok(map)) => map.camera.projection,
         _ => panorama.layout.unwrap_or(Projection::LatLong),
     };
     // Six faces are six files, and so no layout of one picture.
@@ -28,28 +28,28 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     if let Some(layout) = filtered_choice_menu(ui, "Layout", layout, is_layout) {
         panorama.layout = Some(layout);
     }
-    let lens = panorama.view.projection;
+    let lens = panorama.camera.projection;
     if let Some(lens) = filtered_choice_menu(ui, "Lens", lens, Projection::is_lens) {
         panorama.set_lens(lens);
     }
-    lens_sliders(ui, &mut panorama.view);
+    lens_sliders(ui, &mut panorama.camera);
     if panorama.is_relit {
         let samples = session.environment.samples();
         row(ui, "Samples", |ui| ui.monospace(samples.to_string()));
     }
 }
 
-fn lens_sliders(ui: &mut Ui, view: &mut View) {
-    let widest = view.widest_fov();
-    if let Some(degrees) = slider(ui, "Field of view", view.fov_degrees(), 10.0..=widest, 0) {
-        view.fov = Some(FieldOfView::nearest(degrees.min(widest)));
+fn lens_sliders(ui: &mut Ui, camera: &mut Camera) {
+    let widest = camera.widest_fov();
+    if let Some(degrees) = slider(ui, "Field of view", camera.fov_degrees(), 10.0..=widest, 0) {
+        camera.fov = Some(FieldOfView::nearest(degrees.min(widest)));
     }
-    if view.projection == Projection::Pincushion {
-        coefficient_slider(ui, "k1", &mut view.k1, 1.0);
-        coefficient_slider(ui, "k2", &mut view.k2, 1.0);
+    if camera.projection == Projection::Pincushion {
+        coefficient_slider(ui, "k1", &mut camera.k1, 1.0);
+        coefficient_slider(ui, "k2", &mut camera.k2, 1.0);
     }
-    if view.projection == Projection::Swirl {
-        coefficient_slider(ui, "Amount", &mut view.amount, 12.0);
+    if camera.projection == Projection::Swirl {
+        coefficient_slider(ui, "Amount", &mut camera.amount, 12.0);
     }
 }
 

@@ -1,0 +1,148 @@
+//! The flags that `remap` and `relight` share.
+
+use super::batch::refuse_clashes;
+use super::flags::{LayerFlag, some_choices};
+use crate::base::Size;
+use crate::environment::{Camera, Coefficient, Degrees, FieldOfView, Projection, Sensor, faces};
+use crate::error::{Error, InFile, Result};
+use crate::formats;
+use crate::image::Image;
+use std::path::{Path, PathBuf};
+
+/// The environment map to read.
+#[derive(clap::Args)]
+pub(super) struct EnvironmentInput {
+    /// The map. Six faces are given as right, left, up, down, front, back, or as one name with
+    /// {face} in it
+    #[arg(value_name = "ENVIRONMENT", required = true, num_args = 1..=6)]
+    inputs: Vec<PathBuf>,
+    /// Its layout [default: by the EXR attribute or the shape]
+    #[arg(long, value_name = "LAYOUT", ignore_case = true)]
+    #[arg(value_parser = some_choices(|layout: Projection| !layout.is_lens()))]
+    from: Option<Projection>,
+    #[command(flatten)]
+    layer: LayerFlag,
+}
+
+impl EnvironmentInput {
+    /// Reads the map and finds its layout, unless one of the outputs would replace it.
+    pub fn read(&self, outputs: &[PathBuf]) -> Result<(Image, Sensor)> {
+        let outputs = outputs.iter().map(|path| (path.as_path(), Path::new("")));
+        let first = &self.inputs[0];
+        let image;
+        let layout;
+        if let Some(paths) = self.face_paths()? {
+            refuse_clashes(&paths, outputs)?;
+            image = faces::read(&paths, &self.layer.options())?;
+            layout = Projection::Faces;
+        } else {
+            refuse_clashes(&self.inputs, outputs)?;
+            image = formats::read(first, &self.layer.options())?;
+            layout = self.layout_of(&image).in_file(first)?;
+        }
+        let sensor = Sensor::of_source(&image.spec, Some(layout)).in_file(first)?;
+        Ok((image, sensor))
+    }
+
+    /// `None` if the map is one file.
+    fn face_paths(&self) -> Result<Option<[PathBuf; 6]>> {
+        if let [only] = &self.inputs[..] {
+            let is_pattern = match self.from {
+                Some(layout) => layout == Projection::Faces,
+                None => only.to_string_lossy().contains(faces::PLACEHOLDER),
+            };
+            return Ok(is_pattern.then(|| faces::paths(only)));
+        }
+        match (self.inputs[..].try_into(), self.from) {
+            (Ok(six), None | Some(Projection::Faces)) => Ok(Some(faces::in_order(six))),
+            _ => Err(Error::usage("give one map, or the six faces of a cube")),
+        }
+    }
+
+    fn layout_of(&self, image: &Image) -> Result<Projection> {
+        if let Some(layout) = self.from {
+            return Ok(layout);
+        }
+        let advice = if image.size().width() == image.size().height() {
+            "so give --from angular or --from mirror-ball"
+        } else {
+            "so give --from latlong, angular or mirror-ball"
+        };
+        Projection::detect(&image.spec).map_err(|error| error.with_advice(advice))
+    }
+}
+
+/// The output's size, where it looks, and through what lens.
+#[derive(clap::Args)]
+#[command(next_help_heading = "View")]
+pub(super) struct CameraFlags {
+    /// The output's size; for `faces`, that of one face [default: the source's detail; 1280x720 for
+    /// most lenses]
+    #[arg(long, value_name = "WxH")]
+    size: Option<Size>,
+    /// Turn to the right
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    yaw: Option<Degrees>,
+    /// Look up
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    pitch: Option<Degrees>,
+    /// Tilt the camera clockwise
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    roll: Option<Degrees>,
+    /// A lens's field of view, from side to side [default: 90; 70 in relight; 180 for fisheye]
+    #[arg(long, value_name = "DEGREES")]
+    fov: Option<FieldOfView>,
+    /// For pincushion: the coefficient of r^2 [default: 0.3]
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    k1: Option<Coefficient>,
+    /// For pincushion: the coefficient of r^4 [default: 0]
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    k2: Option<Coefficient>,
+    /// For swirl: the turn at the frame's side [default: 6]
+    #[arg(long, value_name = "RADIANS", allow_negative_numbers = true)]
+    amount: Option<Coefficient>,
+}
+
+impl CameraFlags {
+    /// The command's default camera, with what the flags change.
+    pub fn camera(&self, default: Camera) -> Result<Camera> {
+        let projection = default.projection;
+        if let Some(fov) = self.fov {
+            if !projection.is_lens() {
+                let cause = format!("--fov is for a lens, and {projection} is a layout");
+                return Err(Error::usage(cause));
+            }
+            let widest = default.widest_fov();
+            if fov.get() > widest {
+                let cause = format!("--fov is at most {widest} for {projection}");
+                return Err(Error::usage(cause));
+            }
+        }
+        Ok(Camera {
+            projection,
+            yaw: self.yaw.unwrap_or(default.yaw),
+            pitch: self.pitch.unwrap_or(default.pitch),
+            roll: self.roll.unwrap_or(default.roll),
+            fov: self.fov.or(default.fov),
+            k1: self.k1.unwrap_or(default.k1),
+            k2: self.k2.unwrap_or(default.k2),
+            amount: self.amount.unwrap_or(default.amount),
+        })
+    }
+
+    /// The output's sensor. Without a size, a layout gets the source's detail.
+    pub fn sensor(&self, camera: Camera, source: &Sensor) -> Result<Sensor> {
+        let is_faces = camera.projection == Projection::Faces;
+        let size = match self.size {
+            Some(face) if is_faces && face.width() == face.height() => {
+                Size::new(face.width(), 6 * face.height())?
+            }
+            Some(size) => size,
+            None => {
+                let pixels_around = source.camera.projection.pixels_around(source.size);
+                camera.projection.default_size(pixels_around)?
+            }
+        };
+        Sensor::of_output(camera, size).map_err(|error| Error::usage(format!("--size: {error}")))
+    }
+}

@@ -79,6 +79,31 @@ fn links_and_permissions_stay() {
 
 #[cfg(unix)]
 #[test]
+fn a_dangling_link_stays_a_link_and_gets_its_file() {
+    let folder = Folder::with_picture(16, 8);
+    std::os::unix::fs::symlink("later.png", folder.join("link.png")).unwrap();
+    folder.succeed("convert in.hdr -o link.png");
+    assert!(folder.join("link.png").is_symlink());
+    assert_eq!(folder.load("later.png").size(), size(16, 8));
+}
+
+#[cfg(unix)]
+#[test]
+fn endless_text_on_stdin_is_refused() {
+    // The limit on a file's size stops a spool that would otherwise fill the disk.
+    let cases = [
+        ("yes", "not a picture"),
+        ("yes ''", "not a picture"),
+        ("(echo '#?RADIANCE'; yes)", "4 MiB"),
+    ];
+    check_each(cases, |(source, cause)| {
+        let script = format!("ulimit -f 16384; {source} | \"$0\" info -");
+        Folder::new().shell(&script).expect(1, &["stdin", cause]);
+    });
+}
+
+#[cfg(unix)]
+#[test]
 fn pictures_pass_through_pipes() {
     let folder = Folder::with_picture(600, 400);
     folder.succeed("convert in.hdr -o direct.ppm --operator drago");

@@ -1,4 +1,6 @@
-//! Tests through the public API and the binary. They are one program, because each more would link wgpu again.
+//! Tests through the public API and the binary.
+//!
+//! They are one program, because each more would link wgpu again.
 
 mod bad_input;
 mod batches;

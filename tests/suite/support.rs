@@ -1,6 +1,6 @@
 //! Generated fixtures, tables of cases, and running the binary in a folder of its own.
 
-use hdrvis::{Alpha, Backend, Engine, Gpu, Image, Look, Operator, Size};
+use hdrvis::{Alpha, Backend, Engine, Format, Gpu, Image, Look, Operator, Size};
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
@@ -64,8 +64,7 @@ pub fn check_each<Case: Debug>(cases: impl IntoIterator<Item = Case>, mut check:
 
 /// Every operator.
 pub fn operators() -> impl Iterator<Item = Operator> {
-    let names = "aces agx neutral clamp reinhard uncharted2 photographic drago local false-color";
-    names.split(' ').map(|name| name.parse().unwrap())
+    Operator::ALL.iter().copied()
 }
 
 /// The operators that give a picture of the scene. False colour gives a chart of it.
@@ -75,7 +74,8 @@ pub fn pictorial_operators() -> impl Iterator<Item = Operator> {
 
 /// One extension for each format that hdrvis writes.
 pub fn written_extensions() -> impl Iterator<Item = &'static str> {
-    "exr hdr hdf pfm tiff png jpeg bmp ppm".split(' ')
+    let written = Format::ALL.iter().filter(|format| format.is_written());
+    written.map(|format| format.extensions()[0])
 }
 
 /// A size that is known to be within the limits.

@@ -1,6 +1,7 @@
 //! Files as other programs write them, built here byte by byte, and what each format keeps.
 
 mod jpeg;
+mod names;
 mod netpbm;
 mod radiance;
 mod round_trips;

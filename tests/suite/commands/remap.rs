@@ -1,7 +1,7 @@
 //! `remap` and `relight`.
 
 use crate::support::*;
-use hdrvis::Image;
+use hdrvis::{Alpha, Image};
 use std::path::Path;
 
 /// The column and row of each face in a cube layout. The last face is in the last row.
@@ -39,6 +39,41 @@ fn relighting_nothing_is_a_perspective_view() {
     folder.succeed("relight in.hdr --objects none --size 64x36 --pitch 0 --fov 80 -o empty.pfm");
     folder.succeed("remap in.hdr --to perspective --size 64x36 --fov 80 -o plain.pfm");
     assert!(folder.read("empty.pfm") == folder.read("plain.pfm"));
+}
+
+#[test]
+fn alpha_is_kept_where_the_output_holds_it() {
+    let folder = Folder::new();
+    let image = with_alpha(&photograph(64, 32), Alpha::Straight, |_| 0.5);
+    folder.save("in.tif", &image);
+    folder.succeed("remap in.tif --to perspective --size 8x8 -o out.tif");
+    let remapped = folder.load("out.tif");
+    assert_eq!(remapped.alpha(), Alpha::Straight);
+
+    folder.save("opaque.tif", &photograph(64, 32));
+    folder.succeed("remap opaque.tif --to perspective --size 8x8 -o opaque.pfm");
+    for (actual, opaque) in remapped.pixels().zip(folder.load("opaque.pfm").pixels()) {
+        assert!((actual[1] / opaque[1] - 1.0).abs() < 1e-4, "{actual:?}");
+        assert!((actual[3] - 0.5).abs() < 1e-4, "{actual:?}");
+    }
+}
+
+#[test]
+fn a_wide_colour_keeps_its_meaning() {
+    let folder = Folder::new();
+    let green = Image::from_fn(size(16, 8), |_, _| [0.0, 1.0, 0.0]).unwrap();
+    folder.save("in.pfm", &green);
+    let green_of_rec_2020 = [-0.5876, 1.1329, -0.1006];
+    let commands = ["remap --to latlong", "relight --size 4x4 --objects none"];
+    check_each(commands, |command| {
+        folder.succeed(&format!(
+            "{command} in.pfm --input-space rec2020 -o out.pfm"
+        ));
+        let pixel = folder.load("out.pfm").pixel(1, 1).unwrap();
+        for (actual, expected) in pixel.iter().zip(green_of_rec_2020) {
+            assert!((actual - expected).abs() < 1e-3, "{pixel:?}");
+        }
+    });
 }
 
 /// Pearson's correlation coefficient.

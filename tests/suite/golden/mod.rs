@@ -95,15 +95,18 @@ fn assert_levels(before: &DisplayImage, after: &DisplayImage, levels: Levels) {
 
 /// Asserts that an engine takes the given path, and agrees there with the reference.
 #[track_caller]
-fn assert_matches(engine: &Engine, _: Backend, image: &Image, look: Look, share: f64) {
+fn assert_matches(engine: &Engine, path: Backend, image: &Image, look: Look, share: f64) {
     let mut without_levels = look;
     without_levels.levels = Levels::default();
     let expected = reference_engine().tone_map(image, &without_levels).unwrap();
+    assert_eq!(expected.computed_by(), Backend::Reference);
 
     let quantized = engine.tone_map(image, &without_levels).unwrap();
+    assert_eq!(quantized.computed_by(), path);
     assert_close(&expected, &quantized, share);
 
     let levelled = engine.tone_map(image, &look).unwrap();
+    assert_eq!(levelled.computed_by(), path);
     assert_levels(&quantized, &levelled, look.levels);
 }
 

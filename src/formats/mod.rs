@@ -8,7 +8,10 @@ mod codec;
 pub(crate) mod display;
 mod exif;
 mod input;
+#[cfg(any(feature = "avif", feature = "jxl"))]
+mod isobmff;
 pub(crate) mod layers;
+mod messages;
 mod netpbm;
 mod options;
 mod row_reader;

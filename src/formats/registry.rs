@@ -39,6 +39,8 @@ formats! {
     Jpeg     "jpeg" jpeg     "jpeg/mod.rs"     "JPEG",
     Bmp      "bmp"  bmp      "bmp.rs"          "BMP",
     Ppm      "ppm"  ppm      "ppm.rs"          "PPM",
+    WebP     "webp" webp     "webp/mod.rs"     "WebP",
+    JpegXl   "jxl"  jxl      "jxl/mod.rs"      "JPEG XL",
 }
 
 impl Format {

@@ -41,6 +41,7 @@ formats! {
     Ppm      "ppm"  ppm      "ppm.rs"          "PPM",
     WebP     "webp" webp     "webp/mod.rs"     "WebP",
     JpegXl   "jxl"  jxl      "jxl/mod.rs"      "JPEG XL",
+    Avif     "avif" avif     "avif/mod.rs"     "AVIF",
 }
 
 impl Format {

@@ -1,7 +1,9 @@
 //! The list of keys, and the questions about paths.
 
 use super::style::ACCENT;
-use crate::base::text::printable;
+use crate::base::Choice;
+use crate::base::text::{listed, printable};
+use crate::formats::Format;
 use crate::viewer::state::actions::FileAction;
 use crate::viewer::state::keys::help_rows;
 use crate::viewer::state::{Dialog, Request, State};
@@ -95,9 +97,7 @@ impl PathPrompt {
             },
             FileAction::Export => Self {
                 title: "Export",
-                hint:
-                    "PNG, JPEG, BMP and PPM get the look. EXR, HDR, PFM and TIFF get linear values."
-                        .to_owned(),
+                hint: export_hint(),
                 button: "Export",
             },
             FileAction::LoadLook => Self {
@@ -112,6 +112,19 @@ impl PathPrompt {
             },
         }
     }
+}
+
+/// Which formats get the look, and which linear values. One that can hold both gets the values.
+fn export_hint() -> String {
+    let (linear, display): (Vec<_>, Vec<_>) = Format::all()
+        .filter(|format| format.is_written())
+        .partition(|format| format.codec().linear.is_some());
+    let titles = |formats: Vec<Format>| listed(formats.into_iter().map(Format::title), "and");
+    format!(
+        "{} get the look. {} get linear values.",
+        titles(display),
+        titles(linear)
+    )
 }
 
 fn ask_for_path(ui: &mut Ui, action: FileAction, text: &mut String) -> Option<Request> {

@@ -1,7 +1,9 @@
 //! Asking for a path: with the system's dialog, or with a text field of our own.
 
 use super::Session;
+use crate::base::Choice;
 use crate::base::text::file_name;
+use crate::formats::Format;
 use crate::viewer::executor::Job;
 use crate::viewer::state::actions::FileAction;
 use crate::viewer::state::entry::Entry;
@@ -9,6 +11,8 @@ use crate::viewer::state::{Dialog, Request};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+/// The format that an export suggests.
+const EXPORT_FORMAT: Format = Format::Png;
 /// No person cancels a dialog more quickly than this.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(500);
 
@@ -37,7 +41,10 @@ impl Session {
         let stem = entry.and_then(|entry| Path::new(&entry.name).file_stem()?.to_str());
         match action {
             FileAction::Open => folder.join(""),
-            FileAction::Export => folder.join(format!("{}.png", stem.unwrap_or("picture"))),
+            FileAction::Export => {
+                let extension = EXPORT_FORMAT.extensions()[0];
+                folder.join(format!("{}.{extension}", stem.unwrap_or("picture")))
+            }
             FileAction::LoadLook | FileAction::SaveLook => folder.join("look.toml"),
         }
     }
@@ -83,7 +90,10 @@ fn ask(action: FileAction, suggestion: &Path) -> Answer {
         FileAction::Open => suggestion,
         _ => suggestion.parent().unwrap_or(suggestion),
     };
-    let dialog = rfd::FileDialog::new().set_directory(folder);
+    let mut dialog = rfd::FileDialog::new().set_directory(folder);
+    for filter in filters(action) {
+        dialog = dialog.add_filter(filter.name, &filter.extensions);
+    }
     let paths = match action {
         FileAction::Open => dialog.pick_files(),
         FileAction::LoadLook => dialog.pick_file().map(|path| vec![path]),
@@ -97,5 +107,74 @@ fn ask(action: FileAction, suggestion: &Path) -> Answer {
         // rfd reports a missing dialog as a cancelled one.
         None if start.elapsed() < QUICKEST_CANCEL => Answer::Unavailable,
         None => Answer::Cancelled,
+    }
+}
+
+/// One line of a system dialog's menu of file types.
+struct Filter {
+    name: &'static str,
+    extensions: Vec<String>,
+}
+
+impl Filter {
+    /// Some desktops match letter case, and cameras write upper case.
+    fn new(name: &'static str, extensions: &[&str]) -> Self {
+        let lower_case = extensions.iter().map(|extension| extension.to_string());
+        let upper_case = extensions.iter().map(|extension| extension.to_uppercase());
+        let mut extensions: Vec<_> = lower_case.chain(upper_case).collect();
+        extensions.dedup();
+        Self { name, extensions }
+    }
+}
+
+/// The file types that a dialog offers. The first is selected.
+fn filters(action: FileAction) -> Vec<Filter> {
+    // A picture is known by its content, so any file must be offered. macOS has no wildcard.
+    if cfg!(target_os = "macos") && !action.writes() {
+        return Vec::new();
+    }
+    let mut filters = Vec::new();
+    match action {
+        FileAction::Open => {
+            let extensions: Vec<_> = Format::all()
+                .flat_map(Format::extensions)
+                .copied()
+                .collect();
+            filters.push(Filter::new("Pictures", &extensions));
+        }
+        FileAction::Export => {
+            let mut formats: Vec<_> = Format::all().filter(|format| format.is_written()).collect();
+            formats.sort_by_key(|&format| format != EXPORT_FORMAT);
+            for format in formats {
+                filters.push(Filter::new(format.title(), format.extensions()));
+            }
+        }
+        FileAction::LoadLook | FileAction::SaveLook => {
+            filters.push(Filter::new("Looks", &["toml"]))
+        }
+    }
+    if !action.writes() {
+        filters.push(Filter::new("All files", &["*"]));
+    }
+    filters
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_dialogs_offer_every_format_of_the_registry() {
+        let open = filters(FileAction::Open);
+        let export = filters(FileAction::Export);
+        assert_eq!(export[0].name, "PNG");
+        for format in Format::all() {
+            let is_offered = export.iter().any(|filter| filter.name == format.title());
+            assert_eq!(is_offered, format.is_written(), "{format}");
+            if let Some(pictures) = open.first() {
+                let extension = format.extensions()[0].to_uppercase();
+                assert!(pictures.extensions.contains(&extension), "{format}");
+            }
+        }
     }
 }

@@ -1,8 +1,12 @@
 //! The mouse on the panels and the canvas.
 
 use super::harness::{Offscreen, folder_of_frames, opening};
-use crate::look::{Channel, Look, Operator};
+use crate::base::Choice;
+use crate::formats::Format;
+use crate::look::{Channel, Look, Operator, PARAMETERS};
+use crate::viewer::options::Options;
 use crate::viewer::state::Comparison;
+use crate::viewer::state::command::command_line;
 use egui::{PointerButton, vec2};
 
 #[test]
@@ -22,6 +26,42 @@ fn menus_fields_and_buttons_change_the_look() {
     assert_eq!(look.channel, Channel::Green);
     window.click("Reset");
     assert_eq!(window.state().look(), Look::default());
+}
+
+#[test]
+fn each_operator_has_a_field_for_each_of_its_parameters_and_the_command_follows() {
+    let folder = folder_of_frames();
+    let mut window = Offscreen::new(opening(folder.path()));
+    for operator in Operator::all() {
+        window.state().set_operator(operator);
+        window.settle();
+        for parameter in PARAMETERS {
+            let Some(number) = &parameter.of_operators else {
+                continue;
+            };
+            let is_offered = window.controls().contains(&number.label);
+            let case = format!("{} of {operator}", parameter.name);
+            assert_eq!(is_offered, number.operators.contains(&operator), "{case}");
+            if is_offered {
+                let value = *number.slider_range.end();
+                window.click(number.label);
+                window.enter(&value.to_string());
+                let command = command_line(window.state()).unwrap();
+                assert!(
+                    command.contains(&format!("--{} {value} ", parameter.name)),
+                    "{case}: {command}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_empty_window_names_every_format() {
+    let text = Offscreen::new(Options::default()).text();
+    for format in Format::all() {
+        assert!(text.contains(format.title()), "{format} in {text}");
+    }
 }
 
 #[test]

@@ -1,7 +1,10 @@
 //! Messages over the canvas: an empty list, a load, an error, a notice.
 
 use super::area::Canvas;
+use crate::base::Choice;
+use crate::base::text::listed;
 use crate::error::Error;
+use crate::formats::Format;
 use crate::viewer::panels::style::ERROR;
 use crate::viewer::session::Session;
 use crate::viewer::state::State;
@@ -40,9 +43,8 @@ fn invitation(ui: &Ui, canvas: Canvas, session: &Session) {
         |ui| {
             let headline = RichText::new("Drop pictures or a folder here, or press Ctrl+O");
             ui.label(headline.size(17.0).strong());
-            ui.label(
-                "OpenEXR, Radiance, HDF, PFM, TIFF, PNG, JPEG, BMP and PPM.  ? lists the keys.",
-            );
+            let formats = listed(Format::all().map(Format::title), "and");
+            ui.label(format!("{formats}.  ? lists the keys."));
             if let Some(server) = &session.server {
                 ui.label(format!("Waiting for a renderer on {}.", server.address));
             }

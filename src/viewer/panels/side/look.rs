@@ -2,13 +2,11 @@
 
 use super::controls::{choice_menu, filtered_choice_menu, heading_with_buttons, slider};
 use crate::base::Bounded;
-use crate::look::settings::OrAuto;
-use crate::look::{Look, Operator, Transfer};
+use crate::look::{Gamma, Look, Operator, PARAMETERS, Transfer};
 use crate::present::cards::LegendUnit;
 use crate::viewer::state::State;
 use crate::viewer::state::actions::Action;
 use egui::Ui;
-use std::ops::RangeInclusive;
 
 /// Shows the section.
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
@@ -32,14 +30,9 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     // The sRGB curve ignores gamma. Where it is only the picture's default, a gamma replaces it.
     let has_gamma = look.transfer != Transfer::Srgb || state.settings.transfer.is_none();
     ui.add_enabled_ui(has_gamma, |ui| {
-        number(
-            ui,
-            "Gamma",
-            &mut state.settings.gamma,
-            look.gamma.get(),
-            1.0..=3.0,
-            2,
-        );
+        if let Some(gamma) = slider(ui, "Gamma", look.gamma.get(), 1.0..=3.0, 2) {
+            state.settings.gamma = Some(Gamma::nearest(gamma));
+        }
     });
     if let Some(level) = slider(ui, "Black", look.levels.black().into(), 0.0..=255.0, 0) {
         state.set_black(level.round() as i32);
@@ -49,44 +42,23 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     }
 }
 
+/// A slider for each parameter that the operator reads.
 fn operator_sliders(ui: &mut Ui, state: &mut State, look: &Look) {
-    let brightest = automatic_white_point(state, look);
-    let settings = &mut state.settings;
-    if look.operator == Operator::Drago {
-        number(
-            ui,
-            "Bias",
-            &mut settings.bias,
-            look.bias.get(),
-            0.5..=1.0,
-            2,
-        );
-        number(
-            ui,
-            "Display max",
-            &mut settings.display_max,
-            look.display_max.get(),
-            10.0..=400.0,
-            0,
-        );
-    }
-    if matches!(look.operator, Operator::Photographic | Operator::Local) {
-        number(ui, "Key", &mut settings.key, look.key.get(), 0.01..=1.0, 3);
-    }
-    if look.operator == Operator::Local {
-        number(
-            ui,
-            "Strength",
-            &mut settings.strength,
-            look.strength.get(),
-            0.0..=1.0,
-            2,
-        );
-    }
-    if look.operator == Operator::Photographic {
-        let current = look.white_point.map_or(brightest, |white| white.get());
-        if let Some(white) = slider(ui, "White point", current, 0.5..=1000.0, 1) {
-            settings.white_point = Some(OrAuto::Value(Bounded::nearest(white)));
+    for parameter in PARAMETERS {
+        let Some(number) = &parameter.of_operators else {
+            continue;
+        };
+        if !number.operators.contains(&look.operator) {
+            continue;
+        }
+        // The white point is the one parameter that can be left to the picture.
+        let current = (number.value)(look).unwrap_or_else(|| automatic_white_point(state, look));
+        let range = number.slider_range.clone();
+        if let Some(value) = slider(ui, number.label, current, range, number.decimals) {
+            let text = (number.nearest)(value).to_string();
+            if let Err(error) = state.settings.set(parameter.name, &text) {
+                state.show_error(error);
+            }
         }
     }
 }
@@ -99,19 +71,6 @@ fn automatic_white_point(state: &State, look: &Look) -> f64 {
     {
         Some(Ok(statistics)) => look.key.get() * statistics.range(),
         _ => 1.0,
-    }
-}
-
-fn number<T: Bounded>(
-    ui: &mut Ui,
-    label: &str,
-    setting: &mut Option<T>,
-    current: f64,
-    range: RangeInclusive<f64>,
-    decimals: usize,
-) {
-    if let Some(value) = slider(ui, label, current, range, decimals) {
-        *setting = Some(T::nearest(value));
     }
 }
 

@@ -17,12 +17,11 @@ fn kernels() -> Vec<Kernel> {
         &tone::grid::gpu::SPLAT,
         &tone::grid::gpu::BLUR,
         &tone::histogram::ADJUST,
-        &present::compositor::PICTURE,
-        &present::compositor::CARD,
         &convert::benchmark::passes::COPY,
     ];
     passes
         .into_iter()
+        .chain(present::PASSES.iter().copied())
         .chain(capture::PASSES.iter().copied())
         .chain(environment::PASSES.iter().copied())
         .map(Kernel::new)

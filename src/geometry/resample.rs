@@ -1,15 +1,16 @@
 //! The pass that brings the visible part of a picture to the screen's pixels.
 
-use crate::base::Size;
+use super::placement::{MAPPING, Mapping, Placement};
 use crate::error::Result;
 use crate::gpu::{
-    Bands, Binding, GpuImage, PIXEL, Pass, Recorder, Resource, Wgsl, area_groups, shader_struct,
-    split, wgsl,
+    Bands, Binding, GpuImage, PIXEL, Pass, Recorder, Resource, area_groups, shader_struct, split,
+    wgsl,
 };
-use glam::{DVec2, IVec2, UVec2, Vec2};
+use crate::image::Alpha;
+use glam::{DVec2, UVec2};
 
-/// The twin of [`Mapping`].
-pub(crate) static MAPPING: Wgsl = wgsl!("geometry/mapping.wgsl");
+/// The filter reaches two rows beyond a band; one more allows for rounding.
+const FILTER_REACH: f64 = 3.0;
 
 /// Adds one band's share to a frame.
 pub(crate) static RESAMPLE: Pass = Pass {
@@ -17,78 +18,15 @@ pub(crate) static RESAMPLE: Pass = Pass {
     sources: &[&PIXEL, &MAPPING, &wgsl!("geometry/resample.wgsl")],
     bindings: &[
         Binding::read("pixels"),
-        Binding::uniform::<Params>("params"),
+        Binding::uniform::<ResampleParams>("params"),
         Binding::write("frame"),
         Binding::write("frame_marks"),
     ],
 };
 
-/// Where a picture lies in a frame.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Placement {
-    /// Frame pixels for each of the picture's.
-    pub zoom: f64,
-    /// The picture's top left corner. It is whole, so that panning moves the frame's pixels without changing them.
-    pub corner: DVec2,
-}
-
-impl Placement {
-    pub const EXACT: Self = Self {
-        zoom: 1.0,
-        corner: DVec2::ZERO,
-    };
-
-    /// As large as fits, and centred.
-    pub fn fit(picture: Size, frame: Size) -> Self {
-        let (picture, frame) = (picture.uvec2().as_dvec2(), frame.uvec2().as_dvec2());
-        let zoom = (frame / picture).min_element();
-        Self {
-            zoom,
-            corner: ((frame - picture * zoom) / 2.0).round(),
-        }
-    }
-
-    /// The frame's pixels that the picture covers, from the first to beyond the last.
-    pub fn covered(self, picture: Size, frame: Size) -> (UVec2, UVec2) {
-        let extent = (picture.uvec2().as_dvec2() * self.zoom)
-            .round()
-            .max(DVec2::ONE);
-        (
-            self.corner.as_uvec2().min(frame.uvec2()),
-            (self.corner + extent).as_uvec2().min(frame.uvec2()),
-        )
-    }
-
-    /// The same placement for a copy that was halved so many times.
-    fn at_level(self, level: usize) -> Self {
-        Self {
-            zoom: self.zoom * (level as f64).exp2(),
-            ..self
-        }
-    }
-
-    pub(crate) fn mapping(self) -> Mapping {
-        let origin = -self.corner / self.zoom;
-        Mapping {
-            whole: origin.floor().as_ivec2(),
-            fraction: (origin - origin.floor()).as_vec2(),
-            step: Vec2::splat((1.0 / self.zoom) as f32),
-        }
-    }
-}
-
 shader_struct! {
-    /// From frame pixels to the picture's. The whole part is apart because an f32 cannot hold both far into a large picture.
-    pub(crate) struct Mapping {
-        whole: IVec2,
-        fraction: Vec2,
-        step: Vec2,
-    }
-}
-
-shader_struct! {
-    /// Mirrors `Params` in `wgsl/geometry/resample.wgsl`.
-    struct Params {
+    /// The band that is read, and the rectangle of the frame that is written.
+    struct ResampleParams {
         source_size: UVec2,
         source_rows: UVec2,
         start: UVec2,
@@ -100,47 +38,47 @@ shader_struct! {
     }
 }
 
-/// `marks` has the same bands as `frame`.
+/// Fills `frame` with the picture, and `marks`, which has the same bands, with its odd values.
+///
+/// From 100% up, pixels are rectangles. Below that they are averaged, from the nearest larger mip.
 pub(crate) fn resample(
     recorder: &mut Recorder<'_>,
     image: &GpuImage,
-    placement: Placement,
+    mut placement: Placement,
     frame: &Bands,
     marks: &Bands,
 ) -> Result<()> {
-    frame
-        .iter()
-        .chain(marks.iter())
-        .for_each(|(_, buffer)| recorder.clear(buffer));
+    for (_, buffer) in frame.iter().chain(marks.iter()) {
+        recorder.clear(buffer);
+    }
     let (start, end) = placement.covered(image.size(), frame.size);
-    let reduced = if placement.zoom <= 0.5 {
-        Some(image.mips()?)
-    } else {
-        None
-    };
-    let reduced: &[Bands] = reduced.as_deref().map_or(&[], |mips| mips);
-    let level = ((1.0 / placement.zoom).log2() as usize).min(reduced.len());
-    let source = level
-        .checked_sub(1)
-        .map_or(&image.bands, |index| &reduced[index]);
+    if start.x >= end.x {
+        return Ok(());
+    }
+    let is_filtered = placement.zoom < 1.0;
+    let mips;
+    let mut source = &image.bands;
+    if placement.zoom <= 0.5 {
+        mips = image.mips()?;
+        let level = (placement.zoom.recip().log2() as usize).min(mips.len());
+        source = mips[..level].last().unwrap_or(source);
+        placement = placement.at_mip(level);
+    }
+    let weighs_by_alpha = is_filtered && image.spec.alpha == Alpha::Straight;
     let kernel = source
         .kernel(&RESAMPLE)
-        .with("FILTERED", (placement.zoom < 1.0).into());
-    let placement = placement.at_level(level);
-    for (source_rows, buffer) in source.iter().filter(|_| start.x < end.x) {
-        // The filter reaches two rows beyond a band.
-        let [top, bottom] = [
-            f64::from(source_rows.start) - 3.0,
-            f64::from(source_rows.end) + 3.0,
-        ]
-        .map(|y| (placement.corner.y + y * placement.zoom) as u32);
-        for rows in split(
-            start.y.max(top)..end.y.min(bottom.saturating_add(1)),
-            frame.band_rows,
-        )
-        .filter(|rows| !rows.is_empty())
-        {
-            let params = Params {
+        .with("FILTERED", is_filtered.into())
+        .with("WEIGHS_BY_ALPHA", weighs_by_alpha.into());
+
+    let frame_row = |source_row: f64| placement.to_frame(DVec2::new(0.0, source_row)).y as u32;
+    for (source_rows, buffer) in source.iter() {
+        let top = frame_row(f64::from(source_rows.start) - FILTER_REACH);
+        let bottom = frame_row(f64::from(source_rows.end) + FILTER_REACH).saturating_add(1);
+        for rows in split(start.y.max(top)..end.y.min(bottom), frame.band_rows) {
+            if rows.is_empty() {
+                continue;
+            }
+            let params = ResampleParams {
                 source_size: source.size.uvec2(),
                 source_rows: UVec2::new(source_rows.start, source_rows.end),
                 start: start.with_y(rows.start),

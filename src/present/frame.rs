@@ -1,30 +1,37 @@
-//! The visible part of a picture, at the screen's size. Its cost does not depend on the picture's.
+//! The visible part of a picture, at the screen's size.
 
 use crate::base::Size;
 use crate::error::Result;
-use crate::geometry::resample::{Placement, resample};
+use crate::geometry::Placement;
+use crate::geometry::resample::resample;
 use crate::gpu::{Bands, Gpu, GpuImage, Recorder, Texel};
 use crate::look::Look;
 use crate::tone::gpu::{GpuTone, ToneDispatch};
 
-/// All three have the same bands.
+/// A pane's pixels at each stage. Its cost does not depend on the size of the picture.
+///
+/// All three stages have the same bands.
 pub(super) struct Frame {
+    /// The resampled picture.
     pub linear: Bands,
+    /// For each pixel, whether a NaN, an infinity or a negative value went into it.
     pub marks: Bands,
     pub toned: Bands,
-    resampled: Option<(u64, Placement)>,
+    /// The revision and the placement of the picture in `linear`.
+    resampled_from: Option<(u64, Placement)>,
     toned_with: Option<Look>,
 }
 
 impl Frame {
+    /// A frame that shows nothing yet.
     pub fn new(gpu: &Gpu, size: Size) -> Result<Self> {
         let linear = Bands::new(gpu, "frame", size, Texel::FLOAT)?;
-        let words = || Bands::with_rows(gpu, "frame", size, Texel::Words(1), linear.band_rows);
+        let words = |label| Bands::with_rows(gpu, label, size, Texel::Words(1), linear.band_rows);
         Ok(Self {
-            marks: words()?,
-            toned: words()?,
+            marks: words("frame marks")?,
+            toned: words("toned frame")?,
             linear,
-            resampled: None,
+            resampled_from: None,
             toned_with: None,
         })
     }
@@ -37,10 +44,11 @@ impl Frame {
         placement: Placement,
         tone: &GpuTone,
     ) -> Result<()> {
-        let subject = Some((image.revision(), placement));
-        if self.resampled != subject {
+        let source = Some((image.revision(), placement));
+        if self.resampled_from != source {
             resample(recorder, image, placement, &self.linear, &self.marks)?;
-            (self.resampled, self.toned_with) = (subject, None);
+            self.resampled_from = source;
+            self.toned_with = None;
         }
         if self.toned_with != Some(tone.look) {
             let (start, end) = placement.covered(image.size(), self.linear.size);

@@ -1,10 +1,17 @@
 //! Putting a toned picture and its cards into a texture, a window or a file.
+//!
+//! A card is a small dark panel that holds a histogram or a legend.
 
 pub(crate) mod cards;
-pub(crate) mod compositor;
+mod compositor;
+pub(crate) mod draw;
 mod frame;
-mod labels;
 mod overlay;
+pub(crate) mod pane;
 pub(crate) mod reference;
 
 pub use compositor::Compositor;
+
+/// Every pass of this module.
+#[cfg(test)]
+pub(crate) static PASSES: &[&crate::gpu::Pass] = &[&pane::PICTURE, &cards::gpu::CARD];

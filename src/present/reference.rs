@@ -1,101 +1,93 @@
-//! Drawing histogram cards over a picture. The twin is `wgsl/present/card.wgsl`.
+//! Drawing cards and the checkerboard on the CPU.
+//!
+//! The twins are `wgsl/present/card.wgsl` and `behind` in `wgsl/present/picture.wgsl`. Colours are
+//! sRGB-encoded and premultiplied. A distance in pixels, saturated, is an edge's coverage.
 
+use super::cards::{Card, CardShape};
+use super::pane::CHECKER_SIZE;
 use crate::base::Size;
-use crate::present::cards::{Card, CardShape};
 use crate::tone::levels::Histograms;
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
-/// Lays premultiplied colour of some opacity over what is there.
+/// Lays a colour of some opacity over what is there.
 fn over(below: Vec4, colour: Vec3, opacity: f32) -> Vec4 {
     below * (1.0 - opacity) + colour.extend(1.0) * opacity
 }
 
-fn ramp(distance: f32) -> f32 {
-    distance.clamp(0.0, 1.0)
+fn saturate(value: f32) -> f32 {
+    value.clamp(0.0, 1.0)
 }
 
-fn backdrop(card: &CardShape, at: Vec2) -> Vec4 {
+/// A dark rounded rectangle with a light rim.
+fn backdrop(card: &CardShape, position: Vec2) -> Vec4 {
     let radius = 6.0 * card.scale;
-    let outside = ((at - card.size / 2.0).abs() - card.size / 2.0 + radius)
-        .max(Vec2::ZERO)
-        .length()
-        - radius;
+    let half_size = card.size / 2.0;
+    let from_inner_rect = (position - half_size).abs() - half_size + radius;
+    let outside = from_inner_rect.max(Vec2::ZERO).length() - radius;
     let fill = over(Vec4::ZERO, Vec3::new(0.063, 0.07, 0.086), 0.88);
-    over(fill, Vec3::ONE, 0.14 * ramp(outside + card.scale + 0.5)) * ramp(0.5 - outside)
+    let rim = saturate(outside + card.scale + 0.5);
+    over(fill, Vec3::ONE, 0.14 * rim) * saturate(0.5 - outside)
 }
 
-/// The tallest bin that a column of pixels touches, so that no spike is lost.
+/// The height of the tallest bin that a column of pixels touches, so that no spike is lost.
 fn bar_height(card: &CardShape, bins: &[u32], x: f32) -> f32 {
-    let bin_at = |x: f32| {
-        ((x / card.plot_size.x * card.bin_count as f32) as usize).min(card.bin_count as usize - 1)
-    };
-    let tallest = bins[bin_at(x - 0.49)..=bin_at(x + 0.49)]
-        .iter()
-        .copied()
-        .max()
-        .unwrap_or(0);
-    let peak = bins.iter().copied().max().unwrap_or(0).max(1);
-    if tallest == 0 {
-        0.0
-    } else {
-        (tallest as f32 / peak as f32 * card.plot_size.y).max(1.0)
+    let bin_at = |x: f32| ((x / card.plot_size.x * bins.len() as f32) as usize).min(bins.len() - 1);
+    let highest = |bins: &[u32]| bins.iter().copied().max().unwrap_or(0);
+    let count = highest(&bins[bin_at(x - 0.49)..=bin_at(x + 0.49)]);
+    if count == 0 {
+        return 0.0;
     }
+    (count as f32 / highest(bins) as f32 * card.plot_size.y).max(1.0)
 }
 
-fn plot(card: &CardShape, bins: &[u32], at: Vec2, below: Vec4) -> Vec4 {
-    if at.cmplt(Vec2::ZERO).any() || at.cmpgt(card.plot_size).any() {
+/// The bars, which fade towards their feet. `position` is from the plot's corner.
+fn plot(card: &CardShape, bins: &[u32], position: Vec2, below: Vec4) -> Vec4 {
+    if position.cmplt(Vec2::ZERO).any() || position.cmpgt(card.plot_size).any() {
         return below;
     }
-    let up = card.plot_size.y - at.y;
-    let emphasis = if at.x >= card.markers.x && at.x <= card.markers.y {
-        1.0
-    } else {
-        0.35
-    };
-    let bar = ramp(bar_height(card, bins, at.x) - up + 0.5) * (0.62 + 0.38 * up / card.plot_size.y);
-    over(
-        over(below, Vec3::ONE, 0.06 * emphasis),
-        card.tint.truncate(),
-        bar * emphasis,
-    )
+    let height = card.plot_size.y - position.y;
+    let is_between_markers = position.x >= card.markers.x && position.x <= card.markers.y;
+    let emphasis = if is_between_markers { 1.0 } else { 0.35 };
+    let coverage = saturate(bar_height(card, bins, position.x) - height + 0.5);
+    let fade = 0.62 + 0.38 * height / card.plot_size.y;
+    let ground = over(below, Vec3::ONE, 0.06 * emphasis);
+    over(ground, card.tint.truncate(), coverage * fade * emphasis)
 }
 
-/// A line through the plot, and a triangular handle under it.
-fn marker(card: &CardShape, at: Vec2, x: f32, fill: f32, below: Vec4) -> Vec4 {
-    let (aside, down) = ((at.x - x).abs(), at.y - card.plot_size.y);
-    let line =
-        ramp(0.5 * card.scale + 0.5 - aside) * ramp(at.y + 0.5) * ramp(0.5 - down + card.scale);
-    let inside = (0.6 * down - aside).min(9.0 * card.scale - down);
-    let outlined = over(
-        over(below, Vec3::ONE, 0.6 * line),
-        Vec3::splat(0.92),
-        ramp(inside + 0.5),
-    );
-    over(
-        outlined,
-        Vec3::splat(fill),
-        ramp(inside + 0.5 - 1.2 * card.scale),
-    )
+/// A line through the plot at `x`, and under it a triangular handle that is filled with a grey.
+fn marker(card: &CardShape, position: Vec2, x: f32, grey: f32, below: Vec4) -> Vec4 {
+    let aside = (position.x - x).abs();
+    let under_plot = position.y - card.plot_size.y;
+    let across_line = saturate(0.5 * card.scale + 0.5 - aside);
+    let line = across_line * saturate(position.y + 0.5) * saturate(0.5 - under_plot + card.scale);
+    let inside_handle = (0.6 * under_plot - aside).min(9.0 * card.scale - under_plot);
+    let with_line = over(below, Vec3::ONE, 0.6 * line);
+    let outlined = over(with_line, Vec3::splat(0.92), saturate(inside_handle + 0.5));
+    let fill = saturate(inside_handle + 0.5 - 1.2 * card.scale);
+    over(outlined, Vec3::splat(grey), fill)
 }
 
-fn card_colour(card: &CardShape, bins: &[u32], label: [u8; 4], at: Vec2) -> Vec4 {
-    let in_plot = at - card.plot_corner;
-    let mut colour = backdrop(card, at);
+fn card_colour(card: &CardShape, bins: &[u32], label: [u8; 4], position: Vec2) -> Vec4 {
+    let in_plot = position - card.plot_corner;
+    let mut colour = backdrop(card, position);
     if card.bin_count > 0 {
         colour = plot(card, bins, in_plot, colour);
     }
-    let label = Vec4::from(label.map(f32::from)) / 255.0;
+    let label = to_floats(label) / 255.0;
     colour = over(colour, label.truncate(), label.w);
     if card.has_handles != 0 {
-        colour = marker(
-            card,
-            in_plot,
-            card.markers.y,
-            1.0,
-            marker(card, in_plot, card.markers.x, 0.0, colour),
-        );
+        colour = marker(card, in_plot, card.markers.x, 0.0, colour);
+        colour = marker(card, in_plot, card.markers.y, 1.0, colour);
     }
     colour
+}
+
+fn to_floats(codes: [u8; 4]) -> Vec4 {
+    Vec4::from(codes.map(f32::from))
+}
+
+fn to_codes(floats: Vec4) -> [u8; 4] {
+    floats.round().to_array().map(|value| value as u8)
 }
 
 /// Draws a card of the 8-bit histograms, or a legend, into opaque pixels.
@@ -103,30 +95,27 @@ pub(crate) fn draw_card(card: &Card, histograms: &Histograms, size: Size, pixels
     let shape = &card.shape;
     let all_bins = [histograms.original, histograms.adjusted].concat();
     let bins = &all_bins[shape.first_bin as usize..][..shape.bin_count as usize];
+    let width = shape.size.x as u32;
     for (index, &label) in (0..).zip(&card.labels) {
-        let within = UVec2::new(index % shape.size.x as u32, index / shape.size.x as u32);
-        let at = shape.corner.as_uvec2() + within;
-        if at.cmplt(size.uvec2()).all() {
-            let colour = card_colour(shape, bins, label, within.as_vec2() + 0.5);
-            let pixel = &mut pixels[size.index(at.x, at.y)];
-            *pixel = (Vec4::from(pixel.map(f32::from)) * (1.0 - colour.w) + colour * 255.0)
-                .round()
-                .to_array()
-                .map(|value| value as u8);
+        let in_card = UVec2::new(index % width, index / width);
+        let position = shape.corner.as_uvec2() + in_card;
+        if position.cmplt(size.uvec2()).all() {
+            let colour = card_colour(shape, bins, label, in_card.as_vec2() + 0.5);
+            let pixel = &mut pixels[size.index(position.x, position.y)];
+            *pixel = to_codes(to_floats(*pixel) * (1.0 - colour.w) + colour * 255.0);
         }
     }
 }
 
-/// The twin of `behind` in `wgsl/present/picture.wgsl`: a checkerboard shows through a pixel that is not opaque.
-pub(crate) fn over_checkerboard(pixel: [u8; 4], at: UVec2) -> [u8; 4] {
-    let square = if (at.x / 8 + at.y / 8).is_multiple_of(2) {
+/// A pixel of straight alpha, over the checkerboard.
+pub(crate) fn over_checkerboard(pixel: [u8; 4], position: UVec2) -> [u8; 4] {
+    let square = position / CHECKER_SIZE;
+    let grey = if (square.x + square.y).is_multiple_of(2) {
         0.16
     } else {
         0.24
     };
-    let colour = Vec4::from(pixel.map(f32::from)) / 255.0;
-    (over(Vec3::splat(square).extend(1.0), colour.truncate(), colour.w) * 255.0)
-        .round()
-        .to_array()
-        .map(|value| value as u8)
+    let colour = to_floats(pixel) / 255.0;
+    let behind = Vec3::splat(grey).extend(1.0);
+    to_codes(over(behind, colour.truncate(), colour.w) * 255.0)
 }

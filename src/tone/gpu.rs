@@ -4,7 +4,7 @@ use super::grid::gpu::{LATTICE, LatticeUniform};
 use super::histogram::HistogramBuffer;
 use crate::colour::HUGE;
 use crate::error::Result;
-use crate::geometry::resample::{MAPPING, Mapping, Placement};
+use crate::geometry::placement::{MAPPING, Mapping, Placement};
 use crate::gpu::{
     Bands, Binding, GpuImage, PIXEL, Pass, Recorder, Resource, SPAN, Texel, Wgsl, shader_struct,
     span_groups, split, wgsl,

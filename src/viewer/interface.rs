@@ -103,7 +103,7 @@ impl Interface {
             outcome => outcome?,
         };
         gpu.check()?;
-        self.record_egui(&mut recorder, output, target);
+        self.record_egui(&mut recorder, output, target)?;
         recorder.submit()?;
         for id in output.textures_delta.free.drain() {
             self.renderer.free_texture(&id);
@@ -117,7 +117,7 @@ impl Interface {
         recorder: &mut Recorder<'_>,
         output: &mut egui::FullOutput,
         target: &wgpu::Texture,
-    ) {
+    ) -> Result<()> {
         let Gpu { device, queue, .. } = recorder.gpu;
         for (id, deltas) in output.textures_delta.set.drain() {
             for delta in &deltas {
@@ -133,9 +133,9 @@ impl Interface {
         self.renderer
             .update_buffers(device, queue, &mut recorder.encoder, &meshes, &screen);
         let view = target.create_view(&Default::default());
-        let pass = self.painter.compositor.begin_pass(recorder, &view, &[]);
-        self.renderer
-            .render(&mut pass.forget_lifetime(), &meshes, &screen);
+        self.painter.compositor.render(recorder, &view, |pass| {
+            self.renderer.render(pass, &meshes, &screen)
+        })
     }
 }
 

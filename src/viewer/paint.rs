@@ -10,11 +10,9 @@ use crate::gpu::{Gpu, GpuImage, Recorder};
 use crate::look::operator::Anchor;
 use crate::present::Compositor;
 use crate::present::cards::Slot;
-use crate::present::compositor::{Draw, Pane};
+use crate::present::draw::Draw;
+use crate::present::pane::{CHECKER_SIZE, Pane};
 use crate::tone::gpu::GpuTone;
-
-/// The side of a square of the checkerboard, in points.
-const CHECKER_SIZE: f32 = 8.0;
 
 /// Fills the places that the panels reserve.
 pub(super) struct Painter {
@@ -105,7 +103,7 @@ impl Painter {
             return Ok(Vec::new());
         };
         let checker_size = if state.hides_checkerboard {
-            0.0
+            0
         } else {
             CHECKER_SIZE
         };
@@ -115,7 +113,7 @@ impl Painter {
             size: canvas,
             placement: state.placement().unwrap_or(Placement::EXACT),
             first_column: 0,
-            square: (checker_size * slot.scale) as u32,
+            checker_size: (checker_size as f32 * slot.scale) as u32,
             is_marked: state.shows_marks,
             alpha: image.spec.alpha,
         };

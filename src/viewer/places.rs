@@ -1,7 +1,7 @@
 //! The places that a layout reserves for our own render passes, among what egui draws.
 
 use crate::present::cards::Slot;
-use crate::present::compositor::Draw;
+use crate::present::draw::Draw;
 use glam::Vec2;
 use std::sync::{Arc, OnceLock};
 

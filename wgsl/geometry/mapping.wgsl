@@ -1,4 +1,4 @@
-// From a frame's pixels to a picture's. The twin is Mapping in src/geometry/resample.rs.
+// From a frame's pixels to a picture's. The twin is Mapping in src/geometry/placement.rs.
 
 // The whole part is apart because an f32 cannot hold a fraction far into a large picture.
 struct Mapping {

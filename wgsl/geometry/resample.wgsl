@@ -1,11 +1,14 @@
 // Brings the visible part of a picture to the screen's pixels, in linear light.
 //
-// A dispatch sees one band of the source and adds only that band's share, so a filter may straddle bands.
+// A dispatch sees one band of the source and adds only that band's share, so that a filter may
+// straddle bands.
 
-// Otherwise pixels are squares.
+// Otherwise pixels are rectangles.
 override FILTERED: bool;
+// For straight alpha, so that what is invisible does not tint its neighbours.
+override WEIGHS_BY_ALPHA: bool;
 
-struct Params {
+struct ResampleParams {
     source_size: vec2i,
     source_rows: vec2i,
     start: vec2u,
@@ -15,10 +18,11 @@ struct Params {
     frame_first_row: u32,
 }
 
-@group(0) @binding(1) var<uniform> params: Params;
+@group(0) @binding(1) var<uniform> params: ResampleParams;
 @group(0) @binding(2) var<storage, read_write> frame: array<vec4f>;
 @group(0) @binding(3) var<storage, read_write> frame_marks: array<u32>;
 
+// What the taps have gathered so far.
 var<private> colour: vec4f;
 var<private> marks: u32;
 
@@ -26,7 +30,11 @@ fn add_texel(offset: vec2i, weight: f32) {
     let texel = clamp(params.mapping.whole + offset, vec2(0), params.source_size - 1);
     if weight > 0.0 && texel.y >= params.source_rows.x && texel.y < params.source_rows.y {
         let index = u32((texel.y - params.source_rows.x) * params.source_size.x + texel.x);
-        colour += weight * finite(load_pixel(index));
+        var pixel = finite(load_pixel(index));
+        if WEIGHS_BY_ALPHA {
+            pixel = saturate(pixel.a) * vec4(pixel.rgb, 1.0);
+        }
+        colour += weight * pixel;
         marks |= load_marks(index);
     }
 }
@@ -40,10 +48,12 @@ fn resample(@builtin(global_invocation_id) id: vec3u) {
     let centre = mapped_centre(params.mapping, at);
     if FILTERED {
         // A tent as wide as two frame pixels. The step is below 2, so four taps a side hold it.
+        // Along the longer side of a pixel that is not square, it is at least bilinear.
+        let radius = max(params.mapping.step, vec2(1.0));
         let first = floor(centre - 1.5);
         let taps = vec4(0.5, 1.5, 2.5, 3.5);
-        let across = max(params.mapping.step.x - abs(first.x + taps - centre.x), vec4(0.0));
-        let down = max(params.mapping.step.y - abs(first.y + taps - centre.y), vec4(0.0));
+        let across = max(radius.x - abs(first.x + taps - centre.x), vec4(0.0));
+        let down = max(radius.y - abs(first.y + taps - centre.y), vec4(0.0));
         let scale = 1.0 / (dot(across, vec4(1.0)) * dot(down, vec4(1.0)));
         for (var y = 0; y < 4; y++) {
             for (var x = 0; x < 4; x++) {
@@ -54,6 +64,12 @@ fn resample(@builtin(global_invocation_id) id: vec3u) {
         add_texel(vec2i(floor(centre)), 1.0);
     }
     let index = (at.y - params.frame_first_row) * params.frame_width + at.x;
-    frame[index] += colour;
+    if WEIGHS_BY_ALPHA {
+        // The frame holds straight colour, and may have another band's share already.
+        let sum = colour + frame[index].a * vec4(frame[index].rgb, 1.0);
+        frame[index] = vec4(sum.rgb / max(sum.a, DARKEST), sum.a);
+    } else {
+        frame[index] += colour;
+    }
     frame_marks[index] |= marks;
 }

@@ -1,6 +1,9 @@
-// Composites a card: a normalized histogram with its markers, or a legend. The twin is src/cpu/reference/composite.rs.
+// Draws a card: a histogram with its markers, or a legend.
+//
+// The twin is src/present/reference.rs, which says what each function draws.
 
-struct Card {
+// CardShape in src/present/cards/card.rs says what each field is.
+struct CardShape {
     tint: vec4f,
     corner: vec2f,
     size: vec2f,
@@ -20,7 +23,7 @@ struct Histograms {
     peaks: array<u32, 4>,
 }
 
-@group(0) @binding(1) var<uniform> card: Card;
+@group(0) @binding(1) var<uniform> card: CardShape;
 @group(0) @binding(2) var<storage, read> histograms: Histograms;
 @group(0) @binding(3) var<storage, read> labels: array<u32>;
 
@@ -28,55 +31,69 @@ fn over(below: vec4f, colour: vec3f, opacity: f32) -> vec4f {
     return below * (1.0 - opacity) + vec4(colour, 1.0) * opacity;
 }
 
-fn backdrop(at: vec2f) -> vec4f {
+fn backdrop(position: vec2f) -> vec4f {
     let radius = 6.0 * card.scale;
-    let outside = length(max(abs(at - card.size / 2.0) - card.size / 2.0 + radius, vec2(0.0))) - radius;
+    let half_size = card.size / 2.0;
+    let from_inner_rect = abs(position - half_size) - half_size + radius;
+    let outside = length(max(from_inner_rect, vec2(0.0))) - radius;
     let fill = over(vec4(0.0), vec3(0.063, 0.07, 0.086), 0.88);
-    return over(fill, vec3(1.0), 0.14 * saturate(outside + card.scale + 0.5)) * saturate(0.5 - outside);
+    let rim = saturate(outside + card.scale + 0.5);
+    return over(fill, vec3(1.0), 0.14 * rim) * saturate(0.5 - outside);
 }
 
 fn bin_at(x: f32) -> u32 {
-    return card.first_bin + min(u32(x / card.plot_size.x * f32(card.bin_count)), card.bin_count - 1u);
+    let bin = u32(x / card.plot_size.x * f32(card.bin_count));
+    return card.first_bin + min(bin, card.bin_count - 1u);
 }
 
 fn bar_height(x: f32) -> f32 {
-    var tallest = 0u;
+    var count = 0u;
     for (var bin = bin_at(x - 0.49); bin <= bin_at(x + 0.49); bin++) {
-        tallest = max(tallest, histograms.bins[bin]);
+        count = max(count, histograms.bins[bin]);
+    }
+    if count == 0u {
+        return 0.0;
     }
     let peak = max(histograms.peaks[card.histogram], 1u);
-    return select(max(f32(tallest) / f32(peak) * card.plot_size.y, 1.0), 0.0, tallest == 0u);
+    return max(f32(count) / f32(peak) * card.plot_size.y, 1.0);
 }
 
-fn plot(at: vec2f, below: vec4f) -> vec4f {
-    if any(at < vec2(0.0)) || any(at > card.plot_size) {
+fn plot(position: vec2f, below: vec4f) -> vec4f {
+    if any(position < vec2(0.0)) || any(position > card.plot_size) {
         return below;
     }
-    let up = card.plot_size.y - at.y;
-    let emphasis = select(0.35, 1.0, at.x >= card.markers.x && at.x <= card.markers.y);
-    let bar = saturate(bar_height(at.x) - up + 0.5) * (0.62 + 0.38 * up / card.plot_size.y);
-    return over(over(below, vec3(1.0), 0.06 * emphasis), card.tint.rgb, bar * emphasis);
+    let height = card.plot_size.y - position.y;
+    let is_between_markers = position.x >= card.markers.x && position.x <= card.markers.y;
+    let emphasis = select(0.35, 1.0, is_between_markers);
+    let coverage = saturate(bar_height(position.x) - height + 0.5);
+    let fade = 0.62 + 0.38 * height / card.plot_size.y;
+    let ground = over(below, vec3(1.0), 0.06 * emphasis);
+    return over(ground, card.tint.rgb, coverage * fade * emphasis);
 }
 
-fn marker(at: vec2f, x: f32, fill: f32, below: vec4f) -> vec4f {
-    let aside = abs(at.x - x);
-    let down = at.y - card.plot_size.y;
-    let stem = saturate(0.5 * card.scale + 0.5 - aside) * saturate(at.y + 0.5) * saturate(0.5 - down + card.scale);
-    let inside = min(0.6 * down - aside, 9.0 * card.scale - down);
-    let outlined = over(over(below, vec3(1.0), 0.6 * stem), vec3(0.92), saturate(inside + 0.5));
-    return over(outlined, vec3(fill), saturate(inside + 0.5 - 1.2 * card.scale));
+fn marker(position: vec2f, x: f32, grey: f32, below: vec4f) -> vec4f {
+    let aside = abs(position.x - x);
+    let under_plot = position.y - card.plot_size.y;
+    let across_line = saturate(0.5 * card.scale + 0.5 - aside);
+    let stem = across_line * saturate(position.y + 0.5) * saturate(0.5 - under_plot + card.scale);
+    let inside_handle = min(0.6 * under_plot - aside, 9.0 * card.scale - under_plot);
+    let with_line = over(below, vec3(1.0), 0.6 * stem);
+    let outlined = over(with_line, vec3(0.92), saturate(inside_handle + 0.5));
+    let fill = saturate(inside_handle + 0.5 - 1.2 * card.scale);
+    return over(outlined, vec3(grey), fill);
 }
 
-fn card_colour(at: vec2f) -> vec4f {
-    let in_plot = at - card.plot_corner;
-    var colour = backdrop(at);
+fn card_colour(position: vec2f) -> vec4f {
+    let in_plot = position - card.plot_corner;
+    var colour = backdrop(position);
     if card.bin_count > 0u {
         colour = plot(in_plot, colour);
     }
-    let label = unpack4x8unorm(labels[u32(at.y) * u32(card.size.x) + u32(at.x)]);
+    let label = unpack4x8unorm(labels[u32(position.y) * u32(card.size.x) + u32(position.x)]);
     colour = over(colour, label.rgb, label.a);
     if card.has_handles != 0u {
-        colour = marker(in_plot, card.markers.y, 1.0, marker(in_plot, card.markers.x, 0.0, colour));
+        colour = marker(in_plot, card.markers.x, 0.0, colour);
+        colour = marker(in_plot, card.markers.y, 1.0, colour);
     }
     return colour;
 }

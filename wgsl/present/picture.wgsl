@@ -7,24 +7,24 @@ const STRAIGHT = 1u;
 override ALPHA: u32;
 override MARKED: bool;
 
-struct Picture {
+struct PictureParams {
     width: u32,
     first_row: u32,
     // The side of a checkerboard square; 0 puts black behind the picture.
-    square: u32,
+    checker_size: u32,
 }
 
-@group(0) @binding(1) var<uniform> picture: Picture;
+@group(0) @binding(1) var<uniform> params: PictureParams;
 @group(0) @binding(2) var<storage, read> toned: array<u32>;
 @group(0) @binding(3) var<storage, read> frame: array<vec4f>;
 @group(0) @binding(4) var<storage, read> marks: array<u32>;
 
-// The twin is over_checkerboard in src/cpu/reference/composite.rs.
+// The twin is over_checkerboard in src/present/reference.rs.
 fn behind(at: vec2u) -> f32 {
-    if picture.square == 0u {
+    if params.checker_size == 0u {
         return 0.0;
     }
-    let square = at / picture.square;
+    let square = at / params.checker_size;
     return select(0.24, 0.16, ((square.x + square.y) & 1u) == 0u);
 }
 
@@ -42,7 +42,7 @@ fn marked(colour: vec3f, found: u32) -> vec3f {
 @fragment
 fn shade_picture(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let at = vec2u(position.xy - quad.origin);
-    let index = (at.y - picture.first_row) * picture.width + at.x;
+    let index = (at.y - params.first_row) * params.width + at.x;
     let pixel = unpack4x8unorm(toned[index]);
     var colour = pixel.rgb;
     if ALPHA == STRAIGHT {

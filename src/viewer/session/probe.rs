@@ -71,7 +71,7 @@ impl<'a> Probe<'a> {
             }
             None => {
                 let placement = state.placement()?;
-                let position = (canvas_pixel + 0.5 - placement.corner) / placement.zoom;
+                let position = placement.to_picture(canvas_pixel + 0.5);
                 (position.min_element() >= 0.0).then(|| position.as_uvec2())
             }
         }

@@ -187,8 +187,11 @@ impl State {
 
     /// The sizes of the visible picture and the canvas.
     pub fn extents(&self) -> Option<Extents> {
+        let spec = &self.visible_picture()?.image.spec;
+        let aspect = spec.metadata.pixel_aspect.unwrap_or(1.0);
         Some(Extents {
-            picture: self.visible_picture()?.image.size(),
+            picture: spec.size,
+            pixel_shape: DVec2::new(aspect, 1.0) / aspect.min(1.0),
             canvas: self.canvas?,
         })
     }

@@ -25,7 +25,16 @@ pub(crate) enum Navigation {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Extents {
     pub picture: Size,
+    /// See [`Placement::pixel_shape`].
+    pub pixel_shape: DVec2,
     pub canvas: Size,
+}
+
+impl Extents {
+    /// The middle of the picture at 100%, in canvas pixels from its corner.
+    fn picture_middle(self) -> DVec2 {
+        middle(self.picture) * self.pixel_shape
+    }
 }
 
 fn middle(size: Size) -> DVec2 {
@@ -35,14 +44,14 @@ fn middle(size: Size) -> DVec2 {
 impl Navigation {
     fn zoom(self, extents: Extents) -> f64 {
         match self {
-            Self::Fit => Placement::fit(extents.picture, extents.canvas).zoom,
+            Self::Fit => (middle(extents.canvas) / extents.picture_middle()).min_element(),
             Self::Fixed { zoom, .. } => zoom,
         }
     }
 
     /// Always within the picture, which so can never be lost off the canvas.
     fn centre(self, extents: Extents) -> DVec2 {
-        let reach = middle(extents.picture);
+        let reach = extents.picture_middle();
         match self {
             Self::Fit => DVec2::ZERO,
             Self::Fixed { centre, .. } => centre.clamp(-reach, reach),
@@ -52,9 +61,10 @@ impl Navigation {
     /// Where the picture lies on the canvas. Its corner is on a whole pixel.
     pub fn placement(self, extents: Extents) -> Placement {
         let zoom = self.zoom(extents);
-        let centre_from_corner = self.centre(extents) + middle(extents.picture);
+        let centre_from_corner = self.centre(extents) + extents.picture_middle();
         Placement {
             zoom,
+            pixel_shape: extents.pixel_shape,
             corner: (middle(extents.canvas) - centre_from_corner * zoom).round(),
         }
     }

@@ -75,6 +75,7 @@ fn escape_closes_the_help_before_it_quits() {
 fn zooming_keeps_the_point_under_the_cursor_and_panning_keeps_the_picture() {
     let extents = Extents {
         picture: size(4000, 3000),
+        pixel_shape: DVec2::ONE,
         canvas: size(800, 600),
     };
     let cursor = DVec2::new(100.0, 450.0);

@@ -72,12 +72,12 @@ fn marks_legend(ui: &mut Ui) {
 
 /// Where a rectangle of the picture's pixels is in the window.
 fn screen_rect(canvas: Canvas, placement: Placement, start: UVec2, end: UVec2) -> Rect {
-    let to_point = |at: UVec2| canvas.to_point(placement.corner + at.as_dvec2() * placement.zoom);
+    let to_point = |at: UVec2| canvas.to_point(placement.to_frame(at.as_dvec2()));
     Rect::from_min_max(to_point(start), to_point(end))
 }
 
 fn values_in_pixels(ui: &Ui, canvas: Canvas, probe: &Probe<'_>, placement: Placement) {
-    let to_picture = |point| (canvas.to_pixels(point) - placement.corner) / placement.zoom;
+    let to_picture = |point| placement.to_picture(canvas.to_pixels(point));
     let start = to_picture(canvas.rect.min).as_uvec2();
     let end = to_picture(canvas.rect.max).ceil().as_uvec2();
     for y in start.y..end.y {
@@ -95,7 +95,7 @@ fn values_in_pixel(ui: &Ui, rect: Rect, reading: &Reading) {
     let is_bright = reading
         .codes
         .is_some_and(|[r, g, b, _]| intensity([r, g, b]) > BRIGHT_INTENSITY);
-    let font_size = (rect.width() / 6.0).clamp(10.0, 18.0).floor();
+    let font_size = (rect.size().min_elem() / 6.0).clamp(10.0, 18.0).floor();
     let line_height = 1.2 * font_size;
     let middle_line = (reading.values.len() - 1) as f32 / 2.0;
     for (index, &value) in reading.values.iter().enumerate() {

@@ -55,7 +55,7 @@ fn drag(ui: &Ui, response: &Response, canvas: Canvas, extents: Extents, state: &
     }
     let placement = state.navigation.placement(extents);
     let nearest_pixel = |point| {
-        let position = (canvas.to_pixels(point) - placement.corner) / placement.zoom;
+        let position = placement.to_picture(canvas.to_pixels(point));
         position.as_uvec2().min(extents.picture.uvec2() - 1)
     };
     if let Some(from) = ui.input(|input| input.pointer.press_origin())

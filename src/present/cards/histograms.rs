@@ -1,0 +1,144 @@
+//! The layout of the three histogram cards.
+
+use super::card::{Card, CardShape, Slot};
+use super::labels::{QUIET_TEXT, signed};
+use crate::analysis::statistics::{SCENE_BINS, Statistics, bin_to_stops, stops_to_bin};
+use crate::look::{Channel, Look, Operator};
+use crate::tone::auto::percentile;
+use crate::tone::operators::{FALSE_COLOR_STOPS, MIDDLE_GREY};
+use crate::tone::{AlphaUse, TonePlan};
+use glam::{UVec2, Vec2, Vec4};
+use std::ops::Range;
+
+/// The bins of a histogram of 8-bit intensities.
+const INTENSITY_BINS: u32 = 256;
+
+/// In the order in which the GPU keeps them.
+#[derive(Clone, Copy)]
+enum Histogram {
+    Original,
+    Adjusted,
+    Scene,
+}
+
+impl Histogram {
+    /// The shape with some of this histogram's bins in its plot.
+    fn plotted(self, mut shape: CardShape, bins: Range<u32>) -> CardShape {
+        shape.histogram = self as u32;
+        shape.first_bin = INTENSITY_BINS * self as u32 + bins.start;
+        shape.bin_count = bins.end - bins.start;
+        shape.tint = match self {
+            Self::Original => Vec4::new(0.45, 0.72, 1.0, 1.0),
+            Self::Adjusted => Vec4::new(1.0, 0.74, 0.38, 1.0),
+            Self::Scene => Vec4::new(0.55, 0.87, 0.62, 1.0),
+        };
+        shape
+    }
+}
+
+impl Slot {
+    /// The histogram before levels, with the black and white markers.
+    pub fn original_card(self, look: &Look) -> Card {
+        let black = look.levels.black();
+        let white = look.levels.white();
+        let detail = format!("{black} – {white}");
+        let mut card = self.intensity_card(Histogram::Original, "Original", &detail);
+        let fractions = (Vec2::new(black.into(), white.into()) + 0.5) / INTENSITY_BINS as f32;
+        // In the middle of a pixel, a marker's line is sharp.
+        card.shape.markers = (fractions * card.shape.plot_size.x).floor() + 0.5;
+        card.shape.has_handles = 1;
+        card
+    }
+
+    /// The histogram after levels.
+    pub fn adjusted_card(self) -> Card {
+        self.intensity_card(Histogram::Adjusted, "Adjusted", "")
+    }
+
+    /// A histogram of 8-bit intensities, over a ramp from black to white.
+    fn intensity_card(self, histogram: Histogram, title: &str, detail: &str) -> Card {
+        let (mut shape, mut labels) = self.blank_card(title, detail, 13.0);
+        let gap = (2.0 * self.scale).round();
+        let ramp_corner = shape.plot_corner + Vec2::new(0.0, shape.plot_size.y + gap);
+        let ramp_size = Vec2::new(shape.plot_size.x, 3.0 * self.scale);
+        labels.bar(ramp_corner, ramp_size, |fraction| {
+            let grey = (fraction * 255.0) as u8;
+            [grey, grey, grey, 255]
+        });
+        shape.markers = Vec2::new(0.0, shape.plot_size.x);
+        Card {
+            shape: histogram.plotted(shape, 0..INTENSITY_BINS),
+            labels: labels.pixels,
+        }
+    }
+
+    /// Scene luminance in stops, with the range between the display's black and white emphasised.
+    pub fn scene_card(self, look: &Look, statistics: &Statistics) -> Card {
+        let in_colour = Look {
+            channel: Channel::Rgb,
+            ..*look
+        };
+        let tone = TonePlan::new(in_colour, AlphaUse::Opaque, statistics);
+        let [black, white] = shown_stops(&tone);
+        let detail = format!("shows {black:+.1} to {white:+.1}");
+        let (mut shape, mut labels) = self.blank_card("Scene", &detail, 17.0);
+
+        let Range {
+            start: low,
+            end: high,
+        } = plotted_stops(statistics);
+        let bins = stops_to_bin(low) as u32..(stops_to_bin(high) as u32).min(SCENE_BINS as u32);
+        let plot_size = shape.plot_size;
+        let x_of = |stops: f64| {
+            let fraction = (stops_to_bin(stops) - f64::from(bins.start)) / bins.len() as f64;
+            fraction as f32 * plot_size.x
+        };
+        // A multiple of four stops that gives at most six numbers.
+        let spacing = 4 * ((high - low) / 24.0).ceil() as i32;
+        for stops in low as i32 + 1..high as i32 {
+            if stops % spacing == 0 {
+                let anchor = Vec2::new(x_of(stops.into()), plot_size.y + 12.0 * self.scale);
+                labels.text(&signed(stops), shape.plot_corner + anchor, 0.5, QUIET_TEXT);
+            }
+        }
+        shape.markers = Vec2::new(x_of(black), x_of(white));
+        Card {
+            shape: Histogram::Scene.plotted(shape, bins),
+            labels: labels.pixels,
+        }
+    }
+}
+
+/// The whole stops that the Scene plot spans: all but the darkest pixels, and at least -10 to 4.
+fn plotted_stops(statistics: &Statistics) -> Range<f64> {
+    let stops_at =
+        |fraction| percentile(&statistics.scene_histogram, fraction).map_or(0.0, bin_to_stops);
+    let low = (stops_at(0.001) - 1.0).floor().min(-10.0);
+    let high = (stops_at(1.0) + 1.0).ceil().max(4.0);
+    low..high
+}
+
+/// The luminances, in stops, between which a grey is neither black nor white on the display.
+fn shown_stops(tone: &TonePlan) -> [f64; 2] {
+    if tone.look.operator == Operator::FalseColor {
+        let middle = (MIDDLE_GREY / tone.gain).log2();
+        return [middle - FALSE_COLOR_STOPS, middle + FALSE_COLOR_STOPS];
+    }
+    let code_of = |grey: f32| tone.tone_pixel(Vec4::splat(grey), UVec2::ZERO).0[1];
+    [1, 254].map(|code| darkest_stops_where(|grey| code_of(grey) > code))
+}
+
+/// Bisects the range of an `f32` for the luminance, in stops, from which a test holds.
+fn darkest_stops_where(is_bright_enough: impl Fn(f32) -> bool) -> f64 {
+    let mut below = -126.0_f64;
+    let mut above = 126.0;
+    for _ in 0..16 {
+        let middle = (below + above) / 2.0;
+        if is_bright_enough(middle.exp2() as f32) {
+            above = middle;
+        } else {
+            below = middle;
+        }
+    }
+    above
+}

@@ -1,0 +1,118 @@
+//! Drawing a toned picture into part of a target, over a checkerboard and with marks.
+
+use super::draw::{Draw, DrawFactory, QUAD, Quad};
+use super::frame::Frame;
+use crate::base::Size;
+use crate::error::Result;
+use crate::geometry::Placement;
+use crate::gpu::{Binding, GpuImage, Kernel, Pass, Resource, shader_struct, wgsl};
+use crate::image::Alpha;
+use glam::{UVec2, Vec2};
+
+/// The side of a square of the checkerboard, in points.
+pub(crate) const CHECKER_SIZE: u32 = 8;
+
+/// Draws one band of a toned frame.
+pub(super) static PICTURE: Pass = Pass {
+    entry_point: "shade_picture",
+    sources: &[
+        &QUAD,
+        &wgsl!(
+            "present/picture.wgsl",
+            OPAQUE = Alpha::None,
+            STRAIGHT = Alpha::Straight
+        ),
+    ],
+    bindings: &[
+        Binding::uniform::<Quad>("quad"),
+        Binding::uniform::<PictureParams>("params"),
+        Binding::read("toned"),
+        Binding::read("frame"),
+        Binding::read("marks"),
+    ],
+};
+
+shader_struct! {
+    /// Which band of the frame is drawn, and what is behind it.
+    struct PictureParams {
+        width: u32,
+        first_row: u32,
+        checker_size: u32,
+    }
+}
+
+/// How a picture is shown in part of a target.
+#[derive(Clone, Copy)]
+pub(crate) struct Pane {
+    /// Panes that are on screen together have different numbers, so that each keeps its frame.
+    pub number: u8,
+    /// In the target's pixels.
+    pub corner: Vec2,
+    pub size: Size,
+    /// Where the picture lies in the pane.
+    pub placement: Placement,
+    /// Only the columns from this one on are drawn.
+    pub first_column: u32,
+    /// Pixels across a square of the checkerboard; 0 puts black behind the picture.
+    pub checker_size: u32,
+    /// Whether clipped, NaN, infinite and negative pixels get their colours.
+    pub is_marked: bool,
+    /// How the picture lets the checkerboard through.
+    pub alpha: Alpha,
+}
+
+impl Pane {
+    /// A pane that fills a target of this size. It is opaque wherever `convert`'s output would be.
+    pub fn plain(image: &GpuImage, size: Size, placement: Placement) -> Self {
+        let alpha = match image.spec.alpha {
+            Alpha::Straight => Alpha::Straight,
+            Alpha::None | Alpha::Premultiplied => Alpha::None,
+        };
+        Self {
+            number: 0,
+            corner: Vec2::ZERO,
+            size,
+            placement,
+            first_column: 0,
+            checker_size: CHECKER_SIZE,
+            is_marked: false,
+            alpha,
+        }
+    }
+
+    /// One draw for each band of the frame that the picture, of size `picture`, reaches into.
+    pub(super) fn draws(
+        &self,
+        factory: &mut DrawFactory,
+        frame: &Frame,
+        picture: Size,
+        target: Size,
+    ) -> Result<Vec<Draw>> {
+        let kernel = Kernel::new(&PICTURE)
+            .with("ALPHA", self.alpha as u32)
+            .with("MARKED", self.is_marked.into());
+        let (covered_start, covered_end) = self.placement.covered(picture, self.size);
+        let mut draws = Vec::new();
+        for (rows, toned) in frame.toned.iter() {
+            let start = covered_start.max(UVec2::new(self.first_column, rows.start));
+            let end = covered_end.with_y(covered_end.y.min(rows.end));
+            if start.cmpge(end).any() {
+                continue;
+            }
+            let quad = Quad::new(self.corner, start.as_vec2(), end.as_vec2(), target);
+            let params = PictureParams {
+                width: self.size.width(),
+                first_row: rows.start,
+                checker_size: self.checker_size,
+            };
+            let resources = [
+                Resource::uniform(&params),
+                Resource::Buffer(toned),
+                Resource::Buffer(frame.linear.buffer(rows.start)),
+                Resource::Buffer(frame.marks.buffer(rows.start)),
+            ];
+            draws.push(factory.draw(kernel.clone(), None, quad, &resources)?);
+        }
+        Ok(draws)
+    }
+}

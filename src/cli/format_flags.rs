@@ -5,7 +5,7 @@ use super::flags::choice;
 use crate::base::Choice;
 use crate::base::text::listed;
 use crate::error::{Error, Result};
-use crate::formats::{ExrCompression, Format, Quality, SaveOptions, Target};
+use crate::formats::{ExrCompression, Format, Quality, SaveOptions, Target, Texel};
 use crate::image::metadata::Depth;
 use std::path::Path;
 
@@ -29,6 +29,15 @@ pub(super) struct FormatFlags {
     /// For Radiance: write XYZE rather than RGBE
     #[arg(long)]
     xyze: bool,
+    /// For DDS and KTX2: how pixels are stored [default: rgba16f]
+    #[arg(long, value_name = "NAME", value_parser = choice::<Texel>(), ignore_case = true)]
+    texel: Option<Texel>,
+    /// For DDS and KTX2: add every smaller mip level
+    #[arg(long)]
+    mips: bool,
+    /// For KTX2: supercompress with Zstandard
+    #[arg(long)]
+    zstd: bool,
 }
 
 fn written_formats() -> impl Iterator<Item = Format> {
@@ -72,6 +81,10 @@ impl FormatFlags {
             quality: self.quality.unwrap_or_default(),
             compression: self.compression.unwrap_or_default(),
             xyze: self.xyze,
+            texel: self.texel,
+            mips: self.mips,
+            cube_map: false,
+            zstd: self.zstd,
         };
         let target = match self.format {
             Some((format, extension)) if extension != format.extensions()[0] => {
@@ -82,15 +95,20 @@ impl FormatFlags {
             }
             _ => Target::new(path, options)?,
         };
-        let flags = [
-            ("quality", self.quality.is_some(), Format::Jpeg),
-            ("compression", self.compression.is_some(), Format::Exr),
-            ("xyze", self.xyze, Format::Radiance),
+        let textures = [Format::Dds, Format::Ktx2];
+        let flags: [(_, _, &[Format]); _] = [
+            ("quality", self.quality.is_some(), &[Format::Jpeg]),
+            ("compression", self.compression.is_some(), &[Format::Exr]),
+            ("xyze", self.xyze, &[Format::Radiance]),
+            ("texel", self.texel.is_some(), &textures),
+            ("mips", self.mips, &textures),
+            ("zstd", self.zstd, &[Format::Ktx2]),
         ];
-        for (flag, is_given, format) in flags {
-            if is_given && format != target.format {
+        for (flag, is_given, formats) in flags {
+            if is_given && !formats.contains(&target.format) {
+                let formats = listed(formats, "and");
                 console::note(format!(
-                    "warning: --{flag} is for {format} files, and does nothing here"
+                    "warning: --{flag} is for {formats} files, and does nothing here"
                 ));
             }
         }

@@ -16,6 +16,8 @@ mod netpbm;
 mod options;
 mod row_reader;
 mod standard_stream;
+#[cfg(feature = "textures")]
+mod texture;
 
 // The formats, each a module that the registry declares.
 pub(crate) mod registry;
@@ -33,7 +35,7 @@ pub(crate) use display_file::DisplayFile;
 pub(crate) use folder::{looks_like_picture, natural_order, pictures_in};
 pub(crate) use open::{open, read};
 pub(crate) use options::ReadOptions;
-pub use options::{ExrCompression, Quality, Saved};
+pub use options::{ExrCompression, Quality, Saved, Texel};
 pub use registry::Format;
 pub(crate) use row_reader::RowReader;
 pub(crate) use standard_stream::{input_name, is_standard_stream};

@@ -21,6 +21,9 @@ pub(crate) struct ReadOptions {
     pub keeps_stored: bool,
     /// Read all of OpenEXR's data window too, rather than the display window alone.
     pub includes_overscan: bool,
+    /// Of a texture's cube map, read all six faces as one strip. Other files pass this over.
+    #[cfg_attr(not(feature = "textures"), allow(dead_code))]
+    pub joins_faces: bool,
     /// Told what fraction of the file has been read.
     pub progress: Option<Arc<dyn Fn(f32) + Send + Sync>>,
     pub warn: Option<Warn>,
@@ -64,6 +67,35 @@ choices! {
     }
 }
 
+choices! {
+    /// How a DDS or KTX2 texture stores its pixels.
+    #[derive(Default)]
+    pub enum Texel {
+        #[default] Rgba16f "rgba16f" "Half floats with alpha; 8 bytes a pixel",
+        Rgba32f "rgba32f" "Floats with alpha; 16 bytes a pixel",
+        Rgb9e5 "rgb9e5" "A shared exponent; 4 bytes a pixel, no alpha, nothing below 0",
+        Bc6h "bc6h" "Lossy blocks; 1 byte a pixel, no alpha, nothing below 0",
+    }
+}
+
+impl Texel {
+    /// Whether it has a fourth channel.
+    pub(crate) fn holds_alpha(self) -> bool {
+        matches!(self, Self::Rgba16f | Self::Rgba32f)
+    }
+}
+
+/// What is particular to writing DDS and KTX2.
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(not(feature = "textures"), allow(dead_code))]
+pub(crate) struct TextureOptions {
+    pub texel: Texel,
+    pub has_mips: bool,
+    /// The picture is a strip of six faces.
+    pub is_cube_map: bool,
+    pub uses_zstd: bool,
+}
+
 /// How a file is written, once its format is settled. A format passes over what it does not have.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WriteOptions {
@@ -73,6 +105,7 @@ pub(crate) struct WriteOptions {
     pub depth: Option<Depth>,
     pub quality: Quality,
     pub compression: ExrCompression,
+    pub texture: TextureOptions,
 }
 
 /// What came of saving linear values.
@@ -81,4 +114,6 @@ pub(crate) struct WriteOptions {
 pub struct Saved {
     /// Finite values that were too large for half floats and became 65504.
     pub clamped: u64,
+    /// Negative values and NaN that a texel without a sign cannot hold, and that became 0.
+    pub zeroed: u64,
 }

@@ -42,6 +42,8 @@ formats! {
     WebP     "webp" webp     "webp/mod.rs"     "WebP",
     JpegXl   "jxl"  jxl      "jxl/mod.rs"      "JPEG XL",
     Avif     "avif" avif     "avif/mod.rs"     "AVIF",
+    Dds      "dds"  dds      "dds/mod.rs"      "DDS",
+    Ktx2     "ktx2" ktx2     "ktx2/mod.rs"     "KTX2",
 }
 
 impl Format {

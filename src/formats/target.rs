@@ -2,11 +2,11 @@
 
 use super::atomic;
 use super::codec::{AlphaHandling, LinearWriter};
-use super::options::{ExrCompression, Quality, Saved, WriteOptions};
+use super::options::{ExrCompression, Quality, Saved, Texel, TextureOptions, WriteOptions};
 use super::registry::Format;
 use crate::base::Choice;
 use crate::base::text::listed;
-use crate::error::{Error, Result};
+use crate::error::{Error, InFile, Result};
 use crate::image::Image;
 use crate::image::metadata::Depth;
 use std::borrow::Cow;
@@ -26,6 +26,44 @@ pub struct SaveOptions {
     pub compression: ExrCompression,
     /// For Radiance: store XYZE rather than RGBE.
     pub xyze: bool,
+    /// For DDS and KTX2. `None` goes by the depth: half floats, or floats for 32.
+    pub texel: Option<Texel>,
+    /// For DDS and KTX2: add every smaller mip level.
+    pub mips: bool,
+    /// For DDS and KTX2: the picture is the faces +X, -X, +Y, -Y, +Z and -Z from top to bottom,
+    /// and becomes a cube map.
+    pub cube_map: bool,
+    /// For KTX2: supercompress with Zstandard.
+    pub zstd: bool,
+}
+
+impl SaveOptions {
+    /// Fails if the texel and the depth contradict each other.
+    fn for_texture(self) -> Result<TextureOptions> {
+        let by_depth = self.depth.map(|depth| match depth {
+            Depth::ThirtyTwo => Texel::Rgba32f,
+            Depth::Eight | Depth::Sixteen => Texel::Rgba16f,
+        });
+        if let (Some(texel), Some(depth)) = (self.texel, self.depth)
+            && self.texel != by_depth
+        {
+            let cause = format!("the texel {texel} does not have the depth {depth}");
+            return Err(Error::usage(cause));
+        }
+        Ok(TextureOptions {
+            texel: self.texel.or(by_depth).unwrap_or_default(),
+            has_mips: self.mips,
+            is_cube_map: self.cube_map,
+            uses_zstd: self.zstd,
+        })
+    }
+}
+
+impl Format {
+    /// Whether its files can hold mips and cube maps.
+    pub(crate) fn is_texture(self) -> bool {
+        matches!(self, Self::Dds | Self::Ktx2)
+    }
 }
 
 /// A file to write, with its format settled.
@@ -88,6 +126,11 @@ impl<'a> Target<'a> {
             depth: options.depth,
             quality: options.quality,
             compression: options.compression,
+            texture: if format.is_texture() {
+                options.for_texture().in_file(path)?
+            } else {
+                TextureOptions::default()
+            },
         };
         Ok(Self {
             path,
@@ -111,6 +154,16 @@ impl<'a> Target<'a> {
         self.linear_writer().is_some()
     }
 
+    /// What becomes of alpha if the file gets linear values.
+    pub fn alpha_handling(&self) -> Option<AlphaHandling> {
+        let writer = self.linear_writer()?;
+        if self.options.texture.texel.holds_alpha() {
+            Some(writer.alpha)
+        } else {
+            Some(AlphaHandling::OverBlack)
+        }
+    }
+
     /// Writes a picture's linear values.
     pub fn write_linear(&self, image: &Image) -> Result<Saved> {
         let Some(writer) = self.linear_writer() else {
@@ -125,9 +178,9 @@ impl<'a> Target<'a> {
         } else {
             image.in_rec_709()?
         };
-        let image = match writer.alpha {
-            AlphaHandling::OverBlack => image.over_black()?,
-            AlphaHandling::Kept | AlphaHandling::Dropped => Cow::Borrowed(&*image),
+        let image = match self.alpha_handling() {
+            Some(AlphaHandling::OverBlack) => image.over_black()?,
+            _ => Cow::Borrowed(&*image),
         };
         atomic::write(self.path, writer.access, |out| {
             (writer.write)(&image, &self.options, out)

@@ -34,6 +34,19 @@ pub(crate) enum EnvironmentTag {
     Cube,
 }
 
+/// The faces +X, -X, +Y, -Y, +Z and -Z of an OpenGL, Vulkan or Direct3D cube map.
+pub(crate) const FACE_NAMES: [&str; 6] = ["right", "left", "up", "down", "front", "back"];
+
+/// How much of a texture's cube map a picture is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "textures"), allow(dead_code))]
+pub(crate) enum CubePart {
+    /// One face. `ReadOptions::joins_faces` gives all six.
+    Face,
+    /// The six faces from top to bottom, in the order of [`FACE_NAMES`].
+    Strip,
+}
+
 /// The variables of a Radiance header. They describe the pixels and never change them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct RadianceVariables {
@@ -121,6 +134,7 @@ pub(crate) struct FileMetadata {
     pub shown_layer: usize,
     pub radiance: Option<RadianceVariables>,
     pub environment: Option<EnvironmentTag>,
+    pub cube_part: Option<CubePart>,
     /// A pixel's width over its height, unless it is square.
     pub pixel_aspect: Option<f64>,
     /// Set where the two windows differ.

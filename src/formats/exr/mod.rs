@@ -24,7 +24,7 @@ pub(super) static CODEC: Codec = Codec {
         write: |image, options, out| {
             let as_half = options.depth != Some(Depth::ThirtyTwo);
             let clamped = write::write(image, as_half, options.compression, out)?;
-            Ok(Saved { clamped })
+            Ok(Saved { clamped, ..Saved::default() })
         },
     }),
     display: None,

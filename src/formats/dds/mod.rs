@@ -1,0 +1,33 @@
+//! DirectDraw Surface, the texture file of Direct3D.
+
+#[cfg(feature = "textures")]
+mod read;
+#[cfg(feature = "textures")]
+mod write;
+
+use crate::formats::atomic::Access;
+use crate::formats::codec::{AlphaHandling, Codec, LinearWriter};
+#[cfg(not(feature = "textures"))]
+use crate::formats::messages::left_out;
+use crate::image::metadata::Depth;
+
+pub(super) static CODEC: Codec = Codec {
+    extensions: &["dds"],
+    mime_types: &["image/vnd.ms-dds", "image/x-dds"],
+    sniff: |head| head.starts_with(b"DDS "),
+    #[cfg(feature = "textures")]
+    read: read::read,
+    #[cfg(not(feature = "textures"))]
+    read: |_, _| Err(left_out("DDS", "textures")),
+    linear: Some(LinearWriter {
+        depths: &[Depth::Sixteen, Depth::ThirtyTwo],
+        access: Access::Sequential,
+        alpha: AlphaHandling::Kept,
+        keeps_primaries: |_, _| false,
+        #[cfg(feature = "textures")]
+        write: write::write,
+        #[cfg(not(feature = "textures"))]
+        write: |_, _, _| Err(left_out("DDS", "textures")),
+    }),
+    display: None,
+};

@@ -1,0 +1,40 @@
+//! KTX 2.0, the texture file of Khronos.
+
+#[cfg(feature = "textures")]
+mod colour;
+#[cfg(feature = "textures")]
+mod read;
+#[cfg(feature = "textures")]
+mod texel_formats;
+#[cfg(feature = "textures")]
+mod write;
+
+use crate::formats::atomic::Access;
+use crate::formats::codec::{AlphaHandling, Codec, LinearWriter};
+#[cfg(not(feature = "textures"))]
+use crate::formats::messages::left_out;
+use crate::image::metadata::Depth;
+
+pub(super) static CODEC: Codec = Codec {
+    extensions: &["ktx2"],
+    mime_types: &["image/ktx2"],
+    sniff: |head| head.starts_with(b"\xabKTX 20\xbb"),
+    #[cfg(feature = "textures")]
+    read: read::read,
+    #[cfg(not(feature = "textures"))]
+    read: |_, _| Err(left_out("KTX2", "textures")),
+    linear: Some(LinearWriter {
+        depths: &[Depth::Sixteen, Depth::ThirtyTwo],
+        access: Access::Sequential,
+        alpha: AlphaHandling::Kept,
+        #[cfg(feature = "textures")]
+        keeps_primaries: |spec, _| colour::primaries_code(spec.colour.primaries()).is_some(),
+        #[cfg(not(feature = "textures"))]
+        keeps_primaries: |_, _| true,
+        #[cfg(feature = "textures")]
+        write: write::write,
+        #[cfg(not(feature = "textures"))]
+        write: |_, _, _| Err(left_out("KTX2", "textures")),
+    }),
+    display: None,
+};

@@ -49,6 +49,11 @@ pub fn run(target: &str, bytes: &[u8]) {
         "pfm" => picture(bytes, &[b"P"]),
         "logluv" if is_logluv(bytes) => picture(bytes, &[b"II", b"MM"]),
         "logluv" => {}
+        "avif" if bytes.get(4..8) == Some(b"ftyp") => picture(bytes, &[b"\0"]),
+        "avif" => {}
+        "jxl" => picture(bytes, &[b"\0\0\0\x0cJXL "]),
+        "dds" => picture(bytes, &[b"DDS "]),
+        "ktx2" => picture(bytes, &[b"\xabKTX"]),
         "packets" => packets(bytes),
         "lists" => drop(list::parse(&decode_text(bytes))),
         "curves" => {

@@ -2,9 +2,11 @@
 
 import struct
 import sys
+import zlib
 from pathlib import Path
 
 FIXTURES = Path(__file__).parent.parent / "fixtures" / "v1"
+PHOTOS = FIXTURES.parent / "photo_formats"
 FLAT = bytes(range(100, 132))
 NEW_STYLE = bytes([2, 2, 0, 8, 2, 7, 8, 134, 9, 136, 0, 136, 0, 136, 136])
 
@@ -21,7 +23,30 @@ def packet(head, layout="", *numbers):
     return struct.pack("<I", len(body) + 4) + body
 
 
+def dds(dxgi_format, dimension, flags):
+    """4x4, two layers or slices deep, with three mips."""
+    head = struct.pack("<7I44x2I4s40x", 124, 0x821007, 4, 4, 0, 2, 3, 32, 4, b"DX10")
+    return b"DDS " + head + struct.pack("<5I", dxgi_format, dimension, flags, 2, 0) + FLAT * 20
+
+
+def ktx2(vulkan_format, faces, scheme, level):
+    """2x2, with one mip."""
+    pair = b"KTXswizzle\0bgr1\0"
+    head = struct.pack("<13I16x", vulkan_format, 1, 2, 2, 0, 0, faces, 1, scheme, 104, 16, 120, 20)
+    index = struct.pack("<3Q", 140, len(level), 0)
+    descriptor = struct.pack("<12x4BI", 1, 4, 1, 0, len(pair))
+    return b"\xabKTX 20\xbb\r\n\x1a\n" + head + index + descriptor + pair + level
+
+
 SEEDS = {
+    "avif": [path.read_bytes() for path in sorted(PHOTOS.glob("*.avif"))],
+    "jxl": [(PHOTOS / name).read_bytes() for name in ("gain_map.jxl", "turned.jxl")],
+    "dds": [dds(10, 4, 0), dds(95, 3, 4), dds(29, 3, 0)],
+    "ktx2": [
+        ktx2(123, 6, 0, FLAT * 3),
+        ktx2(90, 1, 3, zlib.compress(FLAT[:24])),
+        ktx2(97, 1, 2, b"\x28\xb5\x2f\xfd\x20\x20\x01\x01\0" + FLAT),
+    ],
     "hdf": [b"HDF" + struct.pack("<II", 4, 2) + FLAT],
     "radiance": [
         b"#?RADIANCE\nEXPOSURE=2\nCOLORCORR=1 2 3\nPIXASPECT=1\nVIEW= -vtv\nPRIMARIES= 1\n\n-Y 3 +X 8\n" + NEW_STYLE + FLAT + b"abcd\1\1\1\7",

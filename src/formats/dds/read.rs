@@ -12,7 +12,9 @@ use crate::formats::texture::swizzle::Swizzle;
 use crate::image::FileMetadata;
 use crate::image::metadata::FACE_NAMES;
 use crate::image::orientation::Orientation;
-use ::dds::header::{AlphaMode, Header, ParseOptions};
+use ::dds::header::{
+    AlphaMode, Dx9PixelFormat, Header, ParseOptions, PixelFormatFlags, RgbBitCount,
+};
 use ::dds::{CubeMapFaces, Format, HeaderError};
 use std::io::{Read, Seek, SeekFrom};
 
@@ -33,7 +35,12 @@ pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
 }
 
 fn describe(header: &Header) -> Result<Texture> {
-    let format = match Format::from_header(header) {
+    let grey = grey_format(header);
+    let detected = match grey {
+        Some(format) => Ok(format),
+        None => Format::from_header(header),
+    };
+    let format = match detected {
         // The crate would divide these by alpha.
         Ok(Format::BC2_UNORM_PREMULTIPLIED_ALPHA) => Format::BC2_UNORM,
         Ok(Format::BC3_UNORM_PREMULTIPLIED_ALPHA) => Format::BC3_UNORM,
@@ -66,7 +73,10 @@ fn describe(header: &Header) -> Result<Texture> {
     Ok(Texture {
         shape: shape.checked()?,
         format,
-        swizzle: Swizzle::first(channels),
+        swizzle: match grey {
+            Some(Format::R8G8_UNORM) => Swizzle::grey_with_alpha(),
+            _ => Swizzle::first(channels),
+        },
         is_premultiplied: header.alpha_mode() == AlphaMode::Premultiplied,
         colour: if header.is_srgb() {
             ColourTag::Stated(Encoding::SRGB, Origin::Tag("texel format"))
@@ -76,6 +86,19 @@ fn describe(header: &Header) -> Result<Texture> {
         orientation: Orientation::default(),
         metadata,
     })
+}
+
+/// Direct3D 9's grey of 8 bits, with or without alpha. Writers disagree on its masks, and the crate
+/// takes the second kind for red and green.
+fn grey_format(header: &Header) -> Option<Format> {
+    let Dx9PixelFormat::Mask(mask) = &header.dx9()?.pixel_format else {
+        return None;
+    };
+    match (mask.flags, mask.rgb_bit_count) {
+        (PixelFormatFlags::LUMINANCE, RgbBitCount::Count8) => Some(Format::R8_UNORM),
+        (PixelFormatFlags::LUMINANCE_ALPHA, RgbBitCount::Count16) => Some(Format::R8G8_UNORM),
+        _ => None,
+    }
 }
 
 /// A Direct3D 9 file may have only some of a cube's faces.

@@ -4,6 +4,7 @@
 //! the file's encoding if that is a list of choices, and into sRGB if it is an ICC profile.
 
 use super::codestream::Codestream;
+use super::hlg::InverseOotf;
 use crate::colour::{
     ColourModel, ColourSpace, ColourTag, Encoding, Eotf, Grading, Origin, Primaries, SDR_WHITE_NITS,
 };
@@ -56,6 +57,8 @@ pub(super) enum Output {
         /// That of the profile.
         space: ColourSpace,
     },
+    /// Floats in HLG that still need a step.
+    UnfinishedHlg(InverseOotf),
 }
 
 impl Output {
@@ -74,8 +77,12 @@ impl Output {
             });
         }
 
+        let tag = tag(&codestream.profile);
+        if let Some(step) = InverseOotf::skipped_for(&tag, info.tone_mapping.intensity_target) {
+            return Self::UnfinishedHlg(step);
+        }
         let is_float = integer_bits.is_none();
-        let decoding = tag(&codestream.profile).decoding(model, is_float, &mut Vec::new());
+        let decoding = tag.decoding(model, is_float, &mut Vec::new());
         let grading = decoding.grading(is_float);
         let fits_srgb = !is_float && grading == Grading::Sdr && decoding.space.matrix().is_none();
         if !codestream.profile.can_output_to() && !fits_srgb && model != ColourModel::Cmyk {
@@ -98,7 +105,7 @@ impl Output {
     pub fn data_format(&self) -> JxlDataFormat {
         match self {
             Self::Encoded(format) => *format,
-            Self::Unbounded { .. } => JxlDataFormat::f32(),
+            Self::Unbounded { .. } | Self::UnfinishedHlg(_) => JxlDataFormat::f32(),
         }
     }
 }

@@ -7,6 +7,8 @@ mod codestream;
 #[cfg(feature = "jxl")]
 mod colour;
 #[cfg(feature = "jxl")]
+mod hlg;
+#[cfg(feature = "jxl")]
 mod read;
 
 use crate::formats::codec::Codec;

@@ -54,6 +54,10 @@ pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
     }
     match output {
         Output::Encoded(_) => Ok(Decoded::Raster(raster)),
+        Output::UnfinishedHlg(step) => {
+            step.apply(&mut raster);
+            Ok(Decoded::Raster(raster))
+        }
         Output::Unbounded { scale, space } => {
             let mut image = in_space(raster, scale, space, options)?;
             image.spec.metadata.display_depth = match bits {

@@ -13,6 +13,11 @@ impl Swizzle {
         Self((0..count).collect())
     }
 
+    /// The first channel as grey, and the second as alpha.
+    pub fn grey_with_alpha() -> Self {
+        Self(vec![0, 0, 0, 1])
+    }
+
     /// From four letters such as `rrrg`. An alpha that is always 1 is left out.
     pub fn parse(letters: &[u8], texel_has_alpha: bool) -> Option<Self> {
         let kept = match letters {

@@ -1,10 +1,14 @@
 //! Files as other programs write them, built here byte by byte, and what each format keeps.
 
+mod damage;
 mod jpeg;
 mod names;
 mod netpbm;
+mod photo_formats;
 mod radiance;
 mod round_trips;
+mod texture_files;
+mod texture_writing;
 
 use hdrvis::Image;
 

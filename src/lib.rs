@@ -88,6 +88,7 @@ pub use base::Size;
 pub use colour::InputSpace;
 pub use convert::{Backend, DisplayImage, Engine};
 pub use error::{Error, ErrorKind, Result};
+pub use formats::{Attribute, AttributeValue, ChannelValues, Document, LayerInfo, SampleType};
 pub use formats::{ExrCompression, Format, Quality, SaveOptions, Saved, Texel};
 pub use gpu::{Gpu, GpuImage};
 pub use image::metadata::Depth;

@@ -1,9 +1,14 @@
 //! Grouping named channels into layers, and choosing the one to show.
 
+use super::layer_names::{self, Content};
 use crate::error::{Error, Result};
 use crate::image::metadata::Layer;
 use std::collections::{HashMap, HashSet};
 
+/// The slot of a [`Group`] that holds alpha.
+pub(crate) const ALPHA_SLOT: usize = 3;
+
+/// How a layer's channels make a pixel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Model {
     Rgb,
@@ -21,6 +26,7 @@ pub(crate) struct Part {
     pub channels: Vec<String>,
 }
 
+/// A layer, and where its channels are.
 #[derive(Clone, Debug)]
 pub(crate) struct Group {
     pub layer: Layer,
@@ -28,169 +34,198 @@ pub(crate) struct Group {
     pub model: Model,
     /// The part's channels that feed R, G, B and alpha.
     pub slots: [Option<usize>; 4],
-    /// The lowest is shown by default.
-    rank: u8,
+    /// What the names say that it holds.
+    pub content: Content,
+    rank: Rank,
 }
 
-/// The channel names of each model. Two of the three make a layer.
-const MODELS: [(Model, &str, [&[&str]; 3]); 4] = [
-    (
-        Model::Rgb,
-        "RGB",
-        [&["r", "red"], &["g", "green"], &["b", "blue"]],
-    ),
-    (Model::LuminanceChroma, "YC", [&["y"], &["ry"], &["by"]]),
-    (Model::Vector, "XYZ", [&["x"], &["y"], &["z"]]),
-    (Model::Vector, "UV", [&["u"], &["v"], &["w"]]),
+impl Group {
+    /// The positions of its channels in the part, in the order of `layer.channels`.
+    pub fn channels(&self) -> Vec<usize> {
+        distinct(self.slots)
+    }
+}
+
+/// How likely a layer is the picture that a user expects. The first is the most likely.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Unprefixed,
+    Beauty,
+    Colour,
+    Luminance,
+    AuxiliaryColour,
+    Other,
+}
+
+/// The channel names of a model. Two of the three make a layer.
+struct Pattern {
+    model: Model,
+    /// The layer's name where its prefix gives it none.
+    letters: &'static str,
+    channels: [&'static [&'static str]; 3],
+}
+
+const PATTERNS: [Pattern; 4] = [
+    Pattern {
+        model: Model::Rgb,
+        letters: "RGB",
+        channels: [&["r", "red"], &["g", "green"], &["b", "blue"]],
+    },
+    Pattern {
+        model: Model::LuminanceChroma,
+        letters: "YC",
+        channels: [&["y"], &["ry"], &["by"]],
+    },
+    Pattern {
+        model: Model::Vector,
+        letters: "XYZ",
+        channels: [&["x"], &["y"], &["z"]],
+    },
+    Pattern {
+        model: Model::Vector,
+        letters: "UV",
+        channels: [&["u"], &["v"], &["w"]],
+    },
 ];
 
-fn split(channel: &str) -> (&str, &str) {
+/// A channel's name before and after its last dot.
+pub(crate) fn split(channel: &str) -> (&str, &str) {
     channel.rsplit_once('.').unwrap_or(("", channel))
 }
 
-/// Puts the part's name in front, unless the channel's name already has it.
-fn qualified(part: &Part, name: &str) -> String {
-    match (part.name.as_str(), name) {
-        (part, "") => part.to_owned(),
-        (part, name) if part.is_empty() || name.starts_with(part) => name.to_owned(),
-        (part, name) => format!("{part}.{name}"),
-    }
-}
-
-fn rank(model: Model, prefix: &str, name: &str) -> u8 {
-    let says = |words: &[&str]| {
-        name.split(['.', '_'])
-            .any(|piece| words.iter().any(|word| piece.eq_ignore_ascii_case(word)))
-    };
-    let is_data = ["crypto", "mask"]
-        .iter()
-        .any(|word| name.to_ascii_lowercase().contains(word))
-        || says(&[
-            "normal", "normals", "n", "p", "position", "depth", "z", "albedo",
-        ]);
-    match model {
-        Model::Rgb | Model::LuminanceChroma if prefix.is_empty() && !is_data => 0,
-        Model::Rgb | Model::LuminanceChroma
-            if says(&[
-                "combined",
-                "color",
-                "colour",
-                "beauty",
-                "rgb",
-                "rgba",
-                "image",
-                "finalimage",
-                "ci",
-            ]) =>
-        {
-            1
-        }
-        Model::Rgb | Model::LuminanceChroma if !is_data => 2,
-        Model::Grey if name.eq_ignore_ascii_case("y") => 3,
-        Model::Rgb | Model::LuminanceChroma => 4,
-        Model::Vector | Model::Grey => 5,
-    }
-}
-
-fn group(
-    parts: &[Part],
-    part: usize,
-    model: Model,
-    name: String,
-    prefix: &str,
-    slots: [Option<usize>; 4],
-) -> Group {
-    let mut channels: Vec<_> = slots
-        .iter()
-        .flatten()
-        .map(|&index| parts[part].channels[index].clone())
-        .collect();
+fn distinct(slots: [Option<usize>; 4]) -> Vec<usize> {
+    let mut channels: Vec<_> = slots.into_iter().flatten().collect();
     channels.dedup();
-    Group {
-        rank: rank(model, prefix, &name),
-        layer: Layer { name, channels },
-        part,
-        model,
-        slots,
-    }
+    channels
 }
 
-fn grey(parts: &[Part], part: usize, channel: usize, alpha: Option<usize>) -> Group {
-    let name = qualified(&parts[part], &parts[part].channels[channel]);
-    group(
-        parts,
-        part,
-        Model::Grey,
-        name,
-        "",
-        [Some(channel), Some(channel), Some(channel), alpha],
-    )
-}
-
-/// The layers among channels that share a prefix.
-fn groups_with_prefix(
-    parts: &[Part],
-    part: usize,
-    prefix: &str,
-    mut free: Vec<usize>,
-) -> Vec<Group> {
-    let channels = &parts[part].channels;
-    let find = |free: &[usize], names: &[&str]| {
-        free.iter().copied().find(|&index| {
-            names
-                .iter()
-                .any(|name| split(&channels[index]).1.eq_ignore_ascii_case(name))
-        })
-    };
-    let mut groups = Vec::new();
-    let mut alpha = find(&free, &["a", "alpha"]);
-    for (model, letters, names) in MODELS {
-        let [r, g, b] = names.map(|names| find(&free, names));
-        // Y and Z are more likely luminance and depth than two thirds of a vector.
-        if [r, g, b].iter().flatten().count() >= 2 && (model == Model::Rgb || r.is_some()) {
-            let slots = [r, g, b, alpha.take_if(|_| model != Model::Vector)];
-            let name = Some(qualified(&parts[part], prefix))
-                .filter(|name| groups.is_empty() && !name.is_empty());
-            let name = name.unwrap_or_else(|| {
-                qualified(
-                    &parts[part],
-                    format!("{prefix}.{letters}").trim_start_matches('.'),
-                )
-            });
-            groups.push(group(parts, part, model, name, prefix, slots));
-            free.retain(|&index| !slots.contains(&Some(index)));
+fn rank(model: Model, prefix: &str, name: &str) -> Rank {
+    match model {
+        Model::Grey if name.eq_ignore_ascii_case("y") => Rank::Luminance,
+        Model::Vector | Model::Grey => Rank::Other,
+        Model::Rgb | Model::LuminanceChroma => {
+            let is_auxiliary = layer_names::is_auxiliary(name);
+            if prefix.is_empty() && !is_auxiliary {
+                Rank::Unprefixed
+            } else if layer_names::is_beauty(name) {
+                Rank::Beauty
+            } else if is_auxiliary {
+                Rank::AuxiliaryColour
+            } else {
+                Rank::Colour
+            }
         }
     }
-    let luminance = find(&free, &["y"]);
-    for index in free
-        .into_iter()
-        .filter(|&index| luminance.is_none() || Some(index) != alpha)
-    {
-        groups.push(grey(
-            parts,
-            part,
-            index,
-            alpha.filter(|_| Some(index) == luminance),
-        ));
+}
+
+/// Makes the groups of one part.
+struct Grouper<'a> {
+    part: &'a Part,
+    index: usize,
+}
+
+impl Grouper<'_> {
+    /// Puts the part's name in front, unless the name already has it.
+    fn qualified(&self, name: &str) -> String {
+        let part = self.part.name.as_str();
+        if name.is_empty() {
+            part.to_owned()
+        } else if name.starts_with(part) {
+            name.to_owned()
+        } else {
+            format!("{part}.{name}")
+        }
     }
-    groups
+
+    fn group(&self, model: Model, name: String, prefix: &str, slots: [Option<usize>; 4]) -> Group {
+        let channel_name = |channel: usize| self.part.channels[channel].clone();
+        let channels: Vec<_> = distinct(slots).into_iter().map(channel_name).collect();
+        let by_layer = layer_names::content_of_layer(&self.qualified(prefix));
+        let by_channels = match model {
+            Model::Rgb | Model::LuminanceChroma => Content::Colour,
+            Model::Vector => Content::Data,
+            Model::Grey => layer_names::content_of_channel(split(&channels[0]).1),
+        };
+        Group {
+            rank: rank(model, prefix, &name),
+            content: by_layer.max(by_channels),
+            layer: Layer { name, channels },
+            part: self.index,
+            model,
+            slots,
+        }
+    }
+
+    fn grey(&self, channel: usize, alpha: Option<usize>) -> Group {
+        let name = &self.part.channels[channel];
+        let slots = [Some(channel), Some(channel), Some(channel), alpha];
+        self.group(Model::Grey, self.qualified(name), split(name).0, slots)
+    }
+
+    /// The first of these channels whose name ends in one of the suffixes.
+    fn find(&self, channels: &[usize], suffixes: &[&str]) -> Option<usize> {
+        channels.iter().copied().find(|&channel| {
+            let (_, suffix) = split(&self.part.channels[channel]);
+            suffixes
+                .iter()
+                .any(|name| suffix.eq_ignore_ascii_case(name))
+        })
+    }
+
+    /// The layers among channels that share a prefix.
+    fn groups_with_prefix(&self, prefix: &str, mut free: Vec<usize>) -> Vec<Group> {
+        let mut groups = Vec::new();
+        let mut alpha = self.find(&free, &["a", "alpha"]);
+        for pattern in PATTERNS {
+            let [r, g, b] = pattern.channels.map(|names| self.find(&free, names));
+            let found = [r, g, b].iter().flatten().count();
+            // Y and Z are more likely luminance and depth than two thirds of a vector.
+            if found < 2 || (pattern.model != Model::Rgb && r.is_none()) {
+                continue;
+            }
+            let mut slots = [r, g, b, None];
+            if pattern.model != Model::Vector {
+                slots[ALPHA_SLOT] = alpha.take();
+            }
+            let mut name = self.qualified(prefix);
+            if name.is_empty() || !groups.is_empty() {
+                let lettered = format!("{prefix}.{}", pattern.letters);
+                name = self.qualified(lettered.trim_start_matches('.'));
+            }
+            groups.push(self.group(pattern.model, name, prefix, slots));
+            free.retain(|&channel| !slots.contains(&Some(channel)));
+        }
+        let luminance = self.find(&free, &["y"]);
+        for channel in free {
+            if Some(channel) == luminance {
+                groups.push(self.grey(channel, alpha));
+            } else if Some(channel) != alpha || luminance.is_none() {
+                groups.push(self.grey(channel, None));
+            }
+        }
+        groups
+    }
+
+    fn groups(&self) -> Vec<Group> {
+        let mut by_prefix = HashMap::<&str, Vec<usize>>::new();
+        for (channel, name) in self.part.channels.iter().enumerate() {
+            by_prefix.entry(split(name).0).or_default().push(channel);
+        }
+        let mut by_prefix: Vec<_> = by_prefix.into_iter().collect();
+        by_prefix.sort_by_key(|(_, channels)| channels[0]);
+        let mut groups = Vec::new();
+        for (prefix, channels) in by_prefix {
+            groups.extend(self.groups_with_prefix(prefix, channels));
+        }
+        groups
+    }
 }
 
 /// Every layer, in the file's order, each with a name of its own.
 pub(crate) fn groups(parts: &[Part]) -> Vec<Group> {
     let mut groups = Vec::new();
     for (index, part) in parts.iter().enumerate() {
-        let mut by_prefix = HashMap::<&str, Vec<usize>>::new();
-        for (channel, name) in part.channels.iter().enumerate() {
-            by_prefix.entry(split(name).0).or_default().push(channel);
-        }
-        let mut by_prefix: Vec<_> = by_prefix.into_iter().collect();
-        by_prefix.sort_by_key(|(_, channels)| channels[0]);
-        groups.extend(
-            by_prefix
-                .into_iter()
-                .flat_map(|(prefix, channels)| groups_with_prefix(parts, index, prefix, channels)),
-        );
+        groups.extend(Grouper { part, index }.groups());
     }
     let mut taken = HashSet::new();
     for (number, group) in groups.iter_mut().enumerate() {
@@ -206,27 +241,39 @@ pub(crate) fn choose(parts: &[Part], wanted: Option<&str>) -> Result<(Vec<Group>
     let mut groups = groups(parts);
     let Some(wanted) = wanted else {
         let best = (0..groups.len()).min_by_key(|&index| groups[index].rank);
-        return Ok((
-            groups,
-            best.ok_or_else(|| Error::invalid("the picture has no channels"))?,
-        ));
+        let best = best.ok_or_else(|| Error::invalid("the picture has no channels"))?;
+        return Ok((groups, best));
     };
-    let index = find_layer(groups.iter().map(|group| group.layer.name.as_str()), wanted).or_else(
-        |error| {
-            let found = parts.iter().enumerate().find_map(|(index, part)| {
-                Some((
-                    index,
-                    part.channels
-                        .iter()
-                        .position(|name| name == wanted || qualified(part, name) == wanted)?,
-                ))
-            });
-            let (part, channel) = found.ok_or(error)?;
-            groups.push(grey(parts, part, channel, None));
-            Ok::<_, Error>(groups.len() - 1)
-        },
-    )?;
-    Ok((groups, index))
+    let names = groups.iter().map(|group| group.layer.name.as_str());
+    let shown = match find_layer(names, wanted) {
+        Ok(index) => index,
+        Err(error) => {
+            let single = single_channel(parts, &groups, wanted).ok_or(error)?;
+            groups.push(single);
+            groups.len() - 1
+        }
+    };
+    Ok((groups, shown))
+}
+
+/// The channel of this name, as a layer of its own.
+fn single_channel(parts: &[Part], groups: &[Group], wanted: &str) -> Option<Group> {
+    for (index, part) in parts.iter().enumerate() {
+        let grouper = Grouper { part, index };
+        let is_wanted = |name: &String| name == wanted || grouper.qualified(name) == wanted;
+        let Some(channel) = part.channels.iter().position(is_wanted) else {
+            continue;
+        };
+        let mut single = grouper.grey(channel, None);
+        // The Y of a vector is no luminance.
+        for group in groups {
+            if group.part == index && group.slots.contains(&Some(channel)) {
+                single.content = single.content.max(group.content);
+            }
+        }
+        return Some(single);
+    }
+    None
 }
 
 /// The position of a layer's name: an exact match, else one in another letter case.
@@ -237,10 +284,8 @@ pub(crate) fn find_layer<'a>(names: impl Iterator<Item = &'a str>, wanted: &str)
         .iter()
         .position(|name| name.eq_ignore_ascii_case(wanted));
     exact.or(in_any_case).ok_or_else(|| {
-        Error::invalid(format!(
-            "no layer '{wanted}'; the layers are: {}",
-            names.join(", ")
-        ))
+        let names = names.join(", ");
+        Error::invalid(format!("no layer '{wanted}'; the layers are: {names}"))
     })
 }
 

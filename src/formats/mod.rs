@@ -5,11 +5,13 @@
 // What the formats build on.
 pub(crate) mod atomic;
 mod codec;
+mod contents;
 pub(crate) mod display;
 mod exif;
 mod input;
 #[cfg(any(feature = "avif", feature = "jxl"))]
 mod isobmff;
+pub(crate) mod layer_names;
 pub(crate) mod layers;
 mod messages;
 mod netpbm;
@@ -24,6 +26,7 @@ pub(crate) mod registry;
 
 // What goes by the registry.
 mod display_file;
+mod document;
 mod folder;
 mod open;
 pub(crate) mod rgbm;
@@ -31,7 +34,9 @@ mod sniff;
 mod target;
 
 pub(crate) use codec::Decoded;
+pub use contents::{Attribute, AttributeValue, ChannelValues, LayerInfo, SampleType};
 pub(crate) use display_file::DisplayFile;
+pub use document::Document;
 pub(crate) use folder::{looks_like_picture, natural_order, pictures_in};
 pub(crate) use open::{open, read};
 pub(crate) use options::ReadOptions;

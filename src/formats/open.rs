@@ -39,6 +39,7 @@ pub(crate) fn decode(mut input: Input, options: &ReadOptions) -> Result<Decoded>
     let mut decoded = outcome?;
     let metadata = decoded.metadata();
     metadata.format = format.to_string();
+    metadata.is_layer_chosen = options.wanted_layer().is_some();
     // OpenEXR's reader has checked the name, which there may be that of a view or a channel.
     if let Some(name) = options.wanted_layer()
         && format != Format::Exr

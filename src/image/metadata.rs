@@ -63,53 +63,47 @@ impl RadianceVariables {
     /// Radiance's lumens for a watt of white light.
     const EFFICACY: f64 = 179.0;
 
-    /// The cd/m² of a stored luminance of 1.
-    pub fn nits_per_unit(&self) -> f64 {
-        (if self.is_photometric {
-            1.0
-        } else {
-            Self::EFFICACY
-        }) / self.exposure.unwrap_or(1.0)
+    /// The cd/m² of a luminance of 1 in either unit, before any EXPOSURE.
+    fn unit_nits(is_photometric: bool) -> f64 {
+        if is_photometric { 1.0 } else { Self::EFFICACY }
     }
 
-    /// For the same stored values in a file of either unit. EXPOSURE takes up the difference, as in `ra_xyze`.
+    /// The cd/m² of a stored luminance of 1.
+    pub fn nits_per_unit(&self) -> f64 {
+        Self::unit_nits(self.is_photometric) / self.exposure.unwrap_or(1.0)
+    }
+
+    /// For the same stored values in a file of either unit.
+    ///
+    /// EXPOSURE takes up the difference, as in `ra_xyze`.
     pub fn in_unit(&self, is_photometric: bool) -> Self {
-        let converted = (if is_photometric { 1.0 } else { Self::EFFICACY }) / self.nits_per_unit();
-        let exposure = if is_photometric == self.is_photometric {
-            self.exposure
-        } else {
-            Some(converted)
-        };
-        Self {
-            is_photometric,
-            exposure,
-            ..self.clone()
+        let mut variables = self.clone();
+        if is_photometric != self.is_photometric {
+            variables.is_photometric = is_photometric;
+            variables.exposure = Some(Self::unit_nits(is_photometric) / self.nits_per_unit());
         }
+        variables
     }
 
     /// The variables as a header spells them.
     pub fn entries(&self) -> Vec<(&'static str, String)> {
-        let entries = [
-            (
-                "EXPOSURE",
-                self.exposure.map(|exposure| exposure.to_string()),
-            ),
-            (
-                "COLORCORR",
-                self.colour_correction
-                    .map(|[r, g, b]| format!("{r} {g} {b}")),
-            ),
-            ("PRIMARIES", self.primaries.clone()),
-            (
-                "PIXASPECT",
-                self.pixel_aspect.map(|aspect| aspect.to_string()),
-            ),
-            ("VIEW", self.view.clone()),
-        ];
+        let mut entries = Vec::new();
+        if let Some(exposure) = self.exposure {
+            entries.push(("EXPOSURE", exposure.to_string()));
+        }
+        if let Some([r, g, b]) = self.colour_correction {
+            entries.push(("COLORCORR", format!("{r} {g} {b}")));
+        }
+        if let Some(primaries) = &self.primaries {
+            entries.push(("PRIMARIES", primaries.clone()));
+        }
+        if let Some(aspect) = self.pixel_aspect {
+            entries.push(("PIXASPECT", aspect.to_string()));
+        }
+        if let Some(view) = &self.view {
+            entries.push(("VIEW", view.clone()));
+        }
         entries
-            .into_iter()
-            .filter_map(|(name, value)| Some((name, value?)))
-            .collect()
     }
 }
 
@@ -132,6 +126,10 @@ pub(crate) struct FileMetadata {
     pub layers: Vec<Layer>,
     /// Which of `layers` the pixels are.
     pub shown_layer: usize,
+    /// The layer was asked for by name, so the others are not missed.
+    pub is_layer_chosen: bool,
+    /// The pixels are IDs, which mean nothing once they are averaged.
+    pub holds_ids: bool,
     pub radiance: Option<RadianceVariables>,
     pub environment: Option<EnvironmentTag>,
     pub cube_part: Option<CubePart>,
@@ -141,6 +139,8 @@ pub(crate) struct FileMetadata {
     pub windows: Option<Windows>,
     /// What the file says that was not honoured, one line each.
     pub warnings: Vec<String>,
+    /// What the layer has in the file and the pixels do not, such as "mip levels".
+    pub left_out: Vec<&'static str>,
     /// Everything else, as the file's own text. It is not yet safe to print.
     pub attributes: Vec<(String, String)>,
 }

@@ -1,344 +1,296 @@
-//! Decoding one layer's display window, block by block on all cores.
+//! Reading one layer as a picture.
 
-use crate::formats::layers::{self, Group, Model, Part};
-use super::{attributes, error};
-use crate::base::Size;
-use crate::base::require_memory;
-use crate::colour::Primaries;
-use crate::error::{Error, Result};
-use crate::formats::input::Input;
-use crate::image::{Alpha, FileMetadata, Image, ImageSpec, PixelFormat};
-use exr::block::UncompressedBlock;
-use exr::block::chunk::{Chunk, CompressedBlock};
-use exr::block::reader::ChunksReader;
-use exr::compression::Compression;
-use exr::math::Vec2;
-use exr::meta::MetaData;
-use exr::meta::attribute::SampleType;
-use exr::meta::header::Header;
-use glam::{DMat3, DVec3, Vec4};
+use super::channel::{self, Channel};
+use super::chroma::{self, Component};
+use super::header::Header;
+use super::layout::LevelMode;
+use super::plane::Plane;
+use super::reader::Reader;
+use super::{catalogue, tags};
+use crate::base::{Rect, Size};
+use crate::colour::{ColourModel, ColourSpace, ColourTag, Origin, Primaries};
+use crate::error::Result;
+use crate::formats::contents::SampleType;
+use crate::formats::layer_names::Content;
+use crate::formats::layers::{ALPHA_SLOT, Group, Model};
+use crate::formats::options::ReadOptions;
+use crate::image::metadata::Windows;
+use crate::image::{Alpha, Image, ImageSpec, PixelFormat, Stored};
+use glam::{IVec2, UVec2, Vec3, Vec4};
 use half::f16;
 use rayon::prelude::*;
-use std::io::Seek;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
-const MAX_BLOCK_BYTES: usize = 1 << 30;
+pub(super) const DEEP_SAMPLES: &str = "the deep samples (they are flattened)";
+pub(super) const MIP_LEVELS: &str = "the mip levels";
 
-pub(in crate::formats) fn read(mut input: Input, wanted: Option<&str>) -> Result<Image> {
-    // This first reading is not validated, so what the crate would refuse can be named.
-    let headers = MetaData::read_from_buffered(&mut input.reader, false)
-        .map_err(error)?
-        .headers;
-    let parts: Vec<_> = headers
-        .iter()
-        .map(|header| part(header, headers.len() > 1))
-        .collect();
-    // In a multi-view file of one part, the first view's channels have no prefix.
-    let views = headers
-        .first()
-        .and_then(|header| header.own_attributes.multi_view_names.as_ref());
-    let first_view = views.and_then(|views| views.first()).map(attributes::text);
-    let wanted = wanted.filter(|&name| Some(name) != first_view.as_deref());
-    let (groups, shown) = layers::choose(&parts, wanted)?;
+/// Reads the layer that the options ask for.
+pub(super) fn read(reader: &Reader, options: &ReadOptions) -> Result<Image> {
+    let (groups, shown) = catalogue::choose(&reader.headers, options.wanted_layer())?;
     let group = &groups[shown];
-    let header = &headers[group.part];
-    check_supported(header)?;
-    check_claims(&headers, header, input.length)?;
-
-    let window = header.shared_attributes.display_window.size;
-    let transform = ColourTransform::new(header, group.model);
-    let all_half = group
-        .slots
-        .iter()
-        .flatten()
-        .all(|&channel| header.channels.list[channel].sample_type == SampleType::F16);
-    let layers = groups.iter().map(|group| group.layer.clone()).collect();
-    let mut image = Image::zeroed(ImageSpec {
-        size: Size::claimed(window.0 as u64, window.1 as u64)?,
-        pixel_format: if all_half && transform.is_none() {
-            PixelFormat::Half
-        } else {
-            PixelFormat::Float
-        },
-        alpha: if group.slots[3].is_some() {
-            Alpha::Premultiplied
-        } else {
-            Alpha::None
-        },
-        colour: Default::default(),
-        metadata: FileMetadata {
-            layers,
-            shown_layer: shown,
-            ..attributes::metadata(header)
-        },
-    })?;
-    input.reader.rewind()?;
-    read_blocks(input, group, &mut image)?;
-    finish(&mut image, transform);
-    Ok(image)
-}
-
-fn part(header: &Header, is_one_of_many: bool) -> Part {
-    let name = header
-        .own_attributes
-        .layer_name
-        .as_ref()
-        .filter(|_| is_one_of_many)
-        .map(attributes::text);
-    Part {
-        name: name.unwrap_or_default(),
-        channels: header
-            .channels
-            .list
-            .iter()
-            .map(|channel| attributes::text(&channel.name))
-            .collect(),
+    let header = &reader.headers[group.part];
+    reader.check_part(group.part)?;
+    let mut region = header.display_window;
+    if options.includes_overscan {
+        region = region.union(header.data_window);
     }
-}
+    let mut spec = spec(header, group, region)?;
+    spec.metadata.layers = groups.iter().map(|group| group.layer.clone()).collect();
+    spec.metadata.shown_layer = shown;
+    let mut warnings = Vec::new();
+    let tag = tags::colour(&reader.headers, group.part, &mut warnings);
 
-fn check_supported(header: &Header) -> Result<()> {
-    let feature = if header.deep {
-        "deep data"
-    } else if header
-        .channels
-        .list
-        .iter()
-        .any(|channel| channel.sampling != Vec2(1, 1))
-    {
-        "subsampled luminance/chroma channels"
-    } else if matches!(
-        header.compression,
-        Compression::HTJ2K32 | Compression::HTJ2K256
-    ) {
-        "HTJ2K compression"
+    let layer = LayerReader {
+        reader,
+        header,
+        group,
+        region,
+    };
+    let is_plain =
+        group.model != Model::LuminanceChroma && !layer.channels().any(Channel::is_subsampled);
+    let mut image = if is_plain {
+        layer.read_plain(spec)?
     } else {
-        return Ok(());
+        layer.read_rebuilt(spec, luminance_weights(&tag))?
     };
-    Err(Error::unsupported(format!(
-        "OpenEXR with {feature} is not supported"
-    )))
-}
-
-/// The crate allocates from the header's numbers, so they are held against the file's length first.
-fn check_claims(headers: &[Header], header: &Header, length: u64) -> Result<()> {
-    let data = Size::claimed(header.layer_size.0 as u64, header.layer_size.1 as u64)?;
-    let chunks = headers.iter().fold(0_u64, |sum, header| {
-        sum.saturating_add(header.chunk_count as u64)
-    });
-    // A chunk has an offset, a position and a length.
-    data.require_bytes(chunks.saturating_mul(16), length)?;
-    if header.compression == Compression::Uncompressed {
-        data.require_bytes(
-            data.pixels() as u64 * header.channels.bytes_per_pixel as u64,
-            length,
-        )?;
-    }
-    let block = header.max_block_pixel_size();
-    let block_bytes = block
-        .0
-        .saturating_mul(block.1)
-        .saturating_mul(header.channels.bytes_per_pixel);
-    if block_bytes > MAX_BLOCK_BYTES {
-        return Err(Error::limit(
-            "one block of pixels is larger than the 1 GiB limit",
-        ));
-    }
-    require_memory(block_bytes * 3)
-}
-
-fn read_blocks(input: Input, group: &Group, image: &mut Image) -> Result<()> {
-    let reader = exr::block::read(input.reader, false).map_err(error)?;
-    let chunks = reader
-        .filter_chunks(false, |_, _, block| {
-            block.layer == group.part && block.level == Vec2(0, 0)
-        })
-        .map_err(error)?;
-    let meta = chunks.meta_data().clone();
-    let (pixel_format, row_words) = (image.spec.pixel_format, image.spec.row_words());
-    let rows: Vec<_> = image
-        .words
-        .chunks_exact_mut(row_words)
-        .map(Mutex::new)
-        .collect();
-    chunks.par_bridge().try_for_each(|chunk| {
-        let chunk = chunk.map_err(error)?;
-        if chunk.layer_index != group.part {
-            return Err(Error::invalid(
-                "damaged OpenEXR file (a block is in the wrong part)",
-            ));
-        }
-        check_dwa_sizes(&chunk, &meta.headers[group.part])?;
-        let block = UncompressedBlock::decompress_chunk(chunk, &meta, false).map_err(error)?;
-        copy_block(
-            &block,
-            &meta.headers[group.part],
-            group,
-            pixel_format,
-            &rows,
-        );
-        Ok(())
-    })
-}
-
-/// A DWA block starts with a version and nine sizes, and the crate allocates what they say.
-fn check_dwa_sizes(chunk: &Chunk, header: &Header) -> Result<()> {
-    let bytes = match &chunk.compressed_block {
-        _ if !matches!(
-            header.compression,
-            Compression::DWAA(_) | Compression::DWAB(_)
-        ) =>
-        {
-            return Ok(());
-        }
-        CompressedBlock::ScanLine(block) => &block.compressed_pixels_le,
-        CompressedBlock::Tile(block) => &block.compressed_pixels_le,
-        CompressedBlock::DeepScanLine(_) | CompressedBlock::DeepTile(_) => return Ok(()),
-    };
-    let tile = header
-        .get_block_data_indices(&chunk.compressed_block)
-        .map_err(error)?;
-    let size = header
-        .get_absolute_block_pixel_coordinates(tile)
-        .map_err(error)?
-        .size;
-    let is_stored_raw = bytes.len() == size.area() * header.channels.bytes_per_pixel;
-    // Its transform works on whole 8×8 squares, and run lengths may double the bytes.
-    let largest = 2 * (size.0 + 8) * (size.1 + 8) * header.channels.bytes_per_pixel + bytes.len();
-    if !is_stored_raw
-        && bytes
-            .as_chunks()
-            .0
-            .iter()
-            .take(10)
-            .any(|&size| u64::from_le_bytes(size) > largest as u64)
-    {
-        return Err(Error::invalid(
-            "damaged OpenEXR file (a DWA block claims more data than its pixels can have)",
-        ));
-    }
-    Ok(())
-}
-
-/// Copies the part of a block that lies in the display window.
-fn copy_block(
-    block: &UncompressedBlock,
-    header: &Header,
-    group: &Group,
-    pixel_format: PixelFormat,
-    rows: &[Mutex<&mut [u32]>],
-) {
-    let (data, display) = (
-        header.own_attributes.layer_position,
-        header.shared_attributes.display_window,
-    );
-    for line in block.lines(&header.channels) {
-        let x = line.location.position.0 as i64 + i64::from(data.0) - i64::from(display.position.0);
-        let y = line.location.position.1 as i64 + i64::from(data.1) - i64::from(display.position.1);
-        let Some(row) = usize::try_from(y).ok().and_then(|y| rows.get(y)) else {
-            continue;
+    let has_uint = layer
+        .channels()
+        .any(|channel| channel.sample_type == SampleType::Uint);
+    if options.keeps_stored {
+        let stored = if is_plain && !has_uint {
+            layer.stored_slots()
+        } else {
+            layer.stored_planes()?
         };
-        let sample_type = header.channels.list[line.location.channel].sample_type;
-        let mut row = row.lock().unwrap_or_else(PoisonError::into_inner);
-        let samples = line
-            .value
-            .get((-x).max(0) as usize * sample_type.bytes_per_sample()..)
-            .unwrap_or_default();
-        let pixels = row
-            .get_mut(x.max(0) as usize * pixel_format.words()..)
-            .unwrap_or_default();
-        for slot in (0..4).filter(|&slot| group.slots[slot] == Some(line.location.channel)) {
-            match (pixel_format, sample_type) {
-                (PixelFormat::Half, _) => spread(samples, pixels, slot, u16::from_ne_bytes),
-                (_, SampleType::F16) => spread(samples, pixels, slot, |bytes| {
-                    f16::from_ne_bytes(bytes).to_f32()
-                }),
-                (_, SampleType::F32) => spread(samples, pixels, slot, f32::from_ne_bytes),
-                (_, SampleType::U32) => spread(samples, pixels, slot, |bytes| {
-                    u32::from_ne_bytes(bytes) as f32
-                }),
+        image.stored = Some(Arc::new(stored));
+    }
+
+    if group.content != Content::Colour {
+        image.spec.colour = ColourSpace::data(Origin::Tag("layer name or type"));
+        return Ok(image);
+    }
+    // The caller applies the user's choice to the numbers as they are.
+    if options.input_space.is_some() {
+        return Ok(image);
+    }
+    image.spec.metadata.warnings.extend(warnings);
+    image.interpreted(&tag_for(group.model, tag), options.keeps_stored)
+}
+
+/// Grey is grey in any primaries, so only a tag's curve applies to it.
+fn tag_for(model: Model, mut tag: ColourTag) -> ColourTag {
+    if let ColourTag::Stated(encoding, _) = &mut tag
+        && model == Model::Grey
+    {
+        encoding.primaries = Primaries::REC_709;
+    }
+    tag
+}
+
+/// The weights of R, G and B in the Y of a luminance/chroma layer.
+pub(super) fn luminance_weights(tag: &ColourTag) -> Vec3 {
+    let decoding = tag.decoding(ColourModel::Rgb, true, &mut Vec::new());
+    decoding.space.primaries().to_xyz().row(1).as_vec3()
+}
+
+fn spec(header: &Header, group: &Group, region: Rect) -> Result<ImageSpec> {
+    let is_half = |&index: &usize| header.channels[index].sample_type == SampleType::Half;
+    let pixel_format = if group.channels().iter().all(is_half) {
+        PixelFormat::Half
+    } else {
+        PixelFormat::Float
+    };
+    let mut spec = ImageSpec::new(Size::new(region.size.x, region.size.y)?, pixel_format);
+    if group.slots[ALPHA_SLOT].is_some() {
+        spec.alpha = Alpha::Premultiplied;
+    }
+    spec.metadata = tags::metadata(header);
+    spec.metadata.holds_ids = group.content == Content::Ids;
+    if header.data_window != header.display_window {
+        spec.metadata.windows = Some(Windows {
+            display: header.display_window.relative_to(region.corner),
+            data: header.data_window.relative_to(region.corner),
+        });
+    }
+    if header.is_deep {
+        spec.metadata.left_out.push(DEEP_SAMPLES);
+    }
+    if header
+        .tiles
+        .is_some_and(|tiles| tiles.level_mode != LevelMode::One)
+    {
+        spec.metadata.left_out.push(MIP_LEVELS);
+    }
+    Ok(spec)
+}
+
+/// Reads the pixels of one layer.
+struct LayerReader<'a> {
+    reader: &'a Reader,
+    header: &'a Header,
+    group: &'a Group,
+    /// The picture, in the file's coordinates.
+    region: Rect,
+}
+
+impl LayerReader<'_> {
+    fn channels(&self) -> impl Iterator<Item = &Channel> {
+        let indices = self.group.channels().into_iter();
+        indices.map(|index| &self.header.channels[index])
+    }
+
+    /// Copies each block straight into the picture, for channels that have every pixel.
+    fn read_plain(&self, spec: ImageSpec) -> Result<Image> {
+        let pixel_format = spec.pixel_format;
+        let row_words = spec.row_words();
+        let mut image = Image::zeroed(spec)?;
+        let rows: Vec<_> = image
+            .words
+            .chunks_exact_mut(row_words)
+            .map(Mutex::new)
+            .collect();
+        let level = &self.header.levels()[0];
+        self.reader
+            .read_blocks(self.group.part, level, self.region, |area, bytes| {
+                self.copy_block(area, bytes, pixel_format, &rows);
+            })?;
+        if image.alpha() == Alpha::None {
+            match pixel_format {
+                PixelFormat::Half => set_alpha(&mut image.words, f16::ONE),
+                _ => set_alpha(&mut image.words, 1.0_f32),
+            }
+        }
+        Ok(image)
+    }
+
+    /// Copies the part of a block that lies in the picture.
+    fn copy_block(
+        &self,
+        area: Rect,
+        bytes: &[u8],
+        format: PixelFormat,
+        rows: &[Mutex<&mut [u32]>],
+    ) {
+        let first_column = area.corner.x.max(self.region.corner.x);
+        let skipped_samples = (first_column - area.corner.x) as usize;
+        let skipped_pixels = (first_column - self.region.corner.x) as usize;
+        for line in channel::lines(&self.header.channels, area) {
+            let is_used = self.group.slots.contains(&Some(line.channel));
+            if !is_used || !self.region.rows().contains(&line.start.y) {
+                continue;
+            }
+            let sample_type = self.header.channels[line.channel].sample_type;
+            let samples = &bytes[line.bytes][skipped_samples * sample_type.byte_count()..];
+            let row = &rows[(line.start.y - self.region.corner.y) as usize];
+            let mut row = row.lock().unwrap_or_else(PoisonError::into_inner);
+            let pixels = &mut row[skipped_pixels * format.words()..];
+            for (slot, channel) in self.group.slots.into_iter().enumerate() {
+                if channel != Some(line.channel) {
+                    continue;
+                }
+                let from_half = |bytes| f16::from_le_bytes(bytes).to_f32();
+                let from_uint = |bytes| u32::from_le_bytes(bytes) as f32;
+                match (format, sample_type) {
+                    (PixelFormat::Half, _) => spread(samples, pixels, slot, u16::from_le_bytes),
+                    (_, SampleType::Half) => spread(samples, pixels, slot, from_half),
+                    (_, SampleType::Float) => spread(samples, pixels, slot, f32::from_le_bytes),
+                    (_, SampleType::Uint) => spread(samples, pixels, slot, from_uint),
+                }
             }
         }
     }
+
+    /// The layer's channels over the data window.
+    fn read_planes(&self) -> Result<Vec<Plane>> {
+        let level = &self.header.levels()[0];
+        let channels = self.group.channels();
+        self.reader
+            .read_planes(self.group.part, level, level.area, &channels)
+    }
+
+    /// For luminance with chroma, and for channels that lack some pixels.
+    fn read_rebuilt(&self, mut spec: ImageSpec, luminance_weights: Vec3) -> Result<Image> {
+        let window = self.header.data_window;
+        let channels = self.group.channels();
+        let planes = self.read_planes()?;
+        let components = self.group.slots.map(|slot| {
+            let place = channels.iter().position(|&channel| Some(channel) == slot)?;
+            Some(Component {
+                plane: &planes[place],
+                sampling: self.header.channels[channels[place]].sampling,
+            })
+        });
+        let mut slots = [None, None, None, None];
+        let mut rest = 0;
+        if self.group.model == Model::LuminanceChroma {
+            let [luminance, red, blue, _] = components;
+            let rgb = chroma::to_rgb([luminance, red, blue], window, luminance_weights)?;
+            for (slot, plane) in slots.iter_mut().zip(rgb) {
+                *slot = Some(plane);
+            }
+            rest = ALPHA_SLOT;
+        }
+        for (slot, component) in slots.iter_mut().zip(components).skip(rest) {
+            if let Some(Component { plane, sampling }) = component {
+                *slot = Some(chroma::repeated(plane, sampling, window)?);
+            }
+        }
+        spec.pixel_format = PixelFormat::Float;
+        Image::generate(spec, |x, y| {
+            let position = self.region.corner + UVec2::new(x, y).as_ivec2();
+            pixel_of(slots.each_ref().map(Option::as_ref), position)
+        })
+    }
+
+    fn stored_slots(&self) -> Stored {
+        let slots = self.group.slots;
+        let slot_of = |channel| slots.iter().position(|&slot| slot == Some(channel));
+        Stored::Slots(
+            self.group
+                .channels()
+                .into_iter()
+                .filter_map(slot_of)
+                .collect(),
+        )
+    }
+
+    fn stored_planes(&self) -> Result<Stored> {
+        let mut planes = Vec::new();
+        for (plane, channel) in self.read_planes()?.iter().zip(self.channels()) {
+            planes.push(chroma::repeated(plane, channel.sampling, self.region)?.to_samples()?);
+        }
+        Ok(Stored::Planes(planes))
+    }
 }
 
+/// R, G, B and alpha from their planes. Without a plane, colour is 0 and alpha is 1.
+pub(super) fn pixel_of(slots: [Option<&Plane>; 4], position: IVec2) -> Vec4 {
+    let mut pixel = Vec4::W;
+    for (slot, plane) in slots.into_iter().enumerate() {
+        if let Some(plane) = plane {
+            pixel[slot] = plane.value(position);
+        }
+    }
+    pixel
+}
+
+/// Puts a line's samples into one slot of a row's pixels.
 fn spread<const N: usize, T: bytemuck::Pod>(
     samples: &[u8],
     pixels: &mut [u32],
     slot: usize,
     convert: impl Fn([u8; N]) -> T,
 ) {
-    for (sample, pixel) in samples
-        .as_chunks()
-        .0
-        .iter()
-        .zip(bytemuck::cast_slice_mut::<_, [T; 4]>(pixels))
-    {
+    let (samples, _) = samples.as_chunks();
+    let pixels = bytemuck::cast_slice_mut::<_, [T; 4]>(pixels);
+    for (sample, pixel) in samples.iter().zip(pixels) {
         pixel[slot] = convert(*sample);
     }
 }
 
-#[derive(Clone, Copy)]
-struct ColourTransform {
-    /// The weights of R, G and B in Y, for a luminance/chroma layer.
-    chroma_weights: Option<DVec3>,
-    to_rec_709: Option<DMat3>,
-}
-
-impl ColourTransform {
-    fn new(header: &Header, model: Model) -> Option<Self> {
-        let primaries = header
-            .shared_attributes
-            .chromaticities
-            .map_or(Primaries::REC_709, attributes::primaries);
-        let to_rec_709 = primaries.to_rec_709();
-        match model {
-            Model::Rgb => to_rec_709.map(|_| Self {
-                chroma_weights: None,
-                to_rec_709,
-            }),
-            Model::LuminanceChroma => Some(Self {
-                chroma_weights: Some(primaries.to_xyz().row(1)),
-                to_rec_709,
-            }),
-            Model::Vector | Model::Grey => None,
-        }
-    }
-
-    fn apply(self, pixel: Vec4) -> Vec4 {
-        let mut colour = pixel.truncate().as_dvec3();
-        if let Some(weights) = self.chroma_weights {
-            let y = colour.x;
-            let (r, b) = ((colour.y + 1.0) * y, (colour.z + 1.0) * y);
-            colour = DVec3::new(r, (y - r * weights.x - b * weights.z) / weights.y, b);
-        }
-        // Mixing would turn one infinite channel into three of NaN.
-        self.to_rec_709
-            .filter(|_| colour.is_finite())
-            .map_or(colour, |matrix| matrix * colour)
-            .as_vec3()
-            .extend(pixel.w)
-    }
-}
-
-/// Makes a picture without alpha opaque, and brings its colour into the working space.
-fn finish(image: &mut Image, transform: Option<ColourTransform>) {
-    let is_opaque = image.alpha() == Alpha::None;
-    if image.spec.pixel_format == PixelFormat::Half {
-        if is_opaque {
-            bytemuck::cast_slice_mut::<_, [f16; 4]>(&mut image.words)
-                .par_iter_mut()
-                .for_each(|pixel| pixel[3] = f16::ONE);
-        }
-        return;
-    }
-    bytemuck::cast_slice_mut::<_, [f32; 4]>(&mut image.words)
+fn set_alpha<T: bytemuck::Pod + Send + Sync>(words: &mut [u32], alpha: T) {
+    let pixels = bytemuck::cast_slice_mut::<_, [T; 4]>(words);
+    pixels
         .par_iter_mut()
-        .for_each(|pixel| {
-            if let Some(transform) = transform {
-                *pixel = transform.apply(Vec4::from(*pixel)).into();
-            }
-            if is_opaque {
-                pixel[3] = 1.0;
-            }
-        });
+        .for_each(|pixel| pixel[ALPHA_SLOT] = alpha);
 }

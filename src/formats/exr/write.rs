@@ -1,166 +1,112 @@
-//! Writing one RGB or RGBA layer, block by block on all cores.
+//! Writing a picture as one RGB or RGBA layer.
 
-use crate::formats::options::ExrCompression;
+use super::attribute::Attributes;
+use super::channel::{self, Channel};
+use super::compression::{Compression, dwa};
+use super::header::Header;
+use super::layout::Block;
+use super::plane::store_floats;
+use super::tags;
+use super::writer::Writer;
+use crate::base::{Rect, zeroed};
 use crate::error::Result;
 use crate::formats::atomic::WriteSeek;
-use crate::image::metadata::EnvironmentTag;
-use crate::image::{Alpha, Image};
-use exr::block::chunk::{Chunk, CompressedBlock, CompressedScanLineBlock};
-use exr::block::writer::ChunksWriter;
-use exr::block::{BlockIndex, UncompressedBlock};
-use exr::meta::BlockDescription;
-use exr::meta::attribute::{ChannelDescription, EnvironmentMap};
-use exr::meta::header::Header;
-use exr::prelude::{Compression, LayerAttributes, LineOrder, SampleType};
-use half::f16;
-use half::slice::HalfFloatSliceExt;
-use rayon::prelude::*;
+use crate::formats::contents::SampleType;
+use crate::formats::options::{Saved, WriteOptions};
+use crate::image::metadata::Depth;
+use crate::image::{Alpha, Image, ImageSpec};
+use std::sync::atomic::{AtomicU64, Ordering};
 
-
-/// In the file's alphabetical order, each with its place in a pixel.
-fn channels(image: &Image) -> &'static [(&'static str, usize)] {
-    &[("A", 3), ("B", 2), ("G", 1), ("R", 0)][usize::from(image.alpha() == Alpha::None)..]
+/// The channels in the file's alphabetical order, each with its place in a pixel.
+fn slots(alpha: Alpha) -> &'static [(&'static str, usize)] {
+    match alpha {
+        Alpha::None => &[("B", 2), ("G", 1), ("R", 0)],
+        _ => &[("A", 3), ("B", 2), ("G", 1), ("R", 0)],
+    }
 }
 
-fn header(image: &Image, sample_type: SampleType, compression: ExrCompression) -> Header {
-    let compression = match compression {
-        ExrCompression::None => Compression::Uncompressed,
-        ExrCompression::Rle => Compression::RLE,
-        ExrCompression::Zips => Compression::ZIP1,
-        ExrCompression::Zip => Compression::ZIP16,
-        ExrCompression::Piz => Compression::PIZ,
-        ExrCompression::Pxr24 => Compression::PXR24,
-        ExrCompression::B44 => Compression::B44,
-        ExrCompression::B44a => Compression::B44A,
-ExrCompression::Dwaa => Compression::DWAA(None),
-ExrCompression::Dwab => Compression::DWAB(None),
+/// The type that a depth asks for.
+pub(super) fn sample_type_of(depth: Depth) -> SampleType {
+    match depth {
+        Depth::ThirtyTwo => SampleType::Float,
+        _ => SampleType::Half,
+    }
+}
+
+fn header(spec: &ImageSpec, options: &WriteOptions) -> Header {
+    let mut attributes = Attributes::default();
+    tags::set_metadata(&mut attributes, &spec.metadata);
+    let mut default_type = SampleType::Half;
+    if spec.colour.is_data {
+        tags::set_data(&mut attributes);
+        default_type = SampleType::Float;
+    } else {
+        tags::set_primaries(&mut attributes, spec.colour.primaries());
+    }
+    let sample_type = options.depth.map_or(default_type, sample_type_of);
+    let channel = |&(name, _): &(&str, usize)| Channel::new(name, sample_type);
+    let whole = Rect::from(spec.size);
+    let display_window = match spec.metadata.windows {
+        // The picture was read with its overscan.
+        Some(windows) if windows.display.union(windows.data) == whole => windows.display,
+        _ => whole,
     };
-    let environment_map = image.spec.metadata.environment.map(|tag| match tag {
-        EnvironmentTag::LatLong => EnvironmentMap::LatitudeLongitude,
-        EnvironmentTag::Cube => EnvironmentMap::Cube,
-    });
-    let size = (
-        image.size().width() as usize,
-        image.size().height() as usize,
-    );
-    let channels = channels(image)
-        .iter()
-        .map(|&(name, _)| ChannelDescription::named(name, sample_type))
-        .collect();
-    Header::new("rgb".into(), size, channels)
-        .with_encoding(
-            compression,
-            BlockDescription::ScanLines,
-            LineOrder::Increasing,
-        )
-        .with_attributes(LayerAttributes {
-            environment_map,
-            ..Default::default()
-        })
+    Header {
+        channels: slots(spec.alpha).iter().map(channel).collect(),
+        compression: Compression::Written(options.compression),
+        data_window: whole,
+        display_window,
+        tiles: None,
+        is_deep: false,
+        attributes,
+    }
 }
 
-/// Gives the number of values that were too large for half and were clamped.
-pub(in crate::formats) fn write(
+/// Writes a picture in its own primaries.
+pub(super) fn write(
     image: &Image,
-    as_half: bool,
-    compression: ExrCompression,
+    options: &WriteOptions,
     out: &mut dyn WriteSeek,
-) -> Result<u64> {
-    let header = header(
-        image,
-        if as_half {
-            SampleType::F16
-        } else {
-            SampleType::F32
-        },
-        compression,
-    );
-    let mut clamped = 0;
-    let written = exr::block::write(out, vec![header].into(), true, |meta, writer| {
-        let blocks: Vec<_> = meta.enumerate_ordered_header_block_indices().collect();
-        for batch in blocks.chunks(128) {
-            let encode = |&(_, index): &(usize, BlockIndex)| {
-                let (data, clamped) = block_bytes(image, index, as_half);
-                Ok((
-                    compress(UncompressedBlock { index, data }, &meta.headers)?,
-                    clamped,
-                ))
-            };
-            let encoded = batch
-                .par_iter()
-                .map(encode)
-                .collect::<exr::error::Result<Vec<_>>>()?;
-            for (&(number, _), (chunk, clamped_in_block)) in batch.iter().zip(encoded) {
-                writer.write_chunk(number, chunk)?;
-                clamped += clamped_in_block;
+) -> Result<Saved> {
+    let headers = [header(&image.spec, options)];
+    let [header] = &headers;
+    let is_exact = vec![image.spec.colour.is_data; header.channels.len()];
+    let channels = dwa::disguised(&header.channels, &is_exact);
+    let blocks = header.levels()[0].blocks_in(header.data_window);
+    let clamped = AtomicU64::new(0);
+    let mut writer = Writer::new(out, &headers)?;
+    writer.write_blocks(0, &channels, &blocks, |block| {
+        let mut lines = zeroed(channel::block_byte_count(&channels, block.area))?;
+        let count = store_floats(
+            &mut samples(image, block),
+            channels[0].sample_type,
+            &mut lines,
+        );
+        clamped.fetch_add(count, Ordering::Relaxed);
+        Ok(lines)
+    })?;
+    writer.finish()?;
+    Ok(Saved {
+        clamped: clamped.into_inner(),
+        ..Saved::default()
+    })
+}
+
+/// A block's samples, premultiplied: each row's channels in turn.
+fn samples(image: &Image, block: &Block) -> Vec<f32> {
+    let slots = slots(image.alpha());
+    let mut samples = Vec::with_capacity(block.area.pixels() * slots.len());
+    let rows = block.area.rows();
+    for row in image.rows(rows.start as u32..rows.end as u32).each() {
+        let mut pixels: Vec<_> = row.pixels().collect();
+        if image.alpha() == Alpha::Straight && !image.spec.colour.is_data {
+            for pixel in &mut pixels {
+                *pixel = (*pixel * pixel.w).with_w(pixel.w);
             }
         }
-        Ok(())
-    });
-    written.map(|()| clamped).map_err(super::error)
-}
-
-/// Each row's channels in turn, and the number of values clamped.
-fn block_bytes(image: &Image, block: BlockIndex, as_half: bool) -> (Vec<u8>, u64) {
-    let (first, mut samples) = (block.pixel_position.1 as u32, Vec::new());
-    for row in image.rows(first..first + block.pixel_size.1 as u32).each() {
-        let mut pixels: Vec<_> = row.pixels().collect();
-        if image.alpha() == Alpha::Straight {
-            pixels
-                .iter_mut()
-                .for_each(|pixel| *pixel = (*pixel * pixel.w).with_w(pixel.w));
+        for &(_, slot) in slots {
+            samples.extend(pixels.iter().map(|pixel| pixel[slot]));
         }
-        channels(image)
-            .iter()
-            .for_each(|&(_, slot)| samples.extend(pixels.iter().map(|pixel| pixel[slot])));
     }
-    if !as_half {
-        return (bytemuck::cast_slice(&samples).to_vec(), 0);
-    }
-    let (largest, mut halves) = (f16::MAX.to_f32(), vec![f16::ZERO; samples.len()]);
-    let too_large = samples
-        .iter_mut()
-        .filter(|sample| sample.abs() > largest && sample.is_finite());
-    let clamped = too_large
-        .map(|sample| *sample = largest.copysign(*sample))
-        .count();
-    halves.convert_from_f32_slice(&samples);
-    (bytemuck::cast_slice(&halves).to_vec(), clamped as u64)
-}
-
-/// The crate's Deflate level is fixed, and takes most of a whole conversion's time for a few percent of size.
-fn compress(block: UncompressedBlock, headers: &[Header]) -> exr::error::Result<Chunk> {
-    if !matches!(
-        headers[0].compression,
-        Compression::ZIP1 | Compression::ZIP16
-    ) {
-        return block.compress_to_chunk(headers);
-    }
-    // ZIP stores the even bytes, then the odd ones, each as its difference from the one before.
-    let pairs = block.data.as_chunks::<2>().0;
-    let mut bytes: Vec<_> = pairs
-        .iter()
-        .map(|pair| pair[0])
-        .chain(pairs.iter().map(|pair| pair[1]))
-        .collect();
-    let mut previous = 128_u8;
-    bytes.iter_mut().for_each(|byte| {
-        *byte = byte
-            .wrapping_sub(std::mem::replace(&mut previous, *byte))
-            .wrapping_add(128)
-    });
-    let deflated = miniz_oxide::deflate::compress_to_vec_zlib(&bytes, 1);
-    let compressed_pixels_le = if deflated.len() < block.data.len() {
-        deflated
-    } else {
-        block.data
-    };
-    let lines = CompressedScanLineBlock {
-        y_coordinate: block.index.pixel_position.1 as i32,
-        compressed_pixels_le,
-    };
-    Ok(Chunk {
-        layer_index: 0,
-        compressed_block: CompressedBlock::ScanLine(lines),
-    })
+    samples
 }

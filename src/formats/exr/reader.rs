@@ -1,0 +1,240 @@
+//! An opened file: its headers, and its blocks on demand.
+
+use super::bytes::damaged;
+use super::channel;
+use super::compression::Compression;
+use super::deep::{DeepChunk, Flattener};
+use super::header::{self, Header};
+use super::layout::{Block, Level};
+use super::plane::Plane;
+use crate::base::{Rect, Size, require_memory, zeroed};
+use crate::error::{Error, Result};
+use crate::formats::input::Input;
+use crate::formats::options::ExrCompression;
+use glam::{IVec2, UVec2};
+use rayon::prelude::*;
+use std::io::Read;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, PoisonError};
+
+const MAX_BLOCK_BYTES: usize = 1 << 30;
+/// A chunk has at least an offset in the table, a position and a length.
+const FEWEST_CHUNK_BYTES: u64 = 16;
+/// A compressor holds about this many copies of a block.
+const BLOCK_COPIES: usize = 3;
+
+/// An input that knows its position, so that reading on from there keeps the buffer.
+struct Stream {
+    input: Input,
+    position: u64,
+}
+
+impl Stream {
+    fn seek(&mut self, position: u64) -> Result<()> {
+        if position > self.input.length {
+            return Err(Error::cut_off());
+        }
+        let distance = position as i64 - self.position as i64;
+        self.input.reader.seek_relative(distance)?;
+        self.position = position;
+        Ok(())
+    }
+
+    fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        self.position += N as u64;
+        self.input.read_array()
+    }
+
+    fn bytes(&mut self, count: u64) -> Result<Vec<u8>> {
+        if count > self.input.length.saturating_sub(self.position) {
+            return Err(Error::cut_off());
+        }
+        let mut bytes = zeroed(count as usize)?;
+        self.position += count;
+        self.input.reader.read_exact(&mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+/// A chunk's bytes, still compressed.
+enum Chunk {
+    Flat(Vec<u8>),
+    Deep(DeepChunk),
+}
+
+/// An opened OpenEXR file.
+pub(in crate::formats) struct Reader {
+    /// One for each part; never empty.
+    pub(super) headers: Vec<Header>,
+    is_multi_part: bool,
+    /// For each part, where each of its chunks starts.
+    offsets: Vec<Vec<u64>>,
+    length: u64,
+    stream: Mutex<Stream>,
+}
+
+impl Reader {
+    /// Reads the headers and the offset tables.
+    pub fn new(mut input: Input) -> Result<Self> {
+        let length = input.length;
+        let mut limited = (&mut input.reader).take(length);
+        let headers = header::read(&mut limited)?;
+        let position = length - limited.limit();
+        let mut stream = Stream { input, position };
+
+        let mut offsets = Vec::new();
+        for header in &headers.parts {
+            let count = match (header.compression, header.attributes.numbers("chunkCount")) {
+                // The other parts of the file can still be read.
+                (Compression::Unread(_), Some([count])) if headers.is_multi_part => count as u64,
+                (Compression::Unread(_), _) => return Err(header.compression.refusal()),
+                _ => header.chunk_count(),
+            };
+            let size = header.data_window.size;
+            let size = Size::claimed(size.x.into(), size.y.into())?;
+            size.require_bytes(count.saturating_mul(FEWEST_CHUNK_BYTES), length)?;
+            let table = stream.bytes(count * size_of::<u64>() as u64)?;
+            let (table, _) = table.as_chunks();
+            offsets.push(table.iter().copied().map(u64::from_le_bytes).collect());
+        }
+        Ok(Self {
+            headers: headers.parts,
+            is_multi_part: headers.is_multi_part,
+            offsets,
+            length,
+            stream: Mutex::new(stream),
+        })
+    }
+
+    /// Checks that a part can be read, before anything is allocated for its pixels.
+    pub(super) fn check_part(&self, part: usize) -> Result<()> {
+        let header = &self.headers[part];
+        if let Compression::Unread(_) = header.compression {
+            return Err(header.compression.refusal());
+        }
+        let window = header.data_window;
+        for channel in header
+            .channels
+            .iter()
+            .filter(|channel| channel.is_subsampled())
+        {
+            let fits = window.corner % channel.sampling == IVec2::ZERO
+                && window.end() % channel.sampling == IVec2::ZERO;
+            if !fits || header.tiles.is_some() || header.is_deep {
+                return Err(damaged("a channel's subsampling does not fit its part"));
+            }
+        }
+        if header.compression == Compression::Written(ExrCompression::None) && !header.is_deep {
+            let needed = channel::block_byte_count(&header.channels, window);
+            Size::new(window.size.x, window.size.y)?.require_bytes(needed as u64, self.length)?;
+        }
+        let largest = header.levels()[0].block(UVec2::ZERO);
+        check_block_bytes(channel::block_byte_count(&header.channels, largest.area))
+    }
+
+    fn read_chunk(&self, part: usize, block: &Block) -> Result<Chunk> {
+        let header = &self.headers[part];
+        let offset = self.offsets[part][block.chunk];
+        if offset == 0 {
+            return Err(damaged("some of its pixels were never written"));
+        }
+        let mut stream = self.stream.lock().unwrap_or_else(PoisonError::into_inner);
+        stream.seek(offset)?;
+        if self.is_multi_part && u32::from_le_bytes(stream.array()?) as usize != part {
+            return Err(damaged("a block is in the wrong part"));
+        }
+        for expected in block.coordinates(header.tiles.is_some()) {
+            if i32::from_le_bytes(stream.array()?) != expected {
+                return Err(damaged("a block is not where the offset table says"));
+            }
+        }
+        if !header.is_deep {
+            let length = u32::from_le_bytes(stream.array()?);
+            return stream.bytes(length.into()).map(Chunk::Flat);
+        }
+        let counts_length = u64::from_le_bytes(stream.array()?);
+        let samples_length = u64::from_le_bytes(stream.array()?);
+        let sample_byte_count = u64::from_le_bytes(stream.array()?) as usize;
+        check_block_bytes(sample_byte_count)?;
+        Ok(Chunk::Deep(DeepChunk {
+            packed_counts: stream.bytes(counts_length)?,
+            packed_samples: stream.bytes(samples_length)?,
+            sample_byte_count,
+        }))
+    }
+
+    /// Decodes the blocks that have pixels in a region on all cores, and hands over each one's area
+    /// and lines. A deep block comes flattened. The part must have passed [`Self::check_part`].
+    pub(super) fn read_blocks(
+        &self,
+        part: usize,
+        level: &Level,
+        region: Rect,
+        take: impl Fn(Rect, &[u8]) + Sync,
+    ) -> Result<()> {
+        let header = &self.headers[part];
+        let flattener = Flattener::new(header);
+        let decode = |chunk, area| match chunk {
+            Chunk::Flat(packed) => header
+                .compression
+                .decompress(packed, &header.channels, area),
+            Chunk::Deep(chunk) => flattener.flatten(chunk, area),
+        };
+        let mut blocks = level.blocks_in(region);
+        blocks.sort_by_key(|block| self.offsets[part][block.chunk]);
+        // One thread at a time takes the next chunk, so the file is read from front to back.
+        let chunks = blocks
+            .iter()
+            .map(|block| (block.area, self.read_chunk(part, block)));
+        chunks.par_bridge().try_for_each(|(area, chunk)| {
+            let chunk = chunk?;
+            // The compressors are another crate's, and trust some of what they read.
+            let lines = catch_unwind(AssertUnwindSafe(|| decode(chunk, area)));
+            take(
+                area,
+                &lines.map_err(|_| damaged("a block cannot be decoded"))??,
+            );
+            Ok(())
+        })
+    }
+
+    /// Some of a part's channels over a region. What the level does not cover is zero.
+    pub(super) fn read_planes(
+        &self,
+        part: usize,
+        level: &Level,
+        region: Rect,
+        wanted: &[usize],
+    ) -> Result<Vec<Plane>> {
+        let channels = &self.headers[part].channels;
+        let mut planes = Vec::new();
+        let mut places = vec![None; channels.len()];
+        for &index in wanted {
+            let channel = &channels[index];
+            places[index] = Some(planes.len());
+            planes.push(Plane::zeroed(
+                channel.sample_type,
+                channel.samples_in(region),
+            )?);
+        }
+        let locked: Vec<_> = planes.iter_mut().map(Mutex::new).collect();
+        self.read_blocks(part, level, region, |area, bytes| {
+            for line in channel::lines(channels, area) {
+                if let Some(place) = places[line.channel] {
+                    let mut plane = locked[place].lock().unwrap_or_else(PoisonError::into_inner);
+                    plane.put_line(line.start, &bytes[line.bytes]);
+                }
+            }
+        })?;
+        Ok(planes)
+    }
+}
+
+/// The compressors allocate without asking, so what they will need is tried first.
+fn check_block_bytes(byte_count: usize) -> Result<()> {
+    if byte_count > MAX_BLOCK_BYTES {
+        let cause = "one block of pixels is larger than the 1 GiB limit";
+        return Err(Error::limit(cause));
+    }
+    require_memory(byte_count * BLOCK_COPIES)
+}

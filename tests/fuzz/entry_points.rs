@@ -34,21 +34,13 @@ fn packets(mut bytes: &[u8]) {
     }
 }
 
-/// Whether a TIFF has an entry that says LogLuv's compression.
-fn is_logluv(bytes: &[u8]) -> bool {
-    bytes
-        .windows(10)
-        .any(|entry| entry == b"\x03\x01\x03\0\x01\0\0\0\x74\x87")
-}
-
 /// Feeds the bytes to the named target.
 pub fn run(target: &str, bytes: &[u8]) {
     match target {
         "hdf" => picture(bytes, &[b"HDF"]),
         "radiance" => picture(bytes, &[b"#?", b"FORMAT"]),
         "pfm" => picture(bytes, &[b"P"]),
-        "logluv" if is_logluv(bytes) => picture(bytes, &[b"II", b"MM"]),
-        "logluv" => {}
+        "tiff" => picture(bytes, &[b"II", b"MM"]),
         "avif" if bytes.get(4..8) == Some(b"ftyp") => picture(bytes, &[b"\0"]),
         "avif" => {}
         "jxl" => picture(bytes, &[b"\0\0\0\x0cJXL "]),

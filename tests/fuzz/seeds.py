@@ -11,11 +11,38 @@ FLAT = bytes(range(100, 132))
 NEW_STYLE = bytes([2, 2, 0, 8, 2, 7, 8, 134, 9, 136, 0, 136, 0, 136, 136])
 
 
-def logluv(photometric, planes, layout):
-    data = bytes([2, 0x40, 0x41, 128, 0x42]) * planes * 2
-    tags = {256: 4, 257: 2, 259: 34676, 262: photometric, 274: 6, **layout(len(data))}
-    entries = b"".join(struct.pack("<HHII", tag, 3, 1, value) for tag, value in sorted(tags.items()))
-    return b"II*\0" + struct.pack("<I", 8 + len(data)) + data + struct.pack("<H", len(tags)) + entries + bytes(4)
+def tiff(data, tags, is_tiled=False, planes=1):
+    """A page of 4x2 pixels, turned, whose one strip or tile in each plane is `data`. Its own directory follows it."""
+    offsets, lengths = [8] * planes, [len(data)] * planes
+    chunks = {322: [4], 323: [2], 324: offsets, 325: lengths} if is_tiled else {273: offsets, 278: [2], 279: lengths}
+    body, entries = data, b""
+    for tag, values in sorted({256: [4], 257: [2], 258: [8], 274: [6], **chunks, **tags}.items()):
+        field = struct.pack(f"<{len(values)}H", *values).ljust(4, b"\0")
+        if len(field) > 4:
+            field, body = struct.pack("<I", 8 + len(body)), body + field
+        entries += struct.pack("<HHI", tag, 3, len(values)) + field
+    link = struct.pack("<I", 8 + len(body))
+    return b"II*\0" + link + body + struct.pack("<H", len(entries) // 12) + entries + link
+
+
+def lzw(data):
+    """A clear code and then only literals, in codes of nine bits."""
+    bits = "".join(f"{code:09b}" for code in [256, *data, 257])
+    return bytes(int(bits[start:start + 8].ljust(8, "0"), 2) for start in range(0, len(bits), 8))
+
+
+LOG_RUNS = bytes([2, 0x40, 0x41, 128, 0x42])
+TIFFS = [
+    tiff(LOG_RUNS * 8, {259: [34676], 262: [32845]}),
+    tiff(LOG_RUNS * 4, {259: [34676], 262: [32844]}, is_tiled=True),
+    tiff(FLAT, {259: [34677], 262: [32845]}),
+    tiff(zlib.compress(FLAT * 5), {258: [32], 259: [8], 262: [2], 277: [5], 317: [3], 338: [1, 0], 339: [3]}),
+    tiff(lzw(FLAT), {258: [16], 259: [5], 262: [2], 277: [3], 284: [2], 317: [2], 339: [2]}, is_tiled=True, planes=3),
+    tiff(b"\x28\xb5\x2f\xfd\x20\x20\x01\x01\0" + FLAT, {259: [50000], 262: [5], 277: [4]}),
+    tiff(b"\x01ab\xfec", {258: [2], 259: [32773], 262: [3], 277: [2], 320: list(range(0, 60000, 5000))}),
+    tiff(FLAT, {258: [12], 262: [0], 266: [2], 305: [65]}),
+    tiff(FLAT, {258: [24], 339: [3]}),
+]
 
 
 def packet(head, layout="", *numbers):
@@ -54,7 +81,7 @@ SEEDS = {
     ],
     "pfm": [magic + b"\n# note\n1 2\n" + scale + b"\r\n" + FLAT for magic in (b"PF", b"Pf", b"PF4", b"PH", b"Ph", b"P6", b"P5") for scale in (b"-1.0", b"300")]
     + [b"P2 2 1 9 3 4"],
-    "logluv": [logluv(32845, 4, lambda size: {273: 8, 278: 2, 279: size}), logluv(32844, 2, lambda size: {322: 4, 323: 2, 324: 8, 325: size})],
+    "tiff": TIFFS,
     "packets": [
         packet(b"\0\1a.exr:depth\0") + packet(b"\1\0a\0") + packet(b"\2a\0") + packet(b"\7\1a\0b\0") + packet(b"\x08\0a\0\0", "i", 0),
         packet(b"\4\1a\0", "iii4s", 4, 4, 2, b"R\0G\0") + packet(b"\3\0a\0R\0", "4i2f", 0, 0, 2, 1, 1, 2),

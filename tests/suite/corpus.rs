@@ -11,7 +11,7 @@ use std::path::Path;
 const MAY_REFUSE: &str = include_str!("../fixtures/may_refuse/expected.tsv");
 
 /// The features that a refusal may name.
-const UNSUPPORTED_FEATURES: [&str; 3] = ["subsampled", "deep", "24-bit"];
+const UNSUPPORTED_FEATURES: [&str; 2] = ["subsampled", "deep"];
 
 /// One row of a table of expected values.
 #[derive(Debug)]

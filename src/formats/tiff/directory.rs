@@ -1,159 +1,240 @@
-//! The numbers in a TIFF's first directory. The `tiff` crate will not open a LogLuv file even to read its tags.
+//! A TIFF's header, and its image file directories: the tags of each page.
 
-use crate::base::Size;
 use crate::error::{Error, Result};
 use crate::formats::input::Input;
-use std::collections::HashMap;
-use tiff::tags::Tag;
+use std::collections::{HashMap, HashSet};
 
+const CLASSIC_VERSION: u8 = 42;
+const BIG_VERSION: u8 = 43;
+
+/// Entries beyond this many in a directory are not looked at.
+const MAX_ENTRIES: u64 = 4096;
+const MAX_VALUES: u64 = 1 << 24;
+const MAX_DIRECTORIES: usize = 1 << 16;
+
+/// Whether a file starts as a TIFF does.
+pub(super) fn has_signature(head: &[u8]) -> bool {
+    matches!(
+        *head,
+        [b'I', b'I', CLASSIC_VERSION | BIG_VERSION, 0, ..]
+            | [b'M', b'M', 0, CLASSIC_VERSION | BIG_VERSION, ..]
+    )
+}
+
+/// The order of the bytes in a file's numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum ByteOrder {
+    LittleEndian,
+    BigEndian,
+}
+
+impl ByteOrder {
+    /// The unsigned integer in up to eight bytes.
+    fn integer(self, bytes: &[u8]) -> u64 {
+        let push = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
+        match self {
+            Self::LittleEndian => bytes.iter().rev().fold(0, push),
+            Self::BigEndian => bytes.iter().fold(0, push),
+        }
+    }
+}
+
+/// What a tag's values are, as far as reading them goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum FieldType {
+    /// Of this many bytes. Text and undefined data count as integers of one.
+    Integer(u64),
+    /// Two integers of four bytes.
+    Rational,
+}
+
+impl FieldType {
+    /// `None` for the types that no tag which is read here has.
+    fn from_code(code: u64) -> Option<Self> {
+        const BYTE: u64 = 1;
+        const ASCII: u64 = 2;
+        const SHORT: u64 = 3;
+        const LONG: u64 = 4;
+        const RATIONAL: u64 = 5;
+        const UNDEFINED: u64 = 7;
+        const SSHORT: u64 = 8;
+        const SLONG: u64 = 9;
+        const IFD: u64 = 13;
+        const LONG8: u64 = 16;
+        const IFD8: u64 = 18;
+
+        match code {
+            BYTE | ASCII | UNDEFINED => Some(Self::Integer(1)),
+            SHORT | SSHORT => Some(Self::Integer(2)),
+            LONG | SLONG | IFD => Some(Self::Integer(4)),
+            LONG8 | IFD8 => Some(Self::Integer(8)),
+            RATIONAL => Some(Self::Rational),
+            _ => None,
+        }
+    }
+
+    fn byte_count(self) -> u64 {
+        match self {
+            Self::Integer(count) => count,
+            Self::Rational => 8,
+        }
+    }
+}
+
+/// One tag of a directory.
+struct Entry {
+    field_type: FieldType,
+    count: u64,
+    /// The values if they fit, else their offset in the file.
+    field: Vec<u8>,
+}
+
+/// The tags of one page.
 pub(super) struct Directory {
-    is_little_endian: bool,
-    /// By tag: the size of a value, their count, and the field that holds them or their offset.
-    entries: HashMap<u16, (u64, u64, Vec<u8>)>,
+    pub byte_order: ByteOrder,
+    entries: HashMap<u16, Entry>,
+}
+
+/// A walk along a file's directories.
+pub(super) struct Chain {
+    byte_order: ByteOrder,
+    /// The size of an offset, and that of a directory's count of entries.
+    offset_bytes: u64,
+    count_bytes: u64,
+    /// 0 after the last directory.
+    next_offset: u64,
+    visited: HashSet<u64>,
+    /// Sound directories do not overlap, so together they are no longer than the file.
+    bytes_read: u64,
+}
+
+impl Chain {
+    /// Reads the file's header.
+    pub fn start(input: &mut Input) -> Result<Self> {
+        let head = input.read_range(0, 4)?;
+        let byte_order = match head[0] {
+            b'I' => ByteOrder::LittleEndian,
+            _ => ByteOrder::BigEndian,
+        };
+        let is_big = byte_order.integer(&head[2..]) == u64::from(BIG_VERSION);
+        let offset_bytes = if is_big { 8 } else { 4 };
+        Ok(Self {
+            byte_order,
+            offset_bytes,
+            count_bytes: if is_big { 8 } else { 2 },
+            // In both kinds of header, the first offset lies as far in as it is long.
+            next_offset: byte_order.integer(&input.read_range(offset_bytes, offset_bytes)?),
+            visited: HashSet::new(),
+            bytes_read: 0,
+        })
+    }
+
+    /// The next directory, if there is one.
+    pub fn next(&mut self, input: &mut Input) -> Result<Option<Directory>> {
+        let start = self.next_offset;
+        if start == 0 || !self.visited.insert(start) {
+            return Ok(None);
+        }
+        if self.visited.len() > MAX_DIRECTORIES {
+            let cause = format!("there are more directories than the limit of {MAX_DIRECTORIES}");
+            return Err(Error::limit(cause));
+        }
+        if self.bytes_read > input.length {
+            return Err(Error::invalid("the directories overlap"));
+        }
+        let count = self.read_integer(input, start, self.count_bytes)?;
+        let entry_bytes = 4 + 2 * self.offset_bytes;
+        let table_start = start + self.count_bytes;
+        let table = input.read_range(table_start, count.min(MAX_ENTRIES) * entry_bytes)?;
+        self.bytes_read += table.len() as u64;
+
+        // Some writers end the file without the last directory's link.
+        let link = table_start.saturating_add(count.saturating_mul(entry_bytes));
+        self.next_offset = self
+            .read_integer(input, link, self.offset_bytes)
+            .unwrap_or(0);
+
+        let entries = table.chunks_exact(entry_bytes as usize);
+        Ok(Some(Directory {
+            byte_order: self.byte_order,
+            entries: entries
+                .filter_map(|entry| self.parse_entry(entry))
+                .collect(),
+        }))
+    }
+
+    fn read_integer(&self, input: &mut Input, start: u64, length: u64) -> Result<u64> {
+        Ok(self.byte_order.integer(&input.read_range(start, length)?))
+    }
+
+    fn parse_entry(&self, bytes: &[u8]) -> Option<(u16, Entry)> {
+        let tag = self.byte_order.integer(&bytes[..2]) as u16;
+        let (count, field) = bytes[4..].split_at(self.offset_bytes as usize);
+        let entry = Entry {
+            field_type: FieldType::from_code(self.byte_order.integer(&bytes[2..4]))?,
+            count: self.byte_order.integer(count),
+            field: field.to_vec(),
+        };
+        Some((tag, entry))
+    }
 }
 
 impl Directory {
-    pub fn read(input: &mut Input) -> Result<Self> {
-        let head = input.read_range(0, 8)?;
-        let mut directory = Self {
-            is_little_endian: head[0] == b'I',
-            entries: HashMap::new(),
-        };
-        let (word, count_bytes) = if directory.integer(&head[2..4]) == 43 {
-            (8, 8)
-        } else {
-            (4, 2)
-        };
-        let start = directory.integer(&input.read_range(word, word)?);
-        let count = directory
-            .integer(&input.read_range(start, count_bytes)?)
-            .min(4096);
-        let entry_bytes = 4 + 2 * word;
-        for entry in input
-            .read_range(start + count_bytes, count * entry_bytes)?
-            .chunks_exact(entry_bytes as usize)
-        {
-            let value_bytes = match directory.integer(&entry[2..4]) {
-                1 => 1,
-                3 => 2,
-                4 | 13 => 4,
-                16 | 18 => 8,
-                _ => continue,
-            };
-            let (count, field) = entry[4..].split_at(word as usize);
-            directory.entries.insert(
-                directory.integer(&entry[..2]) as u16,
-                (value_bytes, directory.integer(count), field.to_vec()),
-            );
-        }
-        Ok(directory)
-    }
-
-    fn integer(&self, bytes: &[u8]) -> u64 {
-        let push = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
-        if self.is_little_endian {
-            bytes.iter().rev().fold(0, push)
-        } else {
-            bytes.iter().fold(0, push)
-        }
-    }
-
     pub fn has(&self, tag: u16) -> bool {
         self.entries.contains_key(&tag)
     }
 
-    /// Empty where the tag is missing.
-    pub fn values(&self, input: &mut Input, tag: Tag) -> Result<Vec<u64>> {
-        let Some((value_bytes, count, field)) = self.entries.get(&tag.to_u16()) else {
+    /// A tag's first value.
+    pub fn integer(&self, input: &mut Input, tag: u16) -> Result<Option<u64>> {
+        Ok(self.integers(input, tag, 1)?.first().copied())
+    }
+
+    /// At most `wanted` of a tag's values. There are none if it is missing or holds no integers.
+    pub fn integers(&self, input: &mut Input, tag: u16, wanted: u64) -> Result<Vec<u64>> {
+        let Some(FieldType::Integer(byte_count)) = self.field_type(tag) else {
             return Ok(Vec::new());
         };
-        if *count > 1 << 24 {
-            return Err(Error::limit(format!(
-                "the TIFF tag {tag:?} has more values than the limit of 16777216"
-            )));
-        }
-        let length = count * value_bytes;
-        let bytes = match field.get(..length as usize) {
-            Some(inline) => inline.to_vec(),
-            None => input.read_range(self.integer(field), length)?,
-        };
-        Ok(bytes
-            .chunks_exact(*value_bytes as usize)
-            .map(|value| self.integer(value))
-            .collect())
+        let bytes = self.value_bytes(input, tag, wanted)?;
+        let values = bytes.chunks_exact(byte_count as usize);
+        Ok(values.map(|value| self.byte_order.integer(value)).collect())
     }
 
-    pub fn value(&self, input: &mut Input, tag: Tag) -> Result<Option<u64>> {
-        Ok(self.values(input, tag)?.first().copied())
+    /// A tag's first fractions, if it has that many.
+    pub fn rationals<const N: usize>(&self, input: &mut Input, tag: u16) -> Option<[f64; N]> {
+        if self.field_type(tag)? != FieldType::Rational {
+            return None;
+        }
+        let mut values = Vec::new();
+        for pair in self.value_bytes(input, tag, N as u64).ok()?.chunks_exact(8) {
+            let numerator = self.byte_order.integer(&pair[..4]);
+            let denominator = self.byte_order.integer(&pair[4..]);
+            values.push(numerator as f64 / denominator as f64);
+        }
+        values.try_into().ok()
     }
 
-    /// The picture's size, and how it is cut into strips or tiles that all lie within the file.
-    pub fn chunks(&self, input: &mut Input) -> Result<Chunks> {
-        let mut value = |tag| self.value(input, tag);
-        let size = Size::claimed(
-            value(Tag::ImageWidth)?.unwrap_or(0),
-            value(Tag::ImageLength)?.unwrap_or(0),
-        )?;
-        let (width, height) = (u64::from(size.width()), u64::from(size.height()));
-        let (chunk, offsets, lengths) = match value(Tag::TileWidth)? {
-            Some(tile_width) => (
-                Size::claimed(tile_width, value(Tag::TileLength)?.unwrap_or(0))?,
-                Tag::TileOffsets,
-                Tag::TileByteCounts,
-            ),
-            None => (
-                Size::claimed(
-                    width,
-                    value(Tag::RowsPerStrip)?.unwrap_or(height).min(height),
-                )?,
-                Tag::StripOffsets,
-                Tag::StripByteCounts,
-            ),
-        };
-        let ranges: Vec<_> = self
-            .values(input, offsets)?
-            .into_iter()
-            .zip(self.values(input, lengths)?)
-            .collect();
-        let needed = width.div_ceil(chunk.width().into()) * height.div_ceil(chunk.height().into());
-        if (ranges.len() as u64) < needed {
-            return Err(Error::invalid(format!(
-                "{size} pixels need {needed} strips or tiles, and there are {}",
-                ranges.len()
-            )));
-        }
-        if ranges
-            .iter()
-            .any(|(start, length)| start.saturating_add(*length) > input.length)
-        {
-            return Err(Error::cut_off());
-        }
-        Ok(Chunks {
-            size,
-            chunk,
-            ranges,
-        })
+    /// All of a tag's values as the file has them. Empty where it is missing.
+    pub fn bytes(&self, input: &mut Input, tag: u16) -> Result<Vec<u8>> {
+        self.value_bytes(input, tag, MAX_VALUES)
     }
-}
 
-pub(super) struct Chunks {
-    pub size: Size,
-    pub chunk: Size,
-    /// Each chunk's offset and length.
-    pub ranges: Vec<(u64, u64)>,
-}
+    fn field_type(&self, tag: u16) -> Option<FieldType> {
+        Some(self.entries.get(&tag)?.field_type)
+    }
 
-impl Chunks {
-    /// Each chunk's first column and row, in the order in which one plane has them.
-    pub fn corners(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
-        let (size, chunk) = (self.size, self.chunk);
-        let row = move |top| {
-            (0..size.width())
-                .step_by(chunk.width() as usize)
-                .map(move |left| (left, top))
+    fn value_bytes(&self, input: &mut Input, tag: u16, wanted: u64) -> Result<Vec<u8>> {
+        let Some(entry) = self.entries.get(&tag) else {
+            return Ok(Vec::new());
         };
-        (0..size.height())
-            .step_by(chunk.height() as usize)
-            .flat_map(row)
+        if entry.count > MAX_VALUES {
+            let cause = format!("TIFF tag {tag} has more values than the limit of {MAX_VALUES}");
+            return Err(Error::limit(cause));
+        }
+        let value_size = entry.field_type.byte_count();
+        let length = entry.count.min(wanted) * value_size;
+        if entry.count * value_size <= entry.field.len() as u64 {
+            return Ok(entry.field[..length as usize].to_vec());
+        }
+        input.read_range(self.byte_order.integer(&entry.field), length)
     }
 }

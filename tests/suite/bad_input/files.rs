@@ -47,8 +47,8 @@ fn what_is_no_picture_of_ours_is_named() {
         ("not a picture", letter.to_vec()),
         ("not a picture", vec![7; 500]),
         ("HDF5", b"\x89HDF\r\n\x1a\n".to_vec()),
-        ("JPEG XL", b"\xff\x0a\0\0".to_vec()),
-        ("AVIF", b"\0\0\0\x1cftypavif".to_vec()),
+        ("JPEG XR", b"II\xbc\x01".to_vec()),
+        ("HEIC", b"\0\0\0\x1cftypheic".to_vec()),
         ("camera raw", b"II*\0\x10\0\0\0CR\x02\0".to_vec()),
     ]);
     let endless = Folder::new().run("info /dev/zero");

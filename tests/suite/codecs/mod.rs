@@ -9,6 +9,7 @@ mod radiance;
 mod round_trips;
 mod texture_files;
 mod texture_writing;
+mod tiff;
 
 use hdrvis::Image;
 

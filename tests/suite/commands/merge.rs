@@ -76,3 +76,36 @@ fn what_is_wrong_with_a_bracket_is_named() {
         outcome.expect(1, &words);
     });
 }
+
+/// A PNG of one pure green pixel, tagged with the primaries of Rec. 2020.
+fn wide_green_frame(code: u8) -> Vec<u8> {
+    let white = (0.3127, 0.329);
+    let primaries =
+        png::SourceChromaticities::new(white, (0.708, 0.292), (0.17, 0.797), (0.131, 0.046));
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, 1, 1);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_source_chromaticities(primaries);
+    let mut writer = encoder.write_header().unwrap();
+    writer.write_image_data(&[0, code, 0]).unwrap();
+    writer.finish().unwrap();
+    file
+}
+
+#[test]
+fn the_frames_primaries_are_kept_and_a_mix_is_named() {
+    let folder = Folder::new();
+    folder.write("dark.png", wide_green_frame(51));
+    folder.write("bright.png", wide_green_frame(102));
+    let flags = "--times 0.2,0.4 --response linear --absolute -o out.pfm";
+    folder.succeed(&format!("merge dark.png bright.png {flags}"));
+    let pixel = folder.load("out.pfm").pixel(0, 0).unwrap();
+    for (actual, expected) in pixel.iter().zip([-0.5876, 1.1329, -0.1006]) {
+        assert!((actual - expected).abs() < 1e-3, "{pixel:?}");
+    }
+
+    folder.write("plain.ppm", "P3 1 1 255 0 51 0");
+    folder
+        .run(&format!("merge plain.ppm bright.png {flags}"))
+        .expect(0, &["warning", "plain.ppm", "primaries"]);
+}

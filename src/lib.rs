@@ -90,6 +90,7 @@ pub use convert::{Backend, DisplayImage, Engine};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Attribute, AttributeValue, ChannelValues, Document, LayerInfo, SampleType};
 pub use formats::{ExrCompression, Format, Quality, SaveOptions, Saved, Texel};
+pub use geometry::{Crop, Percent, Resize};
 pub use gpu::{Gpu, GpuImage};
 pub use image::metadata::Depth;
 pub use image::{Alpha, Image, Sample};

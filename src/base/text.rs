@@ -23,6 +23,16 @@ pub(crate) fn listed(words: impl IntoIterator<Item = impl ToString>, conjunction
     }
 }
 
+/// As [`listed`] with "and", for names of which there may be many: "a, b, c and 9 more".
+pub(crate) fn listed_briefly(names: &[impl ToString]) -> String {
+    const MOST: usize = 4;
+    let mut shown: Vec<_> = names.iter().take(MOST).map(ToString::to_string).collect();
+    if names.len() > MOST {
+        shown[MOST - 1] = format!("{} more", names.len() - (MOST - 1));
+    }
+    listed(shown, "and")
+}
+
 /// A value to so many significant digits, without trailing zeros.
 pub(crate) fn significant(value: f64, digits: i32) -> String {
     if value == 0.0 || !value.is_finite() {

@@ -1,15 +1,22 @@
 //! A whole file in memory, whose layers are decoded on demand.
 
+use super::atomic::{self, Access};
+use super::codec::Decoded;
 use super::contents::{Attribute, AttributeValue, ChannelValues, LayerInfo};
 use super::input::Input;
+use super::layers::find_layer;
 use super::open::{decode, open_input};
-use super::options::ReadOptions;
-use super::registry::{Format, exr};
+use super::options::{ExrCompression, ReadOptions, Saved, WriteOptions};
+use super::registry::Format;
+use super::registry::exr::{self, Copied, Edits, Reshape};
 use super::sniff;
+use super::standard_stream::input_name;
+use super::target::{SaveOptions, Target};
 use crate::base::zeroed;
-use crate::error::{Error, Result};
-use crate::image::{Image, Sample};
+use crate::error::{Error, InFile, Result};
+use crate::image::{Alpha, FileMetadata, Image, Sample};
 use std::fmt;
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -23,16 +30,61 @@ impl AsRef<[u8]> for SharedBytes {
     }
 }
 
+#[derive(Clone)]
+enum Body {
+    File(SharedBytes),
+    /// What is left of a file other than OpenEXR once it is cropped or resized.
+    Picture(Arc<Image>),
+}
+
 /// A whole file of any format: all its layers, channels and attributes.
 ///
 /// It holds the file's bytes, and decodes a layer each time that one is read. A clone shares them.
 /// Wherever a layer is named, the empty name stands for the one that [`Image::load`] gives.
+///
+/// ```
+/// use hdrvis::{Document, Image, Size};
+/// # let folder = tempfile::tempdir()?;
+/// # let input = folder.path().join("render.exr");
+/// # let output = folder.path().join("small.exr");
+/// # Image::from_fn(Size::new(8, 4)?, |_, _| [2.0, 1.0, 0.5])?.save(&input)?;
+///
+/// let document = Document::open(&input)?;
+/// for layer in document.layers()? {
+///     let image = document.read_layer(&layer.name)?;
+///     println!("{}: {:?}, {}", layer.name, layer.channels, image.size());
+/// }
+/// document.resize("50%".parse()?)?.save(&output)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Document {
-    bytes: SharedBytes,
+    body: Body,
     format: Format,
     /// What errors call it.
     name: Option<PathBuf>,
+}
+
+/// An input that is ready to be converted.
+pub(crate) enum Opened {
+    /// OpenEXR that is to become OpenEXR, and so keeps all its layers.
+    Whole(Document),
+    /// One layer of anything else.
+    Layer(Box<Decoded>),
+}
+
+impl Opened {
+    /// Opens a file, reading it only once, for a conversion to a format.
+    pub fn new(path: &Path, options: &ReadOptions, target: Format) -> Result<Self> {
+        let name = input_name(path);
+        let mut input = open_input(path, options)?;
+        let head = input.head().in_file(&name)?;
+        if target == Format::Exr && (target.codec().sniff)(&head) {
+            return Document::from_input(input).map(Self::Whole);
+        }
+        let decoded = decode(input, options).in_file(&name)?;
+        Ok(Self::Layer(Box::new(decoded)))
+    }
 }
 
 impl fmt::Debug for Document {
@@ -74,7 +126,7 @@ impl Document {
         };
         let (format, bytes) = load().map_err(|error| named(error, name.as_deref()))?;
         Ok(Self {
-            bytes: SharedBytes(Arc::new(bytes)),
+            body: Body::File(SharedBytes(Arc::new(bytes))),
             format,
             name,
         })
@@ -88,7 +140,7 @@ impl Document {
         let bytes = SharedBytes(Arc::new(bytes.into()));
         let format = sniff::recognise(&Input::from_bytes(bytes.clone()).head()?)?;
         Ok(Self {
-            bytes,
+            body: Body::File(bytes),
             format,
             name: None,
         })
@@ -101,31 +153,44 @@ impl Document {
 
     /// The memory that it takes.
     pub(crate) fn byte_count(&self) -> usize {
-        self.bytes.0.len()
+        match &self.body {
+            Body::File(bytes) => bytes.0.len(),
+            Body::Picture(image) => image.byte_count(),
+        }
     }
 
-    fn input(&self) -> Input {
-        let mut input = Input::from_bytes(self.bytes.clone());
+    fn input(&self, bytes: &SharedBytes) -> Input {
+        let mut input = Input::from_bytes(bytes.clone());
         input.name = self.name.clone();
         input
     }
 
-    fn named(&self, error: Error) -> Error {
+    /// The error with the name of the file, if it has one.
+    pub(crate) fn named(&self, error: Error) -> Error {
         named(error, self.name.as_deref())
     }
 
     /// The opened file, if it is OpenEXR.
-    fn exr(&self) -> Result<Option<exr::Reader>> {
-        if self.format != Format::Exr {
+    pub(crate) fn exr(&self) -> Result<Option<exr::Reader>> {
+        let (Format::Exr, Body::File(bytes)) = (self.format, &self.body) else {
             return Ok(None);
-        }
-        let reader = exr::Reader::new(self.input());
+        };
+        let reader = exr::Reader::new(self.input(bytes));
         reader.map(Some).map_err(|error| self.named(error))
     }
 
     /// Decodes the layer that the options ask for.
     pub(crate) fn read(&self, options: &ReadOptions) -> Result<Image> {
-        let decoded = decode(self.input(), options).map_err(|error| self.named(error))?;
+        let bytes = match &self.body {
+            Body::File(bytes) => bytes,
+            Body::Picture(image) => {
+                if let Some(layer) = options.wanted_layer() {
+                    find_layer(image.layers(), layer).map_err(|error| self.named(error))?;
+                }
+                return Ok(Image::clone(image));
+            }
+        };
+        let decoded = decode(self.input(bytes), options).map_err(|error| self.named(error))?;
         match &self.name {
             Some(name) => decoded.finish(name, options),
             None => decoded.into_image(options),
@@ -204,6 +269,105 @@ impl Document {
         });
         Ok(attributes.collect())
     }
+
+    /// Writes it in the format of the path's extension.
+    ///
+    /// From OpenEXR to OpenEXR, every part, level, channel and attribute is kept, and deep parts are
+    /// flattened. Otherwise it is [`Image::save`] of the layer that [`Image::load`] gives.
+    ///
+    /// # Errors
+    /// As [`Document::read_layer`] and [`Image::save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Saved> {
+        self.save_with(path, SaveOptions::default())
+    }
+
+    /// As [`Document::save`], with options. In OpenEXR a depth acts only on colour layers.
+    ///
+    /// # Errors
+    /// As [`Document::read_layer`] and [`Image::save_with`].
+    pub fn save_with(&self, path: impl AsRef<Path>, options: SaveOptions) -> Result<Saved> {
+        let target = Target::new(path.as_ref(), options)?;
+        if self.is_copied_to(&target) {
+            return Ok(self.copy(&Edits::default(), &target)?.saved);
+        }
+        target.write_linear(&self.read_layer("")?)
+    }
+
+    /// Whether the target can hold all of it.
+    pub(crate) fn is_copied_to(&self, target: &Target<'_>) -> bool {
+        self.format == Format::Exr && target.format == Format::Exr
+    }
+
+    /// Plans a copy of an OpenEXR file, and lets `write` carry it out.
+    fn with_copier<T>(
+        &self,
+        edits: &Edits<'_>,
+        options: &WriteOptions,
+        write: impl FnOnce(&exr::Copier<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let Some(reader) = self.exr()? else {
+            return Err(self.named(Error::usage("only OpenEXR is copied with all its layers")));
+        };
+        write(&exr::Copier::new(&reader, edits, options).map_err(|error| self.named(error))?)
+    }
+
+    /// Writes OpenEXR as OpenEXR.
+    pub(crate) fn copy(&self, edits: &Edits<'_>, target: &Target<'_>) -> Result<Copied> {
+        self.with_copier(edits, &target.options, |copier| {
+            atomic::write(target.path, Access::Seeking, |out| {
+                copier.write(out, |error| self.named(error))
+            })
+        })
+    }
+
+    /// Every layer of OpenEXR reshaped, or else the usual layer through `reshape_image`.
+    pub(crate) fn reshaped(
+        &self,
+        reshape: &dyn Reshape,
+        reshape_image: impl FnOnce(&Image) -> Result<Image>,
+    ) -> Result<Self> {
+        let body = if self.format == Format::Exr {
+            let edits = Edits {
+                reshape: Some(reshape),
+                ..Edits::default()
+            };
+            let uncompressed = SaveOptions {
+                format: Some(Format::Exr),
+                compression: ExrCompression::None,
+                ..SaveOptions::default()
+            };
+            let options = Target::new(Path::new(""), uncompressed)?.options;
+            let mut out = Cursor::new(Vec::new());
+            self.with_copier(&edits, &options, |copier| {
+                copier.write(&mut out, |error| self.named(error))
+            })?;
+            Body::File(SharedBytes(Arc::new(out.into_inner())))
+        } else {
+            let image = reshape_image(&self.read_layer("")?);
+            Body::Picture(Arc::new(alone(image.map_err(|error| self.named(error))?)))
+        };
+        Ok(Self {
+            body,
+            ..self.clone()
+        })
+    }
+}
+
+/// A picture that lists no layer but its own, with the channels that its pixels have.
+fn alone(mut image: Image) -> Image {
+    let metadata = &mut image.spec.metadata;
+    let channel_count = if image.spec.alpha == Alpha::None {
+        3
+    } else {
+        4
+    };
+    let mut layers = FileMetadata::with_channel_count(channel_count).layers;
+    if let Some(shown) = metadata.layers.get(metadata.shown_layer) {
+        layers[0].name = shown.name.clone();
+    }
+    metadata.layers = layers;
+    metadata.shown_layer = 0;
+    image
 }
 
 fn named(error: Error, name: Option<&Path>) -> Error {

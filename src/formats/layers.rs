@@ -44,6 +44,16 @@ impl Group {
     pub fn channels(&self) -> Vec<usize> {
         distinct(self.slots)
     }
+
+    /// Each of [`Self::channels`] after the first slot that it feeds.
+    pub fn slots_and_channels(&self) -> Vec<(usize, usize)> {
+        let slots = self.slots.into_iter().enumerate();
+        let mut pairs: Vec<_> = slots
+            .filter_map(|(slot, channel)| Some((slot, channel?)))
+            .collect();
+        pairs.dedup_by_key(|(_, channel)| *channel);
+        pairs
+    }
 }
 
 /// How likely a layer is the picture that a user expects. The first is the most likely.

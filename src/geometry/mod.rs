@@ -1,7 +1,14 @@
-//! Changing a picture's size: mips, and resampling to the screen.
+//! Changing a picture's size: cropping, resizing, mips, and resampling to the screen.
 
+mod crop;
+mod filter;
 pub(crate) mod mips;
 pub(crate) mod placement;
 pub(crate) mod resample;
+mod reshape;
+mod resize;
 
+pub use crop::Crop;
 pub(crate) use placement::Placement;
+pub(crate) use reshape::Geometry;
+pub use resize::{Percent, Resize};

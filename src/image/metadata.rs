@@ -107,7 +107,7 @@ impl RadianceVariables {
     }
 }
 
-/// OpenEXR's two windows, in the pixels of the picture as it was read.
+/// OpenEXR's two windows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Windows {
     /// The part that is meant to be seen.
@@ -135,7 +135,7 @@ pub(crate) struct FileMetadata {
     pub cube_part: Option<CubePart>,
     /// A pixel's width over its height, unless it is square.
     pub pixel_aspect: Option<f64>,
-    /// Set where the two windows differ.
+    /// Set where the two windows differ, in the pixels of the picture as it was read.
     pub windows: Option<Windows>,
     /// What the file says that was not honoured, one line each.
     pub warnings: Vec<String>,

@@ -7,6 +7,7 @@ use super::compression::Compression;
 use super::layout::{self, Level, Tiles};
 use crate::base::{Rect, zeroed};
 use crate::error::{Error, Result};
+use crate::image::metadata::Windows;
 use glam::{IVec2, UVec2};
 use std::io::{BufRead, Read, Take};
 
@@ -85,6 +86,14 @@ impl Header {
     /// The part's name; empty if it has none.
     pub fn name(&self) -> String {
         self.attributes.text("name").unwrap_or_default()
+    }
+
+    /// Its windows, in the file's coordinates.
+    pub fn windows(&self) -> Windows {
+        Windows {
+            display: self.display_window,
+            data: self.data_window,
+        }
     }
 
     /// The names of its channels.

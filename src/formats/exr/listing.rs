@@ -1,19 +1,27 @@
-//! What the library shows of a file beside its pictures.
+//! A file's layers, attributes and channels, for those who want them rather than a picture.
 
 use super::attribute::RawAttribute;
 use super::catalogue;
+use super::chroma;
+use super::plane::Plane;
 use super::reader::Reader;
+use crate::base::Rect;
 use crate::error::Result;
 use crate::formats::contents::{Attribute, LayerInfo};
+use crate::formats::layers::Group;
+use crate::image::metadata::Windows;
+use glam::IVec2;
 
 impl Reader {
-    /// Every layer, in the file's order.
+    /// Every layer, in the file's order, with the places of its channels.
+    pub fn groups(&self) -> Vec<Group> {
+        catalogue::groups(&self.headers)
+    }
+
+    /// Every layer, as the library lists it.
     pub fn layers(&self) -> Vec<LayerInfo> {
-        let groups = catalogue::groups(&self.headers);
-        groups
-            .iter()
-            .map(|group| catalogue::describe(group, &self.headers))
-            .collect()
+        let describe = |group| catalogue::describe(&group, &self.headers);
+        self.groups().into_iter().map(describe).collect()
     }
 
     /// The attributes of the part that has a layer.
@@ -21,5 +29,37 @@ impl Reader {
         let (groups, chosen) = catalogue::choose(&self.headers, layer)?;
         let attributes = &self.headers[groups[chosen].part].attributes;
         Ok(attributes.0.iter().map(RawAttribute::typed).collect())
+    }
+
+    /// A part's windows, in the file's coordinates.
+    pub fn windows(&self, part: usize) -> Windows {
+        self.headers[part].windows()
+    }
+
+    /// Some of a part's channels, with a sample at every pixel of a region.
+    pub fn read_channels(
+        &self,
+        part: usize,
+        channels: &[usize],
+        region: Rect,
+    ) -> Result<Vec<Plane>> {
+        self.check_part(part)?;
+        let header = &self.headers[part];
+        let sampling = |channel: usize| header.channels[channel].sampling;
+        // The first pixels' samples may lie before the region.
+        let coarsest = channels
+            .iter()
+            .copied()
+            .map(sampling)
+            .fold(IVec2::ONE, IVec2::max);
+        let widened = Rect::between(region.corner.saturating_sub(coarsest - 1), region.end());
+        let widened = widened.intersection(header.data_window);
+        let mut planes = self.read_planes(part, &header.levels()[0], widened, channels)?;
+        for (plane, &channel) in planes.iter_mut().zip(channels) {
+            if plane.area != region || sampling(channel) != IVec2::ONE {
+                *plane = chroma::repeated(plane, sampling(channel), region)?;
+            }
+        }
+        Ok(planes)
     }
 }

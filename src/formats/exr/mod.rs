@@ -18,12 +18,17 @@ mod chroma;
 mod tags;
 
 // A layer as a picture, and the file as a whole.
+mod copy;
+mod edits;
 mod listing;
+mod plan;
 mod read;
 mod write;
 
+pub(in crate::formats) use copy::Copier;
+pub(crate) use edits::{Copied, Edits, Reshape};
 pub(crate) use plane::Plane;
-pub(in crate::formats) use reader::Reader;
+pub(crate) use reader::Reader;
 
 use crate::formats::atomic::Access;
 use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWriter};

@@ -35,6 +35,17 @@ impl Plane {
         Ok(plane)
     }
 
+    /// A plane of floats from a function that gives a row's, and runs on all cores.
+    pub fn from_rows(area: Rect, row: impl Fn(i32) -> Vec<f32> + Sync) -> Result<Self> {
+        let mut plane = Self::zeroed(SampleType::Float, area)?;
+        let row_bytes = plane.row_byte_count().max(1);
+        let rows = plane.bytes.par_chunks_mut(row_bytes).zip(area.rows());
+        rows.for_each(|(out, y)| {
+            store_floats(&mut row(y), SampleType::Float, out);
+        });
+        Ok(plane)
+    }
+
     fn fill(&mut self, sample: impl Fn(IVec2, &mut [u8]) + Sync) {
         let corner = self.area.corner;
         let sample_bytes = self.sample_type.byte_count();
@@ -52,6 +63,11 @@ impl Plane {
         let mut plane = Self::zeroed(self.sample_type, area)?;
         plane.fill(|position, out| out.copy_from_slice(self.sample_bytes(source(position))));
         Ok(plane)
+    }
+
+    /// The bytes of all samples, row by row.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
     }
 
     fn row_byte_count(&self) -> usize {

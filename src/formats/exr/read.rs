@@ -243,15 +243,8 @@ impl LayerReader<'_> {
     }
 
     fn stored_slots(&self) -> Stored {
-        let slots = self.group.slots;
-        let slot_of = |channel| slots.iter().position(|&slot| slot == Some(channel));
-        Stored::Slots(
-            self.group
-                .channels()
-                .into_iter()
-                .filter_map(slot_of)
-                .collect(),
-        )
+        let slots = self.group.slots_and_channels().into_iter();
+        Stored::Slots(slots.map(|(slot, _)| slot).collect())
     }
 
     fn stored_planes(&self) -> Result<Stored> {

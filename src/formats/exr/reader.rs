@@ -63,7 +63,7 @@ enum Chunk {
 }
 
 /// An opened OpenEXR file.
-pub(in crate::formats) struct Reader {
+pub(crate) struct Reader {
     /// One for each part; never empty.
     pub(super) headers: Vec<Header>,
     is_multi_part: bool,
@@ -75,7 +75,7 @@ pub(in crate::formats) struct Reader {
 
 impl Reader {
     /// Reads the headers and the offset tables.
-    pub fn new(mut input: Input) -> Result<Self> {
+    pub(in crate::formats) fn new(mut input: Input) -> Result<Self> {
         let length = input.length;
         let mut limited = (&mut input.reader).take(length);
         let headers = header::read(&mut limited)?;

@@ -107,6 +107,16 @@ pub(super) fn set_primaries(attributes: &mut Attributes, primaries: Primaries) {
     }
 }
 
+/// Says that a part whose `colorInteropID` has a curve is linear, in the same primaries.
+pub(super) fn remove_curve(attributes: &mut Attributes) {
+    let id = attributes.text(INTEROP_ID).unwrap_or_default();
+    // The curve is the first word after the name of the configuration, if there is one.
+    let unqualified = id.rsplit(':').next().unwrap_or_default();
+    if let Some((_, primaries)) = unqualified.split_once('_') {
+        attributes.set(INTEROP_ID, "string", format!("lin_{primaries}"));
+    }
+}
+
 /// What a part says apart from its layers, windows and colour.
 pub(super) fn metadata(header: &Header) -> FileMetadata {
     let attributes = &header.attributes;

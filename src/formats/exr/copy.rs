@@ -1,0 +1,322 @@
+//! From one OpenEXR file to another, with every part, level, channel and attribute.
+//!
+//! Pixels go through in bands of rows. A channel that no edit concerns stays bytes all the way.
+
+use super::bytes::text;
+use super::channel::{self, Channel};
+use super::chroma::{self, Component};
+use super::compression::dwa;
+use super::edits::{Copied, Edits};
+use super::header::Header;
+use super::layout::{Block, Level};
+use super::plan::{self, ColourLayer, PartPlan};
+use super::plane::Plane;
+use super::read::{DEEP_SAMPLES, MIP_LEVELS, luminance_weights, pixel_of};
+use super::reader::Reader;
+use super::writer::Writer;
+use crate::base::text::listed_briefly;
+use crate::base::{Rect, Size, zeroed};
+use crate::error::{Error, Result};
+use crate::formats::atomic::WriteSeek;
+use crate::formats::contents::SampleType;
+use crate::formats::layer_names::Content;
+use crate::formats::layers::ALPHA_SLOT;
+use crate::formats::options::{ExrCompression, WriteOptions};
+use crate::image::{Alpha, Image, ImageSpec, PixelFormat};
+use glam::{IVec2, UVec2};
+use rayon::prelude::*;
+
+/// About how much of a part is in memory at once.
+const BAND_BYTES: usize = 128 << 20;
+/// The rows in any block of scanlines divide this.
+const SCANLINE_BAND_ROWS: u32 = 256;
+
+/// A copy that is planned and can be written.
+pub(in crate::formats) struct Copier<'a> {
+    reader: &'a Reader,
+    edits: &'a Edits<'a>,
+    options: &'a WriteOptions,
+    parts: Vec<PartPlan>,
+}
+
+impl<'a> Copier<'a> {
+    /// Fails if the edits do not fit the file, or a part that is wanted cannot be read.
+    pub fn new(
+        reader: &'a Reader,
+        edits: &'a Edits<'a>,
+        options: &'a WriteOptions,
+    ) -> Result<Self> {
+        let parts = plan::parts(&reader.headers, edits, options)?;
+        for part in &parts {
+            reader.check_part(part.source)?;
+        }
+        Ok(Self {
+            reader,
+            edits,
+            options,
+            parts,
+        })
+    }
+
+    /// Writes the whole file. `blame` is given the errors that are the source's fault.
+    pub fn write(&self, out: &mut dyn WriteSeek, blame: impl Fn(Error) -> Error) -> Result<Copied> {
+        let headers: Vec<_> = self.parts.iter().map(|part| part.header.clone()).collect();
+        let mut writer = Writer::new(out, &headers)?;
+        let mut copied = self.report();
+        for (number, part) in self.parts.iter().enumerate() {
+            let channels = compressor_channels(part);
+            let source_levels = self.source(part).levels();
+            for (level, source_level) in part.header.levels().iter().zip(&source_levels) {
+                for band in self.bands(part, level) {
+                    let mut planes = self.read_band(part, source_level, band).map_err(&blame)?;
+                    copied.saved.clamped += self.convert(part, &mut planes)?;
+                    let mut blocks = level.blocks_in(band);
+                    if part.header.is_bottom_up() {
+                        blocks.sort_by_key(|block| std::cmp::Reverse(block.tile.y));
+                    }
+                    let lines = |block: &Block| interleave(&planes, &channels, block.area);
+                    writer.write_blocks(number, &channels, &blocks, lines)?;
+                }
+            }
+        }
+        writer.finish()?;
+        Ok(copied)
+    }
+
+    fn source(&self, part: &PartPlan) -> &Header {
+        &self.reader.headers[part.source]
+    }
+
+    /// A level in pieces of whole blocks, in the order that they are written.
+    fn bands(&self, part: &PartPlan, level: &Level) -> Vec<Rect> {
+        let area = level.area;
+        // Filters need a pixel's neighbours.
+        let is_subsampled = self
+            .source(part)
+            .channels
+            .iter()
+            .any(Channel::is_subsampled);
+        if is_subsampled || self.edits.reshape.is_some() {
+            return vec![area];
+        }
+        let step = part
+            .header
+            .tiles
+            .map_or(SCANLINE_BAND_ROWS, |tiles| tiles.size.y);
+        let row_bytes =
+            channel::block_byte_count(&part.header.channels, area) / area.size.y as usize;
+        let rows = (BAND_BYTES / row_bytes)
+            .max(1)
+            .next_multiple_of(step as usize);
+        let mut bands = Vec::new();
+        for top in area.rows().step_by(rows) {
+            let corner = IVec2::new(area.corner.x, top);
+            let size = UVec2::new(area.size.x, rows.min(area.size.y as usize) as u32);
+            bands.push(Rect { corner, size }.intersection(area));
+        }
+        if part.header.is_bottom_up() {
+            bands.reverse();
+        }
+        bands
+    }
+
+    /// The copy's channels over a band, before their exposure and their final types.
+    fn read_band(&self, part: &PartPlan, level: &Level, band: Rect) -> Result<Vec<Plane>> {
+        let source = self.source(part);
+        let region = if self.edits.reshape.is_some() {
+            level.area
+        } else {
+            band
+        };
+        let wanted: Vec<_> = part.channels.iter().map(|channel| channel.source).collect();
+        let mut band = Band {
+            planes: self
+                .reader
+                .read_planes(part.source, level, region, &wanted)?,
+            part,
+            source,
+            region,
+        };
+        band.fill_in_subsampled()?;
+        if part.is_linearised {
+            for layer in &part.colour_layers {
+                band.linearise(layer)?;
+            }
+        }
+        let mut planes = band.planes;
+        if let Some(reshape) = self.edits.reshape {
+            for (plane, channel) in planes.iter_mut().zip(&part.channels) {
+                *plane = reshape.plane(plane, source.windows(), channel.content)?;
+            }
+        }
+        Ok(planes)
+    }
+
+    /// Applies the gain and the types. Gives the number of values that were too large for half.
+    fn convert(&self, part: &PartPlan, planes: &mut [Plane]) -> Result<u64> {
+        let channels = planes.par_iter_mut().zip(&part.channels);
+        let clamped = channels.map(|(plane, channel)| {
+            let sample_type = channel.written.sample_type;
+            match self.edits.gain {
+                Some(gain) if channel.is_light => plane.convert(sample_type, gain),
+                _ if plane.sample_type != sample_type => plane.convert(sample_type, 1.0),
+                _ => Ok(0),
+            }
+        });
+        clamped.sum()
+    }
+
+    /// What the user should know about the copy.
+    fn report(&self) -> Copied {
+        let mut copied = Copied::default();
+        let parts = || self.parts.iter();
+        if parts().any(|part| self.source(part).is_deep) {
+            copied.dropped.push(DEEP_SAMPLES.to_owned());
+        }
+        if parts().any(|part| self.source(part).levels().len() > part.header.levels().len()) {
+            copied.dropped.push(MIP_LEVELS.to_owned());
+        }
+
+        let compression = self.options.compression;
+        let rounded_type = match compression {
+            ExrCompression::Pxr24 => Some(SampleType::Float),
+            ExrCompression::B44 | ExrCompression::B44a => Some(SampleType::Half),
+            _ => None,
+        };
+        let mut rounded = Vec::new();
+        for channel in parts().flat_map(|part| &part.channels) {
+            if channel.content != Content::Colour
+                && Some(channel.written.sample_type) == rounded_type
+            {
+                rounded.push(text(&channel.written.name));
+            }
+        }
+        if !rounded.is_empty() {
+            let names = listed_briefly(&rounded);
+            copied.dropped.push(format!(
+                "the exact values of {names} ({compression} rounds them)"
+            ));
+        }
+
+        let is_dwa = matches!(compression, ExrCompression::Dwaa | ExrCompression::Dwab);
+        if is_dwa && parts().any(has_exact_colour) {
+            copied.warnings.push(format!(
+                "{compression} cannot tell colour from data whose channels have the same type and \
+                 last name, so both stay exact and the file is larger"
+            ));
+        }
+        let changes_colour = self.edits.gain.is_some() || self.options.depth.is_some();
+        if changes_colour && parts().all(|part| part.colour_layers.is_empty()) {
+            let warning = "exposure and depth act only on colour, and this is all data";
+            copied.warnings.push(warning.to_owned());
+        }
+        copied
+    }
+}
+
+/// The part's channels as the compressor is to see them, so that data stays exact under DWA.
+fn compressor_channels(part: &PartPlan) -> Vec<Channel> {
+    let contents = part.channels.iter().map(|channel| channel.content);
+    let is_exact: Vec<_> = contents.map(|content| content != Content::Colour).collect();
+    dwa::disguised(&part.header.channels, &is_exact)
+}
+
+/// Whether keeping a part's data exact under DWA keeps some of its colour exact too.
+fn has_exact_colour(part: &PartPlan) -> bool {
+    let mut channels = part.channels.iter().zip(compressor_channels(part));
+    channels.any(|(channel, seen)| channel.is_light && channel.written.name != seen.name)
+}
+
+/// A block's lines.
+fn interleave(planes: &[Plane], channels: &[Channel], area: Rect) -> Result<Vec<u8>> {
+    let mut bytes = zeroed(channel::block_byte_count(channels, area))?;
+    for line in channel::lines(channels, area) {
+        let samples = &planes[line.channel].bytes_from(line.start)[..line.bytes.len()];
+        bytes[line.bytes].copy_from_slice(samples);
+    }
+    Ok(bytes)
+}
+
+/// Some rows of a part, on their way to being plain linear pixels.
+struct Band<'a> {
+    /// In the order of the copy's channels.
+    planes: Vec<Plane>,
+    part: &'a PartPlan,
+    source: &'a Header,
+    region: Rect,
+}
+
+impl Band<'_> {
+    /// Which of the planes a layer's R, G, B and alpha are.
+    fn places(&self, layer: &ColourLayer) -> [Option<usize>; 4] {
+        let channels = &self.part.channels;
+        layer.slots.map(|slot| {
+            channels
+                .iter()
+                .position(|channel| Some(channel.source) == slot)
+        })
+    }
+
+    fn source_sampling(&self, place: usize) -> IVec2 {
+        self.source.channels[self.part.channels[place].source].sampling
+    }
+
+    /// Gives every pixel a sample in the channels that the copy no longer subsamples.
+    fn fill_in_subsampled(&mut self) -> Result<()> {
+        for layer in self
+            .part
+            .colour_layers
+            .iter()
+            .filter(|layer| layer.becomes_rgb)
+        {
+            let [places @ .., _] = self.places(layer);
+            let components = places.map(|place| {
+                Some(Component {
+                    plane: &self.planes[place?],
+                    sampling: self.source_sampling(place?),
+                })
+            });
+            let rgb = chroma::to_rgb(
+                components,
+                self.region,
+                luminance_weights(&self.part.colour),
+            )?;
+            for (place, plane) in places.into_iter().flatten().zip(rgb) {
+                self.planes[place] = plane;
+            }
+        }
+        for (place, channel) in self.part.channels.iter().enumerate() {
+            let plane = &self.planes[place];
+            if plane.area != channel.written.samples_in(self.region) {
+                let sampling = self.source_sampling(place);
+                self.planes[place] = chroma::repeated(plane, sampling, self.region)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies the source's curve to a layer, as reading it would.
+    fn linearise(&mut self, layer: &ColourLayer) -> Result<()> {
+        let places = self.places(layer);
+        let Rect { corner, size } = self.region;
+        let mut spec = ImageSpec::new(Size::new(size.x, size.y)?, PixelFormat::Float);
+        if places[ALPHA_SLOT].is_some() {
+            spec.alpha = Alpha::Premultiplied;
+        }
+        let slots = places.map(|place| Some(&self.planes[place?]));
+        let encoded = Image::generate(spec, |x, y| {
+            pixel_of(slots, corner + UVec2::new(x, y).as_ivec2())
+        })?;
+        let linear = encoded.interpreted(&self.part.colour, false)?;
+        for (slot, place) in places.into_iter().enumerate().take(ALPHA_SLOT) {
+            let Some(place) = place else {
+                continue;
+            };
+            self.planes[place] = Plane::from_fn(self.region, |position| {
+                let inside = (position - corner).as_uvec2();
+                linear.at(inside.x, inside.y)[slot]
+            })?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,45 @@
+//! What can be changed on the way from one OpenEXR file to another.
+
+use super::plane::Plane;
+use crate::colour::InputSpace;
+use crate::error::Result;
+use crate::formats::layer_names::Content;
+use crate::formats::options::Saved;
+use crate::image::metadata::Windows;
+
+/// A change of the picture's size or extent, such as a crop.
+pub(crate) trait Reshape: Sync {
+    /// Whether it mixes pixels, and so needs linear light.
+    fn mixes_pixels(&self) -> bool;
+
+    /// Whether some of the display window is cut away.
+    fn cuts(&self) -> bool;
+
+    /// The windows that a part with these comes to have.
+    fn windows(&self, source: Windows) -> Result<Windows>;
+
+    /// A channel over its new data window, from the channel over the source's.
+    fn plane(&self, plane: &Plane, source: Windows, content: Content) -> Result<Plane>;
+}
+
+/// What differs between a file and its copy, apart from the options for writing.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Edits<'a> {
+    /// Write this layer alone.
+    pub layer: Option<&'a str>,
+    /// What the colour layers are in, whatever the file says.
+    pub input_space: Option<InputSpace>,
+    /// What the colour layers are multiplied by.
+    pub gain: Option<f64>,
+    pub reshape: Option<&'a dyn Reshape>,
+}
+
+/// What came of writing a copy.
+#[derive(Default)]
+pub(crate) struct Copied {
+    pub saved: Saved,
+    /// What the source has and the copy has not, though nobody asked for that.
+    pub dropped: Vec<String>,
+    /// What was asked for and could not be done, one line each.
+    pub warnings: Vec<String>,
+}

@@ -1,0 +1,174 @@
+//! A crop and then a resize, for one picture or for every layer of a document.
+
+use super::crop::Crop;
+use super::filter::{self, Filter};
+use super::resize::{self, Resize};
+use crate::base::{Rect, Size};
+use crate::error::Result;
+use crate::formats::Document;
+use crate::formats::exr::{Plane, Reshape};
+use crate::formats::layer_names::Content;
+use crate::image::Image;
+use crate::image::metadata::Windows;
+use glam::{DVec2, IVec2, UVec2, Vec4};
+
+/// A crop and then a resize. Either may be absent.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Geometry {
+    pub crop: Option<Crop>,
+    pub resize: Option<Resize>,
+}
+
+impl Geometry {
+    /// Whether it leaves every picture as it is.
+    pub fn is_identity(self) -> bool {
+        self == Self::default()
+    }
+
+    /// The changed picture.
+    pub fn apply(self, image: &Image) -> Result<Image> {
+        match (self.crop, self.resize) {
+            (Some(crop), Some(resize)) => image.crop(crop)?.resize(resize),
+            (Some(crop), None) => image.crop(crop),
+            (None, Some(resize)) => image.resize(resize),
+            (None, None) => Ok(image.clone()),
+        }
+    }
+
+    fn for_part(self, source: Windows) -> Result<PartGeometry> {
+        let mut size = size_of_rect(source.display)?;
+        let mut origin = source.display.corner;
+        let mut data = source.data;
+        if let Some(crop) = self.crop {
+            origin += crop.within(size)?.corner;
+            size = crop.size();
+            data = data.intersection(Rect {
+                corner: origin,
+                size: size.uvec2(),
+            });
+        }
+        data = data.relative_to(origin);
+        if data.pixels() == 0 {
+            // A data window cannot be empty.
+            data = Rect {
+                corner: IVec2::ZERO,
+                size: UVec2::ONE,
+            };
+        }
+        let mut part = PartGeometry {
+            origin,
+            extent: data.union(size.into()),
+            step: DVec2::ONE,
+            target: Windows {
+                display: size.into(),
+                data,
+            },
+        };
+        if let Some(resize) = self.resize {
+            part.resize(size, resize.applied_to(size)?)?;
+        }
+        Ok(part)
+    }
+}
+
+fn size_of_rect(rect: Rect) -> Result<Size> {
+    Size::new(rect.size.x, rect.size.y)
+}
+
+/// What a [`Geometry`] comes to for one part. The new display window starts at 0,0.
+struct PartGeometry {
+    /// The source's pixel that becomes 0,0.
+    origin: IVec2,
+    /// The source's pixels that count, from that origin: the picture and any overscan.
+    extent: Rect,
+    /// The source's pixels in a new one.
+    step: DVec2,
+    target: Windows,
+}
+
+impl PartGeometry {
+    fn resize(&mut self, old: Size, new: Size) -> Result<()> {
+        size_of_rect(self.extent)?;
+        self.step = resize::step(old, new);
+        // Multiplying first keeps the edges of the display window whole numbers.
+        let scaled = |position: DVec2| position * new.uvec2().as_dvec2() / old.uvec2().as_dvec2();
+        let covering = |rect: Rect, margin: DVec2| {
+            let corner = scaled(rect.corner.as_dvec2() - margin).floor();
+            let end = scaled(rect.end().as_dvec2() + margin).ceil();
+            Rect::between(corner.as_ivec2(), end.as_ivec2())
+        };
+        let extent = covering(self.extent, DVec2::ZERO);
+        size_of_rect(extent)?;
+        self.target = Windows {
+            display: new.into(),
+            data: covering(self.target.data, filter::reach(self.step)).intersection(extent),
+        };
+        Ok(())
+    }
+}
+
+impl Reshape for Geometry {
+    fn mixes_pixels(&self) -> bool {
+        self.resize.is_some()
+    }
+
+    fn cuts(&self) -> bool {
+        self.crop.is_some()
+    }
+
+    fn windows(&self, source: Windows) -> Result<Windows> {
+        Ok(self.for_part(source)?.target)
+    }
+
+    fn plane(&self, plane: &Plane, source: Windows, content: Content) -> Result<Plane> {
+        let part = self.for_part(source)?;
+        let area = part.target.data;
+        if part.step == DVec2::ONE {
+            return plane.picked(area, |position| part.origin + position);
+        }
+        let filter = Filter::new(part.step, part.extent, area);
+        if content == Content::Ids {
+            return plane.picked(area, |position| part.origin + filter.nearest(position));
+        }
+        // OpenEXR's colour is premultiplied, so a plain average weighs by alpha.
+        Plane::from_rows(area, |y| {
+            let row = filter.row(y, |position| {
+                Vec4::splat(plane.value(part.origin + position))
+            });
+            row.iter().map(|pixel| pixel.x).collect()
+        })
+    }
+}
+
+impl Document {
+    /// The document with every layer cropped, as [`Image::crop`] does.
+    ///
+    /// Of OpenEXR, overscan and mip levels go and deep parts are flattened. Of any other format,
+    /// only the layer that [`Image::load`] gives remains, as linear values.
+    ///
+    /// # Errors
+    /// As [`Document::read_layer`] and [`Image::crop`].
+    pub fn crop(&self, crop: Crop) -> Result<Self> {
+        self.with_geometry(Geometry {
+            crop: Some(crop),
+            resize: None,
+        })
+    }
+
+    /// The document with every layer resized, as [`Image::resize`] does.
+    ///
+    /// Overscan is resized too; otherwise what remains is as for [`Document::crop`].
+    ///
+    /// # Errors
+    /// As [`Document::read_layer`] and [`Image::resize`].
+    pub fn resize(&self, resize: Resize) -> Result<Self> {
+        self.with_geometry(Geometry {
+            crop: None,
+            resize: Some(resize),
+        })
+    }
+
+    fn with_geometry(&self, geometry: Geometry) -> Result<Self> {
+        self.reshaped(&geometry, |image| geometry.apply(image))
+    }
+}

@@ -1,5 +1,6 @@
 //! Measuring pictures: their luminance, their range of values, and how far two are apart.
 
+pub(crate) mod channels;
 pub(crate) mod difference;
 pub(crate) mod statistics;
 pub(crate) mod summary;

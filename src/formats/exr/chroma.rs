@@ -3,7 +3,7 @@
 use super::plane::Plane;
 use crate::base::Rect;
 use crate::error::Result;
-use glam::{IVec2, Vec3, Vec3Swizzles};
+use glam::{DVec3, IVec2, Vec3};
 
 /// The weights of the seven samples on each side of a missing one, the nearest first.
 const HALFWAY_WEIGHTS: [f32; 7] = [
@@ -76,7 +76,7 @@ fn desaturated(colour: Vec3, factor: f32, weights: Vec3) -> Vec3 {
 pub(super) fn to_rgb(
     components: [Option<Component<'_>>; 3],
     window: Rect,
-    weights: Vec3,
+    weights: DVec3,
 ) -> Result<[Plane; 3]> {
     let mut present = components.iter().flatten();
     let is_subsampled = present.any(|component| component.sampling != IVec2::ONE);
@@ -94,10 +94,11 @@ pub(super) fn to_rgb(
         if red_difference == 0.0 && blue_difference == 0.0 {
             return Vec3::splat(luminance);
         }
-        let red = (red_difference + 1.0) * luminance;
-        let blue = (blue_difference + 1.0) * luminance;
-        let green = (luminance - weights.xz().dot([red, blue].into())) / weights.y;
-        Vec3::new(red, green, blue)
+        let luminance = f64::from(luminance);
+        let red = (f64::from(red_difference) + 1.0) * luminance;
+        let blue = (f64::from(blue_difference) + 1.0) * luminance;
+        let green = (luminance - red * weights.x - blue * weights.z) / weights.y;
+        DVec3::new(red, green, blue).as_vec3()
     };
     let saturations = Plane::from_fn(window, |position| saturation(colour(position)))?;
     // The filter rings at sharp edges, which shows as pixels far more saturated than those around.
@@ -110,7 +111,7 @@ pub(super) fn to_rgb(
         let limit = 1.0 - (1.0 - around) * SATURATION_MARGIN;
         let own = saturations.value(position);
         if is_subsampled && own > limit {
-            desaturated(colour(position), limit / own, weights)
+            desaturated(colour(position), limit / own, weights.as_vec3())
         } else {
             colour(position)
         }

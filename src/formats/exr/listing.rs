@@ -53,7 +53,6 @@ impl Reader {
             .map(sampling)
             .fold(IVec2::ONE, IVec2::max);
         let widened = Rect::between(region.corner.saturating_sub(coarsest - 1), region.end());
-        let widened = widened.intersection(header.data_window);
         let mut planes = self.read_planes(part, &header.levels()[0], widened, channels)?;
         for (plane, &channel) in planes.iter_mut().zip(channels) {
             if plane.area != region || sampling(channel) != IVec2::ONE {

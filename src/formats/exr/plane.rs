@@ -97,12 +97,13 @@ impl Plane {
         &bytes[..self.sample_type.byte_count()]
     }
 
-    /// The sample at a position. Outside the area it is zero.
-    pub fn sample(&self, position: IVec2) -> Sample {
-        sample(self.sample_type, self.sample_bytes(position))
+    /// The samples, row by row.
+    pub fn samples(&self) -> impl Iterator<Item = Sample> {
+        let samples = self.bytes.chunks_exact(self.sample_type.byte_count());
+        samples.map(|bytes| sample(self.sample_type, bytes))
     }
 
-    /// As [`Self::sample`], as a float.
+    /// The sample at a position, as a float. Outside the area it is zero.
     pub fn value(&self, position: IVec2) -> f32 {
         value(self.sample_type, self.sample_bytes(position))
     }

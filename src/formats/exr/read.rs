@@ -16,7 +16,7 @@ use crate::formats::layers::{ALPHA_SLOT, Group, Model};
 use crate::formats::options::ReadOptions;
 use crate::image::metadata::Windows;
 use crate::image::{Alpha, Image, ImageSpec, PixelFormat, Stored};
-use glam::{IVec2, UVec2, Vec3, Vec4};
+use glam::{DVec3, IVec2, UVec2, Vec4};
 use half::f16;
 use rayon::prelude::*;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -88,9 +88,9 @@ fn tag_for(model: Model, mut tag: ColourTag) -> ColourTag {
 }
 
 /// The weights of R, G and B in the Y of a luminance/chroma layer.
-pub(super) fn luminance_weights(tag: &ColourTag) -> Vec3 {
+pub(super) fn luminance_weights(tag: &ColourTag) -> DVec3 {
     let decoding = tag.decoding(ColourModel::Rgb, true, &mut Vec::new());
-    decoding.space.primaries().to_xyz().row(1).as_vec3()
+    decoding.space.primaries().to_xyz().row(1)
 }
 
 fn spec(header: &Header, group: &Group, region: Rect) -> Result<ImageSpec> {
@@ -209,7 +209,7 @@ impl LayerReader<'_> {
     }
 
     /// For luminance with chroma, and for channels that lack some pixels.
-    fn read_rebuilt(&self, mut spec: ImageSpec, luminance_weights: Vec3) -> Result<Image> {
+    fn read_rebuilt(&self, mut spec: ImageSpec, luminance_weights: DVec3) -> Result<Image> {
         let window = self.header.data_window;
         let channels = self.group.channels();
         let planes = self.read_planes()?;

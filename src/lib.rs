@@ -85,8 +85,8 @@ pub mod fuzzing;
 
 pub use analysis::difference::{Difference, ErrorMap};
 pub use base::Size;
-pub use colour::InputSpace;
-pub use convert::{Backend, DisplayImage, Engine};
+pub use colour::{InputSpace, Lut};
+pub use convert::{Backend, DisplayImage, Engine, Rendered};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Attribute, AttributeValue, ChannelValues, Document, LayerInfo, SampleType};
 pub use formats::{ExrCompression, Format, Quality, SaveOptions, Saved, Texel};
@@ -95,7 +95,10 @@ pub use gpu::{Gpu, GpuImage};
 pub use image::metadata::Depth;
 pub use image::{Alpha, Image, Sample};
 pub use look::parameter_types::*;
-pub use look::{Channel, Gamma, Levels, Look, Operator, Quantize, Stops, Transfer};
+pub use look::{
+    Channel, Gamma, Headroom, Levels, Look, LutInput, Operator, Output, Peak, Pipeline, Quantize,
+    Stops, Transfer,
+};
 pub use present::Compositor;
 pub use tone::levels::Histograms;
 #[cfg(feature = "viewer")]

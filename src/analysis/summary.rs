@@ -1,8 +1,8 @@
-//! Minimum, mean and maximum of a picture or a part of it, on the true values.
+//! Minimum, mean and maximum of a picture or a part of it, in linear Rec. 709.
 
-use super::statistics::measurable;
-use crate::image::Image;
-use glam::{UVec2, Vec4};
+use super::statistics::Meter;
+use crate::image::{Image, PixelFormat};
+use glam::UVec2;
 use rayon::prelude::*;
 
 /// Figures of one channel. Minimum, mean and maximum are over its finite values.
@@ -14,6 +14,7 @@ pub(crate) struct ChannelSummary {
     finite: u64,
     pub nan: u64,
     pub infinite: u64,
+    /// Counted in the picture's own primaries, so a colour outside Rec. 709 is not among them.
     pub negative: u64,
 }
 
@@ -28,15 +29,16 @@ impl ChannelSummary {
         negative: 0,
     };
 
-    fn add(&mut self, value: f32) {
+    fn add(&mut self, value: f32, is_negative: bool) {
         if value.is_finite() {
-            (self.min, self.max) = (self.min.min(value), self.max.max(value));
+            self.min = self.min.min(value);
+            self.max = self.max.max(value);
             self.sum += f64::from(value);
             self.finite += 1;
         }
         self.nan += u64::from(value.is_nan());
         self.infinite += u64::from(value.is_infinite());
-        self.negative += u64::from(value < 0.0);
+        self.negative += u64::from(is_negative);
     }
 
     fn merged(self, other: Self) -> Self {
@@ -51,7 +53,7 @@ impl ChannelSummary {
         }
     }
 
-    /// NaN where no value is finite.
+    /// The three figures; NaN where no value is finite.
     pub fn min_mean_max(&self) -> [f64; 3] {
         if self.finite == 0 {
             [f64::NAN; 3]
@@ -65,6 +67,7 @@ impl ChannelSummary {
     }
 }
 
+/// Figures of a rectangle of pixels.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Summary {
     /// R, G, B and alpha.
@@ -83,26 +86,38 @@ impl Summary {
     /// Over the pixels from `start` up to, but without, `end`. The rectangle is cut to the picture.
     pub fn of(image: &Image, start: UVec2, end: UVec2) -> Self {
         let end = end.min(image.size().uvec2());
-        let row = |y| (start.x..end.x).fold(Self::EMPTY, |summary, x| summary.with(image.at(x, y)));
-        let rows: Vec<_> = (start.y..end.y).into_par_iter().map(row).collect();
-        rows.into_iter().fold(Self::EMPTY, |a, b| Self {
-            channels: std::array::from_fn(|channel| {
-                a.channels[channel].merged(b.channels[channel])
-            }),
-            darkest: a.darkest.min(b.darkest),
-            brightest: a.brightest.max(b.brightest),
-        })
+        let of_row = |y| Self::of_row(image, start.x..end.x, y);
+        // Rows are added up in order, so the figures do not depend on the number of cores.
+        let rows: Vec<_> = (start.y..end.y).into_par_iter().map(of_row).collect();
+        rows.into_iter().fold(Self::EMPTY, Self::merged)
     }
 
-    fn with(mut self, pixel: Vec4) -> Self {
-        self.channels
-            .iter_mut()
-            .zip(pixel.to_array())
-            .for_each(|(channel, value)| channel.add(value));
-        if let Some(y) = measurable(pixel) {
-            (self.darkest, self.brightest) = (self.darkest.min(y), self.brightest.max(y));
+    fn of_row(image: &Image, columns: std::ops::Range<u32>, y: u32) -> Self {
+        let colour = &image.spec.colour;
+        let meter = Meter::new(colour);
+        // X, Y and Z are never negative, whatever they unpack to.
+        let may_be_negative = image.spec.pixel_format != PixelFormat::Xyze;
+        let mut summary = Self::EMPTY;
+        for x in columns {
+            let own = image.at(x, y);
+            let converted = colour.to_rec_709(own);
+            for (index, channel) in summary.channels.iter_mut().enumerate() {
+                channel.add(converted[index], may_be_negative && own[index] < 0.0);
+            }
+            if let Some(luminance) = meter.read(own) {
+                summary.darkest = summary.darkest.min(luminance);
+                summary.brightest = summary.brightest.max(luminance);
+            }
         }
-        self
+        summary
+    }
+
+    fn merged(self, other: Self) -> Self {
+        Self {
+            channels: [0, 1, 2, 3].map(|index| self.channels[index].merged(other.channels[index])),
+            darkest: self.darkest.min(other.darkest),
+            brightest: self.brightest.max(other.brightest),
+        }
     }
 
     /// Stops from the darkest luminance above zero to the brightest finite one.

@@ -33,7 +33,7 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let settings = self.look.settings()?;
+        let look = self.look.load()?;
         let image = self
             .input
             .as_deref()
@@ -45,7 +45,7 @@ impl Arguments {
             Backend::Auto => Gpu::new().inspect_err(|error| console::note(error)).ok(),
             Backend::Cpu | Backend::Reference => None,
         };
-        let report = benchmark::run(&image, &settings, gpu.as_ref(), self.runs)?;
+        let report = benchmark::run(&image, &look, gpu.as_ref(), self.runs)?;
         let (size, adapter) = (
             image.size(),
             gpu.as_ref().map(|gpu| gpu.device.adapter_info()),
@@ -53,7 +53,7 @@ impl Arguments {
         let has_timestamps = gpu.as_ref().is_some_and(Gpu::has_timestamps);
         let rate = |milliseconds: f64| size.pixels() as f64 / 1e3 / milliseconds.max(1e-6);
         if self.json {
-            let pass = |pass: &benchmark::Pass| json!({ "device": pass.device, "name": pass.name, "milliseconds": pass.milliseconds, "megapixels_per_second": rate(pass.milliseconds) });
+            let pass = |pass: &benchmark::Timing| json!({ "device": pass.device, "name": pass.name, "milliseconds": pass.milliseconds, "megapixels_per_second": rate(pass.milliseconds) });
             return console::print_json(&json!({
                 "width": size.width(),
                 "height": size.height(),
@@ -63,7 +63,7 @@ impl Arguments {
                 "passes": report.passes.iter().map(pass).collect::<Value>(),
                 "look_over_copy": report.ratio("look", "copy"),
                 "flat_over_look": report.ratio("flat-look", "look"),
-                "differing_share": report.differing_share,
+                "differing_share": report.differing_fraction,
                 "verified": true,
             }));
         }
@@ -106,7 +106,7 @@ fn conclusion(report: &Report) -> String {
     let ratios = ratios.map(|(look, flat)| {
         format!("A change of look costs {look:.2}x the copy; one flat colour costs {flat:.2}x this picture.\n")
     });
-    let share = 100.0 * report.differing_share;
+    let share = 100.0 * report.differing_fraction;
     format!(
         "\n{}Checked against the reference: {share:.4}% of samples differ, none by more than 1.",
         ratios.unwrap_or_default()

@@ -9,7 +9,7 @@ use crate::formats::Target;
 use crate::formats::rgbm::{self, Packing, Range};
 use crate::formats::{self, Decoded, Format, atomic, is_standard_stream};
 use crate::image::metadata::Depth;
-use crate::look::LookSettings;
+use crate::look::LookFile;
 use crate::present::cards::LegendUnit;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -34,7 +34,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE")]
     histogram: Option<PathBuf>,
     /// Draw the histograms, and false colour's legend, on the picture
-    #[arg(long, conflicts_with = "keep_alpha")]
+    #[arg(long, conflicts_with_all = ["keep_alpha", "hdr"])]
     overlay: bool,
     /// What false colour's legend reads in [default: stops]
     #[arg(long, value_name = "UNIT", value_parser = choice::<LegendUnit>(), ignore_case = true, requires = "overlay")]
@@ -117,7 +117,7 @@ impl Arguments {
                 "--encode split writes two files, so it cannot write to stdout",
             ));
         }
-        let conversion = &mut writer.conversion;
+        let conversion = &mut writer.conversion.display;
         (conversion.keep_alpha, conversion.wants_histograms) =
             (self.keep_alpha, self.histogram.is_some());
         conversion.overlay = self.overlay.then(|| self.legend.unwrap_or_default());
@@ -206,10 +206,9 @@ impl Arguments {
             atomic::write_bytes(&place(pattern)?, format!("{json}\n").as_bytes())?;
         }
         if let Some(pattern) = &self.save_look {
-            atomic::write_bytes(
-                &place(pattern)?,
-                LookSettings::from(converted.look).to_toml().as_bytes(),
-            )?;
+            let path = place(pattern)?;
+            let text = LookFile::from(&converted.pipeline).to_toml(&path)?;
+            atomic::write_bytes(&path, text.as_bytes())?;
         }
         Ok(())
     }

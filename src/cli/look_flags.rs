@@ -1,10 +1,13 @@
 //! The flags of a look: one for each row of the table of parameters, and a look file.
 
+use super::console;
+use super::flags::choice;
 use crate::base::text::listed;
-use crate::error::Result;
+use crate::colour::Lut;
+use crate::error::{Error, Result};
 use crate::look::parameter::Parameter;
 use crate::look::settings::OrAuto;
-use crate::look::{Look, LookSettings, PARAMETERS};
+use crate::look::{Look, LookFile, LookSettings, LutInput, PARAMETERS};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use std::path::PathBuf;
@@ -18,6 +21,12 @@ pub(super) struct LookFlags {
     #[arg(long, value_name = "auto", value_parser = ["auto"])]
     #[arg(ignore_case = true, hide_possible_values = true)]
     levels: Option<String>,
+    /// A colour lookup table: a 1D, 3D or shaper-plus-3D .cube file
+    #[arg(long, value_name = "FILE.cube")]
+    lut: Option<PathBuf>,
+    /// What the LUT is given [default: display]
+    #[arg(long, value_name = "NAME", value_parser = choice::<LutInput>(), ignore_case = true)]
+    lut_input: Option<LutInput>,
     /// Start from a saved look; the other flags override it
     #[arg(long, value_name = "FILE")]
     look: Option<PathBuf>,
@@ -25,20 +34,42 @@ pub(super) struct LookFlags {
 
 impl LookFlags {
     /// The flags laid over the look file.
-    pub fn settings(&self) -> Result<LookSettings> {
+    pub fn load(&self) -> Result<LookFile> {
         let mut typed = self.parameters.0;
         if self.levels.is_some() {
             typed.black.get_or_insert(OrAuto::Auto);
             typed.white.get_or_insert(OrAuto::Auto);
         }
-        let saved = match &self.look {
-            Some(path) => LookSettings::load(path)?,
-            None => LookSettings::default(),
+        let mut chosen = match &self.look {
+            Some(path) => LookFile::load(path)?,
+            None => LookFile::default(),
         };
-        let settings = typed.over(saved);
+        chosen.settings = typed.over(chosen.settings);
         // Levels that cross are refused here, before any work is done.
-        settings.apply(Look::default())?;
-        Ok(settings)
+        chosen.settings.apply(Look::default())?;
+        if let Some(path) = &self.lut {
+            chosen.lut = Some(Lut::load(path)?);
+        }
+        if self.lut_input.is_some() && chosen.lut.is_none() {
+            return Err(Error::usage("--lut-input needs a LUT; give --lut"));
+        }
+        chosen.lut_input = self.lut_input.unwrap_or(chosen.lut_input);
+        if chosen.lut.is_some() && chosen.lut_input != LutInput::Display {
+            self.warn_of_unused(
+                &["operator", "transfer", "gamma"],
+                "the LUT takes its place",
+            );
+        }
+        Ok(chosen)
+    }
+
+    /// Warns of each of these parameters that was given a flag, though it does nothing.
+    pub fn warn_of_unused(&self, names: &[&str], reason: &str) {
+        for (name, _) in self.parameters.0.entries() {
+            if names.contains(&name) {
+                console::note(format!("warning: --{name} does nothing here: {reason}"));
+            }
+        }
     }
 
     /// The names of the given flags that only a file of display values can take.
@@ -46,21 +77,19 @@ impl LookFlags {
         let others = [
             ("look", self.look.is_some()),
             ("levels", self.levels.is_some()),
+            ("lut", self.lut.is_some()),
         ];
-        let given_others = others
-            .into_iter()
-            .filter(|&(_, is_given)| is_given)
-            .map(|(name, _)| name);
-        let parameters = self
-            .parameters
-            .0
-            .entries()
-            .into_iter()
-            .map(|(name, _)| name);
-        given_others
-            .chain(parameters)
-            .filter(|&name| name != "exposure")
-            .collect()
+        let given = others.into_iter().filter(|&(_, is_given)| is_given);
+        let mut names: Vec<_> = given.map(|(name, _)| name).collect();
+        names.extend(
+            self.parameters
+                .0
+                .entries()
+                .into_iter()
+                .map(|(name, _)| name),
+        );
+        names.retain(|&name| name != "exposure");
+        names
     }
 }
 

@@ -55,7 +55,7 @@ fn address(text: &str) -> Result<SocketAddr> {
 impl Arguments {
     #[cfg(feature = "viewer")]
     pub fn run(self) -> Result<()> {
-        let settings = self.look.settings()?;
+        let settings = self.look.load()?.settings;
         if let Some(address) = self.listen.filter(|address| !address.ip().is_loopback()) {
             super::console::note(format!(
                 "warning: the protocol has no authentication: whoever reaches {address} can show pictures here and open this user's files"

@@ -6,10 +6,11 @@ use super::format_flags::FormatFlags;
 use super::look_flags::LookFlags;
 use crate::base::text::file_name;
 use crate::convert::strips::Source;
-use crate::convert::{Conversion, Engine};
+use crate::convert::{Conversion, DisplayOptions, Engine};
 use crate::error::{Error, Result};
 use crate::formats::{Format, Saved, Target};
 use crate::image::Image;
+use crate::look::{LookFile, LutInput, Peak};
 use clap::Args;
 use std::path::{Path, PathBuf};
 
@@ -24,11 +25,24 @@ pub(super) fn require_display(target: &Target<'_>, flag: &str) -> Result<()> {
         "write PNG or JPEG"
     };
     let cause = format!(
-        "--{flag} does not apply to a high-range file, which gets the linear values times 2^exposure; for a look, {advice}"
+        "--{flag} does not apply to a high-range file, which gets the linear values times \
+         2^exposure; for a look, {advice}"
     );
     Err(Error::usage(cause).in_file(target.path))
 }
 
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+struct HdrFlags {
+    /// Write for an HDR display: a 16-bit PQ PNG, or a JPEG with a gain map
+    #[arg(long)]
+    hdr: bool,
+    /// The peak of that display in cd/m², from 203, which is SDR white, to 10000 [default: 1000]
+    #[arg(long, value_name = "NITS", requires = "hdr")]
+    peak: Option<Peak>,
+}
+
+/// The flags that say how a picture is computed and written.
 #[derive(Args)]
 pub(super) struct WriterFlags {
     #[command(flatten)]
@@ -36,29 +50,69 @@ pub(super) struct WriterFlags {
     #[command(flatten)]
     format: FormatFlags,
     #[command(flatten)]
+    hdr: HdrFlags,
+    #[command(flatten)]
     look: LookFlags,
 }
 
 impl WriterFlags {
     /// The names of the given flags that only a file of display values can take.
     pub fn display_only(&self) -> Vec<&'static str> {
-        self.look.display_only()
+        let mut names = self.look.display_only();
+        if self.hdr.hdr {
+            names.push("hdr");
+        }
+        names
     }
 
     /// Checks the flags before any work is done.
     pub fn writer<'a>(&self, path: &'a Path) -> Result<Writer<'a>> {
         let target = self.format.target(path)?;
+        if self.hdr.hdr {
+            target.require_hdr()?;
+        }
         for flag in self.look.display_only() {
             require_display(&target, flag)?;
         }
+        let look = self.look.load()?;
+        if self.hdr.hdr {
+            self.warn_of_limits_in_hdr(&look, &target);
+        }
+        let display = DisplayOptions {
+            lut: look.lut,
+            lut_input: look.lut_input,
+            hdr: self
+                .hdr
+                .hdr
+                .then(|| self.hdr.peak.unwrap_or_default().into()),
+            ..DisplayOptions::default()
+        };
         Ok(Writer {
             conversion: Conversion {
-                settings: self.look.settings()?,
-                ..Conversion::default()
+                settings: look.settings,
+                display,
             },
             target,
             engine: Engine::new(self.backend.backend)?,
         })
+    }
+
+    fn warn_of_limits_in_hdr(&self, look: &LookFile, target: &Target<'_>) {
+        if look.lut.is_some() && look.lut_input != LutInput::Display {
+            console::note(
+                "warning: a LUT in place of the operator gives an sRGB picture, \
+                 so nothing in this HDR file is above SDR white",
+            );
+        }
+        // A gain-map JPEG has its SDR picture to apply them to, and levels and LUTs act through them.
+        let is_graded =
+            look.lut.is_some() || look.settings.black.is_some() || look.settings.white.is_some();
+        if target.format == Format::Png && !is_graded {
+            self.look.warn_of_unused(
+                &["transfer", "gamma", "quantize"],
+                "an HDR PNG is 16-bit PQ",
+            );
+        }
     }
 }
 
@@ -73,11 +127,13 @@ pub(super) struct PictureOutput {
 }
 
 impl PictureOutput {
+    /// Checks the flags before any work is done.
     pub fn prepare(&self) -> Result<Writer<'_>> {
         self.writing.writer(&self.output)
     }
 }
 
+/// All that it takes to write a picture, but the picture.
 pub(super) struct Writer<'a> {
     pub engine: Engine,
     pub target: Target<'a>,
@@ -85,18 +141,24 @@ pub(super) struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    /// Converts and writes, and warns of what was lost.
     pub fn write(&self, image: &Image) -> Result<()> {
-        self.conversion
-            .run(&self.engine, Source::Whole(image), &self.target)
-            .map(|converted| warn_of_clamping(converted.saved, self.target.path))
+        let converted = self
+            .conversion
+            .run(&self.engine, Source::Whole(image), &self.target)?;
+        warn_of_clamping(converted.saved, self.target.path);
+        Ok(())
     }
 }
 
+/// Warns if half floats could not hold some values.
 pub(super) fn warn_of_clamping(saved: Saved, path: &Path) {
     if saved.clamped > 0 {
-        let (name, count) = (file_name(path), saved.clamped);
         console::note(format!(
-            "warning: {name}: {count} values were too large for half and are clamped to 65504; --depth 32 keeps them"
+            "warning: {}: {} values were too large for half and are clamped to 65504; \
+             32-bit floats keep them (--depth 32 for OpenEXR)",
+            file_name(path),
+            saved.clamped
         ));
     }
 }

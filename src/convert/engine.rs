@@ -1,32 +1,20 @@
-//! Choosing where pixels are computed.
+//! A backend that is ready to work, and what the library offers on it.
 
-use super::mapper::{CpuMapper, ToneMapper, ToneRequest};
+use super::backend::Backend;
+use super::cpu_mapper::CpuMapper;
+use super::display::{self, DisplayOptions, overlay_cards};
+use super::mapper::ToneMapper;
+use super::rendered::{DisplayImage, Rendered};
 use super::strips::Source;
 use crate::analysis::difference::{self, ErrorMap};
-use crate::base::Size;
-use crate::base::choices;
 use crate::error::Result;
-use crate::formats::SaveOptions;
-use crate::formats::Target;
+use crate::formats::{SaveOptions, Target};
 use crate::gpu::Gpu;
 use crate::image::Image;
 use crate::image::metadata::Depth;
-use crate::look::Look;
-use crate::present::cards::{Card, Slot};
+use crate::look::{Look, Output, Pipeline};
 use crate::tone::AlphaUse;
-use crate::tone::levels::Histograms;
 use std::path::Path;
-
-choices! {
-    /// Where pixels are computed.
-    #[derive(Default)]
-    pub enum Backend {
-        #[default] Auto "auto" "Whatever finishes soonest; needs no graphics driver",
-        Gpu "gpu" "The compute passes, on any adapter",
-        Cpu "cpu" "Tables and SIMD, on all cores",
-        Reference "reference" "The plain scalar definition",
-    }
-}
 
 /// A backend that is ready to work.
 #[derive(Clone, Debug)]
@@ -45,80 +33,134 @@ impl From<Gpu> for Engine {
 }
 
 impl Engine {
-    /// Only [`Backend::Gpu`] starts a driver here, and only it can fail.
+    /// Makes a backend ready. Only [`Backend::Gpu`] starts a driver here.
+    ///
+    /// # Errors
+    /// That backend was asked for, and there is no driver or the adapter cannot be opened.
     pub fn new(backend: Backend) -> Result<Self> {
-        Ok(Self {
-            backend,
-            gpu: (backend == Backend::Gpu).then(Gpu::new).transpose()?,
-        })
+        let gpu = if backend == Backend::Gpu {
+            Some(Gpu::new()?)
+        } else {
+            None
+        };
+        Ok(Self { backend, gpu })
     }
 
-    /// The device for a job with little arithmetic for each pixel. There `auto` has none: the CPU keeps up with
-    /// the disk, and is done before a driver has started and the pixels have made their round trip.
+    /// The device for a job with little arithmetic for each pixel.
+    ///
+    /// There `auto` has none: the CPU keeps up with the disk, and is done before a driver has
+    /// started and the pixels have made their round trip.
     pub(crate) fn gpu(&self) -> Option<&Gpu> {
         self.gpu.as_ref()
     }
 
-    /// The device for a job of about this many seconds on one core. `auto` takes real hardware if that is long enough.
+    /// The device for a job of about this many seconds on one core.
+    ///
+    /// `auto` takes real hardware if the CPU would need over a second.
     pub(crate) fn gpu_for(&self, core_seconds: f64) -> Option<Gpu> {
-        let is_worth_a_driver =
-            self.backend == Backend::Auto && core_seconds > rayon::current_num_threads() as f64;
-        self.gpu.clone().or_else(|| {
-            is_worth_a_driver
-                .then(Gpu::new)?
-                .ok()
-                .filter(|gpu| !gpu.is_software())
-        })
+        let is_long = core_seconds > rayon::current_num_threads() as f64;
+        if self.backend == Backend::Auto && is_long {
+            return Gpu::new().ok().filter(|gpu| !gpu.is_software());
+        }
+        self.gpu.clone()
     }
 
+    /// Brings a picture to where it will be tone-mapped.
     pub(crate) fn tone_mapper<'a>(&self, source: Source<'a>) -> Result<ToneMapper<'a>> {
-        Ok(match (self.gpu(), source) {
-            (Some(gpu), Source::Whole(image)) => ToneMapper::Gpu(gpu.upload(image)?.into()),
-            (Some(gpu), Source::Streamed(reader)) => {
-                ToneMapper::Gpu(gpu.upload(&reader.read_whole()?)?.into())
-            }
-            (None, source) => ToneMapper::Cpu(CpuMapper {
-                source,
-                is_fast: self.backend != Backend::Reference,
-            }),
-        })
+        let Some(gpu) = self.gpu() else {
+            let is_fast = self.backend != Backend::Reference;
+            return Ok(ToneMapper::Cpu(CpuMapper { source, is_fast }));
+        };
+        Ok(ToneMapper::Gpu(gpu.upload(&*source.into_image()?)?.into()))
     }
 
     /// Applies a look, giving 8-bit pixels and both histograms.
+    ///
+    /// # Errors
+    /// Memory runs out, or the device fails.
     pub fn tone_map(&self, image: &Image, look: &Look) -> Result<DisplayImage> {
         let alpha_use = AlphaUse::new(image.alpha(), false);
-        let request = ToneRequest {
-            look: *look,
-            alpha_use,
-            is_deep: false,
-            is_counted: true,
+        let mut mapper = self.tone_mapper(Source::Whole(image))?;
+        let toned = mapper.tone_map(&(*look).into(), alpha_use)?;
+        Ok(DisplayImage::new(
+            image.size(),
+            alpha_use.keeps_alpha(),
+            toned,
+        ))
+    }
+
+    /// Applies a pipeline: a look, with a LUT or an output other than 8-bit SDR.
+    ///
+    /// # Errors
+    /// As [`Engine::tone_map`].
+    pub fn render(&self, image: &Image, pipeline: &Pipeline) -> Result<Rendered> {
+        let mut mapper = self.tone_mapper(Source::Whole(image))?;
+        let toned = mapper.tone_map(pipeline, AlphaUse::new(image.alpha(), false))?;
+        Ok(Rendered::new(image.size(), pipeline.output, toned.words))
+    }
+
+    /// Applies a pipeline and writes the result, in the format of the path's extension.
+    ///
+    /// With an HDR output that is a PQ PNG or a gain-map JPEG:
+    ///
+    /// ```
+    /// use hdrvis::{Backend, Engine, Image, Look, Peak, Pipeline, SaveOptions, Size};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("out.png");
+    ///
+    /// let image = Image::from_fn(Size::new(8, 8)?, |_, _| [100.0; 3])?;
+    /// let pipeline = Pipeline::hdr(Look::default(), Peak::new(1000.0)?);
+    /// Engine::new(Backend::Auto)?.export(&image, &pipeline, &path, SaveOptions::default())?;
+    /// assert!(Image::load(&path)?.pixels().all(|[red, ..]| red > 4.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Engine::tone_map`]; or the format cannot hold the output; or the file cannot be written.
+    pub fn export(
+        &self,
+        image: &Image,
+        pipeline: &Pipeline,
+        path: impl AsRef<Path>,
+        mut options: SaveOptions,
+    ) -> Result<()> {
+        if options.depth.is_none() && !pipeline.output.is_hdr() {
+            let is_16_bit = pipeline.output == Output::Srgb16;
+            options.depth = Some(if is_16_bit {
+                Depth::Sixteen
+            } else {
+                Depth::Eight
+            });
+        }
+        let display_options = DisplayOptions {
+            lut: pipeline.lut.clone(),
+            lut_input: pipeline.lut_input,
+            hdr: pipeline.output.is_hdr().then_some(pipeline.headroom),
+            ..DisplayOptions::default()
         };
-        let mut mapper = self.tone_mapper(Source::Whole(image))?;
-        let (words, histograms) = mapper.tone_map(request)?;
-        Ok(DisplayImage {
-            computed_by: mapper.computed_by(look),
-            size: image.size(),
-            has_alpha: alpha_use != AlphaUse::Opaque,
-            words,
-            histograms,
-        })
+        let target = Target::new(path.as_ref(), options)?;
+        let mapper = self.tone_mapper(Source::Whole(image))?;
+        display::write(mapper, &pipeline.look.into(), &display_options, &target).map(drop)
     }
 
-    /// What the render pass composites: the opaque picture, its histograms, and a legend if the operator has one.
+    /// What the render pass composites: the opaque picture, its histograms, and any legend.
+    ///
+    /// # Errors
+    /// As [`Engine::tone_map`].
     pub fn overlay(&self, image: &Image, look: &Look) -> Result<DisplayImage> {
+        let cards = overlay_cards(image.size(), look, None);
         let mut mapper = self.tone_mapper(Source::Whole(image))?;
-        let (words, histograms) =
-            mapper.overlay(*look, &overlay_cards(image.size(), look, None))?;
-        Ok(DisplayImage {
-            computed_by: mapper.computed_by(look),
-            size: image.size(),
-            has_alpha: false,
-            words,
-            histograms,
-        })
+        Ok(DisplayImage::new(
+            image.size(),
+            false,
+            mapper.overlay(&(*look).into(), &cards)?,
+        ))
     }
 
-    /// Each pixel's error against a reference of the same size, as linear values.
+    /// Each pixel's error against a reference, as linear values.
+    ///
+    /// # Errors
+    /// The sizes differ, memory runs out, or the device fails.
     pub fn error_map(&self, image: &Image, reference: &Image, map: ErrorMap) -> Result<Image> {
         match self.gpu() {
             Some(gpu) => gpu
@@ -127,69 +169,5 @@ impl Engine {
                 .download(),
             None => difference::error_map(image, reference, map),
         }
-    }
-}
-
-/// The cards grow with a large picture, which will be looked at scaled down.
-pub(super) fn overlay_cards(size: Size, look: &Look, nits_per_unit: Option<f64>) -> Vec<Card> {
-    let scale = (size.vec2() / glam::Vec2::new(1280.0, 640.0))
-        .min_element()
-        .clamp(1.0, 12.0);
-    Slot {
-        corner: glam::Vec2::ZERO,
-        size: size.vec2(),
-        scale,
-    }
-    .floating_cards(look, true, nits_per_unit)
-}
-
-/// A tone-mapped picture: 8-bit RGBA with straight alpha.
-#[derive(Clone)]
-pub struct DisplayImage {
-    size: Size,
-    has_alpha: bool,
-    computed_by: Backend,
-    words: Vec<u32>,
-    histograms: Histograms,
-}
-
-impl std::fmt::Debug for DisplayImage {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_tuple("DisplayImage").field(&self.size).finish()
-    }
-}
-
-impl DisplayImage {
-    /// Width and height.
-    pub fn size(&self) -> Size {
-        self.size
-    }
-
-    /// The pixels, top row first.
-    pub fn pixels(&self) -> &[[u8; 4]] {
-        bytemuck::cast_slice(&self.words)
-    }
-
-    /// The path that really ran. The fast one leaves small pictures and some looks to the reference.
-    pub fn computed_by(&self) -> Backend {
-        self.computed_by
-    }
-
-    /// The intensities before and after levels.
-    pub fn histograms(&self) -> &Histograms {
-        &self.histograms
-    }
-
-    /// Writes an 8-bit PNG, JPEG, TIFF, BMP or PPM, by the path's extension.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.save_with(path, SaveOptions::default())
-    }
-
-    /// As [`DisplayImage::save`], with options. The depth is always 8.
-    pub fn save_with(&self, path: impl AsRef<Path>, options: SaveOptions) -> Result<()> {
-        let mut target = Target::new(path.as_ref(), options)?;
-        target.options.depth = Some(Depth::Eight);
-        let file = target.display_file(self.size, self.has_alpha, None)?;
-        file.write_pixels(bytemuck::cast_slice(&self.words))
     }
 }

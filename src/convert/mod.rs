@@ -1,10 +1,18 @@
 //! From a picture to a file, on whichever backend. `convert` and the window's export are both this.
 
+mod backend;
 pub(crate) mod benchmark;
 mod conversion;
+pub(crate) mod cpu_mapper;
+mod display;
 mod engine;
+mod hdr;
 pub(crate) mod mapper;
+mod rendered;
 pub(crate) mod strips;
 
+pub use backend::Backend;
 pub(crate) use conversion::Conversion;
-pub use engine::{Backend, DisplayImage, Engine};
+pub(crate) use display::DisplayOptions;
+pub use engine::Engine;
+pub use rendered::{DisplayImage, Rendered};

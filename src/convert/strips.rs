@@ -4,16 +4,27 @@ use crate::error::Result;
 use crate::formats::RowReader;
 use crate::formats::display::strip_rows;
 use crate::image::{Image, ImageSpec, Rows};
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+/// Where a conversion's pixels come from.
 pub(crate) enum Source<'a> {
     Whole(&'a Image),
     /// Read anew for every pass over it.
     Streamed(Box<RowReader>),
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    /// The whole picture, read now if it was to be streamed.
+    pub fn into_image(self) -> Result<Cow<'a, Image>> {
+        match self {
+            Self::Whole(image) => Ok(Cow::Borrowed(image)),
+            Self::Streamed(reader) => reader.read_whole().map(Cow::Owned),
+        }
+    }
+
+    /// Everything about the picture but its pixels.
     pub fn spec(&self) -> &ImageSpec {
         match self {
             Self::Whole(image) => &image.spec,

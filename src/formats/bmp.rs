@@ -8,7 +8,7 @@ use crate::image::raster::{Raster, Samples};
 use ::image::codecs::bmp::{BmpDecoder, BmpEncoder};
 use ::image::{ExtendedColorType, ImageDecoder, ImageError};
 use crate::formats::atomic::{Access, WriteSeek};
-use crate::formats::codec::{Codec, Decoded, DisplayWriter};
+use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
 use crate::formats::display::{DisplayLayout, Strips};
 use crate::formats::input::Input;
 use crate::image::metadata::Depth;
@@ -25,6 +25,7 @@ pub(super) static CODEC: Codec = Codec {
         holds_alpha: true,
         max_side: Size::MAX_SIDE,
         access: Access::Sequential,
+        hdr: HdrStorage::None,
         encode_strip: DisplayLayout::pack_strip,
         write,
     }),

@@ -56,9 +56,20 @@ pub(crate) struct DisplayWriter {
     /// The longest side that the format allows.
     pub max_side: u32,
     pub access: Access,
+    pub hdr: HdrStorage,
     /// The part of the work that strips of RGBA can do in parallel.
     pub encode_strip: fn(&DisplayLayout, &[u8], &mut Vec<u8>) -> Result<()>,
     pub write: fn(&DisplayLayout, &mut dyn WriteSeek, Strips<'_>) -> Result<()>,
+}
+
+/// How a format of display values holds an HDR rendition.
+#[derive(Clone, Copy)]
+pub(crate) enum HdrStorage {
+    None,
+    /// As 16-bit samples under [`Signal::Pq`](super::display::Signal::Pq).
+    Pq,
+    /// By a function that is given the SDR picture as RGBA, and the HDR one.
+    GainMap(fn(&DisplayLayout, &[u8], &Image, &mut dyn WriteSeek) -> Result<()>),
 }
 
 impl Codec {

@@ -21,8 +21,19 @@ pub(crate) enum SampleFormat {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Signal {
     Srgb,
+    /// PQ in Rec. 2020.
+    Pq(LightLevels),
     /// No colour: numbers that an engine unpacks.
     Untagged,
+}
+
+/// How bright an HDR picture is, in cd/m², by each pixel's largest channel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct LightLevels {
+    /// MaxCLL.
+    pub max_nits: f64,
+    /// MaxFALL.
+    pub mean_nits: f64,
 }
 
 /// The shape of an 8- or 16-bit file.

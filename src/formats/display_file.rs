@@ -1,10 +1,12 @@
 //! Writing display values to a target.
 
-use super::atomic;
-use super::codec::DisplayWriter;
+use super::atomic::{self, WriteSeek};
+use super::codec::{DisplayWriter, HdrStorage};
 use super::display::{DisplayLayout, SampleFormat, Signal, Strips, strip_rows};
+use super::registry::Format;
 use super::target::Target;
 use crate::base::Size;
+use crate::base::text::listed;
 use crate::error::{Error, Result};
 use crate::image::metadata::Depth;
 use std::path::Path;
@@ -16,7 +18,51 @@ pub(crate) struct DisplayFile<'a> {
     pub layout: DisplayLayout,
 }
 
+impl Format {
+    fn hdr_storage(self) -> HdrStorage {
+        self.codec()
+            .display
+            .as_ref()
+            .map_or(HdrStorage::None, |writer| writer.hdr)
+    }
+}
+
 impl<'a> Target<'a> {
+    /// Fails unless the file can hold an HDR rendition. The error names the formats that can.
+    pub fn require_hdr(&self) -> Result<()> {
+        let title = self.format.title();
+        let cause = match (self.format.hdr_storage(), self.options.depth) {
+            (HdrStorage::Pq, Some(Depth::Eight)) => format!("an HDR {title} has 16 bits, not 8"),
+            (HdrStorage::None, _) => {
+                let offers = Format::ALL
+                    .iter()
+                    .filter_map(|format| match format.hdr_storage() {
+                        HdrStorage::None => None,
+                        HdrStorage::Pq => Some(format!("{} (as PQ)", format.title())),
+                        HdrStorage::GainMap(_) => {
+                            Some(format!("{} (with a gain map)", format.title()))
+                        }
+                    });
+                format!(
+                    "{title} cannot hold a picture for an HDR display; {} can",
+                    listed(offers, "and")
+                )
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::usage(cause).in_file(self.path))
+    }
+
+    /// As [`Self::display_file`], for an HDR rendition.
+    pub fn hdr_file(&self, size: Size, wants_alpha: bool) -> Result<DisplayFile<'a>> {
+        self.require_hdr()?;
+        let mut file = self.display_file(size, wants_alpha, None)?;
+        if matches!(file.hdr_storage(), HdrStorage::Pq) {
+            file.layout.sample_format = SampleFormat::U16;
+        }
+        Ok(file)
+    }
+
     /// The file for a picture of this size. It has alpha if it is wanted and the format holds it.
     pub fn display_file(
         &self,
@@ -63,6 +109,21 @@ impl<'a> Target<'a> {
 }
 
 impl DisplayFile<'_> {
+    /// How the format holds an HDR rendition.
+    pub fn hdr_storage(&self) -> HdrStorage {
+        self.writer.hdr
+    }
+
+    /// Lets a function write the whole file.
+    pub fn write_with(
+        &self,
+        write: impl FnOnce(&DisplayLayout, &mut dyn WriteSeek) -> Result<()>,
+    ) -> Result<()> {
+        atomic::write(self.path, self.writer.access, |out| {
+            write(&self.layout, out)
+        })
+    }
+
     /// The part of encoding that strips can do in parallel. `rgba` has native-endian samples.
     pub fn encode_strip(&self, rgba: &[u8], encoded: &mut Vec<u8>) -> Result<()> {
         (self.writer.encode_strip)(&self.layout, rgba, encoded)

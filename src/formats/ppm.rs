@@ -4,7 +4,7 @@ use crate::base::{Size, zeroed};
 use crate::colour::LUMINANCE;
 use crate::error::{Error, Result};
 use crate::formats::atomic::{Access, WriteSeek};
-use crate::formats::codec::{Codec, Decoded, DisplayWriter};
+use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
 use crate::formats::display::{DisplayLayout, SampleFormat, Strips};
 use crate::formats::input::Input;
 use crate::formats::netpbm::{ends_word, number, size, skip_to_data, word};
@@ -26,6 +26,7 @@ pub(super) static CODEC: Codec = Codec {
         holds_alpha: false,
         max_side: Size::MAX_SIDE,
         access: Access::Sequential,
+        hdr: HdrStorage::None,
         encode_strip,
         write,
     }),

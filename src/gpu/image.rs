@@ -4,7 +4,7 @@ use super::bands::{Bands, Texel};
 use super::device::Gpu;
 use crate::base::Size;
 use crate::error::Result;
-use crate::image::{Image, ImageSpec};
+use crate::image::{Blend, Image, ImageSpec};
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -17,6 +17,8 @@ pub struct GpuImage {
     pub(crate) gpu: Gpu,
     pub(crate) spec: ImageSpec,
     pub(crate) bands: Bands,
+    /// For a picture with a gain map.
+    pub(super) sdr_rendition: Option<(Arc<GpuImage>, Blend)>,
     cache: Mutex<Cache>,
 }
 
@@ -53,8 +55,11 @@ impl Gpu {
     /// # Errors
     /// The device's memory runs out, which leaves it usable; or it has failed.
     pub fn upload(&self, image: &Image) -> Result<GpuImage> {
-        let uploaded = GpuImage::zeroed(self, image.spec.clone())?;
+        let mut uploaded = GpuImage::zeroed(self, image.spec.clone())?;
         uploaded.bands.upload(self, &image.words)?;
+        if let Some(sdr) = &image.sdr_rendition {
+            uploaded.sdr_rendition = Some((Arc::new(self.upload(&sdr.image)?), sdr.blend));
+        }
         Ok(uploaded)
     }
 }
@@ -71,6 +76,7 @@ impl GpuImage {
             gpu: gpu.clone(),
             spec,
             bands,
+            sdr_rendition: None,
             cache: Mutex::new(cache),
         })
     }

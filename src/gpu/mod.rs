@@ -16,6 +16,8 @@ mod bands;
 
 mod image;
 
+mod renditions;
+
 mod timing;
 
 pub(crate) use bands::{Bands, PIXEL, SPAN, Texel, area_groups, rows_within, span_groups, split};
@@ -27,4 +29,4 @@ pub use image::GpuImage;
 pub(crate) use pass::BindingKind;
 pub(crate) use pass::{Binding, Kernel, Pass, Resource, Wgsl, wgsl};
 pub(crate) use recorder::Recorder;
-pub(crate) use shader_struct::{Field, ShaderType, Shape, shader_struct};
+pub(crate) use shader_struct::{Field, ShaderType, Shape, padded_matrix, shader_struct};

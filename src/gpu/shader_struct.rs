@@ -1,6 +1,6 @@
 //! Structs that Rust and WGSL share. Each records its layout, so that a test can compare the two.
 
-use glam::{IVec2, Mat4, UVec2, UVec4, Vec2, Vec4};
+use glam::{DMat3, IVec2, Mat4, UVec2, UVec4, Vec2, Vec4};
 
 /// What a value is made of.
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +47,11 @@ shapes!(Floats: f32, Vec2, Vec4, Mat4);
 
 impl<T: ShaderType, const N: usize> ShaderType for [T; N] {
     const SHAPE: Shape = T::SHAPE;
+}
+
+/// A 3×3 matrix as a uniform holds it. `times` in `wgsl/image/pixel.wgsl` applies one.
+pub(crate) fn padded_matrix(matrix: DMat3) -> Mat4 {
+    Mat4::from_mat3(matrix.as_mat3())
 }
 
 /// Declares a struct whose twin in WGSL has the same fields under the same names.

@@ -1,74 +1,118 @@
 //! Short runs of pixels as planes of f32, which the compiler can vectorise over.
 
+use super::pixel_format::PixelFormat;
 use crate::colour::HUGE;
-use crate::colour::LUMINANCE;
-use crate::image::PixelFormat;
+use glam::{Mat3, Vec3};
+use half::f16;
 use half::slice::HalfFloatSliceExt;
 
 /// Pixels in a run.
 pub(crate) const RUN: usize = 256;
 
+/// One channel of a run.
 pub(crate) type Plane = [f32; RUN];
+
+/// A value clamped to a range that includes 0. NaN becomes 0. Unlike `f32::clamp`, it vectorises.
+#[inline(always)]
+pub(crate) fn within(value: f32, low: f32, high: f32) -> f32 {
+    let number = if value.is_nan() { 0.0 } else { value };
+    let above_low = if number > low { number } else { low };
+    if above_low < high { above_low } else { high }
+}
 
 /// Displayable R, G and B of up to [`RUN`] pixels; the rest is black.
 #[inline(always)]
-pub(crate) fn unpack(pixel_format: PixelFormat, words: &[u32], [r, g, b]: &mut [Plane; 3]) {
+pub(crate) fn unpack(pixel_format: PixelFormat, words: &[u32], planes: &mut [Plane; 3]) {
+    let displayable = |value: f32| {
+        let positive = if value > 0.0 { value } else { 0.0 };
+        if positive < HUGE as f32 {
+            positive
+        } else {
+            HUGE as f32
+        }
+    };
+    unpack_through(pixel_format, words, planes, displayable);
+}
+
+/// As [`unpack`], but negative values stay, and magnitudes are cut to a limit.
+#[inline(always)]
+pub(crate) fn unpack_signed(
+    pixel_format: PixelFormat,
+    words: &[u32],
+    limit: f32,
+    planes: &mut [Plane; 3],
+) {
+    unpack_through(pixel_format, words, planes, |value| {
+        within(value, -limit, limit)
+    });
+}
+
+#[inline(always)]
+fn unpack_through(
+    pixel_format: PixelFormat,
+    words: &[u32],
+    [r, g, b]: &mut [Plane; 3],
+    clean: impl Fn(f32) -> f32,
+) {
     let count = (words.len() / pixel_format.words()).min(RUN);
-    let mut put = |index: usize, [red, green, blue]: [f32; 3]| {
-        let displayable = |value: f32| {
-            if value > 0.0 {
-                if value < HUGE as f32 {
-                    value
-                } else {
-                    HUGE as f32
-                }
-            } else {
-                0.0
-            }
-        };
-        (r[index], g[index], b[index]) = (displayable(red), displayable(green), displayable(blue));
+    let mut put = |index: usize, red: f32, green: f32, blue: f32| {
+        r[index] = clean(red);
+        g[index] = clean(green);
+        b[index] = clean(blue);
     };
     match pixel_format {
         PixelFormat::Hdf | PixelFormat::Radiance => {
             let offset = pixel_format.mantissa_offset();
             for (index, &word) in words[..count].iter().enumerate() {
+                // 2^(E - 128), built from its bits.
                 let scale = f32::from_bits((word >> 24).saturating_sub(1) << 23);
                 let channel = |shift: u32| {
-                    ((word >> shift & 255) as i32 as f32 + offset) * (1.0 / 256.0) * scale
+                    // A signed conversion is the one that AVX2 has.
+                    let mantissa = (word >> shift & 255) as i32 as f32;
+                    (mantissa + offset) * (1.0 / 256.0) * scale
                 };
-                put(index, [channel(0), channel(8), channel(16)]);
+                put(index, channel(0), channel(8), channel(16));
             }
         }
         PixelFormat::Half => {
-            let mut floats = [[0.0; 4]; RUN];
-            bytemuck::cast_slice::<_, half::f16>(words)
-                .convert_to_f32_slice(floats[..count].as_flattened_mut());
-            floats
-                .iter()
-                .enumerate()
-                .for_each(|(index, pixel)| put(index, [pixel[0], pixel[1], pixel[2]]));
+            let mut pixels = [[0.0; 4]; RUN];
+            let halves = bytemuck::cast_slice::<_, f16>(words);
+            halves.convert_to_f32_slice(pixels[..count].as_flattened_mut());
+            for (index, pixel) in pixels.iter().enumerate() {
+                put(index, pixel[0], pixel[1], pixel[2]);
+            }
         }
         PixelFormat::Float => {
-            let pixels = &bytemuck::cast_slice::<_, [f32; 4]>(words)[..count];
-            pixels
-                .iter()
-                .enumerate()
-                .for_each(|(index, pixel)| put(index, [pixel[0], pixel[1], pixel[2]]));
+            let pixels = bytemuck::cast_slice::<_, [f32; 4]>(words);
+            for (index, pixel) in pixels[..count].iter().enumerate() {
+                put(index, pixel[0], pixel[1], pixel[2]);
+            }
         }
-        PixelFormat::Xyze => (0..count).for_each(|index| {
-            put(
-                index,
-                pixel_format.unpack(&words[index..]).truncate().into(),
-            )
-        }),
+        PixelFormat::Xyze => {
+            for index in 0..count {
+                let pixel = pixel_format.unpack(&words[index..]);
+                put(index, pixel.x, pixel.y, pixel.z);
+            }
+        }
     }
-    (count..RUN).for_each(|index| put(index, [0.0; 3]));
+    for index in count..RUN {
+        put(index, 0.0, 0.0, 0.0);
+    }
 }
 
+/// Each pixel's weighted sum of R, G and B.
 #[inline(always)]
-pub(crate) fn luminance([r, g, b]: &[Plane; 3], out: &mut Plane) {
-    let weights = LUMINANCE.as_vec3();
+pub(crate) fn weigh(weights: Vec3, [r, g, b]: &[Plane; 3], out: &mut Plane) {
     for index in 0..RUN {
         out[index] = weights.x * r[index] + weights.y * g[index] + weights.z * b[index];
+    }
+}
+
+/// Each pixel through a matrix.
+#[inline(always)]
+pub(crate) fn transform(matrix: Mat3, planes: &mut [Plane; 3]) {
+    let before = *planes;
+    for (row, plane) in planes.iter_mut().enumerate() {
+        weigh(matrix.row(row), &before, plane);
     }
 }

@@ -1,97 +1,224 @@
 //! The look file: a small, versioned TOML table.
+//!
+//! Version 2 adds the keys `lut` and `lut-input`. A look without a LUT is still written as version 1.
 
-use super::{Look, LookSettings};
+use super::pipeline::{LutInput, Pipeline};
+use super::table::{Look, LookSettings};
 use crate::base::text::read_text;
+use crate::colour::Lut;
 use crate::error::{Error, InFile, Result};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use toml::de::{DeTable, DeValue};
 
-const VERSION: &str = "1";
+const WITHOUT_LUT: &str = "1";
+const WITH_LUT: &str = "2";
 
-impl LookSettings {
+/// What a look file holds.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct LookFile {
+    pub settings: LookSettings,
+    pub lut: Option<Lut>,
+    pub lut_input: LutInput,
+}
+
+/// A look file's text, understood, before any LUT that it names is read.
+#[derive(Default)]
+struct Keys {
+    settings: LookSettings,
+    lut: Option<PathBuf>,
+    lut_input: LutInput,
+}
+
+impl LookFile {
+    /// Reads a look file and its LUT. A relative path to that starts in the look file's folder.
     pub fn load(path: &Path) -> Result<Self> {
-        Self::from_toml(&read_text(path)?).in_file(path)
+        let Keys {
+            settings,
+            lut,
+            lut_input,
+        } = Keys::parse(&read_text(path)?).in_file(path)?;
+        let lut = match lut {
+            Some(lut_path) => Some(Lut::load(folder_of(path).join(lut_path))?),
+            None => None,
+        };
+        Ok(Self {
+            settings,
+            lut,
+            lut_input,
+        })
     }
 
-    pub fn from_toml(text: &str) -> Result<Self> {
-        let at = |offset: usize, cause: &str| {
-            let line = 1 + text
-                .bytes()
-                .take(offset)
-                .filter(|&byte| byte == b'\n')
-                .count();
-            Error::invalid(format!("line {line}: {cause}"))
+    /// The text of a file that is to be saved at `path`.
+    ///
+    /// A LUT in that file's folder, or below it, is named from there, so that both can move together.
+    pub fn to_toml(&self, path: &Path) -> Result<String> {
+        let Some(lut) = &self.lut else {
+            return Ok(self.settings.to_toml());
         };
-        let table = DeTable::parse(text)
-            .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
-        let mut entries: Vec<_> = table
-            .get_ref()
-            .iter()
-            .map(|(key, value)| {
-                (
-                    key.span().start,
-                    key.get_ref().to_ascii_lowercase().replace('_', "-"),
-                    value.get_ref(),
-                )
-            })
-            .collect();
+        let absolute = std::path::absolute(lut.path()).in_file(lut.path())?;
+        let look_path = std::path::absolute(path).in_file(path)?;
+        let shortest = absolute
+            .strip_prefix(folder_of(&look_path))
+            .unwrap_or(&absolute);
+        let Some(name) = shortest.to_str() else {
+            let cause = "a look file cannot name this LUT, since its path is not Unicode";
+            return Err(Error::unsupported(cause).in_file(lut.path()));
+        };
+        let lut_lines = format!(
+            "lut = {}\nlut-input = \"{}\"\n",
+            quoted(name),
+            self.lut_input
+        );
+        Ok(self.settings.text(WITH_LUT) + &lut_lines)
+    }
+}
+
+impl From<&Pipeline> for LookFile {
+    fn from(pipeline: &Pipeline) -> Self {
+        Self {
+            settings: pipeline.look.into(),
+            lut: pipeline.lut.clone(),
+            lut_input: pipeline.lut_input,
+        }
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
+
+/// Text as a TOML string.
+fn quoted(text: &str) -> String {
+    let mut escaped = String::new();
+    for character in text.chars() {
+        match character {
+            '"' | '\\' => escaped.extend(['\\', character]),
+            _ if character.is_control() => escaped += &format!("\\u{:04x}", u32::from(character)),
+            _ => escaped.push(character),
+        }
+    }
+    format!("\"{escaped}\"")
+}
+
+impl Keys {
+    fn parse(text: &str) -> Result<Self> {
+        let at_offset = |offset: usize, cause: &str| {
+            let line_ends = text.bytes().take(offset).filter(|&byte| byte == b'\n');
+            Error::invalid(format!("line {}: {cause}", 1 + line_ends.count()))
+        };
+        let table = DeTable::parse(text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            at_offset(offset, error.message())
+        })?;
+        let mut entries = Vec::new();
+        for (key, value) in table.get_ref() {
+            let name = key.get_ref().to_ascii_lowercase().replace('_', "-");
+            entries.push((key.span().start, name, value.get_ref()));
+        }
         if entries.is_empty() {
             return Err(Error::invalid("the look is empty"));
         }
         // The version goes first: it explains a newer file's unknown keys.
         entries.sort_by_key(|(offset, name, _)| (name != "version", *offset));
-        let mut settings = Self::default();
-        for (index, (offset, name, value)) in entries.iter().enumerate() {
-            if entries[..index].iter().any(|earlier| earlier.1 == *name) {
-                return Err(at(*offset, &format!("'{name}' is given twice")));
+
+        let mut keys = Self::default();
+        let mut seen = Vec::new();
+        for (offset, name, value) in &entries {
+            if seen.contains(&name) {
+                return Err(at_offset(*offset, &format!("'{name}' is given twice")));
             }
-            let value = match value {
-                DeValue::String(text) => text.as_ref(),
-                DeValue::Integer(number) if number.radix() == 10 => number.as_str(),
-                DeValue::Float(number) => number.as_str(),
-                _ => {
-                    return Err(at(
-                        *offset,
-                        &format!("'{name}' must be a decimal number or a name in quotes"),
-                    ));
-                }
-            };
-            if name != "version" {
-                settings
-                    .set(name, value)
-                    .and_then(|()| settings.apply(Look::default()))
-                    .map_err(|error| at(*offset, error.cause()))?;
-            } else if value != VERSION {
-                return Err(at(
-                    *offset,
-                    &format!(
-                        "this is a version {value} look, and this hdrvis reads version {VERSION}"
-                    ),
-                ));
-            }
+            seen.push(name);
+            keys.take(name, value)
+                .map_err(|error| at_offset(*offset, error.cause()))?;
         }
-        Ok(settings)
+        Ok(keys)
     }
 
+    fn take(&mut self, name: &str, value: &DeValue<'_>) -> Result<()> {
+        let text = match value {
+            DeValue::String(text) => text.as_ref(),
+            DeValue::Integer(number) if number.radix() == 10 => number.as_str(),
+            DeValue::Float(number) => number.as_str(),
+            _ => {
+                let cause = format!("'{name}' must be a decimal number or a name in quotes");
+                return Err(Error::invalid(cause));
+            }
+        };
+        match (name, text) {
+            ("version", WITHOUT_LUT | WITH_LUT) => {}
+            ("version", _) => {
+                let cause = format!(
+                    "this is a version {text} look, and this hdrvis reads up to version {WITH_LUT}"
+                );
+                return Err(Error::invalid(cause));
+            }
+            ("lut", _) => self.lut = Some(text.into()),
+            ("lut-input", _) => self.lut_input = text.parse()?,
+            _ => {
+                self.settings.set(name, text)?;
+                // Levels that cross are then named with the line of the second.
+                self.settings.apply(Look::default())?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl LookSettings {
+    /// Reads a look file that has no LUT.
+    pub fn load(path: &Path) -> Result<Self> {
+        Self::from_toml(&read_text(path)?).in_file(path)
+    }
+
+    /// Reads the text of a look file that has no LUT.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        let keys = Keys::parse(text)?;
+        if keys.lut.is_some() {
+            return Err(Error::unsupported(
+                "this look has a LUT, which only a `Pipeline` can hold",
+            ));
+        }
+        Ok(keys.settings)
+    }
+
+    /// The text of a look file that has no LUT.
     pub fn to_toml(self) -> String {
-        let lines = self
-            .entries()
-            .into_iter()
-            .map(|(name, value)| match value.parse::<f64>() {
-                Ok(_) => format!("{name} = {value}\n"),
-                Err(_) => format!("{name} = \"{value}\"\n"),
-            });
-        format!(
-            "# An hdrvis look\nversion = {VERSION}\n{}",
-            lines.collect::<String>()
-        )
+        self.text(WITHOUT_LUT)
+    }
+
+    fn text(self, version: &str) -> String {
+        let mut text = format!("# An hdrvis look\nversion = {version}\n");
+        for (name, value) in self.entries() {
+            let is_number = value.parse::<f64>().is_ok();
+            let value = if is_number { value } else { quoted(&value) };
+            text += &format!("{name} = {value}\n");
+        }
+        text
     }
 }
 
 impl Look {
     /// Reads a look file. What the file leaves out, or leaves to `"auto"`, takes the default.
+    ///
+    /// # Errors
+    /// The file cannot be read or is broken, or it names a LUT; [`Pipeline::load`] takes that too.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         LookSettings::load(path.as_ref())?.apply(Self::default())
+    }
+}
+
+impl Pipeline {
+    /// Reads a look file, as [`Look::load`] does, and the LUT that it may name. The output is SDR.
+    ///
+    /// # Errors
+    /// Either file cannot be read or is broken.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let file = LookFile::load(path.as_ref())?;
+        Ok(Self {
+            lut: file.lut,
+            lut_input: file.lut_input,
+            ..file.settings.apply(Look::default())?.into()
+        })
     }
 }
 
@@ -132,8 +259,8 @@ mod tests {
                 "line 2: black (90) must be below white (80)",
             ),
             (
-                "future = 1\nversion = 2",
-                "line 2: this is a version 2 look",
+                "future = 1\nversion = 3",
+                "line 2: this is a version 3 look",
             ),
             ("key = 1\nKEY = 2", "line 2: 'key' is given twice"),
             ("version = 1\noperator = aces", "line 2: "),

@@ -4,11 +4,14 @@ mod common;
 mod file;
 pub(crate) mod operator;
 pub(crate) mod parameter;
+mod pipeline;
 pub(crate) mod settings;
 mod table;
 
 pub use common::{Channel, Gamma, Levels, Quantize, Stops, Transfer};
+pub(crate) use file::LookFile;
 pub use operator::Operator;
+pub use pipeline::{Headroom, LutInput, Output, Peak, Pipeline};
 pub use table::Look;
 pub(crate) use table::parameter_types;
 pub(crate) use table::{LookSettings, PARAMETERS};
@@ -29,7 +32,8 @@ impl Look {
     pub(crate) fn for_spec(spec: &ImageSpec) -> Self {
         let operator = match spec.colour.grading {
             Grading::Scene => return Self::default(),
-            Grading::Sdr | Grading::Hdr { .. } => Operator::Clamp,
+            Grading::Sdr => Operator::Clamp,
+            Grading::Hdr { .. } => Operator::Graded,
         };
         Self {
             operator,
@@ -39,17 +43,26 @@ impl Look {
         }
     }
 
-    /// This look with another operator. `drago` brings its own transfer, and takes it away again.
+    /// This look with another operator.
+    ///
+    /// `drago` brings its own transfer, and takes it away again. `graded` and `aces2` bring the
+    /// sRGB transfer, rounded.
     #[must_use]
     pub fn with_operator(self, operator: Operator) -> Self {
         let transfer = match (operator, self.transfer) {
             (Operator::Drago, _) => Transfer::Drago,
+            _ if operator.is_for_srgb() => Transfer::Srgb,
             (_, Transfer::Drago) => Transfer::Power,
             (_, kept) => kept,
+        };
+        let quantize = match self.quantize {
+            Quantize::Truncate if operator.is_for_srgb() => Quantize::Round,
+            kept => kept,
         };
         Self {
             operator,
             transfer,
+            quantize,
             ..self
         }
     }

@@ -2,23 +2,38 @@
 
 use crate::base::choices;
 
-/// Hands the table to another macro, so that the enum and both backends are built from the same rows.
+/// Hands the table to another macro, so that the enum and both backends come from the same rows.
 ///
-/// A row is: variant, name, the function in `wgsl/tone/operators.wgsl` and `cpu/reference/operators.rs`,
-/// the shape of the Rust function, the [`Anchor`], and one line of help.
+/// A row is: variant; name; the function in `tone/operators.rs` and `wgsl/tone/operators.wgsl`;
+/// the `Shape` of the Rust function; the [`Anchor`]; the [`Highlights`]; one line of help.
+/// Append only: the variants' numbers can be seen.
 macro_rules! operator_table {
     ($consumer:ident) => {
         $consumer! {
-            Aces         "aces"         aces         PerChannel Absolute      "Filmic contrast: Narkowicz's fit of the ACES curve",
-            Agx          "agx"          agx          Colour     Absolute      "Bright colours fade to white, as in Blender",
-            Neutral      "neutral"      neutral      Colour     Absolute      "Khronos PBR Neutral: base colours stay true",
-            Clamp        "clamp"        clip         PerChannel Absolute      "No curve: values above 1 are cut",
-            Reinhard     "reinhard"     reinhard     PerChannel Absolute      "v / (1 + v): soft, and never clips",
-            Uncharted2   "uncharted2"   uncharted2   PerChannel Absolute      "Hable's filmic curve",
-            Photographic "photographic" photographic Luminance  GeometricMean "Reinhard 2002, global, with key and white point",
-            Drago        "drago"        drago        Luminance  GeometricMean "Drago 2003: logarithmic, adapts to the picture",
-            Local        "local"        local        Colour     GeometricMean "Edge-aware: shows shadows and highlights at once",
-            FalseColor   "false-color"  false_color  Colour     Absolute      "Luminance in stops, on a colour map",
+            Aces "aces" aces PerChannel Absolute Lifted
+                "Filmic contrast: Narkowicz's fit of the ACES curve",
+            Agx "agx" agx Colour Absolute Lifted
+                "Bright colours fade to white, as in Blender",
+            Neutral "neutral" neutral Colour Absolute Own
+                "Khronos PBR Neutral: base colours stay true",
+            Clamp "clamp" clip PerChannel Absolute Own
+                "No curve: values above the display's peak are cut",
+            Reinhard "reinhard" reinhard PerChannel Absolute Lifted
+                "v / (1 + v): soft, and never clips",
+            Uncharted2 "uncharted2" uncharted2 PerChannel Absolute Lifted
+                "Hable's filmic curve",
+            Photographic "photographic" photographic Luminance GeometricMean Lifted
+                "Reinhard 2002, global, with key and white point",
+            Drago "drago" drago Luminance GeometricMean Lifted
+                "Drago 2003: logarithmic, adapts to the picture",
+            Local "local" local Colour GeometricMean Own
+                "Edge-aware: shows shadows and highlights at once",
+            FalseColor "false-color" false_color Colour Absolute Own
+                "Luminance in stops, on a colour map",
+            Graded "graded" graded Peak Absolute Own
+                "For PQ, HLG and gain maps: as graded, with highlights fitted to the display",
+            Aces2 "aces2" aces2 Colour Absolute Own
+                "The ACES 2.0 output transform",
         }
     };
 }
@@ -32,18 +47,37 @@ pub(crate) enum Anchor {
     GeometricMean,
 }
 
+/// How an operator comes by its HDR rendition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Highlights {
+    /// Its function knows only SDR, and `tone/lift.rs` adds what the headroom allows.
+    Lifted,
+    /// Its function sees to the headroom itself.
+    Own,
+}
+
 macro_rules! declare_operators {
-    ($($variant:ident $name:literal $function:ident $shape:ident $anchor:ident $help:literal,)+) => {
+    ($(
+        $variant:ident $name:literal $function:ident $shape:ident $anchor:ident $highlights:ident
+        $help:literal,
+    )+) => {
         choices! {
             /// The curve that brings scene values into the range of a display.
             pub enum Operator { $($variant $name $help,)+ }
         }
 
         impl Operator {
+            /// What its input is relative to.
             pub(crate) fn anchor(self) -> Anchor {
                 match self { $(Self::$variant => Anchor::$anchor,)+ }
             }
 
+            /// How it comes by its HDR rendition.
+            pub(crate) fn highlights(self) -> Highlights {
+                match self { $(Self::$variant => Highlights::$highlights,)+ }
+            }
+
+            /// The name of its function, in Rust and in WGSL.
             pub(crate) fn function_name(self) -> &'static str {
                 match self { $(Self::$variant => stringify!($function),)+ }
             }
@@ -51,3 +85,10 @@ macro_rules! declare_operators {
     };
 }
 operator_table!(declare_operators);
+
+impl Operator {
+    /// Whether it is defined for an sRGB display, and so brings the sRGB transfer and rounding.
+    pub(crate) fn is_for_srgb(self) -> bool {
+        matches!(self, Self::Graded | Self::Aces2)
+    }
+}

@@ -1,6 +1,6 @@
 //! Laying what someone chose over the look that a picture opens with.
 
-use super::common::{Levels, Transfer};
+use super::common::{Levels, Quantize, Transfer};
 use super::operator::Operator;
 use super::table::{Look, LookSettings};
 use crate::error::Result;
@@ -59,12 +59,18 @@ impl<T> From<Option<T>> for OrAuto<T> {
 impl LookSettings {
     /// These settings, with the gaps filled from others.
     pub fn over(self, mut beneath: Self) -> Self {
-        // A change to or from drago takes the transfer along, as it does in `Look::with_operator`.
+        // Some operators bring their own encoding, as they do in `Look::with_operator`.
         if let Some(operator) = self.operator
             && self.operator != beneath.operator
-            && (operator == Operator::Drago || beneath.transfer == Some(Transfer::Drago))
         {
-            beneath.transfer = None;
+            let involves_drago =
+                operator == Operator::Drago || beneath.transfer == Some(Transfer::Drago);
+            if involves_drago || operator.is_for_srgb() {
+                beneath.transfer = None;
+            }
+            if operator.is_for_srgb() && beneath.quantize == Some(Quantize::Truncate) {
+                beneath.quantize = None;
+            }
         }
         self.or(beneath)
     }

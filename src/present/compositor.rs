@@ -11,10 +11,10 @@ use crate::error::Result;
 use crate::geometry::Placement;
 use crate::gpu::{Gpu, GpuImage, Recorder};
 use crate::image::Alpha;
-use crate::look::{Channel, Look};
+use crate::look::{Channel, Look, Pipeline};
 use crate::tone::AlphaUse;
 use crate::tone::gpu::GpuTone;
-use crate::tone::histogram::LiveHistograms;
+use crate::tone::live_histograms::LiveHistograms;
 use std::collections::HashMap;
 
 /// The grey around the picture, sRGB-encoded.
@@ -96,7 +96,7 @@ impl Compositor {
         let size = Size::new(target.texture().width(), target.texture().height())?;
         let gpu = self.factory.gpu.clone();
         let mut recorder = gpu.recorder();
-        let tone = Self::tone(&mut recorder, image, *look)?;
+        let tone = Self::tone(image, &(*look).into())?;
         let mut is_exact = true;
         if with_histograms {
             is_exact = self.histograms.step(&mut recorder, image, &tone)?;
@@ -116,13 +116,9 @@ impl Compositor {
     }
 
     /// The tone pass for showing a picture.
-    pub(crate) fn tone(
-        recorder: &mut Recorder<'_>,
-        image: &GpuImage,
-        look: Look,
-    ) -> Result<GpuTone> {
+    pub(crate) fn tone(image: &GpuImage, pipeline: &Pipeline) -> Result<GpuTone> {
         let alpha_use = AlphaUse::new(image.spec.alpha, false);
-        GpuTone::new(recorder, image, look, alpha_use)
+        GpuTone::new(image, pipeline, alpha_use)
     }
 
     /// Brings the pane's frame up to date, and gives the draws that show it.
@@ -140,7 +136,7 @@ impl Compositor {
         };
         frame.refresh(recorder, image, pane.placement, tone)?;
         // Alpha that is shown as grey does not also let the checkerboard through.
-        if tone.look.channel == Channel::Alpha {
+        if tone.pipeline.look.channel == Channel::Alpha {
             pane.alpha = Alpha::None;
         }
         let draws = pane.draws(&mut self.factory, &frame, image.size(), target)?;

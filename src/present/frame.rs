@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::geometry::Placement;
 use crate::geometry::resample::resample;
 use crate::gpu::{Bands, Gpu, GpuImage, Recorder, Texel};
-use crate::look::Look;
+use crate::look::Pipeline;
 use crate::tone::gpu::{GpuTone, ToneDispatch};
 
 /// A pane's pixels at each stage. Its cost does not depend on the size of the picture.
@@ -19,7 +19,7 @@ pub(super) struct Frame {
     pub toned: Bands,
     /// The revision and the placement of the picture in `linear`.
     resampled_from: Option<(u64, Placement)>,
-    toned_with: Option<Look>,
+    toned_with: Option<Pipeline>,
 }
 
 impl Frame {
@@ -50,7 +50,7 @@ impl Frame {
             self.resampled_from = source;
             self.toned_with = None;
         }
-        if self.toned_with != Some(tone.look) {
+        if self.toned_with.as_ref() != Some(&tone.pipeline) {
             let (start, end) = placement.covered(image.size(), self.linear.size);
             tone.run(
                 recorder,
@@ -61,7 +61,7 @@ impl Frame {
                     ..ToneDispatch::over(&self.linear)
                 },
             )?;
-            self.toned_with = Some(tone.look);
+            self.toned_with = Some(tone.pipeline.clone());
         }
         Ok(())
     }

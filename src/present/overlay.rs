@@ -9,7 +9,7 @@ use crate::base::{Size, zeroed};
 use crate::error::Result;
 use crate::geometry::Placement;
 use crate::gpu::GpuImage;
-use crate::look::Look;
+use crate::look::Pipeline;
 use crate::tone::gpu::GpuTone;
 use crate::tone::levels::Histograms;
 use glam::UVec2;
@@ -61,10 +61,17 @@ impl TileRenderer<'_> {
 
 impl GpuImage {
     /// The toned picture with cards over it, as 8-bit RGBA, and its exact histograms.
-    pub(crate) fn overlay(&self, look: Look, cards: &[Card]) -> Result<(Vec<u32>, Histograms)> {
+    pub(crate) fn overlay(
+        &self,
+        pipeline: &Pipeline,
+        cards: &[Card],
+    ) -> Result<(Vec<u32>, Histograms)> {
+        if let Some(rendition) = self.rendition(pipeline)? {
+            return rendition.overlay(pipeline, cards);
+        }
         let mut compositor = Compositor::new(&self.gpu, FORMAT)?;
         let mut recorder = self.gpu.recorder();
-        let tone = Compositor::tone(&mut recorder, self, look)?;
+        let tone = Compositor::tone(self, pipeline)?;
         // Each step counts more of the picture, until the histograms are exact.
         while !compositor.histograms.step(&mut recorder, self, &tone)? {}
         let histograms = compositor.histograms.shown.read(recorder)?;

@@ -1,4 +1,6 @@
-//! Automatic exposure and levels. Both go by percentiles, so that a sun or a black border does not mislead them.
+//! Automatic exposure and levels.
+//!
+//! Both go by percentiles, so that a sun or a black border does not mislead them.
 
 use super::operators::MIDDLE_GREY;
 use crate::analysis::statistics::{BINS_PER_STOP, Statistics, bin_to_stops};
@@ -6,46 +8,62 @@ use crate::base::Bounded;
 use crate::look::operator::Anchor;
 use crate::look::{Levels, Operator, Stops};
 
-/// The place along the bins below which this share of the counts lies.
-pub(crate) fn percentile(bins: &[u32], share: f64) -> Option<f64> {
-    let wanted = share * bins.iter().map(|&count| f64::from(count)).sum::<f64>();
-    let mut below = 0.0;
-    bins.iter().enumerate().find_map(|(bin, &count)| {
-        below += f64::from(count);
-        (count > 0 && below >= wanted)
-            .then(|| (bin + 1) as f64 - (below - wanted) / f64::from(count))
-    })
+/// The brightest tenth starts at this percentile.
+const BRIGHT: f64 = 0.9;
+/// The middle of a picture is the mean of these.
+const MIDDLE: [f64; 7] = [0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85];
+/// What lies this many stops under the bright parts is a border that is not quite black.
+const BORDER_STOPS: f64 = 12.0;
+/// The bright parts may be this many stops above the middle before they have a say.
+const TOLERATED_STOPS: f64 = 3.0;
+/// Levels that are closer than this would stretch nothing but noise.
+const LEAST_LEVEL_RANGE: u8 = 8;
+
+/// The position along the bins below which this fraction of the counts lies.
+pub(crate) fn percentile(bins: &[u32], fraction: f64) -> Option<f64> {
+    let wanted = fraction * bins.iter().copied().map(f64::from).sum::<f64>();
+    let mut so_far = 0.0;
+    for (bin, count) in bins.iter().copied().map(f64::from).enumerate() {
+        so_far += count;
+        if count > 0.0 && so_far >= wanted {
+            return Some((bin + 1) as f64 - (so_far - wanted) / count);
+        }
+    }
+    None
 }
 
 /// Brings the middle of the picture to middle grey, but meets a much brighter tenth of it halfway.
 pub(crate) fn auto_exposure(statistics: &Statistics, operator: Operator) -> Stops {
     let bins = &statistics.scene_histogram;
-    let Some(bright) = percentile(bins, 0.9) else {
+    let Some(bright_bin) = percentile(bins, BRIGHT) else {
         return Stops::default();
     };
-    // What lies this far under the bright parts is a border that is not quite black.
-    let floor = (bright - 12.0 * BINS_PER_STOP).max(0.0) as usize;
-    let stops_at =
-        |share| bin_to_stops(floor as f64 + percentile(&bins[floor..], share).unwrap_or(0.0));
-    let shares = [0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85];
-    let middle = shares.map(stops_at).iter().sum::<f64>() / shares.len() as f64;
-    let metered = middle + 0.5 * (stops_at(0.9) - middle - 3.0).max(0.0);
+    let first_bin = (bright_bin - BORDER_STOPS * BINS_PER_STOP).max(0.0) as usize;
+    let stops_at = |fraction| {
+        let position = percentile(&bins[first_bin..], fraction).unwrap_or(0.0);
+        bin_to_stops(first_bin as f64 + position)
+    };
+    let middle = MIDDLE.map(stops_at).iter().sum::<f64>() / MIDDLE.len() as f64;
+    let excess = (stops_at(BRIGHT) - middle - TOLERATED_STOPS).max(0.0);
+    let metered = middle + 0.5 * excess;
     let target = match operator.anchor() {
         Anchor::Absolute => MIDDLE_GREY,
         Anchor::GeometricMean => statistics.geometric_mean(),
     };
-    Stops::nearest(((target.log2() - metered) * 100.0).round() / 100.0)
+    let hundredths = ((target.log2() - metered) * 100.0).round();
+    Stops::nearest(hundredths / 100.0)
 }
 
 /// Stretches all but the outer half percent. Pixels that are already black or white have no say.
 pub(crate) fn auto_levels(histogram: &[u32; 256]) -> Levels {
-    let level = |share| percentile(&histogram[1..255], share).map(|place| (place + 1.0) as u8);
-    let stretched = level(0.005)
-        .zip(level(0.995))
-        .filter(|(black, white)| white - black >= 8);
-    stretched
-        .and_then(|(black, white)| Levels::new(black, white).ok())
-        .unwrap_or_default()
+    let level =
+        |fraction| percentile(&histogram[1..255], fraction).map(|position| (position + 1.0) as u8);
+    match (level(0.005), level(0.995)) {
+        (Some(black), Some(white)) if white - black >= LEAST_LEVEL_RANGE => {
+            Levels::new(black, white).unwrap_or_default()
+        }
+        _ => Levels::default(),
+    }
 }
 
 #[cfg(test)]
@@ -76,7 +94,9 @@ mod tests {
         let mut histogram = [0; 256];
         assert_eq!(auto_levels(&histogram), Levels::default());
         histogram[60..=180].fill(10);
-        (histogram[0], histogram[255], histogram[250]) = (5000, 500, 1);
+        histogram[0] = 5000;
+        histogram[250] = 1;
+        histogram[255] = 500;
         assert_eq!(auto_levels(&histogram), Levels::new(60, 180).unwrap());
     }
 }

@@ -1,26 +1,30 @@
-//! The pass that applies a look and counts the histogram.
+//! The pass that applies a pipeline and counts the histogram.
 
-use super::grid::gpu::{LATTICE, LatticeUniform};
-use super::histogram::HistogramBuffer;
-use crate::colour::HUGE;
+use super::aces2::ACES2;
+use super::grid::gpu::LATTICE;
+use super::histogram::{HistogramBuffer, LEVELS};
+use super::levels::Histograms;
+use super::plan::{AlphaUse, TonePlan};
+use super::uniform::{PlanUniform, generated_wgsl};
+use crate::colour::Lut;
 use crate::error::Result;
 use crate::geometry::placement::{MAPPING, Mapping, Placement};
 use crate::gpu::{
-    Bands, Binding, GpuImage, PIXEL, Pass, Recorder, Resource, SPAN, Texel, Wgsl, shader_struct,
-    span_groups, split, wgsl,
+    Bands, Binding, Derived, GpuImage, Kernel, PIXEL, Pass, Recorder, Resource, SPAN, Texel,
+    shader_struct, span_groups, split, wgsl,
 };
 use crate::look::operator::Anchor;
-use crate::look::{Look, Operator, Quantize};
-use crate::tone::grid::Lattice;
-use crate::tone::levels::Histograms;
-use crate::tone::operators::{COLOR_MAP, COLOR_MAP_KNOTS};
-use crate::tone::{AlphaUse, BRIGHTEST, TonePlan};
-use glam::{UVec2, Vec4};
+use crate::look::{Channel, LutInput, Operator, Output, Pipeline, Quantize, Transfer};
+use glam::Vec4;
 use std::ops::Range;
+use std::sync::Arc;
 
-pub(crate) static LEVELS: Wgsl = wgsl!("tone/levels.wgsl");
+/// The value of `OUTPUT` when pixels are only counted. It follows the variants of [`Output`].
+const NO_OUTPUT: u32 = 4;
+/// The value of `LUT_INPUT` when there is no LUT. It follows the variants of [`LutInput`].
+const NO_LUT: u32 = 3;
 
-/// Applies a look.
+/// Exposure, operator, transfer, LUT, levels and histogram, fused so that a pixel is read once.
 static TONE: Pass = Pass {
     entry_point: "tone",
     sources: &[
@@ -28,60 +32,62 @@ static TONE: Pass = Pass {
         &SPAN,
         &LATTICE,
         &MAPPING,
-        &wgsl!("tone/plan.wgsl"),
-        &wgsl!("tone/operators.wgsl"),
         &LEVELS,
-        &wgsl!("tone/tone.wgsl"),
+        &ACES2,
+        &wgsl!("tone/plan.wgsl"),
+        &wgsl!(
+            "tone/transfer.wgsl",
+            POWER = Transfer::Power,
+            SRGB = Transfer::Srgb
+        ),
+        &wgsl!("tone/lut.wgsl"),
+        &wgsl!("tone/lift.wgsl"),
+        &wgsl!("tone/operators.wgsl"),
+        &wgsl!(
+            "tone/steps.wgsl",
+            CHANNEL_RGB = Channel::Rgb,
+            CHANNEL_RED = Channel::Red,
+            CHANNEL_GREEN = Channel::Green,
+            CHANNEL_BLUE = Channel::Blue,
+            CHANNEL_ALPHA = Channel::Alpha,
+            CHANNEL_LUMINANCE = Channel::Luminance,
+            PASS_THROUGH = AlphaUse::PassThrough,
+            DIVIDE = AlphaUse::Divide,
+            OVER_BLACK = AlphaUse::OverBlack,
+            LUT_DISPLAY = LutInput::Display,
+            LUT_LINEAR = LutInput::Linear,
+            LUT_ACESCCT = LutInput::AcesCct,
+        ),
+        &wgsl!(
+            "tone/tone.wgsl",
+            SRGB_8 = Output::Srgb8,
+            SRGB_16 = Output::Srgb16,
+            PQ_16 = Output::Pq16,
+            LINEAR = Output::Linear,
+        ),
     ],
     bindings: &[
         Binding::read("pixels"),
-        Binding::uniform::<LookUniform>("look"),
+        Binding::uniform::<PlanUniform>("plan"),
         Binding::read("grid"),
-        Binding::uniform::<Params>("params"),
+        Binding::read("lut_entries"),
+        Binding::read("aces2_slices"),
+        Binding::uniform::<ToneParams>("params"),
         Binding::write("output"),
         Binding::write("histogram"),
     ],
 };
 
-fn operator_wgsl(operator: Operator) -> String {
-    let function = operator.function_name();
-    format!(
-        "fn selected_operator(colour: vec3f, at: vec2u) -> vec3f {{ return {function}(colour, at); }}"
-    )
-}
-
+/// The pass once for each operator, for `src/pass_checks.rs`.
 #[cfg(test)]
-pub(crate) fn kernel_of_each_operator() -> impl Iterator<Item = crate::gpu::Kernel> {
-    <Operator as crate::base::Choice>::all()
-        .map(|operator| crate::gpu::Kernel::new(&TONE).with_generated(&operator_wgsl(operator)))
+pub(crate) fn kernel_of_each_operator() -> impl Iterator<Item = Kernel> {
+    let kernel = |&operator| Kernel::new(&TONE).with_generated(&generated_wgsl(operator));
+    Operator::ALL.iter().map(kernel)
 }
 
 shader_struct! {
-    /// Mirrors `Look` in `wgsl/tone/plan.wgsl`.
-    struct LookUniform {
-        gain: f32,
-        ceiling: f32,
-        exposure: f32,
-        inverse_gamma: f32,
-        toe_factor: f32,
-        rounding: f32,
-        black: u32,
-        white: u32,
-        log2_range: f32,
-        drago_scale: f32,
-        drago_exponent: f32,
-        key: f32,
-        white_point: f32,
-        strength: f32,
-        padding: [u32; 2],
-        lattice: LatticeUniform,
-        color_map: [Vec4; COLOR_MAP_KNOTS],
-    }
-}
-
-shader_struct! {
-    /// Mirrors `Params` in `wgsl/tone/tone.wgsl`.
-    struct Params {
+    /// The pixels of one dispatch.
+    struct ToneParams {
         source_offset: u32,
         output_offset: u32,
         count: u32,
@@ -101,12 +107,14 @@ pub(crate) struct ToneDispatch<'a> {
     pub rows: Range<u32>,
     /// Above 1 only a sample of the pixels is visited, for counting.
     pub stride: u32,
-    /// One word a pixel for 8-bit RGBA, two for 16-bit.
+    /// It has as many words to a pixel as the pipeline's output.
     pub output: Option<&'a Bands>,
+    /// Only a pipeline with an SDR output counts the right intensities.
     pub histogram: Option<&'a HistogramBuffer>,
 }
 
 impl<'a> ToneDispatch<'a> {
+    /// Visits every pixel, and so far writes nothing.
     pub fn over(source: &'a Bands) -> Self {
         Self {
             source,
@@ -119,92 +127,91 @@ impl<'a> ToneDispatch<'a> {
     }
 }
 
-/// A look made ready for one picture.
+/// A pipeline made ready for one picture on the GPU.
 pub(crate) struct GpuTone {
-    pub look: Look,
-    alpha_use: AlphaUse,
-    uniform: LookUniform,
+    pub pipeline: Pipeline,
+    /// With every constant set that does not depend on the dispatch.
+    kernel: Kernel,
+    uniform: PlanUniform,
     grid: wgpu::Buffer,
+    lut_entries: wgpu::Buffer,
+    aces2_slices: wgpu::Buffer,
 }
 
 impl GpuTone {
-    pub fn new(
-        recorder: &mut Recorder<'_>,
-        image: &GpuImage,
-        look: Look,
-        alpha_use: AlphaUse,
-    ) -> Result<Self> {
-        let statistics = if look.operator.anchor() == Anchor::GeometricMean {
-            image.statistics()?
+    /// Blocks the first time that an operator needs the picture's statistics.
+    pub fn new(image: &GpuImage, pipeline: &Pipeline, alpha_use: AlphaUse) -> Result<Self> {
+        let statistics = match pipeline.look.operator.anchor() {
+            Anchor::GeometricMean => image.statistics()?,
+            Anchor::Absolute => Arc::default(),
+        };
+        let plan = TonePlan::new(pipeline, &image.spec.colour, alpha_use, &statistics);
+        let look = plan.look;
+        let lut_input = if pipeline.lut.is_some() {
+            pipeline.lut_input as u32
         } else {
-            Default::default()
+            NO_LUT
         };
-        let tone = TonePlan::new(look, alpha_use, &statistics);
-        let uniform = LookUniform {
-            gain: tone.gain as f32,
-            ceiling: (BRIGHTEST / tone.gain).min(HUGE) as f32,
-            exposure: look.exposure.get() as f32,
-            inverse_gamma: look.gamma.get().recip() as f32,
-            toe_factor: tone.toe_factor() as f32,
-            rounding: tone.rounding(UVec2::ZERO) as f32 / 256.0,
-            black: look.levels.black().into(),
-            white: look.levels.white().into(),
-            log2_range: tone.range.log2() as f32,
-            drago_scale: tone.drago_scale as f32,
-            drago_exponent: tone.drago_exponent as f32,
-            key: look.key.get() as f32,
-            white_point: tone.white_point() as f32,
-            strength: look.strength.get() as f32,
-            padding: [0; 2],
-            lattice: Lattice::new(image.size()).into(),
-            color_map: COLOR_MAP.map(|colour| colour.as_vec3().extend(1.0)),
-        };
-        let grid = if look.operator == Operator::Local {
-            image.grid()?
-        } else {
-            recorder.gpu.storage("unused", 0)?
-        };
+        let kernel = Kernel::new(&TONE)
+            .with_generated(&generated_wgsl(look.operator))
+            .with("TRANSFER", look.transfer as u32)
+            .with("CHANNEL", look.channel as u32)
+            .with("ALPHA_USE", plan.alpha_use as u32)
+            .with("LUT_INPUT", lut_input)
+            .with("HAS_MATRIX", plan.input_matrices.is_some().into())
+            .with("IS_WIDE", plan.is_wide.into())
+            .with("DITHERED", (look.quantize == Quantize::Dither).into());
+
+        // Every binding needs a buffer, even one that this kernel never touches.
+        let unused = image.gpu.storage("unused", 0)?;
         Ok(Self {
-            look,
-            alpha_use: tone.alpha_use,
-            uniform,
-            grid,
+            pipeline: pipeline.clone(),
+            kernel,
+            uniform: PlanUniform::new(&plan, image.size()),
+            grid: if look.operator == Operator::Local {
+                image.grid()?
+            } else {
+                unused.clone()
+            },
+            lut_entries: match &pipeline.lut {
+                Some(lut) => image.lut_entries(lut)?,
+                None => unused.clone(),
+            },
+            aces2_slices: match &plan.aces2 {
+                Some(transform) => image
+                    .gpu
+                    .storage_with("hue slices", &transform.packed_slices())?,
+                None => unused,
+            },
         })
     }
 
-    pub fn run(&self, recorder: &mut Recorder<'_>, run: &ToneDispatch<'_>) -> Result<()> {
+    /// Records the pass, once for each band.
+    pub fn run(&self, recorder: &mut Recorder<'_>, dispatch: &ToneDispatch<'_>) -> Result<()> {
         let ToneDispatch {
             source,
             output,
             stride,
             ..
-        } = *run;
-        let output_words = output.map_or(0, |output| {
-            if output.texel == Texel::Words(2) {
-                2
-            } else {
-                1
-            }
-        });
-        let kernel = source
-            .kernel(&TONE)
-            .with_generated(&operator_wgsl(self.look.operator))
-            .with("TRANSFER", self.look.transfer as u32)
-            .with("CHANNEL", self.look.channel as u32)
-            .with("ALPHA_USE", self.alpha_use as u32)
-            .with("DITHERED", (self.look.quantize == Quantize::Dither).into())
-            .with("OUTPUT_WORDS", output_words)
-            .with("COUNTED", run.histogram.is_some().into());
-        // Every binding needs a buffer, even one that this kernel never touches.
+        } = *dispatch;
+        let output_kind = if output.is_some() {
+            self.pipeline.output as u32
+        } else {
+            NO_OUTPUT
+        };
+        let kernel = self
+            .kernel
+            .clone()
+            .with("PIXEL_FORMAT", source.texel.format_number())
+            .with("OUTPUT", output_kind)
+            .with("COUNTED", dispatch.histogram.is_some().into());
         let unused = recorder.gpu.storage("unused", 0)?;
-        let histogram = run.histogram.map_or(&unused, |histogram| &histogram.buffer);
-        for rows in split(
-            run.rows.clone(),
-            source
-                .band_rows
-                .min(output.map_or(u32::MAX, |output| output.band_rows)),
-        ) {
-            let params = Params {
+        let histogram = dispatch
+            .histogram
+            .map_or(&unused, |histogram| &histogram.buffer);
+        let step = output.unwrap_or(source).band_rows.min(source.band_rows);
+        for rows in split(dispatch.rows.clone(), step) {
+            let params = ToneParams {
                 source_offset: source.offset(rows.start),
                 output_offset: output.map_or(0, |output| output.offset(rows.start)),
                 count: source.pixels_in(&rows).div_ceil(stride),
@@ -212,12 +219,14 @@ impl GpuTone {
                 width: source.size.width(),
                 first_row: rows.start,
                 padding: [0; 2],
-                mapping: run.placement.mapping(),
+                mapping: dispatch.placement.mapping(),
             };
             let resources = [
                 Resource::Buffer(source.buffer(rows.start)),
                 Resource::uniform(&self.uniform),
                 Resource::Buffer(&self.grid),
+                Resource::Buffer(&self.lut_entries),
+                Resource::Buffer(&self.aces2_slices),
                 Resource::uniform(&params),
                 Resource::Buffer(output.map_or(&unused, |output| output.buffer(rows.start))),
                 Resource::Buffer(histogram),
@@ -228,33 +237,77 @@ impl GpuTone {
     }
 }
 
+/// The LUT that a picture was last shown with, so that it is not uploaded for every frame.
+struct UploadedLut {
+    lut: Lut,
+    entries: wgpu::Buffer,
+}
+
+impl Derived for UploadedLut {
+    const SURVIVES_EDITS: bool = true;
+}
+
 impl GpuImage {
-    /// The whole picture as RGBA of so many words a pixel (0 only counts), and its histograms.
+    /// The shaper's entries, then the cube's.
+    fn lut_entries(&self, lut: &Lut) -> Result<wgpu::Buffer> {
+        if let Some(uploaded) = self.cached::<UploadedLut>()
+            && uploaded.lut == *lut
+        {
+            return Ok(uploaded.entries.clone());
+        }
+        let stages = lut.tables().shaper.iter().chain(&lut.tables().cube);
+        let all: Vec<Vec4> = stages.flat_map(|table| &table.entries).copied().collect();
+        let entries = self.gpu.storage_with("LUT", &all)?;
+        self.keep(UploadedLut {
+            lut: lut.clone(),
+            entries: entries.clone(),
+        });
+        Ok(entries)
+    }
+
+    /// The picture that a pipeline starts from in place of this one: a rendition of its gain map.
+    pub(crate) fn rendition(&self, pipeline: &Pipeline) -> Result<Option<Arc<Self>>> {
+        if !pipeline.follows_gain_map() {
+            return Ok(None);
+        }
+        self.rendition_at(pipeline.usable_headroom())
+    }
+
+    /// The whole picture as RGBA in the pipeline's output. For SDR, its histograms too.
     pub(crate) fn tone_map(
         &self,
-        look: Look,
+        pipeline: &Pipeline,
         alpha_use: AlphaUse,
-        words: usize,
     ) -> Result<(Vec<u32>, Histograms)> {
-        let output = (words > 0)
-            .then(|| Bands::new(&self.gpu, "toned", self.size(), Texel::Words(words)))
-            .transpose()?;
+        let texel = Texel::Words(pipeline.output.words());
+        let output = Bands::new(&self.gpu, "toned", self.size(), texel)?;
+        let histograms = self.tone_into(Some(&output), pipeline, alpha_use)?;
+        Ok((output.download(&self.gpu)?, histograms))
+    }
+
+    /// The histograms of the picture's SDR rendition.
+    pub(crate) fn count(&self, pipeline: &Pipeline, alpha_use: AlphaUse) -> Result<Histograms> {
+        self.tone_into(None, &pipeline.sdr(), alpha_use)
+    }
+
+    fn tone_into(
+        &self,
+        output: Option<&Bands>,
+        pipeline: &Pipeline,
+        alpha_use: AlphaUse,
+    ) -> Result<Histograms> {
+        let rendition = self.rendition(pipeline)?;
+        let image = rendition.as_deref().unwrap_or(self);
         let histogram = HistogramBuffer::new(&self.gpu)?;
+        let dispatch = ToneDispatch {
+            output,
+            histogram: (!pipeline.output.is_hdr()).then_some(&histogram),
+            ..ToneDispatch::over(&image.bands)
+        };
+        let tone = GpuTone::new(image, pipeline, alpha_use)?;
         let mut recorder = self.gpu.recorder();
-        let tone = GpuTone::new(&mut recorder, self, look, alpha_use)?;
-        tone.run(
-            &mut recorder,
-            &ToneDispatch {
-                output: output.as_ref(),
-                histogram: Some(&histogram),
-                ..ToneDispatch::over(&self.bands)
-            },
-        )?;
-        histogram.adjust(&mut recorder, look.levels)?;
-        let histograms = histogram.read(recorder)?;
-        Ok((
-            output.map_or(Ok(Vec::new()), |output| output.download(&self.gpu))?,
-            histograms,
-        ))
+        tone.run(&mut recorder, &dispatch)?;
+        histogram.adjust(&mut recorder, pipeline.look.levels)?;
+        histogram.read(recorder)
     }
 }

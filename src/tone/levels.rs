@@ -14,7 +14,7 @@ pub struct Histograms {
 }
 
 impl Histograms {
-    /// A pixel's adjusted intensity depends on its intensity alone, so the pixels need no second count.
+    /// Both, from the first. A pixel's adjusted intensity depends on its intensity alone.
     pub(crate) fn new(original: [u32; 256], levels: Levels) -> Self {
         let mut adjusted = [0; 256];
         for (intensity, count) in (0..=255).zip(original) {
@@ -24,6 +24,7 @@ impl Histograms {
     }
 }
 
+/// A pixel's luma, with the weights of Rec. 601.
 #[inline]
 pub(crate) fn intensity([r, g, b]: [u8; 3]) -> u8 {
     ((299 * u32::from(r) + 587 * u32::from(g) + 114 * u32::from(b)) / 1000) as u8
@@ -33,11 +34,12 @@ fn stretched(intensity: u8, levels: Levels) -> u32 {
     255 * u32::from(intensity.clamp(levels.black(), levels.white()) - levels.black())
 }
 
+/// The intensity that levels make of one.
 pub(crate) fn adjusted_intensity(intensity: u8, levels: Levels) -> u8 {
     (stretched(intensity, levels) / u32::from(levels.white() - levels.black())) as u8
 }
 
-/// The fraction by which levels multiply a pixel of this intensity.
+/// The numerator and denominator by which levels multiply a pixel of this intensity.
 pub(crate) fn levels_ratio(intensity: u8, levels: Levels) -> (u32, u32) {
     match (intensity, levels.black()) {
         (0, 0) => (255, levels.white().into()),
@@ -49,18 +51,29 @@ pub(crate) fn levels_ratio(intensity: u8, levels: Levels) -> (u32, u32) {
     }
 }
 
+/// A colour, scaled so that its intensity becomes the adjusted one.
 pub(crate) fn apply_levels(colour: [u8; 3], levels: Levels) -> [u8; 3] {
     let (numerator, denominator) = levels_ratio(intensity(colour), levels);
     colour.map(|value| (u32::from(value) * numerator / denominator).min(255) as u8)
 }
 
-/// The same formulas without rounding, on values in 0..1.
-pub(crate) fn apply_levels_deep(colour: DVec3, levels: Levels) -> DVec3 {
-    let (black, white) = (f64::from(levels.black()), f64::from(levels.white()));
+/// What levels multiply a colour of values in 0..1 by. Intensities are cut at `ceiling`.
+fn unrounded_factor(colour: DVec3, levels: Levels, ceiling: f64) -> f64 {
+    let black = f64::from(levels.black());
+    let white = f64::from(levels.white());
     let intensity = 255.0 * colour.dot(DVec3::new(0.299, 0.587, 0.114));
     if intensity <= black {
-        return DVec3::ZERO;
+        return 0.0;
     }
-    (colour * (255.0 * (intensity.min(white) - black) / ((white - black) * intensity)))
-        .min(DVec3::ONE)
+    255.0 * (intensity.min(ceiling) - black) / ((white - black) * intensity)
+}
+
+/// The formulas of [`apply_levels`] without rounding, for 16 bits.
+pub(crate) fn apply_levels_unrounded(colour: DVec3, levels: Levels) -> DVec3 {
+    (colour * unrounded_factor(colour, levels, levels.white().into())).min(DVec3::ONE)
+}
+
+/// As [`apply_levels_unrounded`], but nothing is cut at white.
+pub(crate) fn apply_levels_hdr(colour: DVec3, levels: Levels) -> DVec3 {
+    colour * unrounded_factor(colour, levels, f64::INFINITY)
 }

@@ -1,14 +1,22 @@
 //! The tone pipeline three times over: the scalar reference, the fast CPU path and the GPU's passes.
+//!
+//! All three read one [`TonePlan`]. `docs/pipeline.md` says the same in words.
 
+mod aces2;
 pub(crate) mod auto;
 pub(crate) mod fast;
 pub(crate) mod gpu;
 pub(crate) mod grid;
 pub(crate) mod histogram;
 pub(crate) mod levels;
+mod lift;
+pub(crate) mod live_histograms;
 pub(crate) mod operators;
 mod plan;
+mod reference;
 #[cfg(test)]
 mod tests;
+mod transfer;
+mod uniform;
 
-pub(crate) use plan::{AlphaUse, BRIGHTEST, TonePlan};
+pub(crate) use plan::{AlphaUse, TonePlan};

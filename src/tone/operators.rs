@@ -1,25 +1,36 @@
-//! The tone operators; `docs/operators.md` cites their sources. The twin is `wgsl/tone/operators.wgsl`.
+//! The tone operators; `docs/operators.md` cites their sources.
 //!
-//! Each takes exposed values, in 0..=`BRIGHTEST`. The transfer clamps what they return.
+//! Each takes exposed Rec. 709 values up to `BRIGHTEST`, and gives linear display light, which later
+//! steps clamp. A colour has negative parts only if it lies outside that gamut. The twin is
+//! `wgsl/tone/operators.wgsl`.
 
-use super::TonePlan;
+use super::grid::within_reach;
+use super::lift::lift;
+use super::plan::{BRIGHTEST, REC_2020_TO_709, TonePlan};
 use crate::colour::luminance;
 use crate::look::operator::{Operator, operator_table};
 use glam::{DMat3, DVec3, UVec2};
 use std::sync::LazyLock;
 
-/// What an operator looks at. The fast path tabulates the first two.
+/// An operator's function, by what it looks at. The fast path tabulates all but the last kind.
 #[derive(Clone, Copy)]
 pub(crate) enum Shape {
-    PerChannel(fn(f64) -> f64),
+    PerChannel(fn(f64, &TonePlan) -> f64),
     /// Maps luminance; the colour is scaled to match.
     Luminance(fn(f64, &TonePlan) -> f64),
+    /// Maps the largest channel, in the picture's own primaries; the colour is scaled to match.
+    Peak(fn(f64, &TonePlan) -> f64),
+    /// Maps a colour, and is told the pixel's position.
     Colour(fn(DVec3, UVec2, &TonePlan) -> DVec3),
 }
 
 macro_rules! declare_shapes {
-    ($($variant:ident $name:literal $function:ident $shape:ident $anchor:ident $help:literal,)+) => {
+    ($(
+        $variant:ident $name:literal $function:ident $shape:ident $anchor:ident $highlights:ident
+        $help:literal,
+    )+) => {
         impl Shape {
+            /// An operator's function.
             pub fn of(operator: Operator) -> Self {
                 match operator { $(Operator::$variant => Self::$shape($function),)+ }
             }
@@ -28,36 +39,81 @@ macro_rules! declare_shapes {
 }
 operator_table!(declare_shapes);
 
-fn aces(v: f64) -> f64 {
-    let x = 0.6 * v;
+impl Shape {
+    /// The function's result for a colour.
+    pub fn apply(self, colour: DVec3, position: UVec2, plan: &TonePlan) -> DVec3 {
+        let scaled_by = |curve: fn(f64, &TonePlan) -> f64, measure: f64| {
+            if measure > 0.0 {
+                colour * (curve(measure, plan) / measure)
+            } else {
+                DVec3::ZERO
+            }
+        };
+        match (self, plan.input_matrices) {
+            (Self::PerChannel(curve), _) => colour.map(|value| curve(value.max(0.0), plan)),
+            (Self::Luminance(curve), _) => scaled_by(curve, luminance(colour)),
+            (Self::Peak(curve), Some([_, to_own])) => {
+                scaled_by(curve, (to_own * colour).max_element())
+            }
+            (Self::Peak(curve), None) => scaled_by(curve, colour.max_element()),
+            (Self::Colour(map), _) => map(colour, position, plan),
+        }
+    }
+}
+
+/// Narkowicz's fit, with the exposure of 0.6 that matches it to the original curve.
+fn aces(value: f64, _: &TonePlan) -> f64 {
+    let x = 0.6 * value;
     x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)
 }
 
-fn clip(v: f64) -> f64 {
-    v
+fn clip(value: f64, _: &TonePlan) -> f64 {
+    value
 }
 
-fn reinhard(v: f64) -> f64 {
-    v / (1.0 + v)
+fn reinhard(value: f64, _: &TonePlan) -> f64 {
+    value / (1.0 + value)
 }
 
-/// Hable's curve with `- E / F` brought over the denominator, so that nothing cancels near black.
+/// Hable's curve, under his letters. His `- E / F` is brought over the denominator, so that nothing
+/// cancels near black.
 fn hable(x: f64) -> f64 {
-    let (a, b, c, d, e, f) = (0.15, 0.50, 0.10, 0.20, 0.02, 0.30);
-    x * (a * (f - e) * x + b * (c * f - e)) / (f * (x * (a * x + b) + d * f))
+    const A: f64 = 0.15;
+    const B: f64 = 0.50;
+    const C: f64 = 0.10;
+    const D: f64 = 0.20;
+    const E: f64 = 0.02;
+    const F: f64 = 0.30;
+    x * (A * (F - E) * x + B * (C * F - E)) / (F * (x * (A * x + B) + D * F))
 }
 
-fn uncharted2(v: f64) -> f64 {
-    hable(2.0 * v) / hable(11.2)
+/// With Hable's exposure bias of 2 and his white point of 11.2.
+fn uncharted2(value: f64, _: &TonePlan) -> f64 {
+    hable(2.0 * value) / hable(11.2)
 }
 
-fn drago(p: f64, tone: &TonePlan) -> f64 {
-    tone.drago_scale * p.ln_1p() / (2.0 + 8.0 * (p / tone.range).powf(tone.drago_exponent)).ln()
+/// Equation 4 of Drago et al. 2003.
+fn drago(luminance: f64, plan: &TonePlan) -> f64 {
+    let base = 2.0 + 8.0 * (luminance / plan.range).powf(plan.drago_exponent);
+    plan.drago_scale * luminance.ln_1p() / base.ln()
 }
 
-fn photographic(y: f64, tone: &TonePlan) -> f64 {
-    let scaled = tone.look.key.get() * y;
-    reinhard(scaled) * (1.0 + scaled / tone.white_point().powi(2))
+/// Equation 4 of Reinhard et al. 2002.
+fn photographic(luminance: f64, plan: &TonePlan) -> f64 {
+    let scaled = plan.look.key.get() * luminance;
+    reinhard(scaled, plan) * (1.0 + scaled / plan.white_point().powi(2))
+}
+
+/// Leaves the lower half of the display's range alone, and bends the rest so that the picture's peak
+/// just reaches the display's. The bend is the curve of [`photographic`].
+fn graded(value: f64, plan: &TonePlan) -> f64 {
+    let knee = 0.5 * plan.headroom;
+    if value <= knee || plan.graded_peak <= plan.headroom {
+        return value;
+    }
+    let beyond = value.min(plan.graded_peak) / knee - 1.0;
+    let peak_beyond = plan.graded_peak / knee - 1.0;
+    knee * (1.0 + reinhard(beyond, plan) * (1.0 + beyond / peak_beyond.powi(2)))
 }
 
 /// Into Rec. 2020, then inset towards white.
@@ -71,82 +127,89 @@ const AGX_OUTSET: DMat3 = DMat3::from_cols(
     DVec3::new(-0.110606643, 1.157823702, -0.110606643),
     DVec3::new(-0.016493939, -0.016493939, 1.251936407),
 );
-const REC_2020_TO_709: DMat3 = DMat3::from_cols(
-    DVec3::new(1.660491002, -0.124550475, -0.018150763),
-    DVec3::new(-0.587641139, 1.132899897, -0.100578898),
-    DVec3::new(-0.072849863, -0.008349423, 1.118729661),
-);
+/// AgX's log encoding starts this many stops below 1, and covers so many.
+const AGX_STOPS_BELOW: f64 = 12.47393;
+const AGX_STOPS: f64 = 16.5;
+/// Wrensch's polynomial fit of AgX's contrast curve, the highest power first.
+const AGX_CONTRAST: [f64; 7] = [15.5, -40.14, 31.96, -6.868, 0.4298, 0.1191, -0.00232];
 
-fn agx_contrast(v: f64) -> f64 {
-    let x = ((v.log2() + 12.47393) / 16.5).max(0.0);
+fn agx_contrast(value: f64) -> f64 {
+    let x = ((value.max(0.0).log2() + AGX_STOPS_BELOW) / AGX_STOPS).max(0.0);
     if x >= 1.0 {
         // The fit ends at 0.9986, which would leave white at 254.
         return 1.001;
     }
-    [15.5, -40.14, 31.96, -6.868, 0.4298, 0.1191, -0.00232]
+    AGX_CONTRAST
         .iter()
         .fold(0.0, |sum, coefficient| sum * x + coefficient)
 }
 
 fn agx(colour: DVec3, _: UVec2, _: &TonePlan) -> DVec3 {
-    REC_2020_TO_709
-        * (AGX_OUTSET * (AGX_INSET * colour).map(agx_contrast))
-            .max(DVec3::ZERO)
-            .powf(2.2)
+    let encoded = AGX_OUTSET * (AGX_INSET * colour).map(agx_contrast);
+    *REC_2020_TO_709 * encoded.max(DVec3::ZERO).powf(2.2)
 }
 
-fn neutral(colour: DVec3, _: UVec2, _: &TonePlan) -> DVec3 {
+/// Khronos's formulas and constants. With headroom, the compression aims for that rather than for 1.
+fn neutral(colour: DVec3, _: UVec2, plan: &TonePlan) -> DVec3 {
+    const FRESNEL: f64 = 0.04;
+    const COMPRESSION_START: f64 = 0.76;
+    const DESATURATION: f64 = 0.15;
+    let colour = colour.max(DVec3::ZERO);
     let lowest = colour.min_element();
-    let colour = if lowest < 0.08 {
+    let colour = if lowest < 2.0 * FRESNEL {
         colour - lowest + 6.25 * lowest * lowest
     } else {
-        colour - 0.04
+        colour - FRESNEL
     };
     let peak = colour.max_element();
-    if peak < 0.76 {
+    if peak < COMPRESSION_START {
         return colour;
     }
-    let new_peak = 1.0 - 0.24 * 0.24 / (peak + 0.24 - 0.76);
-    let saturation = 1.0 / (0.15 * (peak - new_peak) + 1.0);
+    let room = plan.headroom - COMPRESSION_START;
+    let new_peak = plan.headroom - room * room / (peak + room - COMPRESSION_START);
+    let saturation = 1.0 / (DESATURATION * (peak - new_peak) / plan.headroom + 1.0);
     new_peak * (1.0 - saturation * (1.0 - colour / peak))
 }
 
-fn local(colour: DVec3, at: UVec2, tone: &TonePlan) -> DVec3 {
-    let stops = super::grid::within_reach(luminance(colour).log2() - tone.look.exposure.get());
-    let surroundings = tone
-        .grid
+/// Exposes each pixel for its surroundings, which the bilateral grid knows, and applies [`aces`].
+fn local(colour: DVec3, position: UVec2, plan: &TonePlan) -> DVec3 {
+    let stops = within_reach(luminance(colour).max(0.0).log2() - plan.look.exposure.get());
+    let surroundings = match &plan.grid {
+        Some(grid) => grid.slice(position, stops),
+        None => stops,
+    };
+    let gain = plan.look.key.get() * (-plan.look.strength.get() * surroundings).exp2();
+    let evened = (colour * gain).clamp(DVec3::ZERO, DVec3::splat(BRIGHTEST));
+    lift(evened.map(|value| aces(value, plan)), evened, plan)
+}
+
+fn aces2(colour: DVec3, _: UVec2, plan: &TonePlan) -> DVec3 {
+    // The plan of this operator always has the transform.
+    plan.aces2
         .as_ref()
-        .map_or(stops, |grid| grid.slice(at, stops));
-    let gain = tone.look.key.get() * (-tone.look.strength.get() * surroundings).exp2();
-    (colour * gain)
-        .min(DVec3::splat(super::BRIGHTEST))
-        .map(aces)
+        .map_or(colour, |transform| transform.apply(colour))
 }
 
 /// The false-colour scale reaches this many stops to either side of middle grey.
 pub(crate) const FALSE_COLOR_STOPS: f64 = 8.0;
 pub(crate) const MIDDLE_GREY: f64 = 0.18;
-pub(crate) const COLOR_MAP_KNOTS: usize = 33;
+pub(super) const COLOR_MAP_KNOTS: usize = 33;
 
-/// The inferno colour map, display-encoded.
-pub(crate) static COLOR_MAP: LazyLock<[DVec3; COLOR_MAP_KNOTS]> = LazyLock::new(|| {
+/// The inferno colour map, display-encoded. Each knot lies in the middle of its 8-bit code.
+pub(super) static COLOR_MAP: LazyLock<[DVec3; COLOR_MAP_KNOTS]> = LazyLock::new(|| {
     std::array::from_fn(|knot| {
-        DVec3::from(
-            colorous::INFERNO
-                .eval_rational(knot, COLOR_MAP_KNOTS)
-                .as_array()
-                .map(f64::from),
-        ) + 0.5
+        let codes = colorous::INFERNO
+            .eval_rational(knot, COLOR_MAP_KNOTS)
+            .as_array();
+        (DVec3::from(codes.map(f64::from)) + 0.5) / 255.0
     })
-    .map(|colour| colour / 255.0)
 });
 
 fn false_color(colour: DVec3, _: UVec2, _: &TonePlan) -> DVec3 {
-    let stops = (luminance(colour) / MIDDLE_GREY).log2();
-    let place =
-        (0.5 + 0.5 * stops / FALSE_COLOR_STOPS).clamp(0.0, 1.0) * (COLOR_MAP_KNOTS - 1) as f64;
-    let knot = (place as usize).min(COLOR_MAP_KNOTS - 2);
-    COLOR_MAP[knot]
-        .lerp(COLOR_MAP[knot + 1], place - knot as f64)
-        .powf(2.2)
+    let stops = (luminance(colour).max(0.0) / MIDDLE_GREY).log2();
+    let fraction = (0.5 + 0.5 * stops / FALSE_COLOR_STOPS).clamp(0.0, 1.0);
+    let position = fraction * (COLOR_MAP_KNOTS - 1) as f64;
+    let knot = (position as usize).min(COLOR_MAP_KNOTS - 2);
+    let encoded = COLOR_MAP[knot].lerp(COLOR_MAP[knot + 1], position - knot as f64);
+    encoded.powf(2.2)
 }

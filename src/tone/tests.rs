@@ -23,11 +23,7 @@ fn tone_for(look: Look, colours: &[[f32; 3]]) -> TonePlan {
         colours[x as usize]
     })
     .unwrap();
-    TonePlan::new(
-        look,
-        AlphaUse::Opaque,
-        &Statistics::measure(image.rows(0..1)),
-    )
+    TonePlan::of_look(look, &Statistics::measure(image.rows(0..1)))
 }
 
 fn bytes(operator: Operator, exposure: f64) -> String {

@@ -45,7 +45,7 @@ impl Painter {
             return Ok(false);
         };
         let look = state.look();
-        let tone = Compositor::tone(recorder, &image, look)?;
+        let tone = Compositor::tone(&image, &look.into())?;
 
         // The Scene histogram of a panorama is of the whole map, so it holds still as one turns.
         let scene = if state.panorama.is_some() {
@@ -128,7 +128,7 @@ impl Painter {
                 alpha: reference.image.alpha(),
                 ..pane
             };
-            let tone = Compositor::tone(recorder, &reference.on_gpu, tone.look)?;
+            let tone = Compositor::tone(&reference.on_gpu, &tone.pipeline)?;
             draws.extend(compositor.picture(recorder, &reference.on_gpu, &tone, pane, target)?);
         }
         Ok(draws)

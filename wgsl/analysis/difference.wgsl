@@ -1,51 +1,68 @@
-// The error of a picture against its reference. The twin is src/cpu/compare.rs.
+// The error of a picture against its reference. The twin is src/analysis/difference/mod.rs.
 
-// The variants of ErrorMap, in order.
 const SIGNED = 0u;
 const ABSOLUTE = 1u;
 const SQUARED = 2u;
 
+// A variant of ErrorMap.
+override MAP: u32;
 override REFERENCE_FORMAT: u32;
+// Whether either side has other primaries than Rec. 709's.
+override HAS_MATRIX: bool;
 
-struct Params {
+struct CompareParams {
+    matrix: mat4x4f,
+    reference_matrix: mat4x4f,
     offset: u32,
     reference_offset: u32,
     output_offset: u32,
     count: u32,
-    map: u32,
 }
 
-@group(0) @binding(1) var<uniform> params: Params;
+@group(0) @binding(1) var<uniform> params: CompareParams;
 @group(0) @binding(2) var<storage, read> reference_pixels: array<u32>;
 @group(0) @binding(3) var<storage, read_write> output: array<vec4u>;
 
 fn load_reference(index: u32) -> vec4f {
     let count = words_per_pixel(REFERENCE_FORMAT);
+    // A pixel of fewer words repeats its last one.
     let at = index * count + min(vec4(0u, 1u, 2u, 3u), vec4(count - 1u));
-    return unpack(REFERENCE_FORMAT, vec4(reference_pixels[at.x], reference_pixels[at.y], reference_pixels[at.z], reference_pixels[at.w]));
+    let first = vec2(reference_pixels[at.x], reference_pixels[at.y]);
+    let second = vec2(reference_pixels[at.z], reference_pixels[at.w]);
+    return unpack(REFERENCE_FORMAT, vec4(first, second));
+}
+
+// A pixel with a NaN or an infinity stays as it is, since mixing would spread that.
+fn to_rec_709(matrix: mat4x4f, pixel: vec4f) -> vec4f {
+    if HAS_MATRIX && all(magnitude_bits(pixel).rgb < vec3(INFINITY_BITS)) {
+        return vec4(times(matrix, pixel.rgb), pixel.a);
+    }
+    return pixel;
 }
 
 // Gives the bits of the floats, since infinity cannot be written as one.
 fn sample_error(a: vec4f, b: vec4f) -> vec4u {
     var error = a - b;
-    if params.map == ABSOLUTE {
+    if MAP == ABSOLUTE {
         error = abs(error);
-    } else if params.map == SQUARED {
+    } else if MAP == SQUARED {
         error *= error;
-    } else if params.map != SIGNED {
+    } else if MAP != SIGNED {
         error = abs(error) / (abs(b) + 0.01);
     }
-    let infinity = vec4(0x7f800000u);
+    let infinity = vec4(INFINITY_BITS);
+    let both_finite = max(magnitude_bits(a), magnitude_bits(b)) < infinity;
     let both_nan = min(magnitude_bits(a), magnitude_bits(b)) > infinity;
-    let unmatched = select(infinity, vec4(0u), both_nan | (bitcast<vec4u>(a) == bitcast<vec4u>(b)));
-    return select(unmatched, bitcast<vec4u>(error), max(magnitude_bits(a), magnitude_bits(b)) < infinity);
+    let agree = both_nan | (bitcast<vec4u>(a) == bitcast<vec4u>(b));
+    return select(select(infinity, vec4(0u), agree), bitcast<vec4u>(error), both_finite);
 }
 
 @compute @workgroup_size(THREADS)
 fn compare(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
     let end = end_of_group(group, params.count);
     for (var index = first_of_thread(group, thread); index < end; index += THREADS) {
-        let error = sample_error(load_pixel(params.offset + index), load_reference(params.reference_offset + index));
-        output[params.output_offset + index] = vec4(error.rgb, bitcast<u32>(1.0f));
+        let a = to_rec_709(params.matrix, load_pixel(params.offset + index));
+        let b = to_rec_709(params.reference_matrix, load_reference(params.reference_offset + index));
+        output[params.output_offset + index] = vec4(sample_error(a, b).rgb, bitcast<u32>(1.0f));
     }
 }

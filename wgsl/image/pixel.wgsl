@@ -5,9 +5,11 @@ const RADIANCE = 1u;
 const XYZE = 2u;
 const HALF = 3u;
 const FLOAT = 4u;
-// Reduced copies only: three bfloat16, 12 bits of alpha and 4 bits of marks.
+// Mips only: three bfloat16, 12 bits of alpha and 4 bits of marks.
 const MIP = 5u;
 
+const INFINITY_BITS = 0x7f800000u;
+// What infinity counts as, and the darkest luminance that counts.
 const HUGE = 0x1p125f;
 const DARKEST = 0x1p-120f;
 const LUMINANCE = vec3(0.212671, 0.715160, 0.072169);
@@ -22,6 +24,7 @@ const MARK_NAN = 1u;
 const MARK_INFINITE = 2u;
 const MARK_NEGATIVE = 4u;
 
+// A variant of PixelFormat, or MIP.
 override PIXEL_FORMAT: u32;
 
 @group(0) @binding(0) var<storage, read> pixels: array<u32>;
@@ -41,7 +44,8 @@ fn unpack(pixel_format: u32, words: vec4u) -> vec4f {
         return vec4(unpack_rgbe(words.x, select(0.5, 0.0, pixel_format == HDF)), 1.0);
     } else if pixel_format == XYZE {
         // Scaled down meanwhile, so that the sums cannot overflow.
-        return vec4(clamp(XYZ_TO_RGB * (0.125 * unpack_rgbe(words.x, 0.5)), vec3(-HUGE / 8.0), vec3(HUGE / 8.0)) * 8.0, 1.0);
+        let eighth = XYZ_TO_RGB * (0.125 * unpack_rgbe(words.x, 0.5));
+        return vec4(8.0 * clamp(eighth, vec3(-HUGE / 8.0), vec3(HUGE / 8.0)), 1.0);
     } else if pixel_format == HALF {
         return vec4(unpack2x16float(words.x), unpack2x16float(words.y));
     } else if pixel_format == MIP {
@@ -74,9 +78,10 @@ fn finite(pixel: vec4f) -> vec4f {
     let magnitude = magnitude_bits(pixel);
     let sign_bit = bitcast<vec4u>(pixel) & vec4(0x80000000u);
     let limited = bitcast<vec4f>(min(magnitude, vec4(bitcast<u32>(HUGE))) | sign_bit);
-    return select(limited, vec4(0.0), magnitude > vec4(0x7f800000u));
+    return select(limited, vec4(0.0), magnitude > vec4(INFINITY_BITS));
 }
 
+// As `finite`, with negative values as 0.
 fn displayable(pixel: vec4f) -> vec4f {
     if PIXEL_FORMAT <= RADIANCE {
         return min(pixel, vec4(HUGE));
@@ -84,22 +89,21 @@ fn displayable(pixel: vec4f) -> vec4f {
     return max(finite(pixel), vec4(0.0));
 }
 
+// What is odd about a pixel. An XYZE pixel has negative parts only by being a wide colour.
 fn load_marks(index: u32) -> u32 {
-    if PIXEL_FORMAT <= RADIANCE {
+    if PIXEL_FORMAT <= XYZE {
         return 0u;
     } else if PIXEL_FORMAT == MIP {
         return (pixels[index * 2u + 1u] >> 16u) & 15u;
     }
     let pixel = load_pixel(index);
     let magnitude = magnitude_bits(pixel);
-    return select(0u, MARK_NAN, any(magnitude > vec4(0x7f800000u)))
-        | select(0u, MARK_INFINITE, any(magnitude == vec4(0x7f800000u)))
+    return select(0u, MARK_NAN, any(magnitude > vec4(INFINITY_BITS)))
+        | select(0u, MARK_INFINITE, any(magnitude == vec4(INFINITY_BITS)))
         | select(0u, MARK_NEGATIVE, any(finite(pixel) < vec4(0.0)));
 }
 
-// The luminance of a pixel that counts in statistics, else 0.
-fn measurable(pixel: vec4f) -> f32 {
-    let colour = displayable(pixel).rgb;
-    let y = dot(colour, LUMINANCE);
-    return select(0.0, y, y >= DARKEST && all(colour < vec3(HUGE)));
+// A colour through a 3×3 matrix, which a uniform holds padded to 4×4.
+fn times(matrix: mat4x4f, colour: vec3f) -> vec3f {
+    return (matrix * vec4(colour, 0.0)).xyz;
 }

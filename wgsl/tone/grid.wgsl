@@ -1,6 +1,8 @@
-// Building the bilateral grid: `splat` for each band, then `blur`. The twin is src/cpu/reference/grid.rs.
+// Building the bilateral grid: `splat` for each band, then `blur`.
+// The twin is src/tone/grid/mod.rs.
 
-struct Params {
+struct GridParams {
+    weights: vec4f,
     lattice: Lattice,
     width: u32,
     first_row: u32,
@@ -8,7 +10,7 @@ struct Params {
     log2_mean: f32,
 }
 
-@group(0) @binding(1) var<uniform> params: Params;
+@group(0) @binding(1) var<uniform> params: GridParams;
 // For each node: the sum of its samples' offsets, and their number.
 @group(0) @binding(2) var<storage, read_write> sums: array<atomic<u32>>;
 @group(0) @binding(3) var<storage, read_write> grid: array<vec2f>;
@@ -20,10 +22,12 @@ fn splat(@builtin(global_invocation_id) id: vec3u) {
     if at.x >= params.width || at.y >= params.end_row {
         return;
     }
-    let y = measurable(load_pixel((at.y - params.first_row) * params.width + at.x));
+    let pixel = load_pixel((at.y - params.first_row) * params.width + at.x);
+    let y = read_meter(params.weights.rgb, pixel);
     if y > 0.0 {
         let layer = (within_reach(log2(y) - params.log2_mean) + REACH) / STOPS_PER_LAYER + 0.5;
-        let node = node_index(params.lattice, vec3((at + params.lattice.cell / 2u) / params.lattice.cell, u32(layer)));
+        let nearest = (at + params.lattice.cell / 2u) / params.lattice.cell;
+        let node = node_index(params.lattice, vec3(nearest, u32(layer)));
         atomicAdd(&sums[2u * node], u32(fract(layer) * 255.0 + 0.5));
         atomicAdd(&sums[2u * node + 1u], 1u);
     }
@@ -40,9 +44,12 @@ fn blur(@builtin(workgroup_id) column: vec3u, @builtin(local_invocation_index) l
         if all(neighbour < vec3(params.lattice.nodes, LAYERS)) {
             let index = node_index(params.lattice, neighbour);
             let count = f32(atomicLoad(&sums[2u * index + 1u]));
-            let mean_layer = f32(neighbour.z) - 0.5 + f32(atomicLoad(&sums[2u * index])) / 255.0 / max(count, 1.0);
-            let weights = select(select(vec3(1.0), vec3(4.0), abs(offset) == vec3(1)), vec3(6.0), offset == vec3(0)) / 16.0;
-            total += vec2(mean_layer * STOPS_PER_LAYER - REACH, 1.0) * count * weights.x * weights.y * weights.z;
+            let mean_offset = f32(atomicLoad(&sums[2u * index])) / 255.0 / max(count, 1.0);
+            let mean_stops = (f32(neighbour.z) - 0.5 + mean_offset) * STOPS_PER_LAYER - REACH;
+            // The binomial weights 1, 4, 6, 4, 1.
+            let off_centre = select(vec3(1.0), vec3(4.0), abs(offset) == vec3(1));
+            let weights = select(off_centre, vec3(6.0), offset == vec3(0)) / 16.0;
+            total += vec2(mean_stops, 1.0) * count * weights.x * weights.y * weights.z;
         }
     }
     grid[node_index(params.lattice, node)] = total;

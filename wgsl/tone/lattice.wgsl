@@ -1,4 +1,4 @@
-// Where the local operator's bilateral grid has its nodes. The twin is src/cpu/reference/grid.rs.
+// Where the local operator's bilateral grid has its nodes. The twin is src/tone/grid/mod.rs.
 
 const REACH = 24.0;
 const STOPS_PER_LAYER = 1.5;

@@ -1,24 +1,20 @@
-// The look, and the steps around the operator. The twin is src/cpu/reference/mod.rs.
+// The numbers of one pipeline and picture. PlanUniform in src/tone/uniform.rs says what each is.
 
+// The most that reaches an operator.
 const BRIGHTEST = 0x1p60f;
 
-// The variants of Transfer, Channel and AlphaUse, in order.
-const POWER = 0u;
-const SRGB = 1u;
-const RGB = 0u;
-const ALPHA = 4u;
-const GREY = 5u;
-const OPAQUE = 0u;
-const DIVIDE = 2u;
+// Whether the picture has other primaries than Rec. 709's.
+override HAS_MATRIX: bool;
+// Whether a negative value is part of a colour outside Rec. 709. Otherwise it counts as 0.
+override IS_WIDE: bool;
 
-override TRANSFER: u32;
-override CHANNEL: u32;
-override ALPHA_USE: u32;
-override DITHERED: bool;
-
-struct Look {
+struct Plan {
+    to_rec_709: mat4x4f,
+    to_own_primaries: mat4x4f,
+    rec_709_to_2020: mat4x4f,
+    rec_2020_to_709: mat4x4f,
+    rec_709_to_ap1: mat4x4f,
     gain: f32,
-    // The value that the gain takes to BRIGHTEST.
     ceiling: f32,
     exposure: f32,
     inverse_gamma: f32,
@@ -29,72 +25,33 @@ struct Look {
     log2_range: f32,
     drago_scale: f32,
     drago_exponent: f32,
-    key: f32,
     white_point: f32,
-    strength: f32,
-    @align(16) lattice: Lattice,
+    headroom: f32,
+    graded_peak: f32,
+    knee_input: f32,
+    knee_slope: f32,
+    lattice: Lattice,
+    shaper: Table,
+    cube: Table,
+    aces2: Aces2,
+    parameters: array<vec4f, 8>,
     color_map: array<vec4f, 33>,
 }
 
-@group(0) @binding(1) var<uniform> look: Look;
-@group(0) @binding(2) var<storage, read> grid: array<vec2f>;
+@group(0) @binding(1) var<uniform> plan: Plan;
 
-fn coverage(pixel: vec4f) -> f32 {
-    return min(displayable(pixel).a, 1.0);
+fn largest(colour: vec3f) -> f32 {
+    return max(max(colour.r, colour.g), colour.b);
 }
 
-fn select_channel(pixel: vec4f) -> vec3f {
-    let shown = displayable(pixel);
-    if CHANNEL == RGB {
-        return shown.rgb;
-    } else if CHANNEL <= ALPHA {
-        return vec3(dot(shown, vec4f(vec4(CHANNEL) == vec4(1u, 2u, 3u, 4u))));
-    } else if CHANNEL == GREY {
-        return vec3(dot(shown.rgb, LUMINANCE));
+fn positive_part(colour: vec3f) -> vec3f {
+    if IS_WIDE {
+        return max(colour, vec3(0.0));
     }
-    let positive = dot(shown.rgb, vec3(1.0 / 3.0));
-    let negative = dot(max(-finite(pixel).rgb, vec3(0.0)), vec3(1.0 / 3.0));
-    return vec3(positive, 0.25 * (positive + negative), negative);
+    return colour;
 }
 
-fn expose(colour: vec3f) -> vec3f {
-    return min(colour, vec3(look.ceiling)) * look.gain;
-}
-
-fn transfer(unclamped: vec3f) -> vec3f {
-    // The floor keeps pow away from 0, where it is undefined.
-    let t = clamp(unclamped, vec3(DARKEST), vec3(1.0));
-    var encoded: vec3f;
-    if TRANSFER == POWER {
-        encoded = pow(t, vec3(look.inverse_gamma));
-    } else if TRANSFER == SRGB {
-        encoded = select(1.055 * pow(t, vec3(1.0 / 2.4)) - 0.055, 12.92 * t, t <= vec3(0.0031308));
-    } else {
-        let curve = 1.099 * pow(t, vec3(0.9 * look.inverse_gamma)) - 0.099;
-        encoded = max(select(curve, 4.5 * look.toe_factor * t, t * look.toe_factor <= vec3(0.018)), vec3(0.0));
-    }
-    return select(min(encoded, vec3(1.0)), vec3(1.0), t >= vec3(1.0));
-}
-
-// The host replaces the name `selected_operator` with that of a function in operators.wgsl.
-fn encode(pixel: vec4f, at: vec2u) -> vec3f {
-    var colour = select_channel(pixel);
-    if ALPHA_USE == DIVIDE && coverage(pixel) > 0.0 {
-        let divisor = max(coverage(pixel), 1.0 / BRIGHTEST);
-        colour = min(colour, vec3(HUGE * divisor)) / divisor;
-    }
-    return transfer(selected_operator(expose(colour), at));
-}
-
-fn dither(at: vec2u) -> u32 {
-    return (at.x * 3242174889u + at.y * 2447445414u) >> 24u;
-}
-
-// Whole numbers, kept as floats for the levels.
-fn quantize(encoded: vec3f, at: vec2u) -> vec3f {
-    return floor(255.0 * encoded + select(look.rounding, f32(dither(at)) / 256.0, DITHERED));
-}
-
-fn alpha(pixel: vec4f) -> f32 {
-    return select(coverage(pixel), 1.0, ALPHA_USE == OPAQUE);
+// The magnitude to a power. The floor keeps pow away from 0, where it is undefined.
+fn power(value: vec3f, exponent: f32) -> vec3f {
+    return pow(max(abs(value), vec3(DARKEST)), vec3(exponent));
 }

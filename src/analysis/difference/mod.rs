@@ -1,4 +1,6 @@
-//! The difference between two pictures. The twin of `sample_error` is in `wgsl/analysis/difference.wgsl`.
+//! The difference between two pictures.
+//!
+//! The twin of `sample_error` is in `wgsl/analysis/difference.wgsl`.
 
 pub(crate) mod gpu;
 
@@ -21,7 +23,9 @@ choices! {
     }
 }
 
-/// How far a picture A is from its reference B, over the linear R, G and B samples that are finite in both.
+/// How far a picture A is from its reference B.
+///
+/// The figures are over the R, G and B samples, in linear Rec. 709, that are finite in both.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Difference {
@@ -37,10 +41,12 @@ pub struct Difference {
     pub non_finite_a: u64,
     /// Pixels of B with a NaN or an infinity.
     pub non_finite_b: u64,
-    /// Pixels where a NaN or an infinity is not matched on the other side. The figures above cannot show these.
+    /// Pixels where a NaN or an infinity is not matched on the other side.
+    /// The figures above cannot show these.
     pub non_finite_mismatches: u64,
 }
 
+/// Fails unless two pictures can be compared.
 pub(crate) fn same_size(a: Size, b: Size) -> Result<()> {
     if a == b {
         Ok(())
@@ -53,57 +59,79 @@ fn agree(a: f32, b: f32) -> bool {
     a == b || (a.is_nan() && b.is_nan())
 }
 
-impl Difference {
-    /// Fails if the sizes differ.
-    pub fn between(a: &Image, b: &Image) -> Result<Self> {
-        same_size(a.size(), b.size())?;
-        // Rows are added up in order, so the figures do not depend on the number of cores.
-        let rows: Vec<_> = (0..a.size().height())
-            .into_par_iter()
-            .map(|y| Self::sums(a, b, y))
-            .collect();
-        let (mut total, mut samples) = (Self::default(), 0);
-        for (row, count) in rows {
-            total.max_abs_error = total.max_abs_error.max(row.max_abs_error);
-            total.mean_abs_error += row.mean_abs_error;
-            total.rmse += row.rmse;
-            total.relative_mse += row.relative_mse;
-            total.non_finite_a += row.non_finite_a;
-            total.non_finite_b += row.non_finite_b;
-            total.non_finite_mismatches += row.non_finite_mismatches;
-            samples += count;
-        }
-        let samples = samples.max(1) as f64;
-        Ok(Self {
-            mean_abs_error: total.mean_abs_error / samples,
-            rmse: (total.rmse / samples).sqrt(),
-            relative_mse: total.relative_mse / samples,
-            ..total
-        })
-    }
+/// What the figures are made of, over some pixels.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    samples: u64,
+    max_error: f64,
+    errors: f64,
+    squared_errors: f64,
+    relative_squared_errors: f64,
+    non_finite_a: u64,
+    non_finite_b: u64,
+    mismatches: u64,
+}
 
-    /// One row's sums, not yet divided by the number of samples beside them.
-    fn sums(a: &Image, b: &Image, y: u32) -> (Self, u64) {
-        let (mut sums, mut samples) = (Self::default(), 0);
-        for (a, b) in a.rows(y..y + 1).pixels().zip(b.rows(y..y + 1).pixels()) {
-            let mut mismatched = false;
+impl Sums {
+    fn of_row(a: &Image, b: &Image, y: u32) -> Self {
+        let mut sums = Self::default();
+        let references = b.rows(y..y + 1).pixels_in_rec_709();
+        for (a, b) in a.rows(y..y + 1).pixels_in_rec_709().zip(references) {
+            let mut is_mismatched = false;
             for (a, b) in [(a.x, b.x), (a.y, b.y), (a.z, b.z)] {
                 if !(a.is_finite() && b.is_finite()) {
-                    mismatched |= !agree(a, b);
+                    is_mismatched |= !agree(a, b);
                     continue;
                 }
                 let error = (f64::from(a) - f64::from(b)).abs();
-                sums.max_abs_error = sums.max_abs_error.max(error);
-                sums.mean_abs_error += error;
-                sums.rmse += error * error;
-                sums.relative_mse += error * error / (f64::from(b).powi(2) + EPSILON);
-                samples += 1;
+                sums.samples += 1;
+                sums.max_error = sums.max_error.max(error);
+                sums.errors += error;
+                sums.squared_errors += error * error;
+                sums.relative_squared_errors += error * error / (f64::from(b).powi(2) + EPSILON);
             }
             sums.non_finite_a += u64::from(!a.truncate().is_finite());
             sums.non_finite_b += u64::from(!b.truncate().is_finite());
-            sums.non_finite_mismatches += u64::from(mismatched);
+            sums.mismatches += u64::from(is_mismatched);
         }
-        (sums, samples)
+        sums
+    }
+
+    fn merged(self, other: Self) -> Self {
+        Self {
+            samples: self.samples + other.samples,
+            max_error: self.max_error.max(other.max_error),
+            errors: self.errors + other.errors,
+            squared_errors: self.squared_errors + other.squared_errors,
+            relative_squared_errors: self.relative_squared_errors + other.relative_squared_errors,
+            non_finite_a: self.non_finite_a + other.non_finite_a,
+            non_finite_b: self.non_finite_b + other.non_finite_b,
+            mismatches: self.mismatches + other.mismatches,
+        }
+    }
+}
+
+impl Difference {
+    /// Measures a picture against its reference.
+    ///
+    /// # Errors
+    /// The sizes differ.
+    pub fn between(a: &Image, b: &Image) -> Result<Self> {
+        same_size(a.size(), b.size())?;
+        // Rows are added up in order, so the figures do not depend on the number of cores.
+        let rows = (0..a.size().height()).into_par_iter();
+        let rows: Vec<_> = rows.map(|y| Sums::of_row(a, b, y)).collect();
+        let sums = rows.into_iter().fold(Sums::default(), Sums::merged);
+        let samples = sums.samples.max(1) as f64;
+        Ok(Self {
+            max_abs_error: sums.max_error,
+            mean_abs_error: sums.errors / samples,
+            rmse: (sums.squared_errors / samples).sqrt(),
+            relative_mse: sums.relative_squared_errors / samples,
+            non_finite_a: sums.non_finite_a,
+            non_finite_b: sums.non_finite_b,
+            non_finite_mismatches: sums.mismatches,
+        })
     }
 
     /// The peak signal-to-noise ratio in decibels, for a peak of 1. Infinite for equal pictures.
@@ -144,6 +172,7 @@ fn sample_error(a: f32, b: f32, map: ErrorMap) -> f32 {
     }
 }
 
+/// The spec of the error map of two pictures of these sizes.
 pub(crate) fn error_map_spec(a: Size, b: Size) -> Result<ImageSpec> {
     same_size(a, b)?;
     Ok(ImageSpec {
@@ -152,12 +181,14 @@ pub(crate) fn error_map_spec(a: Size, b: Size) -> Result<ImageSpec> {
     })
 }
 
+/// Each pixel's error, on the CPU.
 pub(crate) fn error_map(a: &Image, b: &Image, map: ErrorMap) -> Result<Image> {
     Image::generate(error_map_spec(a.size(), b.size())?, |x, y| {
-        pixel_error(a.at(x, y), b.at(x, y), map)
+        pixel_error(a.rec_709_at(x, y), b.rec_709_at(x, y), map)
     })
 }
 
+/// One pixel's error, from two pixels in Rec. 709.
 pub(crate) fn pixel_error(a: glam::Vec4, b: glam::Vec4, map: ErrorMap) -> glam::Vec4 {
     glam::Vec3::from([0, 1, 2].map(|channel| sample_error(a[channel], b[channel], map))).extend(1.0)
 }

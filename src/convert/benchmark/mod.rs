@@ -1,209 +1,269 @@
-//! Timing every backend on one picture, and checking what was timed.
+//! Timing every backend on one picture, and checking each pass that was timed.
 
+mod checks;
 pub(crate) mod passes;
 
+use super::backend::Backend;
+use super::cpu_mapper::CpuMapper;
+use super::mapper::{ToneMapper, Toned};
 use super::strips::Source;
-use super::{Backend, Engine};
 use crate::base::Size;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::image::{Image, ImageSpec, PixelFormat};
-use crate::look::{Levels, Look, LookSettings};
+use crate::look::{Levels, LookFile, Pipeline};
 use crate::tone::AlphaUse;
-use crate::tone::levels::{Histograms, apply_levels, intensity};
+use crate::tone::levels::Histograms;
+use checks::{ToneResults, require};
 use glam::{Vec3, Vec4};
-use passes::TimedPasses;
+use passes::{HeldKey, TimedPasses};
 use std::time::{Duration, Instant};
 
-pub(crate) struct Pass {
+/// The reference is slow, so it is timed no more often than this.
+const MOST_REFERENCE_RUNS: u32 = 3;
+
+/// The median time of one pass.
+pub(crate) struct Timing {
+    /// `gpu` or `cpu`.
     pub device: &'static str,
     pub name: &'static str,
     pub description: &'static str,
     pub milliseconds: f64,
 }
 
+/// The times of all passes, each of which gave the right result.
+#[derive(Default)]
 pub(crate) struct Report {
-    pub passes: Vec<Pass>,
+    pub passes: Vec<Timing>,
     /// Of the samples before levels, on the backend that differs most from the reference.
-    pub differing_share: f64,
-    runs: u32,
+    pub differing_fraction: f64,
+}
+
+impl Report {
+    /// One GPU pass's time over another's.
+    pub fn ratio(&self, pass: &str, to: &str) -> Option<f64> {
+        let milliseconds = |name| {
+            let mut on_gpu = self.passes.iter().filter(|timing| timing.device == "gpu");
+            Some(on_gpu.find(|timing| timing.name == name)?.milliseconds)
+        };
+        Some(milliseconds(pass)? / milliseconds(to)?.max(1e-6))
+    }
 }
 
 /// Sixteen stops of smooth colour with grain, as RGBE.
 pub(crate) fn test_picture() -> Result<Image> {
-    Image::generate(
-        ImageSpec::new(Size::new(4096, 2048)?, PixelFormat::Radiance),
-        |x, y| {
-            let grain = ((x * 4096 + y)
-                .wrapping_mul(0x9e37_79b9)
-                .rotate_left(13)
-                .wrapping_mul(0x85eb_ca6b)
-                >> 24) as f32
-                / 255.0;
-            let waves =
-                Vec3::new(x as f32 / 310.0, y as f32 / 170.0, (x + y) as f32 / 450.0).map(f32::sin);
-            ((waves + 1.5) * (0.9 + 0.2 * grain) * (8.0 * waves.x * waves.y - 3.0).exp2())
-                .extend(1.0)
-        },
-    )
+    let spec = ImageSpec::new(Size::new(4096, 2048)?, PixelFormat::Radiance);
+    Image::generate(spec, |x, y| {
+        let hash = (x * 4096 + y)
+            .wrapping_mul(0x9e37_79b9)
+            .rotate_left(13)
+            .wrapping_mul(0x85eb_ca6b);
+        let grain = 0.9 + 0.2 * ((hash >> 24) as f32 / 255.0);
+        let phases = Vec3::new(x as f32 / 310.0, y as f32 / 170.0, (x + y) as f32 / 450.0);
+        let waves = phases.map(f32::sin);
+        let stops = 8.0 * waves.x * waves.y - 3.0;
+        ((waves + 1.5) * grain * stops.exp2()).extend(1.0)
+    })
 }
 
+/// Times each pass `runs` times: on the CPU, and on the GPU if there is one.
+pub(crate) fn run(image: &Image, look: &LookFile, gpu: Option<&Gpu>, runs: u32) -> Result<Report> {
+    let with_lut = Pipeline {
+        lut: look.lut.clone(),
+        lut_input: look.lut_input,
+        ..Pipeline::default()
+    };
+    let settings = &look.settings;
+    let mut pipeline = ToneMapper::Cpu(on_cpu(image, Backend::Cpu)).resolve_in(
+        with_lut,
+        settings,
+        AlphaUse::Opaque,
+    )?;
+    if settings.black.is_none() && settings.white.is_none() {
+        // Default levels would let the CPU skip that step.
+        pipeline.look.levels = Levels::new(8, 240)?;
+    }
+    let mut unlevelled = pipeline.clone();
+    unlevelled.look.levels = Levels::default();
+    let image = &*image.rendition_for(&pipeline)?;
+    let mut benchmark = Benchmark {
+        expected: tone_on_cpu(image, &unlevelled, Backend::Reference)?.words,
+        image,
+        pipeline,
+        unlevelled,
+        runs,
+        report: Report::default(),
+    };
+    if let Some(gpu) = gpu {
+        benchmark.time_gpu(gpu)?;
+    }
+    benchmark.time_cpu(Backend::Cpu, "look", "change of look, fast path")?;
+    benchmark.runs = runs.min(MOST_REFERENCE_RUNS);
+    benchmark.time_cpu(Backend::Reference, "reference", "change of look, reference")?;
+    Ok(benchmark.report)
+}
+
+fn on_cpu(image: &Image, backend: Backend) -> CpuMapper<'_> {
+    CpuMapper {
+        source: Source::Whole(image),
+        is_fast: backend != Backend::Reference,
+    }
+}
+
+fn tone_on_cpu(image: &Image, pipeline: &Pipeline, backend: Backend) -> Result<Toned> {
+    ToneMapper::Cpu(on_cpu(image, backend)).tone_map(pipeline, AlphaUse::new(image.alpha(), false))
+}
+
+/// How long some work takes, with its result dropped afterwards.
 fn wall_time<T>(work: impl FnOnce() -> Result<T>) -> Result<Duration> {
     let start = Instant::now();
-    work().map(|_| start.elapsed())
+    let _result = work()?;
+    Ok(start.elapsed())
 }
 
-impl Report {
+struct Benchmark<'a> {
+    image: &'a Image,
+    pipeline: Pipeline,
+    /// The same without levels, and what the reference makes of the picture with it.
+    unlevelled: Pipeline,
+    expected: Vec<u32>,
+    runs: u32,
+    report: Report,
+}
+
+impl Benchmark<'_> {
     /// The first run compiles pipelines and warms caches, and is not counted.
     fn time(
         &mut self,
-        device: &'static str,
-        name: &'static str,
-        description: &'static str,
+        [device, name, description]: [&'static str; 3],
         mut run: impl FnMut() -> Result<Duration>,
     ) -> Result<()> {
         run()?;
         let mut times = (0..self.runs).map(|_| run()).collect::<Result<Vec<_>>>()?;
         times.sort();
-        self.passes.push(Pass {
+        let milliseconds = times[times.len() / 2].as_secs_f64() * 1e3;
+        self.report.passes.push(Timing {
             device,
             name,
             description,
-            milliseconds: times[times.len() / 2].as_secs_f64() * 1e3,
+            milliseconds,
         });
         Ok(())
     }
 
-    /// Between two passes on the GPU.
-    pub fn ratio(&self, pass: &str, to: &str) -> Option<f64> {
-        let time = |name| {
-            self.passes
-                .iter()
-                .find(|pass| pass.device == "gpu" && pass.name == name)
-                .map(|pass| pass.milliseconds)
+    /// Gives the fraction of samples that are 1 off.
+    fn check_tone(
+        &self,
+        pass: &str,
+        expected: &[u32],
+        unlevelled: &[u32],
+        (levelled, histograms): (&[u32], &Histograms),
+    ) -> Result<f64> {
+        let results = ToneResults {
+            unlevelled: bytemuck::cast_slice(unlevelled),
+            levels: self.pipeline.look.levels,
+            levelled: bytemuck::cast_slice(levelled),
+            histograms,
         };
-        Some(time(pass)? / time(to)?.max(1e-6))
+        let fraction = results.differing_fraction(bytemuck::cast_slice(expected));
+        require(fraction.is_some(), pass)?;
+        Ok(fraction.unwrap_or_default())
     }
 
-    /// Before levels a sample may be 1 off. From there on, all must be exact.
-    fn check(
+    fn time_cpu(
         &mut self,
-        what: &str,
-        look: Look,
-        reference: &[[u8; 4]],
-        unlevelled: &[[u8; 4]],
-        timed: (&[[u8; 4]], &Histograms),
+        backend: Backend,
+        name: &'static str,
+        description: &'static str,
     ) -> Result<()> {
-        let differences = || {
-            reference
-                .as_flattened()
-                .iter()
-                .zip(unlevelled.as_flattened())
-                .map(|(a, b)| a.abs_diff(*b))
-        };
-        self.differing_share = self.differing_share.max(
-            differences().filter(|&difference| difference > 0).count() as f64
-                / (3 * reference.len()) as f64,
-        );
-        let mut counts = [0; 256];
-        unlevelled
-            .iter()
-            .for_each(|&[r, g, b, _]| counts[usize::from(intensity([r, g, b]))] += 1);
-        let are_levels_exact = unlevelled
-            .iter()
-            .zip(timed.0)
-            .all(|(&[r, g, b, _], levelled)| apply_levels([r, g, b], look.levels) == levelled[..3]);
-        if differences().all(|difference| difference <= 1)
-            && are_levels_exact
-            && Histograms::new(counts, look.levels) == *timed.1
-        {
-            return Ok(());
-        }
-        Err(Error::gpu(format!(
-            "the {what}'s result does not match the reference, so its times mean nothing"
-        )))
+        let image = self.image;
+        let pipeline = self.pipeline.clone();
+        self.time(["cpu", name, description], || {
+            wall_time(|| tone_on_cpu(image, &pipeline, backend))
+        })?;
+        let timed = tone_on_cpu(image, &pipeline, backend)?;
+        let unlevelled = tone_on_cpu(image, &self.unlevelled, backend)?.words;
+        let fraction = self.check_tone(
+            description,
+            &self.expected,
+            &unlevelled,
+            (&timed.words, &timed.histograms),
+        )?;
+        self.report.differing_fraction = self.report.differing_fraction.max(fraction);
+        Ok(())
     }
-}
 
-pub(crate) fn run(
-    image: &Image,
-    settings: &LookSettings,
-    gpu: Option<&Gpu>,
-    runs: u32,
-) -> Result<Report> {
-    let (fast, reference) = (Engine::new(Backend::Cpu)?, Engine::new(Backend::Reference)?);
-    let mut look = fast
-        .tone_mapper(Source::Whole(image))?
-        .resolve(settings, AlphaUse::Opaque)?;
-    if settings.black.is_none() && settings.white.is_none() {
-        // Default levels would let the CPU skip that step.
-        look.levels = Levels::new(8, 240)?;
-    }
-    let unlevelled = Look {
-        levels: Levels::default(),
-        ..look
-    };
-    let expected = reference.tone_map(image, &unlevelled)?;
-    let mut report = Report {
-        passes: Vec::new(),
-        differing_share: 0.0,
-        runs,
-    };
-
-    if let Some(gpu) = gpu {
-        report.time("gpu", "upload", "upload", || {
+    fn time_gpu(&mut self, gpu: &Gpu) -> Result<()> {
+        let image = self.image;
+        self.time(["gpu", "upload", "upload"], || {
             wall_time(|| gpu.upload(image).and_then(|_| gpu.wait()))
         })?;
         let passes = TimedPasses::new(gpu.upload(image)?)?;
-        report.time("gpu", "statistics", "statistics, with readback", || {
+        require(passes.image.download()?.words == image.words, "upload")?;
+
+        self.time(["gpu", "statistics", "statistics, with readback"], || {
             wall_time(|| passes.image.measure())
         })?;
-        report.time("gpu", "copy", "copy: the adapter's limit", || passes.copy())?;
-        report.time(
-            "gpu",
+        let reference = on_cpu(image, Backend::Reference).statistics(&self.pipeline)?;
+        require(
+            checks::statistics_agree(&*passes.image.statistics()?, &reference),
+            "statistics",
+        )?;
+
+        self.time(["gpu", "copy", "copy: the adapter's limit"], || {
+            passes.copy()
+        })?;
+        require(checks::is_copy(image, &passes.result()?.0), "copy")?;
+
+        let expected = self.expected.clone();
+        let fraction = self.time_look(
+            &passes,
+            &expected,
             "look",
             "change of look: tone, histograms, levels",
-            || passes.change_look(look),
         )?;
-        let (timed, histograms) = passes.result()?;
-        passes.change_look(unlevelled)?;
-        report.check(
-            "GPU",
-            look,
-            expected.pixels(),
-            bytemuck::cast_slice(&passes.result()?.0),
-            (bytemuck::cast_slice(&timed), &histograms),
-        )?;
-        let flat =
-            TimedPasses::new(gpu.upload(&Image::generate(image.spec.clone(), |_, _| {
-                Vec4::new(0.4, 0.3, 0.2, 1.0)
-            })?)?)?;
-        report.time(
-            "gpu",
+        self.report.differing_fraction = fraction;
+
+        let flat = Image::generate(image.spec.clone(), |_, _| Vec4::new(0.4, 0.3, 0.2, 1.0))?;
+        let expected = tone_on_cpu(&flat, &self.unlevelled, Backend::Reference)?.words;
+        let flat_passes = TimedPasses::new(gpu.upload(&flat)?)?;
+        self.time_look(
+            &flat_passes,
+            &expected,
             "flat-look",
             "change of look, one flat colour",
-            || flat.change_look(look),
         )?;
+
         // Last, because after a render pass lavapipe takes its timestamps late.
-        let mut frame = passes.held_key_frames(look, Size::new(1280, 720)?)?;
-        report.time("gpu", "frame", "1280x720 frame while a key is held", || {
-            wall_time(&mut frame)
-        })?;
+        self.time_frames(&passes)
     }
-    report.time("cpu", "look", "change of look, fast path", || {
-        wall_time(|| fast.tone_map(image, &look))
-    })?;
-    let timed = fast.tone_map(image, &look)?;
-    report.check(
-        "fast path",
-        look,
-        expected.pixels(),
-        fast.tone_map(image, &unlevelled)?.pixels(),
-        (timed.pixels(), timed.histograms()),
-    )?;
-    report.runs = runs.min(3);
-    report.time("cpu", "reference", "change of look, reference", || {
-        wall_time(|| reference.tone_map(image, &look))
-    })?;
-    Ok(report)
+
+    /// Gives the fraction of samples that are 1 off.
+    fn time_look(
+        &mut self,
+        passes: &TimedPasses,
+        expected: &[u32],
+        name: &'static str,
+        description: &'static str,
+    ) -> Result<f64> {
+        let pipeline = self.pipeline.clone();
+        self.time(["gpu", name, description], || passes.change_look(&pipeline))?;
+        let (timed, histograms) = passes.result()?;
+        passes.change_look(&self.unlevelled)?;
+        let (unlevelled, _) = passes.result()?;
+        self.check_tone(description, expected, &unlevelled, (&timed, &histograms))
+    }
+
+    fn time_frames(&mut self, passes: &TimedPasses) -> Result<()> {
+        let window = Size::new(1280, 720)?;
+        let mut held_key = HeldKey::new(&passes.image, self.pipeline.look, window)?;
+        let names = ["gpu", "frame", "1280x720 frame while a key is held"];
+        self.time(names, || wall_time(|| held_key.draw()))?;
+        let plan =
+            on_cpu(self.image, Backend::Cpu).plan(&held_key.look.into(), AlphaUse::Opaque)?;
+        require(
+            checks::shows_picture(&held_key.frame()?, window, self.image, &plan),
+            "frame",
+        )
+    }
 }

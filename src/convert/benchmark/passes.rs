@@ -1,15 +1,17 @@
-//! The GPU's timed passes.
+//! The GPU's timed passes, each with a way to read what it wrote.
 
 use crate::base::{Bounded, Size};
 use crate::error::Result;
 use crate::gpu::{
-    Bands, Binding, GpuImage, PIXEL, Pass, Resource, SPAN, Texel, span_groups, split, wgsl,
+    Bands, Binding, GpuImage, PIXEL, Pass, Resource, SPAN, Texel, shader_struct, span_groups,
+    split, wgsl,
 };
-use crate::look::{Look, Stops};
+use crate::look::{Look, Pipeline, Stops};
 use crate::present::Compositor;
-use crate::tone::gpu::ToneDispatch;
+use crate::tone::AlphaUse;
+use crate::tone::gpu::{GpuTone, ToneDispatch};
 use crate::tone::histogram::HistogramBuffer;
-use glam::UVec4;
+use crate::tone::levels::Histograms;
 use std::time::Duration;
 
 /// Moves the tone pass's bytes and computes nothing.
@@ -18,13 +20,20 @@ pub(crate) static COPY: Pass = Pass {
     sources: &[&PIXEL, &SPAN, &wgsl!("convert/copy.wgsl")],
     bindings: &[
         Binding::read("pixels"),
-        Binding::uniform::<UVec4>("params"),
+        Binding::uniform::<CopyParams>("params"),
         Binding::write("output"),
     ],
 };
 
+shader_struct! {
+    struct CopyParams {
+        count: u32,
+        output_offset: u32,
+    }
+}
+
 /// A picture with the buffers that the timed passes write.
-pub(crate) struct TimedPasses {
+pub(super) struct TimedPasses {
     pub image: GpuImage,
     output: Bands,
     histogram: HistogramBuffer,
@@ -39,57 +48,89 @@ impl TimedPasses {
         })
     }
 
-    /// Reads and writes what [`Self::change_look`] does, and computes nothing.
+    /// Reads and writes what [`Self::change_look`] does. Each pixel's words are joined by xor.
     pub fn copy(&self) -> Result<Duration> {
-        let (source, output) = (&self.image.bands, &self.output);
+        let source = &self.image.bands;
         self.image.gpu.time(|recorder| {
-            split(0..source.size.height(), source.band_rows).try_for_each(|rows| {
-                let job = UVec4::new(source.pixels_in(&rows), output.offset(rows.start), 0, 0);
-                let binds = [
+            for rows in split(0..source.size.height(), source.band_rows) {
+                let params = CopyParams {
+                    count: source.pixels_in(&rows),
+                    output_offset: self.output.offset(rows.start),
+                };
+                let resources = [
                     Resource::Buffer(source.buffer(rows.start)),
-                    Resource::uniform(&job),
-                    Resource::Buffer(output.buffer(rows.start)),
+                    Resource::uniform(&params),
+                    Resource::Buffer(self.output.buffer(rows.start)),
                 ];
-                recorder.dispatch(&source.kernel(&COPY), &binds, span_groups(job[0]))
-            })
+                recorder.dispatch(&source.kernel(&COPY), &resources, span_groups(params.count))?;
+            }
+            Ok(())
         })
     }
 
     /// Tone, both histograms and levels, for every pixel.
-    pub fn change_look(&self, look: Look) -> Result<Duration> {
-        self.image.gpu.time(|recorder| {
-            let run = ToneDispatch {
-                output: Some(&self.output),
-                histogram: Some(&self.histogram),
-                ..ToneDispatch::over(&self.image.bands)
-            };
+    pub fn change_look(&self, pipeline: &Pipeline) -> Result<Duration> {
+        let image = &self.image;
+        let tone = GpuTone::new(image, pipeline, AlphaUse::new(image.spec.alpha, false))?;
+        let dispatch = ToneDispatch {
+            output: Some(&self.output),
+            histogram: Some(&self.histogram),
+            ..ToneDispatch::over(&image.bands)
+        };
+        image.gpu.time(|recorder| {
             self.histogram.clear(recorder);
-            Compositor::tone(recorder, &self.image, look)?.run(recorder, &run)?;
-            self.histogram.adjust(recorder, look.levels)
+            tone.run(recorder, &dispatch)?;
+            self.histogram.adjust(recorder, pipeline.look.levels)
         })
     }
 
-    /// What the last [`Self::change_look`] wrote.
-    pub fn result(&self) -> Result<(Vec<u32>, crate::tone::levels::Histograms)> {
+    /// What the last pass wrote.
+    pub fn result(&self) -> Result<(Vec<u32>, Histograms)> {
+        let gpu = &self.image.gpu;
         Ok((
-            self.output.download(&self.image.gpu)?,
-            self.histogram.read(self.image.gpu.recorder())?,
+            self.output.download(gpu)?,
+            self.histogram.read(gpu.recorder())?,
         ))
     }
+}
 
-    /// Gives a function that draws one frame of a window in which an exposure key is held.
-    pub fn held_key_frames(&self, look: Look, window: Size) -> Result<impl FnMut() -> Result<()>> {
-        let (gpu, mut look) = (&self.image.gpu, look);
-        let texture = gpu.offscreen(window, wgpu::TextureFormat::Rgba8Unorm);
-        let (mut compositor, view) = (
-            Compositor::new(gpu, texture.format())?,
-            texture.create_view(&Default::default()),
-        );
-        Ok(move || {
-            look.exposure = Stops::nearest(look.exposure.get() + 0.01);
-            compositor
-                .draw_with_histograms(&self.image, &look, &view)
-                .and_then(|_| gpu.wait())
+/// A window in which an exposure key is held.
+pub(super) struct HeldKey<'a> {
+    image: &'a GpuImage,
+    /// That of the last frame.
+    pub look: Look,
+    compositor: Compositor,
+    texture: wgpu::Texture,
+}
+
+impl<'a> HeldKey<'a> {
+    /// `window` is a multiple of 64 pixels wide.
+    pub fn new(image: &'a GpuImage, look: Look, window: Size) -> Result<Self> {
+        let format = wgpu::TextureFormat::Rgba8Unorm;
+        Ok(Self {
+            image,
+            look,
+            compositor: Compositor::new(&image.gpu, format)?,
+            texture: image.gpu.offscreen(window, format),
         })
+    }
+
+    /// Draws the next frame, and waits for it.
+    pub fn draw(&mut self) -> Result<()> {
+        self.look.exposure = Stops::nearest(self.look.exposure.get() + 0.01);
+        let view = self.texture.create_view(&Default::default());
+        self.compositor
+            .draw_with_histograms(self.image, &self.look, &view)?;
+        self.image.gpu.wait()
+    }
+
+    /// The last frame's pixels.
+    pub fn frame(&self) -> Result<Vec<[u8; 4]>> {
+        let mut pixels = vec![[0; 4]; (self.texture.width() * self.texture.height()) as usize];
+        self.image
+            .gpu
+            .recorder()
+            .read_texture(&self.texture, &mut pixels)?;
+        Ok(pixels)
     }
 }

@@ -1,10 +1,14 @@
 //! JPEG.
 
+mod gain_map;
+mod profile;
 mod read;
+mod samples;
+mod segments;
 mod write;
 
 use crate::formats::atomic::Access;
-use crate::formats::codec::{Codec, Decoded, DisplayWriter};
+use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
 use crate::image::metadata::Depth;
 
 pub(super) static CODEC: Codec = Codec {
@@ -21,6 +25,7 @@ pub(super) static CODEC: Codec = Codec {
         max_side: 65500,
         access: Access::Sequential,
         encode_strip: write::encode_strip,
-        write: write::write,
+        write: |layout, out, strips| write::write(layout, out, strips),
+hdr: HdrStorage::GainMap(gain_map::write),
     }),
 };

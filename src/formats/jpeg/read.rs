@@ -1,46 +1,46 @@
-//! Decoding a JPEG's samples.
+//! Reading a JPEG with what its segments say: profile, EXIF, pixel shape and gain map.
 
-use crate::base::{Size, require_memory, zeroed};
-use crate::error::{Error, Result};
+use super::gain_map;
+use super::profile::colour_tag;
+use super::samples::{self, Frame};
+use super::segments::{EXIF, JFIF, Segments, marker};
+use crate::colour::{ColourModel, ColourTag};
+use crate::error::Result;
 use crate::formats::exif;
 use crate::formats::input::Input;
-use crate::image::raster::{Raster, Samples};
-use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions};
-
+use crate::image::FileMetadata;
+use crate::image::raster::Raster;
 
 pub(super) fn read(mut input: Input) -> Result<Raster> {
-    let damaged = |error: zune_jpeg::errors::DecodeErrors| {
-        Error::invalid(format!(
-            "damaged or cut-off JPEG: {}",
-            error.to_string().trim()
-        ))
+    let file = input.read_range(0, input.length)?;
+    let segments = Segments::of(&file);
+    let frame = Frame::find(&segments, file.len())?;
+    let mut warnings = Vec::new();
+    let colour = colour_tag(&segments, &mut warnings);
+    let mut raster = if frame.components == 4 && colour != ColourTag::None {
+        samples::inks(&file, &frame)?
+    } else {
+        samples::rgb(&file, &frame)?
     };
-    let bytes = input.read_range(0, input.length)?;
-    let options = DecoderOptions::default()
-        .set_strict_mode(true)
-        .set_max_width(65535)
-        .set_max_height(65535);
-    let mut decoder = zune_jpeg::JpegDecoder::new_with_options(
-        ZCursor::new(&bytes),
-        options.jpeg_set_out_colorspace(ColorSpace::RGB),
-    );
-    decoder.decode_headers().map_err(damaged)?;
-    let info = decoder.info().ok_or_else(Error::cut_off)?;
-    let size = Size::new(info.width.into(), info.height.into())?;
-    // Each 8×8 block takes at least a bit.
-    size.require_bytes(size.pixels() as u64 / 64 / 8, input.length)?;
-    let mut samples = zeroed(size.pixels() * 3)?;
-    if info.sof.is_progressive() {
-        require_memory(size.pixels() * 8)?;
+    if frame.components == 1 {
+        // Its three samples are the same, and a grey profile describes them.
+        raster.model = ColourModel::Grey;
+        raster.metadata = FileMetadata::with_channels("Y");
     }
-    decoder.decode_into(&mut samples).map_err(damaged)?;
-    let mut image = Raster::new(size, 3, Samples::U8(samples));
-    exif::apply(
-        decoder
-            .exif()
-            .and_then(|raw| exif::parse(raw.clone())),
-        &mut image,
-    )?;
-    Ok(image)
-}
+    raster.colour = colour;
 
+    let exif = segments.payload(marker::APP1, EXIF).and_then(|bytes| exif::parse(bytes.to_vec()));
+    match gain_map::read(&file, &segments, exif.as_ref()) {
+        Ok(gain_map) => raster.gain_map = gain_map.map(Box::new),
+        Err(error) => warnings.push(format!("the gain map is not used ({error}); this is the plain picture")),
+    }
+    raster.metadata.warnings = warnings;
+    // After the version and the unit come the pixels in that unit, across and down.
+    if let Some(&[_, _, _, x0, x1, y0, y1, ..]) = segments.payload(marker::APP0, JFIF) {
+        let across = f64::from(u16::from_be_bytes([x0, x1]));
+        let down = f64::from(u16::from_be_bytes([y0, y1]));
+        raster.metadata.set_pixel_aspect(down / across);
+    }
+    exif::apply(exif, &mut raster)?;
+    Ok(raster)
+}

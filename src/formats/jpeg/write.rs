@@ -1,13 +1,20 @@
 //! Writing JPEG. Strips are compressed on their own, in parallel, and joined with restart markers.
 
+use super::segments::{ICC, Segments, marker, segment};
+use crate::colour::Primaries;
+use crate::colour::icc::profile_bytes;
 use crate::error::{Error, Result};
-use crate::formats::atomic::WriteSeek;
-use crate::formats::display::{DisplayLayout, Strips, strip_rows};
+use crate::formats::display::{DisplayLayout, Signal, Strips, strip_rows};
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
+use rayon::prelude::*;
+use std::io::Write;
 
-/// From quality 90 up, colour keeps its full resolution. Gives the side of a coding unit too.
+/// From this quality up, colour keeps its full resolution.
+const FULL_COLOUR_QUALITY: f64 = 90.0;
+
+/// The subsampling of colour, and the side of a coding unit under it.
 fn subsampling(layout: &DisplayLayout) -> (Subsampling, u32) {
-    if layout.options.quality.get() >= 90.0 {
+    if layout.options.quality.get() >= FULL_COLOUR_QUALITY {
         (Subsampling::S444, 8)
     } else {
         (Subsampling::S420, 16)
@@ -17,61 +24,72 @@ fn subsampling(layout: &DisplayLayout) -> (Subsampling, u32) {
 /// Compresses rows of RGBA as a JPEG of their own.
 pub(super) fn encode_strip(layout: &DisplayLayout, rgba: &[u8], encoded: &mut Vec<u8>) -> Result<()> {
     let width = layout.size.width() as usize;
+    let height = rgba.len() / 4 / width;
     let quality = layout.options.quality.get().round() as u8;
-    *encoded = libjpeg_turbo_rs::compress(
-        rgba,
-        width,
-        rgba.len() / 4 / width,
-        PixelFormat::Rgba,
-        quality,
-        subsampling(layout).0,
-    )
-    .map_err(Error::invalid)?;
-Ok(())
+    let (subsampling, _) = subsampling(layout);
+    *encoded = libjpeg_turbo_rs::compress(rgba, width, height, PixelFormat::Rgba, quality, subsampling)
+        .map_err(|error| Error::invalid(&error).with_source(error))?;
+    Ok(())
 }
 
-/// Where a strip's frame header and scan header start, and where its coded data does.
-fn landmarks(jpeg: &[u8]) -> Option<(usize, usize, usize)> {
-    let (mut at, mut frame) = (2, None);
-    loop {
-        let &[_, marker, high, low] = jpeg.get(at..)?.first_chunk()?;
-        let next = at + 2 + usize::from(u16::from_be_bytes([high, low]));
-        match marker {
-            0xc0 | 0xc1 => frame = Some(at),
-            0xda => return Some((frame?, at, next)),
-            _ => {}
-        }
-        at = next;
-    }
-}
-
-pub(super) fn write(layout: &DisplayLayout, out: &mut dyn WriteSeek, strips: Strips<'_>) -> Result<()> {
-    let unit = subsampling(layout).1;
-    let units_per_strip =
-        (layout.size.width().div_ceil(unit) * (strip_rows(layout.size) / unit)) as u16;
+/// Joins the strips' coded data into one file.
+pub(super) fn write(layout: &DisplayLayout, out: &mut dyn Write, strips: Strips<'_>) -> Result<()> {
     let mut count = 0_u32;
-    strips(&mut |jpeg| {
-        let (frame, scan, data) =
-            landmarks(jpeg).ok_or_else(|| Error::invalid("the JPEG encoder wrote no scan"))?;
+    strips(&mut |strip| {
+        let segments = Segments::of(strip);
+        let Some(scan) = segments.iter().find(|segment| segment.marker == marker::START_OF_SCAN) else {
+            return Err(Error::invalid("the JPEG encoder wrote no scan"));
+        };
         if count == 0 {
-            let (height, restart_interval) = (
-                (layout.size.height() as u16).to_be_bytes(),
-                units_per_strip.to_be_bytes(),
-            );
-            let parts: [&[u8]; 6] = [
-                &jpeg[..frame + 5],
-                &height,
-                &jpeg[frame + 7..scan],
-                &[0xff, 0xdd, 0, 4],
-                &restart_interval,
-                &jpeg[scan..data],
-            ];
-            out.write_all(&parts.concat())?;
+            out.write_all(&header(layout, &segments))?;
         } else {
-            out.write_all(&[0xff, 0xd0 + ((count - 1) % 8) as u8])?;
+            // The eight restart markers take turns.
+            out.write_all(&[0xff, marker::FIRST_RESTART + ((count - 1) % 8) as u8])?;
         }
         count += 1;
-        Ok(out.write_all(&jpeg[data..jpeg.len() - 2])?)
+        let end_marker_start = strip.len() - 2;
+        Ok(out.write_all(&strip[scan.end()..end_marker_start])?)
     })?;
-    Ok(out.write_all(&[0xff, 0xd9])?)
+    Ok(out.write_all(&[0xff, marker::END_OF_IMAGE])?)
+}
+
+/// The first strip's segments, made to stand for the whole picture.
+fn header(layout: &DisplayLayout, first_strip: &Segments<'_>) -> Vec<u8> {
+    let (_, unit) = subsampling(layout);
+    let units_per_strip = layout.size.width().div_ceil(unit) * (strip_rows(layout.size) / unit);
+    let mut header = vec![0xff, marker::START_OF_IMAGE];
+    for original in first_strip.iter() {
+        let mut body = original.body.to_vec();
+        match original.marker {
+            // The sample precision comes first, then the height.
+            marker::BASELINE_FRAME | marker::EXTENDED_FRAME => {
+                body[1..3].copy_from_slice(&(layout.size.height() as u16).to_be_bytes());
+            }
+            marker::START_OF_SCAN => {
+                let interval = (units_per_strip as u16).to_be_bytes();
+                header.extend(segment(marker::RESTART_INTERVAL, &[&interval]));
+            }
+            _ => {}
+        }
+        header.extend(segment(original.marker, &[&body]));
+        if original.marker == marker::APP0 && layout.signal == Signal::Srgb {
+            let first_of_one = [1, 1];
+            let profile = profile_bytes(Primaries::REC_709, false);
+            header.extend(segment(marker::APP2, &[ICC, &first_of_one, &profile]));
+        }
+    }
+    header
+}
+
+/// The whole file for RGBA pixels that are in memory.
+pub(super) fn to_bytes(layout: &DisplayLayout, rgba: &[u8]) -> Result<Vec<u8>> {
+    let strip_bytes = 4 * (strip_rows(layout.size) * layout.size.width()) as usize;
+    let encode = |strip: &[u8]| {
+        let mut encoded = Vec::new();
+        encode_strip(layout, strip, &mut encoded).map(|()| encoded)
+    };
+    let strips = rgba.par_chunks(strip_bytes).map(encode).collect::<Result<Vec<_>>>()?;
+    let mut bytes = Vec::new();
+    write(layout, &mut bytes, &mut |sink| strips.iter().try_for_each(|strip| sink(strip)))?;
+    Ok(bytes)
 }

@@ -5,7 +5,7 @@ mod write;
 
 use crate::base::Size;
 use crate::formats::atomic::Access;
-use crate::formats::codec::{Codec, Decoded, DisplayWriter};
+use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
 use crate::formats::display::DisplayLayout;
 use crate::image::metadata::Depth;
 
@@ -23,5 +23,6 @@ pub(super) static CODEC: Codec = Codec {
         access: Access::Sequential,
         encode_strip: DisplayLayout::pack_strip,
         write: write::write,
+hdr: HdrStorage::Pq,
     }),
 };

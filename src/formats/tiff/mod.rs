@@ -18,7 +18,7 @@ mod write;
 
 use crate::base::Size;
 use crate::formats::atomic::Access;
-use crate::formats::codec::{AlphaHandling, Codec, DisplayWriter, LinearWriter};
+use crate::formats::codec::{AlphaHandling, Codec, DisplayWriter, HdrStorage, LinearWriter};
 use crate::formats::display::DisplayLayout;
 use crate::formats::options::Saved;
 use crate::image::metadata::Depth;
@@ -42,6 +42,7 @@ pub(super) static CODEC: Codec = Codec {
         holds_alpha: true,
         max_side: Size::MAX_SIDE,
         access: Access::Seeking,
+        hdr: HdrStorage::None,
         encode_strip: DisplayLayout::pack_strip,
         write: |layout, out, strips| write::write_display(layout, &layout.gather(strips)?, out),
     }),

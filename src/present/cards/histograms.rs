@@ -4,9 +4,9 @@ use super::card::{Card, CardShape, Slot};
 use super::labels::{QUIET_TEXT, signed};
 use crate::analysis::statistics::{SCENE_BINS, Statistics, bin_to_stops, stops_to_bin};
 use crate::look::{Channel, Look, Operator};
+use crate::tone::TonePlan;
 use crate::tone::auto::percentile;
 use crate::tone::operators::{FALSE_COLOR_STOPS, MIDDLE_GREY};
-use crate::tone::{AlphaUse, TonePlan};
 use glam::{UVec2, Vec2, Vec4};
 use std::ops::Range;
 
@@ -78,7 +78,7 @@ impl Slot {
             channel: Channel::Rgb,
             ..*look
         };
-        let tone = TonePlan::new(in_colour, AlphaUse::Opaque, statistics);
+        let tone = TonePlan::of_look(in_colour, statistics);
         let [black, white] = shown_stops(&tone);
         let detail = format!("shows {black:+.1} to {white:+.1}");
         let (mut shape, mut labels) = self.blank_card("Scene", &detail, 17.0);

@@ -8,8 +8,8 @@ use crate::base::text::significant;
 use crate::error::{Error, Result};
 use crate::image::ImageSpec;
 use crate::look::{Channel, Look};
+use crate::tone::TonePlan;
 use crate::tone::operators::{FALSE_COLOR_STOPS, MIDDLE_GREY};
-use crate::tone::{AlphaUse, TonePlan};
 use glam::{UVec2, Vec2, Vec4};
 
 choices! {
@@ -43,7 +43,7 @@ impl Slot {
             channel: Channel::Rgb,
             ..*look
         };
-        let tone = TonePlan::new(in_colour, AlphaUse::Opaque, &Statistics::default());
+        let tone = TonePlan::of_look(in_colour, &Statistics::default());
         let luminance_at = |stops: f64| MIDDLE_GREY * stops.exp2() / tone.gain;
         let unit = if nits_per_unit.is_some() {
             "cd/m²"

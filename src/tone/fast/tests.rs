@@ -41,11 +41,16 @@ fn looks(operator: Operator) -> impl Iterator<Item = Look> {
 /// The reference's pixels and counts, then those of the fast path with each kind of inner loop.
 fn results(image: &Image, look: Look) -> [(Vec<u32>, [u32; 256]); 3] {
     let rows = image.rows(0..image.size().height());
-    let tone = TonePlan::new(look, AlphaUse::Opaque, &Statistics::measure(rows));
+    let tone = TonePlan::new(
+        &look.into(),
+        &image.spec.colour,
+        AlphaUse::Opaque,
+        &Statistics::measure(rows),
+    );
     [None, Some(Simd::PORTABLE), Some(Simd::detect())].map(|simd| {
         let (mut out, mut counts) = (vec![0; image.size().pixels()], [0; 256]);
         match simd {
-            None => tone.tone_rows(rows, bytemuck::cast_slice_mut(&mut out), &mut counts),
+            None => tone.tone_rows(rows, &mut out, &mut counts),
             Some(simd) => FastTone::new(&tone, image.spec.pixel_format, simd)
                 .unwrap()
                 .tone_rows(rows, &mut out, Some(&mut counts)),

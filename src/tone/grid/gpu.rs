@@ -1,9 +1,10 @@
 //! The passes that build the local operator's bilateral grid.
 
+use crate::analysis::statistics::gpu::METER;
 use crate::error::Result;
 use crate::gpu::{Binding, Derived, GpuImage, PIXEL, Pass, Resource, Wgsl, shader_struct, wgsl};
 use crate::tone::grid::Lattice;
-use glam::UVec2;
+use glam::{UVec2, Vec4};
 
 /// The twin of [`Lattice`].
 pub(crate) static LATTICE: Wgsl = wgsl!("tone/lattice.wgsl", LAYERS = super::LAYERS);
@@ -11,10 +12,10 @@ pub(crate) static LATTICE: Wgsl = wgsl!("tone/lattice.wgsl", LAYERS = super::LAY
 /// Adds a sample of one band's pixels to their nearest nodes.
 pub(crate) static SPLAT: Pass = Pass {
     entry_point: "splat",
-    sources: &[&PIXEL, &LATTICE, &wgsl!("tone/grid.wgsl")],
+    sources: &[&PIXEL, &METER, &LATTICE, &wgsl!("tone/grid.wgsl")],
     bindings: &[
         Binding::read("pixels"),
-        Binding::uniform::<Params>("params"),
+        Binding::uniform::<GridParams>("params"),
         Binding::write("sums"),
         Binding::write("grid"),
     ],
@@ -27,7 +28,7 @@ pub(crate) static BLUR: Pass = Pass {
 };
 
 shader_struct! {
-    /// Mirrors `Lattice` in `wgsl/tone/lattice.wgsl`.
+    /// A [`Lattice`] in a uniform.
     pub(crate) struct LatticeUniform {
         nodes: UVec2,
         cell: u32,
@@ -46,8 +47,9 @@ impl From<Lattice> for LatticeUniform {
 }
 
 shader_struct! {
-    /// Mirrors `Params` in `wgsl/tone/grid.wgsl`.
-    struct Params {
+    struct GridParams {
+        /// Those of the picture's `Meter`.
+        weights: Vec4,
         lattice: LatticeUniform,
         width: u32,
         first_row: u32,
@@ -81,7 +83,9 @@ fn build(image: &GpuImage) -> Result<GridBuffer> {
 
     let mut recorder = gpu.recorder();
     let mut dispatch = |pass, rows: std::ops::Range<u32>, groups| {
-        let params = Params {
+        let (kernel, weights) = image.metering(pass);
+        let params = GridParams {
+            weights,
             lattice: lattice.into(),
             width,
             first_row: rows.start,
@@ -94,7 +98,7 @@ fn build(image: &GpuImage) -> Result<GridBuffer> {
             Resource::Buffer(&sums),
             Resource::Buffer(&grid),
         ];
-        recorder.dispatch(&bands.kernel(pass), &resources, groups)
+        recorder.dispatch(&kernel, &resources, groups)
     };
     // A workgroup takes 8×8 samples.
     let pixels_per_group = 8 * lattice.stride;

@@ -1,10 +1,11 @@
-//! The bilateral grid behind the local operator (Chen, Paris and Durand 2007). The twin is `wgsl/grid*.wgsl`.
+//! The bilateral grid behind the local operator (Chen, Paris and Durand 2007).
 //!
 //! The grid is small and covers the whole picture, so bands and strips cannot leave a seam.
+//! The twins are `wgsl/tone/lattice.wgsl` and `wgsl/tone/grid.wgsl`.
 
 pub(crate) mod gpu;
 
-use crate::analysis::statistics::measurable;
+use crate::analysis::statistics::Meter;
 use crate::base::Size;
 use crate::image::Rows;
 use glam::{DVec2, DVec3, IVec3, UVec2, UVec3};
@@ -16,6 +17,7 @@ const REACH: f64 = 24.0;
 const STOPS_PER_LAYER: f64 = 1.5;
 const LAYERS: u32 = 33;
 
+/// Stops from the geometric mean, clamped to those that the grid has layers for.
 pub(crate) fn within_reach(stops: f64) -> f64 {
     stops.clamp(-REACH, REACH)
 }
@@ -31,6 +33,7 @@ pub(crate) struct Lattice {
 }
 
 impl Lattice {
+    /// For a picture of this size.
     pub fn new(size: Size) -> Self {
         let cell = size.uvec2().max_element().div_ceil(CELLS);
         Self {
@@ -40,6 +43,7 @@ impl Lattice {
         }
     }
 
+    /// The nodes in all layers.
     pub fn node_count(self) -> usize {
         self.nodes.element_product() as usize
     }
@@ -48,82 +52,100 @@ impl Lattice {
         ((node.y * self.nodes.x + node.x) * LAYERS + node.z) as usize
     }
 
-    /// For each sampled pixel: its nearest node, and how far it is above that node's layer in 255ths, plus a half.
-    pub fn splat(self, rows: Rows<'_>, geometric_mean: f64) -> Vec<(usize, u32)> {
-        let sampled_rows = rows
+    /// The node that has an index.
+    fn node(self, index: u32) -> UVec3 {
+        let column = index / LAYERS;
+        UVec3::new(column % self.nodes.x, column / self.nodes.x, index % LAYERS)
+    }
+
+    /// What a sample of some rows' pixels adds to the grid.
+    pub fn splat(self, rows: Rows<'_>, geometric_mean: f64) -> Vec<Splat> {
+        let meter = Meter::new(&rows.spec.colour);
+        let mut splats = Vec::new();
+        for row in rows
             .each()
-            .filter(|row| row.first.is_multiple_of(self.stride));
-        let samples = sampled_rows.flat_map(|row| {
-            row.pixels()
-                .zip(0..)
-                .step_by(self.stride as usize)
-                .filter_map(move |(pixel, x)| {
-                    let layer = (within_reach((measurable(pixel)? / geometric_mean).log2())
-                        + REACH)
-                        / STOPS_PER_LAYER
-                        + 0.5;
-                    let node = ((UVec2::new(x, row.first) + self.cell / 2) / self.cell)
-                        .extend(layer as u32);
-                    Some((self.index(node), (layer.fract() * 255.0 + 0.5) as u32))
-                })
-        });
-        samples.collect()
+            .filter(|row| row.first.is_multiple_of(self.stride))
+        {
+            for (pixel, x) in row.pixels().zip(0..).step_by(self.stride as usize) {
+                let Some(luminance) = meter.read(pixel) else {
+                    continue;
+                };
+                let stops = within_reach((luminance / geometric_mean).log2());
+                // With the half, rounding down gives the nearest layer.
+                let layer = (stops + REACH) / STOPS_PER_LAYER + 0.5;
+                let nearest = (UVec2::new(x, row.first) + self.cell / 2) / self.cell;
+                splats.push(Splat {
+                    node: self.index(nearest.extend(layer as u32)),
+                    offset: (layer.fract() * 255.0 + 0.5) as u32,
+                });
+            }
+        }
+        splats
     }
 }
 
+/// What one pixel adds to the grid. Integers add up the same in any order, as the GPU needs.
+pub(crate) struct Splat {
+    /// The index of its nearest node.
+    pub node: usize,
+    /// How far it is above half a layer under that node, in 255ths of a layer.
+    pub offset: u32,
+}
+
+/// A blurred grid: for each place and brightness, how bright the similar pixels around it are.
 pub(crate) struct Grid {
     lattice: Lattice,
-    /// Weighted sum of stops, and the sum of the weights.
+    /// The weighted sum of stops, and the sum of the weights.
     nodes: Vec<DVec2>,
 }
 
 impl Grid {
-    /// `sums` has each node's sum of offsets and number of samples.
+    /// `sums` has each node's sum of [`Splat::offset`] and its number of splats.
     pub fn blur(lattice: Lattice, sums: &[[u32; 2]]) -> Self {
-        let weight = |offset: i32| [6.0, 4.0, 1.0][offset.unsigned_abs() as usize] / 16.0;
-        let mut nodes: Vec<DVec2> = (0..)
-            .zip(sums)
-            .map(|(index, &[offsets, count])| {
-                let layers = (f64::from(index % LAYERS) - 0.5) * f64::from(count)
-                    + f64::from(offsets) / 255.0;
-                DVec2::new(
-                    layers * STOPS_PER_LAYER - REACH * f64::from(count),
-                    count.into(),
-                )
-            })
-            .collect();
-        for axis in IVec3::AXES {
-            let blurred = |index: u32| {
-                let node = UVec3::new(
-                    index / LAYERS % lattice.nodes.x,
-                    index / LAYERS / lattice.nodes.x,
-                    index % LAYERS,
-                );
-                let tap = |offset: i32| {
-                    let neighbour = (node.as_ivec3() + axis * offset).as_uvec3();
-                    neighbour
-                        .cmplt(lattice.nodes)
-                        .all()
-                        .then(|| nodes[lattice.index(neighbour)] * weight(offset))
-                };
-                (-2..=2).filter_map(tap).sum::<DVec2>()
-            };
-            nodes = (0..nodes.len() as u32).map(blurred).collect();
+        let mut nodes = Vec::with_capacity(sums.len());
+        for (index, sum) in (0..).zip(sums) {
+            let [offsets, count] = sum.map(f64::from);
+            let layer_sum = (f64::from(lattice.node(index).z) - 0.5) * count + offsets / 255.0;
+            nodes.push(DVec2::new(
+                layer_sum * STOPS_PER_LAYER - REACH * count,
+                count,
+            ));
         }
+        let unblurred = Self { lattice, nodes };
+        IVec3::AXES
+            .into_iter()
+            .fold(unblurred, |grid, axis| grid.blurred_along(axis))
+    }
+
+    fn blurred_along(&self, axis: IVec3) -> Self {
+        const BINOMIAL_WEIGHTS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
+        let lattice = self.lattice;
+        let blurred = |index: u32| {
+            let mut sum = DVec2::ZERO;
+            for (offset, weight) in (-2..).zip(BINOMIAL_WEIGHTS) {
+                // A negative coordinate wraps around, and so fails the test too.
+                let neighbour = (lattice.node(index).as_ivec3() + axis * offset).as_uvec3();
+                if neighbour.cmplt(lattice.nodes).all() {
+                    sum += self.nodes[lattice.index(neighbour)] * (weight / 16.0);
+                }
+            }
+            sum
+        };
+        let nodes = (0..self.nodes.len() as u32).map(blurred).collect();
         Self { lattice, nodes }
     }
 
     /// The mean, in stops, of the nearby pixels that are about as bright as this one.
-    pub fn slice(&self, at: UVec2, stops: f64) -> f64 {
-        let place = (at.as_dvec2() / f64::from(self.lattice.cell))
-            .extend((stops + REACH) / STOPS_PER_LAYER);
-        let corner = place.as_uvec3().min(self.lattice.nodes - 2);
-        let beyond = place - corner.as_dvec3();
+    pub fn slice(&self, position: UVec2, stops: f64) -> f64 {
+        let layer = (stops + REACH) / STOPS_PER_LAYER;
+        let in_nodes = (position.as_dvec2() / f64::from(self.lattice.cell)).extend(layer);
+        let corner = in_nodes.as_uvec3().min(self.lattice.nodes - 2);
+        let fraction = in_nodes - corner.as_dvec3();
         // A pixel unlike every sample is its own surroundings.
         let mut sum = DVec2::new(stops, 1.0) * 0.01;
         for bits in 0..8 {
             let step = UVec3::new(bits & 1, bits >> 1 & 1, bits >> 2);
-            let weights = DVec3::select(step.cmpeq(UVec3::ONE), beyond, 1.0 - beyond);
+            let weights = DVec3::select(step.cmpeq(UVec3::ONE), fraction, 1.0 - fraction);
             sum += self.nodes[self.lattice.index(corner + step)] * weights.element_product();
         }
         sum.x / sum.y

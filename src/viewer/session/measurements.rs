@@ -3,8 +3,8 @@
 use super::Session;
 use crate::analysis::difference::{Difference, ErrorMap};
 use crate::analysis::summary::Summary;
-use crate::convert::mapper::{CpuMapper, ToneMapper};
 use crate::convert::strips::Source;
+use crate::convert::{cpu_mapper::CpuMapper, mapper::ToneMapper};
 use crate::error::Result;
 use crate::gpu::GpuImage;
 use crate::look::settings::OrAuto;
@@ -165,7 +165,7 @@ impl Session {
                 source: Source::Whole(&image),
                 is_fast: true,
             };
-            Ok(mapper.tone(look, AlphaUse::Opaque)?.grid)
+            Ok(mapper.plan(&look.into(), AlphaUse::Opaque)?.grid)
         };
         let revision = picture.on_gpu.revision();
         self.measurements

@@ -9,7 +9,7 @@ use crate::environment::Sensor;
 use crate::image::Alpha;
 use crate::look::Operator;
 use crate::look::operator::Anchor;
-use crate::tone::{AlphaUse, TonePlan};
+use crate::tone::TonePlan;
 use crate::viewer::state::{Comparison, State};
 use glam::{DVec2, UVec2, Vec4};
 
@@ -109,7 +109,7 @@ fn tone_plan(session: &Session) -> Option<TonePlan> {
     let state = &session.state;
     let look = state.look();
     if look.operator.anchor() == Anchor::Absolute {
-        return Some(TonePlan::new(look, AlphaUse::Opaque, &Default::default()));
+        return Some(TonePlan::of_look(look, &Default::default()));
     }
     let shows_one_picture = matches!(
         state.active_comparison(),
@@ -119,7 +119,7 @@ fn tone_plan(session: &Session) -> Option<TonePlan> {
         return None;
     }
     let statistics = session.displayed_image()?.statistics().ok()?;
-    let mut plan = TonePlan::new(look, AlphaUse::Opaque, &statistics);
+    let mut plan = TonePlan::of_look(look, &statistics);
     if look.operator == Operator::Local {
         plan.grid = Some(session.local_grid()?);
     }

@@ -1,0 +1,11 @@
+//! Gain-map JPEGs: a second JPEG after the first, described by ISO 21496-1, Ultra HDR or Apple.
+
+mod apple;
+mod directory;
+mod multi_picture;
+mod read;
+mod write;
+mod xmp;
+
+pub(super) use read::read;
+pub(super) use write::write;

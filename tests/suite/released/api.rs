@@ -116,12 +116,13 @@ fn numbers_keep_their_ranges_and_defaults() {
 fn functions_and_fields_keep_their_signatures() {
     type View = wgpu::TextureView;
     type FilePath = &'static Path;
+    type Colour = fn(u32, u32) -> [f32; 3];
 
     let _: fn(u32, u32) -> Result<Size> = Size::new;
     let _: [fn(Size) -> u32; 2] = [Size::width, Size::height];
     let _: fn(Size) -> usize = Size::pixels;
 
-    let _: fn(Size, fn(u32, u32) -> [f32; 3]) -> Result<Image> = Image::from_fn;
+    let _: fn(Size, Colour) -> Result<Image> = Image::from_fn;
     let _: fn(Size, Alpha, &[[f32; 4]]) -> Result<Image> = Image::from_rgba;
     let _: fn(Vec<u8>) -> Result<Image> = Image::from_bytes;
     let _: fn(FilePath) -> Result<Image> = Image::load;

@@ -16,11 +16,12 @@ const PHOTOGRAPH_SHARE: f64 = 0.001;
 const ANY_SHARE: f64 = 1.0;
 
 /// The operators that mix channels, which the fast path's tables cannot hold.
-const WITHOUT_FAST_PATH: [Operator; 4] = [
+const WITHOUT_FAST_PATH: [Operator; 5] = [
     Operator::Agx,
     Operator::Neutral,
     Operator::Local,
     Operator::FalseColor,
+    Operator::Aces2,
 ];
 
 /// The share of a photograph's samples that may be off by 1 under an operator.

@@ -99,7 +99,7 @@ pub use look::{
     Channel, Gamma, Headroom, Levels, Look, LutInput, Operator, Output, Peak, Pipeline, Quantize,
     Stops, Transfer,
 };
-pub use present::Compositor;
+pub use present::{Compositor, SdrWhite, Signal};
 pub use tone::levels::Histograms;
 #[cfg(feature = "viewer")]
 pub use viewer::show;

@@ -112,6 +112,7 @@ fn bindings_and_their_structs_match_the_wgsl() {
                 BindingKind::Write => AddressSpace::Storage {
                     access: StorageAccess::LOAD | StorageAccess::STORE,
                 },
+                BindingKind::Texture => AddressSpace::Handle,
                 BindingKind::Uniform { shape, bytes } => {
                     check_shape(&module, inner, shape, &path);
                     let wgsl_bytes = inner.size(module.to_ctx()) as usize;

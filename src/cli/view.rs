@@ -3,6 +3,8 @@
 use super::flags::LayerFlag;
 use super::look_flags::LookFlags;
 use crate::error::{Error, Result};
+use crate::look::Peak;
+use crate::present::SdrWhite;
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 
@@ -34,6 +36,18 @@ pub(super) struct Arguments {
     /// Keep at most this much of pictures in memory, CPU and GPU together
     #[arg(long, value_name = "MiB", default_value_t = 2048, value_parser = clap::value_parser!(u64).range(1..=1 << 24))]
     memory_budget: u64,
+    /// Use an HDR surface even where the system reports no HDR display, as on Linux
+    #[arg(long, help_heading = "Display")]
+    hdr: bool,
+    /// Keep to an SDR surface
+    #[arg(long, conflicts_with = "hdr", help_heading = "Display")]
+    no_hdr: bool,
+    /// The display's peak, in cd/m² [default: what the system reports, or 1000]
+    #[arg(long, value_name = "NITS", help_heading = "Display")]
+    peak: Option<Peak>,
+    /// The display's SDR white, in cd/m² [default: what the system reports, or 203]
+    #[arg(long, value_name = "NITS", help_heading = "Display")]
+    sdr_white: Option<SdrWhite>,
     #[command(flatten)]
     look: LookFlags,
 }
@@ -55,7 +69,8 @@ fn address(text: &str) -> Result<SocketAddr> {
 impl Arguments {
     #[cfg(feature = "viewer")]
     pub fn run(self) -> Result<()> {
-        let settings = self.look.load()?.settings;
+        let look = self.look.load()?;
+        let display = self.display_request()?;
         if let Some(address) = self.listen.filter(|address| !address.ip().is_loopback()) {
             super::console::note(format!(
                 "warning: the protocol has no authentication: whoever reaches {address} can show pictures here and open this user's files"
@@ -79,12 +94,36 @@ impl Arguments {
         crate::viewer::run(crate::viewer::Options {
             paths,
             layer: self.layer.layer,
-            settings,
+            input_space: self.layer.input_space,
+            look,
+            display,
             reference,
             watch,
             listener,
             memory_budget: memory_budget << 20,
             image: None,
+        })
+    }
+
+    #[cfg(feature = "viewer")]
+    fn display_request(&self) -> Result<crate::viewer::DisplayRequest> {
+        use crate::viewer::HdrChoice;
+        if let (Some(peak), Some(white)) = (self.peak, self.sdr_white)
+            && peak.get() < white.get()
+        {
+            return Err(Error::usage(format!(
+                "--peak {peak} is below --sdr-white {white}"
+            )));
+        }
+        let hdr = match (self.hdr, self.no_hdr) {
+            (true, _) => HdrChoice::Forced,
+            (_, true) => HdrChoice::Forbidden,
+            _ => HdrChoice::Auto,
+        };
+        Ok(crate::viewer::DisplayRequest {
+            hdr,
+            peak: self.peak,
+            sdr_white: self.sdr_white,
         })
     }
 

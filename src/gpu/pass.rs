@@ -30,7 +30,7 @@ macro_rules! wgsl {
 }
 pub(crate) use wgsl;
 
-/// How a shader uses a buffer.
+/// How a shader uses a buffer or a texture.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(
     not(test),
@@ -40,6 +40,7 @@ pub(crate) enum BindingKind {
     Uniform { shape: Shape, bytes: usize },
     Read,
     Write,
+    Texture,
 }
 
 /// One binding of group 0. Its position in [`Pass::bindings`] is its number.
@@ -70,6 +71,12 @@ impl Binding {
         let kind = BindingKind::Write;
         Self { name, kind }
     }
+
+    /// A `texture_2d<f32>` that is read without a sampler.
+    pub const fn texture(name: &'static str) -> Self {
+        let kind = BindingKind::Texture;
+        Self { name, kind }
+    }
 }
 
 /// What is bound to a [`Binding`] for one dispatch or draw.
@@ -77,6 +84,7 @@ impl Binding {
 pub(crate) enum Resource<'a> {
     Uniform(&'a [u8]),
     Buffer(&'a wgpu::Buffer),
+    Texture(&'a wgpu::TextureView),
 }
 
 impl<'a> Resource<'a> {

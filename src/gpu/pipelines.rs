@@ -45,20 +45,20 @@ impl Gpu {
         layout: &wgpu::BindGroupLayout,
         resources: &[Resource<'_>],
     ) -> Result<wgpu::BindGroup> {
-        let mut buffers = Vec::new();
-        for (binding, resource) in pass.bindings.iter().zip(resources) {
-            buffers.push(match *resource {
-                Resource::Uniform(bytes) => self.uniform(binding.name, bytes)?,
-                Resource::Buffer(buffer) => buffer.clone(),
-            });
+        let mut uniforms = vec![None; resources.len()];
+        let mut entries = Vec::new();
+        for (index, uniform) in uniforms.iter_mut().enumerate() {
+            let resource = match resources[index] {
+                Resource::Uniform(bytes) => {
+                    let buffer = self.uniform(pass.bindings[index].name, bytes)?;
+                    uniform.insert(buffer).as_entire_binding()
+                }
+                Resource::Buffer(buffer) => buffer.as_entire_binding(),
+                Resource::Texture(view) => wgpu::BindingResource::TextureView(view),
+            };
+            let binding = index as u32;
+            entries.push(wgpu::BindGroupEntry { binding, resource });
         }
-        let entries: Vec<_> = (0..)
-            .zip(&buffers)
-            .map(|(binding, buffer)| wgpu::BindGroupEntry {
-                binding,
-                resource: buffer.as_entire_binding(),
-            })
-            .collect();
         Ok(self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some(pass.entry_point),
             layout,
@@ -96,22 +96,30 @@ fn layout_entry(
     binding: &Binding,
     stages: wgpu::ShaderStages,
 ) -> wgpu::BindGroupLayoutEntry {
-    // Not every device lets a vertex shader see storage buffers.
-    let storage_stages = stages - wgpu::ShaderStages::VERTEX;
-    let storage = |read_only| wgpu::BufferBindingType::Storage { read_only };
-    let (ty, visibility) = match binding.kind {
-        BindingKind::Uniform { .. } => (wgpu::BufferBindingType::Uniform, stages),
-        BindingKind::Read => (storage(true), storage_stages),
-        BindingKind::Write => (storage(false), storage_stages),
+    let buffer = |ty| wgpu::BindingType::Buffer {
+        ty,
+        has_dynamic_offset: false,
+        min_binding_size: None,
+    };
+    let ty = match binding.kind {
+        BindingKind::Uniform { .. } => buffer(wgpu::BufferBindingType::Uniform),
+        BindingKind::Read => buffer(wgpu::BufferBindingType::Storage { read_only: true }),
+        BindingKind::Write => buffer(wgpu::BufferBindingType::Storage { read_only: false }),
+        BindingKind::Texture => wgpu::BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Float { filterable: false },
+            view_dimension: wgpu::TextureViewDimension::D2,
+            multisampled: false,
+        },
+    };
+    let visibility = match binding.kind {
+        BindingKind::Uniform { .. } => stages,
+        // Not every device lets a vertex shader see storage buffers.
+        _ => stages - wgpu::ShaderStages::VERTEX,
     };
     wgpu::BindGroupLayoutEntry {
         binding: number,
         visibility,
-        ty: wgpu::BindingType::Buffer {
-            ty,
-            has_dynamic_offset: false,
-            min_binding_size: None,
-        },
+        ty,
         count: None,
     }
 }

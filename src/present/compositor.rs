@@ -5,13 +5,14 @@ use super::cards::{Card, Slot};
 use super::draw::{Draw, DrawFactory, begin_pass};
 use super::frame::Frame;
 use super::pane::Pane;
+use super::signal::{COMPOSITE_FORMAT, SdrWhite, Signal, SignalEncoder};
 use crate::base::Size;
 use crate::colour::srgb_to_linear;
 use crate::error::Result;
 use crate::geometry::Placement;
 use crate::gpu::{Gpu, GpuImage, Recorder};
 use crate::image::Alpha;
-use crate::look::{Channel, Look, Pipeline};
+use crate::look::{Channel, Look, Output, Pipeline};
 use crate::tone::AlphaUse;
 use crate::tone::gpu::GpuTone;
 use crate::tone::live_histograms::LiveHistograms;
@@ -26,32 +27,69 @@ const BACKGROUND: f64 = 0.09;
 /// that the look affects.
 pub struct Compositor {
     factory: DrawFactory,
+    /// `None` for [`Signal::Srgb`], which is drawn straight into the target.
+    encoder: Option<SignalEncoder>,
     /// By the number of their pane.
     frames: HashMap<u8, Frame>,
     cards: CardRenderer,
     pub(crate) histograms: LiveHistograms,
+    /// That of the targets.
+    format: wgpu::TextureFormat,
 }
 
 impl std::fmt::Debug for Compositor {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_tuple("Compositor")
-            .field(&self.factory.format)
-            .finish()
+        f.debug_tuple("Compositor").field(&self.format).finish()
     }
 }
 
 impl Compositor {
-    /// `format` is that of the views to be drawn into. An sRGB one is not encoded twice.
+    /// `format` is that of the views to be drawn into.
+    ///
+    /// A float format gets [`Signal::Linear`], and any other [`Signal::Srgb`]. An sRGB format is
+    /// not encoded twice.
     ///
     /// # Errors
     /// The device has failed, or has no memory left.
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Result<Self> {
+        Self::with_signal(gpu, format, Signal::usual_for(format))
+    }
+
+    /// For views whose values are to mean what `signal` says, such as those of an HDR surface.
+    ///
+    /// # Errors
+    /// The format cannot hold the signal; or the device has failed, or has no memory left.
+    pub fn with_signal(gpu: &Gpu, format: wgpu::TextureFormat, signal: Signal) -> Result<Self> {
+        signal.check_format(format)?;
+        let (pass_format, encoder) = match signal {
+            Signal::Srgb => (format, None),
+            _ => (
+                COMPOSITE_FORMAT,
+                Some(SignalEncoder::new(gpu, format, signal)),
+            ),
+        };
         Ok(Self {
-            factory: DrawFactory::new(gpu, format),
+            factory: DrawFactory::new(gpu, pass_format),
+            encoder,
             frames: HashMap::new(),
             cards: CardRenderer::default(),
             histograms: LiveHistograms::new(gpu)?,
+            format,
         })
+    }
+
+    /// Follows a change of the display's SDR white. Only scRGB and PQ depend on that.
+    pub fn set_sdr_white(&mut self, white: SdrWhite) {
+        if let Some(encoder) = &mut self.encoder
+            && let Signal::ScRgb(old) | Signal::Pq(old) = &mut encoder.signal
+        {
+            *old = white;
+        }
+    }
+
+    /// The format that the draws of [`Self::render`]'s pass must have.
+    pub(crate) fn pass_format(&self) -> wgpu::TextureFormat {
+        self.factory.format
     }
 
     /// Fills a view of a whole texture with the picture, scaled to fit, and submits the work.
@@ -66,7 +104,22 @@ impl Compositor {
         look: &Look,
         target: &wgpu::TextureView,
     ) -> Result<()> {
-        self.draw_fitted(image, look, target, false)?;
+        self.draw_pipeline(image, &Pipeline::from(*look), target)
+    }
+
+    /// As [`Compositor::draw`], with the pipeline's LUT and up to its headroom.
+    ///
+    /// The compositor's signal takes the place of the pipeline's `output`.
+    ///
+    /// # Errors
+    /// The device has failed, or has no memory left.
+    pub fn draw_pipeline(
+        &mut self,
+        image: &GpuImage,
+        pipeline: &Pipeline,
+        target: &wgpu::TextureView,
+    ) -> Result<()> {
+        self.draw_fitted(image, pipeline, target, false)?;
         Ok(())
     }
 
@@ -83,27 +136,37 @@ impl Compositor {
         look: &Look,
         target: &wgpu::TextureView,
     ) -> Result<bool> {
-        self.draw_fitted(image, look, target, true)
+        self.draw_fitted(image, &Pipeline::from(*look), target, true)
     }
 
     fn draw_fitted(
         &mut self,
         image: &GpuImage,
-        look: &Look,
+        pipeline: &Pipeline,
         target: &wgpu::TextureView,
         with_histograms: bool,
     ) -> Result<bool> {
         let size = Size::new(target.texture().width(), target.texture().height())?;
         let gpu = self.factory.gpu.clone();
         let mut recorder = gpu.recorder();
-        let tone = Self::tone(image, &(*look).into())?;
         let mut is_exact = true;
         if with_histograms {
-            is_exact = self.histograms.step(&mut recorder, image, &tone)?;
+            is_exact = self.step_histograms(&mut recorder, image, pipeline)?;
         }
+        let pipeline = match self.encoder.as_ref().map(|encoder| encoder.signal) {
+            None => pipeline.sdr(),
+            Some(Signal::DisplayP3) => Pipeline {
+                output: Output::Linear,
+                ..pipeline.sdr()
+            },
+            Some(_) => Pipeline {
+                output: Output::Linear,
+                ..pipeline.clone()
+            },
+        };
         let pane = Pane::plain(image, size, Placement::fit(image.size(), size));
-        let mut draws = self.picture(&mut recorder, image, &tone, pane, size)?;
-        for card in Slot::filling(size).floating_cards(look, with_histograms, None) {
+        let mut draws = self.picture(&mut recorder, image, &pipeline, pane, size)?;
+        for card in Slot::filling(size).floating_cards(&pipeline.look, with_histograms, None) {
             draws.push(self.card(&card, size)?);
         }
         self.render(&mut recorder, target, |pass| {
@@ -115,31 +178,46 @@ impl Compositor {
         Ok(is_exact)
     }
 
-    /// The tone pass for showing a picture.
-    pub(crate) fn tone(image: &GpuImage, pipeline: &Pipeline) -> Result<GpuTone> {
-        let alpha_use = AlphaUse::new(image.spec.alpha, false);
-        GpuTone::new(image, pipeline, alpha_use)
+    /// Does one frame's counting of the SDR rendition. Says whether the counts are now exact.
+    pub(crate) fn step_histograms(
+        &mut self,
+        recorder: &mut Recorder<'_>,
+        image: &GpuImage,
+        pipeline: &Pipeline,
+    ) -> Result<bool> {
+        let pipeline = pipeline.sdr();
+        let rendition = image.rendition(&pipeline)?;
+        let image = rendition.as_deref().unwrap_or(image);
+        let tone = GpuTone::new(image, &pipeline, AlphaUse::new(image.spec.alpha, false))?;
+        self.histograms.step(recorder, image, &tone)
     }
 
     /// Brings the pane's frame up to date, and gives the draws that show it.
+    ///
+    /// The pipeline's output is [`Output::Srgb8`] or [`Output::Linear`].
     pub(crate) fn picture(
         &mut self,
         recorder: &mut Recorder<'_>,
         image: &GpuImage,
-        tone: &GpuTone,
+        pipeline: &Pipeline,
         mut pane: Pane,
         target: Size,
     ) -> Result<Vec<Draw>> {
+        let rendition = image.rendition(pipeline)?;
+        let image = rendition.as_deref().unwrap_or(image);
         let mut frame = match self.frames.remove(&pane.number) {
-            Some(frame) if frame.linear.size == pane.size => frame,
-            _ => Frame::new(recorder.gpu, pane.size)?,
+            Some(frame) if frame.linear.size == pane.size && frame.output == pipeline.output => {
+                frame
+            }
+            _ => Frame::new(recorder.gpu, pane.size, pipeline.output)?,
         };
-        frame.refresh(recorder, image, pane.placement, tone)?;
+        frame.refresh(recorder, image, pane.placement, pipeline)?;
         // Alpha that is shown as grey does not also let the checkerboard through.
-        if tone.pipeline.look.channel == Channel::Alpha {
+        if pipeline.look.channel == Channel::Alpha {
             pane.alpha = Alpha::None;
         }
-        let draws = pane.draws(&mut self.factory, &frame, image.size(), target)?;
+        let headroom = pipeline.usable_headroom();
+        let draws = pane.draws(&mut self.factory, &frame, image.size(), headroom, target)?;
         self.frames.insert(pane.number, frame);
         Ok(draws)
     }
@@ -162,7 +240,13 @@ impl Compositor {
         } else {
             BACKGROUND
         };
-        record(&mut begin_pass(&mut recorder.encoder, target, grey).forget_lifetime());
+        let draw = |recorder: &mut Recorder<'_>, view: &wgpu::TextureView| {
+            record(&mut begin_pass(&mut recorder.encoder, view, grey).forget_lifetime());
+        };
+        match &mut self.encoder {
+            Some(encoder) => encoder.encode(recorder, target, draw)?,
+            None => draw(recorder, target),
+        }
         Ok(())
     }
 }

@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::geometry::Placement;
 use crate::geometry::resample::resample;
 use crate::gpu::{Bands, Gpu, GpuImage, Recorder, Texel};
-use crate::look::Pipeline;
+use crate::look::{Output, Pipeline};
+use crate::tone::AlphaUse;
 use crate::tone::gpu::{GpuTone, ToneDispatch};
 
 /// A pane's pixels at each stage. Its cost does not depend on the size of the picture.
@@ -17,6 +18,8 @@ pub(super) struct Frame {
     /// For each pixel, whether a NaN, an infinity or a negative value went into it.
     pub marks: Bands,
     pub toned: Bands,
+    /// How `toned` is encoded.
+    pub output: Output,
     /// The revision and the placement of the picture in `linear`.
     resampled_from: Option<(u64, Placement)>,
     toned_with: Option<Pipeline>,
@@ -24,12 +27,15 @@ pub(super) struct Frame {
 
 impl Frame {
     /// A frame that shows nothing yet.
-    pub fn new(gpu: &Gpu, size: Size) -> Result<Self> {
+    pub fn new(gpu: &Gpu, size: Size, output: Output) -> Result<Self> {
         let linear = Bands::new(gpu, "frame", size, Texel::FLOAT)?;
-        let words = |label| Bands::with_rows(gpu, label, size, Texel::Words(1), linear.band_rows);
+        let bands = |label, words| {
+            Bands::with_rows(gpu, label, size, Texel::Words(words), linear.band_rows)
+        };
         Ok(Self {
-            marks: words("frame marks")?,
-            toned: words("toned frame")?,
+            marks: bands("frame marks", 1)?,
+            toned: bands("toned frame", output.words())?,
+            output,
             linear,
             resampled_from: None,
             toned_with: None,
@@ -42,7 +48,7 @@ impl Frame {
         recorder: &mut Recorder<'_>,
         image: &GpuImage,
         placement: Placement,
-        tone: &GpuTone,
+        pipeline: &Pipeline,
     ) -> Result<()> {
         let source = Some((image.revision(), placement));
         if self.resampled_from != source {
@@ -50,18 +56,17 @@ impl Frame {
             self.resampled_from = source;
             self.toned_with = None;
         }
-        if self.toned_with.as_ref() != Some(&tone.pipeline) {
+        if self.toned_with.as_ref() != Some(pipeline) {
             let (start, end) = placement.covered(image.size(), self.linear.size);
-            tone.run(
-                recorder,
-                &ToneDispatch {
-                    placement,
-                    rows: start.y..end.y,
-                    output: Some(&self.toned),
-                    ..ToneDispatch::over(&self.linear)
-                },
-            )?;
-            self.toned_with = Some(tone.pipeline.clone());
+            let dispatch = ToneDispatch {
+                placement,
+                rows: start.y..end.y,
+                output: Some(&self.toned),
+                ..ToneDispatch::over(&self.linear)
+            };
+            let alpha_use = AlphaUse::new(image.spec.alpha, false);
+            GpuTone::new(image, pipeline, alpha_use)?.run(recorder, &dispatch)?;
+            self.toned_with = Some(pipeline.clone());
         }
         Ok(())
     }

@@ -9,9 +9,12 @@ mod frame;
 mod overlay;
 pub(crate) mod pane;
 pub(crate) mod reference;
+mod signal;
 
 pub use compositor::Compositor;
+pub use signal::{SdrWhite, Signal};
 
 /// Every pass of this module.
 #[cfg(test)]
-pub(crate) static PASSES: &[&crate::gpu::Pass] = &[&pane::PICTURE, &cards::gpu::CARD];
+pub(crate) static PASSES: &[&crate::gpu::Pass] =
+    &[&pane::PICTURE, &cards::gpu::CARD, &signal::ENCODE];

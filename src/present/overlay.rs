@@ -10,7 +10,6 @@ use crate::error::Result;
 use crate::geometry::Placement;
 use crate::gpu::GpuImage;
 use crate::look::Pipeline;
-use crate::tone::gpu::GpuTone;
 use crate::tone::levels::Histograms;
 use glam::UVec2;
 
@@ -22,7 +21,7 @@ const ROW_ALIGNMENT: u32 = wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4;
 /// Draws the tiles of one composite.
 struct TileRenderer<'a> {
     image: &'a GpuImage,
-    tone: GpuTone,
+    pipeline: &'a Pipeline,
     cards: &'a [Card],
     compositor: Compositor,
     size: Size,
@@ -34,7 +33,7 @@ impl TileRenderer<'_> {
     fn read(&mut self, corner: UVec2, pixels: &mut [u32]) -> Result<()> {
         let Self {
             image,
-            tone,
+            pipeline,
             compositor,
             ..
         } = self;
@@ -44,7 +43,7 @@ impl TileRenderer<'_> {
             ..Placement::EXACT
         };
         let pane = Pane::plain(image, self.size, placement);
-        let mut draws = compositor.picture(&mut recorder, image, tone, pane, self.size)?;
+        let mut draws = compositor.picture(&mut recorder, image, pipeline, pane, self.size)?;
         for mut card in self.cards.iter().cloned() {
             card.shape.corner -= corner.as_vec2();
             draws.push(compositor.card(&card, self.size)?);
@@ -66,14 +65,10 @@ impl GpuImage {
         pipeline: &Pipeline,
         cards: &[Card],
     ) -> Result<(Vec<u32>, Histograms)> {
-        if let Some(rendition) = self.rendition(pipeline)? {
-            return rendition.overlay(pipeline, cards);
-        }
         let mut compositor = Compositor::new(&self.gpu, FORMAT)?;
         let mut recorder = self.gpu.recorder();
-        let tone = Compositor::tone(self, pipeline)?;
         // Each step counts more of the picture, until the histograms are exact.
-        while !compositor.histograms.step(&mut recorder, self, &tone)? {}
+        while !compositor.step_histograms(&mut recorder, self, pipeline)? {}
         let histograms = compositor.histograms.shown.read(recorder)?;
 
         let size = self.size();
@@ -85,7 +80,7 @@ impl GpuImage {
         )?;
         let mut renderer = TileRenderer {
             image: self,
-            tone,
+            pipeline,
             cards,
             compositor,
             size: tile,

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::geometry::Placement;
 use crate::gpu::{Binding, GpuImage, Kernel, Pass, Resource, shader_struct, wgsl};
 use crate::image::Alpha;
+use crate::look::Output;
 use glam::{UVec2, Vec2};
 
 /// The side of a square of the checkerboard, in points.
@@ -33,11 +34,12 @@ pub(super) static PICTURE: Pass = Pass {
 };
 
 shader_struct! {
-    /// Which band of the frame is drawn, and what is behind it.
+    /// Which band of the frame is drawn, what is behind it, and where it clips.
     struct PictureParams {
         width: u32,
         first_row: u32,
         checker_size: u32,
+        headroom: f32,
     }
 }
 
@@ -86,10 +88,12 @@ impl Pane {
         factory: &mut DrawFactory,
         frame: &Frame,
         picture: Size,
+        headroom: f64,
         target: Size,
     ) -> Result<Vec<Draw>> {
         let kernel = Kernel::new(&PICTURE)
             .with("ALPHA", self.alpha as u32)
+            .with("IS_LINEAR", (frame.output == Output::Linear).into())
             .with("MARKED", self.is_marked.into());
         let (covered_start, covered_end) = self.placement.covered(picture, self.size);
         let mut draws = Vec::new();
@@ -104,6 +108,7 @@ impl Pane {
                 width: self.size.width(),
                 first_row: rows.start,
                 checker_size: self.checker_size,
+                headroom: headroom as f32,
             };
             let resources = [
                 Resource::uniform(&params),

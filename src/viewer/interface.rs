@@ -5,9 +5,11 @@ use super::panels;
 use super::places::Place;
 use super::session::Session;
 use super::session::clipboard::Copied;
+use super::state::display::{DisplayMode, colour_space};
 use crate::base::Size;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{Gpu, Recorder};
+use crate::present::Signal;
 use std::time::Duration;
 
 /// Lays out and draws frames. It needs a texture, but no window.
@@ -15,6 +17,8 @@ pub(super) struct Interface {
     pub egui: egui::Context,
     renderer: egui_wgpu::Renderer,
     painter: Painter,
+    /// What the renderer and the painter were made for.
+    mode: DisplayMode,
 }
 
 /// What a frame leaves for the window to do.
@@ -26,22 +30,41 @@ pub(super) struct FrameOutput {
 }
 
 impl Interface {
-    /// `format` is that of the textures to be drawn into.
-    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Result<Self> {
+    /// `mode` is that of the first frame.
+    pub fn new(gpu: &Gpu, mode: DisplayMode) -> Result<Self> {
         let egui = egui::Context::default();
         panels::set_style(&egui);
-        let options = egui_wgpu::RendererOptions {
-            dithering: false,
-            ..Default::default()
-        };
+        let painter = Painter::new(gpu, mode)?;
         Ok(Self {
             egui,
-            renderer: egui_wgpu::Renderer::new(&gpu.device, format, options),
-            painter: Painter::new(gpu, format)?,
+            renderer: egui_renderer(gpu, &painter),
+            painter,
+            mode,
         })
     }
 
-    /// Acts on the input, and draws a frame that fills `target`.
+    /// Follows a change of the display's mode.
+    fn set_mode(&mut self, gpu: &Gpu, mode: DisplayMode) -> Result<()> {
+        let keeps_pipelines = mode.format == self.mode.format
+            && colour_space(mode.signal) == colour_space(self.mode.signal);
+        self.mode = mode;
+        if keeps_pipelines {
+            if let Signal::ScRgb(white) | Signal::Pq(white) = mode.signal {
+                self.painter.compositor.set_sdr_white(white);
+            }
+            return Ok(());
+        }
+        self.painter = Painter::new(gpu, mode)?;
+        self.renderer = egui_renderer(gpu, &self.painter);
+        // egui only sends what has changed in its one texture, which holds the glyphs.
+        let glyphs = self.egui.fonts(|fonts| fonts.image());
+        let whole = egui::epaint::ImageDelta::full(glyphs, egui::TextureOptions::LINEAR);
+        self.renderer
+            .update_texture(&gpu.device, &gpu.queue, egui::TextureId::default(), &whole);
+        Ok(())
+    }
+
+    /// Acts on the input, and draws a frame that fills `target`, in the state's display mode.
     pub fn draw(
         &mut self,
         session: &mut Session,
@@ -52,14 +75,19 @@ impl Interface {
         if let Some(copied) = session.clipboard.pending.take() {
             self.copy(copied);
         }
+        // `target` was made for this mode. A click in this frame changes the next.
+        let mode = session.state.display.mode();
         let mut places = Vec::new();
         let mut output = self
             .egui
             .run_ui(input, |ui| places = panels::show(ui, session));
-        let painted = self.paint(session, &mut output, places, target);
+        let painted = self
+            .set_mode(&session.gpu, mode)
+            .and_then(|()| self.paint(session, &mut output, places, target));
         // egui panics when changes to its textures are dropped, as they are after an error.
         output.textures_delta.clear();
-        let needs_frame = painted? || !session.state.requests.is_empty();
+        let state = &session.state;
+        let needs_frame = painted? || !state.requests.is_empty() || state.display.mode() != mode;
 
         let next_frame_in = match output.viewport_output.get(&egui::ViewportId::ROOT) {
             _ if needs_frame => Duration::ZERO,
@@ -80,7 +108,7 @@ impl Interface {
                     picture.size().width() as usize,
                     picture.size().height() as usize,
                 ];
-                let bytes = picture.pixels().as_flattened();
+                let bytes = picture.bytes();
                 self.egui
                     .copy_image(egui::ColorImage::from_rgba_unmultiplied(size, bytes));
             }
@@ -98,7 +126,10 @@ impl Interface {
         let gpu = session.gpu.clone();
         let size = Size::new(target.width(), target.height())?;
         let mut recorder = gpu.recorder();
-        let needs_frame = match self.painter.fill(session, &mut recorder, places, size) {
+        let needs_frame = match self
+            .painter
+            .fill(session, &mut recorder, places, self.mode, size)
+        {
             Err(error) if error.kind() == ErrorKind::Limit => go_on_without_picture(session, error),
             outcome => outcome?,
         };
@@ -137,6 +168,14 @@ impl Interface {
             self.renderer.render(pass, &meshes, &screen)
         })
     }
+}
+
+fn egui_renderer(gpu: &Gpu, painter: &Painter) -> egui_wgpu::Renderer {
+    let options = egui_wgpu::RendererOptions {
+        dithering: false,
+        ..Default::default()
+    };
+    egui_wgpu::Renderer::new(&gpu.device, painter.compositor.pass_format(), options)
 }
 
 /// Reports a picture that is too large to draw. If memory ran out, the other pictures make room.

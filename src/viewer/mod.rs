@@ -21,11 +21,12 @@ mod tests;
 mod window;
 
 pub(crate) use options::Options;
+pub(crate) use state::display::{DisplayRequest, HdrChoice};
 pub(crate) use window::run;
 
 use crate::error::Result;
 use crate::image::Image;
-use crate::look::Look;
+use crate::look::{Look, LookFile, Pipeline};
 
 /// Shows a picture in the viewer's window, and returns when that is closed.
 ///
@@ -35,7 +36,7 @@ use crate::look::Look;
 /// With no display or no graphics driver, [`ErrorKind::Gpu`](crate::ErrorKind::Gpu).
 pub fn show(name: &str, image: Image, look: &Look) -> Result<()> {
     run(Options {
-        settings: (*look).into(),
+        look: LookFile::from(&Pipeline::from(*look)),
         image: Some((name.to_owned(), image)),
         ..Options::default()
     })

@@ -1,11 +1,23 @@
 //! What the viewer starts with.
 
+use super::state::display::DisplayRequest;
+use crate::colour::InputSpace;
 use crate::image::Image;
-use crate::look::LookSettings;
+use crate::look::LookFile;
 use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 
 const DEFAULT_MEMORY_BUDGET: u64 = 2 << 30;
+
+/// The extension by which an opened file is a LUT, rather than a picture.
+pub(super) const LUT_EXTENSION: &str = "cube";
+
+/// Whether a path that is opened or dropped names a LUT.
+pub(super) fn is_lut(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case(LUT_EXTENSION))
+        && !path.is_dir()
+}
 
 /// What the viewer starts with: the command line, or a program's picture.
 pub(crate) struct Options {
@@ -13,7 +25,10 @@ pub(crate) struct Options {
     pub paths: Vec<PathBuf>,
     /// The layer that each file opens with.
     pub layer: Option<String>,
-    pub settings: LookSettings,
+    /// The colour space that each file opens in, whatever it says.
+    pub input_space: Option<InputSpace>,
+    pub look: LookFile,
+    pub display: DisplayRequest,
     /// The picture that the others are compared with.
     pub reference: Option<PathBuf>,
     /// Whether changed files are reloaded, and new ones listed.
@@ -31,7 +46,9 @@ impl Default for Options {
         Self {
             paths: Vec::new(),
             layer: None,
-            settings: LookSettings::default(),
+            input_space: None,
+            look: LookFile::default(),
+            display: DisplayRequest::default(),
             reference: None,
             watch: false,
             listener: None,
@@ -45,7 +62,8 @@ impl Options {
     /// The one file that was named, if no other picture can follow it.
     pub(super) fn sole_file(&self) -> Option<&Path> {
         match &self.paths[..] {
-            [path] if !path.is_dir() && !self.watch && self.listener.is_none() => Some(path),
+            [path] if path.is_dir() || is_lut(path) => None,
+            [path] if !self.watch && self.listener.is_none() => Some(path),
             _ => None,
         }
     }

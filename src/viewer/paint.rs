@@ -3,16 +3,17 @@
 use super::places::{Content, Place};
 use super::session::Session;
 use super::state::State;
+use super::state::display::DisplayMode;
 use crate::base::Size;
 use crate::error::Result;
 use crate::geometry::Placement;
 use crate::gpu::{Gpu, GpuImage, Recorder};
+use crate::look::Pipeline;
 use crate::look::operator::Anchor;
 use crate::present::Compositor;
 use crate::present::cards::Slot;
 use crate::present::draw::Draw;
 use crate::present::pane::{CHECKER_SIZE, Pane};
-use crate::tone::gpu::GpuTone;
 
 /// Fills the places that the panels reserve.
 pub(super) struct Painter {
@@ -22,10 +23,10 @@ pub(super) struct Painter {
 }
 
 impl Painter {
-    /// `format` is that of the textures to be drawn into.
-    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Result<Self> {
+    /// For textures of the mode's format and signal.
+    pub fn new(gpu: &Gpu, mode: DisplayMode) -> Result<Self> {
         Ok(Self {
-            compositor: Compositor::new(gpu, format)?,
+            compositor: Compositor::with_signal(gpu, mode.format, mode.signal)?,
             scene_revision: None,
         })
     }
@@ -36,16 +37,17 @@ impl Painter {
         session: &mut Session,
         recorder: &mut Recorder<'_>,
         places: Vec<Place>,
+        mode: DisplayMode,
         target: Size,
     ) -> Result<bool> {
-        let mut needs_frame = render_panorama(session)?;
+        let pipeline = session.state.pipeline_for(mode);
+        let mut needs_frame = render_panorama(session, &pipeline)?;
         let state = &session.state;
         let (Some(picture), Some(image)) = (state.visible_picture(), session.displayed_image())
         else {
             return Ok(false);
         };
-        let look = state.look();
-        let tone = Compositor::tone(&image, &look.into())?;
+        let look = pipeline.look;
 
         // The Scene histogram of a panorama is of the whole map, so it holds still as one turns.
         let scene = if state.panorama.is_some() {
@@ -60,7 +62,9 @@ impl Painter {
             histograms.set_scene(recorder.gpu, &statistics.scene_histogram);
         }
         if !state.hides_histograms {
-            let is_exact = histograms.step(recorder, &image, &tone)?;
+            let is_exact = self
+                .compositor
+                .step_histograms(recorder, &image, &pipeline)?;
             needs_frame |= !is_exact;
         }
 
@@ -68,7 +72,7 @@ impl Painter {
             let slot = place.slot;
             let cards = match place.content {
                 Content::Picture => {
-                    place.fill(self.picture(state, recorder, &image, &tone, slot, target)?);
+                    place.fill(self.picture(state, recorder, &image, &pipeline, slot, target)?);
                     continue;
                 }
                 Content::FloatingCards => {
@@ -78,7 +82,9 @@ impl Painter {
                 }
                 Content::OriginalHistogram => vec![slot.original_card(&look)],
                 Content::AdjustedHistogram => vec![slot.adjusted_card()],
-                Content::SceneHistogram => vec![slot.scene_card(&look, &statistics)],
+                Content::SceneHistogram => {
+                    vec![slot.scene_card(&pipeline, image.spec.colour.grading, &statistics)]
+                }
             };
             let mut draws = Vec::new();
             for card in &cards {
@@ -95,7 +101,7 @@ impl Painter {
         state: &State,
         recorder: &mut Recorder<'_>,
         image: &GpuImage,
-        tone: &GpuTone,
+        pipeline: &Pipeline,
         slot: Slot,
         target: Size,
     ) -> Result<Vec<Draw>> {
@@ -118,7 +124,7 @@ impl Painter {
             alpha: image.spec.alpha,
         };
         let compositor = &mut self.compositor;
-        let mut draws = compositor.picture(recorder, image, tone, pane, target)?;
+        let mut draws = compositor.picture(recorder, image, pipeline, pane, target)?;
         if let Some(first_column) = state.wipe_column()
             && let Some(reference) = state.reference()
         {
@@ -128,15 +134,20 @@ impl Painter {
                 alpha: reference.image.alpha(),
                 ..pane
             };
-            let tone = Compositor::tone(&reference.on_gpu, &tone.pipeline)?;
-            draws.extend(compositor.picture(recorder, &reference.on_gpu, &tone, pane, target)?);
+            draws.extend(compositor.picture(
+                recorder,
+                &reference.on_gpu,
+                pipeline,
+                pane,
+                target,
+            )?);
         }
         Ok(draws)
     }
 }
 
 /// Brings the panorama view up to date, or frees it. Says whether another frame would add to it.
-fn render_panorama(session: &mut Session) -> Result<bool> {
+fn render_panorama(session: &mut Session, pipeline: &Pipeline) -> Result<bool> {
     let state = &session.state;
     let (Some(picture), Some(canvas)) = (state.visible_picture(), state.canvas) else {
         return Ok(false);
@@ -145,14 +156,21 @@ fn render_panorama(session: &mut Session) -> Result<bool> {
         session.environment = Default::default();
         return Ok(false);
     };
+    let mut picture = picture.clone();
+    // Spheres are lit by the full range of a picture with a gain map.
+    if !panorama.is_relit
+        && let Some(rendition) = picture.on_gpu.rendition(pipeline)?
+    {
+        picture.on_gpu = rendition;
+    }
     let mut recorder = session.gpu.recorder();
     let executor = &session.executor;
     let needs_frame =
         session
             .environment
-            .step(&mut recorder, executor, picture, source, panorama, canvas)?;
+            .step(&mut recorder, executor, &picture, source, panorama, canvas)?;
     // An operator that adapts to the picture measures this view, and so it must be there first.
-    if state.look().operator.anchor() == Anchor::GeometricMean {
+    if pipeline.look.operator.anchor() == Anchor::GeometricMean {
         recorder.finish()?;
     } else {
         recorder.submit()?;

@@ -114,6 +114,21 @@ fn keys_change_the_look_and_at_100_percent_the_screen_holds_converts_bytes() {
     viewer.quit_with("q");
 }
 
+#[test]
+fn forcing_hdr_on_a_surface_that_has_none_gives_the_sdr_picture() {
+    let folder = Folder::with_picture(400, 300);
+    let viewer = Viewer::start(&folder, "in.hdr --hdr --peak 600 --sdr-white 100");
+    viewer.wait_for_title("in.hdr");
+    viewer.press("Tab h 1 w");
+    let expected = converted(&folder, "");
+    viewer.wait_for_screen("the picture, and a message in red", |screen| {
+        let is_red = |[r, g, b]: [u8; 3]| r > 200 && g < 150 && b < 150;
+        let has_message = (0..WIDTH).any(|x| (10..40).any(|y| is_red(screen.at(x, y))));
+        has_message && screen.middle(400, 300) == expected
+    });
+    viewer.quit_with("q");
+}
+
 /// How many pixels have the blue of the Original histogram, and the orange of the Adjusted one.
 fn histogram_pixels(screen: &Screen) -> [usize; 2] {
     let exceeds = |a: u8, b: u8, margin| a.saturating_sub(b) > margin;

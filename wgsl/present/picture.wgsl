@@ -6,12 +6,16 @@ const STRAIGHT = 1u;
 
 override ALPHA: u32;
 override MARKED: bool;
+// The toned frame holds linear half floats, rather than 8-bit codes.
+override IS_LINEAR: bool;
 
 struct PictureParams {
     width: u32,
     first_row: u32,
     // The side of a checkerboard square; 0 puts black behind the picture.
     checker_size: u32,
+    // The peak over SDR white.
+    headroom: f32,
 }
 
 @group(0) @binding(1) var<uniform> params: PictureParams;
@@ -28,28 +32,44 @@ fn behind(at: vec2u) -> f32 {
     return select(0.24, 0.16, ((square.x + square.y) & 1u) == 0u);
 }
 
+// The colours are also in the legend, in src/viewer/panels/canvas/inspect.rs.
 fn marked(colour: vec3f, found: u32) -> vec3f {
-    if (found & 1u) != 0u {
+    const NAN = 1u;
+    const INFINITE = 2u;
+    const NEGATIVE = 4u;
+    if (found & NAN) != 0u {
         return vec3(1.0, 0.0, 1.0);
-    } else if (found & 2u) != 0u {
+    } else if (found & INFINITE) != 0u {
         return vec3(0.0, 1.0, 1.0);
-    } else if (found & 4u) != 0u {
+    } else if (found & NEGATIVE) != 0u {
         return vec3(0.0, 0.3, 1.0);
     }
-    return select(colour, vec3(1.0, 0.1, 0.1), any(colour > vec3(0.998)));
+    // Within half an 8-bit code of the peak.
+    let is_clipped = any(colour > 0.998 * linear_to_extended_srgb(vec3(params.headroom)));
+    return select(colour, vec3(1.0, 0.1, 0.1), is_clipped);
+}
+
+// A pixel of the toned frame, sRGB-encoded.
+fn load_toned(index: u32) -> vec4f {
+    if IS_LINEAR {
+        let red_green = unpack2x16float(toned[2u * index]);
+        let blue_alpha = unpack2x16float(toned[2u * index + 1u]);
+        return vec4(linear_to_extended_srgb(vec3(red_green, blue_alpha.x)), blue_alpha.y);
+    }
+    return unpack4x8unorm(toned[index]);
 }
 
 @fragment
 fn shade_picture(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let at = vec2u(position.xy - quad.origin);
     let index = (at.y - params.first_row) * params.width + at.x;
-    let pixel = unpack4x8unorm(toned[index]);
+    let pixel = load_toned(index);
     var colour = pixel.rgb;
     if ALPHA == STRAIGHT {
         colour = mix(vec3(behind(at)), colour, pixel.a);
     } else if ALPHA != OPAQUE {
         // Premultiplied colour is light that is added, even where alpha is 0.
-        colour += behind(at) * (1.0 - saturate(frame[index].a)) * (1.0 - colour);
+        colour += behind(at) * (1.0 - saturate(frame[index].a)) * saturate(1.0 - colour);
     }
     if MARKED {
         colour = marked(colour, marks[index]);

@@ -1,12 +1,13 @@
 //! The layout of the three histogram cards.
 
 use super::card::{Card, CardShape, Slot};
-use super::labels::{QUIET_TEXT, signed};
+use super::labels::{BRIGHT_TEXT, Labels, QUIET_TEXT, signed};
 use crate::analysis::statistics::{SCENE_BINS, Statistics, bin_to_stops, stops_to_bin};
-use crate::look::{Channel, Look, Operator};
-use crate::tone::TonePlan;
+use crate::colour::{ColourSpace, Grading};
+use crate::look::{Channel, Look, Operator, Pipeline};
 use crate::tone::auto::percentile;
 use crate::tone::operators::{FALSE_COLOR_STOPS, MIDDLE_GREY};
+use crate::tone::{AlphaUse, TonePlan};
 use glam::{UVec2, Vec2, Vec4};
 use std::ops::Range;
 
@@ -72,21 +73,34 @@ impl Slot {
         }
     }
 
-    /// Scene luminance in stops, with the range between the display's black and white emphasised.
-    pub fn scene_card(self, look: &Look, statistics: &Statistics) -> Card {
-        let in_colour = Look {
-            channel: Channel::Rgb,
-            ..*look
-        };
-        let tone = TonePlan::of_look(in_colour, statistics);
-        let [black, white] = shown_stops(&tone);
+    /// Scene luminance in stops, with the range between the display's black and peak emphasised.
+    ///
+    /// On an HDR display, lines mark the luminances that become SDR white and the peak.
+    pub fn scene_card(
+        self,
+        pipeline: &Pipeline,
+        grading: Grading,
+        statistics: &Statistics,
+    ) -> Card {
+        let mut in_colour = pipeline.clone();
+        in_colour.look.channel = Channel::Rgb;
+        // The histogram is of luminance, for which the picture's primaries do not matter.
+        let mut colour = ColourSpace::default();
+        colour.grading = grading;
+        let plan =
+            |pipeline: &Pipeline| TonePlan::new(pipeline, &colour, AlphaUse::Opaque, statistics);
+        let [black, mut white] = shown_stops(&plan(&in_colour.sdr()));
+        let hdr_marks = hdr_stops(&plan(&in_colour));
+        if let Some([_, peak]) = hdr_marks {
+            white = peak;
+        }
         let detail = format!("shows {black:+.1} to {white:+.1}");
         let (mut shape, mut labels) = self.blank_card("Scene", &detail, 17.0);
 
         let Range {
             start: low,
             end: high,
-        } = plotted_stops(statistics);
+        } = plotted_stops(statistics, hdr_marks);
         let bins = stops_to_bin(low) as u32..(stops_to_bin(high) as u32).min(SCENE_BINS as u32);
         let plot_size = shape.plot_size;
         let x_of = |stops: f64| {
@@ -101,20 +115,37 @@ impl Slot {
                 labels.text(&signed(stops), shape.plot_corner + anchor, 0.5, QUIET_TEXT);
             }
         }
+        if let Some([sdr_white, peak]) = hdr_marks {
+            self.mark(&mut labels, &shape, x_of(sdr_white), "SDR", 1);
+            self.mark(&mut labels, &shape, x_of(peak), "peak", 2);
+        }
         shape.markers = Vec2::new(x_of(black), x_of(white));
         Card {
             shape: Histogram::Scene.plotted(shape, bins),
             labels: labels.pixels,
         }
     }
+
+    /// A line through the plot at `x`, with a name to its left on the given line of text.
+    fn mark(self, labels: &mut Labels, shape: &CardShape, x: f32, name: &str, text_line: u8) {
+        let top = shape.plot_corner + Vec2::new(x.clamp(0.0, shape.plot_size.x).floor(), 0.0);
+        let size = Vec2::new(self.scale.round(), shape.plot_size.y);
+        labels.bar(top, size, |_| [BRIGHT_TEXT, BRIGHT_TEXT, BRIGHT_TEXT, 200]);
+        let anchor = top + Vec2::new(-3.0, 11.0 * f32::from(text_line)) * self.scale;
+        labels.text(name, anchor, 1.0, BRIGHT_TEXT);
+    }
 }
 
-/// The whole stops that the Scene plot spans: all but the darkest pixels, and at least -10 to 4.
-fn plotted_stops(statistics: &Statistics) -> Range<f64> {
+/// The whole stops that the Scene plot spans: all but the darkest pixels, the marks, and at least
+/// -10 to 4.
+fn plotted_stops(statistics: &Statistics, hdr_marks: Option<[f64; 2]>) -> Range<f64> {
     let stops_at =
         |fraction| percentile(&statistics.scene_histogram, fraction).map_or(0.0, bin_to_stops);
     let low = (stops_at(0.001) - 1.0).floor().min(-10.0);
-    let high = (stops_at(1.0) + 1.0).ceil().max(4.0);
+    let mut high = (stops_at(1.0) + 1.0).ceil().max(4.0);
+    if let Some([_, peak]) = hdr_marks {
+        high = high.max((peak + 1.0).ceil());
+    }
     low..high
 }
 
@@ -126,6 +157,23 @@ fn shown_stops(tone: &TonePlan) -> [f64; 2] {
     }
     let code_of = |grey: f32| tone.tone_pixel(Vec4::splat(grey), UVec2::ZERO).0[1];
     [1, 254].map(|code| darkest_stops_where(|grey| code_of(grey) > code))
+}
+
+/// The luminances, in stops, at which a grey reaches SDR white and the peak. `None` if it stays SDR.
+fn hdr_stops(tone: &TonePlan) -> Option<[f64; 2]> {
+    /// Most curves only approach their peak. This is as near as code 254 is to SDR white.
+    const NEARLY: f32 = 0.99;
+    /// Far up every curve.
+    const DAZZLING: f32 = 1e12;
+    if tone.pipeline.usable_headroom() <= 1.0 {
+        return None;
+    }
+    let light_of = |grey: f32| tone.linear_pixel(Vec4::splat(grey), UVec2::ZERO).y;
+    let peak = NEARLY * light_of(DAZZLING);
+    if peak <= 1.0 {
+        return None;
+    }
+    Some([1.0, peak].map(|light| darkest_stops_where(|grey| light_of(grey) >= light)))
 }
 
 /// Bisects the range of an `f32` for the luminance, in stops, from which a test holds.

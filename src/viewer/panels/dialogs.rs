@@ -1,14 +1,15 @@
 //! The list of keys, and the questions about paths.
 
 use super::style::ACCENT;
-use crate::base::Choice;
 use crate::base::text::{listed, printable};
+use crate::base::{Bounded, Choice};
 use crate::formats::Format;
+use crate::look::Peak;
 use crate::viewer::state::actions::FileAction;
 use crate::viewer::state::keys::help_rows;
-use crate::viewer::state::{Dialog, Request, State};
+use crate::viewer::state::{Dialog, HdrExport, Request, State};
 use egui::text::{CCursor, CCursorRange};
-use egui::{Frame, Id, Key, Modal, RichText, TextEdit, TextStyle, Ui};
+use egui::{DragValue, Frame, Id, Key, Modal, RichText, TextEdit, TextStyle, Ui};
 use std::path::{Path, PathBuf};
 
 /// Shows the open dialog, if there is one, and turns its answer into a request.
@@ -23,7 +24,7 @@ pub(super) fn show(context: &egui::Context, state: &mut State) {
                 help(ui);
                 None
             }
-            Dialog::Path { action, text } => ask_for_path(ui, *action, text),
+            Dialog::Path { action, text } => ask_for_path(ui, *action, text, &mut state.hdr_export),
             Dialog::Overwrite { action, path } => ask_to_overwrite(ui, *action, path),
         });
     if modal.should_close() || modal.inner.is_some() {
@@ -92,7 +93,7 @@ impl PathPrompt {
         match action {
             FileAction::Open => Self {
                 title: "Open",
-                hint: "A picture or a folder.".to_owned(),
+                hint: "A picture, a folder or a .cube LUT.".to_owned(),
                 button: "Open",
             },
             FileAction::Export => Self {
@@ -100,9 +101,18 @@ impl PathPrompt {
                 hint: export_hint(),
                 button: "Export",
             },
+            FileAction::ExportSelection => Self {
+                title: "Export the rectangle",
+                ..Self::of(FileAction::Export)
+            },
             FileAction::LoadLook => Self {
                 title: "Load a look",
                 hint: "A file from Save look, or from --save-look.".to_owned(),
+                button: "Load",
+            },
+            FileAction::LoadLut => Self {
+                title: "Load a LUT",
+                hint: "A .cube file.".to_owned(),
                 button: "Load",
             },
             FileAction::SaveLook => Self {
@@ -127,13 +137,22 @@ fn export_hint() -> String {
     )
 }
 
-fn ask_for_path(ui: &mut Ui, action: FileAction, text: &mut String) -> Option<Request> {
+fn ask_for_path(
+    ui: &mut Ui,
+    action: FileAction,
+    text: &mut String,
+    hdr: &mut HdrExport,
+) -> Option<Request> {
     let prompt = PathPrompt::of(action);
     ui.set_width((ui.ctx().content_rect().width() - 64.0).clamp(120.0, 520.0));
     title(ui, prompt.title);
     ui.weak(prompt.hint);
     ui.add_space(6.0);
     path_field(ui, text);
+    if matches!(action, FileAction::Export | FileAction::ExportSelection) {
+        ui.add_space(4.0);
+        ui.horizontal(|ui| hdr_controls(ui, hdr));
+    }
     ui.add_space(8.0);
     let mut request = None;
     ui.horizontal(|ui| {
@@ -150,10 +169,26 @@ fn ask_for_path(ui: &mut Ui, action: FileAction, text: &mut String) -> Option<Re
     request
 }
 
+fn hdr_controls(ui: &mut Ui, hdr: &mut HdrExport) {
+    ui.checkbox(&mut hdr.is_on, "HDR file");
+    ui.add_enabled_ui(hdr.is_on, |ui| {
+        ui.label("with a peak of");
+        let mut nits = hdr.peak.get();
+        let field = DragValue::new(&mut nits)
+            .range(Peak::RANGE)
+            .speed(5.0)
+            .max_decimals(0)
+            .suffix(" cd/m²");
+        ui.add(field).accessible_name("Peak");
+        hdr.peak = Peak::nearest(nits);
+    });
+    ui.weak("PNG gets PQ, and JPEG a gain map.");
+}
+
 /// A text field that takes the focus with all of its text selected, so that typing replaces it.
 fn path_field(ui: &mut Ui, text: &mut String) {
     let id = Id::unique("path");
-    if !ui.memory(|memory| memory.has_focus(id)) {
+    if ui.memory(|memory| memory.focused().is_none()) {
         let everything = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
         let mut editor = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
         editor.cursor.set_char_range(Some(everything));

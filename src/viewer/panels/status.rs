@@ -1,6 +1,6 @@
 //! The bar along the bottom: what is under the cursor.
 
-use super::style::CHANNEL_COLOURS;
+use super::style::channel_colour;
 use crate::base::text::significant;
 use crate::viewer::session::Session;
 use crate::viewer::session::probe::{Probe, Reading};
@@ -44,16 +44,18 @@ fn readout(ui: &mut Ui, reading: &Reading) {
     let (swatch, _) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
     let position = format!("{}, {}", reading.position.x, reading.position.y);
     ui.monospace(format!("{position:<11}"));
-    for (index, &value) in reading.values.iter().enumerate() {
-        let name = ["R", "G", "B", "A"][index];
-        let text = format!("{name} {:<10}", significant(value.into(), 5));
+    for channel in &reading.channels {
+        let text = format!("{} {:<10}", channel.name, channel.rounded(5));
         ui.label(
             RichText::new(text)
                 .monospace()
-                .color(CHANNEL_COLOURS[index]),
+                .color(channel_colour(&channel.name)),
         );
     }
-    ui.monospace(format!("Y {:<10}", significant(reading.luminance, 5)));
+    match reading.luminance {
+        Some(luminance) => ui.monospace(format!("Y {:<10}", significant(luminance, 5))),
+        None => ui.label(RichText::new("as stored   ").monospace().weak()),
+    };
     if let Some([r, g, b, _]) = reading.codes {
         let outline = (1.0, Color32::from_gray(90));
         ui.painter().rect(

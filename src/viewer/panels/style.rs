@@ -5,13 +5,27 @@ use egui::{Color32, TextStyle};
 pub(super) const PANEL: Color32 = Color32::from_rgb(33, 35, 39);
 pub(super) const ACCENT: Color32 = Color32::from_rgb(115, 184, 255);
 pub(super) const ERROR: Color32 = Color32::from_rgb(255, 128, 116);
-/// For text about R, G, B and A.
-pub(super) const CHANNEL_COLOURS: [Color32; 4] = [
-    Color32::from_rgb(255, 140, 135),
-    Color32::from_rgb(135, 225, 145),
-    Color32::from_rgb(140, 180, 255),
-    Color32::from_gray(215),
-];
+pub(super) const WARNING: Color32 = Color32::from_rgb(240, 196, 100);
+
+/// The colour of text about a channel, on a dark ground.
+pub(super) fn channel_colour(name: &str) -> Color32 {
+    match name {
+        "R" | "r" => Color32::from_rgb(255, 140, 135),
+        "G" | "g" => Color32::from_rgb(135, 225, 145),
+        "B" | "b" => Color32::from_rgb(140, 180, 255),
+        _ => Color32::from_gray(215),
+    }
+}
+
+/// The colour of text about a channel, on a bright ground.
+pub(super) fn dark_channel_colour(name: &str) -> Color32 {
+    match name {
+        "R" | "r" => Color32::from_rgb(110, 0, 0),
+        "G" | "g" => Color32::from_rgb(0, 62, 0),
+        "B" | "b" => Color32::from_rgb(0, 10, 130),
+        _ => Color32::BLACK,
+    }
+}
 
 /// Makes egui dark, compact and still: animations would keep the window from being idle.
 pub(in crate::viewer) fn set_style(context: &egui::Context) {

@@ -2,7 +2,9 @@
 
 use super::packet::Tile;
 use crate::base::{Size, zeroed};
+use crate::colour::{ColourSpace, Origin};
 use crate::error::{Error, Result};
+use crate::formats::layer_names::Content;
 use crate::formats::layers::{self, Part};
 use crate::image::{Alpha, FileMetadata, Image, ImageSpec, PixelFormat};
 use glam::Vec4;
@@ -64,6 +66,10 @@ impl LivePicture {
         } else {
             Alpha::None
         };
+        let colour = match groups[shown_layer].content {
+            Content::Colour => ColourSpace::default(),
+            Content::Data | Content::Ids => ColourSpace::data(Origin::Tag("layer name")),
+        };
         let metadata = FileMetadata {
             format: "live".into(),
             layers: groups.into_iter().map(|group| group.layer).collect(),
@@ -72,7 +78,7 @@ impl LivePicture {
         };
         Image::generate(
             ImageSpec {
-                colour: Default::default(),
+                colour,
                 size: self.size,
                 pixel_format: PixelFormat::Float,
                 alpha,

@@ -2,7 +2,7 @@
 
 use super::Session;
 use super::probe::Probe;
-use crate::convert::{Backend, DisplayImage, Engine};
+use crate::convert::{Backend, Engine, Rendered};
 use crate::error::{Error, Result};
 use crate::viewer::executor::Job;
 use crate::viewer::state::actions::CopyTarget;
@@ -14,7 +14,8 @@ const MAX_COPIED_PIXELS: usize = 1 << 26;
 /// What goes on the clipboard.
 pub(in crate::viewer) enum Copied {
     Text(String),
-    Picture(Box<DisplayImage>),
+    /// In 8 bits.
+    Picture(Box<Rendered>),
 }
 
 /// The way to the system's clipboard, which only the window can reach.
@@ -23,7 +24,7 @@ pub(in crate::viewer) struct Clipboard {
     /// The next frame takes this.
     pub pending: Option<Copied>,
     /// The picture being tone-mapped for it.
-    job: Option<Job<DisplayImage>>,
+    job: Option<Job<Rendered>>,
 }
 
 impl Session {
@@ -35,6 +36,11 @@ impl Session {
                 .and_then(|probe| probe.under_cursor())
                 .ok_or_else(|| Error::usage("The cursor is not over a pixel."))?
                 .text(),
+            CopyTarget::Command if self.state.overscan_windows().is_some() => {
+                return Err(Error::usage(
+                    "No command writes this view: O hides the overscan.",
+                ));
+            }
             CopyTarget::Command => command_line(&self.state)
                 .ok_or_else(|| Error::usage("Only a picture from a file has a command."))?,
         };
@@ -45,14 +51,14 @@ impl Session {
 
     fn copy_picture(&mut self) -> Result<()> {
         let snapshot = self.snapshot()?;
-        let look = self.state.look();
+        let pipeline = self.state.pipeline();
         self.clipboard.job = Some(self.executor.spawn(move || {
             let image = snapshot.fetch()?;
             if image.size().pixels() > MAX_COPIED_PIXELS {
                 let cause = "This picture is too large for the clipboard; export it instead.";
                 return Err(Error::limit(cause));
             }
-            Engine::new(Backend::Auto)?.tone_map(&image, &look)
+            Engine::new(Backend::Auto)?.render(&image, &pipeline)
         }));
         Ok(())
     }

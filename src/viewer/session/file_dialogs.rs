@@ -5,6 +5,7 @@ use crate::base::Choice;
 use crate::base::text::file_name;
 use crate::formats::Format;
 use crate::viewer::executor::Job;
+use crate::viewer::options::LUT_EXTENSION;
 use crate::viewer::state::actions::FileAction;
 use crate::viewer::state::entry::Entry;
 use crate::viewer::state::{Dialog, Request};
@@ -39,12 +40,12 @@ impl Session {
         };
         // A renderer chooses a live picture's name, and must not choose where it is saved.
         let stem = entry.and_then(|entry| Path::new(&entry.name).file_stem()?.to_str());
+        let stem = stem.unwrap_or("picture");
+        let extension = EXPORT_FORMAT.extensions()[0];
         match action {
-            FileAction::Open => folder.join(""),
-            FileAction::Export => {
-                let extension = EXPORT_FORMAT.extensions()[0];
-                folder.join(format!("{}.{extension}", stem.unwrap_or("picture")))
-            }
+            FileAction::Open | FileAction::LoadLut => folder.join(""),
+            FileAction::Export => folder.join(format!("{stem}.{extension}")),
+            FileAction::ExportSelection => folder.join(format!("{stem}-crop.{extension}")),
             FileAction::LoadLook | FileAction::SaveLook => folder.join("look.toml"),
         }
     }
@@ -87,7 +88,7 @@ impl Session {
 fn ask(action: FileAction, suggestion: &Path) -> Answer {
     let start = Instant::now();
     let folder = match action {
-        FileAction::Open => suggestion,
+        FileAction::Open | FileAction::LoadLut => suggestion,
         _ => suggestion.parent().unwrap_or(suggestion),
     };
     let mut dialog = rfd::FileDialog::new().set_directory(folder);
@@ -96,8 +97,8 @@ fn ask(action: FileAction, suggestion: &Path) -> Answer {
     }
     let paths = match action {
         FileAction::Open => dialog.pick_files(),
-        FileAction::LoadLook => dialog.pick_file().map(|path| vec![path]),
-        FileAction::Export | FileAction::SaveLook => {
+        FileAction::LoadLook | FileAction::LoadLut => dialog.pick_file().map(|path| vec![path]),
+        FileAction::Export | FileAction::ExportSelection | FileAction::SaveLook => {
             let dialog = dialog.set_file_name(file_name(suggestion));
             dialog.save_file().map(|path| vec![path])
         }
@@ -141,8 +142,10 @@ fn filters(action: FileAction) -> Vec<Filter> {
                 .copied()
                 .collect();
             filters.push(Filter::new("Pictures", &extensions));
+            filters.push(Filter::new("LUTs", &[LUT_EXTENSION]));
         }
-        FileAction::Export => {
+        FileAction::LoadLut => filters.push(Filter::new("LUTs", &[LUT_EXTENSION])),
+        FileAction::Export | FileAction::ExportSelection => {
             let mut formats: Vec<_> = Format::all().filter(|format| format.is_written()).collect();
             formats.sort_by_key(|&format| format != EXPORT_FORMAT);
             for format in formats {

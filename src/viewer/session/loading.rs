@@ -2,17 +2,26 @@
 
 use super::Session;
 use crate::error::{ErrorKind, InFile, Result};
-use crate::formats::{self, ReadOptions};
+use crate::formats::{self, Document, ReadOptions};
+use crate::image::Image;
 use crate::viewer::executor::Job;
-use crate::viewer::state::entry::{LoadedPicture, Origin, PictureId};
+use crate::viewer::state::entry::{LoadedPicture, Origin, PictureId, is_rereadable};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 /// A file that is being read.
 pub(in crate::viewer) struct Load {
     pub id: PictureId,
-    pub job: Job<LoadedPicture>,
+    pub job: Job<LoadedFile>,
     pub percent: Arc<AtomicU8>,
+}
+
+/// What a load gives.
+pub(in crate::viewer) struct LoadedFile {
+    picture: LoadedPicture,
+    /// See [`Entry::document`](crate::viewer::state::entry::Entry::document).
+    document: Option<Document>,
 }
 
 impl Load {
@@ -33,20 +42,37 @@ impl Session {
             };
             let id = load.id;
             self.load = None;
-            self.finish_loading(id, outcome);
+            let picture = outcome.map(|file| {
+                self.keep_document(id, file.document);
+                file.picture
+            });
+            self.finish_loading(id, picture);
         }
+        self.state.follow_cube_maps();
+        let coverage = self.state.coverage();
         let pictures = &self.state.pictures;
         let mut wanted = pictures.current().into_iter().chain(pictures.reference());
-        if let Some(entry) = wanted.find(|entry| entry.needs_loading()) {
+        if let Some(entry) = wanted.find(|entry| entry.needs_loading(coverage)) {
             self.start_loading(entry.id);
         }
     }
 
+    fn keep_document(&mut self, id: PictureId, document: Option<Document>) {
+        // If the file changed during the load, these bytes are out of date already.
+        if let Some(entry) = self.state.pictures.get_mut(id)
+            && (!entry.is_stale || !entry.is_rereadable())
+        {
+            entry.document = document;
+        }
+    }
+
     fn start_loading(&mut self, id: PictureId) {
+        let coverage = self.state.coverage();
         let Some(entry) = self.state.pictures.get_mut(id) else {
             return;
         };
         entry.is_stale = false;
+        entry.coverage = coverage;
         let gpu = self.gpu.clone();
         match &mut entry.origin {
             Origin::File(path) => {
@@ -54,21 +80,28 @@ impl Session {
                 let percent = Arc::new(AtomicU8::new(0));
                 let reported = percent.clone();
                 let options = ReadOptions {
-                    layer: entry.layer.clone(),
+                    layer: entry.choices.layer.clone(),
+                    input_space: entry.choices.input_space,
+                    keeps_stored: true,
+                    includes_overscan: coverage.includes_overscan,
+                    joins_faces: coverage.joins_faces,
                     progress: Some(Arc::new(move |fraction| {
                         reported.store((fraction * 100.0) as u8, Ordering::Relaxed);
                     })),
                     ..ReadOptions::default()
                 };
+                let document = entry.document.clone();
+                let budget = self.memory_budget;
                 let job = self.executor.spawn(move || {
-                    let image = formats::read(&path, &options)?;
-                    LoadedPicture::new(&gpu, image).in_file(&path)
+                    let (image, document) = read(&path, document, &options, budget)?;
+                    let picture = LoadedPicture::new(&gpu, image).in_file(&path)?;
+                    Ok(LoadedFile { picture, document })
                 });
                 self.load = Some(Load { id, job, percent });
             }
             // Tiles go on arriving, so this cannot wait for another thread.
             Origin::Live(live) => {
-                let image = live.select_layer(entry.layer.as_deref());
+                let image = live.select_layer(entry.choices.layer.as_deref());
                 self.finish_loading(id, image.and_then(|image| LoadedPicture::new(&gpu, image)));
             }
             Origin::Memory => {}
@@ -97,4 +130,33 @@ impl Session {
         }
         pictures.evict_down_to(self.memory_budget);
     }
+}
+
+/// Decodes a picture, from `kept` if there is one. Also gives the bytes that are worth keeping.
+fn read(
+    path: &Path,
+    kept: Option<Document>,
+    options: &ReadOptions,
+    memory_budget: u64,
+) -> Result<(Image, Option<Document>)> {
+    let document = match kept {
+        None if !is_rereadable(path) => Some(Document::open_with(path, options)?),
+        kept => kept,
+    };
+    if let Some(document) = document {
+        return Ok((document.read(options)?, Some(document)));
+    }
+    // Most files have one picture. Straight from the file, that takes less memory.
+    let image = formats::read(path, options)?;
+    let metadata = &image.spec.metadata;
+    let has_more = metadata.layers.len() > 1 || metadata.windows.is_some();
+    let fits = path
+        .metadata()
+        .is_ok_and(|file| file.len() <= memory_budget / 2);
+    let document = if has_more && fits {
+        Document::open(path).ok()
+    } else {
+        None
+    };
+    Ok((image, document))
 }

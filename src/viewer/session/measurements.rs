@@ -79,7 +79,12 @@ impl Session {
             settings.black = state.settings.black.or(Some(OrAuto::Auto));
             settings.white = state.settings.white.or(Some(OrAuto::Auto));
         }
-        let measure = move || ToneMapper::Gpu(image).resolve(&settings, AlphaUse::Opaque);
+        let pipeline = state.pipeline();
+        let measure = move || {
+            let resolved =
+                ToneMapper::Gpu(image).resolve_in(pipeline, &settings, AlphaUse::Opaque)?;
+            Ok(resolved.look)
+        };
         self.measurements.auto_look = Some(AutoLook {
             job: self.executor.spawn(measure),
             sets_exposure: std::mem::take(&mut self.state.wants_auto_exposure),

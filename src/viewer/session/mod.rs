@@ -5,6 +5,7 @@ mod environment;
 mod export;
 mod file_dialogs;
 pub(super) mod loading;
+mod looks;
 mod measurements;
 mod opening;
 pub(super) mod probe;
@@ -15,18 +16,17 @@ use super::executor::{Executor, Job};
 use super::options::Options;
 use super::remote::Server;
 use super::state::actions::FileAction;
-use super::state::entry::{LoadedPicture, Origin, PictureId};
+use super::state::entry::{LoadedPicture, Origin, PictureId, ReadChoices};
 use super::state::{Dialog, Request, State};
 use crate::error::{Error, Result};
-use crate::formats::atomic;
 use crate::gpu::{Gpu, GpuImage};
-use crate::look::LookSettings;
 use clipboard::Clipboard;
 pub(super) use environment::EnvironmentView;
 use file_dialogs::SystemDialog;
 use loading::Load;
+use looks::LookChange;
 use measurements::Measurements;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use watch::Watcher;
 
@@ -44,11 +44,14 @@ pub(super) struct Session {
     pub exit: Option<Result<()>>,
     /// In bytes.
     memory_budget: u64,
-    default_layer: Option<String>,
+    /// What each file opens with.
+    default_choices: ReadChoices,
     watcher: Option<Watcher>,
     /// The command line named one file, so if that is bad there is nothing to stay open for.
     sole_picture: Option<PictureId>,
     measurements: Measurements,
+    /// The look file or the LUT that is being read.
+    look_change: Option<Job<LookChange>>,
     system_dialogs: Vec<SystemDialog>,
     /// Each ends with the notice to show.
     exports: Vec<Job<String>>,
@@ -68,10 +71,14 @@ impl Session {
             load: None,
             exit: None,
             memory_budget: options.memory_budget,
-            default_layer: options.layer,
+            default_choices: ReadChoices {
+                layer: options.layer,
+                input_space: options.input_space,
+            },
             watcher: None,
             sole_picture: None,
             measurements: Measurements::default(),
+            look_change: None,
             system_dialogs: Vec::new(),
             exports: Vec::new(),
         };
@@ -81,9 +88,14 @@ impl Session {
         if options.watch {
             session.watcher = Some(Watcher::start(session.executor.clone())?);
         }
-        session.state.replace_settings(options.settings);
+        session.state.replace_look(options.look);
+        session.state.hdr_export.peak = options.display.peak.unwrap_or_default();
+        session.state.display.request = options.display;
         if let Some((name, image)) = options.image {
-            let id = session.state.pictures.add(&name, Origin::Memory, None);
+            let id = session
+                .state
+                .pictures
+                .add(&name, Origin::Memory, ReadChoices::default());
             session.finish_loading(id, LoadedPicture::new(&session.gpu, image));
         }
         session.open(&options.paths);
@@ -106,6 +118,7 @@ impl Session {
         self.serve_requests();
         self.poll_exports();
         self.poll_clipboard();
+        self.poll_look_change();
         self.update_loading();
         self.update_measurements();
     }
@@ -148,6 +161,10 @@ impl Session {
     fn serve(&mut self, request: Request) -> Result<()> {
         match request {
             Request::Quit => self.quit(),
+            Request::AskForPath(FileAction::ExportSelection) => {
+                self.selection()?;
+                self.open_path_dialog(FileAction::ExportSelection);
+            }
             Request::AskForPath(action) if action.writes() => self.open_path_dialog(action),
             Request::AskForPath(action) | Request::Browse(action) => {
                 self.open_system_dialog(action);
@@ -166,17 +183,12 @@ impl Session {
     fn run_file_action(&mut self, action: FileAction, path: PathBuf) -> Result<()> {
         match action {
             FileAction::Open => self.open(&[path]),
-            FileAction::Export => self.export(path)?,
-            FileAction::LoadLook => self.state.replace_settings(LookSettings::load(&path)?),
+            FileAction::Export => self.export(path, None)?,
+            FileAction::ExportSelection => self.export(path, Some(self.selection()?))?,
+            FileAction::LoadLook => self.load_look(path),
+            FileAction::LoadLut => self.load_lut(path),
             FileAction::SaveLook => self.save_look(&path)?,
         }
-        Ok(())
-    }
-
-    fn save_look(&mut self, path: &Path) -> Result<()> {
-        let text = LookSettings::from(self.state.look()).to_toml();
-        atomic::write_bytes(path, text.as_bytes())?;
-        self.state.show_notice(format!("Saved {}", path.display()));
         Ok(())
     }
 

@@ -3,15 +3,22 @@
 use super::Session;
 use super::watch::Watcher;
 use crate::formats::{looks_like_picture, pictures_in};
+use crate::viewer::options::is_lut;
 use crate::viewer::state::entry::PictureId;
 use crate::viewer::state::pictures::canonical_path;
 use std::path::{Path, PathBuf};
 
 impl Session {
-    /// Lists files and folders, and selects the first picture. Nothing is read yet.
+    /// Lists files and folders, and selects the first picture. No picture is read yet.
+    ///
+    /// A LUT among them joins the look.
     pub fn open(&mut self, paths: &[PathBuf]) {
         let mut first = None;
         for path in paths {
+            if is_lut(path) {
+                self.load_lut(path.clone());
+                continue;
+            }
             let files = if path.is_dir() {
                 self.open_folder(path)
             } else {
@@ -52,8 +59,8 @@ impl Session {
         {
             self.state.show_error(error);
         }
-        let layer = self.default_layer.clone();
-        self.state.pictures.add_file(path, layer)
+        let choices = self.default_choices.clone();
+        self.state.pictures.add_file(path, choices)
     }
 
     /// Has changed files read again, and lists the new ones.

@@ -4,21 +4,42 @@
 
 use super::Session;
 use crate::analysis::difference::pixel_error;
+use crate::analysis::statistics::Statistics;
+use crate::base::text::{printable, significant};
 use crate::colour::luminance;
 use crate::environment::Sensor;
-use crate::image::Alpha;
+use crate::gpu::GpuImage;
+use crate::image::{Alpha, Image, Sample};
 use crate::look::Operator;
 use crate::look::operator::Anchor;
-use crate::tone::TonePlan;
-use crate::viewer::state::{Comparison, State};
-use glam::{DVec2, UVec2, Vec4};
+use crate::tone::{AlphaUse, TonePlan};
+use crate::viewer::state::{Comparison, Readout, State};
+use glam::{DVec2, IVec2, UVec2, Vec4};
+
+/// One number of a pixel.
+pub(in crate::viewer) struct ChannelValue {
+    /// The channel's name without its layer's, safe to show.
+    pub name: String,
+    pub value: Sample,
+}
+
+impl ChannelValue {
+    /// The number for the screen. An integer has all its digits.
+    pub fn rounded(&self, digits: i32) -> String {
+        match self.value {
+            Sample::Integer(value) => value.to_string(),
+            Sample::Float(value) => significant(value.into(), digits),
+        }
+    }
+}
 
 /// What one pixel holds.
 pub(in crate::viewer) struct Reading {
-    pub position: UVec2,
-    /// R, G, B, and alpha where the picture has it.
-    pub values: Vec<f32>,
-    pub luminance: f64,
+    /// See [`State::named_position`].
+    pub position: IVec2,
+    pub channels: Vec<ChannelValue>,
+    /// `None` where the channels are the file's own numbers, rather than linear Rec. 709.
+    pub luminance: Option<f64>,
     /// What the look makes of it, in 8 bits. `None` where only the GPU knows that.
     pub codes: Option<[u8; 4]>,
 }
@@ -27,8 +48,11 @@ impl Reading {
     /// One line for the clipboard, with every digit.
     pub fn text(&self) -> String {
         let mut text = format!("{},{}:", self.position.x, self.position.y);
-        for value in &self.values {
-            text += &format!(" {value:?}");
+        for channel in &self.channels {
+            text += &match channel.value {
+                Sample::Integer(value) => format!(" {value}"),
+                Sample::Float(value) => format!(" {value:?}"),
+            };
         }
         if let Some([r, g, b, _]) = self.codes {
             text += &format!(" = {r} {g} {b}");
@@ -40,16 +64,24 @@ impl Reading {
 /// Reads pixels of what is on screen.
 pub(in crate::viewer) struct Probe<'a> {
     state: &'a State,
+    /// For what is displayed, and for the reference's side of a wipe.
     tone: Option<TonePlan>,
+    reference_tone: Option<TonePlan>,
 }
 
 impl<'a> Probe<'a> {
     /// `None` while the canvas is empty.
     pub fn new(session: &'a Session) -> Option<Self> {
-        session.displayed_image()?;
+        let state = &session.state;
+        let displayed = session.displayed_image()?;
+        let mut reference_tone = None;
+        if state.active_comparison() == Comparison::Wipe {
+            reference_tone = tone_plan(session, &state.reference()?.on_gpu);
+        }
         Some(Self {
-            state: &session.state,
-            tone: tone_plan(session),
+            state,
+            tone: tone_plan(session, &displayed),
+            reference_tone,
         })
     }
 
@@ -80,36 +112,78 @@ impl<'a> Probe<'a> {
     /// A pixel of the picture. `canvas_x` tells on which side of a wipe it is seen.
     pub fn read(&self, position: UVec2, canvas_x: f64) -> Option<Reading> {
         let state = self.state;
-        let picture = match state.wipe_column() {
-            Some(column) if canvas_x >= f64::from(column) => state.reference()?,
-            _ => state.visible_picture()?,
+        let (picture, tone) = match state.wipe_column() {
+            Some(column) if canvas_x >= f64::from(column) => {
+                (state.reference()?, &self.reference_tone)
+            }
+            _ => (state.visible_picture()?, &self.tone),
         };
-        let mut pixel = Vec4::from(picture.image.pixel(position.x, position.y)?);
-        let mut has_alpha = picture.image.alpha() != Alpha::None;
+        let image = &*picture.image;
+        let mut pixel = Vec4::from(image.pixel(position.x, position.y)?);
+        let mut channels = linear_channels(pixel, image.alpha());
+        let mut is_linear = true;
         if let Some(map) = state.active_comparison().error_map() {
             let reference = state.reference()?.image.pixel(position.x, position.y)?;
             pixel = pixel_error(pixel, reference.into(), map);
-            has_alpha = false;
+            channels = linear_channels(pixel, Alpha::None);
+        } else if state.readout == Readout::Stored || image.spec.colour.is_data {
+            channels = stored_channels(image, position);
+            is_linear = false;
         }
-        let channel_count = if has_alpha { 4 } else { 3 };
+        let mut codes = None;
+        if let Some(tone) = tone {
+            // The look starts from a picture's own primaries, and perhaps from its SDR rendition.
+            let input = match state.active_comparison().error_map() {
+                Some(_) => pixel,
+                None => image
+                    .rendition_for(&tone.pipeline)
+                    .ok()?
+                    .at(position.x, position.y),
+            };
+            codes = Some(tone.tone_pixel(input, position).0);
+        }
         Some(Reading {
-            position,
-            values: pixel.to_array()[..channel_count].to_vec(),
-            luminance: luminance(pixel.truncate().as_dvec3()),
-            codes: self
-                .tone
-                .as_ref()
-                .map(|tone| tone.tone_pixel(pixel, position).0),
+            position: state.named_position(position),
+            channels,
+            luminance: is_linear.then(|| luminance(pixel.truncate().as_dvec3())),
+            codes,
         })
     }
 }
 
-/// The look on screen, for the CPU. `None` if it needs measurements that only the GPU has.
-fn tone_plan(session: &Session) -> Option<TonePlan> {
+fn linear_channels(pixel: Vec4, alpha: Alpha) -> Vec<ChannelValue> {
+    let names = if alpha == Alpha::None { "RGB" } else { "RGBA" };
+    let channel = |(name, value): (char, f32)| ChannelValue {
+        name: name.to_string(),
+        value: Sample::Float(value),
+    };
+    names.chars().zip(pixel.to_array()).map(channel).collect()
+}
+
+fn stored_channels(image: &Image, position: UVec2) -> Vec<ChannelValue> {
+    let names = image.spec.metadata.shown_channels();
+    if names.is_empty() {
+        // A program's picture has no file, and so no numbers but the linear ones.
+        return linear_channels(image.at(position.x, position.y), image.alpha());
+    }
+    let channel = |(full_name, value): (&String, Sample)| ChannelValue {
+        name: printable(full_name.rsplit('.').next().unwrap_or(full_name)),
+        value,
+    };
+    let values = image.stored_at(position.x, position.y);
+    names.iter().zip(values).map(channel).collect()
+}
+
+/// The SDR look of a picture on screen, for the CPU. `None` if it needs what only the GPU has.
+fn tone_plan(session: &Session, image: &GpuImage) -> Option<TonePlan> {
     let state = &session.state;
-    let look = state.look();
-    if look.operator.anchor() == Anchor::Absolute {
-        return Some(TonePlan::of_look(look, &Default::default()));
+    let pipeline = state.pipeline();
+    let operator = pipeline.look.operator;
+    let plan = |statistics: &Statistics| {
+        TonePlan::new(&pipeline, &image.spec.colour, AlphaUse::Opaque, statistics)
+    };
+    if operator.anchor() == Anchor::Absolute {
+        return Some(plan(&Statistics::default()));
     }
     let shows_one_picture = matches!(
         state.active_comparison(),
@@ -118,9 +192,8 @@ fn tone_plan(session: &Session) -> Option<TonePlan> {
     if state.panorama.is_some() || !shows_one_picture {
         return None;
     }
-    let statistics = session.displayed_image()?.statistics().ok()?;
-    let mut plan = TonePlan::of_look(look, &statistics);
-    if look.operator == Operator::Local {
+    let mut plan = plan(&*image.statistics().ok()?);
+    if operator == Operator::Local {
         plan.grid = Some(session.local_grid()?);
     }
     Some(plan)

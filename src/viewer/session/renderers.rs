@@ -145,10 +145,10 @@ impl Session {
         }
         let mut live = LivePicture::new(size, channels)?;
         let loaded = LoadedPicture::new(&self.gpu, live.select_layer(None)?)?;
-        let id = replaced.unwrap_or_else(|| pictures.add(name, Origin::Memory, None));
+        let id = replaced.unwrap_or_else(|| pictures.add(name, Origin::Memory, Default::default()));
         if let Some(entry) = pictures.get_mut(id) {
             entry.origin = Origin::Live(live);
-            entry.layer = None;
+            entry.choices.layer = None;
         }
         self.finish_loading(id, Ok(loaded));
         Ok(id)

@@ -4,7 +4,7 @@ use super::navigation::Navigation;
 use super::panorama::Panorama;
 use super::{Comparison, Dialog, Request, State};
 use crate::base::Choice;
-use crate::look::{Channel, LookSettings};
+use crate::look::{Channel, LookFile};
 use crate::present::cards::LegendUnit;
 
 /// The change of exposure for one press of a key, in stops.
@@ -30,6 +30,9 @@ pub(crate) enum Action {
     Marks,
     LegendUnit,
     Metadata,
+    Hdr,
+    Overscan,
+    Readout,
     Picture(i8),
     Layer(i8),
     Reload,
@@ -52,8 +55,11 @@ pub(crate) enum Action {
 pub(crate) enum FileAction {
     Open,
     Export,
+    /// Export the measured rectangle.
+    ExportSelection,
     LoadLook,
     SaveLook,
+    LoadLut,
 }
 
 /// What is copied to the clipboard.
@@ -80,8 +86,8 @@ impl FileAction {
     /// Whether it writes to the path, and so could destroy a file.
     pub fn writes(self) -> bool {
         match self {
-            Self::Export | Self::SaveLook => true,
-            Self::Open | Self::LoadLook => false,
+            Self::Export | Self::ExportSelection | Self::SaveLook => true,
+            Self::Open | Self::LoadLook | Self::LoadLut => false,
         }
     }
 }
@@ -105,7 +111,7 @@ impl State {
                 self.settings.white = None;
                 self.wants_auto_levels = true;
             }
-            Action::ResetLook => self.replace_settings(LookSettings::default()),
+            Action::ResetLook => self.replace_look(LookFile::default()),
             Action::Channel(step) => {
                 let channel = self.settings.channel.unwrap_or(Channel::Rgb);
                 self.settings.channel = Some(channel.step(step.into()));
@@ -123,6 +129,12 @@ impl State {
             Action::Checkerboard => self.hides_checkerboard = !self.hides_checkerboard,
             Action::Marks => self.shows_marks = !self.shows_marks,
             Action::LegendUnit => self.step_legend_unit(),
+            Action::Hdr => match self.display.toggle_hdr() {
+                Ok(()) => self.show_notice(self.display.mode()),
+                Err(_) => self.show_error(self.display.mode()),
+            },
+            Action::Overscan => self.toggle_overscan(),
+            Action::Readout => self.readout = self.readout.step(1),
             Action::Metadata => {
                 let is_on_screen = self.shows_metadata && !self.hides_panels;
                 self.shows_metadata = !is_on_screen;
@@ -177,6 +189,16 @@ impl State {
             }
             Action::Escape if self.dialog.is_some() => self.dialog = None,
             Action::Escape | Action::Quit => self.requests.push(Request::Quit),
+        }
+    }
+
+    fn toggle_overscan(&mut self) {
+        self.shows_overscan = !self.shows_overscan;
+        match self.visible_picture() {
+            // The pixels are about to move under the rectangle.
+            Some(picture) if picture.image.spec.metadata.windows.is_some() => self.selection = None,
+            _ if self.shows_overscan => self.show_notice("This picture has no overscan."),
+            _ => {}
         }
     }
 

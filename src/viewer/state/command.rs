@@ -3,9 +3,11 @@
 use super::State;
 use super::entry::Entry;
 use super::panorama::Panorama;
+use crate::base::Bounded;
 use crate::base::text::significant;
+use crate::colour::SDR_WHITE_NITS;
 use crate::environment::Projection;
-use crate::look::{Look, LookSettings};
+use crate::look::{Look, LookSettings, LutInput, Peak};
 
 /// A command line, as the words after `hdrvis`.
 struct CommandLine(Vec<String>);
@@ -17,11 +19,16 @@ impl CommandLine {
         for input in inputs {
             words.push(input.path()?.to_string_lossy().into_owned());
         }
-        if let Some(layer) = &inputs.first()?.layer {
+        let choices = &inputs.first()?.choices;
+        if let Some(layer) = &choices.layer {
             // With `=`, a name that starts with a dash is not taken for a flag.
             words.push(format!("--layer={layer}"));
         }
-        Some(Self(words))
+        let mut command = Self(words);
+        if let Some(space) = choices.input_space {
+            command.flag("input-space", space);
+        }
+        Some(command)
     }
 
     fn flag(&mut self, name: &str, value: impl ToString) {
@@ -31,7 +38,11 @@ impl CommandLine {
 
     fn camera_flags(&mut self, state: &State, panorama: Panorama) -> Option<()> {
         let camera = panorama.camera;
-        self.flag("from", state.source_sensor()?.ok()?.camera.projection);
+        let layout = state.source_sensor()?.ok()?.camera.projection;
+        // A texture says itself that it is a cube map.
+        if layout != Projection::Faces {
+            self.flag("from", layout);
+        }
         self.flag("to", camera.projection);
         self.flag("size", state.canvas?);
         self.flag("yaw", significant(camera.yaw.get(), 6));
@@ -84,6 +95,22 @@ pub(crate) fn command_line(state: &State) -> Option<String> {
         base = state.base_look();
     }
     command.look_flags(state.look(), base);
+    if let Some(lut) = &state.lut {
+        // The command may be run in another folder.
+        command.flag(
+            "lut",
+            std::path::absolute(lut.path()).ok()?.to_string_lossy(),
+        );
+        if state.lut_input != LutInput::default() {
+            command.flag("lut-input", state.lut_input);
+        }
+    }
+    // `diff` writes no HDR file.
+    let headroom = state.display.mode().headroom.get();
+    if headroom > 1.0 && state.active_comparison().error_map().is_none() {
+        command.0.push("--hdr".to_owned());
+        command.flag("peak", Peak::nearest((headroom * SDR_WHITE_NITS).round()));
+    }
     let words: Vec<_> = command.0.iter().map(|word| shell_quoted(word)).collect();
     Some(format!("hdrvis {} -o view.png", words.join(" ")))
 }

@@ -1,7 +1,9 @@
 //! One picture of the list: where it comes from, and its pixels once they are loaded.
 
 use crate::base::text::printable;
+use crate::colour::InputSpace;
 use crate::error::{Error, Result};
+use crate::formats::{Document, is_standard_stream};
 use crate::gpu::{Gpu, GpuImage};
 use crate::image::Image;
 use crate::viewer::remote::LivePicture;
@@ -26,10 +28,14 @@ impl LoadedPicture {
 
     /// The memory that it takes, on the CPU and the GPU together.
     pub fn bytes(&self) -> u64 {
-        let one_copy = size_of_val(&self.image.words[..]);
-        // A texel of a mip takes 8 bytes, and all mips have a third of the picture's pixels.
-        let mips = self.image.size().pixels() * 8 / 3;
-        (2 * one_copy + mips) as u64
+        let sdr_rendition = self.image.sdr_rendition.as_ref().map(|sdr| &sdr.image);
+        let mut bytes = self.image.byte_count();
+        for rendition in sdr_rendition.into_iter().chain([&*self.image]) {
+            bytes += size_of_val(&rendition.words[..]);
+            // A texel of a mip takes 8 bytes, and all mips have a third of the picture's pixels.
+            bytes += rendition.size().pixels() * 8 / 3;
+        }
+        bytes as u64
     }
 }
 
@@ -37,7 +43,16 @@ impl LoadedPicture {
 pub(crate) fn prepare_for_drawing(image: GpuImage) -> Result<Arc<GpuImage>> {
     image.mips()?;
     image.statistics()?;
+    if let Some(sdr) = image.rendition_at(1.0)? {
+        sdr.mips()?;
+    }
     Ok(Arc::new(image))
+}
+
+/// Whether a path gives its bytes more than once. A file that is gone may come back.
+pub(crate) fn is_rereadable(path: &Path) -> bool {
+    let is_special = path.metadata().is_ok_and(|metadata| !metadata.is_file());
+    !is_standard_stream(path) && !is_special
 }
 
 /// Names an entry for as long as it is listed. No other entry ever gets the same.
@@ -54,31 +69,55 @@ pub(crate) enum Origin {
     Memory,
 }
 
+/// What the user has chosen about how one file is read.
+#[derive(Clone, Default)]
+pub(crate) struct ReadChoices {
+    /// `None` is the file's default.
+    pub layer: Option<String>,
+    /// `None` goes by what the file says.
+    pub input_space: Option<InputSpace>,
+}
+
+/// What the view needs of a file beyond its plain picture. Most files have no more to give.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Coverage {
+    /// The pixels beyond the display window.
+    pub includes_overscan: bool,
+    /// All six faces of a cube map, rather than one.
+    pub joins_faces: bool,
+}
+
 /// One picture of the list, loaded or not.
 pub(crate) struct Entry {
     pub id: PictureId,
     /// Safe to show.
     pub name: String,
     pub origin: Origin,
-    /// The layer last asked for. `None` is the file's default.
-    pub layer: Option<String>,
+    /// As last asked for. What is loaded may still be from earlier ones.
+    pub choices: ReadChoices,
+    /// That of the last attempt to load it.
+    pub coverage: Coverage,
+    /// The file's bytes, kept where another layer may be wanted or the file cannot be read again.
+    pub document: Option<Document>,
     /// After a failed reload, this is the last good picture.
     pub loaded: Option<LoadedPicture>,
     /// Why the last attempt to load it failed.
     pub error: Option<Error>,
-    /// The file or the layer has changed since the last attempt.
+    /// The file or the choices have changed since the last attempt.
     pub is_stale: bool,
     /// When it was last selected, by the list's counter.
     pub(super) last_shown: u64,
 }
 
 impl Entry {
-    pub(super) fn new(id: PictureId, name: &str, origin: Origin, layer: Option<String>) -> Self {
+    pub(super) fn new(id: PictureId, name: &str, origin: Origin, choices: ReadChoices) -> Self {
         Self {
             id,
             name: printable(name),
             origin,
-            layer,
+            choices,
+            coverage: Coverage::default(),
+            document: None,
             loaded: None,
             error: None,
             is_stale: false,
@@ -94,22 +133,49 @@ impl Entry {
         }
     }
 
+    /// Whether it can be read from its file again. Stdin and pipes cannot.
+    pub fn is_rereadable(&self) -> bool {
+        self.path().is_some_and(is_rereadable)
+    }
+
     /// Whether showing it takes a load first. A failed load is not tried again until it is stale.
-    pub fn needs_loading(&self) -> bool {
+    pub fn needs_loading(&self, wanted: Coverage) -> bool {
         if matches!(self.origin, Origin::Memory) {
             return false;
         }
-        self.is_stale || (self.loaded.is_none() && self.error.is_none())
+        let Some(loaded) = &self.loaded else {
+            return self.is_stale || self.error.is_none();
+        };
+        let metadata = &loaded.image.spec.metadata;
+        let overscan_differs = wanted.includes_overscan != self.coverage.includes_overscan;
+        let faces_differ = wanted.joins_faces != self.coverage.joins_faces;
+        self.is_stale
+            || (overscan_differs && metadata.windows.is_some())
+            || (faces_differ && metadata.cube_part.is_some())
     }
 
     /// Has the picture read again when it is next shown.
     pub fn mark_file_changed(&mut self) {
         self.is_stale = true;
+        self.forget_document();
+    }
+
+    /// Frees the file's bytes, unless they are the only copy.
+    pub(super) fn forget_document(&mut self) {
+        if self.document.is_some() && self.is_rereadable() {
+            self.document = None;
+        }
     }
 
     /// Asks for another layer. The old one stays on screen until that is loaded.
     pub fn set_layer(&mut self, layer: Option<String>) {
-        self.layer = layer;
+        self.choices.layer = layer;
+        self.is_stale = true;
+    }
+
+    /// Has the file read in another colour space.
+    pub fn set_input_space(&mut self, space: Option<InputSpace>) {
+        self.choices.input_space = space;
         self.is_stale = true;
     }
 
@@ -124,7 +190,7 @@ impl Entry {
         // The layer last asked for may still be loading.
         let asked = layers
             .iter()
-            .position(|layer| Some(&layer.name) == self.layer.as_ref());
+            .position(|layer| Some(&layer.name) == self.choices.layer.as_ref());
         let position = asked.unwrap_or(metadata.shown_layer);
         let next = (position as isize + places).rem_euclid(layers.len() as isize);
         self.set_layer(Some(layers[next as usize].name.clone()));
@@ -133,6 +199,7 @@ impl Entry {
     /// The memory that it takes, on the CPU and the GPU together.
     pub(super) fn bytes(&self) -> u64 {
         let mut bytes = self.loaded.as_ref().map_or(0, LoadedPicture::bytes);
+        bytes += self.document.as_ref().map_or(0, Document::byte_count) as u64;
         if let Origin::Live(live) = &self.origin {
             bytes += live.bytes();
         }

@@ -41,6 +41,9 @@ pub(crate) const BINDINGS: &[Binding] = &[
     bind(&[("B", Checkerboard)], "Checkerboard behind alpha"),
     bind(&[("M", Marks)], "Mark clipped and odd pixels"),
     bind(&[("U", LegendUnit)], "Legend in stops or cd/m²"),
+    bind(&[("W", Hdr)], "HDR or SDR on the display"),
+    bind(&[("N", Readout)], "Linear or stored numbers"),
+    bind(&[("O", Overscan)], "Show or hide the overscan"),
     bind(&[("I", Metadata)], "The file's metadata"),
     bind(
         &[("Up", Picture(-1)), ("Down", Picture(1))],
@@ -64,6 +67,10 @@ pub(crate) const BINDINGS: &[Binding] = &[
             ("Ctrl+S", AskForPath(FileAction::Export)),
         ],
         "Open, export",
+    ),
+    bind(
+        &[("Ctrl+E", AskForPath(FileAction::ExportSelection))],
+        "Export the measured rectangle",
     ),
     bind(
         &[("Ctrl+Shift+O", AskForPath(FileAction::LoadLook))],

@@ -2,6 +2,7 @@
 
 pub(super) mod actions;
 pub(super) mod command;
+pub(super) mod display;
 pub(super) mod entry;
 pub(super) mod keys;
 pub(super) mod navigation;
@@ -12,15 +13,21 @@ mod title;
 use crate::analysis::difference::ErrorMap;
 use crate::base::text::printable;
 use crate::base::{Bounded, Size, choices};
+use crate::colour::Lut;
 use crate::environment::Sensor;
 use crate::error::Result;
 use crate::geometry::Placement;
+use crate::image::metadata::{CubePart, Windows};
 use crate::look::settings::OrAuto;
-use crate::look::{Channel, Look, LookSettings, Operator, Stops};
+use crate::look::{
+    Channel, Look, LookFile, LookSettings, LutInput, Operator, Output, Peak, Pipeline, Stops,
+};
+use crate::present::Signal;
 use crate::present::cards::LegendUnit;
 use actions::{CopyTarget, FileAction};
-use entry::{Entry, LoadedPicture};
-use glam::{DVec2, UVec2};
+use display::{DisplayMode, DisplayState};
+use entry::{Coverage, Entry, LoadedPicture, PictureId};
+use glam::{DVec2, IVec2, UVec2};
 use navigation::{Extents, Navigation};
 use panorama::Panorama;
 use pictures::Pictures;
@@ -51,6 +58,15 @@ impl Comparison {
             Self::Squared => Some(ErrorMap::Squared),
             Self::Relative => Some(ErrorMap::Relative),
         }
+    }
+}
+
+choices! {
+    /// Which of a pixel's numbers are shown.
+    #[derive(Default)]
+    pub(crate) enum Readout {
+        #[default] Linear "linear Rec. 709" "Linear light, with SDR white at 1",
+        Stored "stored" "The numbers as the file has them",
     }
 }
 
@@ -86,6 +102,13 @@ pub(crate) enum Request {
     Quit,
 }
 
+/// Whether an export is an HDR file, and with which peak.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct HdrExport {
+    pub is_on: bool,
+    pub peak: Peak,
+}
+
 /// The rectangle of pixels that is being measured.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Selection {
@@ -110,8 +133,11 @@ pub(crate) struct State {
     pub pictures: Pictures,
     /// Only what the user changed, so that it carries over to pictures that open with another look.
     pub settings: LookSettings,
+    pub lut: Option<Lut>,
+    pub lut_input: LutInput,
     pub wants_auto_exposure: bool,
     pub wants_auto_levels: bool,
+    pub display: DisplayState,
     pub navigation: Navigation,
     /// The size of the area that shows the picture, as last laid out.
     pub canvas: Option<Size>,
@@ -123,6 +149,9 @@ pub(crate) struct State {
     /// Whether clipped, NaN, infinite and negative pixels are marked.
     pub shows_marks: bool,
     pub shows_metadata: bool,
+    /// Whether the pixels beyond OpenEXR's display window are shown.
+    pub shows_overscan: bool,
+    pub readout: Readout,
     pub legend: LegendUnit,
     /// As chosen; see [`Self::active_comparison`].
     pub comparison: Comparison,
@@ -131,6 +160,9 @@ pub(crate) struct State {
     pub selection: Option<Selection>,
     /// `None` shows the picture flat.
     pub panorama: Option<Panorama>,
+    /// The picture that [`Self::follow_cube_maps`] last looked at.
+    last_seen: Option<PictureId>,
+    pub hdr_export: HdrExport,
     pub dialog: Option<Dialog>,
     pub notice: Option<Notice>,
     pub requests: Vec<Request>,
@@ -185,6 +217,29 @@ impl State {
         look
     }
 
+    /// The look and the LUT, for an SDR display.
+    pub fn pipeline(&self) -> Pipeline {
+        Pipeline {
+            lut: self.lut.clone(),
+            lut_input: self.lut_input,
+            ..Pipeline::from(self.look())
+        }
+    }
+
+    /// The look and the LUT, for a display in this mode.
+    pub fn pipeline_for(&self, mode: DisplayMode) -> Pipeline {
+        let mut pipeline = self.pipeline();
+        let has_own_primaries = self
+            .visible_picture()
+            .is_some_and(|picture| picture.image.spec.colour.matrix().is_some());
+        // With no more light and no more colour to show, the look keeps its own 8-bit codes.
+        if mode.headroom.get() > 1.0 || (mode.signal != Signal::Srgb && has_own_primaries) {
+            pipeline.headroom = mode.headroom;
+            pipeline.output = Output::Linear;
+        }
+        pipeline
+    }
+
     /// The sizes of the visible picture and the canvas.
     pub fn extents(&self) -> Option<Extents> {
         let spec = &self.visible_picture()?.image.spec;
@@ -215,7 +270,55 @@ impl State {
     /// In the panorama view, how the visible picture covers the sphere.
     pub fn source_sensor(&self) -> Option<Result<Sensor>> {
         let spec = &self.visible_picture()?.image.spec;
+        // One face of a cube map is no panorama, and all six are on their way.
+        if spec.metadata.cube_part == Some(CubePart::Face) {
+            return None;
+        }
         Some(self.panorama?.source_sensor(spec))
+    }
+
+    /// How much of each file the view needs.
+    pub fn coverage(&self) -> Coverage {
+        Coverage {
+            includes_overscan: self.shows_overscan && self.panorama.is_none(),
+            joins_faces: self.panorama.is_some(),
+        }
+    }
+
+    /// The visible picture's display and data windows, while its overscan is on screen.
+    pub fn overscan_windows(&self) -> Option<Windows> {
+        if !self.coverage().includes_overscan {
+            return None;
+        }
+        self.visible_picture()?.image.spec.metadata.windows
+    }
+
+    /// A pixel's position as the user counts it: from the display window, with overscan or without.
+    pub fn named_position(&self, pixel: UVec2) -> IVec2 {
+        let origin = self
+            .overscan_windows()
+            .map(|windows| windows.display.corner);
+        pixel.as_ivec2() - origin.unwrap_or_default()
+    }
+
+    /// Enters the panorama view for a cube map that has just come up, and leaves it after that.
+    pub fn follow_cube_maps(&mut self) {
+        let Some(entry) = self.pictures.current() else {
+            return;
+        };
+        let Some(picture) = &entry.loaded else { return };
+        if self.last_seen.replace(entry.id) == Some(entry.id) {
+            return;
+        }
+        // Whoever names a face wants to see that face.
+        if picture.image.spec.metadata.cube_part.is_some() && entry.choices.layer.is_none() {
+            self.panorama.get_or_insert(Panorama {
+                is_automatic: true,
+                ..Panorama::default()
+            });
+        } else {
+            self.panorama.take_if(|panorama| panorama.is_automatic);
+        }
     }
 
     /// Shows a line of text for a few seconds.
@@ -237,7 +340,10 @@ impl State {
     }
 
     /// Takes a whole look. Its automatic values are measured once, for the picture then shown.
-    pub fn replace_settings(&mut self, mut settings: LookSettings) {
+    pub fn replace_look(&mut self, look: LookFile) {
+        self.lut = look.lut;
+        self.lut_input = look.lut_input;
+        let mut settings = look.settings;
         self.wants_auto_exposure = settings.wants_auto_exposure();
         self.wants_auto_levels = settings.wants_auto_levels();
         settings.exposure.take_if(|stops| *stops == OrAuto::Auto);

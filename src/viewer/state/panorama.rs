@@ -6,6 +6,7 @@ use crate::environment::scene::Scene;
 use crate::environment::{Camera, Degrees, FieldOfView, Projection};
 use crate::error::Result;
 use crate::image::ImageSpec;
+use crate::image::metadata::CubePart;
 use glam::DVec2;
 
 const NARROWEST_FOV_DEGREES: f64 = 2.0;
@@ -20,6 +21,8 @@ pub(crate) struct Panorama {
     pub camera: Camera,
     /// Whether spheres stand in the scene, lit by the picture.
     pub is_relit: bool,
+    /// Whether a cube map brought this view up, rather than the user.
+    pub is_automatic: bool,
 }
 
 impl Default for Panorama {
@@ -28,6 +31,7 @@ impl Default for Panorama {
             layout: None,
             camera: Camera::new(Projection::Perspective),
             is_relit: false,
+            is_automatic: false,
         }
     }
 }
@@ -35,6 +39,9 @@ impl Default for Panorama {
 impl Panorama {
     /// How a picture covers the sphere. Fails if its shape does not suit the chosen layout.
     pub fn source_sensor(&self, spec: &ImageSpec) -> Result<Sensor> {
+        if spec.metadata.cube_part == Some(CubePart::Strip) {
+            return Sensor::of_source(spec, Some(Projection::Faces));
+        }
         // A square could be either kind of probe; the panel offers the other.
         let fallback = if spec.size.width() == spec.size.height() {
             Projection::Angular

@@ -1,6 +1,6 @@
 //! The list of pictures: which is shown, which are in memory, and which goes when memory is short.
 
-use super::entry::{Entry, LoadedPicture, Origin, PictureId};
+use super::entry::{Entry, LoadedPicture, Origin, PictureId, ReadChoices};
 use crate::base::text::file_name;
 use crate::formats::{is_standard_stream, natural_order};
 use std::path::{Path, PathBuf};
@@ -111,20 +111,20 @@ impl Pictures {
     }
 
     /// Appends an entry. The first one becomes current.
-    pub fn add(&mut self, name: &str, origin: Origin, layer: Option<String>) -> PictureId {
+    pub fn add(&mut self, name: &str, origin: Origin, choices: ReadChoices) -> PictureId {
         self.counter += 1;
         let id = PictureId(self.counter);
-        self.entries.push(Entry::new(id, name, origin, layer));
+        self.entries.push(Entry::new(id, name, origin, choices));
         self.current_id.get_or_insert(id);
         id
     }
 
     /// Appends a file, unless it is listed already.
-    pub fn add_file(&mut self, path: &Path, layer: Option<String>) -> PictureId {
+    pub fn add_file(&mut self, path: &Path, choices: ReadChoices) -> PictureId {
         let canonical = canonical_path(path);
         match self.find_file(&canonical) {
             Some(entry) => entry.id,
-            None => self.add(&file_name(path), Origin::File(canonical), layer),
+            None => self.add(&file_name(path), Origin::File(canonical), choices),
         }
     }
 
@@ -177,26 +177,30 @@ impl Pictures {
 
     /// Unloads the files that were shown longest ago, until the pictures fit in `budget` bytes.
     ///
-    /// The current picture and the reference always stay. Says whether anything was unloaded.
+    /// The current picture and the reference always stay, though the bytes of their files go if
+    /// nothing else helps. Says whether anything was freed.
     pub fn evict_down_to(&mut self, budget: u64) -> bool {
-        let mut total: u64 = self.entries.iter().map(Entry::bytes).sum();
+        let initial_total: u64 = self.entries.iter().map(Entry::bytes).sum();
         let in_use = [self.current_id, self.reference_id];
-        let mut candidates: Vec<_> = self
+        let is_in_use = |entry: &Entry| in_use.contains(&Some(entry.id));
+        let mut files: Vec<_> = self
             .entries
             .iter_mut()
             .filter(|entry| entry.loaded.is_some() && entry.path().is_some())
-            .filter(|entry| !in_use.contains(&Some(entry.id)))
             .collect();
-        candidates.sort_by_key(|entry| entry.last_shown);
-        let mut has_evicted = false;
-        for entry in candidates {
+        files.sort_by_key(|entry| (is_in_use(entry), entry.last_shown));
+        let mut total = initial_total;
+        for entry in files {
             if total <= budget {
                 break;
             }
             total -= entry.bytes();
-            entry.loaded = None;
-            has_evicted = true;
+            entry.forget_document();
+            if !is_in_use(entry) {
+                entry.loaded = None;
+            }
+            total += entry.bytes();
         }
-        has_evicted
+        total < initial_total
     }
 }

@@ -1,12 +1,13 @@
 //! Getting things out: the readout, the command line and exports.
 
-use super::harness::{Headless, Offscreen, folder_of_frames, opening};
+use super::harness::{Headless, Offscreen, assert_has, folder_of_frames, opening, size};
 use crate::image::Image;
+use crate::look::{Operator, Peak};
 use crate::viewer::session::probe::Probe;
-use crate::viewer::state::Request;
 use crate::viewer::state::actions::FileAction;
 use crate::viewer::state::command::command_line;
-use glam::DVec2;
+use crate::viewer::state::{Request, Selection};
+use glam::{DVec2, UVec2};
 use std::path::Path;
 
 fn readout(viewer: &Headless) -> String {
@@ -87,4 +88,39 @@ fn an_export_that_fails_after_quitting_is_the_viewers_error() {
     ];
     session.tick();
     assert_eq!(session.close().unwrap_err().path(), Some(&*path));
+}
+
+#[test]
+fn the_measured_rectangle_can_be_exported() {
+    let folder = folder_of_frames();
+    let mut window = Offscreen::new(opening(folder.path()));
+    window.press("Ctrl+E");
+    assert_has(&window.wait_for_notice(), "There is no rectangle");
+
+    window.state().selection = Some(Selection::spanning(UVec2::new(2, 60), UVec2::new(6, 99)));
+    window.press("Ctrl+E");
+    let path = folder.path().join("part.pfm");
+    window.enter_path(&path);
+    let part = Image::load(&path).unwrap();
+    assert_eq!(part.size(), size(5, 4));
+    assert!(part.pixel(1, 0).unwrap()[1].is_nan());
+}
+
+#[test]
+fn an_hdr_export_reaches_its_peak_and_needs_a_format_that_holds_it() {
+    let folder = folder_of_frames();
+    let mut window = Offscreen::new(opening(&folder.path().join("frame11.pfm")));
+    window.state().set_operator(Operator::Clamp);
+    window.state().hdr_export.peak = Peak::new(812.0).unwrap();
+    window.press("Ctrl+S");
+    window.click("HDR file");
+    let path = folder.path().join("out.png");
+    window.enter_path(&path);
+    let red = first_red(&path);
+    assert!((red - 812.0 / 203.0).abs() < 0.05, "{red}");
+
+    window.press("Ctrl+S");
+    let refusal = window.enter_path(&folder.path().join("out.bmp"));
+    assert_has(&refusal.to_lowercase(), "png");
+    assert!(!folder.path().join("out.bmp").exists());
 }

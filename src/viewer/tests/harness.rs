@@ -7,6 +7,7 @@ use crate::viewer::executor::Executor;
 use crate::viewer::interface::Interface;
 use crate::viewer::options::Options;
 use crate::viewer::session::Session;
+use crate::viewer::state::display::DisplayReport;
 use crate::viewer::state::{State, keys};
 use egui::accesskit::{Node, Role};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, pos2};
@@ -44,6 +45,11 @@ pub fn folder_of_frames() -> tempfile::TempDir {
     }
     std::fs::write(folder.path().join("frame3.hdr"), "#?RADIANCE\n").unwrap();
     folder
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, part: &str) {
+    assert!(text.contains(part), "'{part}' is not in:\n{text}");
 }
 
 /// The options of `hdrvis PATH`.
@@ -106,13 +112,29 @@ pub struct Offscreen {
 }
 
 impl Offscreen {
+    /// On an SDR display, whose pixels are RGBA bytes.
     pub fn new(options: Options) -> Self {
-        let format = wgpu::TextureFormat::Rgba8Unorm;
-        let viewer = Headless::new(options);
+        let offer = wgpu::SurfaceFormatCapabilities {
+            format: wgpu::TextureFormat::Rgba8Unorm,
+            color_spaces: wgpu::SurfaceColorSpaces::SRGB,
+        };
+        Self::on_display(
+            options,
+            DisplayReport {
+                formats: vec![offer],
+                ..Default::default()
+            },
+        )
+    }
+
+    pub fn on_display(options: Options, report: DisplayReport) -> Self {
+        let mut viewer = Headless::new(options);
+        viewer.session.state.display.report = report;
+        let mode = viewer.session.state.display.mode();
         let gpu = &viewer.session.gpu;
-        let interface = Interface::new(gpu, format).unwrap();
+        let interface = Interface::new(gpu, mode).unwrap();
         interface.egui.enable_accesskit();
-        let target = gpu.offscreen(size(640, 900), format);
+        let target = gpu.offscreen(size(640, 1100), mode.format);
         let mut window = Self {
             viewer,
             interface,
@@ -129,6 +151,12 @@ impl Offscreen {
 
     /// Draws one frame with this input.
     fn frame(&mut self, events: Vec<Event>) {
+        // As a window configures its surface again.
+        let format = self.state().display.mode().format;
+        if self.target.format() != format {
+            let size = size(self.target.width(), self.target.height());
+            self.target = self.viewer.session.gpu.offscreen(size, format);
+        }
         let corner = pos2(self.target.width() as f32, self.target.height() as f32);
         let input = egui::RawInput {
             screen_rect: Some(Rect::from_min_max(Pos2::ZERO, corner)),
@@ -172,16 +200,40 @@ impl Offscreen {
             .join("\n")
     }
 
-    /// Where the one control of this name is.
     #[track_caller]
-    pub fn find(&self, name: &str) -> Rect {
+    fn control(&self, name: &str) -> &Node {
         let found: Vec<_> = self
             .widgets
             .iter()
             .filter(|node| node.label() == Some(name))
             .collect();
         assert_eq!(found.len(), 1, "'{name}' among {:?}", self.controls());
-        let bounds = found[0].bounds().unwrap();
+        found[0]
+    }
+
+    /// What a menu or a field reads.
+    #[track_caller]
+    pub fn value_of(&self, name: &str) -> String {
+        self.control(name).value().unwrap().to_owned()
+    }
+
+    /// The last frame. `T` is a pixel of the target's format.
+    pub fn pixels<T: bytemuck::Pod>(&self) -> Vec<T> {
+        let mut pixels = vec![T::zeroed(); (self.target.width() * self.target.height()) as usize];
+        let recorder = self.viewer.session.gpu.recorder();
+        recorder.read_texture(&self.target, &mut pixels).unwrap();
+        pixels
+    }
+
+    /// One of the [`Self::pixels`].
+    pub fn pixel_at<T: Copy>(&self, pixels: &[T], point: Pos2) -> T {
+        pixels[point.y as usize * self.target.width() as usize + point.x as usize]
+    }
+
+    /// Where the one control of this name is.
+    #[track_caller]
+    pub fn find(&self, name: &str) -> Rect {
+        let bounds = self.control(name).bounds().unwrap();
         Rect::from_min_max(
             pos2(bounds.x0 as f32, bounds.y0 as f32),
             pos2(bounds.x1 as f32, bounds.y1 as f32),
@@ -211,6 +263,22 @@ impl Offscreen {
     pub fn click(&mut self, name: &str) {
         let point = self.find(name).center();
         self.drag(PointerButton::Primary, point, point);
+    }
+
+    /// Answers the open dialog with a path, and waits for the notice that follows. Gives its text.
+    pub fn enter_path(&mut self, path: &Path) -> String {
+        self.state().notice = None;
+        self.enter(path.to_str().unwrap());
+        self.wait_for_notice()
+    }
+
+    /// Gives the text of the next notice or error, which is then taken off the screen.
+    pub fn wait_for_notice(&mut self) -> String {
+        self.viewer
+            .run_until(|session| session.state.notice.is_some());
+        let notice = self.state().notice.take().unwrap();
+        self.settle();
+        notice.text
     }
 
     /// Picks an item from a menu.

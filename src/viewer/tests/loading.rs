@@ -133,7 +133,10 @@ fn a_panic_in_a_measurement_does_not_block_the_next() {
 fn renderers_cannot_grow_the_list_without_end() {
     let mut session = Headless::new(Options::default()).session;
     for _ in 0..10_000 {
-        session.state.pictures.add("old", Origin::Memory, None);
+        session
+            .state
+            .pictures
+            .add("old", Origin::Memory, Default::default());
     }
     let packet = Packet {
         name: "new".into(),

@@ -1,7 +1,11 @@
 //! The viewer without a window. `tests/suite/window.rs` has what needs a real one.
 
+mod display;
 mod exporting;
 mod harness;
+mod hdr;
 mod keys;
 mod loading;
+mod luts;
 mod panels;
+mod reading;

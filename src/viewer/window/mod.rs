@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions, is_standard_stream};
 use open::{OpenWindow, no_display};
 use winit::application::ApplicationHandler;
-use winit::event::{StartCause, WindowEvent};
+use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
 
@@ -87,15 +87,6 @@ impl ApplicationHandler<Wake> for Application {
         }
     }
 
-    fn new_events(&mut self, event_loop: &ActiveEventLoop, cause: StartCause) {
-        if let StartCause::ResumeTimeReached { .. } = cause
-            && let Some(window) = &self.window
-        {
-            event_loop.set_control_flow(ControlFlow::Wait);
-            window.request_redraw();
-        }
-    }
-
     fn user_event(&mut self, _: &ActiveEventLoop, _: Wake) {
         if let Some(window) = &self.window {
             window.request_redraw();
@@ -105,7 +96,7 @@ impl ApplicationHandler<Wake> for Application {
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         if !event_loop.exiting()
             && let Some(window) = &mut self.window
-            && let Err(error) = window.handle_event(event_loop, &event)
+            && let Err(error) = window.handle_event(&event)
         {
             self.fail(event_loop, error);
         }
@@ -115,6 +106,10 @@ impl ApplicationHandler<Wake> for Application {
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
         if let Some(window) = &mut self.window {
             window.session.tick();
+            event_loop.set_control_flow(match window.run_timers() {
+                Some(time) => ControlFlow::WaitUntil(time),
+                None => ControlFlow::Wait,
+            });
             if window.session.exit.is_some() {
                 event_loop.exit();
             }

@@ -6,17 +6,21 @@ use crate::viewer::executor::Executor;
 use crate::viewer::interface::Interface;
 use crate::viewer::options::Options;
 use crate::viewer::session::Session;
+use crate::viewer::state::display::HdrChoice;
 use crate::viewer::state::{Dialog, keys};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use winit::dpi::LogicalSize;
 use winit::event::{KeyEvent, WindowEvent};
-use winit::event_loop::{ActiveEventLoop, ControlFlow};
+use winit::event_loop::ActiveEventLoop;
 use winit::keyboard::{Key, ModifiersState, NamedKey};
 use winit::window::Window;
 
 const PREFERRED_SIZE: LogicalSize<f64> = LogicalSize::new(1280.0, 860.0);
 const MIN_SIZE: LogicalSize<f64> = LogicalSize::new(200.0, 120.0);
+
+/// No event tells of a change of brightness, or of HDR being switched on.
+const DISPLAY_CHECK_INTERVAL: Duration = Duration::from_millis(500);
 
 /// The error for a window that cannot be opened, with what to do about it.
 pub(super) fn no_display(cause: impl std::fmt::Display) -> Error {
@@ -45,6 +49,10 @@ pub(super) struct OpenWindow {
     modifiers: ModifiersState,
     /// As last set.
     title: String,
+    /// When egui wants a frame, if nothing happens before.
+    next_frame: Option<Instant>,
+    /// When to ask the system about the display again.
+    next_display_check: Option<Instant>,
 }
 
 impl OpenWindow {
@@ -56,7 +64,14 @@ impl OpenWindow {
             .with_min_inner_size(MIN_SIZE);
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_display)?);
         let (surface, gpu) = Surface::new(window.clone())?;
-        let interface = Interface::new(&gpu, surface.format())?;
+        let mut session = Session::new(options, gpu.clone(), executor)?;
+        let state = &mut session.state;
+        surface.refresh_report(&mut state.display.report);
+        let mode = state.display.mode();
+        if state.display.request.hdr == HdrChoice::Forced && !mode.is_hdr() {
+            state.show_error(mode);
+        }
+        let interface = Interface::new(&gpu, mode)?;
         let egui_input = egui_winit::State::new(
             interface.egui.clone(),
             egui::ViewportId::ROOT,
@@ -67,13 +82,15 @@ impl OpenWindow {
         );
         window.request_redraw();
         Ok(Self {
-            session: Session::new(options, gpu, executor)?,
+            session,
             interface,
             egui_input,
             surface,
             window,
             modifiers: ModifiersState::empty(),
             title: String::new(),
+            next_frame: None,
+            next_display_check: Some(Instant::now()),
         })
     }
 
@@ -82,22 +99,51 @@ impl OpenWindow {
         self.window.request_redraw();
     }
 
+    /// Does what has fallen due. Gives the time at which something next will.
+    pub fn run_timers(&mut self) -> Option<Instant> {
+        let now = Instant::now();
+        if self.next_frame.take_if(|time| *time <= now).is_some() {
+            self.window.request_redraw();
+        }
+        if self
+            .next_display_check
+            .take_if(|time| *time <= now)
+            .is_some()
+        {
+            let report = &mut self.session.state.display.report;
+            if self.surface.refresh_report(report) {
+                self.window.request_redraw();
+            }
+            // A system that reports nothing has nothing to follow, and the window can sleep.
+            if report.info != wgpu::DisplayHdrInfo::default() {
+                self.next_display_check = Some(now + DISPLAY_CHECK_INTERVAL);
+            }
+        }
+        self.next_frame
+            .into_iter()
+            .chain(self.next_display_check)
+            .min()
+    }
+
     /// Acts on an event, and hands it on to egui unless it is a shortcut.
-    pub fn handle_event(
-        &mut self,
-        event_loop: &ActiveEventLoop,
-        event: &WindowEvent,
-    ) -> Result<()> {
+    pub fn handle_event(&mut self, event: &WindowEvent) -> Result<()> {
         match event {
-            WindowEvent::RedrawRequested => return self.redraw(event_loop),
+            WindowEvent::RedrawRequested => return self.redraw(),
             WindowEvent::CloseRequested => {
                 self.session.quit();
                 // egui may still hold the key or the click that confirms an export.
                 if self.session.state.dialog.is_some() {
-                    self.redraw(event_loop)?;
+                    self.redraw()?;
                 }
             }
             WindowEvent::Destroyed => self.session.quit(),
+            // The window may be on another monitor, or back from the system's settings.
+            WindowEvent::Moved(_)
+            | WindowEvent::ScaleFactorChanged { .. }
+            | WindowEvent::Focused(true) => {
+                self.next_display_check
+                    .get_or_insert(Instant::now() + DISPLAY_CHECK_INTERVAL);
+            }
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             WindowEvent::DroppedFile(path) => self.session.open(std::slice::from_ref(path)),
             // egui does not see these keys, or Tab and the arrows would walk through its widgets.
@@ -148,8 +194,9 @@ impl OpenWindow {
         self.window.request_redraw();
     }
 
-    fn redraw(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
-        let Some(frame) = self.surface.acquire(&self.session.gpu)? else {
+    fn redraw(&mut self) -> Result<()> {
+        let session = &mut self.session;
+        let Some(frame) = self.surface.acquire(&session.gpu, &mut session.state)? else {
             return Ok(());
         };
         let input = self.egui_input.take_egui_input(&self.window);
@@ -161,13 +208,7 @@ impl OpenWindow {
         self.window.pre_present_notify();
         self.session.gpu.queue.present(frame);
 
-        if output.next_frame_in.is_zero() {
-            self.window.request_redraw();
-        }
-        event_loop.set_control_flow(match Instant::now().checked_add(output.next_frame_in) {
-            Some(time) => ControlFlow::WaitUntil(time),
-            None => ControlFlow::Wait,
-        });
+        self.next_frame = Instant::now().checked_add(output.next_frame_in);
         let title = self.session.state.title();
         if title != self.title {
             self.window.set_title(&title);

@@ -2,16 +2,17 @@
 
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, instance};
+use crate::present::Signal;
+use crate::viewer::state::State;
+use crate::viewer::state::display::{DisplayReport, colour_space};
 use std::sync::Arc;
-use wgpu::{CurrentSurfaceTexture, TextureFormat};
+use wgpu::CurrentSurfaceTexture;
 use winit::window::Window;
-
-/// Our values are encoded already, and reach the screen unchanged only through these.
-const PLAIN_FORMATS: [TextureFormat; 2] = [TextureFormat::Bgra8Unorm, TextureFormat::Rgba8Unorm];
 
 /// Where a window's frames are drawn.
 pub(super) struct Surface {
     instance: wgpu::Instance,
+    adapter: wgpu::Adapter,
     surface: wgpu::Surface<'static>,
     window: Arc<Window>,
     config: wgpu::SurfaceConfiguration,
@@ -36,32 +37,78 @@ impl Surface {
         let mut config = surface
             .get_default_config(&adapter, 1, 1)
             .ok_or_else(|| Error::gpu("the graphics adapter cannot draw into this window"))?;
-        let offered = surface.get_capabilities(&adapter).formats;
-        if let Some(format) = PLAIN_FORMATS
-            .into_iter()
-            .find(|format| offered.contains(format))
-        {
-            config.format = format;
-        }
         config.present_mode = wgpu::PresentMode::AutoVsync;
         config.desired_maximum_frame_latency = 1;
+        let gpu = Gpu::open(&adapter)?;
         let surface = Self {
             instance,
+            adapter,
             surface,
             window,
             config,
             is_configured: false,
         };
-        Ok((surface, Gpu::open(&adapter)?))
+        Ok((surface, gpu))
     }
 
-    /// The format of its textures.
-    pub fn format(&self) -> TextureFormat {
-        self.config.format
+    /// Asks the system what the surface and its monitor can do. Says whether that has changed.
+    pub fn refresh_report(&self, report: &mut DisplayReport) -> bool {
+        let formats = self
+            .surface
+            .get_capabilities(&self.adapter)
+            .format_capabilities;
+        let info = self.surface.display_hdr_info(&self.adapter);
+        // A surface that is lost for the moment offers nothing.
+        if formats.is_empty() || (formats == report.formats && info == report.info) {
+            return false;
+        }
+        *report = DisplayReport {
+            formats,
+            info,
+            has_refused: false,
+        };
+        true
     }
 
-    /// The texture for the next frame. `None` when there is nothing to draw into just now.
-    pub fn acquire(&mut self, gpu: &Gpu) -> Result<Option<wgpu::SurfaceTexture>> {
+    /// Configures the surface for the state's mode, or for SDR if the driver refuses that.
+    fn configure(&mut self, gpu: &Gpu, state: &mut State) -> Result<()> {
+        let mode = state.display.mode();
+        self.config.format = mode.format;
+        self.config.color_space = colour_space(mode.signal);
+        // An error that no scope catches would put the whole device out of use.
+        let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let idle = gpu.exclusive();
+        self.surface.configure(&gpu.device, &self.config);
+        drop(idle);
+        match pollster::block_on(scope.pop()) {
+            None => self.is_configured = true,
+            Some(error) if mode.signal == Signal::Srgb => {
+                return Err(Error::gpu("the window's surface cannot be set up").with_source(error));
+            }
+            Some(_) => {
+                state.display.report.has_refused = true;
+                state.show_error(state.display.mode());
+                self.configure(gpu, state)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn recreate(&mut self) -> Result<()> {
+        let surface = self.instance.create_surface(self.window.clone());
+        self.surface = surface.map_err(Error::gpu)?;
+        self.is_configured = false;
+        Ok(())
+    }
+
+    /// The texture for the next frame, in the state's display mode.
+    ///
+    /// `None` when there is nothing to draw into just now.
+    pub fn acquire(
+        &mut self,
+        gpu: &Gpu,
+        state: &mut State,
+    ) -> Result<Option<wgpu::SurfaceTexture>> {
         let largest = gpu.device.limits().max_texture_dimension_2d;
         let size = self.window.inner_size();
         let width = size.width.min(largest);
@@ -69,12 +116,14 @@ impl Surface {
         if width == 0 || height == 0 {
             return Ok(None);
         }
-        if !self.is_configured || width != self.config.width || height != self.config.height {
+        let mode = state.display.mode();
+        let is_resized = width != self.config.width || height != self.config.height;
+        let has_new_mode = mode.format != self.config.format
+            || colour_space(mode.signal) != self.config.color_space;
+        if !self.is_configured || is_resized || has_new_mode {
             self.config.width = width;
             self.config.height = height;
-            let _idle = gpu.exclusive();
-            self.surface.configure(&gpu.device, &self.config);
-            self.is_configured = true;
+            self.configure(gpu, state)?;
         }
         gpu.check()?;
         match self.surface.get_current_texture() {
@@ -87,11 +136,7 @@ impl Surface {
             CurrentSurfaceTexture::Occluded => return Ok(None),
             CurrentSurfaceTexture::Timeout => {}
             CurrentSurfaceTexture::Outdated => self.is_configured = false,
-            CurrentSurfaceTexture::Lost => {
-                let surface = self.instance.create_surface(self.window.clone());
-                self.surface = surface.map_err(Error::gpu)?;
-                self.is_configured = false;
-            }
+            CurrentSurfaceTexture::Lost => self.recreate()?,
             CurrentSurfaceTexture::Validation => {
                 gpu.check()?;
                 return Err(Error::gpu("the window's surface failed"));

@@ -3,9 +3,9 @@
 use super::area::Canvas;
 use crate::base::text::significant;
 use crate::geometry::Placement;
-use crate::image::Alpha;
+use crate::image::{Alpha, Sample};
 use crate::tone::levels::intensity;
-use crate::viewer::panels::style::{ACCENT, CHANNEL_COLOURS, ERROR};
+use crate::viewer::panels::style::{ACCENT, ERROR, channel_colour, dark_channel_colour};
 use crate::viewer::session::Session;
 use crate::viewer::session::probe::{Probe, Reading};
 use crate::viewer::state::Selection;
@@ -22,12 +22,6 @@ const MARKS: [(&str, Color32); 4] = [
     ("NaN", Color32::from_rgb(255, 0, 255)),
     ("infinite", Color32::from_rgb(0, 255, 255)),
     ("negative", Color32::from_rgb(0, 77, 255)),
-];
-const DARK_CHANNEL_COLOURS: [Color32; 4] = [
-    Color32::from_rgb(110, 0, 0),
-    Color32::from_rgb(0, 62, 0),
-    Color32::from_rgb(0, 10, 130),
-    Color32::BLACK,
 ];
 
 /// Shows those of the three that apply.
@@ -95,19 +89,25 @@ fn values_in_pixel(ui: &Ui, rect: Rect, reading: &Reading) {
     let is_bright = reading
         .codes
         .is_some_and(|[r, g, b, _]| intensity([r, g, b]) > BRIGHT_INTENSITY);
-    let font_size = (rect.size().min_elem() / 6.0).clamp(10.0, 18.0).floor();
+    let mut font_size = (rect.size().min_elem() / 6.0).clamp(10.0, 18.0).floor();
+    // An ID may have ten digits, each 0.6 of the font's size wide.
+    for channel in &reading.channels {
+        if let Sample::Integer(100_000_000..) = channel.value {
+            font_size = font_size.min((rect.width() / 6.4).floor());
+        }
+    }
     let line_height = 1.2 * font_size;
-    let middle_line = (reading.values.len() - 1) as f32 / 2.0;
-    for (index, &value) in reading.values.iter().enumerate() {
+    let middle_line = (reading.channels.len() as f32 - 1.0) / 2.0;
+    for (index, channel) in reading.channels.iter().enumerate() {
         let colour = if is_bright {
-            DARK_CHANNEL_COLOURS[index]
+            dark_channel_colour(&channel.name)
         } else {
-            CHANNEL_COLOURS[index].lerp_to_gamma(Color32::WHITE, 0.45)
+            channel_colour(&channel.name).lerp_to_gamma(Color32::WHITE, 0.45)
         };
         ui.painter().text(
             rect.center() + vec2(0.0, (index as f32 - middle_line) * line_height),
             Align2::CENTER_CENTER,
-            significant(value.into(), 4),
+            channel.rounded(4),
             FontId::monospace(font_size),
             colour,
         );
@@ -117,9 +117,12 @@ fn values_in_pixel(ui: &Ui, rect: Rect, reading: &Reading) {
 fn selection_figures(ui: &mut Ui, session: &Session, selection: Selection) {
     ui.spacing_mut().item_spacing.y = 1.0;
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-    let Selection { start, end } = selection;
-    let size = end - start;
-    ui.label(format!("{}x{} at {}, {}", size.x, size.y, start.x, start.y));
+    let size = selection.end - selection.start;
+    let start = session.state.named_position(selection.start);
+    ui.horizontal(|ui| {
+        ui.label(format!("{}x{} at {}, {}", size.x, size.y, start.x, start.y));
+        ui.weak("  Ctrl+E exports it");
+    });
     let summary = match session.selection_summary() {
         Some(Ok(summary)) => summary,
         Some(Err(error)) => {
@@ -129,26 +132,21 @@ fn selection_figures(ui: &mut Ui, session: &Session, selection: Selection) {
         None => return,
     };
     let names = match session.state.visible_picture() {
-        Some(picture) if picture.image.alpha() != Alpha::None => "RGBA",
-        _ => "RGB",
+        Some(picture) if picture.image.alpha() != Alpha::None => &["R", "G", "B", "A"][..],
+        _ => &["R", "G", "B"],
     };
     ui.label(
         RichText::new("  min       mean      max")
             .monospace()
             .weak(),
     );
-    for (index, name) in names.chars().enumerate() {
-        let channel = &summary.channels[index];
+    for (name, channel) in names.iter().zip(&summary.channels) {
         let [min, mean, max] = channel.min_mean_max().map(|value| significant(value, 4));
         let mut line = format!("{name} {min:<10}{mean:<10}{max}");
         let left_out = channel.nan + channel.infinite;
         if left_out > 0 {
             line += &format!("  ({left_out} not finite)");
         }
-        ui.label(
-            RichText::new(line)
-                .monospace()
-                .color(CHANNEL_COLOURS[index]),
-        );
+        ui.label(RichText::new(line).monospace().color(channel_colour(name)));
     }
 }

@@ -4,6 +4,7 @@ mod area;
 mod inspect;
 mod messages;
 mod mouse;
+mod windows;
 
 use crate::viewer::places::{Content, Place};
 use crate::viewer::session::Session;
@@ -22,6 +23,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, places: &mut Vec<Place>) 
     session.state.canvas = canvas.size();
     mouse::follow(ui, &response, canvas, &mut session.state);
     places.push(Place::reserve(ui, rect, Content::Picture));
+    windows::show(ui, canvas, &session.state);
     inspect::show(ui, canvas, session);
     if session.state.active_comparison() == Comparison::Wipe && session.displayed_image().is_some()
     {

@@ -96,9 +96,10 @@ pub(super) struct MenuItem<T> {
     pub name: String,
     /// Shown under the cursor.
     pub hint: String,
+    pub is_selected: bool,
 }
 
-/// A menu in which the item named `current` is selected. Gives the value of one that was clicked.
+/// A menu that reads `current` while it is closed. Gives the value of an item that was clicked.
 pub(super) fn menu<T>(
     ui: &mut Ui,
     label: &str,
@@ -114,13 +115,14 @@ pub(super) fn menu<T>(
             .truncate();
         let shown = menu.show_ui(ui, |ui| {
             for item in items {
-                let line = ui.selectable_label(item.name == current, item.name);
+                let line = ui.selectable_label(item.is_selected, item.name);
                 if line.on_hover_text(item.hint).clicked() {
                     chosen = Some(item.value);
                 }
             }
         });
-        shown.response.accessible_name(label);
+        // A long name is cut short.
+        shown.response.accessible_name(label).on_hover_text(current);
     });
     chosen
 }
@@ -142,6 +144,7 @@ pub(super) fn filtered_choice_menu<T: Choice + ToString>(
         value: row.value,
         name: row.name.to_owned(),
         hint: row.help.to_owned(),
+        is_selected: row.value == current,
     });
     menu(ui, label, &current.to_string(), items)
 }

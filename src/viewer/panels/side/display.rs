@@ -3,7 +3,7 @@
 use super::controls::{choice_menu, heading_with_buttons};
 use crate::viewer::state::State;
 use crate::viewer::state::actions::{Action, FileAction};
-use egui::Ui;
+use egui::{Label, RichText, Ui};
 
 /// Shows the section.
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
@@ -12,6 +12,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         ("Save look…", Action::AskForPath(FileAction::SaveLook)),
     ];
     heading_with_buttons(ui, "Display", state, &buttons);
+    hdr_row(ui, state);
     let look = state.look();
     if let Some(channel) = choice_menu(ui, "Channel", look.channel) {
         state.settings.channel = Some(channel);
@@ -22,10 +23,25 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     if let Some(quantize) = choice_menu(ui, "Quantize", look.quantize) {
         state.settings.quantize = Some(quantize);
     }
+    if let Some(readout) = choice_menu(ui, "Readout", state.readout) {
+        state.readout = readout;
+    }
     ui.horizontal(|ui| {
         let mut shows_checkerboard = !state.hides_checkerboard;
         ui.checkbox(&mut shows_checkerboard, "Checkerboard");
         state.hides_checkerboard = !shows_checkerboard;
         ui.checkbox(&mut state.shows_marks, "Mark odd pixels");
+    });
+}
+
+/// The switch for HDR, and beside it what the display is doing.
+fn hdr_row(ui: &mut Ui, state: &mut State) {
+    let mode = state.display.mode();
+    ui.horizontal(|ui| {
+        let mut is_hdr = mode.is_hdr();
+        if ui.checkbox(&mut is_hdr, "HDR").changed() {
+            state.apply(Action::Hdr);
+        }
+        ui.add(Label::new(RichText::new(mode.to_string()).small().weak()).truncate());
     });
 }

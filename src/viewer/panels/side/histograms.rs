@@ -4,7 +4,7 @@ use super::controls::heading_with_buttons;
 use crate::viewer::places::{Content, Place, slot_of};
 use crate::viewer::state::State;
 use crate::viewer::state::actions::Action;
-use egui::{CursorIcon, Pos2, Response, Sense, Ui, vec2};
+use egui::{CursorIcon, Pos2, Response, Role, Sense, Ui, WidgetInfo, vec2};
 
 /// The marker that a drag on the Original histogram moves.
 #[derive(Clone, Copy)]
@@ -29,7 +29,8 @@ pub(super) fn show(ui: &mut Ui, state: &mut State, places: &mut Vec<Place>) {
     let mut card = |name: &str, content, sense| {
         let (rect, response) = ui.allocate_exact_size(size, sense);
         places.push(Place::reserve(ui, rect, content));
-        response.accessible_name(name)
+        response.widget_info(|| WidgetInfo::labeled(Role::Image, true, name));
+        response
     };
     card("Scene histogram", Content::SceneHistogram, Sense::hover());
     let original = card(

@@ -1,7 +1,6 @@
-//! The list of pictures, and the layers of the current one.
+//! The list of pictures.
 
-use super::controls::{MenuItem, heading_with_buttons, menu};
-use crate::base::text::printable;
+use super::controls::heading_with_buttons;
 use crate::viewer::panels::style::{ACCENT, ERROR};
 use crate::viewer::state::State;
 use crate::viewer::state::actions::{Action, FileAction};
@@ -27,7 +26,6 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     ];
     heading_with_buttons(ui, &title, state, &buttons);
     ui.scope(|ui| entries(ui, &mut state.pictures));
-    layer_menu(ui, &mut state.pictures);
 }
 
 fn entries(ui: &mut Ui, pictures: &mut Pictures) {
@@ -94,25 +92,4 @@ fn entry_row(ui: &mut Ui, entry: &Entry, is_current: bool, is_reference: bool) -
         ui.add(Label::new(text).truncate());
     });
     response.accessible_name(&entry.name)
-}
-
-fn layer_menu(ui: &mut Ui, pictures: &mut Pictures) {
-    let Some(picture) = pictures.shown() else {
-        return;
-    };
-    let metadata = &picture.image.spec.metadata;
-    if metadata.layers.len() < 2 {
-        return;
-    }
-    let items = metadata.layers.iter().map(|layer| MenuItem {
-        value: layer.name.clone(),
-        name: printable(&layer.name),
-        hint: printable(&layer.channels.join(" ")),
-    });
-    let current = printable(&metadata.layers[metadata.shown_layer].name);
-    if let Some(layer) = menu(ui, "Layer", &current, items)
-        && let Some(entry) = pictures.current_mut()
-    {
-        entry.set_layer(Some(layer));
-    }
 }

@@ -1,12 +1,13 @@
 //! The Look section.
 
-use super::controls::{choice_menu, filtered_choice_menu, heading_with_buttons, slider};
+use super::controls::{choice_menu, filtered_choice_menu, heading_with_buttons, row, slider};
 use crate::base::Bounded;
+use crate::base::text::file_name;
 use crate::look::{Gamma, Look, Operator, PARAMETERS, Transfer};
 use crate::present::cards::LegendUnit;
 use crate::viewer::state::State;
-use crate::viewer::state::actions::Action;
-use egui::Ui;
+use crate::viewer::state::actions::{Action, FileAction};
+use egui::{Align, Label, Layout, Ui};
 
 /// Shows the section.
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
@@ -17,19 +18,25 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     ];
     heading_with_buttons(ui, "Look", state, &buttons);
     let look = state.look();
-    if let Some(operator) = choice_menu(ui, "Operator", look.operator) {
-        state.set_operator(operator);
-    }
+    // Such a LUT takes the place of operator and transfer.
+    let has_operator = state.pipeline().scene_lut().is_none();
+    ui.add_enabled_ui(has_operator, |ui| {
+        if let Some(operator) = choice_menu(ui, "Operator", look.operator) {
+            state.set_operator(operator);
+        }
+    });
     if let Some(stops) = slider(ui, "Exposure", look.exposure.get(), -10.0..=10.0, 2) {
         state.set_exposure(stops);
     }
-    operator_sliders(ui, state, &look);
+    if has_operator {
+        operator_sliders(ui, state, &look);
+    }
     if look.operator == Operator::FalseColor {
         legend_menu(ui, state);
     }
     // The sRGB curve ignores gamma. Where it is only the picture's default, a gamma replaces it.
     let has_gamma = look.transfer != Transfer::Srgb || state.settings.transfer.is_none();
-    ui.add_enabled_ui(has_gamma, |ui| {
+    ui.add_enabled_ui(has_operator && has_gamma, |ui| {
         if let Some(gamma) = slider(ui, "Gamma", look.gamma.get(), 1.0..=3.0, 2) {
             state.settings.gamma = Some(Gamma::nearest(gamma));
         }
@@ -39,6 +46,31 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     }
     if let Some(level) = slider(ui, "White", look.levels.white().into(), 0.0..=255.0, 0) {
         state.set_white(level.round() as i32);
+    }
+    lut_rows(ui, state);
+}
+
+fn lut_rows(ui: &mut Ui, state: &mut State) {
+    row(ui, "LUT", |ui| {
+        let Some(lut) = state.lut.clone() else {
+            if ui.small_button("Load LUT…").clicked() {
+                state.apply(Action::AskForPath(FileAction::LoadLut));
+            }
+            return;
+        };
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            if ui.small_button("Remove").clicked() {
+                state.lut = None;
+            }
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                ui.add(Label::new(file_name(lut.path())).truncate());
+            });
+        });
+    });
+    if state.lut.is_some()
+        && let Some(input) = choice_menu(ui, "LUT input", state.lut_input)
+    {
+        state.lut_input = input;
     }
 }
 

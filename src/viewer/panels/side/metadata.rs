@@ -1,6 +1,6 @@
 //! The Metadata tab.
 
-use crate::base::text::printable;
+use crate::base::text::{printable, significant};
 use crate::viewer::state::State;
 use crate::viewer::state::entry::Entry;
 use egui::{Label, RichText, Ui};
@@ -22,6 +22,13 @@ pub(super) fn show(ui: &mut Ui, state: &State) {
     rows.push(("format".to_owned(), spec.metadata.format.clone()));
     rows.push(("size".to_owned(), spec.size.to_string()));
     rows.push(("alpha".to_owned(), spec.alpha.to_string()));
+    rows.push(("colour space".to_owned(), spec.colour.to_string()));
+    if let Some(aspect) = spec.metadata.pixel_aspect {
+        rows.push(("pixel aspect".to_owned(), significant(aspect, 5)));
+    }
+    for warning in &spec.metadata.warnings {
+        rows.push(("warning".to_owned(), warning.clone()));
+    }
     for layer in &spec.metadata.layers {
         rows.push((format!("layer {}", layer.name), layer.channels.join(" ")));
     }

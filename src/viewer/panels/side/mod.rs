@@ -4,6 +4,7 @@ mod comparison;
 mod controls;
 mod display;
 mod histograms;
+mod input;
 mod list;
 mod look;
 mod metadata;
@@ -19,6 +20,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, places: &mut Vec<Place>) 
     if session.state.visible_picture().is_none() {
         return;
     }
+    input::show(ui, &mut session.state);
     ui.separator();
     ui.horizontal(|ui| {
         ui.selectable_value(&mut session.state.shows_metadata, false, "View");

@@ -23,9 +23,11 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
         Some(Ok(map)) => map.camera.projection,
         _ => panorama.layout.unwrap_or(Projection::LatLong),
     };
-    // Six faces are six files, and so no layout of one picture.
+    // Only a texture has six faces in one file, and then it says so.
     let is_layout = |layout: Projection| !layout.is_lens() && layout != Projection::Faces;
-    if let Some(layout) = filtered_choice_menu(ui, "Layout", layout, is_layout) {
+    if layout == Projection::Faces {
+        row(ui, "Layout", |ui| ui.label("cube map"));
+    } else if let Some(layout) = filtered_choice_menu(ui, "Layout", layout, is_layout) {
         panorama.layout = Some(layout);
     }
     let lens = panorama.camera.projection;

@@ -7,6 +7,7 @@ mod batches;
 mod codecs;
 mod commands;
 mod corpus;
+mod documents;
 mod golden;
 mod layout;
 mod other_readers;

@@ -37,7 +37,7 @@ fn damaged(whole: &[u8], number: u32) -> Vec<u8> {
 }
 
 /// Reads so many damaged copies in one run, which must account for each and come to its end.
-fn assert_survives(whole: &[u8], count: u32) {
+pub fn assert_survives(whole: &[u8], count: u32) {
     let folder = Folder::new();
     for number in 0..count {
         folder.write(format!("copy{number}"), damaged(whole, number));

@@ -1,0 +1,10 @@
+//! OpenEXR as a document: reading it, copying it, comparing it, and changing its size.
+
+mod copying;
+mod damage;
+mod dropping;
+mod comparing;
+mod files;
+mod geometry;
+mod library;
+mod reading;

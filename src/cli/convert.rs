@@ -2,12 +2,13 @@
 
 use super::batch;
 use super::flags::{LayerFlag, choice};
-use super::writer::{Writer, WriterFlags, require_display, warn_of_clamping};
+use super::writer::{Writer, WriterFlags, require_display, warn_of_losses};
+use crate::convert::Converted;
 use crate::convert::strips::Source;
 use crate::error::{Error, InFile, Result};
-use crate::formats::Target;
 use crate::formats::rgbm::{self, Packing, Range};
-use crate::formats::{self, Decoded, Format, atomic, is_standard_stream};
+use crate::formats::{Decoded, Format, Opened, Target, atomic, input_name, is_standard_stream};
+use crate::geometry::{Crop, Geometry, Resize};
 use crate::image::metadata::Depth;
 use crate::look::LookFile;
 use crate::present::cards::LegendUnit;
@@ -17,6 +18,7 @@ use std::path::{Path, PathBuf};
 const EXAMPLES: &str = "Examples:
   hdrvis convert sky.hdr -o sky.png --exposure -1.5 --operator agx
   hdrvis convert sky.hdr -o sky.exr
+  hdrvis convert render.exr -o small.exr --crop 1920x800+0+140 --resize 50%
   hdrvis convert renders -o 'previews/{stem}.jpg' --exposure auto";
 
 #[derive(clap::Args)]
@@ -25,11 +27,18 @@ pub(super) struct Arguments {
     /// Files or folders; `-` is stdin
     #[arg(value_name = "INPUT", required = true)]
     inputs: Vec<PathBuf>,
-    /// The file to write; `-` is stdout, and {stem} is the input's name. An 8- or 16-bit format gets the look
+    /// The file to write; `-` is stdout, and {stem} is the input's name. An 8- or 16-bit format gets
+    /// the look
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
     layer: LayerFlag,
+    /// Keep only this rectangle; X and Y count from the top left
+    #[arg(long, value_name = "WxH+X+Y")]
+    crop: Option<Crop>,
+    /// Resize after any crop, keeping the shape: WxH to fit inside, Wx, xH, or 50%
+    #[arg(long, value_name = "SIZE")]
+    resize: Option<Resize>,
     /// Also write both histograms, as JSON
     #[arg(long, value_name = "FILE")]
     histogram: Option<PathBuf>,
@@ -37,7 +46,8 @@ pub(super) struct Arguments {
     #[arg(long, conflicts_with_all = ["keep_alpha", "hdr"])]
     overlay: bool,
     /// What false colour's legend reads in [default: stops]
-    #[arg(long, value_name = "UNIT", value_parser = choice::<LegendUnit>(), ignore_case = true, requires = "overlay")]
+    #[arg(long, value_name = "UNIT", requires = "overlay")]
+    #[arg(value_parser = choice::<LegendUnit>(), ignore_case = true)]
     legend: Option<LegendUnit>,
     /// Write a premultiplied picture with straight alpha, rather than over black
     #[arg(long)]
@@ -49,13 +59,15 @@ pub(super) struct Arguments {
     #[arg(long)]
     skip_existing: bool,
     /// Pack the linear values into 8-bit PNG, for an engine without float textures
-    #[arg(long, value_name = "PACKING", value_parser = choice::<Packing>(), ignore_case = true, conflicts_with_all = ["histogram", "overlay", "save_look", "keep_alpha"])]
+    #[arg(long, value_name = "PACKING", value_parser = choice::<Packing>(), ignore_case = true)]
+    #[arg(conflicts_with_all = ["histogram", "overlay", "save_look", "keep_alpha"])]
     encode: Option<Packing>,
     /// The largest value that --encode keeps [default: the picture's largest]
     #[arg(long, value_name = "MAX", requires = "encode")]
     range: Option<Range>,
     /// Read a PNG that --encode wrote; the packing is stored in it
-    #[arg(long, value_name = "PACKING", num_args = 0..=1, value_parser = choice::<Packing>(), ignore_case = true)]
+    #[arg(long, value_name = "PACKING", num_args = 0..=1)]
+    #[arg(value_parser = choice::<Packing>(), ignore_case = true)]
     decode: Option<Option<Packing>>,
     #[command(flatten)]
     writing: WriterFlags,
@@ -65,19 +77,23 @@ impl Arguments {
     pub fn run(self) -> Result<()> {
         let writer = self.writer()?;
         let inputs = self.inputs()?;
-        let outputs: Vec<_> = inputs
+        let mut written = Vec::new();
+        for input in &inputs {
+            written.extend(
+                self.outputs(input)
+                    .into_iter()
+                    .map(|output| (output, input)),
+            );
+        }
+        let pairs = written
             .iter()
-            .flat_map(|input| self.outputs(input).map(move |output| (output, input)))
+            .map(|(output, input)| (output.as_path(), input.as_path()));
+        batch::refuse_clashes(&inputs, pairs)?;
+
+        let pending: Vec<_> = inputs
+            .iter()
+            .filter(|input| !self.is_skipped(input))
             .collect();
-        batch::refuse_clashes(
-            &inputs,
-            outputs
-                .iter()
-                .map(|(output, input)| (output.as_path(), input.as_path())),
-        )?;
-        let is_done =
-            |input: &Path| self.skip_existing && self.outputs(input).all(|output| output.is_file());
-        let pending: Vec<_> = inputs.iter().filter(|input| !is_done(input)).collect();
         match pending[..] {
             [only] if inputs.len() == 1 => self.convert(&writer, only),
             _ => batch::run(&pending, inputs.len() - pending.len(), |input| {
@@ -86,130 +102,168 @@ impl Arguments {
         }
     }
 
+    /// Checks the flags before any work is done.
     fn writer(&self) -> Result<Writer<'_>> {
         let mut writer = self.writing.writer(&self.output)?;
         let target = &writer.target;
-        let flags = [
+        let display_flags = [
             ("histogram", self.histogram.is_some()),
             ("overlay", self.overlay),
             ("save-look", self.save_look.is_some()),
             ("keep-alpha", self.keep_alpha),
         ];
-        flags
-            .into_iter()
-            .filter(|flag| flag.1)
-            .try_for_each(|flag| require_display(target, flag.0))?;
+        for (flag, is_given) in display_flags {
+            if is_given {
+                require_display(target, flag)?;
+            }
+        }
         if (self.overlay || self.encode.is_some()) && target.options.depth == Some(Depth::Sixteen) {
             return Err(Error::usage("--overlay and --encode write 8 bits, not 16"));
         }
-        if self.encode.is_some()
-            && let Some(flag) = self.writing.display_only().first()
-        {
+        if let Some(packing) = self.encode {
+            self.check_packing(packing, target)?;
+        }
+        writer.conversion.geometry = Geometry {
+            crop: self.crop,
+            resize: self.resize,
+        };
+        let display = &mut writer.conversion.display;
+        display.keep_alpha = self.keep_alpha;
+        display.wants_histograms = self.histogram.is_some();
+        display.overlay = self.overlay.then(|| self.legend.unwrap_or_default());
+        Ok(writer)
+    }
+
+    fn check_packing(&self, packing: Packing, target: &Target<'_>) -> Result<()> {
+        if let Some(flag) = self.writing.display_only().first() {
             return Err(Error::usage(format!(
                 "--encode packs the linear values, so it cannot be used with --{flag}"
             )));
         }
-        if self.encode.is_some() && target.format != Format::Png {
+        if target.format != Format::Png {
             return Err(Error::usage("--encode writes PNG").in_file(target.path));
         }
-        if self.encode == Some(Packing::Split) && is_standard_stream(target.path) {
+        if packing == Packing::Split && is_standard_stream(target.path) {
             return Err(Error::usage(
                 "--encode split writes two files, so it cannot write to stdout",
             ));
         }
-        let conversion = &mut writer.conversion.display;
-        (conversion.keep_alpha, conversion.wants_histograms) =
-            (self.keep_alpha, self.histogram.is_some());
-        conversion.overlay = self.overlay.then(|| self.legend.unwrap_or_default());
-        Ok(writer)
+        Ok(())
     }
 
     fn inputs(&self) -> Result<Vec<PathBuf>> {
         let mut inputs = batch::expand(&self.inputs)?;
-        if self.skip_existing {
-            // A batch that writes into its own folder finds its earlier results there.
-            let made_by = |input: &PathBuf| {
-                self.outputs(input)
-                    .map(|output| batch::identity(&output))
-                    .filter(|output| *output != batch::identity(input))
-                    .collect::<Vec<_>>()
-            };
-            let results: HashSet<_> = inputs.iter().flat_map(made_by).collect();
-            inputs.retain(|input| {
-                self.inputs.contains(input) || !results.contains(&batch::identity(input))
-            });
+        if !self.skip_existing {
+            return Ok(inputs);
         }
+        // A batch that writes into its own folder finds its earlier results there.
+        let mut results = HashSet::new();
+        for input in &inputs {
+            let own = batch::identity(input);
+            let outputs = self
+                .outputs(input)
+                .into_iter()
+                .map(|output| batch::identity(&output));
+            results.extend(outputs.filter(|output| *output != own));
+        }
+        inputs.retain(|input| {
+            self.inputs.contains(input) || !results.contains(&batch::identity(input))
+        });
         Ok(inputs)
     }
 
     /// Every file that is written for an input.
-    fn outputs(&self, input: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-        let [picture, histogram, look] = [
-            Some(&self.output),
-            self.histogram.as_ref(),
-            self.save_look.as_ref(),
-        ]
-        .map(|pattern| Some(batch::named_after(pattern?, input)));
-        let high_part = picture
-            .as_deref()
-            .filter(|_| self.encode == Some(Packing::Split))
-            .map(rgbm::high_part_path);
-        [picture, high_part, histogram, look].into_iter().flatten()
+    fn outputs(&self, input: &Path) -> Vec<PathBuf> {
+        let mut outputs = vec![batch::named_after(&self.output, input)];
+        if self.encode == Some(Packing::Split) {
+            outputs.push(rgbm::high_part_path(&outputs[0]));
+        }
+        for pattern in [&self.histogram, &self.save_look].into_iter().flatten() {
+            outputs.push(batch::named_after(pattern, input));
+        }
+        outputs
+    }
+
+    fn is_skipped(&self, input: &Path) -> bool {
+        self.skip_existing && self.outputs(input).iter().all(|output| output.is_file())
     }
 
     fn convert(&self, writer: &Writer<'_>, input: &Path) -> Result<()> {
-        let decoded = match self.decode {
-            Some(packing) => Decoded::Linear(rgbm::read(input, packing)?),
-            None => formats::open(input, &self.layer.options())?,
-        };
-        let name = formats::input_name(input);
-        match decoded {
-            Decoded::Rows(reader) => {
-                self.layer.options().report(&name, &reader.spec.metadata);
-                self.write(writer, Source::Streamed(Box::new(reader)), input)
-            }
-            whole => self.write(
-                writer,
-                Source::Whole(&whole.finish(&name, &self.layer.options())?),
-                input,
-            ),
-        }
-        .in_file(&name)
-    }
-
-    fn write(&self, writer: &Writer<'_>, source: Source<'_>, input: &Path) -> Result<()> {
-        let place = |pattern: &Path| {
-            let path = batch::named_after(pattern, input);
-            let folder = path.parent().filter(|_| batch::is_pattern(pattern));
-            folder
-                .map_or(Ok(()), |folder| {
-                    std::fs::create_dir_all(folder).in_file(folder)
-                })
-                .map(|()| path.clone())
+        let opened = match self.decode {
+            Some(packing) => Opened::Layer(Box::new(Decoded::Linear(rgbm::read(input, packing)?))),
+            None => Opened::new(input, &self.layer.options(), writer.target.format)?,
         };
         let target = Target {
-            path: &place(&self.output)?,
+            path: &prepared_path(&self.output, input)?,
             ..writer.target
         };
-        if let Some(packing) = self.encode {
-            return rgbm::write(
-                &writer.conversion.exposed(&writer.engine, source)?.0,
-                packing,
-                self.range,
-                &target,
-            );
+        let name = input_name(input);
+        let converted = self.write(writer, opened, &name, &target).in_file(&name)?;
+        warn_of_losses(&converted, &target);
+        self.write_extras(&converted, input)
+    }
+
+    fn write(
+        &self,
+        writer: &Writer<'_>,
+        opened: Opened,
+        name: &Path,
+        target: &Target<'_>,
+    ) -> Result<Converted> {
+        let Writer {
+            engine, conversion, ..
+        } = writer;
+        let options = self.layer.options();
+        let image;
+        let source = match opened {
+            Opened::Whole(document) => {
+                return conversion.run_document(engine, &document, &options, target);
+            }
+            Opened::Layer(decoded) => match *decoded {
+                Decoded::Rows(reader) => {
+                    options.report(name, &reader.spec.metadata);
+                    Source::Streamed(Box::new(reader))
+                }
+                whole => {
+                    image = whole.finish(name, &options)?;
+                    Source::Whole(&image)
+                }
+            },
+        };
+        match self.encode {
+            Some(packing) => conversion.run_packed(engine, source, packing, self.range, target),
+            None => conversion.run(engine, source, target),
         }
-        let converted = writer.conversion.run(&writer.engine, source, &target)?;
-        warn_of_clamping(converted.saved, target.path);
-        if let Some((pattern, histograms)) = self.histogram.as_ref().zip(converted.histograms) {
-            let json = serde_json::json!({ "original": histograms.original[..], "adjusted": histograms.adjusted[..] });
-            atomic::write_bytes(&place(pattern)?, format!("{json}\n").as_bytes())?;
+    }
+
+    /// Writes the histograms and the look, if they are asked for.
+    fn write_extras(&self, converted: &Converted, input: &Path) -> Result<()> {
+        if let Some(pattern) = &self.histogram
+            && let Some(histograms) = &converted.histograms
+        {
+            let json = serde_json::json!({
+                "original": histograms.original[..],
+                "adjusted": histograms.adjusted[..],
+            });
+            let path = prepared_path(pattern, input)?;
+            atomic::write_bytes(&path, format!("{json}\n").as_bytes())?;
         }
         if let Some(pattern) = &self.save_look {
-            let path = place(pattern)?;
+            let path = prepared_path(pattern, input)?;
             let text = LookFile::from(&converted.pipeline).to_toml(&path)?;
             atomic::write_bytes(&path, text.as_bytes())?;
         }
         Ok(())
     }
+}
+
+/// An output's path for an input. The folder of a pattern is made if it is missing.
+fn prepared_path(pattern: &Path, input: &Path) -> Result<PathBuf> {
+    let path = batch::named_after(pattern, input);
+    if let Some(folder) = path.parent()
+        && batch::is_pattern(pattern)
+    {
+        std::fs::create_dir_all(folder).in_file(folder)?;
+    }
+    Ok(path)
 }

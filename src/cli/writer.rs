@@ -6,9 +6,9 @@ use super::format_flags::FormatFlags;
 use super::look_flags::LookFlags;
 use crate::base::text::file_name;
 use crate::convert::strips::Source;
-use crate::convert::{Conversion, DisplayOptions, Engine};
+use crate::convert::{Conversion, Converted, DisplayOptions, Engine};
 use crate::error::{Error, Result};
-use crate::formats::{Format, Saved, Target};
+use crate::formats::{Format, Target, is_standard_stream};
 use crate::image::Image;
 use crate::look::{LookFile, LutInput, Peak};
 use clap::Args;
@@ -91,6 +91,7 @@ impl WriterFlags {
             conversion: Conversion {
                 settings: look.settings,
                 display,
+                ..Conversion::default()
             },
             target,
             engine: Engine::new(self.backend.backend)?,
@@ -146,19 +147,34 @@ impl Writer<'_> {
         let converted = self
             .conversion
             .run(&self.engine, Source::Whole(image), &self.target)?;
-        warn_of_clamping(converted.saved, self.target.path);
+        warn_of_losses(&converted, &self.target);
         Ok(())
     }
 }
 
-/// Warns if half floats could not hold some values.
-pub(super) fn warn_of_clamping(saved: Saved, path: &Path) {
-    if saved.clamped > 0 {
-        console::note(format!(
-            "warning: {}: {} values were too large for half and are clamped to 65504; \
-             32-bit floats keep them (--depth 32 for OpenEXR)",
-            file_name(path),
-            saved.clamped
+/// Warns of all that a written file lacks.
+pub(super) fn warn_of_losses(converted: &Converted, target: &Target<'_>) {
+    let name = if is_standard_stream(target.path) {
+        "stdout".to_owned()
+    } else {
+        file_name(target.path)
+    };
+    let warn = |warning: &str| console::warn(name.as_ref(), warning);
+    for warning in &converted.warnings {
+        warn(warning);
+    }
+    if !converted.dropped.is_empty() {
+        warn(&converted.dropped.to_string());
+    }
+    let count = converted.saved.clamped;
+    if count > 0 {
+        let remedy = match target.format {
+            Format::Exr => "--depth 32",
+            format if format.is_texture() => "--texel rgba32f",
+            _ => "a file of 32-bit floats",
+        };
+        warn(&format!(
+            "{count} values were too large for half and are clamped to 65504; {remedy} keeps them"
         ));
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod benchmark;
 mod conversion;
 pub(crate) mod cpu_mapper;
 mod display;
+mod dropped;
 mod engine;
 mod hdr;
 pub(crate) mod mapper;
@@ -12,7 +13,7 @@ mod rendered;
 pub(crate) mod strips;
 
 pub use backend::Backend;
-pub(crate) use conversion::Conversion;
+pub(crate) use conversion::{Conversion, Converted};
 pub(crate) use display::DisplayOptions;
 pub use engine::Engine;
 pub use rendered::{DisplayImage, Rendered};

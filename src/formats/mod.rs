@@ -33,7 +33,7 @@ pub(crate) mod rgbm;
 mod sniff;
 mod target;
 
-pub(crate) use codec::{Decoded, HdrStorage};
+pub(crate) use codec::{AlphaHandling, Decoded, HdrStorage};
 pub use contents::{Attribute, AttributeValue, ChannelValues, LayerInfo, SampleType};
 pub(crate) use display_file::DisplayFile;
 pub use document::Document;

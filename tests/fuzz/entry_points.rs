@@ -6,6 +6,8 @@ mod packet;
 use crate::base::text::decode_text;
 use crate::capture::list;
 use crate::capture::response::Response;
+use crate::formats::Document;
+use crate::geometry::Resize;
 use crate::image::Image;
 use crate::look::LookSettings;
 
@@ -21,6 +23,28 @@ fn picture(bytes: &[u8], signatures: &[&[u8]]) {
                 .pixel(image.size().width() - 1, image.size().height() - 1)
                 .is_some()
         );
+    }
+}
+
+/// Lists, reads and copies every layer of an OpenEXR file, unless its windows are large.
+fn document(bytes: &[u8]) {
+    const MOST_PIXELS: usize = 1 << 16;
+    let Ok(document) = Document::from_bytes(bytes) else {
+        return;
+    };
+    let Ok(Some(reader)) = document.exr() else {
+        return;
+    };
+    for group in reader.groups() {
+        let windows = reader.windows(group.part);
+        if windows.display.pixels().max(windows.data.pixels()) > MOST_PIXELS {
+            return;
+        }
+        document.attributes(&group.layer.name).ok();
+        document.read_channels(&group.layer.name).ok();
+    }
+    if let Ok(smaller) = document.resize(Resize::Scale("70".parse().unwrap())) {
+        smaller.read_layer("").unwrap();
     }
 }
 
@@ -46,6 +70,7 @@ pub fn run(target: &str, bytes: &[u8]) {
         "jxl" => picture(bytes, &[b"\0\0\0\x0cJXL "]),
         "dds" => picture(bytes, &[b"DDS "]),
         "ktx2" => picture(bytes, &[b"\xabKTX"]),
+        "exr" => document(bytes),
         "packets" => packets(bytes),
         "lists" => drop(list::parse(&decode_text(bytes))),
         "curves" => {

@@ -65,7 +65,44 @@ def ktx2(vulkan_format, faces, scheme, level):
     return b"\xabKTX 20\xbb\r\n\x1a\n" + head + index + descriptor + pair + level
 
 
+def exr(sampling, attributes, chunks, flags=0):
+    """4x2, uncompressed, with Y in halves and RY and BY at the sampling."""
+    def channel(name, step):
+        return name + b"\0" + struct.pack("<4i", 1, 0, step, step)
+
+    window = (b"box2i", struct.pack("<4i", 0, 0, 3, 1))
+    attributes = {
+        b"channels": (b"chlist", channel(b"BY", sampling) + channel(b"RY", sampling) + channel(b"Y", 1) + b"\0"),
+        b"compression": (b"compression", b"\0"),
+        b"dataWindow": window,
+        b"displayWindow": window,
+        **attributes,
+    }
+    head = struct.pack("<2i", 20000630, 2 | flags)
+    for name, (kind, value) in attributes.items():
+        head += b"%s\0%s\0%s%s" % (name, kind, struct.pack("<i", len(value)), value)
+    head += b"\0"
+    start = len(head) + 8 * len(chunks)
+    offsets = [start + sum(map(len, chunks[:number])) for number in range(len(chunks))]
+    return head + struct.pack(f"<{len(chunks)}Q", *offsets) + b"".join(chunks)
+
+
+def exr_chunk(place, length):
+    return struct.pack(f"<{len(place) + 1}i", *place, length) + (FLAT * 2)[:length]
+
+
+EXRS = [
+    exr(2, {b"colorInteropID": (b"string", b"srgb_p3d65_scene")}, [exr_chunk([0], 16), exr_chunk([1], 8)]),
+    exr(
+        1,
+        {b"tiles": (b"tiledesc", struct.pack("<2IB", 4, 2, 1)), b"multiView": (b"stringvector", b"\1\0\0\0a")},
+        [exr_chunk([0, 0, level, level], length) for level, length in enumerate([48, 12, 6])],
+        0x200,
+    ),
+]
+
 SEEDS = {
+    "exr": EXRS + [path.read_bytes() for path in sorted((FIXTURES.parent / "exr").glob("*.exr"))],
     "avif": [path.read_bytes() for path in sorted(PHOTOS.glob("*.avif"))],
     "jxl": [(PHOTOS / name).read_bytes() for name in ("gain_map.jxl", "turned.jxl")],
     "dds": [dds(10, 4, 0), dds(95, 3, 4), dds(29, 3, 0)],

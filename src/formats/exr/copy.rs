@@ -5,7 +5,7 @@
 use super::bytes::text;
 use super::channel::{self, Channel};
 use super::chroma::{self, Component};
-use super::compression::dwa;
+use super::compression::{Compression, dwa};
 use super::edits::{Copied, Edits};
 use super::header::Header;
 use super::layout::{Block, Level};
@@ -16,6 +16,7 @@ use super::reader::Reader;
 use super::writer::Writer;
 use crate::base::text::listed_briefly;
 use crate::base::{Rect, Size, zeroed};
+use crate::colour::InputSpace;
 use crate::error::{Error, Result};
 use crate::formats::atomic::WriteSeek;
 use crate::formats::contents::SampleType;
@@ -198,6 +199,10 @@ impl<'a> Copier<'a> {
             ));
         }
 
+        if parts().any(|part| part.header.compression != Compression::Written(compression)) {
+            let warning = format!("subsampled channels are written as zip, not {compression}");
+            copied.warnings.push(warning);
+        }
         let is_dwa = matches!(compression, ExrCompression::Dwaa | ExrCompression::Dwab);
         if is_dwa && parts().any(has_exact_colour) {
             copied.warnings.push(format!(
@@ -205,9 +210,15 @@ impl<'a> Copier<'a> {
                  last name, so both stay exact and the file is larger"
             ));
         }
-        let changes_colour = self.edits.gain.is_some() || self.options.depth.is_some();
+        let changes_colour = self.edits.gain.is_some()
+            || self.options.depth.is_some()
+            || self
+                .edits
+                .input_space
+                .is_some_and(|space| space != InputSpace::Data);
         if changes_colour && parts().all(|part| part.colour_layers.is_empty()) {
-            let warning = "exposure and depth act only on colour, and this is all data";
+            let warning =
+                "exposure, depth and input space act only on colour, and this is all data";
             copied.warnings.push(warning.to_owned());
         }
         copied

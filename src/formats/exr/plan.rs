@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::formats::contents::SampleType;
 use crate::formats::layer_names::Content;
 use crate::formats::layers::{ALPHA_SLOT, Group, Model, split};
-use crate::formats::options::WriteOptions;
+use crate::formats::options::{ExrCompression, WriteOptions};
 use glam::IVec2;
 
 /// Attributes that describe deep samples.
@@ -119,7 +119,12 @@ impl Planner<'_> {
         self.retag(&mut plan);
 
         let header = &mut plan.header;
-        header.compression = Compression::Written(self.options.compression);
+        let is_subsampled = header.channels.iter().any(Channel::is_subsampled);
+        header.compression = Compression::Written(match self.options.compression {
+            // The `exr` crate's PXR24 writer miscounts such channels.
+            ExrCompression::Pxr24 if is_subsampled => ExrCompression::Zip,
+            asked => asked,
+        });
         if header.is_deep {
             header.is_deep = false;
             for name in DEEP_ATTRIBUTES {

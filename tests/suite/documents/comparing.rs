@@ -14,9 +14,15 @@ fn plain() -> Part {
 fn folder() -> Folder {
     let folder = Folder::new();
     folder.write("a.exr", plain().file());
-    folder.write("depth.exr", plain().flat("Z", Kind::Float, &[1234.75]).file());
+    folder.write(
+        "depth.exr",
+        plain().flat("Z", Kind::Float, &[1234.75]).file(),
+    );
     folder.write("alpha.exr", plain().flat("A", Kind::Half, &[0.25]).file());
-    folder.write("id.exr", plain().flat("id", Kind::Uint, &[3_000_000_000.0]).file());
+    folder.write(
+        "id.exr",
+        plain().flat("id", Kind::Uint, &[3_000_000_000.0]).file(),
+    );
     folder.write("more.exr", plain().flat("mask", Kind::Half, &[1.0]).file());
     folder.write("overscan.exr", plain().data_window([-1, 0, 7, 3]).file());
     folder.succeed("convert a.exr -o opaque.pfm");
@@ -38,7 +44,10 @@ fn other_differences_are_warned_of_and_change_no_figure() {
         assert_eq!(outcome.expect(0, &[words]).json()["max_abs_error"], 0.0);
     });
     assert_eq!(folder.succeed("diff a.exr a.exr").stderr, "");
-    assert_eq!(folder.succeed("diff a.exr depth.exr --layer RGB").stderr, "");
+    assert_eq!(
+        folder.succeed("diff a.exr depth.exr --layer RGB").stderr,
+        ""
+    );
 }
 
 #[test]
@@ -58,12 +67,17 @@ fn all_channels_lists_those_that_differ_and_fails_by_them() {
         let outcome = folder.run(&format!("diff a.exr {arguments} --all-channels --json"));
         let json = outcome.expect(status, &[]).json();
         let channels = json["channels"].as_array().unwrap().iter();
-        let listed: Vec<_> = channels.map(|channel| channel["name"].as_str().unwrap()).collect();
+        let listed: Vec<_> = channels
+            .map(|channel| channel["name"].as_str().unwrap())
+            .collect();
         assert_eq!(listed.join(" "), names);
         assert_eq!(json["passed"], status == 0);
     });
     let text = folder.run("diff a.exr depth.exr --all-channels").text();
-    assert!(text.contains("Z: 32 samples differ; max error 0.25"), "{text}");
+    assert!(
+        text.contains("Z: 32 samples differ; max error 0.25"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -72,5 +86,7 @@ fn channels_of_one_name_in_two_parts_are_told_apart() {
     let stereo = |right: Part| file(&[plain().text("name", "left"), right.text("name", "right")]);
     folder.write("a.exr", stereo(plain()));
     folder.write("b.exr", stereo(plain().flat("G Z", Kind::Float, &[0.0; 2])));
-    folder.run("diff a.exr b.exr --all-channels").expect(1, &["in right.G and right.Z"]);
+    folder
+        .run("diff a.exr b.exr --all-channels")
+        .expect(1, &["in right.G and right.Z"]);
 }

@@ -12,7 +12,11 @@ fn converted(file: &[u8], flags: &str) -> (Vec<u8>, String) {
     let folder = Folder::new();
     folder.write("in.exr", file);
     let outcome = folder.succeed(&format!("convert in.exr -o out.exr {flags}"));
-    folder.oiiotool("-a out.exr --printstats");
+    // It must suit the OpenEXR library too, though oiiotool refuses subsampled channels.
+    let channels = &headers(file)[0].channels.list;
+    if channels.iter().all(|channel| channel.sampling.area() == 1) {
+        folder.oiiotool("-a out.exr --printstats");
+    }
     (folder.read("out.exr"), outcome.stderr)
 }
 
@@ -71,12 +75,17 @@ fn subsampled_channels_stay_so_under_every_compression() {
     check_each(hdrvis::ExrCompression::ALL, |compression| {
         let folder = Folder::new();
         folder.write("in.exr", &file);
-        folder.succeed(&format!("convert in.exr -o out.exr --compression {compression}"));
+        folder.succeed(&format!(
+            "convert in.exr -o out.exr --compression {compression}"
+        ));
         let copy = Document::open(folder.join("out.exr")).unwrap();
         let name = compression.to_string();
         assert_eq!(folder.read("out.exr").len() < file.len(), name != "none");
         if LOSSLESS.contains(&name.as_str()) {
-            assert_eq!(copy.read_channels("").unwrap(), source.read_channels("").unwrap());
+            assert_eq!(
+                copy.read_channels("").unwrap(),
+                source.read_channels("").unwrap()
+            );
         }
         let expected = source.read_layer("").unwrap();
         for (pixel, expected) in copy.read_layer("").unwrap().pixels().zip(expected.pixels()) {
@@ -128,10 +137,18 @@ fn a_layer_alone_keeps_its_types_and_attributes() {
         let copy = Contents::of(&bytes);
         assert_eq!(copy.names(), names);
         assert!(copy.channel(new_name) == source.channel(old_name));
-        for name in ["0/comments", "0/dataWindow", "0/studio:secret", "0/chromaticities"] {
+        for name in [
+            "0/comments",
+            "0/dataWindow",
+            "0/studio:secret",
+            "0/chromaticities",
+        ] {
             assert_eq!(copy.attributes[name], source.attributes[name]);
         }
-        assert_eq!(Document::from_bytes(bytes).unwrap().layers().unwrap()[0].is_data, is_data);
+        assert_eq!(
+            Document::from_bytes(bytes).unwrap().layers().unwrap()[0].is_data,
+            is_data
+        );
         assert_eq!(stderr, "");
     });
 }
@@ -140,17 +157,27 @@ fn a_layer_alone_keeps_its_types_and_attributes() {
 fn an_input_space_changes_the_tags_and_only_a_curve_changes_numbers() {
     let file = render().file();
     let source = Contents::of(&file);
-    let cases = [("rec2020", "linear Rec. 2020"), ("linear", "linear Rec. 709"), ("data", "data")];
+    let cases = [
+        ("rec2020", "linear Rec. 2020"),
+        ("linear", "linear Rec. 709"),
+        ("data", "data"),
+    ];
     check_each(cases, |(space, name)| {
         let (copy, _) = converted(&file, &format!("--input-space {space}"));
         assert!(Contents::of(&copy).channels == source.channels);
         assert_eq!(Image::from_bytes(copy).unwrap().colour_space(), name);
     });
 
-    let grey = render().flat("R G B A", Kind::Half, &[0.5, 0.5, 0.5, 1.0]).file();
+    let grey = render()
+        .flat("R G B A", Kind::Half, &[0.5, 0.5, 0.5, 1.0])
+        .file();
     let (copy, _) = converted(&grey, "--input-space srgb");
     assert_data_is_exact(&Contents::of(&grey), &Contents::of(&copy));
-    assert_near(&Image::from_bytes(copy).unwrap().pixel(0, 0).unwrap(), &[0.214; 3], 1e-3);
+    assert_near(
+        &Image::from_bytes(copy).unwrap().pixel(0, 0).unwrap(),
+        &[0.214; 3],
+        1e-3,
+    );
 }
 
 #[test]
@@ -169,14 +196,19 @@ fn dwa_is_lossy_for_colour_and_exact_for_data() {
     check_each(["dwaa", "dwab"], |compression| {
         let folder = Folder::new();
         folder.write("in.exr", &file);
-        let outcome = folder.succeed(&format!("convert in.exr -o dwa.exr --compression {compression}"));
+        let outcome = folder.succeed(&format!(
+            "convert in.exr -o dwa.exr --compression {compression}"
+        ));
         assert_eq!(outcome.stderr, "");
         assert!(folder.oiiotool("--info -v dwa.exr").contains(compression));
         // The OpenEXR library decodes it.
         folder.oiiotool("dwa.exr --compression zip -o zip.exr");
         let decoded = Contents::of(&folder.read("zip.exr"));
         for name in ["N.X", "N.Y", "Z", "crypto00.R", "A"] {
-            assert!(decoded.channel(name).1 == source.channel(name).1, "{name} changed");
+            assert!(
+                decoded.channel(name).1 == source.channel(name).1,
+                "{name} changed"
+            );
         }
         assert_data_is_exact(&source, &Contents::of(&folder.read("dwa.exr")));
         let pairs = decoded.channel("G").1.iter().zip(&source.channel("G").1);
@@ -187,7 +219,9 @@ fn dwa_is_lossy_for_colour_and_exact_for_data() {
 
 #[test]
 fn dwa_stays_exact_where_data_is_named_like_colour() {
-    let file = render().varied("normal.R normal.G normal.B", Kind::Half).file();
+    let file = render()
+        .varied("normal.R normal.G normal.B", Kind::Half)
+        .file();
     let (copy, stderr) = converted(&file, "--compression dwaa");
     assert!(Contents::of(&copy).channels == Contents::of(&file).channels);
     assert!(stderr.contains("both stay exact"), "{stderr}");
@@ -209,7 +243,12 @@ fn a_picture_is_written_in_its_own_primaries_and_data_as_data() {
     assert!(folder.load("depth.exr").pixels().eq(depth.pixels()));
 
     folder.save("plain.exr", &photograph(4, 4));
-    assert!(headers(&folder.read("plain.exr"))[0].shared_attributes.chromaticities.is_none());
+    assert!(
+        headers(&folder.read("plain.exr"))[0]
+            .shared_attributes
+            .chromaticities
+            .is_none()
+    );
 }
 
 #[test]
@@ -221,7 +260,9 @@ fn radiances_exposure_survives_a_trip_through_openexr() {
     folder.succeed("convert first.exr -o second.exr --exposure 1");
     folder.succeed("convert second.exr -o back.hdr");
     check_each(folder.names(), |name| {
-        let json = folder.succeed(&format!("info {name} --pixel 0,0 --json")).json();
+        let json = folder
+            .succeed(&format!("info {name} --pixel 0,0 --json"))
+            .json();
         let original = json["pixel"]["original"][0].as_f64().unwrap();
         assert_near(&[original as f32], &[1.004], 1e-3);
     });

@@ -12,14 +12,23 @@ fn damaged_files_are_read_or_refused() {
     let folder = Folder::with_files_of(&in_repository("tests/fixtures/exr"));
     folder.write("deep.exr", deep().file());
     folder.write("chroma.exr", luminance_chroma().file());
-    let small = |name| Part::new(24, 20).varied("R G B", Kind::Half).text("name", name);
-    folder.write("parts.exr", file(&[small("a").varied("id", Kind::Uint), small("b")]));
+    let small = |name| {
+        Part::new(24, 20)
+            .varied("R G B", Kind::Half)
+            .text("name", name)
+    };
+    folder.write(
+        "parts.exr",
+        file(&[small("a").varied("id", Kind::Uint), small("b")]),
+    );
     folder.oiiotool("deep.exr --tile 16 4 --compression rle -o deep_tiles.exr");
     folder.oiiotool("parts.exr --ch R,G,B --tile 16 16 -otex mips.exr");
     for compression in ["rle", "zip", "piz", "pxr24", "b44a", "dwaa"] {
         for source in ["parts", "chroma"] {
             let output = format!("{source}_{compression}.exr");
-            folder.succeed(&format!("convert {source}.exr -o {output} --compression {compression}"));
+            folder.succeed(&format!(
+                "convert {source}.exr -o {output} --compression {compression}"
+            ));
         }
     }
     let mut names = folder.names();
@@ -33,7 +42,9 @@ fn a_cut_file_is_never_copied() {
     let whole = render().file();
     check_each((1..12).map(|share| whole.len() * share / 12), |length| {
         folder.write("in.exr", &whole[..length]);
-        folder.run("convert in.exr -o out.exr").expect(1, &["in.exr", "cut"]);
+        folder
+            .run("convert in.exr -o out.exr")
+            .expect(1, &["in.exr", "cut"]);
         assert_eq!(folder.names(), ["in.exr"]);
     });
 }
@@ -41,7 +52,10 @@ fn a_cut_file_is_never_copied() {
 #[test]
 fn sizes_are_held_against_the_file_before_allocating() {
     let replaced = |file: Vec<u8>, after: &[u8], skip: usize, bytes: &[u8]| {
-        let start = file.windows(after.len()).position(|window| window == after).unwrap();
+        let start = file
+            .windows(after.len())
+            .position(|window| window == after)
+            .unwrap();
         let start = start + after.len() + skip;
         [&file[..start], bytes, &file[start + bytes.len()..]].concat()
     };
@@ -49,9 +63,18 @@ fn sizes_are_held_against_the_file_before_allocating() {
     // In a chunk of 24 pixels with 2 samples each, the unpacked length follows these two.
     let deep_lengths = [(24 * 4_u64).to_le_bytes(), (24 * 2 * 18_u64).to_le_bytes()].concat();
     let cases = [
-        ("window", replaced(render().file(), b"dataWindow\0box2i\0", 12, &large)),
-        ("attribute", replaced(render().file(), b"comments\0string\0", 0, &[0xff; 4])),
-        ("deep samples", replaced(deep().file(), &deep_lengths, 0, &[0x7f; 8])),
+        (
+            "window",
+            replaced(render().file(), b"dataWindow\0box2i\0", 12, &large),
+        ),
+        (
+            "attribute",
+            replaced(render().file(), b"comments\0string\0", 0, &[0xff; 4]),
+        ),
+        (
+            "deep samples",
+            replaced(deep().file(), &deep_lengths, 0, &[0x7f; 8]),
+        ),
     ];
     check_each(cases, |(_, file)| {
         let error = Image::from_bytes(file).unwrap_err();

@@ -8,18 +8,29 @@ fn one_line_names_all_that_is_dropped() {
     let folder = Folder::with_picture(40, 24);
     folder.write("render.exr", render().file());
     folder.write("deep.exr", deep().file());
-    let green = Part::new(2, 2).acescg().flat("R G B", Kind::Half, &[0.0, 1.0, 0.0]);
+    let green = Part::new(2, 2)
+        .acescg()
+        .flat("R G B", Kind::Half, &[0.0, 1.0, 0.0]);
     folder.write("green.exr", green.file());
     folder.oiiotool("in.hdr -d half --tile 16 16 -otex mips.exr");
     folder.oiiotool("in.hdr in.hdr --siappend -o pages.tif");
     let gain_map = in_repository("tests/fixtures/photo_formats/gain_map.jxl");
     folder.write("gain_map.jxl", std::fs::read(gain_map).unwrap());
     let cases: [(_, &[_]); 11] = [
-        ("render.exr -o out.jpg", &["Z", "crypto00", "overscan", "pixel aspect", "alpha"]),
-        ("render.exr -o out.pfm --layer Z", &["overscan", "pixel aspect"]),
+        (
+            "render.exr -o out.jpg",
+            &["Z", "crypto00", "overscan", "pixel aspect", "alpha"],
+        ),
+        (
+            "render.exr -o out.pfm --layer Z",
+            &["overscan", "pixel aspect"],
+        ),
         ("render.exr -o out.png --resize 50%", &["overscan"]),
         ("render.exr -o out.png --encode rgbm", &["layers", "alpha"]),
-        ("render.exr -o out.exr --compression pxr24", &["exact values", "Z"]),
+        (
+            "render.exr -o out.exr --compression pxr24",
+            &["exact values", "Z"],
+        ),
         ("deep.exr -o out.exr", &["deep", "flattened"]),
         ("deep.exr -o out.png", &["deep", "flattened"]),
         ("green.exr -o out.hdr", &["4 pixels", "negative"]),
@@ -40,7 +51,12 @@ fn nothing_is_said_where_nothing_is_lost() {
     folder.write("opaque.exr", colour().flat("A", Kind::Half, &[1.0]).file());
     folder.write("alpha.exr", colour().varied("A", Kind::Half).file());
     folder.write("layers.exr", colour().varied("Z", Kind::Half).file());
-    folder.write("wide.exr", colour().attribute("pixelAspectRatio", "float", floats(&[2.0])).file());
+    folder.write(
+        "wide.exr",
+        colour()
+            .attribute("pixelAspectRatio", "float", floats(&[2.0]))
+            .file(),
+    );
     folder.write("overscan.exr", colour().data_window([-1, -1, 4, 4]).file());
     folder.write("region.exr", colour().data_window([1, 1, 2, 2]).file());
     let cases = [

@@ -46,11 +46,17 @@ pub struct Part {
 }
 
 fn integers(values: &[i32]) -> Vec<u8> {
-    values.iter().flat_map(|value| value.to_le_bytes()).collect()
+    values
+        .iter()
+        .flat_map(|value| value.to_le_bytes())
+        .collect()
 }
 
 pub fn floats(values: &[f32]) -> Vec<u8> {
-    values.iter().flat_map(|value| value.to_le_bytes()).collect()
+    values
+        .iter()
+        .flat_map(|value| value.to_le_bytes())
+        .collect()
 }
 
 impl Part {
@@ -76,7 +82,8 @@ impl Part {
     }
 
     pub fn attribute(mut self, name: &str, type_name: &str, bytes: impl Into<Vec<u8>>) -> Self {
-        self.attributes.insert(name.into(), (type_name.into(), bytes.into()));
+        self.attributes
+            .insert(name.into(), (type_name.into(), bytes.into()));
         self
     }
 
@@ -98,7 +105,12 @@ impl Part {
         self
     }
 
-    pub fn channel(self, name: &str, kind: Kind, value: impl Fn(i32, i32) -> f64 + 'static) -> Self {
+    pub fn channel(
+        self,
+        name: &str,
+        kind: Kind,
+        value: impl Fn(i32, i32) -> f64 + 'static,
+    ) -> Self {
         self.add(name, kind, 1, Box::new(move |x, y| vec![value(x, y)]))
     }
 
@@ -107,7 +119,12 @@ impl Part {
         self.add(name, Kind::Half, 2, Box::new(move |x, y| vec![value(x, y)]))
     }
 
-    pub fn deep(mut self, name: &str, kind: Kind, samples: impl Fn(i32, i32) -> Vec<f64> + 'static) -> Self {
+    pub fn deep(
+        mut self,
+        name: &str,
+        kind: Kind,
+        samples: impl Fn(i32, i32) -> Vec<f64> + 'static,
+    ) -> Self {
         self.is_deep = true;
         let part = self.attribute("version", "int", integers(&[1]));
         part.add(name, kind, 1, Box::new(samples))
@@ -144,7 +161,12 @@ impl Part {
         let mut list = Vec::new();
         for (name, channel) in &self.channels {
             list.extend(format!("{name}\0").bytes());
-            list.extend(integers(&[channel.kind as i32, 0, channel.sampling, channel.sampling]));
+            list.extend(integers(&[
+                channel.kind as i32,
+                0,
+                channel.sampling,
+                channel.sampling,
+            ]));
         }
         list.push(0);
         let mut attributes = self.attributes.clone();
@@ -154,7 +176,11 @@ impl Part {
         add("channels", "chlist", list);
         add("dataWindow", "box2i", integers(&self.data));
         if is_typed {
-            let type_name = if self.is_deep { "deepscanline" } else { "scanlineimage" };
+            let type_name = if self.is_deep {
+                "deepscanline"
+            } else {
+                "scanlineimage"
+            };
             add("type", "string", type_name.into());
             add("chunkCount", "int", integers(&[self.rows().count() as i32]));
         }
@@ -171,7 +197,11 @@ impl Part {
     fn chunk(&self, y: i32) -> Vec<u8> {
         let mut samples = Vec::new();
         let mut ends = Vec::new();
-        for channel in self.channels.values().filter(|channel| y % channel.sampling == 0) {
+        for channel in self
+            .channels
+            .values()
+            .filter(|channel| y % channel.sampling == 0)
+        {
             ends.clear();
             for x in (self.data[0]..=self.data[2]).step_by(channel.sampling as usize) {
                 let values = (channel.samples)(x, y);
@@ -205,7 +235,11 @@ pub fn file(parts: &[Part]) -> Vec<u8> {
     let mut chunks = Vec::new();
     for (number, part) in (0..).zip(parts) {
         bytes.extend(part.header(is_multi_part || is_deep));
-        let start = if is_multi_part { integers(&[number]) } else { Vec::new() };
+        let start = if is_multi_part {
+            integers(&[number])
+        } else {
+            Vec::new()
+        };
         chunks.extend(part.rows().map(|y| [start.clone(), part.chunk(y)].concat()));
     }
     if is_multi_part {
@@ -226,7 +260,11 @@ pub fn render() -> Part {
         .acescg()
         .text("comments", "a plate")
         .attribute("pixelAspectRatio", "float", floats(&[2.0]))
-        .attribute("studio:secret", "aTypeThatNobodyElseKnowsOfAtAll!", [1, 2, 3, 255])
+        .attribute(
+            "studio:secret",
+            "aTypeThatNobodyElseKnowsOfAtAll!",
+            [1, 2, 3, 255],
+        )
         .varied("R G B A N.X N.Y N.Z", Kind::Half)
         .varied("Z crypto00.R crypto00.G crypto00.B crypto00.A", Kind::Float)
         .varied("id", Kind::Uint)
@@ -262,7 +300,10 @@ pub struct Contents {
 }
 
 pub fn headers(file: &[u8]) -> Vec<Header> {
-    exr::meta::MetaData::read_from_buffered(file, false).unwrap().headers.to_vec()
+    exr::meta::MetaData::read_from_buffered(file, false)
+        .unwrap()
+        .headers
+        .to_vec()
 }
 
 impl Contents {
@@ -277,7 +318,9 @@ impl Contents {
                 let mut values = Vec::new();
                 for level in channel.sample_data.levels_as_slice() {
                     match level {
-                        FlatSamples::U32(samples) => values.extend(samples.iter().map(|&id| f64::from(id))),
+                        FlatSamples::U32(samples) => {
+                            values.extend(samples.iter().map(|&id| f64::from(id)))
+                        }
                         FlatSamples::F16(samples) => {
                             kind = Kind::Half;
                             values.extend(samples.iter().map(|half| half.to_f64()));
@@ -308,7 +351,10 @@ impl Contents {
 
     /// The names of the first part's channels, with spaces between them.
     pub fn names(&self) -> String {
-        let names = self.channels.keys().filter_map(|name| name.strip_prefix("0/"));
+        let names = self
+            .channels
+            .keys()
+            .filter_map(|name| name.strip_prefix("0/"));
         names.collect::<Vec<_>>().join(" ")
     }
 

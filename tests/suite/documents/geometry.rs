@@ -27,12 +27,18 @@ fn a_size_keeps_the_shape() {
     ];
     check_each(cases, |(text, expected)| {
         let resize: Resize = text.parse().unwrap();
-        assert_eq!(resize.applied_to(size(400, 100)).unwrap().to_string(), expected);
+        assert_eq!(
+            resize.applied_to(size(400, 100)).unwrap().to_string(),
+            expected
+        );
         assert_eq!(resize.to_string(), text);
     });
-    check_each(["", "x", "0x", "0%", "-5%", "nan%", "50", "1x2x3"], |text| {
-        assert!(text.parse::<Resize>().is_err());
-    });
+    check_each(
+        ["", "x", "0x", "0%", "-5%", "nan%", "50", "1x2x3"],
+        |text| {
+            assert!(text.parse::<Resize>().is_err());
+        },
+    );
     check_each(["", "0x1+0+0", "4x4+1", "4x4-1-1", "4x4+a+b"], |text| {
         assert!(text.parse::<Crop>().is_err());
     });
@@ -47,9 +53,15 @@ fn a_crop_is_exact_and_one_outside_gives_the_pictures_size() {
 
     let folder = Folder::with_picture(40, 36);
     folder.write("in.exr", render().file());
-    let cases = ["in.hdr --crop 5x5+36+0", "in.exr --crop 1x1+4294967295+0", "in.exr --crop 41x1"];
+    let cases = [
+        "in.hdr --crop 5x5+36+0",
+        "in.exr --crop 1x1+4294967295+0",
+        "in.exr --crop 41x1",
+    ];
     check_each(cases, |arguments| {
-        folder.run(&format!("convert {arguments} -o out.exr")).expect(1, &["in.", "40x36"]);
+        folder
+            .run(&format!("convert {arguments} -o out.exr"))
+            .expect(1, &["in.", "40x36"]);
     });
     assert_eq!(folder.names(), ["in.exr", "in.hdr"]);
 }
@@ -62,7 +74,10 @@ fn a_sun_keeps_its_light_and_has_no_dark_ring() {
             let sky = |x, y| [if [x, y] == sun { 1e6 } else { 0.25 }; 3];
             let image = Image::from_fn(size(61, 41), sky).unwrap();
             let small = resized(&image, text);
-            assert!((mean_red(&small) / mean_red(&image) - 1.0).abs() < 1e-4, "{sun:?}");
+            assert!(
+                (mean_red(&small) / mean_red(&image) - 1.0).abs() < 1e-4,
+                "{sun:?}"
+            );
             assert!(small.pixels().all(|pixel| pixel[0] > 0.2499), "{sun:?}");
         }
     });
@@ -70,10 +85,20 @@ fn a_sun_keeps_its_light_and_has_no_dark_ring() {
 
 #[test]
 fn a_nan_does_not_spread() {
-    let odd = |x, y| if [x, y] == [5, 5] { [f32::NAN, f32::INFINITY, 1.0] } else { [1.0; 3] };
+    let odd = |x, y| {
+        if [x, y] == [5, 5] {
+            [f32::NAN, f32::INFINITY, 1.0]
+        } else {
+            [1.0; 3]
+        }
+    };
     let image = Image::from_fn(size(12, 12), odd).unwrap();
     check_each(["50%", "90%", "200%"], |text| {
-        assert!(resized(&image, text).pixels().all(|pixel| pixel == [1.0; 4]));
+        assert!(
+            resized(&image, text)
+                .pixels()
+                .all(|pixel| pixel == [1.0; 4])
+        );
     });
     let far = Image::from_fn(size(4, 4), |_, _| [f32::INFINITY; 3]).unwrap();
     assert_eq!(resized(&far, "50%").pixel(0, 0).unwrap()[0], f32::INFINITY);
@@ -83,7 +108,11 @@ fn a_nan_does_not_spread() {
 fn colour_is_weighed_by_alpha() {
     let stripes = [[1.0, 0.0, 0.0, 1.0], [0.0, 1.0, 0.0, 0.0]].repeat(32);
     let image = Image::from_rgba(size(16, 4), Alpha::Straight, &stripes).unwrap();
-    assert_near(&resized(&image, "50%").pixel(3, 1).unwrap(), &[1.0, 0.0, 0.0, 0.5], 1e-6);
+    assert_near(
+        &resized(&image, "50%").pixel(3, 1).unwrap(),
+        &[1.0, 0.0, 0.0, 0.5],
+        1e-6,
+    );
 }
 
 #[test]
@@ -92,7 +121,9 @@ fn a_batch_is_cropped_and_then_resized_in_linear_light() {
     let checks = |x: u32, y: u32| [if x < 8 { 0.0 } else { ((x + y) % 2) as f32 }; 3];
     folder.save("a.pfm", &Image::from_fn(size(24, 16), checks).unwrap());
     folder.succeed("convert a.pfm -o b.png --operator clamp");
-    folder.succeed("convert a.pfm b.png -o {stem}_small.png --operator clamp --resize 50% --crop 16x16+8+0");
+    folder.succeed(
+        "convert a.pfm b.png -o {stem}_small.png --operator clamp --resize 50% --crop 16x16+8+0",
+    );
     check_each(["a_small.png", "b_small.png"], |name| {
         let image = folder.load(name);
         assert_eq!(image.size(), size(8, 8));
@@ -113,7 +144,10 @@ fn every_layer_of_a_document_is_cropped_exactly() {
         let expected: Vec<_> = rows.flat_map(|row| row[3 + 30..][..10].to_vec()).collect();
         assert!(copy.channels[name] == (*kind, expected), "{name}");
     }
-    assert_eq!(copy.attributes["0/comments"], source.attributes["0/comments"]);
+    assert_eq!(
+        copy.attributes["0/comments"],
+        source.attributes["0/comments"]
+    );
 }
 
 #[test]
@@ -126,29 +160,52 @@ fn every_layer_is_resized_and_ids_are_picked() {
     let copy = Contents::of(&folder.read("out.exr"));
     assert_eq!(copy.names(), source.names());
     let known = |name| -> HashSet<_> {
-        source.channel(name).1.iter().map(|value| value.to_bits()).collect()
+        source
+            .channel(name)
+            .1
+            .iter()
+            .map(|value| value.to_bits())
+            .collect()
     };
-    for (name, is_picked) in [("id", true), ("crypto00.R", true), ("crypto00.A", true), ("Z", false)] {
+    for (name, is_picked) in [
+        ("id", true),
+        ("crypto00.R", true),
+        ("crypto00.A", true),
+        ("Z", false),
+    ] {
         let known = known(name);
         let (kind, values) = copy.channel(name);
         assert_eq!(*kind, source.channel(name).0);
-        assert_eq!(values.iter().all(|value| known.contains(&value.to_bits())), is_picked);
+        assert_eq!(
+            values.iter().all(|value| known.contains(&value.to_bits())),
+            is_picked
+        );
     }
     let known = known("crypto00.R");
     let is_known = |pixel: [f32; 4]| known.contains(&f64::from(pixel[0]).to_bits());
     assert!(folder.load("ids.pfm").pixels().all(is_known));
 
     let header = &headers(&folder.read("out.exr"))[0];
-    assert_eq!(header.shared_attributes.display_window.size, (12, 11).into());
+    assert_eq!(
+        header.shared_attributes.display_window.size,
+        (12, 11).into()
+    );
     assert_eq!(header.own_attributes.layer_position, (-1, -1).into());
 }
 
 #[test]
 fn a_document_changes_as_its_picture_does() {
-    let region = || Part::new(40, 36).data_window([9, 4, 30, 21]).varied("R G B A", Kind::Float);
+    let region = || {
+        Part::new(40, 36)
+            .data_window([9, 4, 30, 21])
+            .varied("R G B A", Kind::Float)
+    };
     let files = [
         ("a small data window", region().file()),
-        ("a curve", region().text("colorInteropID", "srgb_rec709_scene").file()),
+        (
+            "a curve",
+            region().text("colorInteropID", "srgb_rec709_scene").file(),
+        ),
         ("chroma", luminance_chroma().file()),
         ("deep", deep().file()),
     ];

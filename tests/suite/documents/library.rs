@@ -7,13 +7,25 @@ use hdrvis::{AttributeValue, ChannelValues, Depth, Document, Format, SampleType,
 #[test]
 fn a_document_lists_and_reads_its_layers_without_its_file() {
     let folder = Folder::new();
-    folder.write("in.exr", render().flat("id", Kind::Uint, &[3_000_000_001.0]).file());
+    folder.write(
+        "in.exr",
+        render().flat("id", Kind::Uint, &[3_000_000_001.0]).file(),
+    );
     let document = Document::open(folder.join("in.exr")).unwrap();
     drop(folder);
     let layers = std::thread::scope(|scope| scope.spawn(|| document.layers()).join());
     let layers = layers.unwrap().unwrap();
-    let listed: Vec<_> = layers.iter().map(|layer| (&layer.name[..], layer.is_data)).collect();
-    let expected = [("RGB", false), ("Z", true), ("id", true), ("N", true), ("crypto00", true)];
+    let listed: Vec<_> = layers
+        .iter()
+        .map(|layer| (&layer.name[..], layer.is_data))
+        .collect();
+    let expected = [
+        ("RGB", false),
+        ("Z", true),
+        ("id", true),
+        ("N", true),
+        ("crypto00", true),
+    ];
     assert_eq!(listed, expected);
     assert_eq!(layers[0].channels, ["R", "G", "B", "A"]);
     assert_eq!(layers[2].sample_types, [SampleType::Uint]);
@@ -26,7 +38,10 @@ fn a_document_lists_and_reads_its_layers_without_its_file() {
 
 #[test]
 fn attributes_have_their_types() {
-    let attributes = Document::from_bytes(render().file()).unwrap().attributes("").unwrap();
+    let attributes = Document::from_bytes(render().file())
+        .unwrap()
+        .attributes("")
+        .unwrap();
     let cases = [
         ("comments", AttributeValue::Text("a plate".into())),
         ("chromaticities", AttributeValue::Floats(ACES_AP1.into())),
@@ -49,8 +64,13 @@ fn a_document_is_saved_whole_or_as_its_picture() {
 
     let mut options = SaveOptions::default();
     options.depth = Some(Depth::ThirtyTwo);
-    document.save_with(folder.join("float.exr"), options).unwrap();
-    assert_eq!(Contents::of(&folder.read("float.exr")).channel("R").0, Kind::Float);
+    document
+        .save_with(folder.join("float.exr"), options)
+        .unwrap();
+    assert_eq!(
+        Contents::of(&folder.read("float.exr")).channel("R").0,
+        Kind::Float
+    );
 
     document.save(folder.join("picture.pfm")).unwrap();
     let other = Document::open(folder.join("picture.pfm")).unwrap();
@@ -59,5 +79,9 @@ fn a_document_is_saved_whole_or_as_its_picture() {
     let expected = document.read_layer("").unwrap().pixel(3, 4).unwrap();
     let cropped = other.crop("2x2+3+4".parse().unwrap()).unwrap();
     cropped.save(folder.join("cropped.tif")).unwrap();
-    assert_near(&folder.load("cropped.tif").pixel(0, 0).unwrap(), &expected[..3], 0.0);
+    assert_near(
+        &folder.load("cropped.tif").pixel(0, 0).unwrap(),
+        &expected[..3],
+        0.0,
+    );
 }

@@ -1,9 +1,9 @@
 //! OpenEXR as a document: reading it, copying it, comparing it, and changing its size.
 
+mod comparing;
 mod copying;
 mod damage;
 mod dropping;
-mod comparing;
 mod files;
 mod geometry;
 mod library;

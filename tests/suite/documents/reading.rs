@@ -21,7 +21,9 @@ fn chromaticities_come_before_the_interop_id() {
     let parts = [
         orange().acescg(),
         orange().text("colorInteropID", "lin_ap1_scene"),
-        orange().acescg().text("colorInteropID", "lin_rec2020_scene"),
+        orange()
+            .acescg()
+            .text("colorInteropID", "lin_rec2020_scene"),
     ];
     check_each(parts.map(Part::file), |file| {
         let image = Image::from_bytes(file).unwrap();
@@ -41,8 +43,15 @@ fn an_unknown_interop_id_is_warned_of() {
 fn a_chosen_space_replaces_the_files_curve() {
     let folder = Folder::new();
     let part = Part::new(2, 2).flat("R G B", Kind::Half, &[0.5; 3]);
-    folder.write("a.exr", part.text("colorInteropID", "srgb_rec709_scene").file());
-    let as_space = |space| Image::load_as(folder.join("a.exr"), space).unwrap().pixel(0, 0);
+    folder.write(
+        "a.exr",
+        part.text("colorInteropID", "srgb_rec709_scene").file(),
+    );
+    let as_space = |space| {
+        Image::load_as(folder.join("a.exr"), space)
+            .unwrap()
+            .pixel(0, 0)
+    };
     assert_near(&folder.load("a.exr").pixel(0, 0).unwrap(), &[0.214], 1e-3);
     assert_near(&as_space(InputSpace::Srgb).unwrap(), &[0.214], 1e-3);
     assert_near(&as_space(InputSpace::Linear).unwrap(), &[0.5], 0.0);
@@ -50,22 +59,32 @@ fn a_chosen_space_replaces_the_files_curve() {
 
 #[test]
 fn data_goes_through_no_matrix() {
-    let up = |names| Part::new(2, 2).acescg().flat(names, Kind::Half, &[0.0, 0.0, 1.0]);
+    let up = |names| {
+        Part::new(2, 2)
+            .acescg()
+            .flat(names, Kind::Half, &[0.0, 0.0, 1.0])
+    };
     let cases = [
         ("by name", up("normal.R normal.G normal.B")),
         ("by its channels", up("foo.X foo.Y foo.Z")),
-        ("by its part's name", up("R G B").text("name", "WorldPosition")),
+        (
+            "by its part's name",
+            up("R G B").text("name", "WorldPosition"),
+        ),
         ("by its tag", up("R G B").text("colorInteropID", "data")),
         (
             "by Cryptomatte's attribute",
             up("things00.R things00.G things00.B").text("cryptomatte/abc1234/name", "things"),
         ),
     ];
-    check_each(cases.map(|(name, part)| (name, part.file())), |(_, file)| {
-        let document = Document::from_bytes(file).unwrap();
-        assert_eq!(first_pixel(&document, ""), [0.0, 0.0, 1.0, 1.0]);
-        assert!(document.layers().unwrap()[0].is_data);
-    });
+    check_each(
+        cases.map(|(name, part)| (name, part.file())),
+        |(_, file)| {
+            let document = Document::from_bytes(file).unwrap();
+            assert_eq!(first_pixel(&document, ""), [0.0, 0.0, 1.0, 1.0]);
+            assert!(document.layers().unwrap()[0].is_data);
+        },
+    );
 }
 
 #[test]
@@ -94,15 +113,25 @@ fn deep_samples_are_flattened_front_to_back() {
     folder.oiiotool("none.exr --compression rle -o rle.exr");
     folder.oiiotool("none.exr --tile 16 4 --compression zips -o tiles.exr");
     folder.oiiotool("none.exr --tile 16 4 --compression none -o plain_tiles.exr");
-    assert!(folder.oiiotool("--info -v tiles.exr").contains("tile size: 16 x 4"));
+    assert!(
+        folder
+            .oiiotool("--info -v tiles.exr")
+            .contains("tile size: 16 x 4")
+    );
     check_each(folder.names(), |name| {
         let document = Document::open(folder.join(name)).unwrap();
         let image = document.read_layer("").unwrap();
         assert_eq!(image.pixel(3, 0), Some([0.0; 4]));
         assert_eq!(image.pixel(23, 5), Some([0.5, 0.0, 1.0, 1.0]));
-        assert_eq!(document.read_layer("Z").unwrap().pixel(23, 5).unwrap()[0], 4.0);
+        assert_eq!(
+            document.read_layer("Z").unwrap().pixel(23, 5).unwrap()[0],
+            4.0
+        );
     });
-    let ids = Document::open(folder.join("none.exr")).unwrap().read_channels("id").unwrap();
+    let ids = Document::open(folder.join("none.exr"))
+        .unwrap()
+        .read_channels("id")
+        .unwrap();
     let expected = [vec![0; 24], vec![3_000_000_001; 5 * 24]].concat();
     assert_eq!(ids, [ChannelValues::Integers(expected)]);
 }
@@ -125,7 +154,12 @@ fn zstd_gives_the_samples_that_the_openexr_library_wrote() {
 
 #[test]
 fn a_compression_that_is_not_read_is_refused_by_its_name() {
-    let cases = [(10, "HTJ2K"), (11, "HTJ2K"), (12, "LJ2K"), (99, "method 99")];
+    let cases = [
+        (10, "HTJ2K"),
+        (11, "HTJ2K"),
+        (12, "LJ2K"),
+        (99, "method 99"),
+    ];
     check_each(cases, |(code, name)| {
         let part = orange().attribute("compression", "compression", [code]);
         let error = Image::from_bytes(part.file()).unwrap_err();

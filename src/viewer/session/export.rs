@@ -81,6 +81,7 @@ impl Session {
         let conversion = Conversion {
             settings: state.look().into(),
             display,
+            ..Conversion::default()
         };
         self.exports.push(self.executor.spawn(move || {
             let engine = Engine::new(Backend::Auto)?;

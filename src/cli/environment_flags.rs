@@ -5,15 +5,15 @@ use super::flags::{LayerFlag, some_choices};
 use crate::base::Size;
 use crate::environment::{Camera, Coefficient, Degrees, FieldOfView, Projection, Sensor, faces};
 use crate::error::{Error, InFile, Result};
-use crate::formats;
+use crate::formats::{self, Format};
 use crate::image::Image;
 use std::path::{Path, PathBuf};
 
 /// The environment map to read.
 #[derive(clap::Args)]
 pub(super) struct EnvironmentInput {
-    /// The map. Six faces are given as right, left, up, down, front, back, or as one name with
-    /// {face} in it
+    /// The map, which may be a DDS or KTX2 cube map. Six faces are given as right, left, up, down,
+    /// front, back, or as one name with {face} in it
     #[arg(value_name = "ENVIRONMENT", required = true, num_args = 1..=6)]
     inputs: Vec<PathBuf>,
     /// Its layout [default: by the EXR attribute or the shape]
@@ -37,7 +37,9 @@ impl EnvironmentInput {
             layout = Projection::Faces;
         } else {
             refuse_clashes(&self.inputs, outputs)?;
-            image = formats::read(first, &self.layer.options())?;
+            let mut options = self.layer.options();
+            options.joins_faces = true;
+            image = formats::read(first, &options)?;
             layout = self.layout_of(&image).in_file(first)?;
         }
         let sensor = Sensor::of_source(&image.spec, Some(layout)).in_file(first)?;
@@ -47,9 +49,11 @@ impl EnvironmentInput {
     /// `None` if the map is one file.
     fn face_paths(&self) -> Result<Option<[PathBuf; 6]>> {
         if let [only] = &self.inputs[..] {
+            let is_texture =
+                only.is_file() && Format::from_path(only).is_some_and(Format::is_texture);
             let is_pattern = match self.from {
-                Some(layout) => layout == Projection::Faces,
-                None => only.to_string_lossy().contains(faces::PLACEHOLDER),
+                Some(layout) => layout == Projection::Faces && !is_texture,
+                None => faces::has_placeholder(only),
             };
             return Ok(is_pattern.then(|| faces::paths(only)));
         }
@@ -61,6 +65,10 @@ impl EnvironmentInput {
 
     fn layout_of(&self, image: &Image) -> Result<Projection> {
         if let Some(layout) = self.from {
+            if image.spec.metadata.cube_part.is_some() && layout != Projection::Faces {
+                let cause = format!("this is a cube map and not {layout}, so leave out --from");
+                return Err(Error::usage(cause));
+            }
             return Ok(layout);
         }
         let advice = if image.size().width() == image.size().height() {

@@ -16,6 +16,7 @@ use std::path::PathBuf;
 const EXAMPLES: &str = "Examples:
   hdrvis remap probe.hdr --from angular --to latlong -o sky.exr
   hdrvis remap sky.exr --to faces --size 512x512 -o 'sky_{face}.hdr'
+  hdrvis remap sky.exr --to faces --mips -o sky.ktx2
   hdrvis remap sky.exr --to perspective --yaw 40 --fov 70 -o view.jpg";
 
 #[derive(clap::Args)]
@@ -35,9 +36,14 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let writer = self.output.prepare()?;
+        let mut writer = self.output.prepare()?;
         let camera = self.camera.camera(Camera::new(self.to))?;
-        let outputs = self.output_paths()?;
+        let is_cube_map = self.to == Projection::Faces
+            && writer.target.format.is_texture()
+            && !faces::has_placeholder(&self.output.output);
+        writer.target.options.texture.is_cube_map = is_cube_map;
+        let is_six_files = self.to == Projection::Faces && !is_cube_map;
+        let outputs = self.output_paths(is_six_files)?;
 
         let (image, source) = self.input.read(&outputs)?;
         let output = self.camera.sensor(camera, &source)?;
@@ -48,15 +54,16 @@ impl Arguments {
         })?;
         drop(image);
 
-        match self.to {
-            Projection::Faces => write_faces(writer, &remapped, &outputs),
-            _ => writer.write(&remapped),
+        if is_six_files {
+            write_faces(writer, &remapped, &outputs)
+        } else {
+            writer.write(&remapped)
         }
     }
 
-    fn output_paths(&self) -> Result<Vec<PathBuf>> {
+    fn output_paths(&self, is_six_files: bool) -> Result<Vec<PathBuf>> {
         let path = &self.output.output;
-        if self.to != Projection::Faces {
+        if !is_six_files {
             return Ok(vec![path.clone()]);
         }
         if is_standard_stream(path) {

@@ -1,24 +1,27 @@
-//! A cube map as six files. In memory it is a strip, in the order of [`NAMES`].
+//! A cube map as six files. In memory it is a strip, in the order of [`FACE_NAMES`].
 
 use super::alpha::premultiplied;
 use crate::base::Size;
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions};
+use crate::image::metadata::FACE_NAMES;
 use crate::image::{Alpha, Image, PixelFormat, SdrRendition};
 use glam::UVec2;
 use std::borrow::Borrow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// In the order of +X, -X, +Y, -Y, +Z, -Z of an OpenGL, Vulkan or Direct3D cube map.
-const NAMES: [&str; 6] = ["right", "left", "up", "down", "front", "back"];
-
 /// What each face's name replaces in a path.
-pub(crate) const PLACEHOLDER: &str = "{face}";
+const PLACEHOLDER: &str = "{face}";
+
+/// Whether a path stands for six files by having [`PLACEHOLDER`] in it.
+pub(crate) fn has_placeholder(path: &Path) -> bool {
+    path.to_string_lossy().contains(PLACEHOLDER)
+}
 
 /// The six files of a pattern. Without [`PLACEHOLDER`], `sky.exr` gives `sky_right.exr` and so on.
 pub(crate) fn paths(pattern: &Path) -> [PathBuf; 6] {
-    NAMES.map(|name| path_of_face(pattern, name))
+    FACE_NAMES.map(|name| path_of_face(pattern, name))
 }
 
 fn path_of_face(pattern: &Path, name: &str) -> PathBuf {
@@ -36,11 +39,11 @@ fn path_of_face(pattern: &Path, name: &str) -> PathBuf {
     pattern.with_file_name(file_name)
 }
 
-/// Six paths in the order of [`NAMES`]: by their names where each has one, as after `sky_*.exr`,
-/// else as given.
+/// Six paths in the order of [`FACE_NAMES`]: by their names where each has one, as after
+/// `sky_*.exr`, else as given.
 pub(crate) fn in_order(given: &[PathBuf; 6]) -> [PathBuf; 6] {
     let mut ordered = given.clone();
-    for (name, place) in NAMES.iter().zip(&mut ordered) {
+    for (name, place) in FACE_NAMES.iter().zip(&mut ordered) {
         let has_name = |path: &&PathBuf| {
             let stem = path.file_stem().unwrap_or_default();
             stem.to_string_lossy().ends_with(name)

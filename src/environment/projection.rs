@@ -3,7 +3,7 @@
 use crate::base::{Size, choices};
 use crate::error::{Error, Result};
 use crate::image::ImageSpec;
-use crate::image::metadata::EnvironmentTag;
+use crate::image::metadata::{CubePart, EnvironmentTag};
 use glam::UVec2;
 
 choices! {
@@ -60,11 +60,14 @@ impl Projection {
         Ok(())
     }
 
-    /// A picture's layout: from OpenEXR's attribute, else from its shape.
+    /// A picture's layout: from OpenEXR's attribute or a texture's header, else from its shape.
     ///
     /// # Errors
     /// The shape is that of two layouts, or of none.
     pub fn detect(spec: &ImageSpec) -> Result<Self> {
+        if spec.metadata.cube_part == Some(CubePart::Strip) {
+            return Ok(Self::Faces);
+        }
         match spec.metadata.environment {
             Some(EnvironmentTag::LatLong) => return Ok(Self::LatLong),
             Some(EnvironmentTag::Cube) => return Ok(Self::Cube),

@@ -28,6 +28,8 @@ const YCGCO_RO: u8 = 17;
 
 /// The rows that one task converts.
 const BAND_ROWS: usize = 16;
+/// Adding this leaves the nearest integer in a float's low bits. A cast would be slower.
+const ROUNDER: f32 = (1 << 23) as f32;
 
 /// The matrix from luma in 0..1 and chroma in -0.5..0.5 to R, G and B.
 fn matrix_to_rgb(codes: ColourCodes) -> Result<Mat3> {
@@ -214,6 +216,7 @@ impl Conversion<'_> {
         Ok(samples)
     }
 
+    /// Leaves a row's codes in the low bits of the scratch's channels.
     #[inline(always)]
     fn convert_row(&self, y: usize, scratch: &mut Scratch) {
         match (self.colour.format.chroma, &mut scratch.channels[..]) {
@@ -240,6 +243,13 @@ impl Conversion<'_> {
             alpha.read_row(0, y, row);
             let range = Range::luma(alpha.format.bits, alpha.format.codes.is_full_range);
             range.expand(row, self.largest);
+        }
+        // Here rather than in `interleave`, whose loop the compiler does not vectorise.
+        let largest = self.largest;
+        for row in &mut scratch.channels {
+            for code in row {
+                *code = code.clamp(0.0, largest) + ROUNDER;
+            }
         }
     }
 
@@ -285,7 +295,7 @@ impl Conversion<'_> {
         last.fill(near[near.len() - 1]);
     }
 
-    /// Rounds the region's part of each row, and puts them together as pixels.
+    /// Puts the region's part of each row together as pixels.
     #[inline(always)]
     fn interleave<T, const CHANNELS: usize>(
         &self,
@@ -293,15 +303,13 @@ impl Conversion<'_> {
         out: &mut [T],
         narrow: impl Fn(u32) -> T,
     ) {
-        /// Adding this leaves the nearest integer in a float's low bits. A cast would be slower.
-        const ROUNDER: f32 = (1 << 23) as f32;
         let pixels = out.as_chunks_mut::<CHANNELS>().0;
         let left = self.region.corner.x as usize;
         let rows: [&[f32]; CHANNELS] =
             std::array::from_fn(|channel| &rows[channel][left..][..pixels.len()]);
         for (x, pixel) in pixels.iter_mut().enumerate() {
             for (sample, row) in pixel.iter_mut().zip(rows) {
-                *sample = narrow((row[x].clamp(0.0, self.largest) + ROUNDER).to_bits());
+                *sample = narrow(row[x].to_bits());
             }
         }
     }

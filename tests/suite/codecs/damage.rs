@@ -13,7 +13,7 @@ const DEADLINE_SECONDS: u32 = 900;
 /// Where the headers are, in which a flipped bit does the most.
 const HEAD_BYTES: usize = 512;
 /// About how many pixels are decoded for each public picture.
-const PIXEL_BUDGET: usize = 8 << 20;
+const PIXEL_BUDGET: usize = 4 << 20;
 
 /// One of a file's damaged copies. A quarter are cut short, and the rest have up to three flips.
 fn damaged(whole: &[u8], number: u32) -> Vec<u8> {

@@ -21,10 +21,17 @@ fn driver(info: &wgpu::AdapterInfo) -> String {
         .to_owned()
 }
 
+/// An adapter, for scripts.
 pub(super) fn as_json(info: &wgpu::AdapterInfo) -> Value {
-    json!({ "name": info.name, "api": info.backend.to_str(), "driver": driver(info), "software": info.device_type == wgpu::DeviceType::Cpu })
+    json!({
+        "name": info.name,
+        "api": info.backend.to_str(),
+        "driver": driver(info),
+        "software": info.device_type == wgpu::DeviceType::Cpu,
+    })
 }
 
+/// An adapter, in one line.
 pub(super) fn as_text(info: &wgpu::AdapterInfo) -> String {
     let kind = if info.device_type == wgpu::DeviceType::Cpu {
         "software"

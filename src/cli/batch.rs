@@ -5,13 +5,15 @@ use crate::base::text::{file_name, printable};
 use crate::error::{Error, Result};
 use crate::formats::{is_standard_stream, pictures_in};
 use std::collections::HashMap;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 const STEM: &str = "{stem}";
-/// Files larger than this go one at a time, each on all cores. That bounds a batch's memory.
+/// Files that are converted at once, at most. Each holds its picture in memory.
+const MAX_THREADS: usize = 8;
+/// Files larger than this go one at a time. That bounds a batch's memory.
 const LARGE_FILE_BYTES: u64 = 32 << 20;
 
 /// Replaces each folder with the pictures in it.
@@ -31,65 +33,59 @@ pub(super) fn expand(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
+/// Whether an output's path has `{stem}` in it.
 pub(super) fn is_pattern(path: &Path) -> bool {
     path.to_string_lossy().contains(STEM)
 }
 
-/// Puts the input's name, without its extension, in place of `{stem}`. A name that is not UTF-8 keeps its bytes.
+/// An input's name without its extension.
+fn stem(input: &Path) -> &OsStr {
+    match input.file_stem() {
+        _ if is_standard_stream(input) => "stdin".as_ref(),
+        Some(stem) if stem != "." && stem != ".." => stem,
+        // A file called `...hdr` must not lead out of the output's folder.
+        _ => input.file_name().unwrap_or_default(),
+    }
+}
+
+/// Puts the input's stem in place of `{stem}`. A name that is not UTF-8 keeps its bytes.
 pub(super) fn named_after(pattern: &Path, input: &Path) -> PathBuf {
-    // A file called `...hdr` must not lead out of the output's folder.
-    let stem = input
-        .file_stem()
-        .filter(|stem| *stem != "." && *stem != "..")
-        .or(input.file_name())
-        .unwrap_or_default();
-    let stem = if is_standard_stream(input) {
-        "stdin".as_ref()
-    } else {
-        stem
-    };
-    let fill = |part: &std::ffi::OsStr| match part.to_str() {
-        Some(text) => text
-            .split(STEM)
-            .map(OsString::from)
-            .collect::<Vec<_>>()
-            .join(stem),
-        None => part.to_owned(),
+    let fill = |component: &OsStr| {
+        let Some(text) = component.to_str() else {
+            return component.to_owned();
+        };
+        let around_stems: Vec<_> = text.split(STEM).map(OsString::from).collect();
+        around_stems.join(stem(input))
     };
     pattern.iter().map(fill).collect()
 }
 
 /// One spelling for every way to reach a file, whether or not it exists yet.
 pub(super) fn identity(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let resolve = |existing: &Path| {
-        Some(
-            existing
-                .canonicalize()
-                .ok()?
-                .join(absolute.strip_prefix(existing).ok()?)
-                .components()
-                .collect(),
-        )
-    };
-    let resolved: PathBuf = absolute
-        .ancestors()
-        .find_map(resolve)
-        .unwrap_or_else(|| absolute.clone());
+    let mut resolved = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    for ancestor in resolved.clone().ancestors() {
+        if let (Ok(existing), Ok(rest)) = (ancestor.canonicalize(), resolved.strip_prefix(ancestor))
+        {
+            resolved = existing.join(rest).components().collect();
+            break;
+        }
+    }
     // These systems usually take names in any letter case.
     if cfg!(any(windows, target_os = "macos")) {
-        resolved.as_os_str().to_ascii_lowercase().into()
-    } else {
-        resolved
+        return resolved.as_os_str().to_ascii_lowercase().into();
     }
+    resolved
 }
 
+/// Fails if an output is also an input, or would be written twice.
+///
 /// Each output comes with the input that it is made from.
 pub(super) fn refuse_clashes<'a>(
     inputs: &[PathBuf],
     outputs: impl IntoIterator<Item = (&'a Path, &'a Path)>,
 ) -> Result<()> {
     let files = inputs.iter().filter(|input| !is_standard_stream(input));
+    // For each path: the input that it is made from, or `None` if it is an input itself.
     let mut taken: HashMap<_, Option<&Path>> = files.map(|input| (identity(input), None)).collect();
     for (output, source) in outputs {
         let cause = match taken.insert(identity(output), Some(source)) {
@@ -100,7 +96,8 @@ pub(super) fn refuse_clashes<'a>(
                 let [first, second] =
                     [other, source].map(|path| printable(&path.to_string_lossy()));
                 format!(
-                    "both {first} and {second} would be written here; each input needs an output of its own, as in -o 'out/{STEM}.jpg'"
+                    "both {first} and {second} would be written here; \
+                     each input needs an output of its own, as in -o 'out/{STEM}.jpg'"
                 )
             }
         };
@@ -116,14 +113,15 @@ pub(super) fn run(
     job: impl Fn(&Path) -> Result<()> + Sync,
 ) -> Result<()> {
     let bar = console::bar("Converting", inputs.len() as u64);
-    let (next, large_file_turn) = (AtomicUsize::new(0), Mutex::new(()));
+    let next = AtomicUsize::new(0);
+    let large_file_turn = Mutex::new(());
     let (report, failures) = std::sync::mpsc::channel();
     let work = || {
         while let Some(input) = inputs.get(next.fetch_add(1, Ordering::Relaxed)) {
-            let _turn = input
+            let is_large = input
                 .metadata()
-                .is_ok_and(|about| about.len() > LARGE_FILE_BYTES)
-                .then(|| large_file_turn.lock());
+                .is_ok_and(|about| about.len() > LARGE_FILE_BYTES);
+            let _turn = is_large.then(|| large_file_turn.lock());
             if let Err(error) = job(input) {
                 bar.suspend(|| console::note(error.in_file(input)));
                 report.send(file_name(input)).ok();
@@ -132,7 +130,7 @@ pub(super) fn run(
         }
     };
     std::thread::scope(|scope| {
-        for _ in 1..rayon::current_num_threads().min(8) {
+        for _ in 1..rayon::current_num_threads().min(MAX_THREADS) {
             std::thread::Builder::new().spawn_scoped(scope, work).ok();
         }
         work();

@@ -1,10 +1,13 @@
-//! Results go to stdout; messages and progress go to stderr. Neither panics when its pipe is closed.
+//! Results go to stdout; messages and progress go to stderr.
+//!
+//! Neither panics when its pipe is closed.
 
 use crate::error::{InFile, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::io::Write;
 
+/// Writes to stdout, and flushes it.
 pub(super) fn print_bytes(bytes: &[u8]) -> Result<()> {
     let mut stdout = std::io::stdout().lock();
     stdout
@@ -13,11 +16,12 @@ pub(super) fn print_bytes(bytes: &[u8]) -> Result<()> {
         .in_file("stdout".as_ref())
 }
 
+/// Prints one line of a result.
 pub(super) fn print(text: impl Display) -> Result<()> {
     print_bytes(format!("{text}\n").as_bytes())
 }
 
-/// JSON lets some control characters through as they are; a terminal should not get them.
+/// Prints JSON, with the control characters escaped that JSON itself would let through.
 pub(super) fn print_json(value: &serde_json::Value) -> Result<()> {
     let escape = |character: char| match character.to_string() {
         plain if character == '\n' || crate::base::text::printable(&plain) == plain => plain,
@@ -26,7 +30,7 @@ pub(super) fn print_json(value: &serde_json::Value) -> Result<()> {
     print(format!("{value:#}").chars().map(escape).collect::<String>())
 }
 
-/// JSON has no NaN or infinity, so those are the strings "NaN", "inf" and "-inf".
+/// A number for JSON. It has no NaN or infinity, so those are the strings "NaN", "inf" and "-inf".
 pub(super) fn json_number(value: f64) -> serde_json::Value {
     if value.is_finite() {
         value.into()
@@ -35,6 +39,7 @@ pub(super) fn json_number(value: f64) -> serde_json::Value {
     }
 }
 
+/// Prints one line to stderr.
 pub(super) fn note(message: impl Display) {
     writeln!(std::io::stderr(), "hdrvis: {message}").ok();
 }
@@ -47,7 +52,7 @@ pub(super) fn warn(path: &std::path::Path, warning: &str) {
     )));
 }
 
-/// Drawn only on a terminal, and cleared when it is dropped.
+/// A progress bar. It is drawn only on a terminal, and cleared when it is dropped.
 pub(super) fn bar(what: &'static str, length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg:10} {bar:40} {percent:>3}%  {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -57,7 +62,8 @@ pub(super) fn bar(what: &'static str, length: u64) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear)
 }
 
+/// A progress bar, as a function that is told the fraction done.
 pub(super) fn progress(what: &'static str) -> impl Fn(f32) + Sync {
     let bar = bar(what, 1000);
-    move |share| bar.set_position((share * 1000.0) as u64)
+    move |fraction| bar.set_position((fraction * 1000.0) as u64)
 }

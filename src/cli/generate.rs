@@ -5,12 +5,14 @@ use crate::error::{Error, Result};
 use crate::formats::Format;
 use clap::CommandFactory;
 
+const EXAMPLES: &str = "Examples:
+  hdrvis generate bash > ~/.local/share/bash-completion/completions/hdrvis
+  hdrvis generate man > hdrvis.1";
+
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  hdrvis generate bash > ~/.local/share/bash-completion/completions/hdrvis\n  hdrvis generate man > hdrvis.1"
-)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// A shell for its completions, `man` for the man page, or `desktop` for the Linux desktop entry
+    /// A shell for its completions, `man` for the man page, or `desktop` for the desktop entry
     #[arg(value_parser = ["bash", "zsh", "fish", "elvish", "powershell", "man", "desktop"])]
     what: String,
 }
@@ -27,7 +29,8 @@ fn man_page(mut command: clap::Command, out: &mut Vec<u8>) -> std::io::Result<()
         .get_subcommands()
         .filter(|subcommand| subcommand.get_name() != "help")
     {
-        let (page, mut section) = (clap_mangen::Man::new(subcommand.clone()), Vec::new());
+        let page = clap_mangen::Man::new(subcommand.clone());
+        let mut section = Vec::new();
         page.render_description_section(&mut section)?;
         page.render_synopsis_section(&mut section)?;
         page.render_options_section(&mut section)?;
@@ -57,7 +60,8 @@ fn desktop_entry() -> String {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let (mut command, mut text) = (super::Arguments::command(), Vec::new());
+        let mut command = super::Arguments::command();
+        let mut text = Vec::new();
         match self.what.as_str() {
             "man" => man_page(command, &mut text)?,
             "desktop" => text.extend(desktop_entry().bytes()),

@@ -29,9 +29,8 @@ use std::process::ExitCode;
     args_conflicts_with_subcommands = true,
     max_term_width = 110
 )]
-#[command(
-    about = "View, convert and measure high-dynamic-range pictures. Without a command, `view` is meant."
-)]
+#[command(about = "View, convert and measure high-dynamic-range pictures. \
+             Without a command, `view` is meant.")]
 #[command(
     after_help = "Examples:\n  hdrvis render.exr\n  hdrvis convert sky.hdr -o sky.jpg --exposure auto"
 )]
@@ -48,7 +47,7 @@ enum Command {
     View(view::Arguments),
     /// Tone-map pictures, or change their format
     Convert(convert::Arguments),
-    /// Print a picture's size, layers, metadata and range of values
+    /// Print a picture's size, colour space, layers, metadata and range of values
     Info(info::Arguments),
     /// Measure how far a picture is from a reference
     Diff(diff::Arguments),
@@ -83,16 +82,15 @@ impl Command {
     }
 }
 
-/// Runs the command that the process was started with. The status is 0, 1 for a failed job, or 2 for wrong usage.
+/// Runs the command that the process was started with.
+///
+/// The status is 0, 1 for a failed job, or 2 for wrong usage.
 pub fn main() -> ExitCode {
     let arguments = Arguments::try_parse().unwrap_or_else(|error| error.exit());
     // Without the handler, Ctrl+C still stops us; it only leaves a temporary file.
     ctrlc::set_handler(|| crate::formats::atomic::abandon_and_exit(130)).ok();
-    let Err(error) = arguments
-        .command
-        .unwrap_or(Command::View(arguments.view))
-        .run()
-    else {
+    let command = arguments.command.unwrap_or(Command::View(arguments.view));
+    let Err(error) = command.run() else {
         return ExitCode::SUCCESS;
     };
     // Whoever closed the pipe has seen enough.

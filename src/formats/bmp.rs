@@ -4,14 +4,14 @@ use crate::base::Size;
 use crate::base::zeroed;
 use crate::colour::ColourTag;
 use crate::error::{Error, Result};
-use crate::image::raster::{Raster, Samples};
-use ::image::codecs::bmp::{BmpDecoder, BmpEncoder};
-use ::image::{ExtendedColorType, ImageDecoder, ImageError};
 use crate::formats::atomic::{Access, WriteSeek};
 use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
 use crate::formats::display::{DisplayLayout, Strips};
 use crate::formats::input::Input;
 use crate::image::metadata::Depth;
+use crate::image::raster::{Raster, Samples};
+use ::image::codecs::bmp::{BmpDecoder, BmpEncoder};
+use ::image::{ExtendedColorType, ImageDecoder, ImageError};
 
 pub(super) static CODEC: Codec = Codec {
     extensions: &["bmp"],
@@ -66,6 +66,11 @@ fn write(layout: &DisplayLayout, mut out: &mut dyn WriteSeek, strips: Strips<'_>
         ExtendedColorType::Rgb8
     };
     BmpEncoder::new(&mut out)
-        .encode(&layout.gather(strips)?, layout.size.width(), layout.size.height(), colour)
+        .encode(
+            &layout.gather(strips)?,
+            layout.size.width(),
+            layout.size.height(),
+            colour,
+        )
         .map_err(error)
 }

@@ -49,14 +49,20 @@ fn read(mut input: Input) -> Result<Image> {
     let size = netpbm::size(&mut input)?;
     let scale: f32 = netpbm::number(&mut input, "scale")?;
     if scale == 0.0 || !scale.is_finite() {
-        return Err(Error::invalid(format!("the scale is {scale}, which gives no byte order")));
+        return Err(Error::invalid(format!(
+            "the scale is {scale}, which gives no byte order"
+        )));
     }
     let is_little_endian = scale < 0.0;
     let pixel_bytes = channels * sample_bytes;
     netpbm::skip_to_data(&mut input, size, size.pixels() as u64 * pixel_bytes as u64)?;
 
     let stays_half = sample_bytes == 2 && scale.abs() == 1.0;
-    let pixel_format = if stays_half { PixelFormat::Half } else { PixelFormat::Float };
+    let pixel_format = if stays_half {
+        PixelFormat::Half
+    } else {
+        PixelFormat::Float
+    };
     let mut spec = ImageSpec::new(size, pixel_format);
     if channels == 4 {
         spec.alpha = Alpha::Premultiplied;
@@ -93,7 +99,12 @@ fn write(image: &Image, options: &WriteOptions, out: &mut dyn WriteSeek) -> Resu
     let is_half = options.extension == "phm";
     let signature = if is_half { "PH" } else { "PF" };
     let size = image.size();
-    write!(out, "{signature}\n{} {}\n-1.0\n", size.width(), size.height())?;
+    write!(
+        out,
+        "{signature}\n{} {}\n-1.0\n",
+        size.width(),
+        size.height()
+    )?;
     let largest_half = f16::MAX.to_f32();
     let mut saved = Saved::default();
     let mut bytes = Vec::new();

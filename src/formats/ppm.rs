@@ -78,9 +78,19 @@ fn to_full_range(codes: Vec<u16>, largest: u16) -> Samples {
     let largest = u32::from(largest);
     let scaled = |code: u16, to: u32| (u32::from(code).min(largest) * to + largest / 2) / largest;
     if largest <= 255 {
-        Samples::U8(codes.into_iter().map(|code| scaled(code, 255) as u8).collect())
+        Samples::U8(
+            codes
+                .into_iter()
+                .map(|code| scaled(code, 255) as u8)
+                .collect(),
+        )
     } else {
-        Samples::U16(codes.into_iter().map(|code| scaled(code, 65535) as u16).collect())
+        Samples::U16(
+            codes
+                .into_iter()
+                .map(|code| scaled(code, 65535) as u16)
+                .collect(),
+        )
     }
 }
 
@@ -118,6 +128,11 @@ fn write(layout: &DisplayLayout, out: &mut dyn WriteSeek, strips: Strips<'_>) ->
         SampleFormat::U16 => 65535,
     };
     let size = layout.size;
-    write!(out, "{signature}\n{} {}\n{largest}\n", size.width(), size.height())?;
+    write!(
+        out,
+        "{signature}\n{} {}\n{largest}\n",
+        size.width(),
+        size.height()
+    )?;
     strips(&mut |bytes| Ok(out.write_all(bytes)?))
 }

@@ -9,7 +9,9 @@ use rayon::prelude::*;
 pub(crate) struct Orientation {
     /// Stored rows are the upright picture's columns.
     pub transposed: bool,
+    /// The upright picture's columns are stored from the right.
     pub right_to_left: bool,
+    /// Its rows are stored from the bottom.
     pub bottom_to_top: bool,
 }
 
@@ -63,7 +65,8 @@ impl Orientation {
                     pixel.copy_from_slice(&elements[index * per_pixel..][..per_pixel]);
                 }
             });
-        (*size, *elements) = (upright, turned);
+        *size = upright;
+        *elements = turned;
         Ok(())
     }
 }

@@ -5,14 +5,17 @@
 mod bad_input;
 mod batches;
 mod codecs;
+mod colour;
 mod commands;
 mod corpus;
 mod documents;
 mod golden;
+mod hdr;
 mod layout;
 mod other_readers;
 mod properties;
 mod released;
+mod samples;
 mod stored;
 mod support;
 #[cfg(target_os = "linux")]

@@ -26,6 +26,6 @@ pub(super) static CODEC: Codec = Codec {
         access: Access::Sequential,
         encode_strip: write::encode_strip,
         write: |layout, out, strips| write::write(layout, out, strips),
-hdr: HdrStorage::GainMap(gain_map::write),
+        hdr: HdrStorage::GainMap(gain_map::write),
     }),
 };

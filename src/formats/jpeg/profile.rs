@@ -16,7 +16,9 @@ pub(super) fn colour_tag(segments: &Segments<'_>, warnings: &mut Vec<String>) ->
     let mut profile = Vec::new();
     for (index, piece) in pieces.iter().enumerate() {
         match piece {
-            [number, count, bytes @ ..] if [index + 1, pieces.len()] == [*number, *count].map(usize::from) => {
+            [number, count, bytes @ ..]
+                if [index + 1, pieces.len()] == [*number, *count].map(usize::from) =>
+            {
                 profile.extend_from_slice(bytes);
             }
             _ => {

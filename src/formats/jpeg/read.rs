@@ -29,10 +29,14 @@ pub(super) fn read(mut input: Input) -> Result<Raster> {
     }
     raster.colour = colour;
 
-    let exif = segments.payload(marker::APP1, EXIF).and_then(|bytes| exif::parse(bytes.to_vec()));
+    let exif = segments
+        .payload(marker::APP1, EXIF)
+        .and_then(|bytes| exif::parse(bytes.to_vec()));
     match gain_map::read(&file, &segments, exif.as_ref()) {
         Ok(gain_map) => raster.gain_map = gain_map.map(Box::new),
-        Err(error) => warnings.push(format!("the gain map is not used ({error}); this is the plain picture")),
+        Err(error) => warnings.push(format!(
+            "the gain map is not used ({error}); this is the plain picture"
+        )),
     }
     raster.metadata.warnings = warnings;
     // After the version and the unit come the pixels in that unit, across and down.

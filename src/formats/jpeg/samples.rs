@@ -23,26 +23,41 @@ impl Frame {
     /// Finds the frame header, and holds its size against the file's length.
     pub fn find(segments: &Segments<'_>, file_bytes: usize) -> Result<Self> {
         // The three gaps in this range are tables.
-        let is_frame = |marker: u8| (0xc0..=0xcf).contains(&marker) && ![0xc4, 0xc8, 0xcc].contains(&marker);
+        let is_frame =
+            |marker: u8| (0xc0..=0xcf).contains(&marker) && ![0xc4, 0xc8, 0xcc].contains(&marker);
         let header = segments.iter().find(|segment| is_frame(segment.marker));
-        let Some((marker, &[_, h0, h1, w0, w1, components, ..])) = header.map(|header| (header.marker, header.body)) else {
+        let Some((marker, &[_, h0, h1, w0, w1, components, ..])) =
+            header.map(|header| (header.marker, header.body))
+        else {
             return Err(damaged("it has no frame header"));
         };
-        let size = Size::new(u16::from_be_bytes([w0, w1]).into(), u16::from_be_bytes([h0, h1]).into())?;
+        let size = Size::new(
+            u16::from_be_bytes([w0, w1]).into(),
+            u16::from_be_bytes([h0, h1]).into(),
+        )?;
         // Each 8×8 block takes at least a bit.
         size.require_bytes(size.pixels() as u64 / 64 / 8, file_bytes as u64)?;
-        Ok(Self { size, components, is_progressive: marker & 3 == 2 })
+        Ok(Self {
+            size,
+            components,
+            is_progressive: marker & 3 == 2,
+        })
     }
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::invalid(format!("damaged or cut-off JPEG: {}", cause.to_string().trim()))
+    Error::invalid(format!(
+        "damaged or cut-off JPEG: {}",
+        cause.to_string().trim()
+    ))
 }
 
 /// The picture as RGB. Four inks are turned into that as if there were no profile.
 pub(super) fn rgb(file: &[u8], frame: &Frame) -> Result<Raster> {
     let samples = match by_zune(file, frame) {
-        Err(error) if !error.is_out_of_memory() => by_libjpeg(file, frame, PixelFormat::Rgb).map_err(|_| error)?,
+        Err(error) if !error.is_out_of_memory() => {
+            by_libjpeg(file, frame, PixelFormat::Rgb).map_err(|_| error)?
+        }
         outcome => outcome?,
     };
     Ok(Raster::new(frame.size, 3, Samples::U8(samples)))
@@ -89,7 +104,9 @@ fn by_libjpeg(file: &[u8], frame: &Frame, format: PixelFormat) -> Result<Vec<u8>
     let mut decoder = libjpeg_turbo_rs::Decoder::new(file).map_err(damaged)?;
     decoder.set_output_format(format);
     let decoded = decoder.decode_image().map_err(damaged)?;
-    if !decoded.warnings.is_empty() || decoded.data.len() != frame.size.pixels() * format.bytes_per_pixel() {
+    if !decoded.warnings.is_empty()
+        || decoded.data.len() != frame.size.pixels() * format.bytes_per_pixel()
+    {
         return Err(damaged("its coded data is not whole"));
     }
     Ok(decoded.data)

@@ -49,7 +49,9 @@ impl<'a> Segments<'a> {
     pub fn of(file: &'a [u8]) -> Self {
         let mut segments = Vec::new();
         let mut start = 2;
-        while let Some(&[first, marker, high, low]) = file.get(start..).and_then(<[u8]>::first_chunk) {
+        while let Some(&[first, marker, high, low]) =
+            file.get(start..).and_then(<[u8]>::first_chunk)
+        {
             // Some writers leave padding between segments.
             if first != 0xff || matches!(marker, 0 | 0xff) {
                 start += 1;
@@ -59,7 +61,11 @@ impl<'a> Segments<'a> {
             let Some(body) = file.get(start + 4..end) else {
                 break;
             };
-            segments.push(Segment { marker, start, body });
+            segments.push(Segment {
+                marker,
+                start,
+                body,
+            });
             if marker == marker::START_OF_SCAN {
                 break;
             }

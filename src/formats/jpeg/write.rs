@@ -22,13 +22,18 @@ fn subsampling(layout: &DisplayLayout) -> (Subsampling, u32) {
 }
 
 /// Compresses rows of RGBA as a JPEG of their own.
-pub(super) fn encode_strip(layout: &DisplayLayout, rgba: &[u8], encoded: &mut Vec<u8>) -> Result<()> {
+pub(super) fn encode_strip(
+    layout: &DisplayLayout,
+    rgba: &[u8],
+    encoded: &mut Vec<u8>,
+) -> Result<()> {
     let width = layout.size.width() as usize;
     let height = rgba.len() / 4 / width;
     let quality = layout.options.quality.get().round() as u8;
     let (subsampling, _) = subsampling(layout);
-    *encoded = libjpeg_turbo_rs::compress(rgba, width, height, PixelFormat::Rgba, quality, subsampling)
-        .map_err(|error| Error::invalid(&error).with_source(error))?;
+    *encoded =
+        libjpeg_turbo_rs::compress(rgba, width, height, PixelFormat::Rgba, quality, subsampling)
+            .map_err(|error| Error::invalid(&error).with_source(error))?;
     Ok(())
 }
 
@@ -37,7 +42,10 @@ pub(super) fn write(layout: &DisplayLayout, out: &mut dyn Write, strips: Strips<
     let mut count = 0_u32;
     strips(&mut |strip| {
         let segments = Segments::of(strip);
-        let Some(scan) = segments.iter().find(|segment| segment.marker == marker::START_OF_SCAN) else {
+        let Some(scan) = segments
+            .iter()
+            .find(|segment| segment.marker == marker::START_OF_SCAN)
+        else {
             return Err(Error::invalid("the JPEG encoder wrote no scan"));
         };
         if count == 0 {
@@ -88,8 +96,13 @@ pub(super) fn to_bytes(layout: &DisplayLayout, rgba: &[u8]) -> Result<Vec<u8>> {
         let mut encoded = Vec::new();
         encode_strip(layout, strip, &mut encoded).map(|()| encoded)
     };
-    let strips = rgba.par_chunks(strip_bytes).map(encode).collect::<Result<Vec<_>>>()?;
+    let strips = rgba
+        .par_chunks(strip_bytes)
+        .map(encode)
+        .collect::<Result<Vec<_>>>()?;
     let mut bytes = Vec::new();
-    write(layout, &mut bytes, &mut |sink| strips.iter().try_for_each(|strip| sink(strip)))?;
+    write(layout, &mut bytes, &mut |sink| {
+        strips.iter().try_for_each(|strip| sink(strip))
+    })?;
     Ok(bytes)
 }

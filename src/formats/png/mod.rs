@@ -23,6 +23,6 @@ pub(super) static CODEC: Codec = Codec {
         access: Access::Sequential,
         encode_strip: DisplayLayout::pack_strip,
         write: write::write,
-hdr: HdrStorage::Pq,
+        hdr: HdrStorage::Pq,
     }),
 };

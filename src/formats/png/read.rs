@@ -38,7 +38,9 @@ pub(super) fn read(mut input: Input) -> Result<Raster> {
     let count = size.pixels() * colour_type.samples();
     let samples = if depth == BitDepth::Sixteen {
         let mut samples = zeroed::<u16>(count)?;
-        reader.next_frame(bytemuck::cast_slice_mut(&mut samples)).map_err(error)?;
+        reader
+            .next_frame(bytemuck::cast_slice_mut(&mut samples))
+            .map_err(error)?;
         for sample in &mut samples {
             *sample = u16::from_be(*sample);
         }
@@ -58,7 +60,9 @@ pub(super) fn read(mut input: Input) -> Result<Raster> {
         raster.metadata.add(&chunk.keyword, &chunk.text);
     }
     if let Some(density) = info.pixel_dims {
-        raster.metadata.set_pixel_aspect(f64::from(density.yppu) / f64::from(density.xppu));
+        raster
+            .metadata
+            .set_pixel_aspect(f64::from(density.yppu) / f64::from(density.xppu));
     }
     if let Some(bytes) = &info.exif_metadata {
         exif::apply(exif::parse(bytes.to_vec()), &mut raster)?;
@@ -117,7 +121,9 @@ impl ColourChunks {
             return ColourTag::None;
         };
         outcome.unwrap_or_else(|error| {
-            warnings.push(format!("the {name} chunk is not used ({error}); the picture is read as sRGB"));
+            warnings.push(format!(
+                "the {name} chunk is not used ({error}); the picture is read as sRGB"
+            ));
             ColourTag::None
         })
     }
@@ -125,8 +131,24 @@ impl ColourChunks {
     fn by_gamma_and_chromaticities(&self) -> Result<ColourTag> {
         let primaries = match self.chrm.as_deref().map(numbers).as_deref() {
             None => Primaries::REC_709,
-            Some(&[white_x, white_y, red_x, red_y, green_x, green_y, blue_x, blue_y]) => {
-                let stated = [[red_x, red_y], [green_x, green_y], [blue_x, blue_y], [white_x, white_y]];
+            Some(
+                &[
+                    white_x,
+                    white_y,
+                    red_x,
+                    red_y,
+                    green_x,
+                    green_y,
+                    blue_x,
+                    blue_y,
+                ],
+            ) => {
+                let stated = [
+                    [red_x, red_y],
+                    [green_x, green_y],
+                    [blue_x, blue_y],
+                    [white_x, white_y],
+                ];
                 Primaries(stated).snapped()
             }
             Some(_) => return Err(damaged()),
@@ -143,7 +165,10 @@ impl ColourChunks {
             (Some(_), None) => "gAMA",
             (None, _) => "cHRM",
         };
-        Ok(ColourTag::Stated(Encoding::new(primaries, eotf), Origin::Tag(origin)))
+        Ok(ColourTag::Stated(
+            Encoding::new(primaries, eotf),
+            Origin::Tag(origin),
+        ))
     }
 }
 
@@ -153,7 +178,9 @@ fn damaged() -> Error {
 
 fn numbers(body: &[u8]) -> Vec<f64> {
     let words = body.as_chunks().0.iter();
-    words.map(|&word| f64::from(u32::from_be_bytes(word)) / FIXED_POINT).collect()
+    words
+        .map(|&word| f64::from(u32::from_be_bytes(word)) / FIXED_POINT)
+        .collect()
 }
 
 fn cicp(body: &[u8]) -> Result<ColourTag> {
@@ -161,12 +188,19 @@ fn cicp(body: &[u8]) -> Result<ColourTag> {
     let &[primaries, transfer, 0, range @ (0 | 1)] = body else {
         return Err(damaged());
     };
-    Ok(ColourTag::Cicp(Cicp { primaries, transfer, is_full_range: range == 1 }))
+    Ok(ColourTag::Cicp(Cicp {
+        primaries,
+        transfer,
+        is_full_range: range == 1,
+    }))
 }
 
 /// The body is a name, a zero, the compression method 0, and the deflated profile.
 fn profile(body: &[u8]) -> Result<ColourTag> {
-    let name_length = body.iter().position(|&byte| byte == 0).ok_or_else(damaged)?;
+    let name_length = body
+        .iter()
+        .position(|&byte| byte == 0)
+        .ok_or_else(damaged)?;
     let [0, 0, deflated @ ..] = &body[name_length..] else {
         return Err(damaged());
     };
@@ -174,7 +208,9 @@ fn profile(body: &[u8]) -> Result<ColourTag> {
         Ok(bytes) => Ok(ColourTag::Icc(bytes)),
         Err(failure) if failure.status == TINFLStatus::HasMoreOutput => {
             let limit = MAX_PROFILE_BYTES >> 20;
-            Err(Error::limit(format!("its ICC profile is larger than the {limit} MiB limit")))
+            Err(Error::limit(format!(
+                "its ICC profile is larger than the {limit} MiB limit"
+            )))
         }
         Err(_) => Err(Error::invalid("its ICC profile is damaged")),
     }

@@ -41,7 +41,9 @@ fn read_line(reader: &mut Take<impl BufRead>) -> Result<String> {
     } else if reader.limit() == 0 {
         Err(Error::limit("the header is longer than the 4 MiB limit"))
     } else {
-        Err(Error::invalid("the file is cut off in its header, or lacks the blank line that ends it"))
+        Err(Error::invalid(
+            "the file is cut off in its header, or lacks the blank line that ends it",
+        ))
     }
 }
 
@@ -158,13 +160,19 @@ impl Header {
 
 /// The numbers of a value that has nothing else.
 fn numbers(text: &str) -> Option<Vec<f64>> {
-    text.split_whitespace().map(|word| word.parse().ok()).collect()
+    text.split_whitespace()
+        .map(|word| word.parse().ok())
+        .collect()
 }
 
 /// Repeated lines multiply. Some writers put 0 where they mean 1, so such a factor is passed over.
 fn times(so_far: f64, factor: f64) -> f64 {
     let product = so_far * factor;
-    if product.is_normal() && product > 0.0 { product } else { so_far }
+    if product.is_normal() && product > 0.0 {
+        product
+    } else {
+        so_far
+    }
 }
 
 /// Reads a line such as `-Y 480 +X 640`.
@@ -175,7 +183,11 @@ fn resolution(line: &str) -> Result<(Size, Orientation)> {
         return Err(Error::invalid(cause));
     };
     let transposed = rows.name == 'X';
-    let (x, y) = if transposed { (&rows, &columns) } else { (&columns, &rows) };
+    let (x, y) = if transposed {
+        (&rows, &columns)
+    } else {
+        (&columns, &rows)
+    };
     let orientation = Orientation {
         transposed,
         right_to_left: !x.is_increasing,
@@ -202,7 +214,11 @@ fn axes(line: &str) -> Option<[Axis; 2]> {
         };
         let name = characters.next()?;
         let count = characters.as_str().parse().ok()?;
-        Some(Axis { name, is_increasing, count })
+        Some(Axis {
+            name,
+            is_increasing,
+            count,
+        })
     };
     let packed: String = line.split_whitespace().collect();
     let (first, second) = packed.split_at_checked(packed.rfind(['+', '-'])?)?;
@@ -210,7 +226,11 @@ fn axes(line: &str) -> Option<[Axis; 2]> {
     matches!([axes[0].name, axes[1].name], ['X', 'Y'] | ['Y', 'X']).then_some(axes)
 }
 
-pub(super) fn write(spec: &ImageSpec, pixel_format: PixelFormat, out: &mut dyn Write) -> Result<()> {
+pub(super) fn write(
+    spec: &ImageSpec,
+    pixel_format: PixelFormat,
+    out: &mut dyn Write,
+) -> Result<()> {
     let is_xyze = pixel_format == PixelFormat::Xyze;
     let mut variables = match &spec.metadata.radiance {
         Some(variables) => variables.in_unit(is_xyze),
@@ -222,10 +242,18 @@ pub(super) fn write(spec: &ImageSpec, pixel_format: PixelFormat, out: &mut dyn W
     writeln!(out, "#?RADIANCE")?;
     for (name, value) in variables.entries() {
         // Radiance's own programs put a space after these two.
-        let space = if matches!(name, "VIEW" | "PRIMARIES") { " " } else { "" };
+        let space = if matches!(name, "VIEW" | "PRIMARIES") {
+            " "
+        } else {
+            ""
+        };
         writeln!(out, "{name}={space}{value}")?;
     }
-    writeln!(out, "FORMAT=32-bit_rle_{}\n", if is_xyze { "xyze" } else { "rgbe" })?;
+    writeln!(
+        out,
+        "FORMAT=32-bit_rle_{}\n",
+        if is_xyze { "xyze" } else { "rgbe" }
+    )?;
     writeln!(out, "-Y {} +X {}", spec.size.height(), spec.size.width())?;
     Ok(())
 }

@@ -53,7 +53,11 @@ fn open(mut input: Input) -> Result<Decoded> {
 }
 
 fn pixel_format(options: &WriteOptions) -> PixelFormat {
-    if options.extension == "xyze" { PixelFormat::Xyze } else { PixelFormat::Radiance }
+    if options.extension == "xyze" {
+        PixelFormat::Xyze
+    } else {
+        PixelFormat::Radiance
+    }
 }
 
 /// Few readers heed `PRIMARIES`, so only a picture that came with that line keeps its primaries.
@@ -69,7 +73,10 @@ fn write(image: &Image, options: &WriteOptions, out: &mut dyn WriteSeek) -> Resu
     header::write(&image.spec, pixel_format, out)?;
     let rows: Vec<_> = image.rows(0..image.size().height()).each().collect();
     for batch in rows.chunks(ROWS_AT_ONCE) {
-        let scanlines: Vec<_> = batch.par_iter().map(|row| scanline::encode(&row.repacked(pixel_format))).collect();
+        let scanlines: Vec<_> = batch
+            .par_iter()
+            .map(|row| scanline::encode(&row.repacked(pixel_format)))
+            .collect();
         for scanline in scanlines {
             out.write_all(&scanline)?;
         }

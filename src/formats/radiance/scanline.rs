@@ -42,21 +42,20 @@ impl ScanlineReader {
             has_flat_length: data_bytes == 4 * size.pixels() as u64,
         }
     }
-
 }
 
 impl RowDecoder for ScanlineReader {
     fn restart(&mut self) {
- self.start = 0;
- self.end = 0;
- self.row = 0;
- self.previous_pixel = None;
+        self.start = 0;
+        self.end = 0;
+        self.row = 0;
+        self.previous_pixel = None;
     }
 
     fn read_row(&mut self, reader: &mut dyn Read, row: &mut [u32]) -> Result<()> {
         self.refill(reader, longest_line(row.len()))?;
         let padded = &self.window[self.start..];
-let present = self.end - self.start;
+        let present = self.end - self.start;
         let old_style =
             |row: &mut [u32]| decode_old_style(&padded[..present], self.previous_pixel, row);
         // A flat line may start with 2, 2 too; only the width after them makes it new-style.
@@ -76,7 +75,6 @@ let present = self.end - self.start;
         self.previous_pixel = row.last().copied();
         Ok(())
     }
-
 }
 
 impl ScanlineReader {
@@ -87,7 +85,7 @@ impl ScanlineReader {
         }
         self.window.copy_within(self.start..self.end, 0);
         self.end -= self.start;
-self.start = 0;
+        self.start = 0;
         let capacity = self.window.len() - BLOCK;
         while self.end < wanted {
             match reader.read(&mut self.window[self.end..capacity]) {
@@ -123,8 +121,8 @@ fn decode_new_style(
 ) -> Result<usize, &'static str> {
     let width = row.len();
     // Positions in the input, after the marker, and in the four planes laid end to end.
-let mut from = 4;
-let mut to = 0;
+    let mut from = 4;
+    let mut to = 0;
     for plane_end in [width, 2 * width, 3 * width, 4 * width] {
         while to < plane_end {
             if from + 2 > present {
@@ -139,11 +137,11 @@ let mut to = 0;
             if code > 128 {
                 block.fill(padded[from + 1]);
                 from += 2;
-to += code - 128;
+                to += code - 128;
             } else if code > 0 {
                 block.copy_from_slice(&padded[from + 1..][..BLOCK]);
                 from += 1 + code;
-to += code;
+                to += code;
             } else {
                 return Err(EMPTY_RUN);
             }
@@ -169,11 +167,11 @@ fn decode_old_style(
     row: &mut [u32],
 ) -> Result<usize, &'static str> {
     let mut x = 0;
-let mut used = 0;
-// Which bits of the count the next marker holds.
-let mut shift = 0;
-// The markers so far held only zeros, so another must follow.
-let mut owes_count = false;
+    let mut used = 0;
+    // Which bits of the count the next marker holds.
+    let mut shift = 0;
+    // The markers so far held only zeros, so another must follow.
+    let mut owes_count = false;
     while x < row.len() {
         let pixel = *bytes[used..].first_chunk::<4>().ok_or(CUT_OFF)?;
         used += 4;
@@ -186,16 +184,16 @@ let mut owes_count = false;
                 .get_mut(..length)
                 .ok_or(LONG_RUN)?
                 .fill(previous.ok_or("a run has no pixel to repeat")?);
-owes_count = count == 0 && (shift == 0 || owes_count);
-x += length;
-shift += 8;
+            owes_count = count == 0 && (shift == 0 || owes_count);
+            x += length;
+            shift += 8;
         } else if owes_count {
             return Err(EMPTY_RUN);
         } else {
             row[x] = u32::from_le_bytes(pixel);
             previous = Some(row[x]);
-x += 1;
-shift = 0;
+            x += 1;
+            shift = 0;
         }
     }
     Ok(used)
@@ -228,7 +226,7 @@ fn encode_plane(plane: &[u8], out: &mut Vec<u8>) {
         }
     };
     let mut written = 0;
-let mut at = 0;
+    let mut at = 0;
     for run in plane.chunk_by(|a, b| a == b) {
         // A shorter run costs more than it saves.
         if run.len() >= 4 {

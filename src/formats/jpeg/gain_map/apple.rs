@@ -23,9 +23,9 @@ const GAIN_TAG: u16 = 48;
 pub(super) fn gain_map(map: &Raster, xmp: &Xmp, base_exif: Option<&Exif>) -> Result<GainMap> {
     let headroom = match xmp.numbers(NAMESPACE, "HDRGainMapHeadroom")? {
         Some(stated) => f64::from(stated.x),
-        None => base_exif
-            .and_then(headroom_by_maker_note)
-            .ok_or_else(|| Error::invalid("neither its XMP nor the maker note gives its headroom"))?,
+        None => base_exif.and_then(headroom_by_maker_note).ok_or_else(|| {
+            Error::invalid("neither its XMP nor the maker note gives its headroom")
+        })?,
     };
     let headroom = headroom.max(1.0);
     let stops = headroom.log2();

@@ -22,7 +22,10 @@ impl<'a> Structure<'a> {
             b"II" => false,
             _ => return None,
         };
-        Some(Self { bytes, is_big_endian })
+        Some(Self {
+            bytes,
+            is_big_endian,
+        })
     }
 
     fn big_endian<const N: usize>(self, offset: usize) -> Option<[u8; N]> {

@@ -19,7 +19,9 @@ const MAX_PICTURES: usize = 16;
 pub(super) fn further_pictures(segments: &Segments<'_>) -> Vec<usize> {
     let offsets = || {
         let is_index = |body: &[u8]| body.starts_with(MULTI_PICTURE);
-        let index = segments.iter().find(|segment| segment.marker == marker::APP2 && is_index(segment.body))?;
+        let index = segments
+            .iter()
+            .find(|segment| segment.marker == marker::APP2 && is_index(segment.body))?;
         let bytes = &index.body[MULTI_PICTURE.len()..];
         let structure = Structure::new(bytes, bytes.get(..2)?)?;
         let list = structure.entry(structure.u32_at(4)? as usize, LIST_TAG)?;
@@ -38,7 +40,13 @@ pub(super) fn index(position: usize, first_length: usize, second_length: usize) 
     const UNDEFINED: u16 = 7;
     const LONG: u16 = 4;
     let entry = |tag: u16, kind: u16, count: u32, value: [u8; 4]| {
-        [&tag.to_be_bytes()[..], &kind.to_be_bytes(), &count.to_be_bytes(), &value].concat()
+        [
+            &tag.to_be_bytes()[..],
+            &kind.to_be_bytes(),
+            &count.to_be_bytes(),
+            &value,
+        ]
+        .concat()
     };
     // The header, the number of entries, three entries, and the offset of no next directory.
     let list_offset: u32 = 8 + 2 + 3 * 12 + 4;
@@ -47,14 +55,23 @@ pub(super) fn index(position: usize, first_length: usize, second_length: usize) 
         [PRIMARY, first_length as u32, 0, 0],
         [0, second_length as u32, second_offset as u32, 0],
     ];
-    let records: Vec<u8> = records.as_flattened().iter().flat_map(|word| word.to_be_bytes()).collect();
+    let records: Vec<u8> = records
+        .as_flattened()
+        .iter()
+        .flat_map(|word| word.to_be_bytes())
+        .collect();
     let parts: [&[u8]; 8] = [
         MULTI_PICTURE,
         b"MM\0\x2a\0\0\0\x08",
         &3_u16.to_be_bytes(),
         &entry(VERSION_TAG, UNDEFINED, 4, *b"0100"),
         &entry(COUNT_TAG, LONG, 1, 2_u32.to_be_bytes()),
-        &entry(LIST_TAG, UNDEFINED, records.len() as u32, list_offset.to_be_bytes()),
+        &entry(
+            LIST_TAG,
+            UNDEFINED,
+            records.len() as u32,
+            list_offset.to_be_bytes(),
+        ),
         &[0; 4],
         &records,
     ];

@@ -15,8 +15,13 @@ const JPEG_START: &[u8] = &[0xff, marker::START_OF_IMAGE, 0xff];
 const MAX_SEARCHED: usize = 16;
 
 /// The gain map that follows the base picture, if the file has one. An error costs only the map.
-pub(in crate::formats::registry::jpeg) fn read(file: &[u8], base: &Segments<'_>, exif: Option<&Exif>) -> Result<Option<GainMap>> {
-    let is_announced = base.payload(marker::APP2, ISO_GAIN_MAP).is_some() || Xmp::of(base).mentions(ULTRA_HDR);
+pub(in crate::formats::registry::jpeg) fn read(
+    file: &[u8],
+    base: &Segments<'_>,
+    exif: Option<&Exif>,
+) -> Result<Option<GainMap>> {
+    let is_announced =
+        base.payload(marker::APP2, ISO_GAIN_MAP).is_some() || Xmp::of(base).mentions(ULTRA_HDR);
     let listed = multi_picture::further_pictures(base);
     let is_cut_off = listed.iter().any(|&start| start >= file.len());
     for start in listed {
@@ -26,7 +31,11 @@ pub(in crate::formats::registry::jpeg) fn read(file: &[u8], base: &Segments<'_>,
     }
     if !is_announced {
         let may_be_apples = exif.is_some_and(apple::has_headroom);
-        return if is_cut_off && may_be_apples { Err(Error::cut_off()) } else { Ok(None) };
+        return if is_cut_off && may_be_apples {
+            Err(Error::cut_off())
+        } else {
+            Ok(None)
+        };
     }
     // An editor that changes the metadata often leaves the index stale. Coded data cannot spell
     // a JPEG's start, so a search finds the real ones.
@@ -37,12 +46,17 @@ pub(in crate::formats::registry::jpeg) fn read(file: &[u8], base: &Segments<'_>,
             return Ok(Some(gain_map));
         }
     }
-    Err(Error::invalid("the file announces one, but it is missing or cut off"))
+    Err(Error::invalid(
+        "the file announces one, but it is missing or cut off",
+    ))
 }
 
 /// The JPEG at an offset as a gain map; `None` if it is something else, such as a depth map.
 fn read_at(file: &[u8], start: usize, exif: Option<&Exif>) -> Result<Option<GainMap>> {
-    let Some(jpeg) = file.get(start..).filter(|rest| rest.starts_with(JPEG_START)) else {
+    let Some(jpeg) = file
+        .get(start..)
+        .filter(|rest| rest.starts_with(JPEG_START))
+    else {
         return Ok(None);
     };
     let segments = Segments::of(jpeg);

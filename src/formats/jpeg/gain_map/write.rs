@@ -1,17 +1,17 @@
 //! Writing an SDR JPEG with a gain map that leads to its HDR rendition.
 
-use super::xmp::{self, DEFAULT_OFFSET};
 use super::multi_picture;
+use super::xmp::{self, DEFAULT_OFFSET};
 use crate::base::{Bounded, zeroed};
 use crate::colour::gain_map::GainMapParameters;
 use crate::colour::srgb_to_linear;
 use crate::error::{Error, Result};
 use crate::formats::atomic::WriteSeek;
 use crate::formats::display::{DisplayLayout, Signal};
+use crate::formats::options::Quality;
 use crate::formats::registry::jpeg::samples::{self, Frame};
 use crate::formats::registry::jpeg::segments::{ISO_GAIN_MAP, Segments, XMP, marker, segment};
 use crate::formats::registry::jpeg::write::to_bytes;
-use crate::formats::options::Quality;
 use crate::image::Image;
 use glam::Vec3;
 use rayon::prelude::*;
@@ -22,17 +22,26 @@ const LEAST_MAP_QUALITY: f64 = 95.0;
 const LEAST_STOPS: f32 = 0.01;
 
 /// `base` is the SDR picture as RGBA. `hdr` is its HDR rendition, in linear Rec. 709.
-pub(in crate::formats::registry::jpeg) fn write(layout: &DisplayLayout, base: &[u8], hdr: &Image, out: &mut dyn WriteSeek) -> Result<()> {
+pub(in crate::formats::registry::jpeg) fn write(
+    layout: &DisplayLayout,
+    base: &[u8],
+    hdr: &Image,
+    out: &mut dyn WriteSeek,
+) -> Result<()> {
     let base_jpeg = to_bytes(layout, base)?;
     let gains = gains(&base_jpeg, hdr)?;
     let parameters = parameters(&gains, hdr);
 
     let mut map_layout = layout.clone();
     map_layout.signal = Signal::Untagged;
-    map_layout.options.quality = Quality::nearest(layout.options.quality.get().max(LEAST_MAP_QUALITY));
+    map_layout.options.quality =
+        Quality::nearest(layout.options.quality.get().max(LEAST_MAP_QUALITY));
     let map_jpeg = to_bytes(&map_layout, map_pixels(&gains, &parameters)?.as_flattened())?;
     let map_metadata = [
-        segment(marker::APP1, &[XMP, xmp::map_packet(&parameters).as_bytes()]),
+        segment(
+            marker::APP1,
+            &[XMP, xmp::map_packet(&parameters).as_bytes()],
+        ),
         segment(marker::APP2, &[ISO_GAIN_MAP, &parameters.to_iso_21496()]),
     ];
     let (map_start, map_rest) = split_after_jfif(&map_jpeg);
@@ -59,7 +68,9 @@ pub(in crate::formats::registry::jpeg) fn write(layout: &DisplayLayout, base: &[
 
 /// JFIF's segment must stay the first.
 fn split_after_jfif(jpeg: &[u8]) -> (&[u8], &[u8]) {
-    let jfif = Segments::of(jpeg).iter().find(|segment| segment.marker == marker::APP0);
+    let jfif = Segments::of(jpeg)
+        .iter()
+        .find(|segment| segment.marker == marker::APP0);
     jpeg.split_at(jfif.map_or(2, |jfif| jfif.end()))
 }
 
@@ -68,11 +79,14 @@ fn split_after_jfif(jpeg: &[u8]) -> (&[u8], &[u8]) {
 fn gains(base_jpeg: &[u8], hdr: &Image) -> Result<Vec<Vec3>> {
     let frame = Frame::find(&Segments::of(base_jpeg), base_jpeg.len())?;
     let base = samples::rgb(base_jpeg, &frame)?;
-    let base_stops: [f32; 256] =
-        std::array::from_fn(|code| (srgb_to_linear(code as f64 / 255.0) as f32 + DEFAULT_OFFSET).log2());
+    let base_stops: [f32; 256] = std::array::from_fn(|code| {
+        (srgb_to_linear(code as f64 / 255.0) as f32 + DEFAULT_OFFSET).log2()
+    });
     let size = hdr.size();
     let mut gains = zeroed::<Vec3>(size.pixels())?;
-    let rows = gains.par_chunks_mut(size.width() as usize).zip(0..size.height());
+    let rows = gains
+        .par_chunks_mut(size.width() as usize)
+        .zip(0..size.height());
     rows.for_each(|(row, y)| {
         for (x, gain) in (0..).zip(row) {
             let [r, g, b, _] = base.codes(x, y).map(|code| base_stops[usize::from(code)]);
@@ -85,10 +99,20 @@ fn gains(base_jpeg: &[u8], hdr: &Image) -> Result<Vec<Vec3>> {
 }
 
 fn parameters(gains: &[Vec3], hdr: &Image) -> GainMapParameters {
-    let min_stops = gains.iter().copied().fold(Vec3::ZERO, Vec3::min).min_element();
-    let max_stops = gains.iter().copied().fold(Vec3::ZERO, Vec3::max).max_element();
+    let min_stops = gains
+        .iter()
+        .copied()
+        .fold(Vec3::ZERO, Vec3::min)
+        .min_element();
+    let max_stops = gains
+        .iter()
+        .copied()
+        .fold(Vec3::ZERO, Vec3::max)
+        .max_element();
     let colours = hdr.rows(0..hdr.size().height()).pixels();
-    let peak = colours.map(|pixel| pixel.truncate().max_element()).fold(1.0, f32::max);
+    let peak = colours
+        .map(|pixel| pixel.truncate().max_element())
+        .fold(1.0, f32::max);
     GainMapParameters {
         min_stops: Vec3::splat(min_stops),
         max_stops: Vec3::splat(max_stops.max(LEAST_STOPS)),

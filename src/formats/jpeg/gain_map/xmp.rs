@@ -15,7 +15,11 @@ pub(super) struct Xmp(Vec<String>);
 
 impl Xmp {
     pub fn of(segments: &Segments<'_>) -> Self {
-        let text = |bytes| String::from_utf8_lossy(bytes).trim_matches(['\0', ' ', '\n']).to_owned();
+        let text = |bytes| {
+            String::from_utf8_lossy(bytes)
+                .trim_matches(['\0', ' ', '\n'])
+                .to_owned()
+        };
         Self(segments.payloads(marker::APP1, XMP).map(text).collect())
     }
 
@@ -28,14 +32,24 @@ impl Xmp {
     ///
     /// XMP lets a writer make a property an attribute or an element.
     pub fn values(&self, namespace: &str, name: &str) -> Vec<String> {
-        for document in self.0.iter().filter_map(|packet| Document::parse(packet).ok()) {
+        for document in self
+            .0
+            .iter()
+            .filter_map(|packet| Document::parse(packet).ok())
+        {
             for node in document.descendants() {
                 if let Some(value) = node.attribute((namespace, name)) {
                     return vec![value.trim().to_owned()];
                 }
                 if node.has_tag_name((namespace, name)) {
-                    let texts = node.descendants().filter(|inner| inner.is_text()).filter_map(|text| text.text());
-                    return texts.flat_map(str::split_whitespace).map(str::to_owned).collect();
+                    let texts = node
+                        .descendants()
+                        .filter(|inner| inner.is_text())
+                        .filter_map(|text| text.text());
+                    return texts
+                        .flat_map(str::split_whitespace)
+                        .map(str::to_owned)
+                        .collect();
                 }
             }
         }
@@ -50,13 +64,20 @@ impl Xmp {
             Ok([]) => Ok(None),
             Ok(&[all]) => Ok(Some(Vec3::splat(all))),
             Ok(&[red, green, blue]) => Ok(Some(Vec3::new(red, green, blue))),
-            _ => Err(Error::invalid(format!("its {name} is not one number or three"))),
+            _ => Err(Error::invalid(format!(
+                "its {name} is not one number or three"
+            ))),
         }
     }
 
     /// The parameters that the gain map's own `hdrgm` properties give.
     pub fn ultra_hdr_parameters(&self) -> Result<GainMapParameters> {
-        let optional = |name, default| Ok::<_, Error>(self.numbers(ULTRA_HDR, name)?.unwrap_or(Vec3::splat(default)));
+        let optional = |name, default| {
+            Ok::<_, Error>(
+                self.numbers(ULTRA_HDR, name)?
+                    .unwrap_or(Vec3::splat(default)),
+            )
+        };
         let Some(max_stops) = self.numbers(ULTRA_HDR, "GainMapMax")? else {
             return Err(Error::invalid("its XMP is damaged or has no GainMapMax"));
         };
@@ -70,8 +91,15 @@ impl Xmp {
             alternate_headroom_stops: optional("HDRCapacityMax", max_stops.max_element())?.x,
             uses_base_primaries: true,
         };
-        let base_is_hdr = self.values(ULTRA_HDR, "BaseRenditionIsHDR").concat().eq_ignore_ascii_case("true");
-        if base_is_hdr { parameters.reversed().checked() } else { parameters.checked() }
+        let base_is_hdr = self
+            .values(ULTRA_HDR, "BaseRenditionIsHDR")
+            .concat()
+            .eq_ignore_ascii_case("true");
+        if base_is_hdr {
+            parameters.reversed().checked()
+        } else {
+            parameters.checked()
+        }
     }
 }
 
@@ -119,5 +147,8 @@ pub(super) fn map_packet(parameters: &GainMapParameters) -> String {
         ("HDRCapacityMax", parameters.alternate_headroom_stops),
     ];
     let lines = properties.map(|(name, value)| format!("hdrgm:{name}=\"{value:.6}\"\n   "));
-    packet(&format!(r#"{}hdrgm:BaseRenditionIsHDR="False">"#, lines.concat()))
+    packet(&format!(
+        r#"{}hdrgm:BaseRenditionIsHDR="False">"#,
+        lines.concat()
+    ))
 }

@@ -1,0 +1,100 @@
+//! A report as a table for people.
+
+use super::report::Report;
+use crate::base::text::{printable, significant};
+use glam::UVec2;
+use std::fmt::Display;
+
+/// Lines of a name and a value.
+struct Table(String);
+
+impl Table {
+    fn add(&mut self, name: impl Display, value: impl Display) {
+        let name = name.to_string();
+        let line = format!("  {name:<20} {value}").replace('\t', "  ");
+        self.0.push('\n');
+        self.0 += &printable(line.trim_end());
+    }
+
+    fn add_numbers(&mut self, name: impl Display, values: &[f64]) {
+        self.add(
+            name,
+            columns(values.iter().map(|&value| significant(value, 6))),
+        );
+    }
+}
+
+fn columns(cells: impl Iterator<Item = impl Display>) -> String {
+    cells.map(|cell| format!("{cell:<13}")).collect()
+}
+
+pub(super) fn of(report: &Report<'_>) -> String {
+    let mut table = Table(printable(&report.path.to_string_lossy()));
+    add_description(&mut table, report);
+    add_figures(&mut table, report);
+    for (name, value) in report.image.spec.metadata.entries() {
+        table.add(name, value);
+    }
+    table.0
+}
+
+fn add_description(table: &mut Table, report: &Report<'_>) {
+    let spec = &report.image.spec;
+    let metadata = &spec.metadata;
+    table.add("format", &metadata.format);
+    table.add("size", spec.size);
+    if let Some(windows) = metadata.windows {
+        table.add("data window", windows.data);
+    }
+    if let Some(aspect) = metadata.pixel_aspect {
+        table.add("pixel aspect", significant(aspect, 5));
+    }
+    table.add("colour space", &spec.colour);
+    table.add("alpha", spec.alpha);
+    for (index, layer) in metadata.layers.iter().enumerate() {
+        let is_marked = index == metadata.shown_layer && metadata.layers.len() > 1;
+        let mark = if is_marked { "  (measured below)" } else { "" };
+        table.add(
+            "layer",
+            format!("{}: {}{mark}", layer.name, layer.channels.join(" ")),
+        );
+    }
+}
+
+fn add_figures(table: &mut Table, report: &Report<'_>) {
+    let mut figures = report
+        .figures()
+        .map(|(name, values)| (name.to_owned(), values))
+        .to_vec();
+    if let Some(position @ UVec2 { x, y }) = report.pixel {
+        figures.push((format!("pixel {x},{y}"), report.values_at(position)));
+    }
+    table.add("", columns("RGBA".chars().take(report.channels().len())));
+    for (name, values) in &figures {
+        table.add_numbers(name, values);
+    }
+    for (name, values) in &figures {
+        if let Some(original) = report.original(values) {
+            table.add_numbers(format!("original {name}"), &original);
+        }
+    }
+    if let Some(UVec2 { x, y }) = report.pixel {
+        let names = report.image.spec.metadata.shown_channels();
+        let samples = report.image.stored_at(x, y);
+        let named: Vec<_> = names
+            .iter()
+            .zip(samples)
+            .map(|(name, sample)| format!("{name} {sample}"))
+            .collect();
+        table.add(format!("stored {x},{y}"), named.join(", "));
+    }
+    table.add(
+        "dynamic range",
+        format!("{:.1} stops", report.summary.dynamic_range()),
+    );
+    let [(_, nan), (_, infinite), (_, negative)] = report.counts();
+    table.add(
+        "odd values",
+        format!("{nan} NaN, {infinite} infinite, {negative} negative"),
+    );
+}

@@ -1,0 +1,154 @@
+//! ICC profiles of each kind, sound and damaged.
+
+use super::files::*;
+use super::{ORANGE, ORANGE_IN_P3, assert_close, info, srgb_encoded};
+use crate::support::{Folder, check_each, hash};
+use hdrvis::Image;
+
+fn first_pixel(bytes: Vec<u8>) -> [f32; 4] {
+    let image = Image::from_bytes(bytes).unwrap();
+    assert_eq!(image.warnings().collect::<Vec<_>>(), [""; 0]);
+    image.pixel(0, 0).unwrap()
+}
+
+/// Linear P3 as a table into XYZ, whose codes reach to nearly 2.
+fn p3_table() -> Tag {
+    table(3, |rgb| {
+        let part = |axis: usize| {
+            (0..3)
+                .map(|channel| rgb[channel] * P3[channel][axis])
+                .sum::<f64>()
+        };
+        [0, 1, 2].map(|axis| part(axis).max(0.0) * 32768.0 / 65535.0)
+    })
+}
+
+/// Neutral inks: only black darkens, from a lightness of 100 to 20. Lab's white is 0xff00.
+fn ink_table() -> Tag {
+    let neutral = 32768.0 / 65535.0;
+    table(4, |inks| {
+        [(1.0 - 0.8 * inks[3]) * 65280.0 / 65535.0, neutral, neutral]
+    })
+}
+
+#[test]
+fn matrix_and_table_profiles_give_the_colour() {
+    let cases = [
+        (
+            "sRGB curve",
+            matrix_tags(P3, &srgb_curve()),
+            ORANGE_IN_P3.map(srgb_encoded),
+        ),
+        (
+            "power",
+            matrix_tags(P3, &parametric(0, &[2.0])),
+            ORANGE_IN_P3.map(f64::sqrt),
+        ),
+        (
+            "samples",
+            matrix_tags(P3, &sampled(|x| x.powi(3))),
+            ORANGE_IN_P3.map(f64::cbrt),
+        ),
+        ("table", vec![p3_table()], ORANGE_IN_P3),
+    ];
+    check_each(cases, |(name, tags, encoded)| {
+        let bytes = png(&encoded, &[iccp(&profile(name, b"RGB XYZ ", &tags))]);
+        assert_eq!(
+            Image::from_bytes(bytes.clone()).unwrap().colour_space(),
+            name
+        );
+        assert_close(first_pixel(bytes), ORANGE, 1.5e-3);
+    });
+}
+
+#[test]
+fn grey_and_cmyk_profiles_give_the_luminance() {
+    let grey = profile("Grey", b"GRAYXYZ ", &[(b"kTRC", parametric(0, &[2.0]))]);
+    assert_close(first_pixel(png(&[0.5], &[iccp(&grey)])), [0.25; 3], 1e-4);
+    assert_close(
+        first_pixel(with_profile(&flat_jpeg(&[51]), &grey)),
+        [0.04; 3],
+        1e-4,
+    );
+
+    // A JPEG stores inks inverted. Full black has a lightness of 20, which is a luminance of 0.03.
+    let inks = profile("Press", b"CMYKLab ", &[ink_table()]);
+    assert_close(
+        first_pixel(with_profile(&flat_jpeg(&[255; 4]), &inks)),
+        [1.0; 3],
+        2e-3,
+    );
+    let black = flat_jpeg(&[255, 255, 255, 0]);
+    assert_close(first_pixel(with_profile(&black, &inks)), [0.0299; 3], 2e-4);
+}
+
+#[test]
+fn a_cicp_tag_of_pq_wins_over_the_curves() {
+    let mut tags = matrix_tags(SRGB, &srgb_curve());
+    tags.push((b"cicp", b"cicp\0\0\0\0\x09\x10\0\x01".to_vec()));
+    let bytes = png(&[0.75183; 3], &[iccp(&profile("PQ", b"RGB XYZ ", &tags))]);
+    assert_close(first_pixel(bytes), [4.926; 3], 0.01);
+}
+
+#[test]
+fn an_srgb_profile_changes_no_bit() {
+    let exact = |x: f64| {
+        if x <= 0.04045 {
+            x / 12.92
+        } else {
+            ((x + 0.055) / 1.055).powf(2.4)
+        }
+    };
+    let jpeg = flat_jpeg(&[200, 100, 3]);
+    check_each([srgb_curve(), sampled(exact)], |curve| {
+        let tagged = with_profile(
+            &jpeg,
+            &profile("Any name", b"RGB XYZ ", &matrix_tags(SRGB, &curve)),
+        );
+        assert_eq!(first_pixel(tagged), first_pixel(jpeg.clone()));
+    });
+}
+
+#[test]
+fn a_profile_for_other_channels_is_not_used() {
+    let inks = profile("Press", b"CMYKLab ", &[ink_table()]);
+    let (report, stderr) = info(&png(&[0.5; 3], &[iccp(&inks)]), "");
+    assert_eq!(report["colour_space"], "sRGB");
+    assert!(stderr.contains("ICC profile is not used"), "{stderr}");
+}
+
+#[test]
+fn a_profiles_name_stays_text() {
+    let named = profile(
+        "\x1b[2Jevil\n",
+        b"RGB XYZ ",
+        &matrix_tags(P3, &srgb_curve()),
+    );
+    let folder = Folder::new();
+    folder.write("in.png", png(&[0.5; 3], &[iccp(&named)]));
+    for flags in ["", "--json"] {
+        let text = folder.succeed(&format!("info in.png {flags}")).text();
+        assert!(text.contains("evil") && !text.contains('\x1b'), "{text}");
+    }
+}
+
+#[test]
+fn a_damaged_profile_never_costs_the_picture() {
+    let profiles = [
+        profile("Matrix", b"RGB XYZ ", &matrix_tags(P3, &srgb_curve())),
+        profile("Table", b"RGB XYZ ", &[p3_table()]),
+    ];
+    let mut warned = 0;
+    for seed in 0..3000 {
+        let mut damaged = profiles[seed as usize % 2].clone();
+        let position = hash(seed) as usize % damaged.len();
+        match seed % 3 {
+            0 => damaged.truncate(position),
+            _ => damaged[position] ^= 1 << (hash(!seed) % 8),
+        }
+        let jpeg = with_profile(&flat_jpeg(&[200, 100, 3]), &damaged);
+        let image = Image::from_bytes(jpeg).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        warned += image.warnings().count();
+    }
+    assert!(warned > 500, "only {warned} warnings");
+}

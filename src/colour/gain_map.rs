@@ -10,7 +10,7 @@ const USES_BASE_PRIMARIES: u8 = 0x40;
 const COMMON_DENOMINATOR: u8 = 0x08;
 const BACKWARD: u8 = 0x04;
 /// What is written under every fraction.
-const DENOMINATOR: u32 = 1_000_000;
+const DENOMINATOR: u32 = 1 << 24;
 /// No picture gains more than this; larger numbers are damage.
 const MAX_STOPS: f32 = 40.0;
 

@@ -1,4 +1,6 @@
-//! The fuzz targets: one for each parser of ours. This is part of the library, under `--cfg fuzzing` only.
+//! The fuzz targets: one for each parser of ours.
+//!
+//! This is part of the library, under `--cfg fuzzing` only.
 
 #[path = "../../src/viewer/remote/packet.rs"]
 mod packet;
@@ -6,6 +8,8 @@ mod packet;
 use crate::base::text::decode_text;
 use crate::capture::list;
 use crate::capture::response::Response;
+use crate::colour::lut::cube;
+use crate::colour::{ColourModel, ColourTag};
 use crate::formats::Document;
 use crate::geometry::Resize;
 use crate::image::Image;
@@ -48,6 +52,16 @@ fn document(bytes: &[u8]) {
     }
 }
 
+fn profile(bytes: &[u8]) {
+    for model in [ColourModel::Grey, ColourModel::Rgb, ColourModel::Cmyk] {
+        let decoding = ColourTag::Icc(bytes.to_vec()).decoding(model, false, &mut Vec::new());
+        for encoded in [-0.5, 0.0, 0.3, 1.0, 2.0] {
+            let curved = [0, 1, 2, 3].map(|channel| decoding.curve(model, channel, encoded));
+            std::hint::black_box(decoding.mix(model, curved.into()));
+        }
+    }
+}
+
 fn packets(mut bytes: &[u8]) {
     while let Ok(Some(packet)) = packet::read(&mut bytes) {
         if let packet::Command::Update(tile) = packet.command {
@@ -71,6 +85,10 @@ pub fn run(target: &str, bytes: &[u8]) {
         "dds" => picture(bytes, &[b"DDS "]),
         "ktx2" => picture(bytes, &[b"\xabKTX"]),
         "exr" => document(bytes),
+        "png" => picture(bytes, &[b"\x89PNG"]),
+        "jpeg" => picture(bytes, &[b"\xff\xd8\xff"]),
+        "profiles" => profile(bytes),
+        "luts" => drop(cube::parse(&decode_text(bytes))),
         "packets" => packets(bytes),
         "lists" => drop(list::parse(&decode_text(bytes))),
         "curves" => {

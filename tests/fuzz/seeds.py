@@ -101,7 +101,55 @@ EXRS = [
     ),
 ]
 
+def profile(spaces, tags):
+    """An ICC profile from its two colour spaces and its tags."""
+    directory, data = b"", b""
+    for name, body in tags.items():
+        directory += name + struct.pack(">2I", 132 + 12 * len(tags) + len(data), len(body))
+        data += body + bytes(-len(body) % 4)
+    header = struct.pack(">I4x16s12x4s88xI", 0, b"\4\0\0\0mntr" + spaces, b"acsp", len(tags))
+    return header + directory + data + bytes(16)
+
+
+def png(chunks):
+    """One grey pixel, after these chunks."""
+    chunks = [(b"IHDR", struct.pack(">2I5B", 1, 1, 8, 0, 0, 0, 0)), *chunks]
+    chunks += [(b"IDAT", zlib.compress(b"\0\x80")), (b"IEND", b"")]
+    framed = (struct.pack(">I", len(body)) + name + body + struct.pack(">I", zlib.crc32(name + body)) for name, body in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+
+
+POWER = b"para" + bytes(8) + struct.pack(">i", 0x23333)
+SAMPLED = b"curv" + struct.pack(">4xI4H", 4, 0, 9000, 30000, 65535)
+COLORANTS = {b"rXYZ": (33759, 15807, 0), b"gXYZ": (19135, 45367, 2745), b"bXYZ": (10296, 4363, 51385)}
+PROFILES = [
+    profile(
+        b"RGB XYZ ",
+        {name: b"XYZ " + struct.pack(">4x3i", *xyz) for name, xyz in COLORANTS.items()}
+        | {b"rTRC": POWER, b"gTRC": SAMPLED, b"bTRC": POWER, b"cicp": b"cicp\0\0\0\0\x0c\x0d\0\1"},
+    ),
+    profile(b"GRAYLab ", {b"kTRC": SAMPLED}),
+    profile(b"CMYKLab ", {b"A2B0": b"mft2" + struct.pack(">4x4B36x2H", 4, 3, 2, 0, 2, 2) + (FLAT * 4)[:124]}),
+    profile(b"RGB Lab ", {b"A2B1": b"mAB " + struct.pack(">4x2B2x5I", 3, 3, 32, 0, 0, 80, 32) + POWER * 3 + b"\2\2\2" + bytes(13) + b"\1\0\0\0" + FLAT}),
+]
+# Written by `hdrvis convert --hdr` from an 8x8 ramp.
+GAIN_MAP = (PHOTOS / "gain_map.jpg").read_bytes()
+
 SEEDS = {
+    "profiles": PROFILES,
+    "png": [
+        png([(b"iCCP", b"a\0\0" + zlib.compress(PROFILES[1]))]),
+        png([(b"cICP", b"\x09\x12\0\0"), (b"gAMA", b"\0\0\xc3\x50"), (b"cHRM", FLAT)]),
+    ],
+    "jpeg": [
+        GAIN_MAP,
+        GAIN_MAP.replace(b"urn:iso", b"xrn:iso"),
+        GAIN_MAP.replace(b"urn:iso", b"xrn:iso").replace(b"adobe.com/hdr-gain-map/1.0/\"", b"apple.com/HDRGainMap/1.0/\"  "),
+    ],
+    "luts": [
+        b'TITLE "a"\nLUT_1D_SIZE 2\nLUT_1D_INPUT_RANGE 0 2\nLUT_3D_SIZE 2\n' + b"0 .5 1e0\r\n" * 10,
+        b"# a\nlut_1d_size 2\nDOMAIN_MIN -1 0 0\nDOMAIN_MAX 1 2 3\n0 0 0\n1 1 1",
+    ],
     "exr": EXRS + [path.read_bytes() for path in sorted((FIXTURES.parent / "exr").glob("*.exr"))],
     "avif": [path.read_bytes() for path in sorted(PHOTOS.glob("*.avif"))],
     "jxl": [(PHOTOS / name).read_bytes() for name in ("gain_map.jxl", "turned.jxl")],

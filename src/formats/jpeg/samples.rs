@@ -9,7 +9,7 @@ use crate::colour::ColourModel;
 use crate::error::{Error, Result};
 use crate::image::raster::{Raster, Samples};
 use crate::image::{Alpha, FileMetadata};
-use libjpeg_turbo_rs::PixelFormat;
+use libjpeg_turbo_rs::{DecodeWarning, PixelFormat};
 use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions};
 
 /// What the frame header says.
@@ -104,7 +104,9 @@ fn by_libjpeg(file: &[u8], frame: &Frame, format: PixelFormat) -> Result<Vec<u8>
     let mut decoder = libjpeg_turbo_rs::Decoder::new(file).map_err(damaged)?;
     decoder.set_output_format(format);
     let decoded = decoder.decode_image().map_err(damaged)?;
-    if !decoded.warnings.is_empty()
+    let is_padding =
+        |warning: &DecodeWarning| matches!(warning, DecodeWarning::ExtraneousData { .. });
+    if !decoded.warnings.iter().all(is_padding)
         || decoded.data.len() != frame.size.pixels() * format.bytes_per_pixel()
     {
         return Err(damaged("its coded data is not whole"));

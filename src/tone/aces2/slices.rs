@@ -25,14 +25,18 @@ const UPPER_CHECKS: [f64; 5] = [0.01, 0.1, 0.5, 0.8, 0.99];
 /// The slices from 0° to 360°, both included. `peak` is the display's largest RGB value.
 pub(super) fn slices(display: &Model, gamut: &Gamut, peak: f64) -> Vec<Slice> {
     let ap1 = Model::new(Primaries::AP1);
+    // The reach jumps near blue, and the transform is defined with straight lines between degrees.
+    let reach_of_degree = |degree| reach(&ap1, gamut.peak_lightness, f64::from(degree));
+    let reaches: Vec<_> = (0..=361).map(reach_of_degree).collect();
     let slice_at = |index: usize| {
         let hue = index as f64 / SLICES_PER_DEGREE as f64;
+        let degree = hue as usize;
         let cusp = cusp(display, peak, hue);
         let mut slice = Slice {
             cusp_lightness: cusp.lightness,
             cusp_colourfulness: cusp.colourfulness * (1.0 + CUSP_ALLOWANCE * CUSP_SMOOTHING),
             upper_exponent: 1.0,
-            reach: reach(&ap1, gamut.peak_lightness, hue),
+            reach: reaches[degree] + hue.fract() * (reaches[degree + 1] - reaches[degree]),
         };
         slice.upper_exponent = upper_exponent(display, gamut, peak, slice, hue);
         slice

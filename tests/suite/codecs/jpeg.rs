@@ -32,3 +32,51 @@ fn exif_orientation_turns_the_picture() {
     assert_eq!(turned.size(), size(16, 48));
     assert_eq!(turned.pixel(15, 47), folder.load("plain.jpg").pixel(47, 0));
 }
+
+#[test]
+fn padding_between_segments_is_passed_over() {
+    let folder = Folder::with_picture(48, 16);
+    folder.succeed("convert in.hdr -o plain.jpg");
+    let plain = folder.read("plain.jpg");
+    let expected = codes(&folder.load("plain.jpg"));
+    let start_of = |marker: u8| {
+        plain
+            .windows(2)
+            .position(|bytes| bytes == [0xff, marker])
+            .unwrap()
+    };
+    // Before the quantization tables, the frame header and the scan.
+    let positions = [0xdb, 0xc0, 0xda].map(start_of);
+    let paddings: [&[u8]; 3] = [&[0; 5], &[0xff; 3], b"junk"];
+    let cases = positions
+        .into_iter()
+        .flat_map(|position| paddings.map(|padding| (position, padding)));
+    check_each(cases, |(position, padding)| {
+        let padded =
+            Image::from_bytes([&plain[..position], padding, &plain[position..]].concat()).unwrap();
+        assert!(largest_difference(codes(&padded).as_flattened(), expected.as_flattened()) <= 3);
+    });
+}
+
+#[test]
+fn any_sampling_of_colour_is_read() {
+    let pixels = [200, 100, 50].repeat(48 * 48);
+    check_each(
+        [(3, 1), (1, 3), (4, 1), (1, 4), (3, 2), (4, 2), (2, 2)],
+        |luma| {
+            let encoder =
+                libjpeg_turbo_rs::Encoder::new(&pixels, 48, 48, libjpeg_turbo_rs::PixelFormat::Rgb);
+            let jpeg = encoder
+                .quality(100)
+                .sampling_factors(vec![luma, (1, 1), (1, 1)])
+                .encode()
+                .unwrap();
+            for pixel in codes(&Image::from_bytes(jpeg).unwrap()) {
+                assert!(
+                    largest_difference(&pixel, &[200, 100, 50, 255]) <= 2,
+                    "{pixel:?}"
+                );
+            }
+        },
+    );
+}

@@ -68,12 +68,11 @@ fn a_jpeg_has_the_sdr_picture_as_its_base_and_gains_up_to_the_hdr_one() {
     for image in [written, Image::from_bytes(xmp_only).unwrap()] {
         let mut errors = Vec::new();
         for (pixel, expected) in image.pixels().zip(&expected) {
-            // Below a fiftieth of white, one 8-bit code of the base is already a tenth of a stop.
             let lit = pixel
                 .iter()
                 .zip(expected)
                 .take(3)
-                .filter(|(_, expected)| **expected > 0.02);
+                .filter(|(_, expected)| **expected > 1e-4);
             errors.extend(lit.map(|(value, expected)| (value / expected).log2().abs()));
         }
         errors.sort_by(f32::total_cmp);

@@ -2,6 +2,7 @@
 
 mod apple;
 mod directory;
+mod gains;
 mod multi_picture;
 mod read;
 mod write;

@@ -1,10 +1,9 @@
 //! Writing an SDR JPEG with a gain map that leads to its HDR rendition.
 
+use super::gains::Gains;
 use super::multi_picture;
-use super::xmp::{self, DEFAULT_OFFSET};
-use crate::base::{Bounded, zeroed};
-use crate::colour::gain_map::GainMapParameters;
-use crate::colour::srgb_to_linear;
+use super::xmp;
+use crate::base::Bounded;
 use crate::error::{Error, Result};
 use crate::formats::atomic::WriteSeek;
 use crate::formats::display::{DisplayLayout, Signal};
@@ -13,13 +12,12 @@ use crate::formats::registry::jpeg::samples::{self, Frame};
 use crate::formats::registry::jpeg::segments::{ISO_GAIN_MAP, Segments, XMP, marker, segment};
 use crate::formats::registry::jpeg::write::to_bytes;
 use crate::image::Image;
-use glam::Vec3;
-use rayon::prelude::*;
+use crate::image::raster::Raster;
 
-/// A code of the map can be a fortieth of a stop, so it is compressed more gently than the base.
-const LEAST_MAP_QUALITY: f64 = 95.0;
-/// Readers divide by the map's range and by its headroom, so neither is less than this.
-const LEAST_STOPS: f32 = 0.01;
+/// Tried in this order. Night scenes and fine grain need the later ones.
+const MAP_QUALITIES: [f64; 3] = [95.0, 98.0, 100.0];
+/// The error at which a map is good enough.
+const TOLERATED_STOPS: f32 = 0.12;
 
 /// `base` is the SDR picture as RGBA. `hdr` is its HDR rendition, in linear Rec. 709.
 pub(in crate::formats::registry::jpeg) fn write(
@@ -29,14 +27,9 @@ pub(in crate::formats::registry::jpeg) fn write(
     out: &mut dyn WriteSeek,
 ) -> Result<()> {
     let base_jpeg = to_bytes(layout, base)?;
-    let gains = gains(&base_jpeg, hdr)?;
-    let parameters = parameters(&gains, hdr);
-
-    let mut map_layout = layout.clone();
-    map_layout.signal = Signal::Untagged;
-    map_layout.options.quality =
-        Quality::nearest(layout.options.quality.get().max(LEAST_MAP_QUALITY));
-    let map_jpeg = to_bytes(&map_layout, map_pixels(&gains, &parameters)?.as_flattened())?;
+    let gains = Gains::new(&decoded(&base_jpeg)?, hdr)?;
+    let parameters = gains.parameters;
+    let map_jpeg = map_jpeg(layout, &gains)?;
     let map_metadata = [
         segment(
             marker::APP1,
@@ -74,65 +67,22 @@ fn split_after_jfif(jpeg: &[u8]) -> (&[u8], &[u8]) {
     jpeg.split_at(jfif.map_or(2, |jfif| jfif.end()))
 }
 
-/// Each pixel's gain in stops. It starts from the base as a reader will decode it, and so makes up
-/// for much of that picture's loss.
-fn gains(base_jpeg: &[u8], hdr: &Image) -> Result<Vec<Vec3>> {
-    let frame = Frame::find(&Segments::of(base_jpeg), base_jpeg.len())?;
-    let base = samples::rgb(base_jpeg, &frame)?;
-    let base_stops: [f32; 256] = std::array::from_fn(|code| {
-        (srgb_to_linear(code as f64 / 255.0) as f32 + DEFAULT_OFFSET).log2()
-    });
-    let size = hdr.size();
-    let mut gains = zeroed::<Vec3>(size.pixels())?;
-    let rows = gains
-        .par_chunks_mut(size.width() as usize)
-        .zip(0..size.height());
-    rows.for_each(|(row, y)| {
-        for (x, gain) in (0..).zip(row) {
-            let [r, g, b, _] = base.codes(x, y).map(|code| base_stops[usize::from(code)]);
-            // The base is sRGB, and a gain cannot lead out of that gamut.
-            let light = hdr.at(x, y).truncate().max(Vec3::ZERO);
-            *gain = (light + DEFAULT_OFFSET).map(f32::log2) - Vec3::new(r, g, b);
+fn decoded(jpeg: &[u8]) -> Result<Raster> {
+    samples::rgb(jpeg, &Frame::find(&Segments::of(jpeg), jpeg.len())?)
+}
+
+/// The map as a JPEG, at the lowest quality that keeps the HDR picture close enough.
+fn map_jpeg(layout: &DisplayLayout, gains: &Gains<'_>) -> Result<Vec<u8>> {
+    let codes = gains.codes()?;
+    let mut layout = layout.clone();
+    layout.signal = Signal::Untagged;
+    let mut jpeg = Vec::new();
+    for quality in MAP_QUALITIES {
+        layout.options.quality = Quality::nearest(quality.max(layout.options.quality.get()));
+        jpeg = to_bytes(&layout, codes.as_flattened())?;
+        if gains.error(&decoded(&jpeg)?) <= TOLERATED_STOPS {
+            break;
         }
-    });
-    Ok(gains)
-}
-
-fn parameters(gains: &[Vec3], hdr: &Image) -> GainMapParameters {
-    let min_stops = gains
-        .iter()
-        .copied()
-        .fold(Vec3::ZERO, Vec3::min)
-        .min_element();
-    let max_stops = gains
-        .iter()
-        .copied()
-        .fold(Vec3::ZERO, Vec3::max)
-        .max_element();
-    let colours = hdr.rows(0..hdr.size().height()).pixels();
-    let peak = colours
-        .map(|pixel| pixel.truncate().max_element())
-        .fold(1.0, f32::max);
-    GainMapParameters {
-        min_stops: Vec3::splat(min_stops),
-        max_stops: Vec3::splat(max_stops.max(LEAST_STOPS)),
-        gamma: Vec3::ONE,
-        base_offset: Vec3::splat(DEFAULT_OFFSET),
-        alternate_offset: Vec3::splat(DEFAULT_OFFSET),
-        base_headroom_stops: 0.0,
-        // A display that can show the picture's peak gets the gain in full.
-        alternate_headroom_stops: peak.log2().max(LEAST_STOPS),
-        uses_base_primaries: true,
     }
-}
-
-/// The gains as opaque RGBA codes.
-fn map_pixels(gains: &[Vec3], parameters: &GainMapParameters) -> Result<Vec<[u8; 4]>> {
-    let codes_per_stop = 255.0 / (parameters.max_stops - parameters.min_stops);
-    let mut pixels = zeroed(gains.len())?;
-    pixels.par_iter_mut().zip(gains).for_each(|(pixel, gain)| {
-        let codes = (*gain - parameters.min_stops) * codes_per_stop + 0.5;
-        *pixel = codes.extend(255.0).to_array().map(|code| code as u8);
-    });
-    Ok(pixels)
+    Ok(jpeg)
 }

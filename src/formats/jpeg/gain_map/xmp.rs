@@ -8,7 +8,7 @@ use roxmltree::Document;
 
 pub(super) const ULTRA_HDR: &str = "http://ns.adobe.com/hdr-gain-map/1.0/";
 /// Ultra HDR's offsets unless it names others.
-pub(super) const DEFAULT_OFFSET: f32 = 1.0 / 64.0;
+const DEFAULT_OFFSET: f32 = 1.0 / 64.0;
 
 /// The XMP packets of one JPEG, as text.
 pub(super) struct Xmp(Vec<String>);
@@ -146,7 +146,7 @@ pub(super) fn map_packet(parameters: &GainMapParameters) -> String {
         ("HDRCapacityMin", parameters.base_headroom_stops),
         ("HDRCapacityMax", parameters.alternate_headroom_stops),
     ];
-    let lines = properties.map(|(name, value)| format!("hdrgm:{name}=\"{value:.6}\"\n   "));
+    let lines = properties.map(|(name, value)| format!("hdrgm:{name}=\"{value:.8}\"\n   "));
     packet(&format!(
         r#"{}hdrgm:BaseRenditionIsHDR="False">"#,
         lines.concat()

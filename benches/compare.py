@@ -1,11 +1,11 @@
 #!/usr/bin/env python3
 """Times hdrvis beside other tools, as whole processes in alternating runs, and checks that the outputs agree.
 
-    benches/compare.py HDRVIS PANORAMAS [--only peers,scale,batch,merge]
+    benches/compare.py HDRVIS PANORAMAS [--only peers,looks,colour,codecs,scale,batch,merge]
 
 HDRVIS is a release binary. PANORAMAS is a folder with four 1024x512 Radiance files named polyhaven_*.hdr.
 Needs numpy and opencv-python-headless, and GNU time. Peers that are not installed are left out:
-pyradiance and OpenImageIO (PyPI), and vips (libvips-tools).
+pyradiance and OpenImageIO (PyPI), vips (libvips-tools), libjxl-tools and libavif-bin.
 """
 
 import argparse
@@ -94,6 +94,63 @@ def peers(hdrvis, panoramas, folder, runs):
         print(f"| {name} | {peer_time * 1e3:.0f} ms, {peer_peak:.0f} MB | {cells[0]} | {cells[1]} | {agrees} | {size:.2f}x |")
 
 
+def side_by_side(name, ours, theirs, runs, outputs):
+    """One line with two commands' times and their ratio."""
+    (mine, my_peak), (other, other_peak) = alternate([ours, theirs], runs, outputs)
+    print(f"| {name} | {mine * 1e3:.0f} ms, {my_peak:.0f} MB | {other * 1e3:.0f} ms, {other_peak:.0f} MB | {mine / other:.2f} |")
+
+
+def photograph(hdrvis, panoramas, folder, *flags):
+    """A tone-mapped mosaic of 12 megapixels, as a PNG."""
+    source, png = folder / "photograph.hdr", folder / "photograph.png"
+    cv2.imwrite(str(source), mosaic(panoramas, 4000, 3000))
+    run([hdrvis, "convert", source, "-o", png, *flags])
+    return png
+
+
+def colour(hdrvis, panoramas, folder, runs):
+    """The same JPEG with and without a Display P3 profile."""
+    untagged, tagged = folder / "untagged.jpg", folder / "p3.jpg"
+    cv2.imwrite(str(untagged), cv2.imread(str(photograph(hdrvis, panoramas, folder))))
+    run(["vips", "icc_transform", untagged, f"{tagged}[Q=95]", "p3", "--input-profile", "p3"])
+    outputs = [folder / "a.jpg", folder / "b.jpg"]
+    ours, theirs = ([hdrvis, "convert", source, "-o", output] for source, output in zip([tagged, untagged], outputs))
+    print("| Job | Display P3 | Untagged | Ratio |\n|---|---|---|---|")
+    side_by_side("12-megapixel JPEG to JPEG", ours, theirs, runs, outputs)
+
+
+def codecs(hdrvis, panoramas, folder, runs):
+    """JPEG XL and AVIF to JPEG, beside their own decoders."""
+    png = photograph(hdrvis, panoramas, folder)
+    jxl, avif = folder / "in.jxl", folder / "in.avif"
+    ours, theirs = outputs = [folder / "ours.jpg", folder / "theirs.jpg"]
+    jobs = [
+        ("JPEG XL, lossy", jxl, ["cjxl", png, jxl, "-e", "4"], ["djxl", jxl, theirs, "--jpeg_quality", "90"]),
+        ("AVIF, 8-bit 4:2:0", avif, ["avifenc", "-s", "10", "-y", "420", png, avif], ["avifdec", "-j", "all", "-q", "90", avif, theirs]),
+    ]
+    print("| Job | hdrvis | Peer | Ratio |\n|---|---|---|---|")
+    for name, source, encode, decode in jobs:
+        if not shutil.which(encode[0]):
+            print(f"| {name} | not installed | | |")
+            continue
+        run(encode)
+        side_by_side(name, [hdrvis, "convert", source, "-o", ours], decode, runs, outputs)
+        agreement(ours, theirs, True)
+
+
+def looks(hdrvis, panoramas, folder, runs):
+    """Radiance to JPEG under each operator, and HDR files."""
+    source = folder / "in.hdr"
+    cv2.imwrite(str(source), mosaic(panoramas, 4096, 2048))
+    operators = "aces clamp reinhard uncharted2 graded photographic drago neutral agx false-color local aces2"
+    jobs = [("out.jpg", "--operator", operator) for operator in operators.split()]
+    jobs += [("out.png", "--depth", "16"), ("out.png", "--hdr"), ("out.jpg", "--hdr")]
+    for name, *flags in jobs:
+        output = folder / name
+        [(seconds, peak)] = alternate([[hdrvis, "convert", source, "-o", output, *flags]], min(runs, 3), [output])
+        print(f"| {name} {' '.join(flags)} | {seconds * 1e3:.0f} ms, {peak:.0f} MB |")
+
+
 def scale(hdrvis, panoramas, folder, runs):
     print("| Size | PPM | JPEG | PNG | Drago to JPEG | Frame |\n|---|---|---|---|---|---|")
     for width, height in [(2048, 1024), (6480, 3240), (16384, 8192)]:
@@ -125,7 +182,7 @@ def batch(hdrvis, panoramas, folder, runs):
 def main():
     from compare_merge import merge
 
-    parts = {"peers": peers, "scale": scale, "batch": batch, "merge": merge}
+    parts = {"peers": peers, "looks": looks, "colour": colour, "codecs": codecs, "scale": scale, "batch": batch, "merge": merge}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("hdrvis")
     parser.add_argument("panoramas", type=Path)

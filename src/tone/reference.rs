@@ -133,19 +133,17 @@ impl TonePlan {
 
     /// From a pixel to HDR display light in Rec. 2020, between 0 and the headroom.
     fn hdr_light(&self, pixel: Vec4, position: UVec2) -> DVec3 {
-        let light = if self.pipeline.scene_lut().is_some() {
+        let mut light = if self.pipeline.scene_lut().is_some() {
             apply_levels_unrounded(self.encode(pixel, position), self.look.levels)
                 .map(srgb_to_linear)
         } else {
             self.hdr_grade(self.hdr_operator(self.exposed_scene(pixel), position))
         };
-        // The legend's colours mean something, so they never rise above SDR white.
-        let ceiling = if self.look.operator == Operator::FalseColor {
-            1.0
-        } else {
-            self.headroom
-        };
-        (*REC_709_TO_2020 * light).clamp(DVec3::ZERO, DVec3::splat(ceiling))
+        if self.look.operator == Operator::FalseColor {
+            // Its colours are read against a legend, which stays at SDR white.
+            light = light.min(DVec3::ONE);
+        }
+        (*REC_709_TO_2020 * light).clamp(DVec3::ZERO, DVec3::splat(self.headroom))
     }
 
     /// The whole pipeline for one pixel, as [`Output::Linear`] has it, with alpha.

@@ -133,7 +133,7 @@ PROFILES = [
     profile(b"RGB Lab ", {b"A2B1": b"mAB " + struct.pack(">4x2B2x5I", 3, 3, 32, 0, 0, 80, 32) + POWER * 3 + b"\2\2\2" + bytes(13) + b"\1\0\0\0" + FLAT}),
 ]
 # Written by `hdrvis convert --hdr` from an 8x8 ramp.
-GAIN_MAP = (PHOTOS / "gain_map.jpg").read_bytes()
+GAIN_MAP = Path(__file__).with_name("gain_map.jpg").read_bytes()
 
 SEEDS = {
     "profiles": PROFILES,

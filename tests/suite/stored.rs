@@ -1,4 +1,4 @@
-//! One file of each format of ours, as the first release wrote it.
+//! One file of each format of ours, as the release that brought it wrote it.
 //!
 //! Never change those files: every later version must open them.
 
@@ -46,4 +46,13 @@ fn version_1_packed_pngs_open() {
             assert!((value - expected).abs() < 0.032, "{values:?}");
         }
     });
+}
+
+#[test]
+fn a_version_2_look_opens_with_its_lut() {
+    let pipeline = hdrvis::Pipeline::load(in_repository("tests/fixtures/v2/look.toml")).unwrap();
+    let image = hdrvis::Image::from_fn(size(1, 1), |_, _| [0.0, 1.0, 2.0]).unwrap();
+    // One stop down, then the LUT turns the scene's values over.
+    let rendered = reference_engine().render(&image, &pipeline).unwrap();
+    assert_eq!(rendered.bytes(), [255, 127, 0, 255]);
 }

@@ -137,8 +137,10 @@ fn hdr_light(pixel: vec4f, position: vec2u) -> vec3f {
     } else {
         light = hdr_grade(hdr_operator(exposed_scene(pixel), position));
     }
-    let ceiling = select(plan.headroom, 1.0, STAYS_SDR);
-    return clamp(times(plan.rec_709_to_2020, light), vec3(0.0), vec3(ceiling));
+    if STAYS_SDR {
+        light = min(light, vec3(1.0));
+    }
+    return clamp(times(plan.rec_709_to_2020, light), vec3(0.0), vec3(plan.headroom));
 }
 
 fn dither(position: vec2u) -> u32 {

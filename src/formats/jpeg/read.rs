@@ -4,11 +4,10 @@ use super::gain_map;
 use super::profile::colour_tag;
 use super::samples::{self, Frame};
 use super::segments::{EXIF, JFIF, Segments, marker};
-use crate::colour::{ColourModel, ColourTag};
+use crate::colour::ColourTag;
 use crate::error::Result;
 use crate::formats::exif;
 use crate::formats::input::Input;
-use crate::image::FileMetadata;
 use crate::image::raster::Raster;
 
 pub(super) fn read(mut input: Input) -> Result<Raster> {
@@ -17,15 +16,14 @@ pub(super) fn read(mut input: Input) -> Result<Raster> {
     let frame = Frame::find(&segments, file.len())?;
     let mut warnings = Vec::new();
     let colour = colour_tag(&segments, &mut warnings);
-    let mut raster = if frame.components == 4 && colour != ColourTag::None {
-        samples::inks(&file, &frame)?
-    } else {
-        samples::rgb(&file, &frame)?
+    let mut raster = match frame.components {
+        1 => samples::grey(&file, &frame)?,
+        4 if colour != ColourTag::None => samples::inks(&file, &frame)?,
+        _ => samples::rgb(&file, &frame)?,
     };
-    if frame.components == 1 {
-        // Its three samples are the same, and a grey profile describes them.
-        raster.model = ColourModel::Grey;
-        raster.metadata = FileMetadata::with_channels("Y");
+    for layer in &mut raster.metadata.layers {
+        // Scripts know a JPEG's one layer by this name, whatever its channels.
+        layer.name = "RGB".to_owned();
     }
     raster.colour = colour;
 

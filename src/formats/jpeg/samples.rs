@@ -54,13 +54,27 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 
 /// The picture as RGB. Four inks are turned into that as if there were no profile.
 pub(super) fn rgb(file: &[u8], frame: &Frame) -> Result<Raster> {
-    let samples = match by_zune(file, frame) {
+    Ok(Raster::new(
+        frame.size,
+        3,
+        Samples::U8(rgb_samples(file, frame)?),
+    ))
+}
+
+/// A picture of one component.
+pub(super) fn grey(file: &[u8], frame: &Frame) -> Result<Raster> {
+    let samples = rgb_samples(file, frame)?.into_iter().step_by(3).collect();
+    Ok(Raster::new(frame.size, 1, Samples::U8(samples)))
+}
+
+fn rgb_samples(file: &[u8], frame: &Frame) -> Result<Vec<u8>> {
+    match by_zune(file, frame) {
+        // If both refuse, the first one's words are the clearer.
         Err(error) if !error.is_out_of_memory() => {
-            by_libjpeg(file, frame, PixelFormat::Rgb).map_err(|_| error)?
+            by_libjpeg(file, frame, PixelFormat::Rgb).map_err(|_| error)
         }
-        outcome => outcome?,
-    };
-    Ok(Raster::new(frame.size, 3, Samples::U8(samples)))
+        outcome => outcome,
+    }
 }
 
 /// A picture of four components as amounts of ink.

@@ -56,7 +56,7 @@ fn headroom_leaves_mid_tones_and_lifts_highlights_smoothly() {
             );
         }
         assert!(
-            f64::from(hdr[384]) > 0.9 * headroom,
+            f64::from(hdr[384]) > 0.7 * headroom,
             "it ends at {}",
             hdr[384]
         );

@@ -129,7 +129,10 @@ impl Reader {
             Size::new(window.size.x, window.size.y)?.require_bytes(needed as u64, self.length)?;
         }
         let largest = header.levels()[0].block(UVec2::ZERO);
-        check_block_bytes(channel::block_byte_count(&header.channels, largest.area))
+        // A tall, narrow block of many channels has more bytes of bookkeeping than of samples.
+        let line_count = largest.area.size.y as usize * header.channels.len();
+        let sample_bytes = channel::block_byte_count(&header.channels, largest.area);
+        check_block_bytes(sample_bytes.max(line_count * size_of::<channel::Line>()))
     }
 
     fn read_chunk(&self, part: usize, block: &Block) -> Result<Chunk> {

@@ -3,6 +3,7 @@
 use super::channel::Channel;
 use super::header::{self, Header};
 use super::layout::Block;
+use crate::base::zeroed;
 use crate::error::{Error, Result};
 use crate::formats::atomic::WriteSeek;
 use rayon::prelude::*;
@@ -26,11 +27,11 @@ impl<'a> Writer<'a> {
     pub fn new(out: &'a mut dyn WriteSeek, headers: &'a [Header]) -> Result<Self> {
         let start = header::to_bytes(headers);
         out.write_all(&start)?;
-        let table = |header: &Header| vec![0; header.chunk_count() as usize];
+        let table = |header: &Header| zeroed(header.chunk_count() as usize);
         let mut writer = Self {
             out,
             headers,
-            offsets: headers.iter().map(table).collect(),
+            offsets: headers.iter().map(table).collect::<Result<_>>()?,
             tables_start: start.len() as u64,
             position: start.len() as u64,
         };

@@ -55,6 +55,8 @@ impl Painter {
         } else {
             &image
         };
+        let rendition = scene.rendition(&pipeline)?;
+        let scene = rendition.as_ref().unwrap_or(scene);
         let statistics = scene.statistics()?;
         let histograms = &mut self.compositor.histograms;
         if self.scene_revision != Some(scene.revision()) {
@@ -83,7 +85,7 @@ impl Painter {
                 Content::OriginalHistogram => vec![slot.original_card(&look)],
                 Content::AdjustedHistogram => vec![slot.adjusted_card()],
                 Content::SceneHistogram => {
-                    vec![slot.scene_card(&pipeline, image.spec.colour.grading, &statistics)]
+                    vec![slot.scene_card(&pipeline, scene.spec.colour.grading, &statistics)]
                 }
             };
             let mut draws = Vec::new();

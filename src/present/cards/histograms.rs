@@ -94,7 +94,7 @@ impl Slot {
         if let Some([_, peak]) = hdr_marks {
             white = peak;
         }
-        let detail = format!("shows {black:+.1} to {white:+.1}");
+        let detail = format!("shows {black:+.1} to {white:+.1}").replace("-0.0", "+0.0");
         let (mut shape, mut labels) = self.blank_card("Scene", &detail, 17.0);
 
         let Range {
@@ -131,8 +131,8 @@ impl Slot {
         let top = shape.plot_corner + Vec2::new(x.clamp(0.0, shape.plot_size.x).floor(), 0.0);
         let size = Vec2::new(self.scale.round(), shape.plot_size.y);
         labels.bar(top, size, |_| [BRIGHT_TEXT, BRIGHT_TEXT, BRIGHT_TEXT, 200]);
-        let anchor = top + Vec2::new(-3.0, 11.0 * f32::from(text_line)) * self.scale;
-        labels.text(name, anchor, 1.0, BRIGHT_TEXT);
+        let anchor = top + Vec2::new(-2.0, 12.0 * f32::from(text_line) - 2.0) * self.scale;
+        labels.tag(name, anchor);
     }
 }
 

@@ -75,6 +75,27 @@ impl Labels {
         }
     }
 
+    /// Draws bright text on a dark ground, which can be read over a plot. It ends at `anchor`.
+    pub fn tag(&mut self, text: &str, anchor: Vec2) {
+        const GROUND: u8 = 20;
+        let mut glyphs = Self::new(self.size, self.text_height);
+        glyphs.text(text, anchor, 1.0, BRIGHT_TEXT);
+        // A glyph is about half as wide as the text is high.
+        let width = 0.5 * text.chars().count() as f32 + 0.2;
+        let start = anchor - self.text_height * Vec2::new(width, 0.8);
+        let end = anchor + self.text_height * Vec2::new(0.2, 0.2);
+        let start = start.as_uvec2();
+        let end = end.as_uvec2().min(self.size);
+        for y in start.y..end.y {
+            for x in start.x..end.x {
+                let index = (y * self.size.x + x) as usize;
+                let coverage = f32::from(glyphs.pixels[index][3]) / 255.0;
+                let grey = GROUND + (coverage * f32::from(BRIGHT_TEXT - GROUND)) as u8;
+                self.pixels[index] = [grey, grey, grey, 255];
+            }
+        }
+    }
+
     /// Fills a rectangle with a colour that depends on the fraction of the way across it.
     pub fn bar(&mut self, corner: Vec2, size: Vec2, colour_at: impl Fn(f32) -> [u8; 4]) {
         for x in 0..size.x.max(1.0) as u32 {

@@ -2,16 +2,16 @@
 
 use super::Session;
 use crate::base::Size;
-use crate::base::text::listed;
 use crate::convert::strips::Source;
 use crate::convert::{Backend, Conversion, DisplayOptions, Engine};
 use crate::error::{Error, Result};
 use crate::formats::Target;
-use crate::formats::{Format, SaveOptions};
-use crate::geometry::Crop;
+use crate::formats::{Document, Format, ReadOptions, SaveOptions};
+use crate::geometry::{Crop, Geometry};
 use crate::gpu::GpuImage;
 use crate::image::Image;
 use crate::viewer::state::State;
+use crate::viewer::state::notice::{Notice, Severity};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -76,35 +76,18 @@ impl Session {
             target.require_hdr()?;
             display.hdr = Some(state.hdr_export.peak.into());
         }
-        let snapshot = self.snapshot()?;
-        let mut dropped = left_behind(state, &target);
-        let conversion = Conversion {
-            settings: state.look().into(),
-            display,
-            ..Conversion::default()
+        let export = Export {
+            snapshot: self.snapshot()?,
+            original: Original::of_view(state),
+            conversion: Conversion {
+                geometry: Geometry { crop, resize: None },
+                settings: state.look().into(),
+                display,
+            },
+            caveat: caveat(state, &target),
+            path,
         };
-        self.exports.push(self.executor.spawn(move || {
-            let engine = Engine::new(Backend::Auto)?;
-            let mut image = snapshot.fetch()?;
-            if let Some(crop) = crop {
-                image = Arc::new(image.crop(crop)?);
-            }
-            let target = Target::new(&path, SaveOptions::default())?;
-            let saved = conversion
-                .run(&engine, Source::Whole(&image), &target)?
-                .saved;
-            if saved.clamped > 0 {
-                dropped.push("what is too bright for the format, which is clamped");
-            }
-            if saved.zeroed > 0 {
-                dropped.push("negative and NaN values");
-            }
-            let mut notice = format!("Exported {}", path.display());
-            if !dropped.is_empty() {
-                notice += &format!(", without {}", listed(dropped, "and"));
-            }
-            Ok(notice)
-        }));
+        self.exports.push(self.executor.spawn(move || export.run()));
         Ok(())
     }
 
@@ -113,7 +96,7 @@ impl Session {
         for export in std::mem::take(&mut self.exports) {
             match export.poll() {
                 None => self.exports.push(export),
-                Some(Ok(notice)) => self.state.show_notice(notice),
+                Some(Ok(notice)) => self.state.notice = Some(notice),
                 // The window is about to close, and nobody would see a notice.
                 Some(Err(error)) if self.exit.is_some() => self.exit = Some(Err(error)),
                 Some(Err(error)) => self.state.show_error(error),
@@ -122,33 +105,97 @@ impl Session {
     }
 }
 
-/// What the visible picture's file has that an export of the view does not.
-fn left_behind(state: &State, target: &Target<'_>) -> Vec<&'static str> {
-    let mut dropped = Vec::new();
-    let Some(picture) = state.visible_picture() else {
-        return dropped;
-    };
-    let metadata = &picture.image.spec.metadata;
-    if metadata.layers.len() > 1 && state.panorama.is_none() {
-        dropped.push("the other layers");
+/// What this export lacks for reasons that only the window knows.
+fn caveat(state: &State, target: &Target<'_>) -> Option<&'static str> {
+    let pipeline = state.pipeline();
+    if state.hdr_export.is_on && pipeline.scene_lut().is_some() {
+        return Some("a LUT in place of the operator gives nothing above SDR white");
     }
-    let has_overscan = metadata
-        .windows
-        .is_some_and(|windows| !windows.display.contains(windows.data));
-    if has_overscan && state.overscan_windows().is_none() {
-        dropped.push("the overscan");
-    }
-    if metadata.pixel_aspect.is_some()
-        && !matches!(target.format, Format::Exr | Format::Radiance | Format::Tiff)
-    {
-        dropped.push("the pixel aspect");
-    }
-    // The panorama is rendered from the rendition that the display shows.
     let wants_range = state.hdr_export.is_on || target.is_high_range();
-    let shows_rendition = state.panorama.is_some_and(|panorama| !panorama.is_relit)
-        && state.pipeline().follows_gain_map();
-    if wants_range && shows_rendition && picture.image.sdr_rendition.is_some() {
-        dropped.push("the part of the gain map that this display does not show");
+    let has_gain_map = state.visible_picture()?.image.sdr_rendition.is_some();
+    if wants_range && has_gain_map && pipeline.follows_gain_map() && !state.panorama?.is_relit {
+        return Some("a panorama has only as much of the gain map as this display shows");
     }
-    dropped
+    None
+}
+
+/// The OpenEXR file that the view shows unchanged. A copy of it keeps its types and attributes.
+struct Original {
+    path: PathBuf,
+    document: Option<Document>,
+    options: ReadOptions,
+}
+
+impl Original {
+    fn of_view(state: &State) -> Option<Self> {
+        let entry = state.visible_entry()?;
+        let metadata = &entry.loaded.as_ref()?.image.spec.metadata;
+        if metadata.format != Format::Exr.to_string() || state.overscan_windows().is_some() {
+            return None;
+        }
+        Some(Self {
+            path: entry.path()?.to_owned(),
+            document: entry.document.clone(),
+            options: ReadOptions {
+                layer: entry.choices.layer.clone(),
+                input_space: entry.choices.input_space,
+                ..ReadOptions::default()
+            },
+        })
+    }
+
+    /// The file, unless it is gone or its pixels are not those on screen.
+    fn open_if_same(&self, shown: &Image) -> Option<Document> {
+        let document = match &self.document {
+            Some(document) => document.clone(),
+            None => Document::open(&self.path).ok()?,
+        };
+        let image = document.read(&self.options).ok()?;
+        (image.size() == shown.size() && image.words == shown.words).then_some(document)
+    }
+}
+
+/// All that one export needs, away from the window's thread.
+struct Export {
+    snapshot: Snapshot,
+    original: Option<Original>,
+    conversion: Conversion,
+    caveat: Option<&'static str>,
+    path: PathBuf,
+}
+
+impl Export {
+    /// Writes the file, and gives what to tell the user.
+    fn run(self) -> Result<Notice> {
+        let engine = Engine::new(Backend::Auto)?;
+        let target = Target::new(&self.path, SaveOptions::default())?;
+        let image = self.snapshot.fetch()?;
+        let converted = if target.format == Format::Exr
+            && let Some(original) = &self.original
+            && let Some(document) = original.open_if_same(&image)
+        {
+            self.conversion
+                .run_document(&engine, &document, &original.options, &target)?
+        } else {
+            self.conversion
+                .run(&engine, Source::Whole(&image), &target)?
+        };
+
+        let mut losses = converted.warnings;
+        if !converted.dropped.is_empty() {
+            losses.push(converted.dropped.to_string());
+        }
+        if converted.saved.clamped > 0 {
+            losses.push("values above 65504 are clamped".to_owned());
+        }
+        losses.extend(self.caveat.map(String::from));
+        let done = format!("Exported {}", self.path.display());
+        if losses.is_empty() {
+            return Ok(Notice::new(Severity::Info, done));
+        }
+        Ok(Notice::new(
+            Severity::Warning,
+            format!("{done}: {}", losses.join("; ")),
+        ))
+    }
 }

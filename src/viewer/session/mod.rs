@@ -17,6 +17,7 @@ use super::options::Options;
 use super::remote::Server;
 use super::state::actions::FileAction;
 use super::state::entry::{LoadedPicture, Origin, PictureId, ReadChoices};
+use super::state::notice::Notice;
 use super::state::{Dialog, Request, State};
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, GpuImage};
@@ -54,7 +55,7 @@ pub(super) struct Session {
     look_change: Option<Job<LookChange>>,
     system_dialogs: Vec<SystemDialog>,
     /// Each ends with the notice to show.
-    exports: Vec<Job<String>>,
+    exports: Vec<Job<Notice>>,
 }
 
 impl Session {

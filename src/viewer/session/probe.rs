@@ -178,6 +178,8 @@ fn stored_channels(image: &Image, position: UVec2) -> Vec<ChannelValue> {
 fn tone_plan(session: &Session, image: &GpuImage) -> Option<TonePlan> {
     let state = &session.state;
     let pipeline = state.pipeline();
+    let rendition = image.rendition(&pipeline).ok()?;
+    let image = rendition.as_deref().unwrap_or(image);
     let operator = pipeline.look.operator;
     let plan = |statistics: &Statistics| {
         TonePlan::new(&pipeline, &image.spec.colour, AlphaUse::Opaque, statistics)

@@ -1,6 +1,7 @@
 //! What a user can ask for with a key or a button, and what each request does to the state.
 
 use super::navigation::Navigation;
+use super::notice::Severity;
 use super::panorama::Panorama;
 use super::{Comparison, Dialog, Request, State};
 use crate::base::Choice;
@@ -96,8 +97,9 @@ impl State {
     /// Carries out an action. One that needs more than the state becomes a [`Request`].
     pub fn apply(&mut self, action: Action) {
         let look = self.look();
-        // An error stays on screen until the user does something.
-        self.notice.take_if(|notice| notice.is_error);
+        // An error or a warning stays on screen until the user does something.
+        self.notice
+            .take_if(|notice| notice.severity != Severity::Info);
         match action {
             Action::Exposure(step) => {
                 self.set_exposure(look.exposure.get() + EXPOSURE_STEP * f64::from(step));

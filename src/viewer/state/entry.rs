@@ -45,6 +45,7 @@ pub(crate) fn prepare_for_drawing(image: GpuImage) -> Result<Arc<GpuImage>> {
     image.statistics()?;
     if let Some(sdr) = image.rendition_at(1.0)? {
         sdr.mips()?;
+        sdr.statistics()?;
     }
     Ok(Arc::new(image))
 }

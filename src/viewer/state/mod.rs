@@ -5,34 +5,31 @@ pub(super) mod command;
 pub(super) mod display;
 pub(super) mod entry;
 pub(super) mod keys;
+mod look;
 pub(super) mod navigation;
+pub(super) mod notice;
 pub(super) mod panorama;
 pub(super) mod pictures;
 mod title;
 
 use crate::analysis::difference::ErrorMap;
-use crate::base::text::printable;
-use crate::base::{Bounded, Size, choices};
+use crate::base::{Size, choices};
 use crate::colour::Lut;
 use crate::environment::Sensor;
 use crate::error::Result;
 use crate::geometry::Placement;
 use crate::image::metadata::{CubePart, Windows};
-use crate::look::settings::OrAuto;
-use crate::look::{
-    Channel, Look, LookFile, LookSettings, LutInput, Operator, Output, Peak, Pipeline, Stops,
-};
-use crate::present::Signal;
+use crate::look::{LookSettings, LutInput, Peak};
 use crate::present::cards::LegendUnit;
 use actions::{CopyTarget, FileAction};
-use display::{DisplayMode, DisplayState};
+use display::DisplayState;
 use entry::{Coverage, Entry, LoadedPicture, PictureId};
 use glam::{DVec2, IVec2, UVec2};
 use navigation::{Extents, Navigation};
+use notice::Notice;
 use panorama::Panorama;
 use pictures::Pictures;
 use std::path::PathBuf;
-use std::time::Instant;
 
 choices! {
     /// How the picture is set against the reference.
@@ -78,13 +75,6 @@ pub(crate) enum Dialog {
     Path { action: FileAction, text: String },
     /// Asks whether a file may be replaced.
     Overwrite { action: FileAction, path: PathBuf },
-}
-
-/// A line of text over the picture. An error stays until the next action; other text fades.
-pub(crate) struct Notice {
-    pub text: String,
-    pub is_error: bool,
-    pub since: Instant,
 }
 
 /// What an action needs from outside the state. The session serves these on its next tick.
@@ -199,47 +189,6 @@ impl State {
         }
     }
 
-    /// The look that the visible picture opens with.
-    pub fn base_look(&self) -> Look {
-        match self.visible_picture() {
-            Some(picture) => Look::for_image(&picture.image),
-            None => Look::default(),
-        }
-    }
-
-    /// The look on screen: the user's settings over the picture's own.
-    pub fn look(&self) -> Look {
-        let base = self.base_look();
-        let mut look = self.settings.apply(base).unwrap_or(base);
-        if self.active_comparison() == Comparison::Signed && look.channel == Channel::Rgb {
-            look.channel = Channel::Signed;
-        }
-        look
-    }
-
-    /// The look and the LUT, for an SDR display.
-    pub fn pipeline(&self) -> Pipeline {
-        Pipeline {
-            lut: self.lut.clone(),
-            lut_input: self.lut_input,
-            ..Pipeline::from(self.look())
-        }
-    }
-
-    /// The look and the LUT, for a display in this mode.
-    pub fn pipeline_for(&self, mode: DisplayMode) -> Pipeline {
-        let mut pipeline = self.pipeline();
-        let has_own_primaries = self
-            .visible_picture()
-            .is_some_and(|picture| picture.image.spec.colour.matrix().is_some());
-        // With no more light and no more colour to show, the look keeps its own 8-bit codes.
-        if mode.headroom.get() > 1.0 || (mode.signal != Signal::Srgb && has_own_primaries) {
-            pipeline.headroom = mode.headroom;
-            pipeline.output = Output::Linear;
-        }
-        pipeline
-    }
-
     /// The sizes of the visible picture and the canvas.
     pub fn extents(&self) -> Option<Extents> {
         let spec = &self.visible_picture()?.image.spec;
@@ -319,64 +268,6 @@ impl State {
         } else {
             self.panorama.take_if(|panorama| panorama.is_automatic);
         }
-    }
-
-    /// Shows a line of text for a few seconds.
-    pub fn show_notice(&mut self, text: impl ToString) {
-        self.set_notice(&text.to_string(), false);
-    }
-
-    /// Shows an error until the next action.
-    pub fn show_error(&mut self, error: impl ToString) {
-        self.set_notice(&error.to_string(), true);
-    }
-
-    fn set_notice(&mut self, text: &str, is_error: bool) {
-        self.notice = Some(Notice {
-            text: printable(text),
-            is_error,
-            since: Instant::now(),
-        });
-    }
-
-    /// Takes a whole look. Its automatic values are measured once, for the picture then shown.
-    pub fn replace_look(&mut self, look: LookFile) {
-        self.lut = look.lut;
-        self.lut_input = look.lut_input;
-        let mut settings = look.settings;
-        self.wants_auto_exposure = settings.wants_auto_exposure();
-        self.wants_auto_levels = settings.wants_auto_levels();
-        settings.exposure.take_if(|stops| *stops == OrAuto::Auto);
-        settings.black.take_if(|level| *level == OrAuto::Auto);
-        settings.white.take_if(|level| *level == OrAuto::Auto);
-        self.settings = settings;
-    }
-
-    /// Sets the exposure, rounded so that many small steps leave no stray digits.
-    pub fn set_exposure(&mut self, stops: f64) {
-        let rounded = (stops * 1000.0).round() / 1000.0;
-        self.settings.exposure = Some(OrAuto::Value(Stops::nearest(rounded)));
-    }
-
-    /// Sets the black level, which stops short of white.
-    pub fn set_black(&mut self, level: i32) {
-        let highest = i32::from(self.look().levels.white()) - 1;
-        self.settings.black = Some(OrAuto::Value(level.clamp(0, highest) as u8));
-    }
-
-    /// Sets the white level, which stops short of black.
-    pub fn set_white(&mut self, level: i32) {
-        let lowest = i32::from(self.look().levels.black()) + 1;
-        self.settings.white = Some(OrAuto::Value(level.clamp(lowest, 255) as u8));
-    }
-
-    /// Sets the operator, and the transfer that it brings along.
-    pub fn set_operator(&mut self, operator: Operator) {
-        let change = LookSettings {
-            operator: Some(operator),
-            ..LookSettings::default()
-        };
-        self.settings = change.over(self.settings);
     }
 
     /// Zooms the flat view about `anchor`, in canvas pixels, or narrows the panorama's lens.

@@ -1,8 +1,10 @@
 //! Getting things out: the readout, the command line and exports.
 
+use super::display::metal;
 use super::harness::{Headless, Offscreen, assert_has, folder_of_frames, opening, size};
 use crate::image::Image;
 use crate::look::{Operator, Peak};
+use crate::viewer::options::Options;
 use crate::viewer::session::probe::Probe;
 use crate::viewer::state::actions::FileAction;
 use crate::viewer::state::command::command_line;
@@ -123,4 +125,34 @@ fn an_hdr_export_reaches_its_peak_and_needs_a_format_that_holds_it() {
     let refusal = window.enter_path(&folder.path().join("out.bmp"));
     assert_has(&refusal.to_lowercase(), "png");
     assert!(!folder.path().join("out.bmp").exists());
+}
+
+#[test]
+fn a_gain_map_picture_follows_the_display_and_its_readout_agrees_with_the_screen() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("photo.jpg");
+    let image = Image::from_fn(size(32, 32), |_, _| [3.0; 3]).unwrap();
+    let mut window = Offscreen::new(Options {
+        image: Some(("bright".into(), image)),
+        ..Options::default()
+    });
+    let middle = window.find("Canvas").center();
+    let sdr_code = window.pixel_at(&window.pixels::<[u8; 4]>(), middle)[0];
+    window.state().hdr_export.is_on = true;
+    window.press("Ctrl+S");
+    window.enter_path(&path);
+
+    let mut window = Offscreen::new(opening(&path));
+    window.move_to(middle);
+    let code = window.pixel_at(&window.pixels::<[u8; 4]>(), middle)[0];
+    assert!(code.abs_diff(sdr_code) <= 1, "{code} for {sdr_code}");
+    assert_has(&readout(&window.viewer), &format!("= {code} {code} {code}"));
+
+    let window = Offscreen::on_display(opening(&path), metal(8.0, 16.0));
+    let light = window.pixel_at(&window.pixels::<[half::f16; 4]>(), middle)[0].to_f32();
+    let full = first_red(&path);
+    assert!(
+        full > 1.2 && (light / full - 1.0).abs() < 0.01,
+        "{light} for {full}"
+    );
 }

@@ -166,14 +166,18 @@ fn panels_stay_at_sdr_white_and_the_key_gives_the_sdr_frame_back() {
         let signal = window.state().display.mode().signal;
         let frame = values(&mut window);
 
-        // The Scene histogram and the line about the display do differ.
-        let hdr_line = window.find("HDR").expand2(vec2(300.0, 2.0));
+        // The Scene histogram and the Display section do differ.
+        let display_section = Rect::from_x_y_ranges(
+            0.0..=640.0,
+            window.find("Save look…").bottom()..=window.find("HDR").bottom(),
+        );
+
         let scene = window.find("Scene histogram");
         let canvas = window.find("Canvas");
         let side_panel = Rect::from_min_max(canvas.right_top(), pos2(640.0, canvas.bottom()));
         let mut worst = 0.0_f64;
         let mut marked = 0;
-        for point in points_in(side_panel).filter(|&point| !hdr_line.contains(point)) {
+        for point in points_in(side_panel).filter(|&point| !display_section.contains(point)) {
             let light = window.pixel_at(&sdr_frame, point).map(srgb_to_linear);
             let distance = distance(
                 window.pixel_at(&frame, point),
@@ -201,7 +205,7 @@ fn panels_stay_at_sdr_white_and_the_key_gives_the_sdr_frame_back() {
             |point| window.pixel_at(&flipped, point) == window.pixel_at(&sdr_frame, point);
         let everything = canvas.union(side_panel);
         assert!(
-            points_in(everything).all(|point| hdr_line.contains(point) || is_same(point)),
+            points_in(everything).all(|point| display_section.contains(point) || is_same(point)),
             "{name}"
         );
     }

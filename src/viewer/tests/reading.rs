@@ -189,6 +189,29 @@ fn an_export_says_what_it_leaves_behind() {
 }
 
 #[test]
+fn an_exr_export_keeps_the_files_types_unless_the_file_has_changed() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = write_render(folder.path(), |_| ());
+    let mut window = Offscreen::new(opening(&path));
+    let copy = folder.path().join("copy.exr");
+    window.press("Ctrl+S");
+    window.enter_path(&copy);
+    let mut copied = Offscreen::new(opening(&copy));
+    copied.press("PageDown");
+    assert_has(&readout_at(&mut copied, 0.0), &OBJECT_ID.to_string());
+
+    window.state().pictures.current_mut().unwrap().document = None;
+    Image::from_fn(size(2, 2), |_, _| [1.0; 3])
+        .unwrap()
+        .save(&path)
+        .unwrap();
+    let shown = folder.path().join("shown.exr");
+    window.press("Ctrl+S");
+    assert_has(&window.enter_path(&shown), "dropped the layer");
+    assert_eq!(Image::load(&shown).unwrap().size(), size(40, 30));
+}
+
+#[test]
 fn the_pages_of_a_tiff_are_reached_like_layers() {
     const SHORT: u16 = 3;
     const HEADER: &[u8] = b"II*\0\x0a\0\0\0";

@@ -5,10 +5,11 @@ use crate::base::Choice;
 use crate::base::text::listed;
 use crate::error::Error;
 use crate::formats::Format;
-use crate::viewer::panels::style::ERROR;
+use crate::viewer::panels::style::{ERROR, WARNING};
 use crate::viewer::session::Session;
 use crate::viewer::state::State;
 use crate::viewer::state::entry::Entry;
+use crate::viewer::state::notice::Severity;
 use egui::{Align2, Color32, Pos2, ProgressBar, RichText, Ui, vec2};
 use std::time::Duration;
 
@@ -95,17 +96,17 @@ fn display_error(ui: &Ui, canvas: Canvas, error: &Error, is_over_picture: bool) 
 
 fn notice(ui: &Ui, canvas: Canvas, state: &mut State) {
     let Some(notice) = &state.notice else { return };
-    if !notice.is_error {
+    if notice.severity == Severity::Info {
         let Some(time_left) = NOTICE_TIME.checked_sub(notice.since.elapsed()) else {
             state.notice = None;
             return;
         };
         ui.ctx().request_repaint_after(time_left);
     }
-    let colour = if notice.is_error {
-        ERROR
-    } else {
-        Color32::WHITE
+    let colour = match notice.severity {
+        Severity::Info => Color32::WHITE,
+        Severity::Warning => WARNING,
+        Severity::Error => ERROR,
     };
     canvas.floating_box(ui, "notice", Align2::CENTER_TOP, top(canvas), |ui| {
         ui.colored_label(colour, &notice.text);

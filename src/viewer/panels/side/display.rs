@@ -12,7 +12,8 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         ("Save look…", Action::AskForPath(FileAction::SaveLook)),
     ];
     heading_with_buttons(ui, "Display", state, &buttons);
-    hdr_row(ui, state);
+    let mode = state.display.mode();
+    ui.add(Label::new(RichText::new(mode.to_string()).small().weak()).wrap());
     let look = state.look();
     if let Some(channel) = choice_menu(ui, "Channel", look.channel) {
         state.settings.channel = Some(channel);
@@ -31,17 +32,9 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         ui.checkbox(&mut shows_checkerboard, "Checkerboard");
         state.hides_checkerboard = !shows_checkerboard;
         ui.checkbox(&mut state.shows_marks, "Mark odd pixels");
-    });
-}
-
-/// The switch for HDR, and beside it what the display is doing.
-fn hdr_row(ui: &mut Ui, state: &mut State) {
-    let mode = state.display.mode();
-    ui.horizontal(|ui| {
         let mut is_hdr = mode.is_hdr();
         if ui.checkbox(&mut is_hdr, "HDR").changed() {
             state.apply(Action::Hdr);
         }
-        ui.add(Label::new(RichText::new(mode.to_string()).small().weak()).truncate());
     });
 }

@@ -13,7 +13,9 @@ use egui::{Label, RichText, Ui};
 
 /// The Metadata tab has all of them.
 const MAX_WARNINGS: usize = 3;
-const MAX_WARNING_CHARACTERS: usize = 200;
+const MAX_CHARACTERS: usize = 200;
+/// About as many as a closed menu has room for.
+const MENU_CHARACTERS: usize = 28;
 
 /// Shows the rows that apply.
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
@@ -36,8 +38,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         }
     }
     for warning in metadata.warnings.iter().take(MAX_WARNINGS) {
-        let start: String = warning.chars().take(MAX_WARNING_CHARACTERS).collect();
-        let text = format!("Warning: {}", printable(&start));
+        let text = format!("Warning: {}", printable(&shortened(warning)));
         ui.add(Label::new(RichText::new(text).small().color(WARNING)).wrap());
     }
 }
@@ -83,4 +84,11 @@ fn colour_menu(ui: &mut Ui, used: &str, entry: &mut Entry) {
     if let Some(space) = menu(ui, "Input space", used, items) {
         entry.set_input_space(space);
     }
+    if used.chars().count() > MENU_CHARACTERS {
+        ui.add(Label::new(RichText::new(shortened(used)).small().weak()).wrap());
+    }
+}
+
+fn shortened(text: &str) -> String {
+    text.chars().take(MAX_CHARACTERS).collect()
 }

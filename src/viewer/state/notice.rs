@@ -1,0 +1,44 @@
+//! The line of text over the picture.
+
+use super::State;
+use crate::base::text::printable;
+use std::time::Instant;
+
+/// How much a notice matters. `Info` fades; the others stay until the next action.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Severity {
+    Info,
+    Warning,
+    Error,
+}
+
+/// A line of text over the picture.
+pub(crate) struct Notice {
+    /// Safe to show.
+    pub text: String,
+    pub severity: Severity,
+    pub since: Instant,
+}
+
+impl Notice {
+    /// A notice that starts now.
+    pub fn new(severity: Severity, text: impl ToString) -> Self {
+        Self {
+            text: printable(&text.to_string()),
+            severity,
+            since: Instant::now(),
+        }
+    }
+}
+
+impl State {
+    /// Shows a line of text for a few seconds.
+    pub fn show_notice(&mut self, text: impl ToString) {
+        self.notice = Some(Notice::new(Severity::Info, text));
+    }
+
+    /// Shows an error until the next action.
+    pub fn show_error(&mut self, error: impl ToString) {
+        self.notice = Some(Notice::new(Severity::Error, error));
+    }
+}

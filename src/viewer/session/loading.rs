@@ -73,39 +73,46 @@ impl Session {
         };
         entry.is_stale = false;
         entry.coverage = coverage;
-        let gpu = self.gpu.clone();
         match &mut entry.origin {
-            Origin::File(path) => {
-                let path = path.clone();
-                let percent = Arc::new(AtomicU8::new(0));
-                let reported = percent.clone();
-                let options = ReadOptions {
-                    layer: entry.choices.layer.clone(),
-                    input_space: entry.choices.input_space,
-                    keeps_stored: true,
-                    includes_overscan: coverage.includes_overscan,
-                    joins_faces: coverage.joins_faces,
-                    progress: Some(Arc::new(move |fraction| {
-                        reported.store((fraction * 100.0) as u8, Ordering::Relaxed);
-                    })),
-                    ..ReadOptions::default()
-                };
-                let document = entry.document.clone();
-                let budget = self.memory_budget;
-                let job = self.executor.spawn(move || {
-                    let (image, document) = read(&path, document, &options, budget)?;
-                    let picture = LoadedPicture::new(&gpu, image).in_file(&path)?;
-                    Ok(LoadedFile { picture, document })
-                });
-                self.load = Some(Load { id, job, percent });
-            }
+            Origin::File(_) => self.load = self.start_reading(id),
             // Tiles go on arriving, so this cannot wait for another thread.
             Origin::Live(live) => {
                 let image = live.select_layer(entry.choices.layer.as_deref());
-                self.finish_loading(id, image.and_then(|image| LoadedPicture::new(&gpu, image)));
+                let picture = image.and_then(|image| LoadedPicture::new(&self.gpu, image));
+                self.finish_loading(id, picture);
             }
             Origin::Memory => {}
         }
+    }
+
+    /// Starts decoding and uploading an entry's file, on another thread.
+    fn start_reading(&self, id: PictureId) -> Option<Load> {
+        let entry = self.state.pictures.get(id)?;
+        let percent = Arc::new(AtomicU8::new(0));
+        let reported = percent.clone();
+        let options = ReadOptions {
+            layer: entry.choices.layer.clone(),
+            input_space: entry.choices.input_space,
+            keeps_stored: true,
+            includes_overscan: entry.coverage.includes_overscan,
+            joins_faces: entry.coverage.joins_faces,
+            progress: Some(Arc::new(move |fraction| {
+                reported.store((fraction * 100.0) as u8, Ordering::Relaxed);
+            })),
+            ..ReadOptions::default()
+        };
+        let path = entry.path()?.to_owned();
+        let document = entry.document.clone();
+        let gpu = self.gpu.clone();
+        let budget = self.memory_budget;
+        let headroom = self.state.display.mode().headroom;
+        let job = self.executor.spawn(move || {
+            let (image, document) = read(&path, document, &options, budget)?;
+            let picture = LoadedPicture::new(&gpu, image).in_file(&path)?;
+            picture.prepare_renditions(headroom).in_file(&path)?;
+            Ok(LoadedFile { picture, document })
+        });
+        Some(Load { id, job, percent })
     }
 
     /// Stores the outcome of a load. If memory ran out, it makes room and tries once more.

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Document, is_standard_stream};
 use crate::gpu::{Gpu, GpuImage};
 use crate::image::Image;
+use crate::look::Headroom;
 use crate::viewer::remote::LivePicture;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -26,6 +27,18 @@ impl LoadedPicture {
         })
     }
 
+    /// Readies the renditions of a gain map, if there is one, that a display will need.
+    pub fn prepare_renditions(&self, headroom: Headroom) -> Result<()> {
+        // Histograms are of the SDR rendition.
+        for headroom in [1.0, headroom.get()] {
+            if let Some(rendition) = self.on_gpu.rendition_at(headroom)? {
+                rendition.mips()?;
+                rendition.statistics()?;
+            }
+        }
+        Ok(())
+    }
+
     /// The memory that it takes, on the CPU and the GPU together.
     pub fn bytes(&self) -> u64 {
         let sdr_rendition = self.image.sdr_rendition.as_ref().map(|sdr| &sdr.image);
@@ -43,10 +56,6 @@ impl LoadedPicture {
 pub(crate) fn prepare_for_drawing(image: GpuImage) -> Result<Arc<GpuImage>> {
     image.mips()?;
     image.statistics()?;
-    if let Some(sdr) = image.rendition_at(1.0)? {
-        sdr.mips()?;
-        sdr.statistics()?;
-    }
     Ok(Arc::new(image))
 }
 

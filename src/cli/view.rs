@@ -8,6 +8,9 @@ use crate::present::SdrWhite;
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 
+/// The port that renderers use unless they are told another.
+const TEV_PORT: u16 = 14158;
+
 const EXAMPLES: &str = "Examples:
   hdrvis view render.exr --reference truth.exr
   hdrvis view renders --watch
@@ -31,10 +34,12 @@ pub(super) struct Arguments {
     #[arg(long)]
     watch: bool,
     /// Take pictures from renderers, over tev's protocol [default: 127.0.0.1:14158]
-    #[arg(long, value_name = "ADDR", num_args = 0..=1, default_missing_value = "14158", value_parser = address)]
+    #[arg(long, value_name = "ADDR", value_parser = address)]
+    #[arg(num_args = 0..=1, default_missing_value = "14158")]
     listen: Option<SocketAddr>,
     /// Keep at most this much of pictures in memory, CPU and GPU together
-    #[arg(long, value_name = "MiB", default_value_t = 2048, value_parser = clap::value_parser!(u64).range(1..=1 << 24))]
+    #[arg(long, value_name = "MiB", default_value_t = 2048)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=1 << 24))]
     memory_budget: u64,
     /// Use an HDR surface even where the system reports no HDR display, as on Linux
     #[arg(long, help_heading = "Display")]
@@ -57,50 +62,49 @@ fn address(text: &str) -> Result<SocketAddr> {
     if let Ok(port) = text.trim_start_matches(':').parse() {
         return Ok(([127, 0, 0, 1], port).into());
     }
-    let resolved = text
-        .to_socket_addrs()
-        .ok()
-        .and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
-    resolved
-        .or(text.parse().ok().map(|ip| SocketAddr::new(ip, 14158)))
-        .ok_or_else(|| Error::usage("expected a port, or an address such as 127.0.0.1:14158"))
+    // IPv4 goes first: that is where renderers look for "localhost".
+    if let Ok(addresses) = text.to_socket_addrs()
+        && let Some(address) = addresses.min_by_key(SocketAddr::is_ipv6)
+    {
+        return Ok(address);
+    }
+    match text.parse() {
+        Ok(ip) => Ok(SocketAddr::new(ip, TEV_PORT)),
+        Err(_) => Err(Error::usage(
+            "expected a port, or an address such as 127.0.0.1:14158",
+        )),
+    }
+}
+
+/// Binds the address for renderers, and says where that is.
+#[cfg(feature = "viewer")]
+fn listen(address: SocketAddr) -> Result<std::net::TcpListener> {
+    if !address.ip().is_loopback() {
+        super::console::note(format!(
+            "warning: the protocol has no authentication: whoever reaches {address} \
+             can show pictures here and open this user's files"
+        ));
+    }
+    let listener = std::net::TcpListener::bind(address)
+        .map_err(|error| Error::invalid(format!("cannot listen on {address}: {error}")))?;
+    super::console::note(format!("listening on {}", listener.local_addr()?));
+    Ok(listener)
 }
 
 impl Arguments {
+    /// Opens the window, and returns when it is closed.
     #[cfg(feature = "viewer")]
     pub fn run(self) -> Result<()> {
-        let look = self.look.load()?;
-        let display = self.display_request()?;
-        if let Some(address) = self.listen.filter(|address| !address.ip().is_loopback()) {
-            super::console::note(format!(
-                "warning: the protocol has no authentication: whoever reaches {address} can show pictures here and open this user's files"
-            ));
-        }
-        let bind = |address| {
-            std::net::TcpListener::bind(address)
-                .map_err(|error| Error::invalid(format!("cannot listen on {address}: {error}")))
-        };
-        let listener = self.listen.map(bind).transpose()?;
-        if let Some(listener) = &listener {
-            super::console::note(format!("listening on {}", listener.local_addr()?));
-        }
-        let Self {
-            paths,
-            reference,
-            watch,
-            memory_budget,
-            ..
-        } = self;
         crate::viewer::run(crate::viewer::Options {
-            paths,
+            look: self.look.load()?,
+            display: self.display_request()?,
+            listener: self.listen.map(listen).transpose()?,
+            paths: self.paths,
             layer: self.layer.layer,
             input_space: self.layer.input_space,
-            look,
-            display,
-            reference,
-            watch,
-            listener,
-            memory_budget: memory_budget << 20,
+            reference: self.reference,
+            watch: self.watch,
+            memory_budget: self.memory_budget << 20,
             image: None,
         })
     }
@@ -130,7 +134,8 @@ impl Arguments {
     #[cfg(not(feature = "viewer"))]
     pub fn run(self) -> Result<()> {
         Err(Error::usage(
-            "this hdrvis was built without the `viewer` feature; `hdrvis --help` lists the other commands",
+            "this hdrvis was built without the `viewer` feature; \
+             `hdrvis --help` lists the other commands",
         ))
     }
 }

@@ -159,7 +159,7 @@ fn shown_stops(tone: &TonePlan) -> [f64; 2] {
     [1, 254].map(|code| darkest_stops_where(|grey| code_of(grey) > code))
 }
 
-/// The luminances, in stops, at which a grey reaches SDR white and the peak. `None` if it stays SDR.
+/// The luminances, in stops, at which a grey reaches SDR white and the peak. `None` for SDR.
 fn hdr_stops(tone: &TonePlan) -> Option<[f64; 2]> {
     /// Most curves only approach their peak. This is as near as code 254 is to SDR white.
     const NEARLY: f32 = 0.99;

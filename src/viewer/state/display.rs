@@ -65,12 +65,6 @@ pub(crate) struct DisplayMode {
     pub sdr_reason: Option<SdrReason>,
 }
 
-impl Default for DisplayMode {
-    fn default() -> Self {
-        srgb_mode(&DisplayReport::default(), SdrReason::NothingReported)
-    }
-}
-
 impl DisplayMode {
     /// Whether the surface can be brighter than SDR white.
     pub fn is_hdr(&self) -> bool {

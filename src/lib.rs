@@ -1,9 +1,11 @@
-//! Load high-dynamic-range pictures, tone-map them on the CPU or in wgpu compute passes, and save or draw them.
+//! Load high-dynamic-range pictures, tone-map them on the CPU or in wgpu compute
+//! passes, and save or draw them.
 //!
 //! ```
 //! use hdrvis::{Backend, Engine, Image, Look, Operator, Size, Stops};
 //! # let folder = tempfile::tempdir()?;
-//! # let (input, output) = (folder.path().join("in.exr"), folder.path().join("out.png"));
+//! # let input = folder.path().join("in.exr");
+//! # let output = folder.path().join("out.png");
 //! # Image::from_fn(Size::new(4, 4)?, |_, _| [2.0, 1.0, 0.5])?.save(&input)?;
 //!
 //! let image = Image::load(&input)?;

@@ -96,7 +96,8 @@ impl Size {
     pub(crate) fn require_bytes(self, needed: u64, present: u64) -> Result<()> {
         if present < needed {
             let cause = format!(
-                "the file is cut off: {self} pixels need at least {needed} bytes, and there are {present}"
+                "the file is cut off: {self} pixels need at least {needed} bytes, \
+                 and there are {present}"
             );
             return Err(Error::invalid(cause));
         }

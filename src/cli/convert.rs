@@ -27,8 +27,8 @@ pub(super) struct Arguments {
     /// Files or folders; `-` is stdin
     #[arg(value_name = "INPUT", required = true)]
     inputs: Vec<PathBuf>,
-    /// The file to write; `-` is stdout, and {stem} is the input's name. An 8- or 16-bit format gets
-    /// the look
+    /// The file to write; `-` is stdout, and {stem} is the input's name. An 8- or
+    /// 16-bit format gets the look
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]

@@ -31,9 +31,8 @@ use std::process::ExitCode;
 )]
 #[command(about = "View, convert and measure high-dynamic-range pictures. \
              Without a command, `view` is meant.")]
-#[command(
-    after_help = "Examples:\n  hdrvis render.exr\n  hdrvis convert sky.hdr -o sky.jpg --exposure auto"
-)]
+#[command(after_help = "Examples:\n  hdrvis render.exr\n  \
+                  hdrvis convert sky.hdr -o sky.jpg --exposure auto")]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,

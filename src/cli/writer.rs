@@ -105,7 +105,8 @@ impl WriterFlags {
                  so nothing in this HDR file is above SDR white",
             );
         }
-        // A gain-map JPEG has its SDR picture to apply them to, and levels and LUTs act through them.
+        // A gain-map JPEG has its SDR picture to apply them to, and levels and LUTs act
+        // through them.
         let is_graded =
             look.lut.is_some() || look.settings.black.is_some() || look.settings.white.is_some();
         if target.format == Format::Png && !is_graded {

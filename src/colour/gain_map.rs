@@ -117,7 +117,8 @@ impl GainMapParameters {
         }
     }
 
-    /// The inverse of [`Self::from_iso_21496`], for a map whose channels share the red one's values.
+    /// The inverse of [`Self::from_iso_21496`], for a map whose channels share the red
+    /// one's values.
     pub fn to_iso_21496(self) -> Vec<u8> {
         let flags = if self.uses_base_primaries {
             USES_BASE_PRIMARIES

@@ -126,7 +126,8 @@ impl Primaries {
         other.to_xyz().inverse() * adaptation * self.to_xyz()
     }
 
-    /// The matrix into Rec. 709; `None` where there is nothing to do or the primaries make no sense.
+    /// The matrix into Rec. 709;
+    /// `None` where there is nothing to do or the primaries make no sense.
     pub fn to_rec_709(self) -> Option<DMat3> {
         if self.is_within(Self::REC_709, 1e-4) {
             return None;

@@ -10,7 +10,8 @@ use half::f16;
 use rayon::prelude::*;
 use std::fmt;
 
-/// RGBE's step, as a share of a pixel's largest channel. Less than this below zero is only rounding.
+/// RGBE's step, as a share of a pixel's largest channel.
+/// Less than this below zero is only rounding.
 const RGBE_STEP: f32 = 1.0 / 256.0;
 
 /// What the source has and the written file has not, though nobody asked for that.

@@ -116,7 +116,8 @@ impl Engine {
     /// ```
     ///
     /// # Errors
-    /// As [`Engine::tone_map`]; or the format cannot hold the output; or the file cannot be written.
+    /// As [`Engine::tone_map`]; or the format cannot hold the output; or the file
+    /// cannot be written.
     pub fn export(
         &self,
         image: &Image,

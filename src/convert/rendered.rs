@@ -45,7 +45,8 @@ impl DisplayImage {
         bytemuck::cast_slice(&self.toned.words)
     }
 
-    /// The path that really ran. The fast one leaves small pictures and some looks to the reference.
+    /// The path that really ran.
+    /// The fast one leaves small pictures and some looks to the reference.
     pub fn computed_by(&self) -> Backend {
         self.toned.computed_by
     }

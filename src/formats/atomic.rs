@@ -105,7 +105,8 @@ fn replace<T>(
     let outcome = fill_buffered(file.as_file(), fill).and_then(|value| {
         if let Some(permissions) = permissions {
             file.as_file().set_permissions(permissions).ok();
-            // Otherwise the rename could reach the disk first, and a power cut would lose both files.
+            // Otherwise the rename could reach the disk first, and a power cut would
+            // lose both files.
             file.as_file().sync_data()?;
         }
         file.persist(&target).map_err(|failure| failure.error)?;

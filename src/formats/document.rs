@@ -272,8 +272,8 @@ impl Document {
 
     /// Writes it in the format of the path's extension.
     ///
-    /// From OpenEXR to OpenEXR, every part, level, channel and attribute is kept, and deep parts are
-    /// flattened. Otherwise it is [`Image::save`] of the layer that [`Image::load`] gives.
+    /// From OpenEXR to OpenEXR, every part, level, channel and attribute is kept, and deep parts
+    /// are flattened. Otherwise it is [`Image::save`] of the layer that [`Image::load`] gives.
     ///
     /// # Errors
     /// As [`Document::read_layer`] and [`Image::save`].

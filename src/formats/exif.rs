@@ -3,7 +3,18 @@
 use crate::error::Result;
 use crate::image::orientation::Orientation;
 use crate::image::raster::{CameraSettings, Raster};
-use exif::{Exif, In, Tag, Value};
+use exif::{Exif, Field, In, Tag, Value};
+
+/// The fields that `info` lists.
+const LISTED: [Tag; 7] = [
+    Tag::Make,
+    Tag::Model,
+    Tag::DateTimeOriginal,
+    Tag::ExposureTime,
+    Tag::FNumber,
+    Tag::PhotographicSensitivity,
+    Tag::FocalLength,
+];
 
 /// `raw` is a TIFF structure. Damaged EXIF is passed over: the pixels are still good.
 pub(super) fn parse(raw: Vec<u8>) -> Option<Exif> {
@@ -12,54 +23,49 @@ pub(super) fn parse(raw: Vec<u8>) -> Option<Exif> {
         .ok()
 }
 
+/// Notes what the EXIF says, and turns the picture upright by it.
 pub(super) fn apply(exif: Option<Exif>, image: &mut Raster) -> Result<()> {
     let Some(exif) = exif else { return Ok(()) };
     describe(&exif, image);
-    let tag = exif
-        .get_field(Tag::Orientation, In::PRIMARY)
-        .and_then(|field| field.value.get_uint(0));
-    image.make_upright(Orientation::from_tag(tag.unwrap_or(1)))
+    let field = exif.get_field(Tag::Orientation, In::PRIMARY);
+    let orientation = field.and_then(|field| field.value.get_uint(0));
+    image.make_upright(Orientation::from_tag(orientation.unwrap_or(1)))
 }
 
+/// Notes the camera's settings and the listed fields.
 pub(super) fn describe(exif: &Exif, image: &mut Raster) {
-    // Some writers put the exposure in the main directory rather than the EXIF one.
-    let field = |tag: Tag| {
-        exif.fields()
-            .find(|field| field.ifd_num == In::PRIMARY && field.tag.number() == tag.number())
-    };
-    let number = |tag| match &field(tag)?.value {
+    image.camera = camera_settings(exif);
+    for tag in LISTED {
+        if let Some(field) = find(exif, tag) {
+            let text = field.display_value().with_unit(exif).to_string();
+            image.metadata.add(tag.to_string(), text.trim_matches('"'));
+        }
+    }
+}
+
+fn camera_settings(exif: &Exif) -> CameraSettings {
+    let usable = |value: Option<f64>| value.filter(|value| value.is_normal() && *value > 0.0);
+    // APEX values are in stops, and stand in where the plain ones are missing.
+    let apex_seconds = number(exif, Tag::ShutterSpeedValue).map(|stops| (-stops).exp2());
+    let apex_f_number = number(exif, Tag::ApertureValue).map(|stops| (stops / 2.0).exp2());
+    CameraSettings {
+        seconds: usable(number(exif, Tag::ExposureTime)).or(usable(apex_seconds)),
+        f_number: usable(number(exif, Tag::FNumber)).or(usable(apex_f_number)),
+        iso: usable(number(exif, Tag::PhotographicSensitivity)),
+    }
+}
+
+/// Goes by the tag's number, since some writers put the exposure in the main directory.
+fn find(exif: &Exif, tag: Tag) -> Option<&Field> {
+    exif.fields()
+        .filter(|field| field.ifd_num == In::PRIMARY)
+        .find(|field| field.tag.number() == tag.number())
+}
+
+fn number(exif: &Exif, tag: Tag) -> Option<f64> {
+    match &find(exif, tag)?.value {
         Value::Rational(values) => values.first().map(|value| value.to_f64()),
         Value::SRational(values) => values.first().map(|value| value.to_f64()),
         other => other.get_uint(0).map(f64::from),
-    };
-    let usable = |value: Option<f64>| value.filter(|value| value.is_normal() && *value > 0.0);
-    image.camera = CameraSettings {
-        seconds: usable(number(Tag::ExposureTime)).or(usable(
-            number(Tag::ShutterSpeedValue).map(|apex| (-apex).exp2()),
-        )),
-        f_number: usable(number(Tag::FNumber)).or(usable(
-            number(Tag::ApertureValue).map(|apex| (apex / 2.0).exp2()),
-        )),
-        iso: usable(number(Tag::PhotographicSensitivity)),
-    };
-    for tag in [
-        Tag::Make,
-        Tag::Model,
-        Tag::DateTimeOriginal,
-        Tag::ExposureTime,
-        Tag::FNumber,
-        Tag::PhotographicSensitivity,
-        Tag::FocalLength,
-    ] {
-        if let Some(field) = field(tag) {
-            image.metadata.add(
-                tag.to_string(),
-                field
-                    .display_value()
-                    .with_unit(exif)
-                    .to_string()
-                    .trim_matches('"'),
-            );
-        }
     }
 }

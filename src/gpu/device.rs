@@ -43,8 +43,10 @@ pub(crate) fn instance() -> wgpu::Instance {
 
 fn no_driver() -> Error {
     Error::gpu(
-        "no graphics driver found (Vulkan, Metal or DX12). Install your GPU's driver, or a software one: \
-         on Debian and Ubuntu, `apt install mesa-vulkan-drivers libvulkan1`. `hdrvis convert` works without any",
+        "no graphics driver found (Vulkan, Metal or DX12). \
+         Install your GPU's driver, or a software one: \
+         on Debian and Ubuntu, `apt install mesa-vulkan-drivers libvulkan1`. \
+         `hdrvis convert` works without any",
     )
 }
 

@@ -107,7 +107,8 @@ impl GpuImage {
         value.downcast().ok()
     }
 
-    /// Shares a derived value with every thread. The commands that fill it must have been submitted.
+    /// Shares a derived value with every thread.
+    /// The commands that fill it must have been submitted.
     pub(crate) fn keep<T: Derived>(&self, value: T) -> Arc<T> {
         let value = Arc::new(value);
         let entry = Entry {

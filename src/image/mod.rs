@@ -101,7 +101,8 @@ impl Image {
         })
     }
 
-    /// A picture whose pixels, in the spec's primaries, come from a function that runs on all cores.
+    /// A picture whose pixels, in the spec's primaries, come from a function that runs
+    /// on all cores.
     pub(crate) fn generate(
         spec: ImageSpec,
         pixel: impl Fn(u32, u32) -> Vec4 + Sync,

@@ -9,7 +9,8 @@ use glam::{UVec2, Vec2, Vec3};
 use std::borrow::Cow;
 use std::sync::Arc;
 
-/// The darker of a gain-map picture's two renditions. The picture's own pixels are the brighter one.
+/// The darker of a gain-map picture's two renditions.
+/// The picture's own pixels are the brighter one.
 pub(crate) struct SdrRendition {
     pub image: Image,
     pub blend: Blend,
@@ -49,7 +50,8 @@ impl Blend {
 }
 
 impl Image {
-    /// The picture as its maker meant it for a display of this headroom. Without a gain map, itself.
+    /// The picture as its maker meant it for a display of this headroom.
+    /// Without a gain map, itself.
     pub(crate) fn rendition(&self, headroom: f64) -> Result<Cow<'_, Self>> {
         let Some(sdr) = &self.sdr_rendition else {
             return Ok(Cow::Borrowed(self));

@@ -1,6 +1,7 @@
 //! The look file: a small, versioned TOML table.
 //!
-//! Version 2 adds the keys `lut` and `lut-input`. A look without a LUT is still written as version 1.
+//! Version 2 adds the keys `lut` and `lut-input`.
+//! A look without a LUT is still written as version 1.
 
 use super::pipeline::{LutInput, Pipeline};
 use super::table::{Look, LookSettings};
@@ -50,7 +51,8 @@ impl LookFile {
 
     /// The text of a file that is to be saved at `path`.
     ///
-    /// A LUT in that file's folder, or below it, is named from there, so that both can move together.
+    /// A LUT in that file's folder, or below it, is named from there, so that both can
+    /// move together.
     pub fn to_toml(&self, path: &Path) -> Result<String> {
         let Some(lut) = &self.lut else {
             return Ok(self.settings.to_toml());

@@ -146,7 +146,8 @@ macro_rules! parameter_table {
             }
         }
 
-        /// The parts of a look that someone chose, to be laid over the one that a picture opens with.
+        /// The parts of a look that someone chose, to be laid over the one that a
+        /// picture opens with.
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
         pub(crate) struct LookSettings {
             $(pub $common: Option<$common_type>,)+

@@ -41,7 +41,7 @@ choices! {
         #[default] Srgb8 "srgb8" "SDR in 8 bits, under the look's transfer",
         Srgb16 "srgb16" "SDR in 16 bits, under the look's transfer",
         Pq16 "pq16" "HDR in 16 bits: PQ in Rec. 2020, with SDR white at 203 cd/m²",
-        Linear "linear" "HDR as half floats: linear Rec. 709, with SDR white at 1, not clipped to it",
+        Linear "linear" "HDR as half floats: linear Rec. 709, SDR white at 1, unclipped",
     }
 }
 

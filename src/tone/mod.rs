@@ -1,4 +1,5 @@
-//! The tone pipeline three times over: the scalar reference, the fast CPU path and the GPU's passes.
+//! The tone pipeline three times over:
+//! the scalar reference, the fast CPU path and the GPU's passes.
 //!
 //! All three read one [`TonePlan`]. `docs/pipeline.md` says the same in words.
 

@@ -1,7 +1,7 @@
 //! The tone operators; `docs/operators.md` cites their sources.
 //!
-//! Each takes exposed Rec. 709 values up to `BRIGHTEST`, and gives linear display light, which later
-//! steps clamp. A colour has negative parts only if it lies outside that gamut. The twin is
+//! Each takes exposed Rec. 709 values up to `BRIGHTEST`, and gives linear display light, which
+//! later steps clamp. A colour has negative parts only if it lies outside that gamut. The twin is
 //! `wgsl/tone/operators.wgsl`.
 
 use super::grid::within_reach;
@@ -104,8 +104,8 @@ fn photographic(luminance: f64, plan: &TonePlan) -> f64 {
     reinhard(scaled, plan) * (1.0 + scaled / plan.white_point().powi(2))
 }
 
-/// Leaves the lower half of the display's range alone, and bends the rest so that the picture's peak
-/// just reaches the display's. The bend is the curve of [`photographic`].
+/// Leaves the lower half of the display's range alone, and bends the rest so that the picture's
+/// peak just reaches the display's. The bend is the curve of [`photographic`].
 fn graded(value: f64, plan: &TonePlan) -> f64 {
     let knee = 0.5 * plan.headroom;
     if value <= knee || plan.graded_peak <= plan.headroom {
@@ -149,7 +149,8 @@ fn agx(colour: DVec3, _: UVec2, _: &TonePlan) -> DVec3 {
     *REC_2020_TO_709 * encoded.max(DVec3::ZERO).powf(2.2)
 }
 
-/// Khronos's formulas and constants. With headroom, the compression aims for that rather than for 1.
+/// Khronos's formulas and constants.
+/// With headroom, the compression aims for that rather than for 1.
 fn neutral(colour: DVec3, _: UVec2, plan: &TonePlan) -> DVec3 {
     const FRESNEL: f64 = 0.04;
     const COMPRESSION_START: f64 = 0.76;

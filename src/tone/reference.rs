@@ -1,4 +1,5 @@
-//! The pipeline for one pixel, in plain scalar Rust and f64: the definition that the rest must match.
+//! The pipeline for one pixel, in plain scalar Rust and f64:
+//! the definition that the rest must match.
 //!
 //! Each function has a twin of the same name in `wgsl/tone/steps.wgsl`.
 

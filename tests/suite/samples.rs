@@ -2,9 +2,12 @@
 //!
 //! `HDRVIS_SAMPLES` names their folder. Without it, generated pictures stand in for them.
 
-use crate::support::{Folder, check_each, photograph};
+use crate::support::{Folder, Outcome, check_each, photograph};
 use hdrvis::Image;
 use std::path::{Path, PathBuf};
+
+/// The samples in a compression that is not read, and the name that the refusal must give.
+const REFUSED: [(&str, &str); 1] = [("exr/made_htj2k256_float.exr", "HTJ2K")];
 
 /// The folder of public samples, if there is one.
 pub fn folder() -> Option<PathBuf> {
@@ -46,7 +49,12 @@ fn check_row(samples: &Path, row: &str) {
     let cells: Vec<_> = row.split('\t').collect();
     let folder = Folder::new();
     let mut convert = folder.command("hdrvis", "convert -o out.pfm");
-    crate::support::Outcome::of(convert.arg(samples.join(cells[0]))).expect(0, &[]);
+    let outcome = Outcome::of(convert.arg(samples.join(cells[0])));
+    if let Some((_, name)) = REFUSED.iter().find(|(file, _)| *file == cells[0]) {
+        outcome.expect(1, &[name]);
+        return;
+    }
+    outcome.expect(0, &[]);
     let image = folder.load("out.pfm");
     assert_eq!(
         image.size().to_string(),

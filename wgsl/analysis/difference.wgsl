@@ -62,7 +62,8 @@ fn compare(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index)
     let end = end_of_group(group, params.count);
     for (var index = first_of_thread(group, thread); index < end; index += THREADS) {
         let a = to_rec_709(params.matrix, load_pixel(params.offset + index));
-        let b = to_rec_709(params.reference_matrix, load_reference(params.reference_offset + index));
+        let stored = load_reference(params.reference_offset + index);
+        let b = to_rec_709(params.reference_matrix, stored);
         output[params.output_offset + index] = vec4(sample_error(a, b).rgb, bitcast<u32>(1.0f));
     }
 }

@@ -1,4 +1,5 @@
-// The luminance of a pixel in its own primaries. The twin is Meter in src/analysis/statistics/mod.rs.
+// The luminance of a pixel in its own primaries.
+// The twin is Meter in src/analysis/statistics/mod.rs.
 
 // Whether negative values count.
 override IS_WIDE: bool;

@@ -36,8 +36,12 @@ fn tetrahedral_lookup(table: Table, colour: vec3f) -> vec3f {
     let low = -largest(-fraction);
     let middle = fraction.r + fraction.g + fraction.b - high - low;
     // With ties, the two must still be different axes; so they are tried in opposite orders.
-    let first_step = select(select(strides.b, strides.g, fraction.g == high), strides.r, fraction.r == high);
-    let last_step = select(select(strides.r, strides.g, fraction.g == low), strides.b, fraction.b == low);
+    var first_step = strides.b;
+    first_step = select(first_step, strides.g, fraction.g == high);
+    first_step = select(first_step, strides.r, fraction.r == high);
+    var last_step = strides.r;
+    last_step = select(last_step, strides.g, fraction.g == low);
+    last_step = select(last_step, strides.b, fraction.b == low);
     let start = table.first_entry + dot(cell, strides);
     let end = start + strides.r + strides.g + strides.b;
 

@@ -1,6 +1,7 @@
 // The tone operators. The twin is src/tone/operators.rs, which says where each constant is from.
 //
-// Each takes an exposed colour, up to BRIGHTEST, and the pixel's position. `aces2` has its own file.
+// Each takes an exposed colour, up to BRIGHTEST, and the pixel's position.
+// `aces2` has its own file.
 // `look_key()` and the like give the look's parameters; they are generated from their table.
 
 @group(0) @binding(2) var<storage, read> grid: array<vec2f>;

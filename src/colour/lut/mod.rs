@@ -112,7 +112,8 @@ impl Table {
         }))
     }
 
-    /// Walks from the cell's first corner to its last, along the axis with the largest fraction first.
+    /// Walks from the cell's first corner to its last, along the axis with the largest
+    /// fraction first.
     fn tetrahedral(&self, colour: DVec3) -> DVec3 {
         let (cell, fraction) = self.locate(colour);
         let strides = UVec3::new(1, self.side, self.side * self.side);

@@ -81,7 +81,8 @@ struct ColourChunks {
 }
 
 impl ColourChunks {
-    /// Walks the chunks before the pixels. Naming any damage to their structure is left to the crate.
+    /// Walks the chunks before the pixels.
+    /// Naming any damage to their structure is left to the crate.
     fn find(input: &mut Input) -> Self {
         let mut chunks = Self::default();
         let mut position = SIGNATURE_BYTES;

@@ -8,10 +8,12 @@ use std::ops::RangeInclusive;
 
 /// The widths that a new-style scanline can have.
 const NEW_STYLE_WIDTHS: RangeInclusive<usize> = 8..=32767;
-/// Runs are copied in blocks of this size, whatever their length, so both buffers have this much slack.
+/// Runs are copied in blocks of this size, whatever their length, so both buffers have
+/// this much slack.
 const BLOCK: usize = 128;
 
-/// The shortest a scanline can be: one pixel, then old-style run markers that each hold a byte of the count.
+/// The shortest a scanline can be:
+/// one pixel, then old-style run markers that each hold a byte of the count.
 pub(super) fn fewest_bytes(width: u32) -> u64 {
     4 + 4 * u64::from((u32::BITS - (width - 1).leading_zeros()).div_ceil(8))
 }
@@ -112,7 +114,8 @@ const CUT_OFF: &str = "the file is cut off";
 const EMPTY_RUN: &str = "a run has zero length";
 const LONG_RUN: &str = "a run goes past the end of its line";
 
-/// Gives the number of bytes used. `padded` has `present` real bytes, then at least a block of slack.
+/// Gives the number of bytes used.
+/// `padded` has `present` real bytes, then at least a block of slack.
 fn decode_new_style(
     padded: &[u8],
     present: usize,
@@ -160,7 +163,8 @@ fn decode_new_style(
     Ok(from)
 }
 
-/// Flat pixels, among which 1, 1, 1, n repeats the last one. Markers in a row hold ever higher bytes of the count.
+/// Flat pixels, among which 1, 1, 1, n repeats the last one.
+/// Markers in a row hold ever higher bytes of the count.
 fn decode_old_style(
     bytes: &[u8],
     mut previous: Option<u32>,
@@ -202,7 +206,8 @@ fn decode_old_style(
 /// A row as a new-style scanline, or as a flat one where its width rules that out.
 pub(super) fn encode(row: &[u32]) -> Vec<u8> {
     if !NEW_STYLE_WIDTHS.contains(&row.len()) {
-        // A flat line cannot hold the bytes of a run marker, so that pixel takes the next lower exponent.
+        // A flat line cannot hold the bytes of a run marker, so that pixel takes the
+        // next lower exponent.
         let unambiguous = |word: &u32| match word.to_le_bytes() {
             [1, 1, 1, 0] => [0; 4],
             [1, 1, 1, exponent] => [2, 2, 2, exponent - 1],

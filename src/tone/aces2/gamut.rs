@@ -43,7 +43,8 @@ pub(super) struct Line {
 }
 
 impl Gamut {
-    /// The line through a colour. The higher `scene_lightness` is above the cusp, the flatter it is.
+    /// The line through a colour.
+    /// The higher `scene_lightness` is above the cusp, the flatter it is.
     pub fn line(
         &self,
         slice: &Slice,

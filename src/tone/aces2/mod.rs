@@ -144,7 +144,8 @@ impl Aces2 {
         }
     }
 
-    /// The colourfulness that goes with the tone-scaled lightness: more in shadows, less in highlights.
+    /// The colourfulness that goes with the tone-scaled lightness:
+    /// more in shadows, less in highlights.
     fn compress_chroma(&self, scene: Jmh, lightness: f64, reach: f64) -> f64 {
         let chroma = &self.chroma;
         let brightness = lightness / self.gamut.peak_lightness;

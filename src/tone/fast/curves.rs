@@ -1,4 +1,5 @@
-//! The route for everything else: a matrix, one factor for the colour, and a curve for each channel.
+//! The route for everything else:
+//! a matrix, one factor for the colour, and a curve for each channel.
 
 use super::curve::Curve;
 use super::{FULL_SCALE, pack};

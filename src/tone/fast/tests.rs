@@ -48,7 +48,8 @@ fn results(image: &Image, look: Look) -> [(Vec<u32>, [u32; 256]); 3] {
         &Statistics::measure(rows),
     );
     [None, Some(Simd::PORTABLE), Some(Simd::detect())].map(|simd| {
-        let (mut out, mut counts) = (vec![0; image.size().pixels()], [0; 256]);
+        let mut out = vec![0; image.size().pixels()];
+        let mut counts = [0; 256];
         match simd {
             None => tone.tone_rows(rows, &mut out, &mut counts),
             Some(simd) => FastTone::new(&tone, image.spec.pixel_format, simd)

@@ -13,7 +13,8 @@ const APPLE: &str = r#"xmlns:a="http://ns.apple.com/HDRGainMap/1.0/""#;
 
 fn with_xmp(jpeg: &[u8], attributes: &str, elements: &str) -> Vec<u8> {
     let packet = format!(
-        "http://ns.adobe.com/xap/1.0/\0<r:RDF xmlns:r=\"http://www.w3.org/1999/02/22-rdf-syntax-ns#\">\
+        "http://ns.adobe.com/xap/1.0/\0\
+         <r:RDF xmlns:r=\"http://www.w3.org/1999/02/22-rdf-syntax-ns#\">\
          <r:Description {attributes}>{elements}</r:Description></r:RDF>"
     );
     with_segment(jpeg, 0xe1, packet.as_bytes())

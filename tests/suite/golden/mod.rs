@@ -15,13 +15,15 @@ const PHOTOGRAPH_SHARE: f64 = 0.001;
 /// Synthetic values can sit right on the edges between codes, so any number may be off by 1.
 const ANY_SHARE: f64 = 1.0;
 
-/// The operators that mix channels, which the fast path's tables cannot hold.
-const WITHOUT_FAST_PATH: [Operator; 5] = [
-    Operator::Agx,
-    Operator::Neutral,
-    Operator::Local,
-    Operator::FalseColor,
-    Operator::Aces2,
+/// The operators whose speed the manual promises. Any other may fall to the reference.
+const PROMISED_FAST: [Operator; 7] = [
+    Operator::Aces,
+    Operator::Clamp,
+    Operator::Reinhard,
+    Operator::Uncharted2,
+    Operator::Drago,
+    Operator::Photographic,
+    Operator::Graded,
 ];
 
 /// The share of a photograph's samples that may be off by 1 under an operator.
@@ -111,17 +113,13 @@ fn assert_matches(engine: &Engine, path: Backend, image: &Image, look: Look, sha
     assert_levels(&quantized, &levelled, look.levels);
 }
 
-/// Asserts that the GPU and the fast path agree with the reference. Where there is no fast path,
-/// it asserts that the CPU engine says so.
+/// Asserts that the GPU and the fast path agree with the reference. Where the CPU engine ran
+/// the reference there is nothing to compare, and it asserts that no fast path was promised.
 fn assert_all_paths_match(image: &Image, look: Look, share: f64) {
-    let is_fast = look.channel == Channel::Rgb && !WITHOUT_FAST_PATH.contains(&look.operator);
-    let cpu_path = if is_fast {
-        Backend::Cpu
-    } else {
-        Backend::Reference
-    };
-    check_each([Backend::Gpu, cpu_path], |path| match path {
-        Backend::Gpu => assert_matches(&gpu_engine(), path, image, look, share),
-        _ => assert_matches(&cpu_engine(), path, image, look, share),
-    });
+    assert_matches(&gpu_engine(), Backend::Gpu, image, look, share);
+    let is_promised = look.channel == Channel::Rgb && PROMISED_FAST.contains(&look.operator);
+    match cpu_engine().tone_map(image, &look).unwrap().computed_by() {
+        Backend::Reference => assert!(!is_promised, "the fast path did not run"),
+        _ => assert_matches(&cpu_engine(), Backend::Cpu, image, look, share),
+    }
 }

@@ -1,6 +1,7 @@
 //! Apple's gain maps, after its article "Applying Apple HDR effect to your photos".
 //!
-//! There the HDR picture is `sdr * (1 + (headroom - 1) * map)`, with the map under Rec. 709's curve.
+//! There the HDR picture is `sdr * (1 + (headroom - 1) * map)`, with the map under Rec.
+//! 709's curve.
 
 use super::directory::Structure;
 use super::xmp::Xmp;

@@ -132,7 +132,8 @@ impl<'a> Gains<'a> {
         Ok(pixels)
     }
 
-    /// How far, in stops, a reader of this decoded map is from the HDR picture: the 95th percentile.
+    /// How far, in stops, a reader of this decoded map is from the HDR picture:
+    /// the 95th percentile.
     pub fn error(&self, map: &Raster) -> f32 {
         let offset = self.parameters.base_offset.x;
         let mut errors = Vec::new();

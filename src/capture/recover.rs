@@ -1,16 +1,23 @@
-//! Recovering the response curve by least squares.
+//! Recovering the response curve g by least squares, after Debevec and Malik (1997).
+//!
+//! Sample i has the irradiance I, and shows the code Z in the frame with the exposure time t.
+//! With the hat function w and the stiffness s, the objective is
+//!
+//! ```text
+//! sum_ij (w(Z_ij) (g(Z_ij) - ln I_i - ln t_j))² + lambda sum_z (s(z) g''(z))²
+//! ```
 //!
 //! For a given curve, each sample's best `ln I` is a weighted mean. Putting that into the objective
 //! leaves 256 unknowns however many samples there are, so thousands can be used.
 
 use super::bracket::Bracket;
-use super::response::{CODES, Curve, Response, interpolate, split_code};
+use super::response::{CODES, Curve, LARGEST_LOG_EXPOSURE, Response, interpolate, split_code};
 use super::samples::{Sample, choose_samples, hat};
 use crate::error::{Error, Result};
 use nalgebra::{DMatrix, DVector, Vector3};
 use rayon::prelude::*;
 
-/// The paper's lambda, for each observation of a code.
+/// Lambda, divided by the mean number of observations of a code.
 const SMOOTHNESS: f64 = 20_000.0;
 /// A residual of this much in ln exposure halves an observation's weight in the next round.
 const OUTLIER: f64 = 0.15;
@@ -23,7 +30,7 @@ const LEAST_RISE: f64 = 0.1;
 /// The response that explains a bracket best.
 ///
 /// # Errors
-/// No rising curve fits any channel, as when the exposures are given in the wrong order.
+/// No channel has a rising curve, as when the exposures are given in the wrong order.
 pub(crate) fn recover(bracket: &Bracket) -> Result<Response> {
     let curves: Vec<_> = (0..3)
         .into_par_iter()
@@ -33,7 +40,7 @@ pub(crate) fn recover(bracket: &Bracket) -> Result<Response> {
         let cause = "no rising response curve fits these frames";
         return Err(Error::invalid(cause).in_file(&bracket.frames[0].path));
     };
-    // A channel that the scene leaves black borrows another's curve.
+    // A channel with no usable fit, such as a black one, borrows the first that has one.
     let curves = [0, 1, 2].map(|channel| curves[channel].unwrap_or(first_found));
     Ok(Response::Measured(Box::new(curves)))
 }
@@ -103,8 +110,9 @@ impl NormalEquations {
 
     /// Penalises the second derivative.
     ///
-    /// Even steps in time cannot tell a curve from one that ripples with that step; only smoothness
-    /// can. Squaring the hat holds the middle firmly, and leaves the toe and the shoulder free.
+    /// Exposures a constant ratio apart cannot tell a curve from one that ripples with that period;
+    /// only smoothness can. The paper has s = w. Here s = w²/128, which holds the middle firmly and
+    /// leaves the toe and the shoulder free.
     fn add_smoothness(&mut self, lambda: f64) {
         let second_difference = Vector3::new(1.0, -2.0, 1.0);
         let squared_difference = second_difference * second_difference.transpose();
@@ -116,7 +124,8 @@ impl NormalEquations {
     }
 
     fn solve(mut self) -> Option<Curve> {
-        // The objective is blind to a constant. Any weight on one unknown pins that one to 0.
+        // g + c fits as well as g, so the matrix is singular. Any penalty on g(MIDDLE) pins that
+        // to 0, and doubling keeps the matrix's scale.
         self.matrix[(MIDDLE, MIDDLE)] *= 2.0;
         let solution = self.matrix.cholesky()?.solve(&self.right_side);
         Some(std::array::from_fn(|code| {
@@ -131,12 +140,12 @@ fn neighbouring_codes(code: f64) -> [(usize, f64); 2] {
     [(below, 1.0 - fraction), (below + 1, fraction)]
 }
 
-/// Mends the stretches where the data gave a curve too flat or too steep for any camera.
+/// Mends the stretches where the data gave a curve too flat, or above the middle too steep.
 fn make_increasing(mut curve: Curve) -> Curve {
     /// The most that a curve rises from one code to the next, above the middle.
     const LARGEST_STEP: f64 = 0.25;
     /// Just within what a curve's file may hold.
-    const LOWEST: f64 = -39.0;
+    const LOWEST: f64 = 1.0 - LARGEST_LOG_EXPOSURE;
 
     // A linear sensor's curve rises by `1 / code`. A quarter of that is the least.
     let least_step_to = |code: usize| 0.25 / code as f64;

@@ -12,7 +12,7 @@ const VERSION: &str = "1";
 /// The number of 8-bit codes.
 pub(super) const CODES: usize = 256;
 /// A curve in a file stays within this of 0.
-const LARGEST_LOG_EXPOSURE: f64 = 40.0;
+pub(super) const LARGEST_LOG_EXPOSURE: f64 = 40.0;
 /// Stands in for an exposure of 0, which has no logarithm.
 const LEAST_EXPOSURE: f64 = 1e-9;
 

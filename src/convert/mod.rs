@@ -9,6 +9,8 @@ mod dropped;
 mod engine;
 mod hdr;
 pub(crate) mod mapper;
+#[cfg(test)]
+mod parameter_tests;
 mod rendered;
 pub(crate) mod strips;
 

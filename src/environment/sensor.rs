@@ -186,8 +186,8 @@ impl Sensor {
             Projection::Angular | Projection::MirrorBall if self.to_unit(centre).length() > 1.0 => {
                 Ray::NOTHING
             }
-            Projection::Angular => angular_ray(within_disc(self.to_unit(position))),
-            Projection::MirrorBall => mirror_ball_ray(within_disc(self.to_unit(position))),
+            Projection::Angular => angular_ray(reflect_into_disc(self.to_unit(position))),
+            Projection::MirrorBall => mirror_ball_ray(reflect_into_disc(self.to_unit(position))),
             Projection::Quad => self.quad_ray(centre, position),
             lens if lens.is_lens() => self.lens_ray(position, self.params.size),
             _ => self.cube_ray(centre, position),
@@ -265,7 +265,7 @@ fn mirror_ball_ray(unit: Vec2) -> Ray {
 
 /// Mirrors a position beyond the rim back into the disc. The parts of pixels that overhang the rim
 /// then make up for the parts of the disc whose pixels are left black.
-fn within_disc(unit: Vec2) -> Vec2 {
+fn reflect_into_disc(unit: Vec2) -> Vec2 {
     unit * (2.0 / unit.length().max(1.0) - 1.0)
 }
 

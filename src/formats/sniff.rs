@@ -104,3 +104,18 @@ pub(super) fn has_picture_signature(path: &Path) -> bool {
     let head = std::fs::File::open(path).and_then(|mut file| read_head(&mut file));
     head.is_ok_and(|head| by_signature(&head).is_some())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_format_that_is_read_is_listed_as_not_read() {
+        for &(start, signature, name) in NOT_READ {
+            let mut head = vec![0; start];
+            head.extend(signature);
+            head.resize(1024, 0);
+            assert_eq!(by_signature(&head), None, "{name}");
+        }
+    }
+}

@@ -91,4 +91,15 @@ impl Operator {
     pub(crate) fn is_for_srgb(self) -> bool {
         matches!(self, Self::Graded | Self::Aces2)
     }
+
+    /// Whether its HDR rendition is cut in the picture's own primaries, which keeps the picture's
+    /// most saturated colours.
+    pub(crate) fn cuts_in_own_primaries(self) -> bool {
+        matches!(self, Self::Clamp | Self::Graded)
+    }
+
+    /// Whether it ignores headroom, as colours that are read against a legend must.
+    pub(crate) fn stays_sdr(self) -> bool {
+        self == Self::FalseColor
+    }
 }

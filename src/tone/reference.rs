@@ -93,8 +93,7 @@ impl TonePlan {
     /// The operator's HDR rendition, in linear Rec. 709. A wider colour has negative parts.
     fn hdr_operator(&self, scene: DVec3, position: UVec2) -> DVec3 {
         let operator = self.look.operator;
-        if matches!(operator, Operator::Clamp | Operator::Graded) {
-            // They cut in the picture's own primaries, so that its most saturated colours survive.
+        if operator.cuts_in_own_primaries() {
             let light = match operator {
                 Operator::Graded => Shape::of(operator).apply(scene, position, self),
                 _ => scene,
@@ -140,8 +139,7 @@ impl TonePlan {
         } else {
             self.hdr_grade(self.hdr_operator(self.exposed_scene(pixel), position))
         };
-        if self.look.operator == Operator::FalseColor {
-            // Its colours are read against a legend, which stays at SDR white.
+        if self.look.operator.stays_sdr() {
             light = light.min(DVec3::ONE);
         }
         (*REC_709_TO_2020 * light).clamp(DVec3::ZERO, DVec3::splat(self.headroom))

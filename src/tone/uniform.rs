@@ -158,11 +158,8 @@ pub(super) fn generated_wgsl(operator: Operator) -> String {
     let facts = [
         ("IS_PER_CHANNEL", is_per_channel),
         ("IS_LIFTED", operator.highlights() == Highlights::Lifted),
-        (
-            "CUTS_IN_OWN_PRIMARIES",
-            matches!(operator, Operator::Clamp | Operator::Graded),
-        ),
-        ("STAYS_SDR", operator == Operator::FalseColor),
+        ("CUTS_IN_OWN_PRIMARIES", operator.cuts_in_own_primaries()),
+        ("STAYS_SDR", operator.stays_sdr()),
     ];
     for (name, holds) in facts {
         wgsl += &format!("const {name} = {holds};\n");

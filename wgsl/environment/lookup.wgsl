@@ -67,9 +67,9 @@ fn texel(start: Location) -> vec2i {
     } else if SOURCE_LAYOUT > MIRROR_BALL {
         if any(is_outside) {
             let unit = to_unit(location.position + 0.5, tile_size, source.inset);
-            location = locate(point_on(source.faces[location.face], unit));
+            location = locate(face_point(source.faces[location.face], unit));
         }
-        corner = tile_of(source.faces[location.face]) * tile_size;
+        corner = face_tile(source.faces[location.face]) * tile_size;
     }
     return vec2i(corner + clamp(location.position, vec2(0.0), tile_size - 1.0));
 }

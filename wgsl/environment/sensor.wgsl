@@ -1,4 +1,6 @@
 // From a pixel to a direction. The twins are src/environment/sensor.rs and cube.rs.
+//
+// A unit position runs from -1 to 1 across a tile, with y down. Forward is -z.
 
 const PI = 3.14159265358979;
 const LEAST_WEIGHT = 1e-6;
@@ -14,9 +16,10 @@ const PINCUSHION = 9u;
 const SWIRL = 10u;
 const QUAD = 11u;
 
-// That of `sensor`.
+// The projection of `sensor`, as a pipeline constant.
 override PROJECTION: u32;
 
+// A side of a cube. `right.w` and `down.w` are the column and the row of its tile.
 struct Face {
     axis: vec4f,
     right: vec4f,
@@ -26,6 +29,7 @@ struct Face {
 struct SensorParams {
     size: vec2f,
     tile_size: vec2f,
+    // How many pixels inside a tile's edge the unit positions -1 and 1 lie.
     inset: f32,
     half_fov: f32,
     tan_half_fov: f32,
@@ -37,6 +41,7 @@ struct SensorParams {
 
 struct Ray {
     direction: vec3f,
+    // Its relative solid angle; 0 where the sensor sees nothing.
     weight: f32,
     quadrant: u32,
 }
@@ -48,11 +53,11 @@ fn to_unit(within_tile: vec2f, tile_size: vec2f, inset: f32) -> vec2f {
     return (2.0 * within_tile - tile_size) / (tile_size - 2.0 * inset);
 }
 
-fn tile_of(face: Face) -> vec2f {
+fn face_tile(face: Face) -> vec2f {
     return vec2(face.right.w, face.down.w);
 }
 
-fn point_on(face: Face, unit: vec2f) -> vec3f {
+fn face_point(face: Face, unit: vec2f) -> vec3f {
     return (face.axis + face.right * unit.x + face.down * unit.y).xyz;
 }
 
@@ -70,7 +75,7 @@ fn away_from_forward(towards: vec2f, angle: f32) -> vec3f {
     return vec3(normalize_or_x(towards) * vec2(1.0, -1.0) * sin(angle), -cos(angle));
 }
 
-fn within_disc(unit: vec2f) -> vec2f {
+fn reflect_into_disc(unit: vec2f) -> vec2f {
     return unit * (2.0 / max(length(unit), 1.0) - 1.0);
 }
 
@@ -90,7 +95,7 @@ fn latlong_ray(unit: vec2f) -> Ray {
 
 fn angular_ray(unit: vec2f) -> Ray {
     let angle = max(PI * length(unit), 1e-6);
-    // A GPU's sine has a fixed error, which is most of a tiny angle's.
+    // A GPU's sine has an absolute error that swamps sin(x) / x near 0, so use the limit, 1.
     let weight = select(max(sin(angle) / angle, LEAST_WEIGHT), 1.0, angle < 0.01);
     return Ray(away_from_forward(unit, angle), weight, 0u);
 }
@@ -105,10 +110,12 @@ fn cube_ray(centre: vec2f, position: vec2f) -> Ray {
     let unit = to_unit(position - tile * sensor.tile_size, sensor.tile_size, sensor.inset);
     var ray = Ray(vec3(0.0, 0.0, -1.0), 0.0, 0u);
     for (var face = 0; face < 6; face++) {
-        if all(tile_of(sensor.faces[face]) == tile) {
-            let on_cube = point_on(sensor.faces[face], unit);
-            let nearness = 1.0 / length(on_cube);
-            ray = Ray(on_cube * nearness, nearness * nearness * nearness, 0u);
+        if all(face_tile(sensor.faces[face]) == tile) {
+            let on_cube = face_point(sensor.faces[face], unit);
+            let inverse_length = 1.0 / length(on_cube);
+            // A cube texel's solid angle goes as 1 / r³.
+            let weight = inverse_length * inverse_length * inverse_length;
+            ray = Ray(on_cube * inverse_length, weight, 0u);
         }
     }
     return ray;
@@ -153,10 +160,10 @@ fn sensor_ray(pixel: vec2f, offset: vec2f) -> Ray {
     if PROJECTION == LATLONG {
         ray = latlong_ray(unit);
     } else if PROJECTION == ANGULAR {
-        ray = angular_ray(within_disc(unit));
+        ray = angular_ray(reflect_into_disc(unit));
         ray.weight *= f32(is_on_disc);
     } else if PROJECTION == MIRROR_BALL {
-        ray = mirror_ball_ray(within_disc(unit));
+        ray = mirror_ball_ray(reflect_into_disc(unit));
         ray.weight *= f32(is_on_disc);
     } else if PROJECTION == QUAD {
         ray = quad_ray(centre, position);

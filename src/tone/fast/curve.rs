@@ -13,6 +13,7 @@ pub(super) struct Curve {
     cells: Vec<[f32; 2]>,
     /// The high bits of the floats in the first cell.
     first_cell: u32,
+    at_zero: f32,
     exact: Box<dyn Fn(f64) -> f64 + Send + Sync>,
 }
 
@@ -47,11 +48,12 @@ impl Curve {
         Self {
             cells,
             first_cell,
+            at_zero: exact(0.0) as f32,
             exact: Box::new(exact),
         }
     }
 
-    /// Evaluates it for values that are not negative. 0 gives 0.
+    /// Evaluates it for values that are not negative.
     #[inline(always)]
     pub fn apply(&self, simd: Simd, values: &[f32], out: &mut [f32]) {
         let done = gather::interpolate(simd, &self.cells, self.first_cell, values, out);
@@ -64,7 +66,7 @@ impl Curve {
         // Black is common, and this loop vectorises.
         let mut has_gaps = false;
         for (&value, out) in values.iter().zip(&mut *out) {
-            *out = if value == 0.0 { 0.0 } else { *out };
+            *out = if value == 0.0 { self.at_zero } else { *out };
             has_gaps |= out.is_nan();
         }
         if has_gaps {

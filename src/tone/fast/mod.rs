@@ -1,9 +1,9 @@
-//! The fast CPU path to 8 bits. It has no tone arithmetic of its own, only tables that the
-//! reference fills.
+//! The fast CPU path to 8 bits. Operators and transfers come from tables that the reference fills;
+//! only the matrix, the exposure and the scaling of a colour are repeated here.
 
 mod curve;
-mod curves;
 mod gather;
+mod planar;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -14,8 +14,8 @@ use super::plan::{AlphaUse, TonePlan};
 use crate::base::Simd;
 use crate::image::{PixelFormat, Rows};
 use crate::look::{Channel, Levels, Output, Quantize};
-use curves::Curves;
 use glam::UVec2;
+use planar::PlanarTone;
 use table::CodeTable;
 
 /// A code value of 1, in the 256ths of a code that tables hold. Quantizing is then an addition and
@@ -25,7 +25,7 @@ const FULL_SCALE: f64 = 255.0 * 256.0;
 /// The two ways in which a look can be tabulated.
 enum Route {
     Table(CodeTable),
-    Curves(Curves),
+    Planar(PlanarTone),
 }
 
 /// A plan's tables, for one pixel format.
@@ -54,7 +54,7 @@ impl<'a> FastTone<'a> {
             Shape::PerChannel(operator) if has_16_bit_samples && plan.input_matrices.is_none() => {
                 Route::Table(CodeTable::new(plan, pixel_format, operator)?)
             }
-            shape => Route::Curves(Curves::new(plan, shape)),
+            shape => Route::Planar(PlanarTone::new(plan, shape)),
         };
         Some(Self { plan, route, simd })
     }
@@ -71,9 +71,9 @@ impl<'a> FastTone<'a> {
             }
             match &self.route {
                 Route::Table(table) => table.look_up(self.simd, row, &rounding, out),
-                Route::Curves(curves) => self.simd.vectorised(
+                Route::Planar(planar) => self.simd.vectorised(
                     #[inline(always)]
-                    || curves.follow(self.simd, row, &rounding, out),
+                    || planar.tone_row(self.simd, row, &rounding, out),
                 ),
             }
             self.apply_alpha(row, bytemuck::cast_slice_mut(out));

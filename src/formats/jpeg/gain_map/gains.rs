@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 /// Readers divide by the map's range and by its headroom, so neither is less than this.
 const LEAST_STOPS: f32 = 0.01;
-/// The offset is Ultra HDR's usual one for a bright picture, and down to this for a night scene.
+/// The offset's range: 1/64 is Ultra HDR's usual value, and night scenes go down to 1/2048.
 const OFFSETS: std::ops::RangeInclusive<f32> = 1.0 / 2048.0..=1.0 / 64.0;
 /// Errors in values below this, a fiftieth of a cd/m², are not counted.
 const DARKEST_COUNTED: f32 = 1e-4;
@@ -28,10 +28,17 @@ pub(super) struct Gains<'a> {
 /// The columns and rows of an even sample of a picture's pixels.
 fn sample(image: &Image) -> impl Iterator<Item = (u32, u32)> {
     let size = image.size();
-    // An odd step does not fall in with the width or with JPEG's blocks.
-    let step = (size.pixels() / SAMPLED_PIXELS) | 1;
+    // A step that shares no factor with the width, or with JPEG's blocks, visits every column.
+    let mut step = (size.pixels() / SAMPLED_PIXELS) | 1;
+    while share_a_factor(step, size.width() as usize) {
+        step += 2;
+    }
     let indices = (0..size.pixels() as u32).step_by(step);
     indices.map(move |index| (index % size.width(), index / size.width()))
+}
+
+fn share_a_factor(a: usize, b: usize) -> bool {
+    (2..=a.min(b)).any(|factor| a.is_multiple_of(factor) && b.is_multiple_of(factor))
 }
 
 /// The value below which a fraction of them lies; 0 if there are none.
@@ -71,7 +78,8 @@ impl<'a> Gains<'a> {
         let rows = stops
             .par_chunks_mut(size.width() as usize)
             .zip(0..size.height());
-        let peak_of_each_row = rows.map(|(row, y)| {
+        // Writes a row's gains, and gives its brightest value.
+        let fill_row = |(row, y): (&mut [Vec3], u32)| {
             let mut peak = 1.0_f32;
             for (x, gain) in (0..).zip(row) {
                 let [r, g, b, _] = base
@@ -82,8 +90,8 @@ impl<'a> Gains<'a> {
                 peak = peak.max(light.max_element());
             }
             peak
-        });
-        let peak = peak_of_each_row.reduce(|| 1.0, f32::max);
+        };
+        let peak = rows.map(fill_row).reduce(|| 1.0, f32::max);
 
         let lowest = stops
             .iter()
@@ -134,19 +142,20 @@ impl<'a> Gains<'a> {
 
     /// How far, in stops, a reader of this decoded map is from the HDR picture:
     /// the 95th percentile.
-    pub fn error(&self, map: &Raster) -> f32 {
+    pub fn error_stops(&self, map: &Raster) -> f32 {
         let offset = self.parameters.base_offset.x;
         let mut errors = Vec::new();
         for (x, y) in sample(self.hdr) {
-            let meant = self.stops[map.size.index(x, y)];
+            let exact_stops = self.stops[map.size.index(x, y)];
             let codes = map.codes(x, y);
-            for (channel, wanted) in light(self.hdr, x, y).to_array().into_iter().enumerate() {
-                if wanted > DARKEST_COUNTED {
-                    let read = self
+            for (channel, target) in light(self.hdr, x, y).to_array().into_iter().enumerate() {
+                if target > DARKEST_COUNTED {
+                    let decoded_stops = self
                         .parameters
                         .stops(channel, f32::from(codes[channel]) / 255.0);
-                    let shown = (wanted + offset) * (read - meant[channel]).exp2() - offset;
-                    errors.push((shown.max(0.0) / wanted).log2().abs());
+                    let reconstructed =
+                        (target + offset) * (decoded_stops - exact_stops[channel]).exp2() - offset;
+                    errors.push((reconstructed.max(0.0) / target).log2().abs());
                 }
             }
         }

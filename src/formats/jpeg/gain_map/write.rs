@@ -77,10 +77,15 @@ fn map_jpeg(layout: &DisplayLayout, gains: &Gains<'_>) -> Result<Vec<u8>> {
     let mut layout = layout.clone();
     layout.signal = Signal::Untagged;
     let mut jpeg = Vec::new();
-    for quality in MAP_QUALITIES {
-        layout.options.quality = Quality::nearest(quality.max(layout.options.quality.get()));
+    let base_quality = layout.options.quality.get();
+    let mut qualities = MAP_QUALITIES
+        .map(|quality| quality.max(base_quality))
+        .to_vec();
+    qualities.dedup();
+    for quality in qualities {
+        layout.options.quality = Quality::nearest(quality);
         jpeg = to_bytes(&layout, codes.as_flattened())?;
-        if gains.error(&decoded(&jpeg)?) <= TOLERATED_STOPS {
+        if gains.error_stops(&decoded(&jpeg)?) <= TOLERATED_STOPS {
             break;
         }
     }

@@ -1,5 +1,7 @@
-//! The route for everything else:
-//! a matrix, one factor for the colour, and a curve for each channel.
+//! The route for float pixels, other primaries, and operators on luminance or the largest channel.
+//!
+//! A run of pixels is split into planes, which get a matrix, one factor for each colour, and a
+//! curve for each channel.
 
 use super::curve::Curve;
 use super::{FULL_SCALE, pack};
@@ -23,7 +25,7 @@ enum Factor {
 }
 
 /// A plan as f32 arithmetic and interpolated tables. It stays within one code of the reference.
-pub(super) struct Curves {
+pub(super) struct PlanarTone {
     to_rec_709: Option<Mat3>,
     gain: f32,
     factor: Factor,
@@ -31,11 +33,14 @@ pub(super) struct Curves {
     code: Curve,
 }
 
-impl Curves {
+impl PlanarTone {
     pub fn new(plan: &TonePlan, shape: Shape) -> Self {
         let factor_of = |operator: fn(f64, &TonePlan) -> f64| {
             let plan = plan.clone();
             Curve::new(CURVE_REACH, move |value| {
+                if value == 0.0 {
+                    return 0.0;
+                }
                 (operator(value, &plan) / value).min(BRIGHTEST)
             })
         };
@@ -61,25 +66,26 @@ impl Curves {
 
     /// Writes one row as opaque RGBA.
     #[inline(always)]
-    pub fn follow(&self, simd: Simd, row: Rows<'_>, rounding: &[u32], out: &mut [u32]) {
+    pub fn tone_row(&self, simd: Simd, row: Rows<'_>, rounding: &[u32], out: &mut [u32]) {
         let pixel_format = row.spec.pixel_format;
         let mut colour = [[0.0; RUN]; 3];
+        let mut measure = [0.0; RUN];
+        let mut factors = [0.0; RUN];
         let mut codes = [[0.0; RUN]; 3];
         let runs = row.words.chunks(RUN * pixel_format.words());
         for ((words, rounding), out) in runs.zip(rounding.chunks(RUN)).zip(out.chunks_mut(RUN)) {
             let count = out.len().min(RUN);
-            let [measure, factors, _] = &mut codes;
             match self.to_rec_709 {
                 Some(_) => {
                     planes::unpack_signed(pixel_format, words, MATRIX_LIMIT as f32, &mut colour)
                 }
                 None => planes::unpack(pixel_format, words, &mut colour),
             }
-            self.expose(&mut colour, measure);
+            self.expose_and_measure(&mut colour, &mut measure);
             if let Factor::OfLuminance(curve) | Factor::OfPeak(curve) = &self.factor {
                 curve.apply(simd, &measure[..count], &mut factors[..count]);
                 for plane in &mut colour {
-                    for (value, factor) in plane.iter_mut().zip(&*factors) {
+                    for (value, factor) in plane.iter_mut().zip(&factors) {
                         *value *= factor;
                     }
                 }
@@ -95,8 +101,11 @@ impl Curves {
     }
 
     /// Leaves the exposed, positive Rec. 709 colour, and in `measure` what the factor depends on.
+    ///
+    /// The largest channel is taken before the matrix, in the picture's own primaries. Luminance is
+    /// taken after it, before negative values are cut.
     #[inline(always)]
-    fn expose(&self, colour: &mut [Plane; 3], measure: &mut Plane) {
+    fn expose_and_measure(&self, colour: &mut [Plane; 3], measure: &mut Plane) {
         let exposed =
             |value: f32| planes::within(value * self.gain, -BRIGHTEST as f32, BRIGHTEST as f32);
         if matches!(self.factor, Factor::OfPeak(_)) {

@@ -1,18 +1,9 @@
 //! The library's items as of dff7f78. Most of this file is checked by the compiler.
 
+use super::bounds::*;
 use hdrvis::*;
-use std::fmt::{Debug, Display};
-use std::hash::Hash;
-use std::ops::RangeInclusive;
-use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::fmt::Debug;
 use std::path::Path;
-use std::str::FromStr;
-
-fn is_shared<T: Send + Sync + Unpin + Debug + 'static>() {}
-fn is_data<T: Clone + Send + Sync + Unpin + Debug + UnwindSafe + RefUnwindSafe + 'static>() {}
-fn is_value<T: Copy + PartialEq + Send + Sync + Unpin + Debug + UnwindSafe + RefUnwindSafe>() {}
-fn is_number<T: PartialOrd + Default + Display + FromStr<Err = Error>>() {}
-fn is_key<T: Eq + Hash + Display + FromStr<Err = Error>>() {}
 
 #[test]
 fn types_keep_their_traits() {
@@ -53,19 +44,6 @@ fn types_keep_their_traits() {
     assert_eq!(ExrCompression::default(), ExrCompression::Zip);
 }
 
-/// Each variant keeps its name and its number.
-macro_rules! assert_variants {
-    ($choice:ident: $($variant:ident $name:literal),+) => {{
-        is_value::<$choice>();
-        is_key::<$choice>();
-        for (number, (variant, name)) in [$(($choice::$variant, $name)),+].into_iter().enumerate() {
-            assert_eq!(variant as usize, number, "{name}");
-            assert_eq!(variant.to_string(), name);
-            assert_eq!(name.parse::<$choice>().unwrap(), variant);
-        }
-    }};
-}
-
 #[test]
 fn choices_keep_their_names_and_numbers() {
     assert_variants!(Alpha: None "none", Straight "straight", Premultiplied "premultiplied");
@@ -84,18 +62,6 @@ fn choices_keep_their_names_and_numbers() {
         Local "local", FalseColor "false-color");
     assert_variants!(Quantize: Truncate "truncate", Round "round", Dither "dither");
     assert_variants!(Transfer: Power "power", Srgb "srgb", Drago "drago");
-}
-
-macro_rules! assert_number {
-    ($number:ident, $range:expr, $default:literal) => {{
-        is_value::<$number>();
-        is_number::<$number>();
-        let range: RangeInclusive<f64> = $number::RANGE;
-        assert_eq!(range, $range);
-        let default: f64 = $number::default().get();
-        assert_eq!(default, $default);
-        assert_eq!($number::new($default).unwrap(), $number::default());
-    }};
 }
 
 #[test]

@@ -3,6 +3,8 @@
 //! `tests/fixtures/released/README.md` says how the stored files were made.
 
 mod api;
+mod api_colour;
+mod bounds;
 mod commands;
 mod pictures;
 

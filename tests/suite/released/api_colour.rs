@@ -39,8 +39,8 @@ fn choices_keep_their_names_and_numbers() {
     let compressions = [ExrCompression::Dwaa, ExrCompression::Dwab];
     assert_eq!(compressions.map(|compression| compression as u8), [8, 9]);
     let formats = [
-        Format::Webp,
-        Format::Jxl,
+        Format::WebP,
+        Format::JpegXl,
         Format::Avif,
         Format::Dds,
         Format::Ktx2,

@@ -1,6 +1,6 @@
 //! Flattening a deep block: each pixel's samples are composited front to back.
 //!
-//! Samples are ordered by their fronts, as the OpenEXR library does. Volumes that overlap are not
+//! Samples are ordered by Z, then ZBack, as the OpenEXR library does. Volumes that overlap are not
 //! split.
 
 use super::bytes::{Fields, damaged};
@@ -12,23 +12,28 @@ use crate::error::Result;
 use crate::formats::contents::SampleType;
 use crate::formats::layer_names::{Content, content_of_layer};
 use crate::formats::layers::split;
+use std::cmp::Ordering;
 use std::collections::HashMap;
+
+const DEPTH_NAMES: [&str; 2] = ["Z", "ZBack"];
+const COUNT_BYTES: usize = size_of::<u32>();
 
 /// The bytes of a deep chunk.
 pub(super) struct DeepChunk {
-    /// For each pixel, the samples in its row up to and including it.
-    pub packed_counts: Vec<u8>,
+    /// Cumulative sample counts, restarting on each row.
+    pub compressed_counts: Vec<u8>,
     /// Row by row, and in each row channel by channel.
-    pub packed_samples: Vec<u8>,
+    pub compressed_samples: Vec<u8>,
     pub sample_byte_count: usize,
 }
 
 /// How a channel's samples become one.
 #[derive(Clone, Copy)]
 enum Rule {
-    /// For depth and IDs, and where there is no alpha.
+    /// The front sample stands for all: for depths and IDs, and where there is no alpha.
     Front,
-    /// Each is added, less what those in front of it cover in this channel.
+    /// The samples are added, each dimmed by the alpha of those in front of it. `alpha` is the
+    /// position of the channel that has that alpha.
     Over { alpha: usize },
 }
 
@@ -48,17 +53,19 @@ impl<'a> Flattener<'a> {
         let mut rules = Vec::new();
         for (name, channel) in names.iter().zip(&header.channels) {
             let (prefix, suffix) = split(name);
-            let is_front = channel.sample_type == SampleType::Uint
-                || matches!(suffix, "Z" | "ZBack") && prefix.is_empty()
-                || [prefix, suffix]
-                    .map(content_of_layer)
-                    .contains(&Content::Ids);
+            let is_integer = channel.sample_type == SampleType::Uint;
+            let is_id = [prefix, suffix]
+                .map(content_of_layer)
+                .contains(&Content::Ids);
+            // A Z beside an X is part of a vector.
+            let is_depth = DEPTH_NAMES.contains(&suffix) && find(&positions, prefix, "X").is_none();
+            let is_front = is_integer || is_id || is_depth;
             rules.push(match alpha_of(name, &positions) {
                 Some(alpha) if !is_front => Rule::Over { alpha },
                 _ => Rule::Front,
             });
         }
-        let depths = ["Z", "ZBack"].iter().filter_map(|name| positions.get(name));
+        let depths = DEPTH_NAMES.iter().filter_map(|name| positions.get(name));
         Self {
             header,
             rules,
@@ -66,19 +73,25 @@ impl<'a> Flattener<'a> {
         }
     }
 
-    /// For each pixel, the samples in its row up to and including it.
-    fn sample_ends(&self, packed: Vec<u8>, area: Rect) -> Result<Vec<usize>> {
+    /// Whether these are uncompressed counts with room for a whole tile.
+    ///
+    /// A tile at the picture's edge has fewer pixels, but the OpenEXR library still writes its
+    /// uncompressed table at full length. The counts come first, and the rest is padding.
+    fn is_whole_tiles_table(&self, bytes: &[u8]) -> bool {
+        self.header.tiles.is_some_and(|tiles| {
+            let pixels = tiles.size.as_u64vec2().element_product();
+            pixels.checked_mul(COUNT_BYTES as u64) == Some(bytes.len() as u64)
+        })
+    }
+
+    /// Cumulative sample counts, restarting on each row.
+    fn sample_ends(&self, compressed: Vec<u8>, area: Rect) -> Result<Vec<usize>> {
         let width = area.size.x as usize;
-        // The OpenEXR library has stored the table of a whole tile for one at the edge.
-        let whole_tile = self
-            .header
-            .tiles
-            .map(|tiles| tiles.size.as_u64vec2().element_product());
-        let table = if whole_tile == Some(packed.len() as u64 / 4) && packed.len() % 4 == 0 {
-            packed
+        let table = if self.is_whole_tiles_table(&compressed) {
+            compressed
         } else {
-            let rows = vec![(SampleType::Uint, width * 4); area.size.y as usize];
-            self.header.compression.decompress_runs(packed, &rows)?
+            let rows = vec![(SampleType::Uint, width * COUNT_BYTES); area.size.y as usize];
+            self.header.compression.decompress_runs(compressed, &rows)?
         };
         let mut ends = zeroed::<usize>(area.pixels())?;
         let mut fields = Fields(&table);
@@ -95,7 +108,7 @@ impl<'a> Flattener<'a> {
     pub fn flatten(&self, chunk: DeepChunk, area: Rect) -> Result<Vec<u8>> {
         let channels = &self.header.channels;
         let width = area.size.x as usize;
-        let ends = self.sample_ends(chunk.packed_counts, area)?;
+        let ends = self.sample_ends(chunk.compressed_counts, area)?;
         let mut runs = Vec::new();
         let mut byte_count = 0_usize;
         for row in ends.chunks(width) {
@@ -109,7 +122,7 @@ impl<'a> Flattener<'a> {
             return Err(damaged("a deep block's samples do not match their counts"));
         }
         let compression = self.header.compression;
-        let samples = compression.decompress_runs(chunk.packed_samples, &runs)?;
+        let samples = compression.decompress_runs(chunk.compressed_samples, &runs)?;
         let mut samples = Fields(&samples);
 
         let mut flat = zeroed(channel::block_byte_count(channels, area))?;
@@ -124,6 +137,18 @@ impl<'a> Flattener<'a> {
             self.flatten_row(ends, &lines, out)?;
         }
         Ok(flat)
+    }
+
+    /// By Z, then ZBack, then the order in the file.
+    fn compare_depths(&self, lines: &[DeepLine<'_>], a: usize, b: usize) -> Ordering {
+        for &channel in &self.depths {
+            let depths = &lines[channel];
+            let ordering = depths.value(a).total_cmp(&depths.value(b));
+            if ordering.is_ne() {
+                return ordering;
+            }
+        }
+        a.cmp(&b)
     }
 
     fn flatten_row(
@@ -143,13 +168,7 @@ impl<'a> Flattener<'a> {
                 .map(|(&start, &end)| start..end)
         };
         for pixel in pixels() {
-            order[pixel].sort_unstable_by(|&a, &b| {
-                let by_depth = self.depths.iter().map(|&depth| {
-                    let depths = &lines[depth];
-                    depths.value(a).total_cmp(&depths.value(b))
-                });
-                by_depth.rfold(a.cmp(&b), |later, earlier| earlier.then(later))
-            });
+            order[pixel].sort_unstable_by(|&a, &b| self.compare_depths(lines, a, b));
         }
         for (line, rule) in lines.iter().zip(&self.rules) {
             let sample_bytes = line.sample_type.byte_count();
@@ -171,6 +190,12 @@ impl<'a> Flattener<'a> {
     }
 }
 
+/// The position of a layer's channel.
+fn find(positions: &HashMap<&str, usize>, prefix: &str, suffix: &str) -> Option<usize> {
+    let name = format!("{prefix}.{suffix}");
+    positions.get(name.trim_start_matches('.')).copied()
+}
+
 /// A channel's alpha, by OpenEXR's rule: AR for R before A, in its own layer before any around it.
 fn alpha_of(name: &str, positions: &HashMap<&str, usize>) -> Option<usize> {
     let (mut prefix, suffix) = split(name);
@@ -182,8 +207,7 @@ fn alpha_of(name: &str, positions: &HashMap<&str, usize>) -> Option<usize> {
     };
     loop {
         for alpha in candidates {
-            let name = format!("{prefix}.{alpha}");
-            if let Some(&position) = positions.get(name.trim_start_matches('.')) {
+            if let Some(position) = find(positions, prefix, alpha) {
                 return Some(position);
             }
         }

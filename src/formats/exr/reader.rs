@@ -160,8 +160,8 @@ impl Reader {
         let sample_byte_count = u64::from_le_bytes(stream.array()?) as usize;
         check_block_bytes(sample_byte_count)?;
         Ok(Chunk::Deep(DeepChunk {
-            packed_counts: stream.bytes(counts_length)?,
-            packed_samples: stream.bytes(samples_length)?,
+            compressed_counts: stream.bytes(counts_length)?,
+            compressed_samples: stream.bytes(samples_length)?,
             sample_byte_count,
         }))
     }
@@ -178,9 +178,11 @@ impl Reader {
         let header = &self.headers[part];
         let flattener = Flattener::new(header);
         let decode = |chunk, area| match chunk {
-            Chunk::Flat(packed) => header
-                .compression
-                .decompress(packed, &header.channels, area),
+            Chunk::Flat(compressed) => {
+                header
+                    .compression
+                    .decompress(compressed, &header.channels, area)
+            }
             Chunk::Deep(chunk) => flattener.flatten(chunk, area),
         };
         let mut blocks = level.blocks_in(region);

@@ -68,8 +68,8 @@ impl<'a> Writer<'a> {
         };
         for batch in blocks.chunks(BLOCKS_AT_ONCE) {
             let chunks: Vec<_> = batch.par_iter().map(compress).collect::<Result<_>>()?;
-            for (block, packed) in batch.iter().zip(chunks) {
-                let Ok(length) = i32::try_from(packed.len()) else {
+            for (block, compressed) in batch.iter().zip(chunks) {
+                let Ok(length) = i32::try_from(compressed.len()) else {
                     return Err(Error::limit("one block of pixels is too large for OpenEXR"));
                 };
                 self.offsets[part][block.chunk] = self.position;
@@ -80,7 +80,7 @@ impl<'a> Writer<'a> {
                     self.write(&coordinate.to_le_bytes())?;
                 }
                 self.write(&length.to_le_bytes())?;
-                self.write(&packed)?;
+                self.write(&compressed)?;
             }
         }
         Ok(())

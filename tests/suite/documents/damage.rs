@@ -61,7 +61,7 @@ fn sizes_are_held_against_the_file_before_allocating() {
     };
     let large = [30_000_i32.to_le_bytes(); 2].concat();
     // In a chunk of 24 pixels with 2 samples each, the unpacked length follows these two.
-    let deep_lengths = [(24 * 4_u64).to_le_bytes(), (24 * 2 * 18_u64).to_le_bytes()].concat();
+    let deep_lengths = [(24 * 4_u64).to_le_bytes(), (24 * 2 * 22_u64).to_le_bytes()].concat();
     let cases = [
         (
             "window",

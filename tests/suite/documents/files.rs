@@ -287,6 +287,7 @@ pub fn deep() -> Part {
         .deep("B", Kind::Float, samples([2.0, 0.0]))
         .deep("A", Kind::Half, samples([1.0, 0.5]))
         .deep("Z", Kind::Float, samples([9.0, 4.0]))
+        .deep("far.Z", Kind::Float, samples([9.0, 4.0]))
         .deep("id", Kind::Uint, samples([7.0, 3_000_000_001.0]))
 }
 

@@ -128,6 +128,8 @@ fn deep_samples_are_flattened_front_to_back() {
             4.0
         );
     });
+    let depth = Image::load_layer(folder.join("none.exr"), "far.Z").unwrap();
+    assert_eq!(depth.pixel(0, 1).unwrap()[0], 4.0);
     let ids = Document::open(folder.join("none.exr"))
         .unwrap()
         .read_channels("id")

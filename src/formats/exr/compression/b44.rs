@@ -25,18 +25,22 @@ fn alone(channel: &Channel) -> [Channel; 1] {
 }
 
 /// Takes one channel's bytes off the front, and gives its samples row by row.
-fn decompress_channel(packed: &mut Fields<'_>, channel: &Channel, area: Rect) -> Result<Vec<u8>> {
+fn decompress_channel(
+    compressed: &mut Fields<'_>,
+    channel: &Channel,
+    area: Rect,
+) -> Result<Vec<u8>> {
     let byte_count = channel.byte_count(area);
     if channel.sample_type != SampleType::Half || byte_count == 0 {
-        return Ok(packed.take(byte_count)?.to_vec());
+        return Ok(compressed.take(byte_count)?.to_vec());
     }
     let samples = channel.samples_in(area);
     let mut bytes = Vec::new();
     for _ in 0..samples.size.x.div_ceil(SQUARE) * samples.size.y.div_ceil(SQUARE) {
-        let start = packed.take(FLAT_SQUARE_BYTES)?;
+        let start = compressed.take(FLAT_SQUARE_BYTES)?;
         bytes.extend(start);
         if start[2] < FLAT_MARK {
-            bytes.extend(packed.take(SQUARE_BYTES - FLAT_SQUARE_BYTES)?);
+            bytes.extend(compressed.take(SQUARE_BYTES - FLAT_SQUARE_BYTES)?);
         }
     }
     // Otherwise the crate would take them to be the samples. It never reads the extra byte.
@@ -47,14 +51,14 @@ fn decompress_channel(packed: &mut Fields<'_>, channel: &Channel, area: Rect) ->
 }
 
 /// A block's lines.
-pub(super) fn decompress(packed: Vec<u8>, channels: &[Channel], area: Rect) -> Result<Vec<u8>> {
+pub(super) fn decompress(compressed: Vec<u8>, channels: &[Channel], area: Rect) -> Result<Vec<u8>> {
     if !channels.iter().any(Channel::is_subsampled) {
-        return borrowed::decompress(Method::B44, packed, channels, area);
+        return borrowed::decompress(Method::B44, compressed, channels, area);
     }
-    let mut packed = Fields(&packed);
+    let mut compressed = Fields(&compressed);
     let mut planes = Vec::new();
     for channel in channels {
-        planes.push(decompress_channel(&mut packed, channel, area)?);
+        planes.push(decompress_channel(&mut compressed, channel, area)?);
     }
     let mut planes: Vec<_> = planes.iter().map(|plane| Fields(plane)).collect();
     let mut lines = zeroed(channel::block_byte_count(channels, area))?;
@@ -76,10 +80,10 @@ pub(super) fn compress(
     for line in channel::lines(channels, area) {
         planes[line.channel].extend(&lines[line.bytes]);
     }
-    let mut packed = Vec::new();
+    let mut compressed = Vec::new();
     for (channel, plane) in channels.iter().zip(planes) {
         if channel.sample_type != SampleType::Half || plane.is_empty() {
-            packed.extend(plane);
+            compressed.extend(plane);
             continue;
         }
         let samples = channel.samples_in(area);
@@ -89,9 +93,9 @@ pub(super) fn compress(
             return Ok(None);
         }
         match borrowed::compress(method, &plane, &alone(channel), samples)? {
-            Some(bytes) => packed.extend(bytes),
+            Some(bytes) => compressed.extend(bytes),
             None => return Ok(None),
         }
     }
-    Ok(Some(packed))
+    Ok(Some(compressed))
 }

@@ -71,7 +71,7 @@ fn error(error: exr::error::Error) -> Error {
 /// A block's lines. Bytes as long as the lines are taken to be the lines.
 pub(super) fn decompress(
     method: Method,
-    packed: Vec<u8>,
+    compressed: Vec<u8>,
     channels: &[Channel],
     area: Rect,
 ) -> Result<Vec<u8>> {
@@ -80,7 +80,7 @@ pub(super) fn decompress(
         return Err(Error::unsupported(cause));
     };
     let bounds = IntegerBounds::from_dimensions(header.layer_size);
-    let lines = method.decompress_image_section_from_le(&header, packed, bounds, false);
+    let lines = method.decompress_image_section_from_le(&header, compressed, bounds, false);
     lines.map_err(error)
 }
 
@@ -95,9 +95,9 @@ pub(super) fn compress(
         return Ok(None);
     };
     let bounds = IntegerBounds::from_dimensions(header.layer_size);
-    let packed = method.compress_image_section_to_le(&header, lines.to_vec(), bounds);
-    let packed = packed.map_err(error)?;
-    Ok((packed.len() < lines.len()).then_some(packed))
+    let compressed = method.compress_image_section_to_le(&header, lines.to_vec(), bounds);
+    let compressed = compressed.map_err(error)?;
+    Ok((compressed.len() < lines.len()).then_some(compressed))
 }
 
 /// For a method that sees only bytes, a block is as good as one row of halves.
@@ -112,14 +112,14 @@ fn as_one_row(byte_count: usize) -> ([Channel; 1], Rect) {
 /// As [`decompress`], for RLE and ZIP.
 pub(super) fn decompress_bytes(
     method: Method,
-    packed: Vec<u8>,
+    compressed: Vec<u8>,
     byte_count: usize,
 ) -> Result<Vec<u8>> {
     if byte_count == 0 {
         return Ok(Vec::new());
     }
     let (channels, area) = as_one_row(byte_count);
-    decompress(method, packed, &channels, area)
+    decompress(method, compressed, &channels, area)
 }
 
 /// As [`compress`], for RLE.

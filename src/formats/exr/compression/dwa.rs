@@ -16,7 +16,7 @@ const SQUARE: u32 = 8;
 const HEADER_NUMBERS: usize = 10;
 
 /// A block's lines.
-pub(super) fn decompress(packed: Vec<u8>, channels: &[Channel], area: Rect) -> Result<Vec<u8>> {
+pub(super) fn decompress(compressed: Vec<u8>, channels: &[Channel], area: Rect) -> Result<Vec<u8>> {
     // The crate allocates what the sizes say. Run lengths may double the bytes.
     let padded = (area.size + UVec2::splat(SQUARE))
         .as_u64vec2()
@@ -25,8 +25,8 @@ pub(super) fn decompress(packed: Vec<u8>, channels: &[Channel], area: Rect) -> R
         .iter()
         .map(|channel| channel.sample_type.byte_count())
         .sum();
-    let largest = 2 * padded * pixel_bytes as u64 + packed.len() as u64;
-    let mut fields = Fields(&packed);
+    let largest = 2 * padded * pixel_bytes as u64 + compressed.len() as u64;
+    let mut fields = Fields(&compressed);
     for _ in 0..HEADER_NUMBERS {
         if fields.u64()? > largest {
             return Err(damaged(
@@ -34,7 +34,7 @@ pub(super) fn decompress(packed: Vec<u8>, channels: &[Channel], area: Rect) -> R
             ));
         }
     }
-    borrowed::decompress(Method::DWAA(None), packed, channels, area)
+    borrowed::decompress(Method::DWAA(None), compressed, channels, area)
 }
 
 /// The lossy rule that a channel falls under: the end of its name, and its type.

@@ -85,11 +85,16 @@ impl Compression {
     }
 
     /// A block's lines from the bytes of its chunk.
-    pub fn decompress(self, packed: Vec<u8>, channels: &[Channel], area: Rect) -> Result<Vec<u8>> {
+    pub fn decompress(
+        self,
+        compressed: Vec<u8>,
+        channels: &[Channel],
+        area: Rect,
+    ) -> Result<Vec<u8>> {
         let byte_count = channel::block_byte_count(channels, area);
         // A block that no method could make smaller is stored as it is.
-        if packed.len() == byte_count {
-            return Ok(packed);
+        if compressed.len() == byte_count {
+            return Ok(compressed);
         }
         let Self::Written(method) = self else {
             let run = |line: Line| (channels[line.channel].sample_type, line.bytes.len());
@@ -97,40 +102,50 @@ impl Compression {
                 .into_iter()
                 .map(run)
                 .collect();
-            return self.decompress_runs(packed, &runs);
+            return self.decompress_runs(compressed, &runs);
         };
         match method {
             ExrCompression::None
             | ExrCompression::Rle
             | ExrCompression::Zips
             | ExrCompression::Zip => {
-                self.decompress_runs(packed, &[(SampleType::Half, byte_count)])
+                self.decompress_runs(compressed, &[(SampleType::Half, byte_count)])
             }
-            ExrCompression::Piz => borrowed::decompress(Method::PIZ, packed, channels, area),
-            ExrCompression::Pxr24 => borrowed::decompress(Method::PXR24, packed, channels, area),
-            ExrCompression::B44 | ExrCompression::B44a => b44::decompress(packed, channels, area),
-            ExrCompression::Dwaa | ExrCompression::Dwab => dwa::decompress(packed, channels, area),
+            ExrCompression::Piz => borrowed::decompress(Method::PIZ, compressed, channels, area),
+            ExrCompression::Pxr24 => {
+                borrowed::decompress(Method::PXR24, compressed, channels, area)
+            }
+            ExrCompression::B44 | ExrCompression::B44a => {
+                b44::decompress(compressed, channels, area)
+            }
+            ExrCompression::Dwaa | ExrCompression::Dwab => {
+                dwa::decompress(compressed, channels, area)
+            }
         }
     }
 
     /// For the methods that need no rectangle, which are those that deep data may use.
     ///
     /// The result is runs of samples, each given by its type and its number of bytes.
-    pub fn decompress_runs(self, packed: Vec<u8>, runs: &[(SampleType, usize)]) -> Result<Vec<u8>> {
+    pub fn decompress_runs(
+        self,
+        compressed: Vec<u8>,
+        runs: &[(SampleType, usize)],
+    ) -> Result<Vec<u8>> {
         let byte_count = runs.iter().map(|(_, bytes)| bytes).sum();
-        if packed.len() == byte_count {
-            return Ok(packed);
+        if compressed.len() == byte_count {
+            return Ok(compressed);
         }
         match self {
             Self::Written(ExrCompression::None) => Err(damaged("a block has the wrong length")),
             Self::Written(ExrCompression::Rle) => {
-                borrowed::decompress_bytes(Method::RLE, packed, byte_count)
+                borrowed::decompress_bytes(Method::RLE, compressed, byte_count)
             }
             Self::Written(ExrCompression::Zips | ExrCompression::Zip) => {
-                borrowed::decompress_bytes(Method::ZIP1, packed, byte_count)
+                borrowed::decompress_bytes(Method::ZIP1, compressed, byte_count)
             }
             Self::Written(_) => Err(damaged(format!("deep data cannot be {}", self.name()))),
-            Self::Zstd => zstd::decompress(&packed, runs),
+            Self::Zstd => zstd::decompress(&compressed, runs),
             Self::Unread(_) => Err(self.refusal()),
         }
     }
@@ -141,7 +156,7 @@ impl Compression {
             return Err(self.refusal());
         };
         let by = |method| borrowed::compress(method, &lines, channels, area);
-        let packed = match method {
+        let compressed = match method {
             ExrCompression::None => None,
             ExrCompression::Rle => borrowed::compress_bytes(Method::RLE, &lines)?,
             ExrCompression::Zips | ExrCompression::Zip => Some(zip::compress(&lines)),
@@ -152,8 +167,8 @@ impl Compression {
             // The two differ only in the height of their blocks.
             ExrCompression::Dwaa | ExrCompression::Dwab => by(Method::DWAA(None))?,
         };
-        Ok(match packed {
-            Some(packed) if packed.len() < lines.len() => packed,
+        Ok(match compressed {
+            Some(compressed) if compressed.len() < lines.len() => compressed,
             _ => lines,
         })
     }

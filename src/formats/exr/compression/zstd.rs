@@ -17,8 +17,8 @@ const FLAG_DIFFERENCES: u32 = 1;
 const SEGMENTS: [usize; 2] = [2, 4];
 
 /// Runs of samples, each given by its type and its number of bytes.
-pub(super) fn decompress(packed: &[u8], runs: &[(SampleType, usize)]) -> Result<Vec<u8>> {
-    let mut fields = Fields(packed);
+pub(super) fn decompress(compressed: &[u8], runs: &[(SampleType, usize)]) -> Result<Vec<u8>> {
+    let mut fields = Fields(compressed);
     if fields.take(SIGNATURE.len())? != SIGNATURE {
         return Err(damaged("a ZSTD block has no signature"));
     }

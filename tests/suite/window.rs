@@ -268,8 +268,11 @@ fn an_export_is_finished_before_the_viewer_quits() {
     let folder = Folder::with_picture(1600, 1200);
     let viewer = Viewer::start(&folder, "in.hdr");
     viewer.wait_for_title("in.hdr");
-    enter_path(&viewer, "ctrl+s", "out.exr");
-    viewer.quit_with("Escape");
+    viewer.press("ctrl+s");
+    wait_for_dialog(&viewer, true);
+    viewer.xdotool("key o u t period sleep 1");
+    // The rest of the path, the answer and the key that quits all arrive within one frame.
+    viewer.quit_with("--delay 0 e x r Return Escape");
     assert_eq!(folder.load("out.exr").size(), size(1600, 1200));
 }
 

@@ -216,12 +216,10 @@ impl Viewer {
             .sum()
     }
 
-    /// Presses a key until the viewer ends, and checks that it ends well.
-    pub fn quit_with(mut self, key: &str) {
-        let status = eventually("quitting", || {
-            self.press(key);
-            self.process.0.try_wait().unwrap()
-        });
+    /// Presses keys that end the viewer, and checks that it ends well.
+    pub fn quit_with(mut self, keys: &str) {
+        self.press(keys);
+        let status = eventually("quitting", || self.process.0.try_wait().unwrap());
         assert_eq!(status.code(), Some(0), "{}", self.stderr());
     }
 }

@@ -131,7 +131,7 @@ impl OpenWindow {
             WindowEvent::RedrawRequested => return self.redraw(),
             WindowEvent::CloseRequested => {
                 self.session.quit();
-                // egui may still hold the key or the click that confirms an export.
+                // egui may still hold the click that confirms an export.
                 if self.session.state.dialog.is_some() {
                     self.redraw()?;
                 }
@@ -162,7 +162,24 @@ impl OpenWindow {
         if self.egui_input.on_window_event(&self.window, event).repaint {
             self.window.request_redraw();
         }
+        // egui takes all keys between two frames as one. An Escape or a Q that follows an answer
+        // would then undo it, or end up in the path.
+        if let WindowEvent::KeyboardInput { event, .. } = event
+            && self.may_answer_dialog(event)
+        {
+            self.redraw()?;
+            self.session.tick();
+        }
         Ok(())
+    }
+
+    fn may_answer_dialog(&self, event: &KeyEvent) -> bool {
+        match self.session.state.dialog {
+            _ if !event.state.is_pressed() => false,
+            Some(Dialog::Path { .. }) => event.logical_key == NamedKey::Enter,
+            Some(Dialog::Overwrite { .. }) => true,
+            Some(Dialog::Help) | None => false,
+        }
     }
 
     /// Whether a key is ours, rather than a text field's, a dialog's or an open menu's.

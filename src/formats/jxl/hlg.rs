@@ -1,8 +1,8 @@
 //! A step of HLG that the `jxl` crate leaves out.
 //!
 //! Lossy files hold display light, and HLG encodes scene light. libjxl converts between them unless
-//! the exponent is below 0.01. Version 0.8 of the crate has 0.1 there, which takes in the 255 cd/m²
-//! that `cjxl` 0.7 gives such files, and makes them about 8% too bright.
+//! the exponent is below 0.01. Version 0.8 of the crate has 0.1 there, which takes in the
+//! 255 cd/m² that `cjxl` 0.7 gives such files, and makes them about 8% too bright.
 
 use crate::colour::{ColourModel, ColourTag, Eotf};
 use crate::image::Samples;

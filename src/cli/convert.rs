@@ -189,9 +189,14 @@ impl Arguments {
     }
 
     fn convert(&self, writer: &Writer<'_>, input: &Path) -> Result<()> {
+        let mut options = self.layer.options();
+        // A cube map stays one, unless a face is picked, cropped or resized.
+        options.joins_faces = writer.target.format.is_texture()
+            && options.wanted_layer().is_none()
+            && writer.conversion.geometry.is_identity();
         let opened = match self.decode {
             Some(packing) => Opened::Layer(Box::new(Decoded::Linear(rgbm::read(input, packing)?))),
-            None => Opened::new(input, &self.layer.options(), writer.target.format)?,
+            None => Opened::new(input, &options, writer.target.format)?,
         };
         let target = Target {
             path: &prepared_path(&self.output, input)?,

@@ -51,7 +51,7 @@ impl Dropped {
         let mut dropped = Self::default();
         let mut others = Vec::new();
         for (index, layer) in metadata.layers.iter().enumerate() {
-            if index != metadata.shown_layer && !metadata.is_layer_chosen {
+            if !metadata.shows_layer(index) && !metadata.is_layer_chosen {
                 others.push(&layer.name);
             }
         }

@@ -8,7 +8,7 @@ use crate::base::Choice;
 use crate::base::text::listed;
 use crate::error::{Error, InFile, Result};
 use crate::image::Image;
-use crate::image::metadata::Depth;
+use crate::image::metadata::{CubePart, Depth};
 use std::borrow::Cow;
 use std::path::Path;
 
@@ -182,8 +182,14 @@ impl<'a> Target<'a> {
             Some(AlphaHandling::OverBlack) => image.over_black()?,
             _ => Cow::Borrowed(&*image),
         };
+        let mut options = self.options;
+        let size = image.size();
+        if image.spec.metadata.cube_part == Some(CubePart::Strip) {
+            // A crop may have left less than the six faces.
+            options.texture.is_cube_map |= size.height() == 6 * size.width();
+        }
         atomic::write(self.path, writer.access, |out| {
-            (writer.write)(&image, &self.options, out)
+            (writer.write)(&image, &options, out)
         })
     }
 }

@@ -163,6 +163,16 @@ impl FileMetadata {
         Self::with_channels(["Y", "YA", "RGB", "RGBA"][count.clamp(1, 4) - 1])
     }
 
+    /// Whether the pixels are, or take in, one of `layers`. A cube's faces are listed together.
+    pub fn shows_layer(&self, index: usize) -> bool {
+        match self.cube_part {
+            Some(CubePart::Strip) => {
+                index / FACE_NAMES.len() == self.shown_layer / FACE_NAMES.len()
+            }
+            Some(CubePart::Face) | None => index == self.shown_layer,
+        }
+    }
+
     /// The channels of the layer that the pixels are.
     pub fn shown_channels(&self) -> &[String] {
         self.layers

@@ -2,6 +2,7 @@
 
 use super::report::Report;
 use crate::base::text::{printable, significant};
+use crate::formats::Format;
 use glam::UVec2;
 use std::fmt::Display;
 
@@ -51,13 +52,25 @@ fn add_description(table: &mut Table, report: &Report<'_>) {
     }
     table.add("colour space", &spec.colour);
     table.add("alpha", spec.alpha);
+    let is_texture = metadata.format.parse().is_ok_and(Format::is_texture);
+    let mut last_mip = None;
     for (index, layer) in metadata.layers.iter().enumerate() {
+        // Each face has every mip, so those get one line for all.
+        if is_texture && let Some((_, mip)) = layer.name.split_once(".mip") {
+            last_mip = Some(mip);
+            if index != metadata.shown_layer {
+                continue;
+            }
+        }
         let is_marked = index == metadata.shown_layer && metadata.layers.len() > 1;
         let mark = if is_marked { "  (measured below)" } else { "" };
         table.add(
             "layer",
             format!("{}: {}{mark}", layer.name, layer.channels.join(" ")),
         );
+    }
+    if let Some(last) = last_mip {
+        table.add("mips", format!("add .mip1 to .mip{last} to a layer's name"));
     }
 }
 

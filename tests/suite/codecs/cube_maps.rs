@@ -118,6 +118,29 @@ fn a_cube_map_lights_the_scene_as_its_six_files_do() {
 }
 
 #[test]
+fn convert_keeps_a_cube_map_whole_unless_a_face_is_picked() {
+    let folder = folder_with_sky();
+    folder.succeed("remap sky.exr --to faces --size 8x8 -o a.ktx2");
+    let outcome = folder.succeed("convert a.ktx2 -o b.dds --mips");
+    assert_eq!(outcome.stderr, "");
+    for face in FACES {
+        let load = |name| Image::load_layer(folder.join(name), face).unwrap();
+        assert!(load("a.ktx2").pixels().eq(load("b.dds").pixels()), "{face}");
+    }
+    let info = folder.succeed("info b.dds").text();
+    assert!(
+        info.contains(".mip1 to .mip3") && !info.contains("up.mip"),
+        "{info}"
+    );
+
+    folder
+        .run("convert b.dds -o c.ktx2")
+        .expect(0, &["dropped", "right.mip1"]);
+    folder.succeed("convert b.dds --layer up -o d.ktx2");
+    assert_eq!(folder.load("d.ktx2").layers().count(), 1);
+}
+
+#[test]
 fn no_face_leaks_into_anothers_mips_or_blocks() {
     let strip = Image::from_fn(size(7, 42), |_, y| [(1 + y / 7) as f32; 3]).unwrap();
     let mut options = hdrvis::SaveOptions::default();

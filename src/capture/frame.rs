@@ -117,8 +117,8 @@ impl Frame {
         })
     }
 
-    fn read(path: &Path) -> Result<Self> {
-        match formats::open(path, &ReadOptions::default())? {
+    fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
+        match formats::open(path, options)? {
             Decoded::Raster(raster) => Self::new(path, raster).in_file(path),
             _ => Err(high_range_already().in_file(path)),
         }
@@ -205,10 +205,14 @@ pub(crate) fn check_count(paths: &[PathBuf]) -> Result<()> {
 }
 
 /// Reads the frames, which must all have one size.
-pub(crate) fn read_all(paths: &[PathBuf], progress: Progress<'_>) -> Result<Vec<Frame>> {
+pub(crate) fn read_all(
+    paths: &[PathBuf],
+    options: &ReadOptions,
+    progress: Progress<'_>,
+) -> Result<Vec<Frame>> {
     let finished = AtomicU32::new(0);
     let read = |path: &PathBuf| {
-        let frame = Frame::read(path)?;
+        let frame = Frame::read(path, options)?;
         let count = finished.fetch_add(1, Ordering::Relaxed) + 1;
         progress(count as f32 / paths.len() as f32);
         Ok(frame)

@@ -7,7 +7,9 @@ use crate::convert::Converted;
 use crate::convert::strips::Source;
 use crate::error::{Error, InFile, Result};
 use crate::formats::rgbm::{self, Packing, Range};
-use crate::formats::{Decoded, Format, Opened, Target, atomic, input_name, is_standard_stream};
+use crate::formats::{
+    Decoded, Format, Opened, Target, atomic, input_name, is_standard_stream, with_input_space,
+};
 use crate::geometry::{Crop, Geometry, Resize};
 use crate::image::metadata::Depth;
 use crate::look::LookFile;
@@ -195,7 +197,11 @@ impl Arguments {
             && options.wanted_layer().is_none()
             && writer.conversion.geometry.is_identity();
         let opened = match self.decode {
-            Some(packing) => Opened::Layer(Box::new(Decoded::Linear(rgbm::read(input, packing)?))),
+            Some(packing) => {
+                let unpacked = Decoded::Linear(rgbm::read(input, packing)?);
+                let decoded = with_input_space(unpacked, &options)?;
+                Opened::Layer(Box::new(decoded))
+            }
             None => Opened::new(input, &options, writer.target.format)?,
         };
         let target = Target {

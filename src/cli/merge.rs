@@ -2,6 +2,7 @@
 
 use super::batch::{expand, refuse_clashes};
 use super::console;
+use super::flags::choice;
 use super::writer::{PictureOutput, Writer};
 use crate::base::text::{file_name, significant};
 use crate::capture::exposure::{self, parse_positive};
@@ -10,8 +11,9 @@ use crate::capture::merge::{Merge, MergeOptions};
 use crate::capture::recover::recover;
 use crate::capture::response::Response;
 use crate::capture::{Bracket, frame, plot};
+use crate::colour::InputSpace;
 use crate::error::{Error, Result};
-use crate::formats::{Format, atomic};
+use crate::formats::{Format, ReadOptions, atomic};
 use crate::image::PixelFormat;
 use crate::image::metadata::Depth;
 use std::path::{Path, PathBuf};
@@ -58,6 +60,9 @@ pub(super) struct Arguments {
     /// the best frame
     #[arg(long)]
     absolute: bool,
+    /// The frames' colour space, of which only the primaries count [default: what the files say]
+    #[arg(long, value_name = "NAME", value_parser = choice::<InputSpace>(), ignore_case = true)]
+    input_space: Option<InputSpace>,
     #[command(flatten)]
     output: PictureOutput,
 }
@@ -109,7 +114,11 @@ impl Arguments {
         self.refuse_clashes(&frames)?;
         let known_response = self.response.as_deref().map(named_response).transpose()?;
 
-        let mut bracket = read_bracket(&frames, exposures)?;
+        let reading = ReadOptions {
+            input_space: self.input_space,
+            ..ReadOptions::default()
+        };
+        let mut bracket = read_bracket(&frames, &reading, exposures)?;
         if !self.no_align {
             bracket.align();
         }
@@ -188,7 +197,11 @@ fn named_response(name: &Path) -> Result<Response> {
     }
 }
 
-fn read_bracket(paths: &[PathBuf], given: Option<GivenExposures>) -> Result<Bracket> {
+fn read_bracket(
+    paths: &[PathBuf],
+    options: &ReadOptions,
+    given: Option<GivenExposures>,
+) -> Result<Bracket> {
     frame::check_count(paths).map_err(|error| match paths.len() {
         1 => error.with_advice("or use `convert`"),
         _ => error,
@@ -196,7 +209,7 @@ fn read_bracket(paths: &[PathBuf], given: Option<GivenExposures>) -> Result<Brac
     if let Some(given) = &given {
         given.check_one_for_each(paths)?;
     }
-    let frames = frame::read_all(paths, &console::progress("Reading"))?;
+    let frames = frame::read_all(paths, options, &console::progress("Reading"))?;
     let exposures = match given {
         Some(given) => given.seconds,
         None => exposure::from_exif(&frames)

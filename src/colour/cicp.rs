@@ -5,6 +5,7 @@ use super::primaries::Primaries;
 use super::transfer::Eotf;
 use crate::error::{Error, Result};
 
+const UNSPECIFIED: u8 = 2;
 const D65: [f64; 2] = [0.3127, 0.3290];
 const ILLUMINANT_C: [f64; 2] = [0.310, 0.316];
 
@@ -24,10 +25,15 @@ impl Cicp {
         is_full_range: true,
     };
 
-    /// What the numbers stand for. 2 means "unspecified", which is read as sRGB's.
+    /// Whether it names both primaries and a curve.
+    pub fn is_complete(self) -> bool {
+        self.primaries != UNSPECIFIED && self.transfer != UNSPECIFIED
+    }
+
+    /// What the numbers stand for. What is unspecified is read as sRGB's.
     pub fn encoding(self) -> Result<Encoding> {
         let primaries = match self.primaries {
-            1 | 2 => Primaries::REC_709,
+            1 | UNSPECIFIED => Primaries::REC_709,
             // System M, the first NTSC.
             4 => Primaries([[0.67, 0.33], [0.21, 0.71], [0.14, 0.08], ILLUMINANT_C]),
             // Rec. 601 with 625 lines, and with 525.
@@ -50,7 +56,7 @@ impl Cicp {
         };
         let eotf = match self.transfer {
             1 | 6 | 11 | 12 | 14 | 15 => Eotf::Rec709,
-            2 | 13 => Eotf::Srgb,
+            UNSPECIFIED | 13 => Eotf::Srgb,
             4 => Eotf::Gamma(2.2),
             5 => Eotf::Gamma(2.8),
             8 => Eotf::Linear,

@@ -34,7 +34,7 @@ pub(crate) struct GainMapParameters {
 }
 
 impl GainMapParameters {
-    /// Refuses numbers that cannot be meant.
+    /// Refuses numbers that cannot be meant. It is for those of a file, before any reversal.
     pub fn checked(self) -> Result<Self> {
         let headrooms = Vec3::new(self.base_headroom_stops, self.alternate_headroom_stops, 0.0);
         let bounded = [
@@ -45,14 +45,17 @@ impl GainMapParameters {
             headrooms,
         ];
         let is_bounded = |values: &Vec3| values.abs().cmple(Vec3::splat(MAX_STOPS)).all();
-        if bounded.iter().all(is_bounded)
-            && self.gamma.is_finite()
-            && self.gamma.cmpgt(Vec3::ZERO).all()
-        {
-            Ok(self)
-        } else {
-            Err(Error::invalid("its numbers are out of range"))
+        let has_gamma = self.gamma.is_finite() && self.gamma.cmpgt(Vec3::ZERO).all();
+        if !has_gamma || !bounded.iter().all(is_bounded) {
+            return Err(Error::invalid("its numbers are out of range"));
         }
+        if self.min_stops.cmpgt(self.max_stops).any() {
+            return Err(Error::invalid("its least gain is above its greatest"));
+        }
+        if self.base_headroom_stops == self.alternate_headroom_stops {
+            return Err(Error::invalid("both renditions are for the same headroom"));
+        }
+        Ok(self)
     }
 
     /// The gain, in stops, for a channel's code in 0..1.
@@ -99,7 +102,7 @@ impl GainMapParameters {
             uses_base_primaries: flags & USES_BASE_PRIMARIES != 0,
         };
         if flags & BACKWARD != 0 {
-            return parameters.reversed().checked();
+            return parameters.checked().map(Self::reversed);
         }
         parameters.checked()
     }

@@ -150,6 +150,11 @@ impl Decoding {
         matches!(self.steps, Steps::Eotf(Eotf::Linear)) && !self.is_narrow_range
     }
 
+    /// Whether samples outside 0..1 are cut, as they are by a profile's table.
+    pub fn cuts_samples(&self) -> bool {
+        matches!(self.steps, Steps::Icc(Transform::Table(_)))
+    }
+
     /// Whether [`Self::mix`] does anything.
     pub fn mixes_channels(&self, model: ColourModel) -> bool {
         model == ColourModel::Cmyk

@@ -3,6 +3,7 @@
 use crate::base::Size;
 use crate::base::zeroed;
 use crate::colour::ColourTag;
+use crate::colour::icc::MAX_PROFILE_BYTES;
 use crate::error::{Error, Result};
 use crate::formats::atomic::{Access, WriteSeek};
 use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
@@ -12,6 +13,19 @@ use crate::image::metadata::Depth;
 use crate::image::raster::{Raster, Samples};
 use ::image::codecs::bmp::{BmpDecoder, BmpEncoder};
 use ::image::{ExtendedColorType, ImageDecoder, ImageError};
+use std::io::Seek;
+
+const INFO_HEADER_START: u64 = 14;
+const VERSION_4_HEADER_SIZE: u32 = 108;
+
+/// Offsets in the info header.
+mod field {
+    pub const HEADER_SIZE: u64 = 0;
+    pub const COLOUR_SPACE_TYPE: u64 = 56;
+    pub const RED_ENDPOINT: u64 = 60;
+    pub const PROFILE_DATA: u64 = 112;
+    pub const PROFILE_SIZE: u64 = 116;
+}
 
 pub(super) static CODEC: Codec = Codec {
     extensions: &["bmp"],
@@ -44,7 +58,34 @@ fn error(error: ImageError) -> Error {
     }
 }
 
-fn read(input: Input) -> Result<Raster> {
+/// What the header of version 4 or 5 says about colour. The crate does not read that part.
+fn colour_tag(input: &mut Input) -> Result<ColourTag> {
+    let mut field = |offset: u64| -> Result<u32> {
+        let bytes = input.read_range(INFO_HEADER_START + offset, 4)?;
+        Ok(u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]))
+    };
+    if field(field::HEADER_SIZE)? < VERSION_4_HEADER_SIZE {
+        return Ok(ColourTag::None);
+    }
+    match &field(field::COLOUR_SPACE_TYPE)?.to_be_bytes() {
+        b"MBED" => {
+            let start = INFO_HEADER_START + u64::from(field(field::PROFILE_DATA)?);
+            // One byte over the limit is enough for the profile's reader to name it.
+            let length = field(field::PROFILE_SIZE)?.min(MAX_PROFILE_BYTES as u32 + 1);
+            Ok(ColourTag::Icc(input.read_range(start, length.into())?))
+        }
+        b"LINK" => Err(Error::unsupported("its ICC profile is in another file")),
+        // Most writers leave this type, calibrated RGB, with no calibration.
+        [0, 0, 0, 0] if field(field::RED_ENDPOINT)? != 0 => {
+            Err(Error::unsupported("calibrated RGB is not read"))
+        }
+        _ => Ok(ColourTag::None),
+    }
+}
+
+fn read(mut input: Input) -> Result<Raster> {
+    let tag = colour_tag(&mut input);
+    input.reader.rewind()?;
     let mut decoder = BmpDecoder::new(input.reader).map_err(error)?;
     let (width, height) = decoder.dimensions();
     let size = Size::new(width, height)?;
@@ -52,10 +93,14 @@ fn read(input: Input) -> Result<Raster> {
     size.require_bytes(size.pixels() as u64 / 128, input.length)?;
     let channels = usize::from(decoder.color_type().channel_count());
     let mut samples = zeroed(size.pixels() * channels)?;
-    let profile = decoder.icc_profile().ok().flatten();
     decoder.read_image(&mut samples).map_err(error)?;
     let mut raster = Raster::new(size, channels, Samples::U8(samples));
-    raster.colour = profile.map_or(ColourTag::None, ColourTag::Icc);
+    match tag {
+        Ok(tag) => raster.colour = tag,
+        Err(error) => raster.metadata.warnings.push(format!(
+            "the header's colour space is not used ({error}); the picture is read as sRGB"
+        )),
+    }
     Ok(raster)
 }
 

@@ -39,7 +39,7 @@ pub(crate) use display_file::DisplayFile;
 pub use document::Document;
 pub(crate) use document::Opened;
 pub(crate) use folder::{looks_like_picture, natural_order, pictures_in};
-pub(crate) use open::{open, read};
+pub(crate) use open::{open, read, with_input_space};
 pub(crate) use options::ReadOptions;
 pub use options::{ExrCompression, Quality, Saved, Texel};
 pub use registry::Format;

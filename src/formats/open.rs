@@ -7,9 +7,9 @@ use super::options::ReadOptions;
 use super::registry::Format;
 use super::sniff;
 use super::standard_stream::input_name;
-use crate::colour::{ColourTag, InputSpace};
+use crate::colour::{ColourModel, ColourTag, InputSpace};
 use crate::error::{Error, InFile, Result};
-use crate::image::Image;
+use crate::image::{Image, PixelFormat};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
@@ -49,15 +49,24 @@ pub(crate) fn decode(mut input: Input, options: &ReadOptions) -> Result<Decoded>
             name,
         )?;
     }
-    match options.input_space {
-        Some(space) => with_input_space(decoded, space, options),
-        None => Ok(decoded),
-    }
+    with_input_space(decoded, options)
 }
 
-/// Puts the user's colour space in place of the file's.
-fn with_input_space(decoded: Decoded, space: InputSpace, options: &ReadOptions) -> Result<Decoded> {
+/// Puts the user's colour space in place of the file's, if the options have one.
+pub(crate) fn with_input_space(decoded: Decoded, options: &ReadOptions) -> Result<Decoded> {
+    let Some(space) = options.input_space else {
+        return Ok(decoded);
+    };
+    let not_applied =
+        |reason: &str| format!("{reason}, so the input space {space} is not applied to it");
     let mut image = match decoded {
+        Decoded::Raster(mut raster) if raster.model == ColourModel::Cmyk => {
+            raster
+                .metadata
+                .warnings
+                .push(not_applied("this picture is CMYK"));
+            return Ok(Decoded::Raster(raster));
+        }
         Decoded::Raster(mut raster) => {
             raster.colour = ColourTag::chosen(space, raster.is_float());
             if space == InputSpace::Data {
@@ -69,8 +78,12 @@ fn with_input_space(decoded: Decoded, space: InputSpace, options: &ReadOptions) 
         Decoded::Rows(reader) => reader.read_whole()?,
     };
     if image.spec.colour.is_data && space != InputSpace::Data {
-        let warning =
-            format!("this layer is data, so the input space {space} is not applied to it");
+        let warning = not_applied("this layer is data");
+        image.spec.metadata.warnings.push(warning);
+        return Ok(Decoded::Linear(image));
+    }
+    if image.spec.pixel_format == PixelFormat::Xyze {
+        let warning = not_applied("this picture is XYZ");
         image.spec.metadata.warnings.push(warning);
         return Ok(Decoded::Linear(image));
     }

@@ -46,6 +46,10 @@ fn read(mut input: Input) -> Result<Raster> {
     let size = size(&mut input)?;
     let largest = number::<NonZeroU16>(&mut input, "largest value")?.get();
     let count = size.pixels() * channels;
+    let stretched = |codes| Raster {
+        stretched_from: Some(largest),
+        ..Raster::new(size, channels, to_full_range(codes, largest))
+    };
     if is_text {
         // A sample takes at least a digit and a space.
         size.require_bytes(2 * count as u64, input.remaining()?)?;
@@ -53,7 +57,7 @@ fn read(mut input: Input) -> Result<Raster> {
         for code in &mut codes {
             *code = number(&mut input, "sample")?;
         }
-        return Ok(Raster::new(size, channels, to_full_range(codes, largest)));
+        return Ok(stretched(codes));
     }
 
     let sample_bytes = if largest > 255 { 2 } else { 1 };
@@ -70,7 +74,7 @@ fn read(mut input: Input) -> Result<Raster> {
             _ => sample[0].into(),
         };
     }
-    Ok(Raster::new(size, channels, to_full_range(codes, largest)))
+    Ok(stretched(codes))
 }
 
 /// Scales codes so that the file's largest value becomes 255 or 65535.

@@ -18,6 +18,10 @@ impl Raster {
         let decoding = self
             .colour
             .decoding(self.model, is_float, &mut self.metadata.warnings);
+        if decoding.cuts_samples() && self.has_colour_beyond_unit_range() {
+            let warning = "the ICC profile's table covers 0 to 1, and samples beyond that are cut";
+            self.metadata.warnings.push(warning.to_owned());
+        }
         let spec = self.linear_spec(&decoding);
         let mut image = match &self.samples {
             Samples::U8(codes)
@@ -37,7 +41,7 @@ impl Raster {
         if keeps_stored {
             image.stored = Some(Arc::new(Stored::Interleaved {
                 channels: self.channels,
-                samples: self.samples,
+                samples: self.into_file_samples(),
             }));
         }
         Ok(image)

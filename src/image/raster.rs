@@ -25,6 +25,8 @@ pub(crate) struct Raster {
     pub samples: Samples,
     /// The bits that an integer sample uses, from the lowest up: 10 for codes up to 1023.
     pub bits: u32,
+    /// The file's largest code, if the decoder stretched that to the largest of the samples' type.
+    pub stretched_from: Option<u16>,
     pub alpha: Alpha,
     pub colour: ColourTag,
     pub gain_map: Option<Box<GainMap>>,
@@ -77,6 +79,7 @@ impl Raster {
             model,
             samples,
             bits,
+            stretched_from: None,
             alpha,
             colour: ColourTag::None,
             gain_map: None,
@@ -108,6 +111,39 @@ impl Raster {
             Samples::U32(samples) => samples[index].into(),
             Samples::F32(samples) => samples[index].into(),
         }
+    }
+
+    /// Whether a colour sample is a float below 0 or above 1.
+    pub fn has_colour_beyond_unit_range(&self) -> bool {
+        let Samples::F32(samples) = &self.samples else {
+            return false;
+        };
+        let pixels = samples.chunks(self.channels);
+        let mut colours = pixels.flat_map(|pixel| pixel.iter().take(self.model.channels()));
+        colours.any(|sample| !(0.0..=1.0).contains(sample))
+    }
+
+    /// The samples as the file has them.
+    pub fn into_file_samples(mut self) -> Samples {
+        let Some(largest) = self.stretched_from else {
+            return self.samples;
+        };
+        let scale = f64::from(largest) / self.full_scale();
+        let original = |code: f64| (code * scale).round();
+        match &mut self.samples {
+            Samples::U8(codes) => {
+                for code in codes {
+                    *code = original((*code).into()) as u8;
+                }
+            }
+            Samples::U16(codes) => {
+                for code in codes {
+                    *code = original((*code).into()) as u16;
+                }
+            }
+            Samples::U32(_) | Samples::F32(_) => {}
+        }
+        self.samples
     }
 
     /// The code of white in [`Self::codes`].

@@ -12,6 +12,10 @@ use crate::look::operator::{Operator, operator_table};
 use glam::{DMat3, DVec3, UVec2};
 use std::sync::LazyLock;
 
+/// A colour with no positive channel is scaled as the faintest one is. It can be bright in
+/// Rec. 709, and making it black would leave that to a matrix's rounding.
+pub(super) const LEAST_PEAK: f64 = 1e-30;
+
 /// An operator's function, by what it looks at. The fast path tabulates all but the last kind.
 #[derive(Clone, Copy)]
 pub(crate) enum Shape {
@@ -52,10 +56,10 @@ impl Shape {
         match (self, plan.input_matrices) {
             (Self::PerChannel(curve), _) => colour.map(|value| curve(value.max(0.0), plan)),
             (Self::Luminance(curve), _) => scaled_by(curve, luminance(colour)),
-            (Self::Peak(curve), Some([_, to_own])) => {
-                scaled_by(curve, (to_own * colour).max_element())
+            (Self::Peak(curve), matrices) => {
+                let own = matrices.map_or(colour, |[_, to_own]| to_own * colour);
+                scaled_by(curve, own.max_element().max(LEAST_PEAK))
             }
-            (Self::Peak(curve), None) => scaled_by(curve, colour.max_element()),
             (Self::Colour(map), _) => map(colour, position, plan),
         }
     }

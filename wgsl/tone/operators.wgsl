@@ -67,9 +67,7 @@ fn photographic(colour: vec3f, position: vec2u) -> vec3f {
 fn graded(colour: vec3f, position: vec2u) -> vec3f {
     let value = largest(times(plan.to_own_primaries, colour));
     let knee = 0.5 * plan.headroom;
-    if value <= 0.0 {
-        return vec3(0.0);
-    } else if value <= knee || plan.graded_peak <= plan.headroom {
+    if value <= knee || plan.graded_peak <= plan.headroom {
         return colour;
     }
     let beyond = min(value, plan.graded_peak) / knee - 1.0;

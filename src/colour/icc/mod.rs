@@ -121,7 +121,8 @@ fn transform(profile: &ColorProfile, model: ColourModel) -> Result<Transform> {
     let is_lab = profile.pcs == DataColorSpace::Lab;
     let by_curves = by_curves(profile, model, is_lab);
     // The ICC's own v4 sRGB profiles have tables too. Those hold a rendering, not another space.
-    if matches!(by_curves, Ok(Transform::Standard(Encoding::SRGB))) {
+    let has_srgb_curves = matches!(by_curves, Ok(Transform::Standard(Encoding::SRGB)));
+    if has_srgb_curves && name(profile).contains("sRGB") {
         return by_curves;
     }
     let colorimetric = profile.lut_a_to_b_colorimetric.as_ref();

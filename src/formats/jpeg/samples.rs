@@ -61,6 +61,12 @@ pub(super) fn rgb(file: &[u8], frame: &Frame) -> Result<Raster> {
     ))
 }
 
+/// As [`rgb`], but coded data that ends early is an error, where `zune-jpeg` would fill in grey.
+pub(super) fn whole_rgb(file: &[u8], frame: &Frame) -> Result<Raster> {
+    let samples = by_libjpeg(file, frame, PixelFormat::Rgb)?;
+    Ok(Raster::new(frame.size, 3, Samples::U8(samples)))
+}
+
 /// A picture of one component.
 pub(super) fn grey(file: &[u8], frame: &Frame) -> Result<Raster> {
     let samples = rgb_samples(file, frame)?.into_iter().step_by(3).collect();

@@ -10,6 +10,7 @@ use crate::image::raster::{Raster, Samples};
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 use png::BitDepth;
 use std::io::Seek;
+use std::ops::Range;
 
 const SIGNATURE_BYTES: u64 = 8;
 /// `gAMA` and `cHRM` hold their numbers times this.
@@ -24,6 +25,13 @@ fn error(error: png::DecodingError) -> Error {
 
 pub(super) fn read(mut input: Input) -> Result<Raster> {
     let chunks = ColourChunks::find(&mut input);
+    if let Some(Err(_)) = chunks.cicp.as_deref().map(cicp) {
+        // The crate would refuse the whole picture for it.
+        let mut file = input.read_range(0, input.length)?;
+        let Range { start, end } = chunks.cicp_position;
+        file.drain(start as usize..file.len().min(end as usize));
+        input = Input::from_bytes(file);
+    }
     input.reader.rewind()?;
     let mut decoder = png::Decoder::new(input.reader);
     decoder.set_transformations(png::Transformations::EXPAND);
@@ -55,6 +63,9 @@ pub(super) fn read(mut input: Input) -> Result<Raster> {
 
     let info = reader.info();
     let mut raster = Raster::new(size, colour_type.samples(), samples);
+    if info.color_type == png::ColorType::Grayscale && (info.bit_depth as u8) < 8 {
+        raster.stretched_from = Some((1 << info.bit_depth as u8) - 1);
+    }
     raster.colour = chunks.tag(&mut raster.metadata.warnings);
     for chunk in &info.uncompressed_latin1_text {
         raster.metadata.add(&chunk.keyword, &chunk.text);
@@ -74,6 +85,8 @@ pub(super) fn read(mut input: Input) -> Result<Raster> {
 #[derive(Default)]
 struct ColourChunks {
     cicp: Option<Vec<u8>>,
+    /// The bytes of the file that the whole `cICP` chunk takes.
+    cicp_position: Range<u64>,
     iccp: Option<Vec<u8>>,
     srgb: Option<Vec<u8>>,
     gama: Option<Vec<u8>>,
@@ -88,11 +101,15 @@ impl ColourChunks {
         let mut position = SIGNATURE_BYTES;
         while let Ok(head) = input.read_range(position, 8) {
             let length = u64::from(u32::from_be_bytes([head[0], head[1], head[2], head[3]]));
+            let chunk_start = position;
             let body_start = position + 8;
             // A checksum follows the body.
             position = body_start + length + 4;
             let slot = match &head[4..] {
-                b"cICP" => &mut chunks.cicp,
+                b"cICP" if chunks.cicp.is_none() => {
+                    chunks.cicp_position = chunk_start..position;
+                    &mut chunks.cicp
+                }
                 b"iCCP" => &mut chunks.iccp,
                 b"sRGB" => &mut chunks.srgb,
                 b"gAMA" => &mut chunks.gama,
@@ -108,25 +125,40 @@ impl ColourChunks {
         chunks
     }
 
-    /// The tag of the highest rank. If that one is damaged, the picture counts as untagged.
+    /// The usable tag of the highest rank. Each damaged one above it gets a warning.
     fn tag(&self, warnings: &mut Vec<String>) -> ColourTag {
-        let (name, outcome) = if let Some(body) = &self.cicp {
-            ("cICP", cicp(body))
-        } else if let Some(body) = &self.iccp {
-            ("iCCP", profile(body))
-        } else if self.srgb.is_some() {
-            return ColourTag::Stated(Encoding::SRGB, Origin::Tag("sRGB chunk"));
-        } else if self.gama.is_some() || self.chrm.is_some() {
-            ("gAMA or cHRM", self.by_gamma_and_chromaticities())
-        } else {
-            return ColourTag::None;
-        };
-        outcome.unwrap_or_else(|error| {
-            warnings.push(format!(
-                "the {name} chunk is not used ({error}); the picture is read as sRGB"
-            ));
-            ColourTag::None
-        })
+        let srgb = ColourTag::Stated(Encoding::SRGB, Origin::Tag("sRGB chunk"));
+        let has_gamma = self.gama.is_some() || self.chrm.is_some();
+        let ranked = [
+            ("cICP", self.cicp.as_deref().map(cicp)),
+            ("iCCP", self.iccp.as_deref().map(profile)),
+            ("sRGB", self.srgb.as_ref().map(|_| Ok(srgb))),
+            (
+                "gAMA or cHRM",
+                has_gamma.then(|| self.by_gamma_and_chromaticities()),
+            ),
+        ];
+        let mut faults = Vec::new();
+        let mut chosen = ("sRGB".to_owned(), ColourTag::None);
+        for (name, outcome) in ranked {
+            let Some(outcome) = outcome else { continue };
+            match outcome {
+                Ok(tag) => {
+                    // Code points that leave something open count only if nothing else is said.
+                    let is_open = matches!(tag, ColourTag::Cicp(cicp) if !cicp.is_complete());
+                    chosen = (format!("its {name} chunk says"), tag);
+                    if !is_open {
+                        break;
+                    }
+                }
+                Err(error) => faults.push(format!("the {name} chunk is not used ({error})")),
+            }
+        }
+        let (reading, tag) = chosen;
+        for fault in faults {
+            warnings.push(format!("{fault}; the picture is read as {reading}"));
+        }
+        tag
     }
 
     fn by_gamma_and_chromaticities(&self) -> Result<ColourTag> {
@@ -189,11 +221,13 @@ fn cicp(body: &[u8]) -> Result<ColourTag> {
     let &[primaries, transfer, 0, range @ (0 | 1)] = body else {
         return Err(damaged());
     };
-    Ok(ColourTag::Cicp(Cicp {
+    let cicp = Cicp {
         primaries,
         transfer,
         is_full_range: range == 1,
-    }))
+    };
+    cicp.encoding()?;
+    Ok(ColourTag::Cicp(cicp))
 }
 
 /// The body is a name, a zero, the compression method 0, and the deflated profile.

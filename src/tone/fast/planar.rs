@@ -8,7 +8,7 @@ use super::{FULL_SCALE, pack};
 use crate::base::Simd;
 use crate::image::Rows;
 use crate::image::planes::{self, Plane, RUN};
-use crate::tone::operators::Shape;
+use crate::tone::operators::{LEAST_PEAK, Shape};
 use crate::tone::plan::{BRIGHTEST, TonePlan};
 use crate::tone::reference::MATRIX_LIMIT;
 use crate::tone::transfer::transfer;
@@ -38,9 +38,11 @@ impl PlanarTone {
         let factor_of = |operator: fn(f64, &TonePlan) -> f64| {
             let plan = plan.clone();
             Curve::new(CURVE_REACH, move |value| {
-                if value == 0.0 {
-                    return 0.0;
-                }
+                let value = match shape {
+                    Shape::Peak(_) => value.max(LEAST_PEAK),
+                    _ if value == 0.0 => return 0.0,
+                    _ => value,
+                };
                 (operator(value, &plan) / value).min(BRIGHTEST)
             })
         };

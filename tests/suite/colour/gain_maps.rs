@@ -172,3 +172,27 @@ fn a_damaged_gain_map_never_costs_the_picture() {
         assert!(image.warnings().any(|warning| warning.contains("gain map")));
     });
 }
+
+#[test]
+fn a_gain_map_that_cannot_be_meant_is_not_applied() {
+    let base = flat_jpeg(&[BASE_CODE; 3]);
+    let whole = flat_jpeg(&[255; 3]);
+    let scan = whole
+        .windows(2)
+        .rposition(|pair| pair == [0xff, 0xda])
+        .unwrap();
+    // The scan's header takes 14 bytes.
+    let without_data = [&whole[..scan + 15], &[0xff, 0xd9]].concat();
+    let cases = [
+        (&whole, r#"g:GainMapMin="3" g:GainMapMax="1""#),
+        (&whole, r#"g:GainMapMax="2" g:HDRCapacityMax="0""#),
+        (&without_data, r#"g:GainMapMax="2""#),
+    ];
+    let plain = Image::from_bytes(base.clone()).unwrap().pixel(0, 0);
+    check_each(cases, |(map, properties)| {
+        let map = with_xmp(map, &format!("{HDRGM} {properties}"), "");
+        let image = Image::from_bytes(joined(&base, &map)).unwrap();
+        assert_eq!(image.pixel(0, 0), plain);
+        assert_eq!(image.warnings().count(), 1);
+    });
+}

@@ -50,6 +50,11 @@ fn matrix_and_table_profiles_give_the_colour() {
             ORANGE_IN_P3.map(f64::cbrt),
         ),
         ("table", vec![p3_table()], ORANGE_IN_P3),
+        (
+            "table beside a matrix",
+            [matrix_tags(SRGB, &srgb_curve()), vec![p3_table()]].concat(),
+            ORANGE_IN_P3,
+        ),
     ];
     check_each(cases, |(name, tags, encoded)| {
         let bytes = png(&encoded, &[iccp(&profile(name, b"RGB XYZ ", &tags))]);
@@ -151,4 +156,48 @@ fn a_damaged_profile_never_costs_the_picture() {
         warned += image.warnings().count();
     }
     assert!(warned > 500, "only {warned} warnings");
+}
+
+#[test]
+fn a_profile_counts_where_cicp_is_unspecified_unknown_or_damaged() {
+    let p3 = iccp(&profile("P3", b"RGB XYZ ", &matrix_tags(P3, &srgb_curve())));
+    let cases = [
+        ([2, 2, 0, 1], 0),
+        ([99, 13, 0, 1], 1),
+        ([1, 13, 9, 1], 1),
+        ([1, 13, 0, 2], 1),
+    ];
+    check_each(cases, |(body, warning_count)| {
+        let chunks = [(*b"cICP", body.to_vec()), p3.clone()];
+        let image = Image::from_bytes(png(&ORANGE_IN_P3.map(srgb_encoded), &chunks)).unwrap();
+        assert_close(image.pixel(0, 0).unwrap(), ORANGE, 1.5e-3);
+        assert_eq!(image.warnings().count(), warning_count);
+    });
+}
+
+/// A bitmap of one pixel with a version 5 header, whose profile follows the pixel.
+fn bmp(colour_space_type: &[u8; 4], [red, green, blue]: [u8; 3], profile: &[u8]) -> Vec<u8> {
+    let mut header = [0_u32; 31];
+    // Its own size, width, height, and one plane of 24 bits.
+    header[..4].copy_from_slice(&[124, 1, 1, 24 << 16 | 1]);
+    header[14] = u32::from_be_bytes(*colour_space_type);
+    header[28..30].copy_from_slice(&[128, profile.len() as u32]);
+    let header = header.map(u32::to_le_bytes);
+    let start = b"BM\0\0\0\0\0\0\0\0\x8a\0\0\0";
+    [
+        start,
+        header.as_flattened(),
+        &[blue, green, red, 0],
+        profile,
+    ]
+    .concat()
+}
+
+#[test]
+fn a_bitmaps_profile_is_honoured_or_named() {
+    let p3 = profile("P3", b"RGB XYZ ", &matrix_tags(P3, &srgb_curve()));
+    let codes = ORANGE_IN_P3.map(|value| (srgb_encoded(value) * 255.0).round() as u8);
+    assert_close(first_pixel(bmp(b"MBED", codes, &p3)), ORANGE, 5e-3);
+    let (_, warning) = info(&bmp(b"LINK", codes, b"p3.icc\0"), "");
+    assert!(warning.contains("in another file"), "{warning}");
 }

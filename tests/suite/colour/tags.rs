@@ -213,3 +213,45 @@ fn what_is_written_is_tagged() {
         );
     });
 }
+
+#[test]
+fn stored_values_of_an_odd_depth_are_not_stretched() {
+    let (report, _) = info(b"P3 1 1 1023 1000 500 3 ", "");
+    assert_eq!(report["pixel"]["stored"], serde_json::json!([1000, 500, 3]));
+
+    let mut four_bits = Vec::new();
+    let mut encoder = png::Encoder::new(&mut four_bits, 1, 1);
+    encoder.set_depth(png::BitDepth::Four);
+    encoder
+        .write_header()
+        .unwrap()
+        .write_image_data(&[0x60])
+        .unwrap();
+    let (report, _) = info(&four_bits, "");
+    assert_eq!(report["pixel"]["stored"], serde_json::json!([6]));
+}
+
+#[test]
+fn an_input_space_that_cannot_apply_is_named() {
+    let xyze = b"#?RADIANCE\nFORMAT=32-bit_rle_xyze\n\n-Y 1 +X 1\n\x80\x70\x60\x80".to_vec();
+    check_each(
+        [("XYZ", xyze), ("CMYK", flat_jpeg(&[200, 100, 50, 255]))],
+        |(name, bytes)| {
+            let (chosen, warning) = info(&bytes, "--input-space pq");
+            assert!(warning.contains(name), "{warning}");
+            assert_eq!(chosen["pixel"], info(&bytes, "").0["pixel"]);
+        },
+    );
+}
+
+#[test]
+fn the_input_space_reaches_packed_pictures() {
+    let folder = Folder::new();
+    let p3 = hdrvis::Image::from_fn(crate::support::size(2, 2), |_, _| {
+        ORANGE_IN_P3.map(|value| value as f32)
+    });
+    folder.save("p3.pfm", &p3.unwrap());
+    folder.succeed("convert p3.pfm -o packed.png --encode rgbm");
+    folder.succeed("convert packed.png --decode --input-space p3 -o out.exr");
+    assert_close(folder.load("out.exr").pixel(0, 0).unwrap(), ORANGE, 5e-3);
+}

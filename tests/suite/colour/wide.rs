@@ -107,3 +107,23 @@ fn a_pq_picture_keeps_its_mid_tones_and_rolls_its_highlights_off() {
         [[118, 118, 118, 255], [255; 4]]
     );
 }
+
+#[test]
+fn a_colour_with_no_positive_channel_is_graded_as_it_is_clamped() {
+    let colours = [[0.0, -1.0, -1.0], [0.0, -1.0, -0.001], [-0.001, -1.0, -1.0]];
+    let stored = Image::from_fn(size(3, 1), |x, _| colours[x as usize]).unwrap();
+    let image = read_as(InputSpace::AcesCg, "pfm", &stored);
+    let shown = |backend, operator| {
+        let look = look(&format!(
+            "operator = '{operator}', transfer = 'srgb', quantize = 'round'"
+        ));
+        let display = Engine::new(backend).unwrap().tone_map(&image, &look);
+        display.unwrap().pixels().to_vec()
+    };
+    check_each(
+        [Backend::Reference, Backend::Cpu, Backend::Gpu],
+        |backend| {
+            assert_eq!(shown(backend, "graded"), shown(backend, "clamp"));
+        },
+    );
+}

@@ -96,7 +96,7 @@ impl Xmp {
             .concat()
             .eq_ignore_ascii_case("true");
         if base_is_hdr {
-            parameters.reversed().checked()
+            parameters.checked().map(GainMapParameters::reversed)
         } else {
             parameters.checked()
         }

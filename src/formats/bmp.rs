@@ -86,7 +86,7 @@ fn colour_tag(input: &mut Input) -> Result<ColourTag> {
 fn read(mut input: Input) -> Result<Raster> {
     let tag = colour_tag(&mut input);
     input.reader.rewind()?;
-    let mut decoder = BmpDecoder::new(input.reader).map_err(error)?;
+    let decoder = BmpDecoder::new(input.reader).map_err(error)?;
     let (width, height) = decoder.dimensions();
     let size = Size::new(width, height)?;
     // Two bytes of run-length code give at most 255 pixels.

@@ -10,9 +10,6 @@ use std::path::Path;
 /// What outside readers make of the files for which the corpus gives no values.
 const MAY_REFUSE: &str = include_str!("../fixtures/may_refuse/expected.tsv");
 
-/// The features that a refusal may name.
-const UNSUPPORTED_FEATURES: [&str; 2] = ["subsampled", "deep"];
-
 /// One row of a table of expected values.
 #[derive(Debug)]
 struct Row<'a> {
@@ -91,18 +88,16 @@ fn assert_row(root: &Path, row: &Row<'_>) {
     let folder = Folder::new();
     let mut command = folder.command("hdrvis", "convert -o out.pfm");
     let outcome = Outcome::of(command.arg(root.join(row.file)));
-    if row.check != "may-refuse" {
-        outcome.expect(0, &[]);
-        assert_picture(&folder.load("out.pfm"), row);
-    } else if outcome.status == Some(0) {
+    outcome.expect(0, &[]);
+    let image = folder.load("out.pfm");
+    if row.check == "may-refuse" {
         let recorded = rows(MAY_REFUSE).find(|recorded| recorded.file == row.file);
-        let recorded = recorded.expect("it opens, and no outside reader's values are recorded");
-        assert_picture(&folder.load("out.pfm"), &recorded);
+        assert_picture(
+            &image,
+            &recorded.expect("no outside reader's values are recorded"),
+        );
     } else {
-        let stderr = outcome.expect(1, &[row.file]).stderr;
-        let cause = stderr.replace(row.file, "");
-        let is_named = UNSUPPORTED_FEATURES.iter().any(|name| cause.contains(name));
-        assert!(is_named, "the refusal names no feature: {stderr}");
+        assert_picture(&image, row);
     }
 }
 

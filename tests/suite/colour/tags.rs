@@ -76,8 +76,8 @@ fn pq_and_hlg_put_reference_white_at_one() {
 #[test]
 fn a_damaged_or_unknown_tag_gives_the_plain_picture_and_a_warning() {
     let cases = [
-        ("CICP", cicp(200, 13, true)),
-        ("CICP", cicp(1, 9, true)),
+        ("cICP", cicp(200, 13, true)),
+        ("cICP", cicp(1, 9, true)),
         ("cICP", (*b"cICP", vec![1, 13])),
         ("iCCP", (*b"iCCP", b"name\0\0not deflated".to_vec())),
         ("ICC profile", iccp(b"not a profile")),

@@ -3,7 +3,7 @@
 use super::files::{cicp, png};
 use super::info;
 use crate::support::*;
-use hdrvis::{Backend, Difference, ErrorMap, Image, InputSpace, Look, Operator};
+use hdrvis::{Backend, Difference, Engine, ErrorMap, Image, InputSpace, Look, Operator};
 
 /// A picture whose own numbers are read as being in another space.
 fn read_as(space: InputSpace, extension: &str, image: &Image) -> Image {

@@ -2,7 +2,8 @@
 //!
 //! The decoder is entered through `extern "C"`, where unwinding aborts, and a panic on one of its
 //! workers leaves the others waiting for good. So it runs on a thread of its own, and a panic hook
-//! stops the panicking thread before it unwinds. That thread and its memory are never freed.
+//! stops the panicking thread before it unwinds. That thread and its memory are never freed, and
+//! since it stays inside the hook, the hook can never be replaced afterwards.
 //! Panics on other threads go to the hook that was there before.
 
 use crate::error::{Error, Result};
@@ -107,21 +108,42 @@ mod tests {
         panic!("damage");
     }
 
+    /// Runs the current test again in a process of its own, which ends right after `check`.
+    ///
+    /// The harness replaces the hook at its end, and would wait for the stopped thread for good.
+    fn in_own_process(check: fn()) {
+        const IS_CHILD: &str = "HDRVIS_GUARD_TEST";
+        const PASSED: i32 = 42;
+        if std::env::var_os(IS_CHILD).is_some() {
+            let has_passed = panic::catch_unwind(check).is_ok();
+            std::process::exit(if has_passed { PASSED } else { 1 });
+        }
+        let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+        child.args([thread::current().name().unwrap(), "--exact", "--nocapture"]);
+        let output = child.env(IS_CHILD, "1").output().unwrap();
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(PASSED), "{stderr}");
+    }
+
     #[test]
     fn a_panic_behind_the_c_interface_is_reported() {
-        let outcome = guarded(false, || panic_where_unwinding_aborts());
-        assert_eq!(outcome.unwrap(), None);
-        assert_eq!(guarded(false, || 7).unwrap(), Some(7));
+        in_own_process(|| {
+            let outcome = guarded(false, || panic_where_unwinding_aborts());
+            assert_eq!(outcome.unwrap(), None);
+            assert_eq!(guarded(false, || 7).unwrap(), Some(7));
+        });
     }
 
     #[test]
     fn a_panic_on_a_worker_ends_the_wait() {
-        let outcome = guarded(true, || {
-            let worker = thread::Builder::new().name(format!("{WORKER_NAME}-0"));
-            let worker = worker.spawn(|| panic_where_unwinding_aborts());
-            worker.unwrap().join().is_ok()
+        in_own_process(|| {
+            let outcome = guarded(true, || {
+                let worker = thread::Builder::new().name(format!("{WORKER_NAME}-0"));
+                let worker = worker.spawn(|| panic_where_unwinding_aborts());
+                worker.unwrap().join().is_ok()
+            });
+            assert_eq!(outcome.unwrap(), None);
         });
-        assert_eq!(outcome.unwrap(), None);
     }
 
     #[test]

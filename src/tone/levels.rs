@@ -52,7 +52,12 @@ pub(crate) fn levels_ratio(intensity: u8, levels: Levels) -> (u32, u32) {
 }
 
 /// A colour, scaled so that its intensity becomes the adjusted one.
+#[inline]
 pub(crate) fn apply_levels(colour: [u8; 3], levels: Levels) -> [u8; 3] {
+    // The ratio is then 1, and its divisions would be a tenth of the reference's time.
+    if levels == Levels::default() {
+        return colour;
+    }
     let (numerator, denominator) = levels_ratio(intensity(colour), levels);
     colour.map(|value| (u32::from(value) * numerator / denominator).min(255) as u8)
 }

@@ -45,6 +45,7 @@ operator_table!(declare_shapes);
 
 impl Shape {
     /// The function's result for a colour.
+    #[inline(always)]
     pub fn apply(self, colour: DVec3, position: UVec2, plan: &TonePlan) -> DVec3 {
         let scaled_by = |curve: fn(f64, &TonePlan) -> f64, measure: f64| {
             if measure > 0.0 {

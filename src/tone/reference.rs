@@ -65,6 +65,7 @@ impl TonePlan {
     }
 
     /// What the operator gets: matrix, channel, alpha and exposure.
+    #[inline(always)]
     fn exposed_scene(&self, pixel: Vec4) -> DVec3 {
         let mut colour = self.select_channel(pixel);
         match self.alpha_use {
@@ -183,6 +184,7 @@ impl TonePlan {
     }
 
     /// The whole pipeline for one pixel, to 8 bits. Also gives its intensity before levels.
+    #[inline]
     pub fn tone_pixel(&self, pixel: Vec4, position: UVec2) -> ([u8; 4], u8) {
         let quantized = self.quantize(self.encode(pixel, position), position);
         let [r, g, b] = apply_levels(quantized, self.look.levels);

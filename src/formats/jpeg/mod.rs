@@ -15,7 +15,7 @@ pub(super) static CODEC: Codec = Codec {
     extensions: &["jpeg", "jpg", "jpe"],
     mime_types: &["image/jpeg"],
     sniff: |head| head.starts_with(b"\xff\xd8\xff"),
-    read: |input, _| read::read(input).map(Decoded::Raster),
+    read: |input, options| read::read(input, options).map(Decoded::Raster),
     linear: None,
     display: Some(DisplayWriter {
         depths: &[Depth::Eight],

@@ -8,17 +8,20 @@ use crate::colour::ColourTag;
 use crate::error::Result;
 use crate::formats::exif;
 use crate::formats::input::Input;
+use crate::formats::options::ReadOptions;
 use crate::image::raster::Raster;
 
-pub(super) fn read(mut input: Input) -> Result<Raster> {
+pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Raster> {
     let file = input.read_range(0, input.length)?;
     let segments = Segments::of(&file);
     let frame = Frame::find(&segments, file.len())?;
     let mut warnings = Vec::new();
     let colour = colour_tag(&segments, &mut warnings);
+    // Inks that nothing describes keep the decoder's own way to RGB.
+    let is_described = colour != ColourTag::None || options.input_space.is_some();
     let mut raster = match frame.components {
         1 => samples::grey(&file, &frame)?,
-        4 if colour != ColourTag::None => samples::inks(&file, &frame)?,
+        4 if is_described => samples::inks(&file, &frame)?,
         _ => samples::rgb(&file, &frame)?,
     };
     for layer in &mut raster.metadata.layers {

@@ -108,7 +108,11 @@ fn variables_are_kept_and_never_applied() {
         assert_eq!(info["metadata"][name], value);
     });
     assert_eq!(info["pixel"]["values"][1], 127.5);
-    assert_eq!(info["pixel"]["original"][1], 127.5 / 16.0);
+
+    // COLORCORR makes the original a colour, which the unusual primaries would change.
+    let in_rec_709 = "info out.hdr --json --pixel 0,0 --input-space linear";
+    let pixel = &folder.succeed(in_rec_709).json()["pixel"];
+    assert_eq!(pixel["original"][1], 127.5 / 16.0);
 }
 
 #[test]

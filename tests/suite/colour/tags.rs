@@ -239,7 +239,10 @@ fn an_input_space_that_cannot_apply_is_named() {
         |(name, bytes)| {
             let (chosen, warning) = info(&bytes, "--input-space pq");
             assert!(warning.contains(name), "{warning}");
-            assert_eq!(chosen["pixel"], info(&bytes, "").0["pixel"]);
+            assert_eq!(
+                chosen["pixel"],
+                info(&bytes, "--input-space srgb").0["pixel"]
+            );
         },
     );
 }

@@ -240,6 +240,9 @@ impl Arguments {
             )
         } else if !failing.is_empty() {
             format!("the files differ in {}", listed_briefly(&failing))
+        } else if self.all_channels && self.fail_above.is_none() && difference.max_abs_error > 0.0 {
+            "the files hold the same numbers, but their attributes make other colours of them"
+                .to_owned()
         } else {
             return Ok(());
         };

@@ -169,13 +169,21 @@ pub(super) fn warn_of_losses(converted: &Converted, target: &Target<'_>) {
     }
     let count = converted.saved.clamped;
     if count > 0 {
-        let remedy = match target.format {
-            Format::Exr => "--depth 32",
-            format if format.is_texture() => "--texel rgba32f",
-            _ => "a file of 32-bit floats",
-        };
-        warn(&format!(
-            "{count} values were too large for half and are clamped to 65504; {remedy} keeps them"
-        ));
+        warn(&format!("{count} values {}", clamping_and_remedy(target)));
+    }
+}
+
+/// What became of the values that a target cannot hold, and how to keep them.
+fn clamping_and_remedy(target: &Target<'_>) -> &'static str {
+    match target.format {
+        Format::Exr if target.options.compression.is_dwa() => {
+            "were too large for half or not finite, and DWA replaces them; \
+             --compression zip with --depth 32 keeps them"
+        }
+        Format::Exr => "were too large for half and are clamped to 65504; --depth 32 keeps them",
+        format if format.is_texture() => {
+            "were too large for the texel and are clamped to its largest; --texel rgba32f keeps them"
+        }
+        _ => "were too large for half and are clamped to 65504; a file of 32-bit floats keeps them",
     }
 }

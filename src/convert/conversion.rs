@@ -145,6 +145,9 @@ impl Conversion {
         };
         dropped.add_unheld(&image.spec, Some(&image), holds);
         dropped.add_unsigned(&image, target);
+        if image.spec.metadata.holds_ids {
+            dropped.add("the exactness of large IDs (a copy to OpenEXR keeps them)");
+        }
         let (image, look) = self.exposed(engine, &image)?;
         let saved = target.write_linear(&image)?;
         if saved.zeroed > 0 {

@@ -113,7 +113,15 @@ pub(crate) struct WriteOptions {
 #[non_exhaustive]
 pub struct Saved {
     /// Finite values that were too large for half floats and became 65504.
+    /// Under DWA, which holds only finite halves, also NaN and infinities.
     pub clamped: u64,
     /// Negative values and NaN that a texel without a sign cannot hold, and that became 0.
     pub zeroed: u64,
+}
+
+impl ExrCompression {
+    /// Whether it is DWAA or DWAB.
+    pub(crate) fn is_dwa(self) -> bool {
+        matches!(self, Self::Dwaa | Self::Dwab)
+    }
 }

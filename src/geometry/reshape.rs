@@ -57,6 +57,7 @@ impl Geometry {
         }
         let mut part = PartGeometry {
             origin,
+            data,
             extent: data.union(size.into()),
             step: DVec2::ONE,
             target: Windows {
@@ -79,6 +80,8 @@ fn size_of_rect(rect: Rect) -> Result<Size> {
 struct PartGeometry {
     /// The source's pixel that becomes 0,0.
     origin: IVec2,
+    /// The source's data window, from that origin.
+    data: Rect,
     /// The source's pixels that count, from that origin: the picture and any overscan.
     extent: Rect,
     /// The source's pixels in a new one.
@@ -126,7 +129,12 @@ impl Reshape for Geometry {
         if part.step == DVec2::ONE {
             return plane.picked(area, |position| part.origin + position);
         }
-        let filter = Filter::new(part.step, part.extent, area);
+        // Beyond the data window colour is black, but a depth is unknown rather than 0.
+        let known = match content {
+            Content::Data => part.data,
+            Content::Colour | Content::Ids => part.extent,
+        };
+        let filter = Filter::new(part.step, known, area);
         if content == Content::Ids {
             return plane.picked(area, |position| part.origin + filter.nearest(position));
         }

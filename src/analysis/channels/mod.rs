@@ -11,8 +11,8 @@ pub(crate) use scope::Scope;
 
 use crate::error::Result;
 use crate::formats::layers::ALPHA_SLOT;
-use crate::formats::{Document, ReadOptions};
-use crate::image::{Alpha, Image, Sample};
+use crate::formats::{ChannelValues, Document, ReadOptions};
+use crate::image::{Alpha, Image, PixelFormat, Sample};
 use scope::{LayerPair, pair_layers};
 use std::borrow::Cow;
 
@@ -84,6 +84,12 @@ fn compare_linear(
                 let reference = files[1].layer(names[1][b], options)?;
                 if picture.size() == reference.size() {
                     findings.extend(compare_pixels(&picture, &reference, &pair, scope));
+                    let are_floats = [&picture, &reference].map(|image| image.spec.pixel_format)
+                        == [PixelFormat::Float; 2];
+                    if scope == Scope::Everything && are_floats {
+                        let layers = [names[0][a], names[1][b]];
+                        findings.extend(compare_wide_integers(files, layers, &pair)?);
+                    }
                     continue;
                 }
                 Mismatch::Size
@@ -99,6 +105,37 @@ fn compare_linear(
         });
     }
     Ok(findings)
+}
+
+/// Compares two layers of 32-bit integers exactly. As floats, neighbouring ones run together.
+fn compare_wide_integers(
+    files: [Compared<'_>; 2],
+    layers: [&str; 2],
+    pair: &LayerPair<'_>,
+) -> Result<Option<Finding>> {
+    /// Floats hold every integer up to this.
+    const LARGEST_EXACT: u32 = 1 << f32::MANTISSA_DIGITS;
+
+    let channels_a = files[0].document.read_channels(layers[0])?;
+    let channels_b = files[1].document.read_channels(layers[1])?;
+    let is_wide = |values: &[u32]| values.iter().any(|&value| value > LARGEST_EXACT);
+    let mut errors = Errors::default();
+    for channels in channels_a.iter().zip(&channels_b) {
+        if let (ChannelValues::Integers(a), ChannelValues::Integers(b)) = channels
+            && is_wide(a)
+            && is_wide(b)
+        {
+            for (&a, &b) in a.iter().zip(b) {
+                errors.add(Sample::Integer(a), Sample::Integer(b));
+            }
+        }
+    }
+    Ok((errors.differing > 0).then(|| Finding {
+        layer: pair.name.to_owned(),
+        channel: pair.name.to_owned(),
+        role: Role::Other,
+        mismatch: Mismatch::Ids(errors),
+    }))
 }
 
 fn compare_pixels(a: &Image, b: &Image, pair: &LayerPair<'_>, scope: Scope) -> Vec<Finding> {

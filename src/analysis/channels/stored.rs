@@ -99,7 +99,8 @@ pub(super) fn compare(sides: [Side<'_>; 2], scope: Scope) -> Result<Vec<Finding>
             .any(|group| group.content == Content::Ids);
         for (slot, channels) in slots_a.into_iter().zip(slots_b).enumerate() {
             let role = layers.role(slot);
-            if role == Role::MeasuredColour && scope != Scope::Everything {
+            // The figures are of floats, in which large IDs run together.
+            if role == Role::MeasuredColour && scope != Scope::Everything && !holds_ids {
                 continue;
             }
             let (channel, mismatch) = match (channels, layer) {

@@ -23,7 +23,7 @@ use crate::formats::contents::SampleType;
 use crate::formats::layer_names::Content;
 use crate::formats::layers::ALPHA_SLOT;
 use crate::formats::options::{ExrCompression, WriteOptions};
-use crate::image::{Alpha, Image, ImageSpec, PixelFormat};
+use crate::image::{Alpha, Image, ImageSpec, PixelFormat, Sample};
 use glam::{IVec2, UVec2};
 use rayon::prelude::*;
 
@@ -71,6 +71,7 @@ impl<'a> Copier<'a> {
                 for band in self.bands(part, level) {
                     let mut planes = self.read_band(part, source_level, band).map_err(&blame)?;
                     copied.saved.clamped += self.convert(part, &mut planes)?;
+                    copied.saved.clamped += self.count_replaced(&planes, &channels);
                     let mut blocks = level.blocks_in(band);
                     if part.header.is_bottom_up() {
                         blocks.sort_by_key(|block| std::cmp::Reverse(block.tile.y));
@@ -167,6 +168,18 @@ impl<'a> Copier<'a> {
         clamped.sum()
     }
 
+    /// The number of values that DWA will replace.
+    fn count_replaced(&self, planes: &[Plane], channels: &[Channel]) -> u64 {
+        let mut count = 0;
+        for (plane, channel) in planes.iter().zip(channels) {
+            if dwa::is_lossy(self.options.compression, channel) {
+                let is_replaced = |sample: &Sample| matches!(*sample, Sample::Float(value) if dwa::replaces(value));
+                count += plane.samples().filter(is_replaced).count() as u64;
+            }
+        }
+        count
+    }
+
     /// What the user should know about the copy.
     fn report(&self) -> Copied {
         let mut copied = Copied::default();
@@ -203,8 +216,7 @@ impl<'a> Copier<'a> {
             let warning = format!("subsampled channels are written as zip, not {compression}");
             copied.warnings.push(warning);
         }
-        let is_dwa = matches!(compression, ExrCompression::Dwaa | ExrCompression::Dwab);
-        if is_dwa && parts().any(has_exact_colour) {
+        if compression.is_dwa() && parts().any(has_exact_colour) {
             copied.warnings.push(format!(
                 "{compression} cannot tell colour from data whose channels have the same type and \
                  last name, so both stay exact and the file is larger"

@@ -68,11 +68,30 @@ pub(super) fn parts(
     };
     if edits.layer.is_some() {
         let (groups, chosen) = catalogue::choose(headers, edits.layer)?;
-        return Ok(vec![planner.layer_alone(&groups[chosen])?]);
+        return Ok(vec![
+            planner.layer_alone(&with_fourth_component(&groups, chosen))?,
+        ]);
     }
     let groups = catalogue::groups(headers);
     let by_part = groups.chunk_by(|a, b| a.part == b.part);
     by_part.map(|groups| planner.part(groups)).collect()
+}
+
+/// A layer, followed by the `W` beside it if it is a vector. That is shown as a layer of its own.
+fn with_fourth_component(groups: &[Group], chosen: usize) -> Vec<Group> {
+    let layer = &groups[chosen];
+    let mut wanted = vec![layer.clone()];
+    if let [x, _, _] = layer.layer.channels.as_slice()
+        && layer.content != Content::Colour
+    {
+        let w = sibling_name(x, "W");
+        let is_w = |group: &&Group| {
+            group.part == layer.part
+                && matches!(group.layer.channels.as_slice(), [only] if only.as_bytes() == w)
+        };
+        wanted.extend(groups.iter().find(is_w).cloned());
+    }
+    wanted
 }
 
 struct Planner<'a> {
@@ -211,8 +230,9 @@ impl Planner<'_> {
     ///
     /// Colour gets the plain names that every program looks for. Data keeps its own, which say
     /// what it is.
-    fn layer_alone(&self, group: &Group) -> Result<PartPlan> {
-        let mut plan = self.part(std::slice::from_ref(group))?;
+    fn layer_alone(&self, groups: &[Group]) -> Result<PartPlan> {
+        let group = &groups[0];
+        let mut plan = self.part(groups)?;
         if let Some(layer) = plan.colour_layers.first() {
             let names = match group.model {
                 Model::Grey => ["Y", "Y", "Y", "A"],

@@ -8,11 +8,23 @@ use glam::{DVec3, DVec4, Vec4};
 /// A smaller picture whose pixels are the means over the areas that they cover, so that it keeps
 /// the light even where a side is odd. In a strip of faces, no pixel covers two of them.
 ///
-/// Straight colour is weighed by alpha. A pixel that is not finite is left out.
+/// Straight colour is weighed by alpha. A pixel that is not finite is left out. IDs are picked.
 pub(super) fn reduced(source: &Image, size: Size) -> Result<Image> {
     let mut spec = source.spec.clone();
     spec.size = size;
     spec.pixel_format = PixelFormat::Float;
+    if spec.metadata.holds_ids {
+        let first = |index, count, source_count| {
+            overlaps(index, count, source_count)
+                .next()
+                .map_or(0, |(pixel, _)| pixel)
+        };
+        return Image::generate(spec, |x, y| {
+            let column = first(x, size.width(), source.size().width());
+            let row = first(y, size.height(), source.size().height());
+            source.at(column, row)
+        });
+    }
     Image::generate(spec, |x, y| {
         let mut sum = DVec4::ZERO;
         let mut visible_sum = DVec3::ZERO;

@@ -90,3 +90,36 @@ fn channels_of_one_name_in_two_parts_are_told_apart() {
         .run("diff a.exr b.exr --all-channels")
         .expect(1, &["in right.G and right.Z"]);
 }
+
+#[test]
+fn neighbouring_large_ids_differ_in_any_format() {
+    let folder = Folder::new();
+    for (name, id) in [("a", 3e9), ("b", 3e9 + 1.0)] {
+        let part = Part::new(4, 4).flat("id", Kind::Uint, &[id]);
+        folder.write(format!("{name}.exr"), part.file());
+        let mut tiff = std::io::Cursor::new(Vec::new());
+        let mut encoder = tiff::encoder::TiffEncoder::new(&mut tiff).unwrap();
+        encoder
+            .write_image::<tiff::encoder::colortype::Gray32>(1, 1, &[id as u32])
+            .unwrap();
+        folder.write(format!("{name}.tif"), tiff.into_inner());
+    }
+    folder
+        .run("diff a.exr b.exr --layer id")
+        .expect(0, &["id differs"]);
+    folder
+        .run("diff a.tif b.tif --all-channels")
+        .expect(1, &["differ"]);
+    folder.succeed("diff a.tif a.tif --all-channels");
+}
+
+#[test]
+fn the_same_numbers_in_other_primaries_fail() {
+    let folder = Folder::new();
+    let orange = || Part::new(4, 4).flat("R G B", Kind::Half, &[0.5, 0.25, 0.125]);
+    folder.write("a.exr", orange().file());
+    folder.write("b.exr", orange().acescg().file());
+    folder
+        .run("diff a.exr b.exr --all-channels")
+        .expect(1, &["other colours"]);
+}

@@ -267,3 +267,25 @@ fn radiances_exposure_survives_a_trip_through_openexr() {
         assert_near(&[original as f32], &[1.004], 1e-3);
     });
 }
+
+#[test]
+fn dwa_says_when_it_replaces_a_sun() {
+    let folder = Folder::new();
+    let sun = Part::new(8, 8).flat("R G B", Kind::Float, &[1e6, 1.0, 1.0]);
+    folder.write("in.exr", sun.file());
+    folder.succeed("convert in.exr -o in.pfm");
+    check_each(["in.exr", "in.pfm --depth 32"], |input| {
+        let outcome = folder.run(&format!("convert {input} -o out.exr --compression dwaa"));
+        outcome.expect(0, &["64 values", "DWA replaces"]);
+    });
+}
+
+#[test]
+fn a_vector_keeps_its_fourth_component() {
+    let folder = Folder::new();
+    let names = "R G B Vector.X Vector.Y Vector.Z Vector.W";
+    folder.write("in.exr", Part::new(4, 4).varied(names, Kind::Float).file());
+    folder.succeed("convert in.exr -o out.exr --layer Vector");
+    let names = Contents::of(&folder.read("out.exr")).names();
+    assert_eq!(names, "Vector.W Vector.X Vector.Y Vector.Z");
+}

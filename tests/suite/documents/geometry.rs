@@ -227,3 +227,28 @@ fn a_document_changes_as_its_picture_does() {
         }
     });
 }
+
+#[test]
+fn depth_is_not_mixed_with_what_lies_outside_its_window() {
+    let folder = Folder::new();
+    let part = Part::new(40, 40).data_window([15, 15, 24, 24]);
+    folder.write("in.exr", part.flat("Z", Kind::Float, &[100.0]).file());
+    folder.succeed("convert in.exr -o out.exr --resize 50%");
+    let resized = Contents::of(&folder.read("out.exr"));
+    let (_, depths) = resized.channel("Z");
+    assert!(
+        depths.iter().all(|depth| (depth - 100.0).abs() < 1e-3),
+        "{depths:?}"
+    );
+}
+
+#[test]
+fn a_textures_mips_pick_ids() {
+    let folder = Folder::new();
+    let part = Part::new(2, 2).channel("id", Kind::Uint, |x, _| f64::from(10 + 20 * x));
+    folder.write("in.exr", part.file());
+    let outcome = folder.run("convert in.exr -o out.dds --mips");
+    outcome.expect(0, &["large IDs"]);
+    let smallest = hdrvis::Image::load_layer(folder.join("out.dds"), "mip1").unwrap();
+    assert_eq!(smallest.pixel(0, 0).unwrap()[0], 10.0);
+}

@@ -4,6 +4,7 @@ use super::borrowed::{self, Method};
 use crate::base::Rect;
 use crate::error::Result;
 use crate::formats::contents::SampleType;
+use crate::formats::options::ExrCompression;
 use crate::formats::registry::exr::bytes::{Fields, damaged};
 use crate::formats::registry::exr::channel::Channel;
 use glam::UVec2;
@@ -42,6 +43,19 @@ fn lossy_rule(channel: &Channel) -> Option<(&'static [u8], SampleType)> {
     let suffix = channel.name.rsplit(|&byte| byte == b'.').next()?;
     let known = LOSSY_SUFFIXES.into_iter().find(|known| *known == suffix)?;
     (channel.sample_type != SampleType::Uint).then_some((known, channel.sample_type))
+}
+
+/// Whether a compression is DWA, and takes a channel through its lossy steps.
+pub(in crate::formats::registry::exr) fn is_lossy(
+    compression: ExrCompression,
+    channel: &Channel,
+) -> bool {
+    compression.is_dwa() && lossy_rule(channel).is_some()
+}
+
+/// Whether the lossy steps, which work in finite halves, would replace a value.
+pub(in crate::formats::registry::exr) fn replaces(value: f32) -> bool {
+    value.is_nan() || value.abs() > half::f16::MAX.to_f32()
 }
 
 /// The channels to give the compressor so that those marked in `is_exact` stay exact.

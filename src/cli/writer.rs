@@ -182,7 +182,8 @@ fn clamping_and_remedy(target: &Target<'_>) -> &'static str {
         }
         Format::Exr => "were too large for half and are clamped to 65504; --depth 32 keeps them",
         format if format.is_texture() => {
-            "were too large for the texel and are clamped to its largest; --texel rgba32f keeps them"
+            "were too large for the texel and are clamped to its largest; \
+             --texel rgba32f keeps them"
         }
         _ => "were too large for half and are clamped to 65504; a file of 32-bit floats keeps them",
     }

@@ -170,10 +170,13 @@ impl<'a> Copier<'a> {
 
     /// The number of values that DWA will replace.
     fn count_replaced(&self, planes: &[Plane], channels: &[Channel]) -> u64 {
+        let is_replaced = |sample: &Sample| match *sample {
+            Sample::Float(value) => dwa::replaces(value),
+            Sample::Integer(_) => false,
+        };
         let mut count = 0;
         for (plane, channel) in planes.iter().zip(channels) {
             if dwa::is_lossy(self.options.compression, channel) {
-                let is_replaced = |sample: &Sample| matches!(*sample, Sample::Float(value) if dwa::replaces(value));
                 count += plane.samples().filter(is_replaced).count() as u64;
             }
         }

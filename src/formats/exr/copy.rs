@@ -170,14 +170,14 @@ impl<'a> Copier<'a> {
 
     /// The number of values that DWA will replace.
     fn count_replaced(&self, planes: &[Plane], channels: &[Channel]) -> u64 {
-        let is_replaced = |sample: &Sample| match *sample {
-            Sample::Float(value) => dwa::replaces(value),
-            Sample::Integer(_) => false,
+        let as_float = |sample| match sample {
+            Sample::Float(value) => Some(value),
+            Sample::Integer(_) => None,
         };
         let mut count = 0;
         for (plane, channel) in planes.iter().zip(channels) {
             if dwa::is_lossy(self.options.compression, channel) {
-                count += plane.samples().filter(is_replaced).count() as u64;
+                count += dwa::count_replaced(plane.samples().filter_map(as_float));
             }
         }
         count

@@ -73,18 +73,15 @@ pub(super) fn write(
     let is_exact = vec![image.spec.colour.is_data; header.channels.len()];
     let channels = dwa::disguised(&header.channels, &is_exact);
     let blocks = header.levels()[0].blocks_in(header.data_window);
-    let is_lossy = options.compression.is_dwa() && !image.spec.colour.is_data;
+    let is_lossy = channels
+        .iter()
+        .any(|channel| dwa::is_lossy(options.compression, channel));
     let clamped = AtomicU64::new(0);
     let mut writer = Writer::new(out, &headers)?;
     writer.write_blocks(0, &channels, &blocks, |block| {
         let mut lines = zeroed(channel::block_byte_count(&channels, block.area))?;
         let mut samples = samples(image, block);
-        let replaced = is_lossy.then(|| {
-            samples
-                .iter()
-                .filter(|&&value| dwa::replaces(value))
-                .count() as u64
-        });
+        let replaced = is_lossy.then(|| dwa::count_replaced(samples.iter().copied()));
         let too_large = store_floats(&mut samples, channels[0].sample_type, &mut lines);
         clamped.fetch_add(replaced.unwrap_or(too_large), Ordering::Relaxed);
         Ok(lines)

@@ -14,16 +14,7 @@ pub(super) fn reduced(source: &Image, size: Size) -> Result<Image> {
     spec.size = size;
     spec.pixel_format = PixelFormat::Float;
     if spec.metadata.holds_ids {
-        let first = |index, count, source_count| {
-            overlaps(index, count, source_count)
-                .next()
-                .map_or(0, |(pixel, _)| pixel)
-        };
-        return Image::generate(spec, |x, y| {
-            let column = first(x, size.width(), source.size().width());
-            let row = first(y, size.height(), source.size().height());
-            source.at(column, row)
-        });
+        return Image::generate(spec, |x, y| first_covered(source, size, x, y));
     }
     Image::generate(spec, |x, y| {
         let mut sum = DVec4::ZERO;
@@ -47,6 +38,13 @@ pub(super) fn reduced(source: &Image, size: Size) -> Result<Image> {
             (sum / area).as_vec4()
         }
     })
+}
+
+/// The top left one of the source's pixels that a pixel of a smaller picture covers.
+fn first_covered(source: &Image, size: Size, x: u32, y: u32) -> Vec4 {
+    let column = u64::from(x) * u64::from(source.size().width()) / u64::from(size.width());
+    let row = u64::from(y) * u64::from(source.size().height()) / u64::from(size.height());
+    source.at(column as u32, row as u32)
 }
 
 /// The source's pixels that one of `count` pixels covers along an axis, and how much of each.

@@ -53,9 +53,10 @@ pub(in crate::formats::registry::exr) fn is_lossy(
     compression.is_dwa() && lossy_rule(channel).is_some()
 }
 
-/// Whether the lossy steps, which work in finite halves, would replace a value.
-pub(in crate::formats::registry::exr) fn replaces(value: f32) -> bool {
-    value.is_nan() || value.abs() > half::f16::MAX.to_f32()
+/// How many values the lossy steps, which work in finite halves, would replace.
+pub(in crate::formats::registry::exr) fn count_replaced(values: impl Iterator<Item = f32>) -> u64 {
+    let is_replaced = |value: &f32| value.is_nan() || value.abs() > half::f16::MAX.to_f32();
+    values.filter(is_replaced).count() as u64
 }
 
 /// The channels to give the compressor so that those marked in `is_exact` stay exact.

@@ -8,7 +8,7 @@ override IS_WIDE: bool;
 fn read_meter(weights: vec3f, pixel: vec4f) -> f32 {
     var colour = displayable(pixel).rgb;
     if IS_WIDE {
-        colour = finite(pixel).rgb;
+        colour = pixel.rgb;
     }
     let luminance = dot(colour, weights);
     return select(0.0, luminance, luminance >= DARKEST && all(abs(colour) < vec3(HUGE)));

@@ -25,6 +25,10 @@ fn merged(a: vec4f, b: vec4f) -> vec4f {
 
 @compute @workgroup_size(THREADS)
 fn measure(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    for (var bin = thread; bin < SCENE_BINS; bin += THREADS) {
+        atomicStore(&bins[bin], 0u);
+    }
+    workgroupBarrier();
     var sums = vec4(0.0);
     let end = end_of_group(group, params.count);
     for (var index = first_of_thread(group, thread); index < end; index += THREADS) {

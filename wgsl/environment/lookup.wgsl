@@ -75,7 +75,7 @@ fn texel(start: Location) -> vec2i {
 }
 
 fn load_premultiplied(index: u32, alpha: u32) -> vec4f {
-    let pixel = finite(load_pixel(index));
+    let pixel = load_pixel(index);
     return select(pixel, vec4(pixel.rgb, 1.0) * saturate(pixel.a), alpha == STRAIGHT);
 }
 

@@ -27,7 +27,7 @@ fn halve(@builtin(global_invocation_id) id: vec3u) {
     for (var tap = 0u; tap < 4u; tap++) {
         let texel = min(2u * at + vec2(tap & 1u, tap >> 1u), params.source_size - 1u);
         let index = (texel.y - params.source_first_row) * params.source_size.x + texel.x;
-        let pixel = finite(load_pixel(index));
+        let pixel = load_pixel(index);
         let weight = select(1.0, saturate(pixel.a), STRAIGHT_ALPHA);
         mean += 0.25 * vec4(weight * pixel.rgb, pixel.a);
         coverage += 0.25 * weight;

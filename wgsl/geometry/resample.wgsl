@@ -30,7 +30,7 @@ fn add_texel(offset: vec2i, weight: f32) {
     let texel = clamp(params.mapping.whole + offset, vec2(0), params.source_size - 1);
     if weight > 0.0 && texel.y >= params.source_rows.x && texel.y < params.source_rows.y {
         let index = u32((texel.y - params.source_rows.x) * params.source_size.x + texel.x);
-        var pixel = finite(load_pixel(index));
+        var pixel = load_pixel(index);
         if WEIGHS_BY_ALPHA {
             pixel = saturate(pixel.a) * vec4(pixel.rgb, 1.0);
         }

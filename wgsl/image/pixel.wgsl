@@ -39,23 +39,40 @@ fn unpack_rgbe(word: u32, offset: f32) -> vec3f {
     return mantissas * (1.0 / 256.0) * bitcast<f32>((max(word >> 24u, 1u) - 1u) << 23u);
 }
 
-fn unpack(pixel_format: u32, words: vec4u) -> vec4f {
+// Four half floats as the bits of whole ones. NaN and infinity never become a float on the way.
+fn widen_halves(words: vec2u) -> vec4u {
+    let halves = (words.xxyy >> vec4(0u, 16u, 0u, 16u)) & vec4(0xffffu);
+    let is_special = (halves & vec4(0x7c00u)) == vec4(0x7c00u);
+    let plain = select(halves, vec4(0u), is_special);
+    let pairs = plain.xz | (plain.yw << vec2(16u));
+    let widened = bitcast<vec4u>(vec4(unpack2x16float(pairs.x), unpack2x16float(pairs.y)));
+    let sign_bit = (halves & vec4(0x8000u)) << vec4(16u);
+    let special = sign_bit | vec4(INFINITY_BITS) | (halves & vec4(0x3ffu));
+    return select(widened, special, is_special);
+}
+
+// A pixel as the bits of four floats.
+//
+// Metal compiles with fast math, and WGSL lets any compiler assume that no float is NaN or
+// infinite. So those are looked for in these bits, before a float exists.
+fn unpack_bits(pixel_format: u32, words: vec4u) -> vec4u {
     if pixel_format == HDF || pixel_format == RADIANCE {
-        return vec4(unpack_rgbe(words.x, select(0.5, 0.0, pixel_format == HDF)), 1.0);
+        let offset = select(0.5, 0.0, pixel_format == HDF);
+        return bitcast<vec4u>(vec4(unpack_rgbe(words.x, offset), 1.0));
     } else if pixel_format == XYZE {
         // Scaled down meanwhile, so that the sums cannot overflow.
         let eighth = XYZ_TO_RGB * (0.125 * unpack_rgbe(words.x, 0.5));
-        return vec4(8.0 * clamp(eighth, vec3(-HUGE / 8.0), vec3(HUGE / 8.0)), 1.0);
+        return bitcast<vec4u>(vec4(8.0 * clamp(eighth, vec3(-HUGE / 8.0), vec3(HUGE / 8.0)), 1.0));
     } else if pixel_format == HALF {
-        return vec4(unpack2x16float(words.x), unpack2x16float(words.y));
+        return widen_halves(words.xy);
     } else if pixel_format == MIP {
-        let colour = bitcast<vec3f>(vec3(words.x << 16u, words.x & 0xffff0000u, words.y << 16u));
-        return vec4(colour, f32(words.y >> 20u) / 4095.0);
+        let alpha = f32(words.y >> 20u) / 4095.0;
+        return vec4(words.x << 16u, words.x & 0xffff0000u, words.y << 16u, bitcast<u32>(alpha));
     }
-    return bitcast<vec4f>(words);
+    return words;
 }
 
-fn load_pixel(index: u32) -> vec4f {
+fn load_bits(index: u32) -> vec4u {
     let count = words_per_pixel(PIXEL_FORMAT);
     let at = index * count;
     var words = vec4(pixels[at], 0u, 0u, 0u);
@@ -65,28 +82,34 @@ fn load_pixel(index: u32) -> vec4f {
     if count > 2u {
         words = vec4(words.xy, pixels[at + 2u], pixels[at + 3u]);
     }
-    return unpack(PIXEL_FORMAT, words);
+    return unpack_bits(PIXEL_FORMAT, words);
 }
 
-// WGSL lets a compiler assume that no float is NaN or infinite, so these look at the bits.
-fn magnitude_bits(pixel: vec4f) -> vec4u {
-    return bitcast<vec4u>(pixel) & vec4(0x7fffffffu);
+fn magnitude_bits(bits: vec4u) -> vec4u {
+    return bits & vec4(0x7fffffffu);
 }
 
-// NaN becomes 0 and infinity very large. Negative values stay.
-fn finite(pixel: vec4f) -> vec4f {
-    let magnitude = magnitude_bits(pixel);
-    let sign_bit = bitcast<vec4u>(pixel) & vec4(0x80000000u);
-    let limited = bitcast<vec4f>(min(magnitude, vec4(bitcast<u32>(HUGE))) | sign_bit);
-    return select(limited, vec4(0.0), magnitude > vec4(INFINITY_BITS));
+// The floats of some bits, with NaN as 0 and infinity as very large. Negative values stay.
+fn finite_floats(bits: vec4u) -> vec4f {
+    let magnitude = magnitude_bits(bits);
+    let limited = min(magnitude, vec4(bitcast<u32>(HUGE))) | (bits & vec4(0x80000000u));
+    return bitcast<vec4f>(select(limited, vec4(0u), magnitude > vec4(INFINITY_BITS)));
 }
 
-// As `finite`, with negative values as 0.
+// A pixel that is finite, as `finite_floats` makes it.
+fn load_pixel(index: u32) -> vec4f {
+    if PIXEL_FORMAT <= RADIANCE {
+        return min(bitcast<vec4f>(load_bits(index)), vec4(HUGE));
+    }
+    return finite_floats(load_bits(index));
+}
+
+// A pixel with its negative values as 0.
 fn displayable(pixel: vec4f) -> vec4f {
     if PIXEL_FORMAT <= RADIANCE {
-        return min(pixel, vec4(HUGE));
+        return pixel;
     }
-    return max(finite(pixel), vec4(0.0));
+    return max(pixel, vec4(0.0));
 }
 
 // What is odd about a pixel. An XYZE pixel has negative parts only by being a wide colour.
@@ -96,11 +119,13 @@ fn load_marks(index: u32) -> u32 {
     } else if PIXEL_FORMAT == MIP {
         return (pixels[index * 2u + 1u] >> 16u) & 15u;
     }
-    let pixel = load_pixel(index);
-    let magnitude = magnitude_bits(pixel);
-    return select(0u, MARK_NAN, any(magnitude > vec4(INFINITY_BITS)))
+    let bits = load_bits(index);
+    let magnitude = magnitude_bits(bits);
+    let is_nan = magnitude > vec4(INFINITY_BITS);
+    let is_negative = (bits > vec4(0x80000000u)) & !is_nan;
+    return select(0u, MARK_NAN, any(is_nan))
         | select(0u, MARK_INFINITE, any(magnitude == vec4(INFINITY_BITS)))
-        | select(0u, MARK_NEGATIVE, any(finite(pixel) < vec4(0.0)));
+        | select(0u, MARK_NEGATIVE, any(is_negative));
 }
 
 // A colour through a 3×3 matrix, which a uniform holds padded to 4×4.

@@ -22,6 +22,11 @@ var<workgroup> peaks: array<atomic<u32>, 3>;
 
 @compute @workgroup_size(256)
 fn adjust(@builtin(local_invocation_index) bin: u32) {
+    atomicStore(&adjusted[bin], 0u);
+    if bin < 3u {
+        atomicStore(&peaks[bin], 0u);
+    }
+    workgroupBarrier();
     let count = histograms.original[bin];
     atomicAdd(&adjusted[u32(adjusted_intensity(f32(bin), params.black, params.white))], count);
     workgroupBarrier();

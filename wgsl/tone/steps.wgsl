@@ -30,7 +30,7 @@ fn coverage(pixel: vec4f) -> f32 {
 }
 
 fn in_rec_709(pixel: vec4f) -> vec3f {
-    let colour = finite(pixel).rgb;
+    let colour = pixel.rgb;
     if HAS_MATRIX {
         return times(plan.to_rec_709, clamp(colour, vec3(-MATRIX_LIMIT), vec3(MATRIX_LIMIT)));
     }

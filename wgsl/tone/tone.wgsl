@@ -77,6 +77,11 @@ fn tone_pixel(index: u32) -> u32 {
 
 @compute @workgroup_size(THREADS)
 fn tone(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    if COUNTED {
+        // There are as many bins as threads.
+        atomicStore(&bins[thread], 0u);
+        workgroupBarrier();
+    }
     // A run of one intensity makes one atomic add, so a flat picture does not queue up on one bin.
     var run_bin = 0u;
     var run_length = 0u;
@@ -95,11 +100,9 @@ fn tone(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     if COUNTED {
         atomicAdd(&bins[run_bin], run_length);
         workgroupBarrier();
-        for (var bin = thread; bin < 256u; bin += THREADS) {
-            let count = atomicLoad(&bins[bin]);
-            if count > 0u {
-                atomicAdd(&histogram[bin], count);
-            }
+        let count = atomicLoad(&bins[thread]);
+        if count > 0u {
+            atomicAdd(&histogram[thread], count);
         }
     }
 }

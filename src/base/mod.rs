@@ -2,6 +2,7 @@
 
 mod bounded;
 mod choice;
+pub(crate) mod icon;
 mod memory;
 mod rect;
 mod simd;

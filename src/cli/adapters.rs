@@ -2,7 +2,7 @@
 
 use super::console;
 use crate::error::Result;
-use crate::gpu::{Gpu, instance};
+use crate::gpu::{candidates, instance};
 use serde_json::{Value, json};
 
 #[derive(clap::Args)]
@@ -48,15 +48,10 @@ pub(super) fn as_text(info: &wgpu::AdapterInfo) -> String {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let instance = instance();
-        let mut adapters: Vec<_> =
-            pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
-                .iter()
-                .map(wgpu::Adapter::get_info)
-                .collect();
-        // The one that would be used comes first.
-        let best = Gpu::best_adapter(&instance, None)?.get_info();
-        adapters.sort_by_key(|info| *info != best);
+        let adapters: Vec<_> = candidates(&instance())?
+            .iter()
+            .map(wgpu::Adapter::get_info)
+            .collect();
         if self.json {
             return console::print_json(&adapters.iter().map(as_json).collect());
         }

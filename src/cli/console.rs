@@ -52,6 +52,11 @@ pub(super) fn warn(path: &std::path::Path, warning: &str) {
     )));
 }
 
+/// Prints a warning about a graphics adapter.
+pub(super) fn warn_of_adapter(warning: &str) {
+    note(format!("warning: {warning}"));
+}
+
 /// A progress bar. It is drawn only on a terminal, and cleared when it is dropped.
 pub(super) fn bar(what: &'static str, length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg:10} {bar:40} {percent:>3}%  {eta} left")

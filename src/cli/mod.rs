@@ -15,6 +15,7 @@ mod look_flags;
 mod merge;
 mod relight;
 mod remap;
+mod system;
 mod view;
 mod writer;
 
@@ -38,6 +39,10 @@ struct Arguments {
     command: Option<Command>,
     #[command(flatten)]
     view: view::Arguments,
+    /// The graphics adapter to use: any part of its name, or an API such as vulkan [default:
+    /// WGPU_ADAPTER_NAME, or the fastest that works]
+    #[arg(long, global = true, value_name = "NAME")]
+    adapter: Option<String>,
 }
 
 #[derive(Subcommand)]
@@ -85,15 +90,22 @@ impl Command {
 ///
 /// The status is 0, 1 for a failed job, or 2 for wrong usage.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::try_parse().unwrap_or_else(|error| error.exit());
-    // Without the handler, Ctrl+C still stops us; it only leaves a temporary file.
-    ctrlc::set_handler(|| crate::formats::atomic::abandon_and_exit(130)).ok();
+    let arguments = Arguments::parse_from(system::arguments());
+    crate::gpu::on_skipped_adapter(console::warn_of_adapter);
     let command = arguments.command.unwrap_or(Command::View(arguments.view));
-    let Err(error) = command.run() else {
+    let has_no_console = matches!(command, Command::View(_)) && system::leave_own_console();
+    system::clean_up_when_stopped();
+    let chosen = arguments
+        .adapter
+        .as_deref()
+        .map_or(Ok(()), crate::gpu::prefer_adapter);
+    let Err(error) = chosen.and_then(|()| command.run()) else {
         return ExitCode::SUCCESS;
     };
+    if has_no_console {
+        system::show_without_console(&error.to_string());
     // Whoever closed the pipe has seen enough.
-    if error.kind() != ErrorKind::Io(std::io::ErrorKind::BrokenPipe) {
+    } else if error.kind() != ErrorKind::Io(std::io::ErrorKind::BrokenPipe) {
         console::note(&error);
     }
     ExitCode::from(if error.kind() == ErrorKind::Usage {

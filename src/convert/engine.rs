@@ -9,11 +9,12 @@ use super::strips::Source;
 use crate::analysis::difference::{self, ErrorMap};
 use crate::error::Result;
 use crate::formats::{SaveOptions, Target};
-use crate::gpu::Gpu;
+use crate::gpu::{self, Gpu};
 use crate::image::Image;
 use crate::image::metadata::Depth;
 use crate::look::{Look, Output, Pipeline};
 use crate::tone::AlphaUse;
+use crate::tone::proof::prove;
 use std::path::Path;
 
 /// A backend that is ready to work.
@@ -60,7 +61,7 @@ impl Engine {
     pub(crate) fn gpu_for(&self, core_seconds: f64) -> Option<Gpu> {
         let is_long = core_seconds > rayon::current_num_threads() as f64;
         if self.backend == Backend::Auto && is_long {
-            return Gpu::new().ok().filter(|gpu| !gpu.is_software());
+            return hardware_gpu();
         }
         self.gpu.clone()
     }
@@ -169,6 +170,22 @@ impl Engine {
                 .error_map(&gpu.upload(reference)?, map)?
                 .download(),
             None => difference::error_map(image, reference, map),
+        }
+    }
+}
+
+/// The first adapter that is real hardware and works. One that does not is warned of.
+fn hardware_gpu() -> Option<Gpu> {
+    let mut adapters = gpu::candidates(&gpu::instance()).ok()?;
+    adapters.retain(|adapter| adapter.get_info().device_type != wgpu::DeviceType::Cpu);
+    if adapters.is_empty() {
+        return None;
+    }
+    match gpu::first_working(adapters, prove, gpu::warn_of_adapter) {
+        Ok((_, gpu)) => Some(gpu),
+        Err(error) => {
+            gpu::warn_of_adapter(&format!("{error}. Using the CPU"));
+            None
         }
     }
 }

@@ -1,11 +1,12 @@
 //! Opening a device, and turning its failures into errors.
 
-use super::pass::Kernel;
+use super::pass::{Kernel, Pass};
 use crate::base::Size;
 use crate::error::{Error, Result};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::task::{Context, Poll, Waker};
+use std::time::{Duration, Instant};
 
 /// What every WebGPU device can bind. Larger bands would be no faster.
 const BAND_BYTES: u64 = 128 << 20;
@@ -26,6 +27,8 @@ struct Shared {
     /// The first thing that went wrong with the device. Nothing it computes afterwards is trusted.
     failure: Arc<OnceLock<String>>,
     submitting: Mutex<()>,
+    /// How long each pass took to compile, once for each of its kernels.
+    compile_times: Mutex<Vec<(&'static str, Duration)>>,
 }
 
 impl std::fmt::Debug for Gpu {
@@ -36,29 +39,7 @@ impl std::fmt::Debug for Gpu {
     }
 }
 
-/// The entry to wgpu. It heeds wgpu's environment variables, such as `WGPU_BACKEND`.
-pub(crate) fn instance() -> wgpu::Instance {
-    wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
-}
-
-fn no_driver() -> Error {
-    Error::gpu(
-        "no graphics driver found (Vulkan, Metal or DX12). \
-         Install your GPU's driver, or a software one: \
-         on Debian and Ubuntu, `apt install mesa-vulkan-drivers libvulkan1`. \
-         `hdrvis convert` works without any",
-    )
-}
-
 impl Gpu {
-    /// Opens the best adapter, which may be a software one.
-    ///
-    /// # Errors
-    /// There is no graphics driver, or the adapter cannot be opened.
-    pub fn new() -> Result<Self> {
-        Self::open(&Self::best_adapter(&instance(), None)?)
-    }
-
     /// Uses a device that the caller made, with at least wgpu's default limits.
     ///
     /// Its error handlers are left alone.
@@ -89,21 +70,6 @@ impl Gpu {
         self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
     }
 
-    /// The fastest adapter, of those that can draw to the surface if there is one.
-    pub(crate) fn best_adapter(
-        instance: &wgpu::Instance,
-        surface: Option<&wgpu::Surface<'_>>,
-    ) -> Result<wgpu::Adapter> {
-        let power_preference =
-            wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance);
-        let options = wgpu::RequestAdapterOptions {
-            power_preference,
-            compatible_surface: surface,
-            ..Default::default()
-        };
-        pollster::block_on(instance.request_adapter(&options)).map_err(|_| no_driver())
-    }
-
     /// Opens an adapter with the default limits, so that what works here works on any device.
     ///
     /// Only a window may be larger than those allow.
@@ -118,8 +84,7 @@ impl Gpu {
         };
         let requested = pollster::block_on(adapter.request_device(&descriptor));
         let (device, queue) = requested.map_err(|error| {
-            let name = adapter.get_info().name;
-            Error::gpu(format!("{name} cannot be opened: {error}")).with_source(error)
+            Error::gpu(format!("it does not open: {}", one_line(&error))).with_source(error)
         })?;
         let gpu = Self::from_device(device, queue);
         gpu.record_failures();
@@ -170,6 +135,24 @@ impl Gpu {
             .pipelines
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Runs what compiles a pass, and notes how long that took.
+    pub(crate) fn compiling<T>(&self, pass: &Pass, compile: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let compiled = compile();
+        if let Ok(mut times) = self.shared.compile_times.lock() {
+            times.push((pass.entry_point, start.elapsed()));
+        }
+        compiled
+    }
+
+    /// The passes that were compiled since the last call, with the time that each took.
+    pub(crate) fn take_compile_times(&self) -> Vec<(&'static str, Duration)> {
+        match self.shared.compile_times.lock() {
+            Ok(mut times) => std::mem::take(&mut times),
+            Err(_) => Vec::new(),
+        }
     }
 
     /// A buffer of zeros. Running out of memory here is an error that the device survives.
@@ -245,7 +228,7 @@ impl Gpu {
     }
 }
 
-fn one_line(error: &wgpu::Error) -> String {
+fn one_line(error: &impl ToString) -> String {
     error
         .to_string()
         .split_whitespace()

@@ -8,6 +8,8 @@ mod pass;
 
 mod device;
 
+mod adapters;
+
 mod pipelines;
 
 mod recorder;
@@ -20,9 +22,12 @@ mod renditions;
 
 mod timing;
 
+pub(crate) use adapters::{
+    adapter_label, candidates, first_working, instance, on_skipped_adapter, prefer_adapter,
+    warn_of_adapter,
+};
 pub(crate) use bands::{Bands, PIXEL, SPAN, Texel, area_groups, rows_within, span_groups, split};
 pub use device::Gpu;
-pub(crate) use device::instance;
 pub(crate) use image::Derived;
 pub use image::GpuImage;
 #[cfg(test)]

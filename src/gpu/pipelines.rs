@@ -73,19 +73,21 @@ impl Gpu {
         }
         // The cache stays unlocked meanwhile, so that other threads can go on dispatching.
         let pass = kernel.pass;
-        let pipeline = self
-            .device
-            .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(pass.entry_point),
-                layout: Some(&self.pipeline_layout(pass, wgpu::ShaderStages::COMPUTE)),
-                module: &self.shader_module(kernel),
-                entry_point: Some(pass.entry_point),
-                compilation_options: wgpu::PipelineCompilationOptions {
-                    constants: &kernel.constants(),
-                    ..Default::default()
-                },
-                cache: None,
-            });
+        let pipeline = self.compiling(pass, || {
+            self.device
+                .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                    label: Some(pass.entry_point),
+                    layout: Some(&self.pipeline_layout(pass, wgpu::ShaderStages::COMPUTE)),
+                    module: &self.shader_module(kernel),
+                    entry_point: Some(pass.entry_point),
+                    compilation_options: wgpu::PipelineCompilationOptions {
+                        constants: &kernel.constants(),
+                        // Each shader zeroes its own: FXC takes seconds over wgpu's way (wgpu #7443).
+                        zero_initialize_workgroup_memory: false,
+                    },
+                    cache: None,
+                })
+        });
         self.pipelines().insert(kernel.clone(), pipeline.clone());
         pipeline
     }

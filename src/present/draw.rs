@@ -85,7 +85,10 @@ impl DrawFactory {
         let pipeline = self
             .pipelines
             .entry(kernel.with("SRGB_TARGET", self.format.is_srgb().into()))
-            .or_insert_with_key(|kernel| compile(&self.gpu, kernel, target));
+            .or_insert_with_key(|kernel| {
+                self.gpu
+                    .compiling(pass, || compile(&self.gpu, kernel, target))
+            });
         let resources = [&[Resource::uniform(&quad)], resources].concat();
         let layout = pipeline.get_bind_group_layout(0);
         Ok(Draw {

@@ -14,6 +14,7 @@ mod lift;
 pub(crate) mod live_histograms;
 pub(crate) mod operators;
 mod plan;
+pub(crate) mod proof;
 mod reference;
 #[cfg(test)]
 mod tests;

@@ -54,8 +54,17 @@ impl Interface {
             }
             return Ok(());
         }
+        self.move_to_device(gpu, mode)
+    }
+
+    /// Makes all pipelines and textures anew, for a device and a mode.
+    pub fn move_to_device(&mut self, gpu: &Gpu, mode: DisplayMode) -> Result<()> {
+        self.mode = mode;
         self.painter = Painter::new(gpu, mode)?;
         self.renderer = egui_renderer(gpu, &self.painter);
+        if self.egui.cumulative_frame_nr() == 0 {
+            return Ok(());
+        }
         // egui only sends what has changed in its one texture, which holds the glyphs.
         let glyphs = self.egui.fonts(|fonts| fonts.image());
         let whole = egui::epaint::ImageDelta::full(glyphs, egui::TextureOptions::LINEAR);

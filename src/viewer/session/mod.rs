@@ -9,6 +9,7 @@ mod looks;
 mod measurements;
 mod opening;
 pub(super) mod probe;
+mod recovery;
 mod renderers;
 mod watch;
 
@@ -43,6 +44,8 @@ pub(super) struct Session {
     pub load: Option<Load>,
     /// Set when the viewer is to close, to what it ends with.
     pub exit: Option<Result<()>>,
+    /// Whether the window system lets files be dropped on the window.
+    pub takes_drops: bool,
     /// In bytes.
     memory_budget: u64,
     /// What each file opens with.
@@ -71,6 +74,7 @@ impl Session {
             clipboard: Clipboard::default(),
             load: None,
             exit: None,
+            takes_drops: true,
             memory_budget: options.memory_budget,
             default_choices: ReadChoices {
                 layer: options.layer,

@@ -1,11 +1,11 @@
 //! Putting files and folders on the list, and following their changes.
 
 use super::Session;
-use super::watch::Watcher;
-use crate::formats::{looks_like_picture, pictures_in};
+use super::watch::Change;
+use crate::error::Error;
+use crate::formats::pictures_in;
 use crate::viewer::options::is_lut;
-use crate::viewer::state::entry::PictureId;
-use crate::viewer::state::pictures::canonical_path;
+use crate::viewer::state::entry::{Origin, PictureId, is_rereadable};
 use std::path::{Path, PathBuf};
 
 impl Session {
@@ -36,10 +36,8 @@ impl Session {
 
     /// Watches a folder, and gives its pictures.
     fn open_folder(&mut self, folder: &Path) -> Vec<PathBuf> {
-        if let Some(watcher) = &mut self.watcher
-            && let Err(error) = watcher.watch_folder(&canonical_path(folder))
-        {
-            self.state.show_error(error);
+        if let Some(watcher) = &self.watcher {
+            watcher.watch_folder(folder);
         }
         match pictures_in(folder) {
             Ok(files) if !files.is_empty() => return files,
@@ -54,30 +52,56 @@ impl Session {
 
     /// Lists and watches a file.
     pub(super) fn add_file(&mut self, path: &Path) -> PictureId {
-        if let Some(watcher) = &mut self.watcher
-            && let Err(error) = watcher.watch_file(&canonical_path(path))
-        {
-            self.state.show_error(error);
-        }
         let choices = self.default_choices.clone();
-        self.state.pictures.add_file(path, choices)
+        let id = self.state.pictures.add_file(path, choices);
+        if let Some(watcher) = &self.watcher
+            && is_rereadable(path)
+        {
+            watcher.watch_file(id, path);
+        }
+        id
     }
 
-    /// Has changed files read again, and lists the new ones.
+    /// Has changed files read again, marks the deleted ones, and lists the new ones.
     pub(super) fn take_file_changes(&mut self) {
-        let changed = self.watcher.as_ref().map(Watcher::take_changes);
-        for path in changed.unwrap_or_default() {
-            if !path.is_file() {
-                continue;
+        let Some(watcher) = &mut self.watcher else {
+            return;
+        };
+        let pictures = &self.state.pictures;
+        let on_screen = [pictures.current_id(), pictures.reference_id];
+        watcher.set_on_screen(on_screen.into_iter().flatten().collect());
+        for change in watcher.take_changes() {
+            self.follow(change);
+        }
+    }
+
+    fn follow(&mut self, change: Change) {
+        let pictures = &mut self.state.pictures;
+        match change {
+            Change::Written(id, file) => {
+                if let Some(entry) = pictures.get_mut(id) {
+                    entry.origin = Origin::File(file);
+                    entry.mark_file_changed();
+                }
             }
-            if let Some(entry) = self.state.pictures.find_file(&path) {
-                entry.mark_file_changed();
-            } else if let Some(watcher) = &self.watcher
-                && watcher.is_in_opened_folder(&path)
-                && looks_like_picture(&path)
-            {
-                self.add_file(&path);
-                self.state.pictures.sort_last();
+            Change::Deleted(id) => {
+                if let Some(entry) = pictures.get_mut(id) {
+                    let text = format!("{} has been deleted.", entry.name);
+                    entry.error = Some(Error::invalid(text));
+                }
+            }
+            Change::BecameFolder(id, folder) => {
+                if pictures.get(id).is_some() {
+                    pictures.remove(id);
+                    self.open(&[folder]);
+                }
+            }
+            Change::Added(file) => {
+                let listed = pictures.entries.len();
+                self.add_file(&file);
+                if self.state.pictures.entries.len() > listed {
+                    self.state.pictures.sort_last();
+                }
             }
         }
     }

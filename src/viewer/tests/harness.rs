@@ -105,8 +105,8 @@ impl Headless {
 /// A session whose frames are drawn into a texture.
 pub struct Offscreen {
     pub viewer: Headless,
-    interface: Interface,
-    target: wgpu::Texture,
+    pub interface: Interface,
+    pub target: wgpu::Texture,
     /// The last frame's widgets, as a screen reader would get them.
     widgets: Vec<Node>,
 }

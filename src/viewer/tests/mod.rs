@@ -9,3 +9,5 @@ mod loading;
 mod luts;
 mod panels;
 mod reading;
+mod recovery;
+mod watching;

@@ -1,5 +1,7 @@
 //! The event loop. It sleeps until something changes.
 
+mod attributes;
+mod key_names;
 mod open;
 mod surface;
 

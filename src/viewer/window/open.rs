@@ -1,23 +1,26 @@
 //! The window while it is open: its events go to the session, and frames to its surface.
 
+use super::attributes::{attributes, takes_drops};
+use super::key_names::key_name;
 use super::surface::Surface;
 use crate::error::{Error, Result};
+use crate::gpu::{Gpu, warn_of_adapter};
 use crate::viewer::executor::Executor;
 use crate::viewer::interface::Interface;
 use crate::viewer::options::Options;
 use crate::viewer::session::Session;
 use crate::viewer::state::display::HdrChoice;
+use crate::viewer::state::notice::{Notice, Severity};
 use crate::viewer::state::{Dialog, keys};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use winit::dpi::LogicalSize;
 use winit::event::{KeyEvent, WindowEvent};
 use winit::event_loop::ActiveEventLoop;
-use winit::keyboard::{Key, ModifiersState, NamedKey};
+use winit::keyboard::{ModifiersState, NamedKey};
 use winit::window::Window;
 
-const PREFERRED_SIZE: LogicalSize<f64> = LogicalSize::new(1280.0, 860.0);
-const MIN_SIZE: LogicalSize<f64> = LogicalSize::new(200.0, 120.0);
+/// A device that fails again within this time of being reopened is given up.
+const LEAST_DEVICE_LIFE: Duration = Duration::from_secs(5);
 
 /// No event tells of a change of brightness, or of HDR being switched on.
 const DISPLAY_CHECK_INTERVAL: Duration = Duration::from_millis(500);
@@ -53,19 +56,22 @@ pub(super) struct OpenWindow {
     next_frame: Option<Instant>,
     /// When to ask the system about the display again.
     next_display_check: Option<Instant>,
+    /// When the device was last opened anew.
+    reopened: Option<Instant>,
 }
 
 impl OpenWindow {
     /// Opens the window and the graphics device, and starts the session.
     pub fn new(event_loop: &ActiveEventLoop, options: Options, executor: Executor) -> Result<Self> {
-        let attributes = Window::default_attributes()
-            .with_title("hdrvis")
-            .with_inner_size(initial_size(event_loop))
-            .with_min_inner_size(MIN_SIZE);
-        let window = Arc::new(event_loop.create_window(attributes).map_err(no_display)?);
-        let (surface, gpu) = Surface::new(window.clone())?;
+        let window = event_loop.create_window(attributes(event_loop));
+        let window = Arc::new(window.map_err(no_display)?);
+        let (surface, gpu, warning) = open_device(&window)?;
         let mut session = Session::new(options, gpu.clone(), executor)?;
+        session.takes_drops = takes_drops(&window);
         let state = &mut session.state;
+        if let Some(warning) = warning {
+            state.notice = Some(Notice::new(Severity::Warning, warning));
+        }
         surface.refresh_report(&mut state.display.report);
         let mode = state.display.mode();
         if state.display.request.hdr == HdrChoice::Forced && !mode.is_hdr() {
@@ -91,6 +97,7 @@ impl OpenWindow {
             title: String::new(),
             next_frame: None,
             next_display_check: Some(Instant::now()),
+            reopened: None,
         })
     }
 
@@ -194,7 +201,7 @@ impl OpenWindow {
     }
 
     fn press_shortcut(&mut self, event: &KeyEvent) {
-        let Some(name) = key_name(&event.logical_key) else {
+        let Some(name) = key_name(&event.logical_key, event.physical_key) else {
             return;
         };
         let is_command = cfg!(target_os = "macos") && self.modifiers.super_key();
@@ -211,7 +218,31 @@ impl OpenWindow {
         self.window.request_redraw();
     }
 
+    /// Draws a frame. If the device has failed, it opens another.
     fn redraw(&mut self) -> Result<()> {
+        let drawn = self.draw_frame();
+        let Err(failure) = self.session.gpu.check() else {
+            return drawn;
+        };
+        if let Some(time) = self.reopened.replace(Instant::now())
+            && time.elapsed() < LEAST_DEVICE_LIFE
+        {
+            return Err(failure);
+        }
+        let (surface, gpu, _) = open_device(&self.window)?;
+        self.surface = surface;
+        self.session.move_to_device(gpu);
+        let state = &mut self.session.state;
+        self.surface.refresh_report(&mut state.display.report);
+        self.interface
+            .move_to_device(&self.session.gpu, state.display.mode())?;
+        let text = format!("Reopened, because {failure}");
+        state.notice = Some(Notice::new(Severity::Warning, text));
+        self.window.request_redraw();
+        Ok(())
+    }
+
+    fn draw_frame(&mut self) -> Result<()> {
         let session = &mut self.session;
         let Some(frame) = self.surface.acquire(&session.gpu, &mut session.state)? else {
             return Ok(());
@@ -235,29 +266,12 @@ impl OpenWindow {
     }
 }
 
-/// The preferred size, or as much of it as the monitor has room for.
-fn initial_size(event_loop: &ActiveEventLoop) -> LogicalSize<f64> {
-    let Some(monitor) = event_loop.primary_monitor() else {
-        return PREFERRED_SIZE;
-    };
-    let room = monitor.size().to_logical::<f64>(monitor.scale_factor());
-    // Some X servers report a monitor of no size.
-    if room.width <= 1.0 {
-        return PREFERRED_SIZE;
-    }
-    LogicalSize::new(
-        room.width.min(PREFERRED_SIZE.width),
-        room.height.min(PREFERRED_SIZE.height),
-    )
-}
-
-/// A key's name in the table of keys.
-fn key_name(key: &Key) -> Option<String> {
-    match key {
-        // On many keyboards this is the plus key without Shift.
-        Key::Character(text) if text == "=" => Some("+".to_owned()),
-        Key::Character(text) => Some(text.to_string()),
-        Key::Named(named) => Some(format!("{named:?}").trim_start_matches("Arrow").to_owned()),
-        Key::Unidentified(_) | Key::Dead(_) => None,
-    }
+/// The window's surface and a device for it. Also gives the last warning about another adapter.
+fn open_device(window: &Arc<Window>) -> Result<(Surface, Gpu, Option<String>)> {
+    let mut last_warning = None;
+    let (surface, gpu) = Surface::new(window.clone(), |warning| {
+        warn_of_adapter(warning);
+        last_warning = Some(warning.to_owned());
+    })?;
+    Ok((surface, gpu, last_warning))
 }

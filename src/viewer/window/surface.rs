@@ -1,10 +1,12 @@
 //! The window's swap chain, through resizing, minimising and loss.
 
 use crate::error::{Error, Result};
-use crate::gpu::{Gpu, instance};
+use crate::gpu::{self, Gpu};
 use crate::present::Signal;
+use crate::tone::proof::prove;
 use crate::viewer::state::State;
 use crate::viewer::state::display::{DisplayReport, colour_space};
+use std::fmt::Display;
 use std::sync::Arc;
 use wgpu::CurrentSurfaceTexture;
 use winit::window::Window;
@@ -20,26 +22,30 @@ pub(super) struct Surface {
 }
 
 impl Surface {
-    /// The window's surface, and a device that can draw to it.
-    pub fn new(window: Arc<Window>) -> Result<(Self, Gpu)> {
-        let instance = instance();
-        let surface = match instance.create_surface(window.clone()) {
-            Ok(surface) => surface,
-            Err(cause) => {
-                // If there is no driver at all, that is the more helpful message.
-                Gpu::best_adapter(&instance, None)?;
-                return Err(Error::gpu(format!(
-                    "the graphics driver cannot draw into a window here ({cause})"
-                )));
-            }
+    /// The window's surface, and a device that has proved itself and can draw to it.
+    ///
+    /// `warn` hears of each adapter that is passed over.
+    pub fn new(window: Arc<Window>, warn: impl FnMut(&str)) -> Result<(Self, Gpu)> {
+        let instance = gpu::instance();
+        let mut adapters = gpu::candidates(&instance)?;
+        let cannot_draw = |cause: &dyn Display| {
+            Error::gpu(format!(
+                "the graphics driver cannot draw into a window here ({cause})"
+            ))
         };
-        let adapter = Gpu::best_adapter(&instance, Some(&surface))?;
+        let surface = instance
+            .create_surface(window.clone())
+            .map_err(|cause| cannot_draw(&cause))?;
+        adapters.retain(|adapter| adapter.is_surface_supported(&surface));
+        if adapters.is_empty() {
+            return Err(cannot_draw(&"no adapter supports its surface"));
+        }
+        let (adapter, gpu) = gpu::first_working(adapters, prove, warn)?;
         let mut config = surface
             .get_default_config(&adapter, 1, 1)
             .ok_or_else(|| Error::gpu("the graphics adapter cannot draw into this window"))?;
         config.present_mode = wgpu::PresentMode::AutoVsync;
         config.desired_maximum_frame_latency = 1;
-        let gpu = Gpu::open(&adapter)?;
         let surface = Self {
             instance,
             adapter,

@@ -42,7 +42,11 @@ fn invitation(ui: &Ui, canvas: Canvas, session: &Session) {
         Align2::CENTER_CENTER,
         canvas.rect.center(),
         |ui| {
-            let headline = RichText::new("Drop pictures or a folder here, or press Ctrl+O");
+            let headline = RichText::new(if session.takes_drops {
+                "Drop pictures or a folder here, or press Ctrl+O"
+            } else {
+                "Press Ctrl+O to open pictures"
+            });
             ui.label(headline.size(17.0).strong());
             let formats = listed(Format::all().map(Format::title), "and");
             ui.label(format!("{formats}.  ? lists the keys."));

@@ -1,91 +1,117 @@
-//! Noticing changed and new files.
+//! Noticing changed, new and deleted files.
 //!
-//! Folders are watched rather than files, so that a replacement by renaming is seen too.
+//! The system's notifications are quick, but end with their folder and know nothing of links or
+//! network mounts. So what is on screen, and the opened folders, are also looked at once a second.
 
-use crate::error::{Error, Result};
+mod tracker;
+
+use crate::error::Result;
 use crate::viewer::executor::Executor;
+use crate::viewer::state::entry::PictureId;
+use notify::EventKind;
 use notify::event::{AccessKind, AccessMode};
-use notify::{EventKind, RecursiveMode, Watcher as _};
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
+pub(super) use tracker::Change;
+use tracker::{Stamp, Tracker};
 
 /// Changes are reported once writing has paused for this long.
 const QUIET_TIME: Duration = Duration::from_millis(120);
-/// Changes are reported after this long, even if writing goes on.
-const LONGEST_WAIT: Duration = Duration::from_secs(1);
+/// The time from one look at the files to the next, even if writing goes on.
+const POLL_INTERVAL: Duration = Duration::from_secs(1);
 
-/// Collects the paths that change in some folders, and wakes the session for them.
+/// What the watching thread is told.
+enum Message {
+    File(PictureId, PathBuf, Option<Stamp>),
+    Folder(PathBuf),
+    OnScreen(Vec<PictureId>),
+    /// The system says that something happened to this path.
+    Notified(PathBuf),
+    Stop,
+}
+
+/// Follows files on a thread of its own, and wakes the session when they change.
 pub(super) struct Watcher {
-    inner: notify::RecommendedWatcher,
-    changes: Receiver<BTreeSet<PathBuf>>,
-    watched_folders: HashSet<PathBuf>,
-    /// Those whose new files join the list.
-    opened_folders: HashSet<PathBuf>,
+    messages: Sender<Message>,
+    changes: Receiver<Change>,
+    on_screen: Vec<PictureId>,
 }
 
 impl Watcher {
-    /// A watcher of no folder yet.
+    /// A watcher of nothing yet.
     pub fn start(executor: Executor) -> Result<Self> {
-        let (event_sender, events) = channel();
-        let inner = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
+        let (messages, inbox) = channel();
+        let notifications = messages.clone();
+        let notifier = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
             if let Ok(event) = event
                 && is_change(event.kind)
             {
                 for path in event.paths {
-                    event_sender.send(path).ok();
+                    notifications.send(Message::Notified(path)).ok();
                 }
             }
         });
-        let (change_sender, changes) = channel();
+        // Without notifications a change takes up to a second to show.
+        let mut tracker = Tracker::new(notifier.ok());
+        let (reports, changes) = channel();
         std::thread::Builder::new().spawn(move || {
-            while let Some(paths) = next_burst(&events) {
-                change_sender.send(paths).ok();
-                executor.wake();
+            while let Some(notified) = gather(&inbox, &mut tracker) {
+                let found = tracker.look(&notified);
+                let is_news = !found.is_empty();
+                for change in found {
+                    reports.send(change).ok();
+                }
+                if is_news {
+                    executor.wake();
+                }
             }
         })?;
         Ok(Self {
-            inner: inner.map_err(watch_error)?,
+            messages,
             changes,
-            watched_folders: HashSet::new(),
-            opened_folders: HashSet::new(),
+            on_screen: Vec::new(),
         })
     }
 
-    /// The paths that have changed since the last call.
-    pub fn take_changes(&self) -> BTreeSet<PathBuf> {
-        self.changes.try_iter().flatten().collect()
+    /// What has changed since the last call.
+    pub fn take_changes(&self) -> Vec<Change> {
+        self.changes.try_iter().collect()
     }
 
-    /// Watches a file, which need not exist yet.
-    pub fn watch_file(&mut self, file: &Path) -> Result<()> {
-        match file.parent() {
-            Some(folder) if folder.is_dir() => self.watch(folder),
-            _ => Ok(()),
+    /// Follows a picture's path, links unresolved. The file need not exist yet.
+    pub fn watch_file(&self, id: PictureId, path: &Path) {
+        // The stamp is taken here, before the file is read, so that no change falls in between.
+        self.send(Message::File(id, absolute(path), Stamp::of(path)));
+    }
+
+    /// Follows a folder that the user opened, whose new pictures are to join the list.
+    pub fn watch_folder(&self, folder: &Path) {
+        self.send(Message::Folder(absolute(folder)));
+    }
+
+    /// Says which pictures are looked at once a second.
+    pub fn set_on_screen(&mut self, ids: Vec<PictureId>) {
+        if ids != self.on_screen {
+            self.on_screen.clone_from(&ids);
+            self.send(Message::OnScreen(ids));
         }
     }
 
-    /// Watches a folder that the user opened.
-    pub fn watch_folder(&mut self, folder: &Path) -> Result<()> {
-        self.opened_folders.insert(folder.to_owned());
-        self.watch(folder)
+    fn send(&self, message: Message) {
+        self.messages.send(message).ok();
     }
+}
 
-    /// Whether a new file of this path belongs on the list.
-    pub fn is_in_opened_folder(&self, file: &Path) -> bool {
-        file.parent()
-            .is_some_and(|folder| self.opened_folders.contains(folder))
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        self.send(Message::Stop);
     }
+}
 
-    fn watch(&mut self, folder: &Path) -> Result<()> {
-        if self.watched_folders.insert(folder.to_owned()) {
-            self.inner
-                .watch(folder, RecursiveMode::NonRecursive)
-                .map_err(|cause| watch_error(cause).in_file(folder))?;
-        }
-        Ok(())
-    }
+fn absolute(path: &Path) -> PathBuf {
+    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
 }
 
 /// Our own reading must not count as a change.
@@ -96,18 +122,27 @@ fn is_change(kind: EventKind) -> bool {
     }
 }
 
-/// Waits for a path, and gathers those that follow it closely. `None` when the watcher is gone.
-fn next_burst(events: &Receiver<PathBuf>) -> Option<BTreeSet<PathBuf>> {
-    let mut paths = BTreeSet::from([events.recv().ok()?]);
-    let start = Instant::now();
-    while start.elapsed() < LONGEST_WAIT
-        && let Ok(path) = events.recv_timeout(QUIET_TIME)
-    {
-        paths.insert(path);
+/// Takes messages until it is time to look, and gives the notified paths. `None` means stop.
+fn gather(inbox: &Receiver<Message>, tracker: &mut Tracker) -> Option<BTreeSet<PathBuf>> {
+    let mut notified = BTreeSet::new();
+    let mut latest = Instant::now() + POLL_INTERVAL;
+    let mut due = latest;
+    while let Some(wait) = due.checked_duration_since(Instant::now()) {
+        match inbox.recv_timeout(wait) {
+            Ok(Message::File(id, path, stamp)) => tracker.add_file(id, path, stamp),
+            Ok(Message::Folder(path)) => tracker.add_folder(path),
+            Ok(Message::OnScreen(ids)) => tracker.on_screen = ids,
+            Ok(Message::Notified(path)) => {
+                // Writing has just begun, and gets a whole interval to end.
+                if notified.is_empty() {
+                    latest = Instant::now() + POLL_INTERVAL;
+                }
+                notified.insert(path);
+                due = latest.min(Instant::now() + QUIET_TIME);
+            }
+            Ok(Message::Stop) | Err(RecvTimeoutError::Disconnected) => return None,
+            Err(RecvTimeoutError::Timeout) => break,
+        }
     }
-    Some(paths)
-}
-
-fn watch_error(error: notify::Error) -> Error {
-    Error::invalid(format!("cannot watch for changes: {error}")).with_source(error)
+    Some(notified)
 }

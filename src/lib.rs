@@ -71,6 +71,8 @@ mod capture;
 
 mod environment;
 
+mod checks;
+
 #[cfg(feature = "viewer")]
 mod viewer;
 

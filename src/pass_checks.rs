@@ -29,6 +29,15 @@ fn kernels() -> Vec<Kernel> {
         .collect()
 }
 
+/// The name of every pass.
+pub(crate) fn entry_points() -> Vec<&'static str> {
+    let kernels = kernels();
+    kernels
+        .iter()
+        .map(|kernel| kernel.pass.entry_point)
+        .collect()
+}
+
 fn validated(kernel: &Kernel) -> (Module, ModuleInfo) {
     let name = kernel.pass.entry_point;
     let source = kernel.source();

@@ -1,4 +1,4 @@
-# NOT YET RUN: this workflow has never been executed, and nothing has been built on macOS or Windows.
+# NOT YET RUN: this workflow has never been executed, so the tests have never run on macOS or Windows.
 name: CI
 on: [push, pull_request]
 

@@ -1,14 +1,23 @@
 //! Writing a file beside its target and renaming it, so that a failure leaves an older one whole.
 
 use super::standard_stream::{SPOOL_IN_MEMORY, is_standard_stream};
+use crate::base::text::file_name;
 use crate::error::{Error, InFile, Result};
 use std::fs;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use tempfile::TempPath;
 
 /// As many links as Linux follows before it gives up.
 const MAX_LINKS: usize = 40;
+
+/// Windows cannot replace a file that is open, and a virus scanner or a viewer soon lets go.
+const RENAME_RETRIES: u32 = if cfg!(windows) { 20 } else { 0 };
+const RENAME_PAUSE: Duration = Duration::from_millis(100);
+/// So many names are tried for a result that cannot take its target's place.
+const MAX_KEPT_RESULTS: u32 = 99;
 
 /// What a writer writes to.
 pub(crate) trait WriteSeek: Write + Seek {}
@@ -109,11 +118,51 @@ fn replace<T>(
             // lose both files.
             file.as_file().sync_data()?;
         }
-        file.persist(&target).map_err(|failure| failure.error)?;
+        put_in_place(file.into_temp_path(), &target)?;
         Ok(value)
     });
     unfinished().retain(|path| *path != temporary);
     outcome
+}
+
+/// Renames a finished file to its target. If that fails, the work is kept under another name.
+fn put_in_place(mut finished: TempPath, target: &Path) -> Result<()> {
+    let mut retries = RENAME_RETRIES;
+    let cause = loop {
+        let Err(failure) = finished.persist(target) else {
+            return Ok(());
+        };
+        finished = failure.path;
+        if retries == 0 {
+            break failure.error;
+        }
+        retries -= 1;
+        std::thread::sleep(RENAME_PAUSE);
+    };
+    for number in 1..=MAX_KEPT_RESULTS {
+        let kept = beside(target, number);
+        match finished.persist_noclobber(&kept) {
+            Ok(()) => {
+                return Err(Error::from(cause).with_advice(format!(
+                    "as when another program has it open. The result is kept as {}",
+                    file_name(&kept)
+                )));
+            }
+            Err(failure) => finished = failure.path,
+        }
+    }
+    Err(cause.into())
+}
+
+/// `out.new1.jpg` for `out.jpg`.
+fn beside(target: &Path, number: u32) -> PathBuf {
+    let mut name = target.file_stem().unwrap_or_default().to_owned();
+    name.push(format!(".new{number}"));
+    if let Some(extension) = target.extension() {
+        name.push(".");
+        name.push(extension);
+    }
+    target.with_file_name(name)
 }
 
 fn fill_buffered<T>(
@@ -207,5 +256,26 @@ impl<W: Write> Write for Checked<W> {
 impl<W: Seek> Seek for Checked<W> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.attempt(0, |inner| inner.seek(to))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_result_that_cannot_take_its_place_is_kept_beside_it() {
+        let folder = tempfile::tempdir().unwrap();
+        let target = folder.path().join("out.jpg");
+        fs::write(folder.path().join("out.new1.jpg"), "earlier").unwrap();
+        let outcome = write(&target, Access::Sequential, |out| {
+            fs::create_dir(&target)?;
+            Ok(out.write_all(b"result")?)
+        });
+        assert!(outcome.unwrap_err().to_string().contains("out.new2.jpg"));
+        let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
+        assert_eq!(read("out.new1.jpg"), "earlier");
+        assert_eq!(read("out.new2.jpg"), "result");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
     }
 }

@@ -4,6 +4,7 @@ mod crop;
 mod filter;
 pub(crate) mod mips;
 pub(crate) mod placement;
+pub(crate) mod reference;
 pub(crate) mod resample;
 mod reshape;
 mod resize;

@@ -2,6 +2,7 @@
 //!
 //! They are one program, because each more would link wgpu again.
 
+mod adapters;
 mod bad_input;
 mod batches;
 mod codecs;

@@ -51,8 +51,13 @@ impl Lut {
         let path = path.as_ref();
         let text = read_text_within(path, MAX_FILE_BYTES, "LUTs")?;
         let tables = cube::parse(&text).in_file(path)?;
+        Ok(Self::from_tables(path, tables))
+    }
+
+    /// A LUT of these stages, which is known by this path.
+    pub(crate) fn from_tables(path: &Path, tables: Tables) -> Self {
         let path = path.to_owned();
-        Ok(Self(Arc::new(Loaded { path, tables })))
+        Self(Arc::new(Loaded { path, tables }))
     }
 
     /// The file that it was read from.

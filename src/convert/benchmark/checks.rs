@@ -4,11 +4,12 @@ use crate::analysis::statistics::Statistics;
 use crate::base::Size;
 use crate::error::{Error, Result};
 use crate::geometry::Placement;
+use crate::geometry::reference::resampled;
 use crate::image::{Alpha, Image};
 use crate::look::Levels;
 use crate::tone::TonePlan;
 use crate::tone::levels::{Histograms, apply_levels, intensity};
-use glam::{DVec2, UVec2, Vec4};
+use glam::{DVec2, UVec2};
 
 /// Fails, naming the pass, unless its result is right.
 pub(super) fn require(is_right: bool, pass: &str) -> Result<()> {
@@ -21,7 +22,7 @@ pub(super) fn require(is_right: bool, pass: &str) -> Result<()> {
 }
 
 /// Whether the copy pass wrote each pixel's words, joined by xor.
-pub(super) fn is_copy(image: &Image, copied: &[u32]) -> bool {
+pub(crate) fn is_copy(image: &Image, copied: &[u32]) -> bool {
     let pixels = image.words.chunks_exact(image.spec.pixel_format.words());
     let joined = pixels.map(|words| words.iter().fold(0, |joined, word| joined ^ word));
     joined.eq(copied.iter().copied())
@@ -79,10 +80,7 @@ impl ToneResults<'_> {
     }
 }
 
-/// Whether a window shows the picture under the plan's look.
-///
-/// The filter has no twin on the CPU. But it only averages, so each probed pixel's green must lie
-/// within what the reference makes of the picture's extremes around it.
+/// Whether a window shows the picture under the plan's look, at a grid of probes.
 pub(super) fn shows_picture(
     frame: &[[u8; 4]],
     window: Size,
@@ -90,45 +88,25 @@ pub(super) fn shows_picture(
     plan: &TonePlan,
 ) -> bool {
     const PROBES: u32 = 12;
-    /// Mips hold 8 bits of mantissa, and levels stretch that.
-    const TOLERANCE: u8 = 6;
+    /// A sample may be a code off, and a mip a step; levels then stretch both.
+    const CODES_BEFORE_LEVELS: u32 = 2;
+    let levels = plan.look.levels;
+    let stretch = 255_u32.div_ceil((levels.white() - levels.black()).into());
     let placement = Placement::fit(image.size(), window);
     let (start, end) = placement.covered(image.size(), window);
-    let zoom = (end - start).as_dvec2() / image.size().uvec2().as_dvec2();
-    let mut misses = 0;
-    for probe in 0..PROBES * PROBES {
+    (0..PROBES * PROBES).all(|probe| {
         // Cards lie along the top and the bottom of the window, so the probes keep to its middle.
         let fraction =
             (UVec2::new(probe % PROBES, probe / PROBES).as_dvec2() + 0.5) / f64::from(PROBES);
         let fraction = fraction.with_y(0.2 + 0.5 * fraction.y);
-        let shown = start + (fraction * (end - start).as_dvec2()).as_uvec2();
-        let centre = ((shown - start).as_dvec2() + 0.5) / zoom;
-        let Some([low, high]) = green_range(image, plan, centre, 3.0 / zoom.min(DVec2::ONE)) else {
-            continue;
-        };
-        let green = frame[window.index(shown.x, shown.y)][1];
-        if green < low.saturating_sub(TOLERANCE) || green > high.saturating_add(TOLERANCE) {
-            misses += 1;
+        let at = start + (fraction * (end - start).as_dvec2()).as_uvec2();
+        let pixel = resampled(image, placement, at).rgba.as_vec4();
+        if image.alpha() == Alpha::Straight && pixel.w < 1.0 {
+            return true;
         }
-    }
-    // An operator that mixes channels can take an average outside its extremes, though seldom.
-    misses <= PROBES * PROBES / 20
-}
-
-/// The least and greatest toned green within `reach` of a position; `None` where alpha shows.
-fn green_range(image: &Image, plan: &TonePlan, centre: DVec2, reach: DVec2) -> Option<[u8; 2]> {
-    let start = (centre - reach).as_uvec2();
-    let end = (centre + reach + 1.0).as_uvec2().min(image.size().uvec2());
-    let mut range = [u8::MAX, 0];
-    for y in start.y..end.y {
-        for x in start.x..end.x {
-            let pixel: Vec4 = image.at(x, y);
-            if image.alpha() == Alpha::Straight && pixel.w < 1.0 {
-                return None;
-            }
-            let ([_, green, ..], _) = plan.tone_pixel(pixel, UVec2::new(x, y));
-            range = [range[0].min(green), range[1].max(green)];
-        }
-    }
-    Some(range)
+        let position = placement.to_picture(at.as_dvec2() + DVec2::splat(0.5));
+        let (expected, _) = plan.tone_pixel(pixel, position.as_uvec2());
+        let mut pairs = expected.iter().zip(frame[window.index(at.x, at.y)]).take(3);
+        pairs.all(|(a, b)| u32::from(a.abs_diff(b)) <= CODES_BEFORE_LEVELS * stretch)
+    })
 }

@@ -1,6 +1,6 @@
 //! Timing every backend on one picture, and checking each pass that was timed.
 
-mod checks;
+pub(crate) mod checks;
 pub(crate) mod passes;
 
 use super::backend::Backend;

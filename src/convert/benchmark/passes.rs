@@ -33,13 +33,14 @@ shader_struct! {
 }
 
 /// A picture with the buffers that the timed passes write.
-pub(super) struct TimedPasses {
+pub(crate) struct TimedPasses {
     pub image: GpuImage,
     output: Bands,
     histogram: HistogramBuffer,
 }
 
 impl TimedPasses {
+    /// With empty buffers.
     pub fn new(image: GpuImage) -> Result<Self> {
         Ok(Self {
             output: Bands::new(&image.gpu, "toned", image.size(), Texel::Words(1))?,

@@ -69,6 +69,18 @@ fn ctrl_c_leaves_the_older_file_and_no_other() {
 }
 
 #[test]
+fn a_hangup_ends_a_job_unless_it_runs_under_nohup() {
+    let folder = slow_pictures();
+    interrupted(&folder, "a.hdf -o a.png", "kill -HUP $pid").expect(130, &[]);
+    assert_eq!(folder.read("a.png"), b"older");
+
+    let script = "nohup $0 convert a.hdf -o a.png --backend reference --operator agx & \
+                  until ls -a | grep -q tmp$; do :; done; kill -HUP $!; wait $!";
+    folder.shell(script).expect(0, &[]);
+    assert!(folder.read("a.png").starts_with(b"\x89PNG"));
+}
+
+#[test]
 fn a_kill_leaves_the_older_file() {
     let folder = slow_pictures();
     let outcome = interrupted(&folder, "a.hdf -o a.png", "kill -KILL $pid");

@@ -1,8 +1,9 @@
 //! `hdrvis generate`
 
-use super::console;
+mod desktop;
+
+use crate::cli::console;
 use crate::error::{Error, Result};
-use crate::formats::Format;
 use clap::CommandFactory;
 
 const EXAMPLES: &str = "Examples:
@@ -12,8 +13,10 @@ const EXAMPLES: &str = "Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// A shell for its completions, `man` for the man page, or `desktop` for the desktop entry
-    #[arg(value_parser = ["bash", "zsh", "fish", "elvish", "powershell", "man", "desktop"])]
+    /// A shell for its completions, `man` for the man page, or a file that a desktop needs:
+    /// `desktop`, `mime` and `thumbnailer` on Linux, `plist` on macOS, or `icon`
+    #[arg(value_parser = ["bash", "zsh", "fish", "elvish", "powershell", "man", "desktop",
+        "mime", "thumbnailer", "plist", "icon"])]
     what: String,
 }
 
@@ -49,22 +52,17 @@ fn man_page(mut command: clap::Command, out: &mut Vec<u8>) -> std::io::Result<()
     Ok(())
 }
 
-/// The Linux desktop entry, with the MIME types of every format.
-fn desktop_entry() -> String {
-    let types = Format::ALL
-        .iter()
-        .flat_map(|format| format.codec().mime_types);
-    let types: String = types.flat_map(|name| [name, ";"]).collect();
-    include_str!("hdrvis.desktop").replace("{mime types}", &types)
-}
-
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let mut command = super::Arguments::command();
         let mut text = Vec::new();
         match self.what.as_str() {
             "man" => man_page(command, &mut text)?,
-            "desktop" => text.extend(desktop_entry().bytes()),
+            "desktop" => text.extend(desktop::entry().bytes()),
+            "mime" => text.extend(desktop::mime_types().bytes()),
+            "thumbnailer" => text.extend(desktop::thumbnailer().bytes()),
+            "plist" => text.extend(desktop::info_plist().bytes()),
+            "icon" => text.extend(crate::base::icon::PNG),
             shell => clap_complete::generate(
                 shell
                     .parse::<clap_complete::Shell>()

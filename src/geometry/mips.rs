@@ -7,6 +7,7 @@ use crate::gpu::{
 };
 use crate::image::{Alpha, Image};
 use glam::UVec2;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Makes a rectangle of one mip from the level before it.
@@ -109,24 +110,26 @@ impl GpuImage {
         })
     }
 
-    /// Uploads a rectangle of a picture that has changed, and refreshes its mips.
+    /// Uploads the rectangles of a picture that have changed, and refreshes its mips once.
     ///
+    /// Whole rows are sent, so that a rectangle is one write for each band that it reaches into.
     /// The statistics stay as they were until [`Self::measure`].
-    pub(crate) fn update(
-        &self,
-        recorder: &mut Recorder<'_>,
-        image: &Image,
-        start: UVec2,
-        end: UVec2,
-    ) -> Result<()> {
-        let words = self.spec.pixel_format.words();
-        let columns = start.x as usize * words..end.x as usize * words;
-        for y in start.y..end.y {
-            let row = image.rows(y..y + 1).words;
-            self.bands
-                .write(&self.gpu, start.with_y(y), &row[columns.clone()]);
+    pub(crate) fn update(&self, image: &Image, changes: &[Range<UVec2>]) -> Result<()> {
+        let Some(mut bounds) = changes.first().cloned() else {
+            return Ok(());
+        };
+        for area in changes {
+            for rows in split(area.start.y..area.end.y, self.bands.band_rows) {
+                let position = UVec2::new(0, rows.start);
+                self.bands
+                    .write(&self.gpu, position, image.rows(rows).words);
+            }
+            bounds = bounds.start.min(area.start)..bounds.end.max(area.end);
         }
-        self.mips()?.refresh(recorder, self, start, end)?;
+        let mut recorder = self.gpu.recorder();
+        self.mips()?
+            .refresh(&mut recorder, self, bounds.start, bounds.end)?;
+        recorder.submit()?;
         self.mark_edited();
         Ok(())
     }

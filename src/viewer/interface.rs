@@ -81,6 +81,7 @@ impl Interface {
         target: &wgpu::Texture,
     ) -> Result<FrameOutput> {
         session.tick();
+        session.upload_tiles()?;
         if let Some(copied) = session.clipboard.pending.take() {
             self.copy(copied);
         }

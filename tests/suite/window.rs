@@ -378,7 +378,13 @@ fn renderers_stream_tiles_and_a_bad_one_is_cut_off_alone() {
     wait_for_picture(&viewer, [BRIGHT; 3]);
 
     let over_the_edge = raw_packet(b"\x03\x00render\0G\0", &[1599, 0, 2, 1], &[1.0; 2]);
-    second.write_all(&over_the_edge).unwrap();
+    let no_green = raw_packet(b"\x03\x00render\0G\0", &[560, 560, 80, 80], &[0.0; 80 * 80]);
+    second
+        .write_all(&[over_the_edge, no_green].concat())
+        .unwrap();
+    wait_for_picture(&viewer, [BRIGHT, 0, BRIGHT]);
+    let too_short = raw_packet(b"\x03\x00render\0G\0", &[0, 0, 2, 1], &[1.0]);
+    second.write_all(&too_short).unwrap();
     assert_hung_up(&second);
     send_tile(&mut client, [0.0, 1.0, 0.0]);
     wait_for_picture(&viewer, [0, BRIGHT, 0]);

@@ -125,6 +125,7 @@ impl Viewer {
             // With no session bus and no zenity there is no system dialog, on any desktop.
             .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
             .env("PATH", "")
+            .env("XDG_CONFIG_HOME", folder.join(".config"))
             .stderr(stderr);
         let mut viewer = Self {
             process: Process(command.spawn().unwrap()),
@@ -139,7 +140,9 @@ impl Viewer {
                 .run("xdotool", "search --onlyvisible --name hdrvis");
             found.text().lines().next().map(String::from)
         });
-        viewer.xdotool("windowfocus --sync WINDOW");
+        viewer.xdotool(&format!(
+            "windowsize --sync WINDOW {WIDTH} {HEIGHT} windowfocus --sync WINDOW"
+        ));
         viewer
     }
 

@@ -1,9 +1,9 @@
 //! The bar along the bottom: what is under the cursor.
 
-use super::style::channel_colour;
+use super::style::{ACCENT, channel_colour};
 use crate::base::text::significant;
 use crate::viewer::session::Session;
-use crate::viewer::session::probe::{Probe, Reading};
+use crate::viewer::session::probe::{Probe, Reading, Subject};
 use crate::viewer::state::State;
 use crate::viewer::state::actions::Action;
 use egui::{Align, Color32, Layout, RichText, Sense, StrokeKind, Ui, UiBuilder, vec2};
@@ -41,6 +41,9 @@ fn help_and_zoom(ui: &mut Ui, state: &mut State) {
 }
 
 fn readout(ui: &mut Ui, reading: &Reading) {
+    if reading.subject != Subject::Picture {
+        ui.colored_label(ACCENT, reading.subject.to_string());
+    }
     let (swatch, _) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
     let position = format!("{}, {}", reading.position.x, reading.position.y);
     ui.monospace(format!("{position:<11}"));

@@ -1,8 +1,10 @@
 //! Pictures that renderers stream to us, over tev's protocol.
 
+mod account;
+mod from_file;
 mod live;
 pub(crate) mod packet;
 mod server;
 
 pub(super) use live::LivePicture;
-pub(super) use server::Server;
+pub(super) use server::{Announcement, Delivery, Message, Server};

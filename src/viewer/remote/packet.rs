@@ -2,13 +2,14 @@
 
 use crate::base::Size;
 use crate::error::{Error, Result};
-use glam::UVec2;
+use glam::IVec2;
 use std::io::Read;
 
 /// A packet starts with its length, which counts these bytes too.
 const LENGTH_BYTES: u32 = 4;
 const MIN_PACKET_BYTES: u32 = LENGTH_BYTES + 1;
-const MAX_PACKET_BYTES: u32 = 256 << 20;
+/// The largest picture in one packet, with room for the names of its channels.
+const MAX_PACKET_BYTES: u32 = 4 * MAX_SAMPLES as u32 + (2 << 20);
 const MAX_CHANNELS: u32 = 256;
 const MAX_STRING_BYTES: usize = 4096;
 /// Width times height times channels, in one picture.
@@ -36,6 +37,7 @@ mod kind {
 #[derive(Debug, PartialEq)]
 pub(crate) enum Command {
     Open {
+        /// Words, any of which may occur in the name of a channel to show.
         layer: Option<String>,
     },
     Reload,
@@ -59,14 +61,17 @@ pub(crate) struct Packet {
     pub command: Command,
 }
 
-/// New values for a rectangle of a live picture.
+/// New values for a rectangle of a picture, which it may overhang on any side.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Tile {
-    pub corner: UVec2,
+    pub corner: IVec2,
     pub size: Size,
-    /// Every sample that these point at is in `data`.
+    /// Every sample that these point at is in the data.
     channels: Vec<TileChannel>,
-    data: Vec<f32>,
+    /// The whole packet, since a copy of a large one's values would double its memory.
+    body: Vec<u8>,
+    /// Where the data starts in `body`.
+    data_start: usize,
 }
 
 /// Where one channel's samples lie in a tile's data.
@@ -78,16 +83,56 @@ struct TileChannel {
 }
 
 impl Tile {
-    /// The corner just past its last pixel.
-    pub fn end(&self) -> UVec2 {
-        self.corner + self.size.uvec2()
-    }
-
     /// Each channel's name, and a function from the index of a pixel in the tile to its value.
     pub fn channels(&self) -> impl Iterator<Item = (&str, impl Fn(usize) -> f32)> {
-        self.channels.iter().map(|channel| {
-            let value_at = |pixel| self.data[channel.offset + pixel * channel.stride];
+        let (data, _) = self.body[self.data_start..].as_chunks();
+        self.channels.iter().map(move |channel| {
+            let value_at =
+                move |pixel| f32::from_le_bytes(data[channel.offset + pixel * channel.stride]);
             (channel.name.as_str(), value_at)
+        })
+    }
+
+    /// Reads the rest of one of the three kinds of update, which starts at `start` of `body`.
+    fn parse(kind: u8, body: Vec<u8>, start: usize) -> Result<Self> {
+        let mut fields = Fields(&body[start..]);
+        let names = match kind {
+            kind::UPDATE => vec![fields.string()?],
+            _ => fields.channel_names()?,
+        };
+        let corner = IVec2::new(fields.i32()?, fields.i32()?);
+        let size = fields.size()?;
+        let mut channels = Vec::new();
+        for (index, name) in names.into_iter().enumerate() {
+            let offset = index.saturating_mul(size.pixels());
+            channels.push(TileChannel {
+                name,
+                offset,
+                stride: 1,
+            });
+        }
+        if kind == kind::UPDATE_V3 {
+            for channel in &mut channels {
+                channel.offset = fields.non_negative_i64()?;
+            }
+            for channel in &mut channels {
+                channel.stride = fields.non_negative_i64()?;
+            }
+        }
+        let data_bytes = fields.0.len();
+        for channel in &channels {
+            let span = channel.stride.saturating_mul(size.pixels() - 1);
+            if channel.offset.saturating_add(span) >= data_bytes / size_of::<f32>() {
+                let cause = "a tile has fewer values than its size, offsets and strides need";
+                return Err(Error::invalid(cause));
+            }
+        }
+        Ok(Self {
+            corner,
+            size,
+            channels,
+            data_start: body.len() - data_bytes,
+            body,
         })
     }
 }
@@ -104,9 +149,12 @@ impl Fields<'_> {
         Ok(*first)
     }
 
+    fn i32(&mut self) -> Result<i32> {
+        Ok(i32::from_le_bytes(self.array()?))
+    }
+
     fn non_negative_i32(&mut self) -> Result<u32> {
-        let value = i32::from_le_bytes(self.array()?);
-        u32::try_from(value).map_err(|_| Error::invalid("a size, position or count is negative"))
+        u32::try_from(self.i32()?).map_err(|_| Error::invalid("a size or a count is negative"))
     }
 
     fn non_negative_i64(&mut self) -> Result<usize> {
@@ -150,48 +198,6 @@ impl Fields<'_> {
         }
         Ok(Command::Create { size, channels })
     }
-
-    /// The rest of one of the three kinds of update.
-    fn tile(&mut self, kind: u8) -> Result<Tile> {
-        let names = match kind {
-            kind::UPDATE => vec![self.string()?],
-            _ => self.channel_names()?,
-        };
-        let corner = UVec2::new(self.non_negative_i32()?, self.non_negative_i32()?);
-        let size = self.size()?;
-        let mut channels = Vec::new();
-        for (index, name) in names.into_iter().enumerate() {
-            let offset = index.saturating_mul(size.pixels());
-            channels.push(TileChannel {
-                name,
-                offset,
-                stride: 1,
-            });
-        }
-        if kind == kind::UPDATE_V3 {
-            for channel in &mut channels {
-                channel.offset = self.non_negative_i64()?;
-            }
-            for channel in &mut channels {
-                channel.stride = self.non_negative_i64()?;
-            }
-        }
-        let (floats, _) = self.0.as_chunks();
-        let data: Vec<_> = floats.iter().copied().map(f32::from_le_bytes).collect();
-        for channel in &channels {
-            let span = channel.stride.saturating_mul(size.pixels() - 1);
-            if channel.offset.saturating_add(span) >= data.len() {
-                let cause = "a tile has fewer values than its size, offsets and strides need";
-                return Err(Error::invalid(cause));
-            }
-        }
-        Ok(Tile {
-            corner,
-            size,
-            channels,
-            data,
-        })
-    }
 }
 
 /// Cuts `:layer` off the end of a path. The colon of a drive letter belongs to the path.
@@ -206,8 +212,8 @@ fn split_off_layer(path: &mut String) -> Option<String> {
 }
 
 /// `body` is a packet without its length.
-fn parse(body: &[u8]) -> Result<Packet> {
-    let mut fields = Fields(body);
+fn parse(body: Vec<u8>) -> Result<Packet> {
+    let mut fields = Fields(&body);
     let [kind] = fields.array()?;
     if kind > kind::VECTOR_GRAPHICS {
         return Err(Error::invalid(format!("{kind} is no type of packet")));
@@ -227,7 +233,10 @@ fn parse(body: &[u8]) -> Result<Packet> {
         kind::RELOAD => Command::Reload,
         kind::CLOSE => Command::Close,
         kind::CREATE => fields.create()?,
-        kind::UPDATE | kind::UPDATE_V2 | kind::UPDATE_V3 => Command::Update(fields.tile(kind)?),
+        kind::UPDATE | kind::UPDATE_V2 | kind::UPDATE_V3 => {
+            let start = body.len() - fields.0.len();
+            Command::Update(Tile::parse(kind, body, start)?)
+        }
         _ => Command::VectorGraphics,
     };
     Ok(Packet {
@@ -237,9 +246,12 @@ fn parse(body: &[u8]) -> Result<Packet> {
     })
 }
 
-/// Reads the next packet. `None` when the sender has hung up between packets.
-pub(crate) fn read(stream: &mut impl Read) -> Result<Option<Packet>> {
-    let cut_off = || Error::invalid("the connection ended within a packet");
+fn cut_off() -> Error {
+    Error::invalid("the connection ended within a packet")
+}
+
+/// Reads how many bytes of the next packet follow. `None` when the sender has hung up before it.
+pub(crate) fn read_length(stream: &mut impl Read) -> Result<Option<u32>> {
     let mut length = [0; LENGTH_BYTES as usize];
     if stream.read_exact(&mut length[..1]).is_err() {
         return Ok(None);
@@ -251,14 +263,28 @@ pub(crate) fn read(stream: &mut impl Read) -> Result<Option<Packet>> {
             "a packet of {length} bytes is not between {MIN_PACKET_BYTES} and {MAX_PACKET_BYTES}"
         )));
     }
-    // The buffer grows with what arrives, not with what is claimed.
-    let mut body = Vec::new();
-    let mut rest = stream.take((length - LENGTH_BYTES).into());
+    Ok(Some(length - LENGTH_BYTES))
+}
+
+/// Reads the bytes that [`read_length`] told of, into an empty buffer.
+///
+/// The buffer grows with what arrives, not with what is claimed.
+pub(crate) fn read_body(stream: &mut impl Read, length: u32, mut body: Vec<u8>) -> Result<Packet> {
+    let mut rest = stream.take(length.into());
     rest.read_to_end(&mut body).map_err(|_| cut_off())?;
     if rest.limit() > 0 {
         return Err(cut_off());
     }
-    parse(&body).map(Some)
+    parse(body)
+}
+
+/// Reads the next packet, whatever its size. `None` when the sender has hung up between packets.
+#[cfg(any(test, fuzzing))]
+pub(crate) fn read(stream: &mut impl Read) -> Result<Option<Packet>> {
+    match read_length(stream)? {
+        Some(length) => read_body(stream, length, Vec::new()).map(Some),
+        None => Ok(None),
+    }
 }
 
 #[cfg(test)]

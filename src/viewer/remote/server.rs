@@ -2,23 +2,46 @@
 //!
 //! Each has a thread, which waits while the window is behind; TCP then slows the sender.
 
+use super::account::{Account, Share};
 use super::packet::{self, Packet};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::viewer::executor::Executor;
-use std::io::BufReader;
+use std::io::{BufReader, Read};
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
 const MAX_CLIENTS: usize = 64;
+/// A packet above this size needs room in the memory budget before it is read.
+const SMALL_PACKET_BYTES: u32 = 2 << 20;
+/// Small packets wait for the window up to this sum, which holds a 1080p picture in tiles.
+const QUEUE_BYTES: u64 = 32 << 20;
+/// What a packet counts for at least, so that the queue is bounded in length too.
+const LEAST_COUNTED_BYTES: u32 = 16 << 10;
+/// A sender that stops within a large packet for this long loses its room to the others.
+const STALL_TIME: Duration = Duration::from_secs(30);
 
-/// A packet or the fault in it, and the connection that it came by.
+/// What a connection hands to the session.
+pub(in crate::viewer) enum Message {
+    Packet(Result<Packet>),
+    Announcement(Announcement),
+}
+
+/// A large packet that waits to be read. Dropping this ends its connection.
+pub(in crate::viewer) struct Announcement {
+    pub bytes: u64,
+    permit: Sender<Share>,
+}
+
+/// A message, and the connection that it came by.
 pub(in crate::viewer) struct Delivery {
-    pub packet: Result<Packet>,
+    pub message: Message,
     pub client: Arc<Client>,
+    /// Counts the packet's memory for as long as it is held.
+    _share: Option<Share>,
 }
 
 /// The connection to one renderer.
@@ -44,27 +67,45 @@ impl Client {
 pub(in crate::viewer) struct Server {
     pub address: SocketAddr,
     deliveries: Receiver<Delivery>,
+    large_packets: Arc<Account>,
 }
 
 impl Server {
     /// Starts accepting connections. Each packet wakes the session.
     pub fn start(listener: TcpListener, executor: Executor) -> Result<Self> {
         let address = listener.local_addr()?;
-        let (sender, deliveries) = sync_channel(1);
-        std::thread::Builder::new().spawn(move || accept_clients(&listener, &sender, &executor))?;
+        let (sender, deliveries) = channel();
+        let queue = Queue {
+            sender,
+            executor,
+            small_packets: Arc::default(),
+        };
+        std::thread::Builder::new().spawn(move || accept_clients(&listener, &queue))?;
         Ok(Self {
             address,
             deliveries,
+            large_packets: Arc::default(),
         })
     }
 
-    /// The next packet, if one comes within `wait`.
+    /// The next message, if one comes within `wait`.
     pub fn next_delivery(&self, wait: Duration) -> Option<Delivery> {
         self.deliveries.recv_timeout(wait).ok()
     }
+
+    /// The memory of the large packets that are admitted and not yet handled.
+    pub fn admitted_bytes(&self) -> u64 {
+        self.large_packets.bytes()
+    }
+
+    /// Lets a large packet be read.
+    pub fn admit(&self, announcement: Announcement) {
+        let share = self.large_packets.take(announcement.bytes, u64::MAX);
+        announcement.permit.send(share).ok();
+    }
 }
 
-fn accept_clients(listener: &TcpListener, sender: &SyncSender<Delivery>, executor: &Executor) {
+fn accept_clients(listener: &TcpListener, queue: &Queue) {
     let mut threads: Vec<JoinHandle<()>> = Vec::new();
     for stream in listener.incoming() {
         let Ok(stream) = stream else {
@@ -76,31 +117,84 @@ fn accept_clients(listener: &TcpListener, sender: &SyncSender<Delivery>, executo
         if threads.len() >= MAX_CLIENTS {
             continue;
         }
-        let sender = sender.clone();
-        let executor = executor.clone();
-        let read = move || read_packets(stream, &sender, &executor);
-        if let Ok(thread) = std::thread::Builder::new().spawn(read) {
+        let queue = queue.clone();
+        let client = Arc::new(Client {
+            stream,
+            is_closed: AtomicBool::new(false),
+        });
+        if let Ok(thread) = std::thread::Builder::new().spawn(move || queue.fill_from(&client)) {
             threads.push(thread);
         }
     }
 }
 
-fn read_packets(stream: TcpStream, sender: &SyncSender<Delivery>, executor: &Executor) {
-    let client = Arc::new(Client {
-        stream,
-        is_closed: AtomicBool::new(false),
-    });
-    let mut reader = BufReader::new(&client.stream);
-    while let Some(packet) = packet::read(&mut reader).transpose() {
-        let is_last = packet.is_err() || client.is_closed();
-        let delivery = Delivery {
-            packet,
-            client: client.clone(),
-        };
-        let is_delivered = sender.send(delivery).is_ok();
-        executor.wake();
-        if is_last || !is_delivered {
-            return;
+/// The connections' end of the way to the session.
+#[derive(Clone)]
+struct Queue {
+    sender: Sender<Delivery>,
+    executor: Executor,
+    small_packets: Arc<Account>,
+}
+
+impl Queue {
+    /// Reads packets until the connection or the session ends, or one of them is bad.
+    fn fill_from(&self, client: &Arc<Client>) {
+        let mut reader = BufReader::new(&client.stream);
+        while let Some(length) = packet::read_length(&mut reader).transpose() {
+            let (packet, share) = match length {
+                Ok(length) => match self.wait_for_room(client, length) {
+                    Some(share) => (read_body(&mut reader, client, length), Some(share)),
+                    None => return,
+                },
+                Err(error) => (Err(error), None),
+            };
+            let is_last = packet.is_err() || client.is_closed();
+            if !self.deliver(client, Message::Packet(packet), share) || is_last {
+                return;
+            }
         }
     }
+
+    /// Blocks until a packet of this length may be read. `None` if it is refused.
+    fn wait_for_room(&self, client: &Arc<Client>, length: u32) -> Option<Share> {
+        if length <= SMALL_PACKET_BYTES {
+            let counted = length.max(LEAST_COUNTED_BYTES).into();
+            return Some(self.small_packets.take(counted, QUEUE_BYTES));
+        }
+        let (permit, answer) = channel();
+        let announcement = Announcement {
+            bytes: length.into(),
+            permit,
+        };
+        self.deliver(client, Message::Announcement(announcement), None);
+        answer.recv().ok()
+    }
+
+    /// Says whether the session is still there.
+    fn deliver(&self, client: &Arc<Client>, message: Message, share: Option<Share>) -> bool {
+        let delivery = Delivery {
+            message,
+            client: client.clone(),
+            _share: share,
+        };
+        let is_delivered = self.sender.send(delivery).is_ok();
+        self.executor.wake();
+        is_delivered
+    }
+}
+
+/// Reads a packet that there is room for.
+fn read_body(reader: &mut impl Read, client: &Client, length: u32) -> Result<Packet> {
+    let mut body = Vec::new();
+    if body.try_reserve_exact(length as usize).is_err() {
+        let cause = format!("not enough memory for a packet of {length} bytes");
+        return Err(Error::out_of_memory(cause));
+    }
+    if length <= SMALL_PACKET_BYTES {
+        return packet::read_body(reader, length, body);
+    }
+    client.stream.set_read_timeout(Some(STALL_TIME))?;
+    let packet = packet::read_body(reader, length, body)?;
+    client.stream.set_read_timeout(None)?;
+    Ok(packet)
 }

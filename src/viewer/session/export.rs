@@ -10,7 +10,9 @@ use crate::formats::{Document, Format, ReadOptions, SaveOptions};
 use crate::geometry::{Crop, Geometry};
 use crate::gpu::GpuImage;
 use crate::image::Image;
+use crate::viewer::executor::Job;
 use crate::viewer::state::State;
+use crate::viewer::state::actions::FileAction;
 use crate::viewer::state::notice::{Notice, Severity};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -18,7 +20,7 @@ use std::sync::Arc;
 /// The linear values on screen, to be fetched on another thread.
 pub(super) enum Snapshot {
     InMemory(Arc<Image>),
-    /// An error map or a view into the panorama.
+    /// A view into the panorama.
     OnGpu(Arc<GpuImage>),
 }
 
@@ -32,17 +34,23 @@ impl Snapshot {
     }
 }
 
+/// An export under way, which ends with the notice to show.
+pub(super) struct RunningExport {
+    pub job: Job<Notice>,
+    action: FileAction,
+    path: PathBuf,
+}
+
 impl Session {
     /// The linear values on screen. Fails if there are none.
     pub(super) fn snapshot(&self) -> Result<Snapshot> {
         let no_picture = || Error::usage("There is no picture.");
-        let displayed = self.displayed_image().ok_or_else(no_picture)?;
-        let picture = self.state.visible_picture().ok_or_else(no_picture)?;
-        if Arc::ptr_eq(&displayed, &picture.on_gpu) {
-            Ok(Snapshot::InMemory(picture.image.clone()))
-        } else {
-            Ok(Snapshot::OnGpu(displayed))
+        if self.state.panorama.is_some() {
+            let view = self.displayed_image().ok_or_else(no_picture)?;
+            return Ok(Snapshot::OnGpu(view));
         }
+        let (picture, _) = self.values_at(None).ok_or_else(no_picture)?;
+        Ok(Snapshot::InMemory(picture.image.clone()))
     }
 
     /// The measured rectangle, or as much of it as the visible picture has.
@@ -63,7 +71,12 @@ impl Session {
     }
 
     /// Starts writing what is on screen, or a part of it. [`Session::close`] waits for that.
-    pub(super) fn export(&mut self, path: PathBuf, crop: Option<Crop>) -> Result<()> {
+    pub(super) fn export(
+        &mut self,
+        action: FileAction,
+        path: PathBuf,
+        crop: Option<Crop>,
+    ) -> Result<()> {
         let state = &self.state;
         // What the name alone rules out is refused at once.
         let target = Target::new(&path, SaveOptions::default())?;
@@ -85,21 +98,20 @@ impl Session {
                 display,
             },
             caveat: caveat(state, &target),
-            path,
+            path: path.clone(),
         };
-        self.exports.push(self.executor.spawn(move || export.run()));
+        let job = self.executor.spawn(move || export.run());
+        self.exports.push(RunningExport { job, action, path });
         Ok(())
     }
 
     /// Reports the exports that have ended.
     pub(super) fn poll_exports(&mut self) {
         for export in std::mem::take(&mut self.exports) {
-            match export.poll() {
+            match export.job.poll() {
                 None => self.exports.push(export),
                 Some(Ok(notice)) => self.state.notice = Some(notice),
-                // The window is about to close, and nobody would see a notice.
-                Some(Err(error)) if self.exit.is_some() => self.exit = Some(Err(error)),
-                Some(Err(error)) => self.state.show_error(error),
+                Some(Err(error)) => self.ask_again(export.action, &export.path, error),
             }
         }
     }
@@ -137,7 +149,7 @@ impl Original {
             path: entry.path()?.to_owned(),
             document: entry.document.clone(),
             options: ReadOptions {
-                layer: entry.choices.layer.clone(),
+                layer: entry.chosen_layer().map(String::from),
                 input_space: entry.choices.input_space,
                 ..ReadOptions::default()
             },

@@ -3,6 +3,7 @@
 use super::Session;
 use crate::base::Choice;
 use crate::base::text::file_name;
+use crate::error::{Error, InFile, Result};
 use crate::formats::Format;
 use crate::viewer::executor::Job;
 use crate::viewer::options::LUT_EXTENSION;
@@ -20,6 +21,7 @@ const QUICKEST_CANCEL: Duration = Duration::from_millis(500);
 /// The system's file dialog, while it is open.
 pub(super) struct SystemDialog {
     action: FileAction,
+    suggestion: PathBuf,
     job: Job<Answer>,
 }
 
@@ -34,7 +36,7 @@ impl Session {
     /// Beside the current picture, and named after it.
     fn suggested_path(&self, action: FileAction) -> PathBuf {
         let entry = self.state.pictures.current();
-        let folder = match entry.and_then(Entry::path).and_then(Path::parent) {
+        let folder = match entry.and_then(Entry::file).and_then(Path::parent) {
             Some(folder) => folder.to_owned(),
             None => std::env::current_dir().unwrap_or_default(),
         };
@@ -52,15 +54,45 @@ impl Session {
 
     /// Asks for a path in a text field.
     pub(super) fn open_path_dialog(&mut self, action: FileAction) {
-        let text = self.suggested_path(action).to_string_lossy().into_owned();
-        self.state.dialog = Some(Dialog::Path { action, text });
+        self.prompt(action, &self.suggested_path(action), None, false);
+    }
+
+    fn prompt(&mut self, action: FileAction, path: &Path, error: Option<Error>, is_browsing: bool) {
+        self.state.dialog = Some(Dialog::Path {
+            action,
+            text: path.to_string_lossy().into_owned(),
+            error: error.map(|error| error.cause().to_owned()),
+            is_browsing,
+        });
+    }
+
+    /// Reports that a path from the user failed, in the prompt, so that it can be put right.
+    pub(super) fn ask_again(&mut self, action: FileAction, path: &Path, error: Error) {
+        if self.exit.is_some() && action.writes() {
+            // The window is about to close, and nobody would see it there.
+            self.exit = Some(Err(error));
+        } else if self.state.dialog.is_some() {
+            self.state.show_error(error);
+        } else {
+            self.prompt(action, path, Some(error), false);
+        }
     }
 
     /// Asks for a path with the system's dialog, which blocks a thread of its own.
-    pub(super) fn open_system_dialog(&mut self, action: FileAction) {
-        let suggestion = self.suggested_path(action);
-        let job = self.executor.spawn(move || Ok(ask(action, &suggestion)));
-        self.system_dialogs.push(SystemDialog { action, job });
+    pub(super) fn open_system_dialog(&mut self, action: FileAction, typed: Option<PathBuf>) {
+        let suggestion = typed.unwrap_or_else(|| self.suggested_path(action));
+        let mut dialog = rfd::FileDialog::new();
+        // Some systems give out a window's handle only on this thread.
+        if let Some(window) = &self.dialog_parent {
+            dialog = dialog.set_parent(window);
+        }
+        let start = suggestion.clone();
+        let job = self.executor.spawn(move || Ok(ask(dialog, action, &start)));
+        self.system_dialogs.push(SystemDialog {
+            action,
+            suggestion,
+            job,
+        });
     }
 
     /// Acts on the system dialogs that have been answered.
@@ -79,19 +111,35 @@ impl Session {
                     }
                 }
                 Some(Ok(Answer::Cancelled)) => {}
-                Some(Ok(Answer::Unavailable) | Err(_)) => self.open_path_dialog(action),
+                Some(Ok(Answer::Unavailable) | Err(_)) => {
+                    self.prompt(action, &dialog.suggestion, None, true);
+                }
             }
         }
     }
 }
 
-fn ask(action: FileAction, suggestion: &Path) -> Answer {
+/// Fails if there is nothing to read at a path, or no folder to write it in.
+pub(super) fn require_usable(action: FileAction, path: &Path) -> Result<()> {
+    if !action.writes() {
+        return path.metadata().map(drop).in_file(path);
+    }
+    match path.parent() {
+        Some(folder) if folder != Path::new("") && !folder.is_dir() => {
+            let cause = format!("there is no folder {}", folder.display());
+            Err(Error::usage(cause).in_file(path))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn ask(mut dialog: rfd::FileDialog, action: FileAction, suggestion: &Path) -> Answer {
     let start = Instant::now();
-    let folder = match action {
-        FileAction::Open | FileAction::LoadLut => suggestion,
-        _ => suggestion.parent().unwrap_or(suggestion),
+    let folder = match suggestion.parent() {
+        Some(folder) if !suggestion.is_dir() => folder,
+        _ => suggestion,
     };
-    let mut dialog = rfd::FileDialog::new().set_directory(folder);
+    dialog = dialog.set_directory(folder);
     for filter in filters(action) {
         dialog = dialog.add_filter(filter.name, &filter.extensions);
     }

@@ -1,20 +1,24 @@
 //! Reading the pictures that are to be shown, within the memory budget.
 
 use super::Session;
-use crate::error::{ErrorKind, InFile, Result};
+use crate::error::{Error, ErrorKind, InFile, Result};
 use crate::formats::{self, Document, ReadOptions};
 use crate::image::Image;
 use crate::viewer::executor::Job;
+use crate::viewer::remote::Server;
 use crate::viewer::state::entry::{LoadedPicture, Origin, PictureId, is_rereadable};
+use crate::viewer::state::layer::LayerChoice;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 
 /// A file that is being read.
 pub(in crate::viewer) struct Load {
     pub id: PictureId,
     pub job: Job<LoadedFile>,
     pub percent: Arc<AtomicU8>,
+    /// Once this is set, the job ends as soon as it can, and its outcome is dropped.
+    pub cancelled: Arc<AtomicBool>,
 }
 
 /// What a load gives.
@@ -29,31 +33,81 @@ impl Load {
     pub fn fraction(&self) -> f32 {
         f32::from(self.percent.load(Ordering::Relaxed)) / 100.0
     }
+
+    fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+}
+
+/// How many files are read at once: one for each core, and at least the picture and its reference.
+pub(super) fn most_loads() -> usize {
+    rayon::current_num_threads().max(2)
 }
 
 impl Session {
-    /// Takes in a finished load, and starts the next.
-    ///
-    /// There is one at a time, so that holding Down skips the pictures in between.
+    /// Takes in the finished loads, cancels those that are no longer wanted, and starts others.
     pub(super) fn update_loading(&mut self) {
-        if let Some(load) = &self.load {
+        self.poll_loads();
+        self.state.follow_cube_maps();
+        let pictures = &self.state.pictures;
+        let on_screen = [pictures.current_id(), pictures.reference_id];
+        self.cancel_loads(|id| !on_screen.contains(&Some(id)));
+        for id in on_screen.into_iter().flatten() {
+            // Cancelled loads count until they end, so that holding Down piles up no threads.
+            if self.loads.len() <= most_loads() && self.should_load(id) {
+                self.start_loading(id);
+            }
+        }
+    }
+
+    fn poll_loads(&mut self) {
+        let mut index = 0;
+        while let Some(load) = self.loads.get(index) {
             let Some(outcome) = load.job.poll() else {
-                return;
+                index += 1;
+                continue;
             };
-            let id = load.id;
-            self.load = None;
+            let load = self.loads.remove(index);
+            if load.is_cancelled() {
+                continue;
+            }
             let picture = outcome.map(|file| {
-                self.keep_document(id, file.document);
+                self.keep_document(load.id, file.document);
                 file.picture
             });
-            self.finish_loading(id, picture);
+            self.finish_loading(load.id, picture);
         }
-        self.state.follow_cube_maps();
-        let coverage = self.state.coverage();
-        let pictures = &self.state.pictures;
-        let mut wanted = pictures.current().into_iter().chain(pictures.reference());
-        if let Some(entry) = wanted.find(|entry| entry.needs_loading(coverage)) {
-            self.start_loading(entry.id);
+    }
+
+    /// The load that will give an entry its picture, if one is under way.
+    pub fn load_of(&self, id: PictureId) -> Option<&Load> {
+        let mut loads = self.loads.iter();
+        loads.find(|load| load.id == id && !load.is_cancelled())
+    }
+
+    /// Whether an entry lacks the picture that the view wants of it, and none is on its way.
+    pub(super) fn should_load(&self, id: PictureId) -> bool {
+        let state = &self.state;
+        let Some(entry) = state.pictures.get(id) else {
+            return false;
+        };
+        self.load_of(id).is_none()
+            && entry.needs_loading(&state.wanted_layer(entry), state.coverage())
+    }
+
+    /// Cancels the loads of some entries. A pipe is read to its end, since it has no second chance.
+    pub(super) fn cancel_loads(&mut self, is_unwanted: impl Fn(PictureId) -> bool) {
+        for load in &self.loads {
+            if load.is_cancelled() || !is_unwanted(load.id) {
+                continue;
+            }
+            if let Some(entry) = self.state.pictures.get_mut(load.id) {
+                if !entry.is_rereadable() {
+                    continue;
+                }
+                entry.is_stale = true;
+            }
+            load.cancelled.store(true, Ordering::Relaxed);
         }
     }
 
@@ -67,17 +121,26 @@ impl Session {
     }
 
     fn start_loading(&mut self, id: PictureId) {
-        let coverage = self.state.coverage();
-        let Some(entry) = self.state.pictures.get_mut(id) else {
+        let state = &mut self.state;
+        let coverage = state.coverage();
+        let layer = state
+            .pictures
+            .get(id)
+            .map(|entry| state.wanted_layer(entry));
+        let (Some(entry), Some(layer)) = (state.pictures.get_mut(id), layer) else {
             return;
         };
         entry.is_stale = false;
         entry.coverage = coverage;
+        entry.attempted_layer = layer.clone();
         match &mut entry.origin {
-            Origin::File(_) => self.load = self.start_reading(id),
+            Origin::File(_) => {
+                let load = self.start_reading(id);
+                self.loads.extend(load);
+            }
             // Tiles go on arriving, so this cannot wait for another thread.
             Origin::Live(live) => {
-                let image = live.select_layer(entry.choices.layer.as_deref());
+                let image = layer.read(|name| live.select_layer(name));
                 let picture = image.and_then(|image| LoadedPicture::new(&self.gpu, image));
                 self.finish_loading(id, picture);
             }
@@ -90,8 +153,10 @@ impl Session {
         let entry = self.state.pictures.get(id)?;
         let percent = Arc::new(AtomicU8::new(0));
         let reported = percent.clone();
+        let cancelled = Arc::new(AtomicBool::new(false));
+        let is_cancelled = cancelled.clone();
+        let layer = entry.attempted_layer.clone();
         let options = ReadOptions {
-            layer: entry.choices.layer.clone(),
             input_space: entry.choices.input_space,
             keeps_stored: true,
             includes_overscan: entry.coverage.includes_overscan,
@@ -107,12 +172,20 @@ impl Session {
         let budget = self.memory_budget;
         let headroom = self.state.display.mode().headroom;
         let job = self.executor.spawn(move || {
-            let (image, document) = read(&path, document, &options, budget)?;
+            let (image, document) = read(&path, document, &layer, options, budget)?;
+            if is_cancelled.load(Ordering::Relaxed) {
+                return Err(Error::usage("the load was cancelled"));
+            }
             let picture = LoadedPicture::new(&gpu, image).in_file(&path)?;
             picture.prepare_renditions(headroom).in_file(&path)?;
             Ok(LoadedFile { picture, document })
         });
-        Some(Load { id, job, percent })
+        Some(Load {
+            id,
+            job,
+            percent,
+            cancelled,
+        })
     }
 
     /// Stores the outcome of a load. If memory ran out, it makes room and tries once more.
@@ -135,7 +208,14 @@ impl Session {
             }
             Err(error) => entry.error = Some(error),
         }
-        pictures.evict_down_to(self.memory_budget);
+        self.keep_to_budget();
+    }
+
+    /// Evicts pictures until they fit the budget, beside the packets that are on their way.
+    pub(super) fn keep_to_budget(&mut self) {
+        let packets = self.server.as_ref().map_or(0, Server::admitted_bytes);
+        let budget = self.memory_budget.saturating_sub(packets);
+        self.state.pictures.evict_down_to(budget);
     }
 }
 
@@ -143,18 +223,25 @@ impl Session {
 fn read(
     path: &Path,
     kept: Option<Document>,
-    options: &ReadOptions,
+    layer: &LayerChoice,
+    mut options: ReadOptions,
     memory_budget: u64,
 ) -> Result<(Image, Option<Document>)> {
     let document = match kept {
-        None if !is_rereadable(path) => Some(Document::open_with(path, options)?),
+        None if !is_rereadable(path) => Some(Document::open_with(path, &options)?),
         kept => kept,
     };
-    if let Some(document) = document {
-        return Ok((document.read(options)?, Some(document)));
+    let image = layer.read(|name| {
+        options.layer = name.map(String::from);
+        match &document {
+            Some(document) => document.read(&options),
+            // Most files have one picture. Straight from the file, that takes less memory.
+            None => formats::read(path, &options),
+        }
+    })?;
+    if document.is_some() {
+        return Ok((image, document));
     }
-    // Most files have one picture. Straight from the file, that takes less memory.
-    let image = formats::read(path, options)?;
     let metadata = &image.spec.metadata;
     let has_more = metadata.layers.len() > 1 || metadata.windows.is_some();
     let fits = path

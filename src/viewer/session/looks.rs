@@ -7,34 +7,56 @@ use crate::error::Result;
 use crate::formats::atomic;
 use crate::look::LookFile;
 use crate::viewer::executor::Job;
+use crate::viewer::state::actions::FileAction;
 use std::path::{Path, PathBuf};
 
 /// What has been read. A LUT can be large, so that happens on another thread.
-pub(super) enum LookChange {
+enum LookChange {
     /// A look file, with its LUT if it names one.
     Whole(LookFile),
     Lut(Lut),
 }
 
+/// A look file or a LUT that is being read.
+pub(super) struct LookLoad {
+    job: Job<LookChange>,
+    path: PathBuf,
+    /// What the user was asked for the path, to be asked again if it is bad.
+    asked: Option<FileAction>,
+}
+
 impl Session {
     /// Starts reading a look file, which replaces all of the look.
     pub(super) fn load_look(&mut self, path: PathBuf) {
-        let read = move || LookFile::load(&path).map(LookChange::Whole);
-        self.look_change = Some(self.executor.spawn(read));
+        let source = path.clone();
+        let read = move || LookFile::load(&source).map(LookChange::Whole);
+        self.look_change = Some(LookLoad {
+            job: self.executor.spawn(read),
+            path,
+            asked: Some(FileAction::LoadLook),
+        });
     }
 
     /// Starts reading a LUT, which joins the look.
-    pub(super) fn load_lut(&mut self, path: PathBuf) {
-        let read = move || Lut::load(std::path::absolute(path)?).map(LookChange::Lut);
-        self.look_change = Some(self.executor.spawn(read));
+    pub(super) fn load_lut(&mut self, path: PathBuf, asked: Option<FileAction>) {
+        let source = path.clone();
+        let read = move || Lut::load(std::path::absolute(source)?).map(LookChange::Lut);
+        self.look_change = Some(LookLoad {
+            job: self.executor.spawn(read),
+            path,
+            asked,
+        });
     }
 
     /// Applies a look or a LUT that has been read. A bad one changes nothing.
     pub(super) fn poll_look_change(&mut self) {
-        let Some(outcome) = self.look_change.as_ref().and_then(Job::poll) else {
+        let Some(load) = self.look_change.take() else {
             return;
         };
-        self.look_change = None;
+        let Some(outcome) = load.job.poll() else {
+            self.look_change = Some(load);
+            return;
+        };
         match outcome {
             Ok(LookChange::Whole(look)) => self.state.replace_look(look),
             Ok(LookChange::Lut(lut)) => {
@@ -42,7 +64,10 @@ impl Session {
                     .show_notice(format!("Loaded {}", file_name(lut.path())));
                 self.state.lut = Some(lut);
             }
-            Err(error) => self.state.show_error(error),
+            Err(error) => match load.asked {
+                Some(action) => self.ask_again(action, &load.path, error),
+                None => self.state.show_error(error),
+            },
         }
     }
 

@@ -1,12 +1,12 @@
 //! What is computed from the loaded pictures in the background, and kept until they change.
 
 use super::Session;
+use super::figures::Figures;
+use super::probe::Subject;
 use crate::analysis::difference::{Difference, ErrorMap};
-use crate::analysis::summary::Summary;
 use crate::convert::strips::Source;
 use crate::convert::{cpu_mapper::CpuMapper, mapper::ToneMapper};
 use crate::error::Result;
-use crate::gpu::GpuImage;
 use crate::look::settings::OrAuto;
 use crate::look::{Look, LookSettings, Operator};
 use crate::tone::AlphaUse;
@@ -16,7 +16,7 @@ use crate::viewer::state::Selection;
 use crate::viewer::state::entry::{Entry, LoadedPicture, Origin, PictureId, prepare_for_drawing};
 use std::sync::Arc;
 
-/// A [`GpuImage::revision`]: it changes whenever the pixels do.
+/// A [`GpuImage::revision`](crate::gpu::GpuImage::revision): it changes whenever the pixels do.
 type Revision = u64;
 
 /// The current picture and the reference, at one moment.
@@ -38,10 +38,10 @@ struct AutoLook {
 pub(super) struct Measurements {
     auto_look: Option<AutoLook>,
     difference: BackgroundValue<ComparedPair, Difference>,
-    error_map: BackgroundValue<(ComparedPair, ErrorMap), Arc<GpuImage>>,
-    selection_summary: BackgroundValue<(Revision, Selection), Summary>,
+    error_map: BackgroundValue<(ComparedPair, ErrorMap), LoadedPicture>,
+    selection_figures: BackgroundValue<(Subject, Revision, Selection), Figures>,
     local_grid: BackgroundValue<Revision, Option<Arc<Grid>>>,
-    /// The key counts a live picture's tiles. The picture itself keeps the statistics.
+    /// The key counts a live picture's uploads. The picture itself keeps the statistics.
     live_statistics: BackgroundValue<(PictureId, u64), ()>,
 }
 
@@ -51,8 +51,8 @@ impl Session {
         self.finish_auto_look();
         self.start_auto_look();
         self.update_comparison();
+        self.update_selection_figures();
         if let Some(picture) = self.state.visible_picture().cloned() {
-            self.update_selection_summary(&picture);
             self.update_local_grid(&picture);
             self.update_live_statistics(&picture);
         }
@@ -114,11 +114,11 @@ impl Session {
         self.measurements.auto_look = None;
     }
 
-    /// The current picture and the reference, if both are loaded.
+    /// The current picture and the reference, if both are loaded in layers that are alike.
     fn compared_pictures(&self) -> Option<(ComparedPair, [LoadedPicture; 2])> {
         let current = self.state.pictures.current()?;
         let reference = self.state.pictures.reference()?;
-        let pictures = [current.loaded.clone()?, reference.loaded.clone()?];
+        let pictures = [current.loaded.clone()?, self.state.reference()?.clone()];
         let pair = ComparedPair {
             ids: [current.id, reference.id],
             revisions: pictures.each_ref().map(|picture| picture.on_gpu.revision()),
@@ -128,7 +128,11 @@ impl Session {
 
     fn update_comparison(&mut self) {
         let Some((pair, [current, reference])) = self.compared_pictures() else {
-            self.measurements.error_map = BackgroundValue::default();
+            // While the next picture loads, the last one's map stays on screen.
+            if self.state.reference().is_none() || self.state.pictures.shown().is_none() {
+                self.measurements.error_map = BackgroundValue::default();
+            }
+            self.measurements.difference = BackgroundValue::default();
             return;
         };
         let measurements = &mut self.measurements;
@@ -141,21 +145,36 @@ impl Session {
             measurements.error_map = BackgroundValue::default();
             return;
         };
-        let render = move || prepare_for_drawing(current.on_gpu.error_map(&reference.on_gpu, map)?);
+        let render = move || {
+            let errors = current.on_gpu.error_map(&reference.on_gpu, map)?;
+            Ok(LoadedPicture {
+                image: Arc::new(errors.download()?),
+                on_gpu: prepare_for_drawing(errors)?,
+            })
+        };
         measurements
             .error_map
             .update((pair, map), &self.executor, render);
     }
 
-    fn update_selection_summary(&mut self, picture: &LoadedPicture) {
-        let Some(selection) = self.state.selection else {
+    /// The values that the rectangle measures. In a wipe they are of the side that has its middle.
+    fn selected_values(&self) -> Option<(&LoadedPicture, Subject)> {
+        let selection = self.state.selection?;
+        let middle = (selection.start + selection.end).as_dvec2() / 2.0;
+        self.values_at(Some(self.state.placement()?.to_frame(middle).x))
+    }
+
+    fn update_selection_figures(&mut self) {
+        let (Some(selection), Some((picture, subject))) =
+            (self.state.selection, self.selected_values())
+        else {
             return;
         };
-        let key = (picture.on_gpu.revision(), selection);
+        let key = (subject, picture.on_gpu.revision(), selection);
         let image = picture.image.clone();
-        let measure = move || Ok(Summary::of(&image, selection.start, selection.end));
+        let measure = move || Ok(Figures::of(&image, selection.start, selection.end));
         self.measurements
-            .selection_summary
+            .selection_figures
             .update(key, &self.executor, measure);
     }
 
@@ -187,7 +206,7 @@ impl Session {
         else {
             return;
         };
-        let key = (*id, live.tile_count);
+        let key = (*id, live.upload_count);
         let on_gpu = picture.on_gpu.clone();
         let measure = move || on_gpu.measure().map(drop);
         self.measurements
@@ -204,15 +223,22 @@ impl Session {
     }
 
     /// The last error map, which stays on screen while the next is computed.
-    pub(super) fn error_map(&self) -> Option<&Result<Arc<GpuImage>>> {
+    pub(super) fn error_map(&self) -> Option<&Result<LoadedPicture>> {
         let (_, error_map) = self.measurements.error_map.latest()?;
         Some(error_map)
     }
 
-    /// The figures of the selected rectangle. During a drag they may be a moment old.
-    pub fn selection_summary(&self) -> Option<&Result<Summary>> {
-        let (_, summary) = self.measurements.selection_summary.latest()?;
-        Some(summary)
+    /// Which kind of map [`Self::error_map`] is.
+    pub(super) fn error_map_kind(&self) -> Option<ErrorMap> {
+        let ((_, kind), _) = self.measurements.error_map.latest()?;
+        Some(kind)
+    }
+
+    /// The figures of the rectangle, and what they are of. During a drag they may be a moment old.
+    pub fn selection_figures(&self) -> Option<(Subject, &Result<Figures>)> {
+        let ((subject, ..), figures) = self.measurements.selection_figures.latest()?;
+        let (_, shown) = self.selected_values()?;
+        (subject == shown).then_some((subject, figures))
     }
 
     /// The local operator's grid on the CPU, for the readout.

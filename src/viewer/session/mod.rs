@@ -3,6 +3,7 @@
 pub(super) mod clipboard;
 mod environment;
 mod export;
+pub(super) mod figures;
 mod file_dialogs;
 pub(super) mod loading;
 mod looks;
@@ -13,21 +14,23 @@ mod recovery;
 mod renderers;
 mod watch;
 
-use super::executor::{Executor, Job};
+use super::executor::Executor;
 use super::options::Options;
 use super::remote::Server;
 use super::state::actions::FileAction;
 use super::state::entry::{LoadedPicture, Origin, PictureId, ReadChoices};
-use super::state::notice::Notice;
+use super::state::layer::LayerChoice;
 use super::state::{Dialog, Request, State};
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, GpuImage};
 use clipboard::Clipboard;
 pub(super) use environment::EnvironmentView;
-use file_dialogs::SystemDialog;
+use export::RunningExport;
+use file_dialogs::{SystemDialog, require_usable};
 use loading::Load;
-use looks::LookChange;
+use looks::LookLoad;
 use measurements::Measurements;
+use renderers::Backlog;
 use std::path::PathBuf;
 use std::sync::Arc;
 use watch::Watcher;
@@ -40,25 +43,25 @@ pub(super) struct Session {
     pub server: Option<Server>,
     pub environment: EnvironmentView,
     pub clipboard: Clipboard,
-    /// The file being read.
-    pub load: Option<Load>,
+    /// The files being read.
+    pub loads: Vec<Load>,
+    /// The window that the system's file dialogs belong to.
+    pub dialog_parent: Option<Arc<winit::window::Window>>,
     /// Set when the viewer is to close, to what it ends with.
     pub exit: Option<Result<()>>,
     /// Whether the window system lets files be dropped on the window.
     pub takes_drops: bool,
     /// In bytes.
     memory_budget: u64,
-    /// What each file opens with.
-    default_choices: ReadChoices,
+    backlog: Backlog,
     watcher: Option<Watcher>,
     /// The command line named one file, so if that is bad there is nothing to stay open for.
     sole_picture: Option<PictureId>,
     measurements: Measurements,
     /// The look file or the LUT that is being read.
-    look_change: Option<Job<LookChange>>,
+    look_change: Option<LookLoad>,
     system_dialogs: Vec<SystemDialog>,
-    /// Each ends with the notice to show.
-    exports: Vec<Job<Notice>>,
+    exports: Vec<RunningExport>,
 }
 
 impl Session {
@@ -72,14 +75,12 @@ impl Session {
             server: None,
             environment: EnvironmentView::default(),
             clipboard: Clipboard::default(),
-            load: None,
+            loads: Vec::new(),
+            dialog_parent: None,
             exit: None,
             takes_drops: true,
             memory_budget: options.memory_budget,
-            default_choices: ReadChoices {
-                layer: options.layer,
-                input_space: options.input_space,
-            },
+            backlog: Backlog::default(),
             watcher: None,
             sole_picture: None,
             measurements: Measurements::default(),
@@ -93,14 +94,18 @@ impl Session {
         if options.watch {
             session.watcher = Some(Watcher::start(session.executor.clone())?);
         }
+        session.state.pictures.default_choices = ReadChoices {
+            layer: match options.layer {
+                Some(name) if !name.is_empty() => LayerChoice::Named(name),
+                _ => LayerChoice::Usual,
+            },
+            input_space: options.input_space,
+        };
         session.state.replace_look(options.look);
         session.state.hdr_export.peak = options.display.peak.unwrap_or_default();
         session.state.display.request = options.display;
         if let Some((name, image)) = options.image {
-            let id = session
-                .state
-                .pictures
-                .add(&name, Origin::Memory, ReadChoices::default());
+            let id = session.state.pictures.add(&name, Origin::Memory);
             session.finish_loading(id, LoadedPicture::new(&session.gpu, image));
         }
         session.open(&options.paths);
@@ -148,7 +153,7 @@ impl Session {
             }
         }
         for export in self.exports {
-            if let Some(Err(error)) = export.wait() {
+            if let Some(Err(error)) = export.job.wait() {
                 outcome = outcome.and(Err(error));
             }
         }
@@ -157,8 +162,16 @@ impl Session {
 
     fn serve_requests(&mut self) {
         for request in std::mem::take(&mut self.state.requests) {
-            if let Err(error) = self.serve(request) {
-                self.state.show_error(error);
+            let answer = match &request {
+                Request::PathChosen(action, path) | Request::PathConfirmed(action, path) => {
+                    Some((*action, path.clone()))
+                }
+                _ => None,
+            };
+            match (self.serve(request), answer) {
+                (Ok(()), _) => {}
+                (Err(error), Some((action, path))) => self.ask_again(action, &path, error),
+                (Err(error), None) => self.state.show_error(error),
             }
         }
     }
@@ -171,8 +184,10 @@ impl Session {
                 self.open_path_dialog(FileAction::ExportSelection);
             }
             Request::AskForPath(action) if action.writes() => self.open_path_dialog(action),
-            Request::AskForPath(action) | Request::Browse(action) => {
-                self.open_system_dialog(action);
+            Request::AskForPath(action) => self.open_system_dialog(action, None),
+            Request::Browse(action, typed) => self.open_system_dialog(action, Some(typed)),
+            Request::PathChosen(action, path) if action.writes() && path.is_dir() => {
+                return Err(Error::usage("this is a folder; add a file's name").in_file(&path));
             }
             Request::PathChosen(action, path) if action.writes() && path.exists() => {
                 self.state.dialog = Some(Dialog::Overwrite { action, path });
@@ -186,12 +201,13 @@ impl Session {
     }
 
     fn run_file_action(&mut self, action: FileAction, path: PathBuf) -> Result<()> {
+        require_usable(action, &path)?;
         match action {
             FileAction::Open => self.open(&[path]),
-            FileAction::Export => self.export(path, None)?,
-            FileAction::ExportSelection => self.export(path, Some(self.selection()?))?,
+            FileAction::Export => self.export(action, path, None)?,
+            FileAction::ExportSelection => self.export(action, path, Some(self.selection()?))?,
             FileAction::LoadLook => self.load_look(path),
-            FileAction::LoadLut => self.load_lut(path),
+            FileAction::LoadLut => self.load_lut(path, Some(action)),
             FileAction::SaveLook => self.save_look(&path)?,
         }
         Ok(())
@@ -203,7 +219,7 @@ impl Session {
             return self.environment.image();
         }
         if self.state.active_comparison().error_map().is_some() {
-            return self.error_map()?.clone().ok();
+            return Some(self.error_map()?.as_ref().ok()?.on_gpu.clone());
         }
         Some(self.state.visible_picture()?.on_gpu.clone())
     }

@@ -16,7 +16,7 @@ impl Session {
         let mut first = None;
         for path in paths {
             if is_lut(path) {
-                self.load_lut(path.clone());
+                self.load_lut(path.clone(), None);
                 continue;
             }
             let files = if path.is_dir() {
@@ -35,7 +35,7 @@ impl Session {
     }
 
     /// Watches a folder, and gives its pictures.
-    fn open_folder(&mut self, folder: &Path) -> Vec<PathBuf> {
+    pub(super) fn open_folder(&mut self, folder: &Path) -> Vec<PathBuf> {
         if let Some(watcher) = &self.watcher {
             watcher.watch_folder(folder);
         }
@@ -52,8 +52,7 @@ impl Session {
 
     /// Lists and watches a file.
     pub(super) fn add_file(&mut self, path: &Path) -> PictureId {
-        let choices = self.default_choices.clone();
-        let id = self.state.pictures.add_file(path, choices);
+        let id = self.state.pictures.add_file(path);
         if let Some(watcher) = &self.watcher
             && is_rereadable(path)
         {

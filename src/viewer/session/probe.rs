@@ -3,7 +3,7 @@
 //! They come from the picture in memory, so no frame waits for the GPU.
 
 use super::Session;
-use crate::analysis::difference::pixel_error;
+use crate::analysis::difference::ErrorMap;
 use crate::analysis::statistics::Statistics;
 use crate::base::text::{printable, significant};
 use crate::colour::luminance;
@@ -13,8 +13,50 @@ use crate::image::{Alpha, Image, Sample};
 use crate::look::Operator;
 use crate::look::operator::Anchor;
 use crate::tone::{AlphaUse, TonePlan};
-use crate::viewer::state::{Comparison, Readout, State};
+use crate::viewer::state::entry::LoadedPicture;
+use crate::viewer::state::{Comparison, Readout};
 use glam::{DVec2, IVec2, UVec2, Vec4};
+use std::fmt;
+
+/// What the values on the canvas are of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::viewer) enum Subject {
+    Picture,
+    Reference,
+    Error(ErrorMap),
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Picture => Comparison::Off.fmt(f),
+            Self::Reference => Comparison::Reference.fmt(f),
+            Self::Error(map) => Comparison::Error(map).fmt(f),
+        }
+    }
+}
+
+impl Session {
+    /// The values that the canvas shows, or that its panorama is made from.
+    ///
+    /// A column of the canvas tells the sides of a wipe apart; with none, it is the picture's.
+    pub fn values_at(&self, canvas_x: Option<f64>) -> Option<(&LoadedPicture, Subject)> {
+        let state = &self.state;
+        let is_right_of_wipe = match (state.wipe_column(), canvas_x) {
+            (Some(column), Some(x)) => x >= f64::from(column),
+            _ => false,
+        };
+        let comparison = state.active_comparison();
+        if comparison.error_map().is_some() {
+            let map = self.error_map()?.as_ref().ok()?;
+            Some((map, Subject::Error(self.error_map_kind()?)))
+        } else if comparison == Comparison::Reference || is_right_of_wipe {
+            Some((state.reference()?, Subject::Reference))
+        } else {
+            Some((state.pictures.shown()?, Subject::Picture))
+        }
+    }
+}
 
 /// One number of a pixel.
 pub(in crate::viewer) struct ChannelValue {
@@ -35,7 +77,8 @@ impl ChannelValue {
 
 /// What one pixel holds.
 pub(in crate::viewer) struct Reading {
-    /// See [`State::named_position`].
+    pub subject: Subject,
+    /// See [`State::named_position`](crate::viewer::state::State::named_position).
     pub position: IVec2,
     pub channels: Vec<ChannelValue>,
     /// `None` where the channels are the file's own numbers, rather than linear Rec. 709.
@@ -63,7 +106,7 @@ impl Reading {
 
 /// Reads pixels of what is on screen.
 pub(in crate::viewer) struct Probe<'a> {
-    state: &'a State,
+    session: &'a Session,
     /// For what is displayed, and for the reference's side of a wipe.
     tone: Option<TonePlan>,
     reference_tone: Option<TonePlan>,
@@ -79,7 +122,7 @@ impl<'a> Probe<'a> {
             reference_tone = tone_plan(session, &state.reference()?.on_gpu);
         }
         Some(Self {
-            state,
+            session,
             tone: tone_plan(session, &displayed),
             reference_tone,
         })
@@ -87,13 +130,13 @@ impl<'a> Probe<'a> {
 
     /// The pixel under the cursor.
     pub fn under_cursor(&self) -> Option<Reading> {
-        let cursor = self.state.cursor?.floor();
+        let cursor = self.session.state.cursor?.floor();
         self.read(self.pixel_seen_at(cursor)?, cursor.x)
     }
 
     /// The position in the picture that a pixel of the canvas shows.
     fn pixel_seen_at(&self, canvas_pixel: DVec2) -> Option<UVec2> {
-        let state = self.state;
+        let state = &self.session.state;
         match state.panorama {
             Some(panorama) if panorama.is_relit => None,
             Some(panorama) => {
@@ -111,38 +154,30 @@ impl<'a> Probe<'a> {
 
     /// A pixel of the picture. `canvas_x` tells on which side of a wipe it is seen.
     pub fn read(&self, position: UVec2, canvas_x: f64) -> Option<Reading> {
-        let state = self.state;
-        let (picture, tone) = match state.wipe_column() {
-            Some(column) if canvas_x >= f64::from(column) => {
-                (state.reference()?, &self.reference_tone)
-            }
-            _ => (state.visible_picture()?, &self.tone),
+        let state = &self.session.state;
+        let (picture, subject) = self.session.values_at(Some(canvas_x))?;
+        let tone = match (state.wipe_column(), subject) {
+            (Some(_), Subject::Reference) => &self.reference_tone,
+            _ => &self.tone,
         };
         let image = &*picture.image;
-        let mut pixel = Vec4::from(image.pixel(position.x, position.y)?);
+        let pixel = Vec4::from(image.pixel(position.x, position.y)?);
         let mut channels = linear_channels(pixel, image.alpha());
         let mut is_linear = true;
-        if let Some(map) = state.active_comparison().error_map() {
-            let reference = state.reference()?.image.pixel(position.x, position.y)?;
-            pixel = pixel_error(pixel, reference.into(), map);
-            channels = linear_channels(pixel, Alpha::None);
-        } else if state.readout == Readout::Stored || image.spec.colour.is_data {
+        let has_file = !matches!(subject, Subject::Error(_));
+        if has_file && (state.readout == Readout::Stored || image.spec.colour.is_data) {
             channels = stored_channels(image, position);
             is_linear = false;
         }
         let mut codes = None;
         if let Some(tone) = tone {
             // The look starts from a picture's own primaries, and perhaps from its SDR rendition.
-            let input = match state.active_comparison().error_map() {
-                Some(_) => pixel,
-                None => image
-                    .rendition_for(&tone.pipeline)
-                    .ok()?
-                    .at(position.x, position.y),
-            };
+            let rendition = image.rendition_for(&tone.pipeline).ok()?;
+            let input = rendition.at(position.x, position.y);
             codes = Some(tone.tone_pixel(input, position).0);
         }
         Some(Reading {
+            subject,
             position: state.named_position(position),
             channels,
             luminance: is_linear.then(|| luminance(pixel.truncate().as_dvec3())),
@@ -189,7 +224,7 @@ fn tone_plan(session: &Session, image: &GpuImage) -> Option<TonePlan> {
     }
     let shows_one_picture = matches!(
         state.active_comparison(),
-        Comparison::Off | Comparison::Flip
+        Comparison::Off | Comparison::Reference
     );
     if state.panorama.is_some() || !shows_one_picture {
         return None;

@@ -11,7 +11,7 @@ impl Session {
     /// Files are read again when they are next shown. Any other picture has its only copy here.
     pub fn move_to_device(&mut self, gpu: Gpu) {
         self.gpu = gpu;
-        self.load = None;
+        self.loads.clear();
         self.environment = Default::default();
         self.measurements = Default::default();
         let current_id = self.state.pictures.current_id();

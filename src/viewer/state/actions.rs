@@ -144,7 +144,7 @@ impl State {
             }
 
             Action::Picture(step) => self.pictures.step(step.into()),
-            Action::Layer(step) => self.step_layer(step.into()),
+            Action::Layer(step) => self.pictures.step_layer(step.into()),
             Action::Reload => {
                 if let Some(entry) = self.pictures.current_mut() {
                     entry.mark_file_changed();
@@ -166,8 +166,8 @@ impl State {
             }
             Action::Flip => {
                 self.comparison = match self.comparison {
-                    Comparison::Flip => Comparison::Off,
-                    _ => Comparison::Flip,
+                    Comparison::Reference => Comparison::Off,
+                    _ => Comparison::Reference,
                 };
             }
             Action::Comparison(step) => self.comparison = self.comparison.step(step.into()),
@@ -189,8 +189,21 @@ impl State {
                     None => Some(Dialog::Help),
                 };
             }
-            Action::Escape if self.dialog.is_some() => self.dialog = None,
-            Action::Escape | Action::Quit => self.requests.push(Request::Quit),
+            Action::Escape => self.back_out(),
+            Action::Quit => self.requests.push(Request::Quit),
+        }
+    }
+
+    /// Leaves the innermost thing that the user is in. The last of those is the viewer itself.
+    fn back_out(&mut self) {
+        if self.dialog.is_some() {
+            self.dialog = None;
+        } else if self.panorama.is_some() {
+            self.panorama = None;
+        } else if self.selection.is_some() {
+            self.selection = None;
+        } else {
+            self.requests.push(Request::Quit);
         }
     }
 
@@ -211,12 +224,6 @@ impl State {
         {
             self.legend = LegendUnit::Stops;
             self.show_error(error);
-        }
-    }
-
-    fn step_layer(&mut self, step: isize) {
-        if let Some(entry) = self.pictures.current_mut() {
-            entry.step_layer(step);
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use super::State;
 use super::entry::Entry;
+use super::layer::shown_layer;
 use super::panorama::Panorama;
+use super::shell::Shell;
 use crate::base::Bounded;
 use crate::base::text::significant;
 use crate::colour::SDR_WHITE_NITS;
@@ -20,7 +22,7 @@ impl CommandLine {
             words.push(input.path()?.to_string_lossy().into_owned());
         }
         let choices = &inputs.first()?.choices;
-        if let Some(layer) = &choices.layer {
+        if let Some(layer) = layer_flag(inputs) {
             // With `=`, a name that starts with a dash is not taken for a flag.
             words.push(format!("--layer={layer}"));
         }
@@ -111,16 +113,17 @@ pub(crate) fn command_line(state: &State) -> Option<String> {
         command.0.push("--hdr".to_owned());
         command.flag("peak", Peak::nearest((headroom * SDR_WHITE_NITS).round()));
     }
-    let words: Vec<_> = command.0.iter().map(|word| shell_quoted(word)).collect();
+    let quoted = |word: &String| Shell::NATIVE.quoted(word);
+    let words: Vec<_> = command.0.iter().map(quoted).collect();
     Some(format!("hdrvis {} -o view.png", words.join(" ")))
 }
 
-/// One word for a POSIX shell, or on Windows for PowerShell.
-fn shell_quoted(word: &str) -> String {
-    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "/._-+=".contains(letter);
-    if !word.is_empty() && word.chars().all(is_plain) {
-        return word.to_owned();
+/// The layer to name so that each input is read as it is on screen.
+fn layer_flag<'a>(inputs: &[&'a Entry]) -> Option<&'a str> {
+    let shown = |entry: &'a Entry| Some(shown_layer(entry.loaded.as_ref()?.metadata()));
+    match inputs {
+        // Layers of two names are alike only as their files' main ones.
+        [picture, reference] if shown(picture) != shown(reference) => None,
+        _ => inputs.iter().find_map(|entry| entry.chosen_layer()),
     }
-    let escaped_quote = if cfg!(windows) { "''" } else { r"'\''" };
-    format!("'{}'", word.replace('\'', escaped_quote))
 }

@@ -1,11 +1,12 @@
 //! One picture of the list: where it comes from, and its pixels once they are loaded.
 
+use super::layer::{LayerChoice, shown_layer};
 use crate::base::text::printable;
 use crate::colour::InputSpace;
 use crate::error::{Error, Result};
 use crate::formats::{Document, is_standard_stream};
 use crate::gpu::{Gpu, GpuImage};
-use crate::image::Image;
+use crate::image::{FileMetadata, Image};
 use crate::look::Headroom;
 use crate::viewer::remote::LivePicture;
 use std::path::{Path, PathBuf};
@@ -25,6 +26,11 @@ impl LoadedPicture {
             on_gpu: prepare_for_drawing(gpu.upload(&image)?)?,
             image: Arc::new(image),
         })
+    }
+
+    /// What its file says about it.
+    pub fn metadata(&self) -> &FileMetadata {
+        &self.image.spec.metadata
     }
 
     /// Readies the renditions of a gain map, if there is one, that a display will need.
@@ -66,7 +72,7 @@ pub(crate) fn is_rereadable(path: &Path) -> bool {
 }
 
 /// Names an entry for as long as it is listed. No other entry ever gets the same.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct PictureId(pub(super) u64);
 
 /// Where a picture comes from.
@@ -82,8 +88,7 @@ pub(crate) enum Origin {
 /// What the user has chosen about how one file is read.
 #[derive(Clone, Default)]
 pub(crate) struct ReadChoices {
-    /// `None` is the file's default.
-    pub layer: Option<String>,
+    pub layer: LayerChoice,
     /// `None` goes by what the file says.
     pub input_space: Option<InputSpace>,
 }
@@ -107,6 +112,8 @@ pub(crate) struct Entry {
     pub choices: ReadChoices,
     /// That of the last attempt to load it.
     pub coverage: Coverage,
+    /// That of the last attempt to load it.
+    pub attempted_layer: LayerChoice,
     /// The file's bytes, kept where another layer may be wanted or the file cannot be read again.
     pub document: Option<Document>,
     /// After a failed reload, this is the last good picture.
@@ -125,6 +132,7 @@ impl Entry {
             id,
             name: printable(name),
             origin,
+            attempted_layer: choices.layer.clone(),
             choices,
             coverage: Coverage::default(),
             document: None,
@@ -135,7 +143,25 @@ impl Entry {
         }
     }
 
-    /// Its file, if it has one.
+    /// The file that it was opened from, even if a renderer has painted over it since.
+    pub fn file(&self) -> Option<&Path> {
+        match &self.origin {
+            Origin::Live(live) => live.file.as_deref(),
+            Origin::File(_) | Origin::Memory => self.path(),
+        }
+    }
+
+    /// The name that reads the loaded layer from the file, unless it needs none.
+    pub fn chosen_layer(&self) -> Option<&str> {
+        let metadata = self.loaded.as_ref()?.metadata();
+        match &self.attempted_layer {
+            _ if !metadata.is_layer_chosen => None,
+            LayerChoice::Named(name) => Some(name),
+            _ => Some(shown_layer(metadata)),
+        }
+    }
+
+    /// The file that holds its pixels, if one does.
     pub fn path(&self) -> Option<&Path> {
         match &self.origin {
             Origin::File(path) => Some(path),
@@ -149,23 +175,30 @@ impl Entry {
     }
 
     /// Whether showing it takes a load first. A failed load is not tried again until it is stale.
-    pub fn needs_loading(&self, wanted: Coverage) -> bool {
+    pub fn needs_loading(&self, layer: &LayerChoice, wanted: Coverage) -> bool {
         if matches!(self.origin, Origin::Memory) {
             return false;
         }
+        let is_new_layer = *layer != self.attempted_layer;
         let Some(loaded) = &self.loaded else {
-            return self.is_stale || self.error.is_none();
+            return self.is_stale || is_new_layer || self.error.is_none();
         };
         let metadata = &loaded.image.spec.metadata;
         let overscan_differs = wanted.includes_overscan != self.coverage.includes_overscan;
         let faces_differ = wanted.joins_faces != self.coverage.joins_faces;
         self.is_stale
+            || (is_new_layer && (self.error.is_some() || !layer.is_met_by(metadata)))
             || (overscan_differs && metadata.windows.is_some())
             || (faces_differ && metadata.cube_part.is_some())
     }
 
     /// Has the picture read again when it is next shown.
     pub fn mark_file_changed(&mut self) {
+        if let Origin::Live(live) = &mut self.origin
+            && let Some(file) = live.file.take()
+        {
+            self.origin = Origin::File(file);
+        }
         self.is_stale = true;
         self.forget_document();
     }
@@ -177,33 +210,26 @@ impl Entry {
         }
     }
 
-    /// Asks for another layer. The old one stays on screen until that is loaded.
-    pub fn set_layer(&mut self, layer: Option<String>) {
-        self.choices.layer = layer;
-        self.is_stale = true;
-    }
-
     /// Has the file read in another colour space.
     pub fn set_input_space(&mut self, space: Option<InputSpace>) {
         self.choices.input_space = space;
         self.is_stale = true;
     }
 
-    /// Asks for the layer so many places on, wrapping around.
-    pub fn step_layer(&mut self, places: isize) {
-        let Some(loaded) = &self.loaded else { return };
-        let metadata = &loaded.image.spec.metadata;
+    /// The name of the layer so many places on, wrapping around. `None` if there is no other.
+    pub(super) fn layer_after(&self, places: isize) -> Option<String> {
+        let metadata = self.loaded.as_ref()?.metadata();
         let layers = &metadata.layers;
         if layers.len() < 2 {
-            return;
+            return None;
         }
         // The layer last asked for may still be loading.
         let asked = layers
             .iter()
-            .position(|layer| Some(&layer.name) == self.choices.layer.as_ref());
+            .position(|layer| Some(layer.name.as_str()) == self.choices.layer.name());
         let position = asked.unwrap_or(metadata.shown_layer);
         let next = (position as isize + places).rem_euclid(layers.len() as isize);
-        self.set_layer(Some(layers[next as usize].name.clone()));
+        Some(layers[next as usize].name.clone())
     }
 
     /// The memory that it takes, on the CPU and the GPU together.

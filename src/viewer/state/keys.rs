@@ -94,7 +94,8 @@ pub(crate) const BINDINGS: &[Binding] = &[
         "Reload, close the picture",
     ),
     bind(&[("?", Help)], "List the keys"),
-    bind(&[("Escape", Escape), ("Q", Quit)], "Quit"),
+    bind(&[("Escape", Escape)], "Back out, or else quit"),
+    bind(&[("Q", Quit)], "Quit"),
 ];
 
 const MOUSE_HELP: [(&str, &str); 2] = [

@@ -2,6 +2,7 @@
 
 use super::display::DisplayMode;
 use super::{Comparison, State};
+use crate::analysis::difference::ErrorMap;
 use crate::base::Bounded;
 use crate::look::settings::OrAuto;
 use crate::look::{Channel, Look, LookFile, LookSettings, Operator, Output, Pipeline, Stops};
@@ -20,7 +21,8 @@ impl State {
     pub fn look(&self) -> Look {
         let base = self.base_look();
         let mut look = self.settings.apply(base).unwrap_or(base);
-        if self.active_comparison() == Comparison::Signed && look.channel == Channel::Rgb {
+        let is_signed = self.active_comparison() == Comparison::Error(ErrorMap::Signed);
+        if is_signed && look.channel == Channel::Rgb {
             look.channel = Channel::Signed;
         }
         look

@@ -2,17 +2,22 @@
 
 pub(super) mod actions;
 pub(super) mod command;
+mod comparison;
 pub(super) mod display;
 pub(super) mod entry;
 pub(super) mod keys;
+pub(super) mod layer;
 mod look;
 pub(super) mod navigation;
 pub(super) mod notice;
 pub(super) mod panorama;
+pub(super) mod paths;
 pub(super) mod pictures;
+mod shell;
 mod title;
 
-use crate::analysis::difference::ErrorMap;
+pub(super) use comparison::Comparison;
+
 use crate::base::{Size, choices};
 use crate::colour::Lut;
 use crate::environment::Sensor;
@@ -32,33 +37,6 @@ use pictures::Pictures;
 use std::path::PathBuf;
 
 choices! {
-    /// How the picture is set against the reference.
-    #[derive(Default)]
-    pub(crate) enum Comparison {
-        #[default] Off "picture" "The picture alone",
-        Flip "reference" "The reference in its place",
-        Wipe "wipe" "The picture on the left, the reference on the right",
-        Signed "signed error" "A - B: orange is positive, blue negative",
-        Absolute "absolute error" "|A - B|",
-        Squared "squared error" "(A - B)^2",
-        Relative "relative error" "|A - B| / (|B| + 0.01)",
-    }
-}
-
-impl Comparison {
-    /// The error map that takes the picture's place, if any does.
-    pub fn error_map(self) -> Option<ErrorMap> {
-        match self {
-            Self::Off | Self::Flip | Self::Wipe => None,
-            Self::Signed => Some(ErrorMap::Signed),
-            Self::Absolute => Some(ErrorMap::Absolute),
-            Self::Squared => Some(ErrorMap::Squared),
-            Self::Relative => Some(ErrorMap::Relative),
-        }
-    }
-}
-
-choices! {
     /// Which of a pixel's numbers are shown.
     #[derive(Default)]
     pub(crate) enum Readout {
@@ -71,8 +49,16 @@ choices! {
 pub(crate) enum Dialog {
     /// The list of keys.
     Help,
-    /// Asks for a path; `text` is what has been typed.
-    Path { action: FileAction, text: String },
+    /// Asks for a path.
+    Path {
+        action: FileAction,
+        /// What has been typed.
+        text: String,
+        /// Why the last answer failed.
+        error: Option<String>,
+        /// Whether the files of the typed folder are listed, for want of the system's dialog.
+        is_browsing: bool,
+    },
     /// Asks whether a file may be replaced.
     Overwrite { action: FileAction, path: PathBuf },
 }
@@ -82,8 +68,8 @@ pub(crate) enum Dialog {
 pub(crate) enum Request {
     /// Ask for a path, in the way that suits the action.
     AskForPath(FileAction),
-    /// Ask for a path with the system's own dialog.
-    Browse(FileAction),
+    /// Ask for a path with the system's own dialog, starting from this one.
+    Browse(FileAction, PathBuf),
     /// The user gave this path. Writing over a file needs another answer first.
     PathChosen(FileAction, PathBuf),
     /// The user gave this path, and it may be written over.
@@ -159,24 +145,10 @@ pub(crate) struct State {
 }
 
 impl State {
-    /// The reference, once it is loaded.
-    pub fn reference(&self) -> Option<&LoadedPicture> {
-        self.pictures.reference()?.loaded.as_ref()
-    }
-
-    /// The comparison in force: it takes a reference, and a flat view.
-    pub fn active_comparison(&self) -> Comparison {
-        if self.reference().is_some() && self.panorama.is_none() {
-            self.comparison
-        } else {
-            Comparison::Off
-        }
-    }
-
     /// The current entry, or the reference's while the view is flipped to it.
     pub fn visible_entry(&self) -> Option<&Entry> {
         match self.active_comparison() {
-            Comparison::Flip => self.pictures.reference(),
+            Comparison::Reference => self.pictures.reference(),
             _ => self.pictures.current(),
         }
     }
@@ -184,7 +156,7 @@ impl State {
     /// The picture that is on screen, or that the error map or the panorama is made from.
     pub fn visible_picture(&self) -> Option<&LoadedPicture> {
         match self.active_comparison() {
-            Comparison::Flip => self.reference(),
+            Comparison::Reference => self.reference(),
             _ => self.pictures.shown(),
         }
     }
@@ -206,14 +178,6 @@ impl State {
             return None;
         }
         Some(self.navigation.placement(self.extents()?))
-    }
-
-    /// The first column of the canvas that shows the reference in a wipe.
-    pub fn wipe_column(&self) -> Option<u32> {
-        if self.active_comparison() != Comparison::Wipe {
-            return None;
-        }
-        Some(((0.5 + self.wipe) * self.canvas?.width() as f32) as u32)
     }
 
     /// In the panorama view, how the visible picture covers the sphere.
@@ -260,7 +224,7 @@ impl State {
             return;
         }
         // Whoever names a face wants to see that face.
-        if picture.image.spec.metadata.cube_part.is_some() && entry.choices.layer.is_none() {
+        if picture.metadata().cube_part.is_some() && !picture.metadata().is_layer_chosen {
             self.panorama.get_or_insert(Panorama {
                 is_automatic: true,
                 ..Panorama::default()

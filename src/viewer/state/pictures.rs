@@ -1,26 +1,11 @@
 //! The list of pictures: which is shown, which are in memory, and which goes when memory is short.
 
 use super::entry::{Entry, LoadedPicture, Origin, PictureId, ReadChoices};
+use super::layer::LayerChoice;
+use super::paths::canonical_path;
 use crate::base::text::file_name;
-use crate::formats::{is_standard_stream, natural_order};
-use std::path::{Path, PathBuf};
-
-/// The spelling under which a watcher reports a file, even one that is not there yet.
-pub(crate) fn canonical_path(path: &Path) -> PathBuf {
-    if is_standard_stream(path) {
-        return path.to_owned();
-    }
-    path.canonicalize()
-        .ok()
-        .or_else(|| in_canonical_folder(path))
-        .unwrap_or_else(|| path.to_owned())
-}
-
-fn in_canonical_folder(path: &Path) -> Option<PathBuf> {
-    let absolute = std::path::absolute(path).ok()?;
-    let folder = absolute.parent()?.canonicalize().ok()?;
-    Some(folder.join(path.file_name()?))
-}
+use crate::formats::natural_order;
+use std::path::Path;
 
 /// The list of pictures, which is also the cache of their pixels.
 #[derive(Default)]
@@ -30,6 +15,8 @@ pub(crate) struct Pictures {
     /// The last one that was ready. It stays on screen while the current one loads.
     previous_id: Option<PictureId>,
     pub reference_id: Option<PictureId>,
+    /// What each new entry starts with.
+    pub default_choices: ReadChoices,
     /// Counts additions and selections: it gives ids, and the order in which entries were shown.
     counter: u64,
 }
@@ -101,6 +88,23 @@ impl Pictures {
         }
     }
 
+    /// Has every picture show this layer, if it has one of that name.
+    ///
+    /// The old layer stays on screen until the new one is loaded.
+    pub fn pick_layer(&mut self, name: String) {
+        self.default_choices.layer = LayerChoice::IfPresent(name);
+        for entry in &mut self.entries {
+            entry.choices.layer = self.default_choices.layer.clone();
+        }
+    }
+
+    /// Picks the layer so many places on in the current picture's file.
+    pub fn step_layer(&mut self, places: isize) {
+        if let Some(name) = self.current().and_then(|entry| entry.layer_after(places)) {
+            self.pick_layer(name);
+        }
+    }
+
     /// Makes an entry the reference or, if it is that already, leaves no reference.
     pub fn toggle_reference(&mut self, id: PictureId) {
         if self.reference_id == Some(id) {
@@ -111,7 +115,8 @@ impl Pictures {
     }
 
     /// Appends an entry. The first one becomes current.
-    pub fn add(&mut self, name: &str, origin: Origin, choices: ReadChoices) -> PictureId {
+    pub fn add(&mut self, name: &str, origin: Origin) -> PictureId {
+        let choices = self.default_choices.clone();
         self.counter += 1;
         let id = PictureId(self.counter);
         self.entries.push(Entry::new(id, name, origin, choices));
@@ -120,11 +125,11 @@ impl Pictures {
     }
 
     /// Appends a file, unless it is listed already.
-    pub fn add_file(&mut self, path: &Path, choices: ReadChoices) -> PictureId {
+    pub fn add_file(&mut self, path: &Path) -> PictureId {
         let canonical = canonical_path(path);
         match self.find_file(&canonical) {
             Some(entry) => entry.id,
-            None => self.add(&file_name(path), Origin::File(canonical), choices),
+            None => self.add(&file_name(path), Origin::File(canonical)),
         }
     }
 
@@ -134,7 +139,7 @@ impl Pictures {
         let wanted = Some(path.as_os_str());
         self.entries
             .iter_mut()
-            .find(|entry| entry.path().map(Path::as_os_str) == wanted)
+            .find(|entry| entry.file().map(Path::as_os_str) == wanted)
     }
 
     /// Moves the last entry to its natural place among the files of its folder.

@@ -8,7 +8,8 @@ use crate::viewer::interface::Interface;
 use crate::viewer::options::Options;
 use crate::viewer::session::Session;
 use crate::viewer::state::display::DisplayReport;
-use crate::viewer::state::{State, keys};
+use crate::viewer::state::layer::shown_layer;
+use crate::viewer::state::{Dialog, State, keys};
 use egui::accesskit::{Node, Role};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, pos2};
 use std::path::Path;
@@ -45,6 +46,46 @@ pub fn folder_of_frames() -> tempfile::TempDir {
     }
     std::fs::write(folder.path().join("frame3.hdr"), "#?RADIANCE\n").unwrap();
     folder
+}
+
+/// Writes OpenEXR of 16x8. Each channel has a name, and a function from column and row to a value.
+pub fn write_channels(path: &Path, channels: &[(&str, &dyn Fn(usize, usize) -> f32)]) {
+    use exr::prelude::*;
+    let mut list = Vec::new();
+    for (name, value) in channels {
+        let values = (0..16 * 8).map(|index| value(index % 16, index / 16));
+        list.push(AnyChannel::new(*name, FlatSamples::F32(values.collect())));
+    }
+    let channels = AnyChannels::sort(list.into());
+    let attributes = LayerAttributes::default();
+    let layer = Layer::new((16, 8), attributes, Encoding::UNCOMPRESSED, channels);
+    let image = exr::image::Image::from_layer(layer);
+    image.write().to_file(path).unwrap();
+}
+
+/// Writes the layers `Color`, a grey, `Depth.V` and `Normal`, as Blender names them.
+///
+/// Depth is `grey` times ten, plus the column, before a far background in the last four columns.
+pub fn write_passes(path: &Path, grey: f32) {
+    let colour = |_, _| grey;
+    let depth = |x, _| if x < 12 { 10.0 * grey + x as f32 } else { 1e10 };
+    write_channels(
+        path,
+        &[
+            ("Color.R", &colour),
+            ("Color.G", &colour),
+            ("Color.B", &colour),
+            ("Depth.V", &depth),
+            ("Normal.X", &|_, _| -1.0),
+            ("Normal.Y", &|_, _| 0.0),
+            ("Normal.Z", &|_, _| 1.0),
+        ],
+    );
+}
+
+/// The name of the current picture's layer.
+pub fn current_layer(session: &Session) -> &str {
+    shown_layer(session.state.pictures.shown().unwrap().metadata())
 }
 
 #[track_caller]
@@ -92,7 +133,7 @@ impl Headless {
     }
 
     pub fn finish_loading(&mut self) {
-        self.run_until(|session| session.load.is_none());
+        self.run_until(|session| session.loads.is_empty());
     }
 
     /// Presses keys, and waits for the picture that they lead to.
@@ -272,13 +313,19 @@ impl Offscreen {
         self.wait_for_notice()
     }
 
-    /// Gives the text of the next notice or error, which is then taken off the screen.
+    /// Gives the text of the next notice, which is then taken off the screen, or of the prompt's
+    /// error.
     pub fn wait_for_notice(&mut self) -> String {
-        self.viewer
-            .run_until(|session| session.state.notice.is_some());
-        let notice = self.state().notice.take().unwrap();
+        let prompt_error = |state: &State| match &state.dialog {
+            Some(Dialog::Path { error, .. }) => error.clone(),
+            _ => None,
+        };
+        self.viewer.run_until(|session| {
+            session.state.notice.is_some() || prompt_error(&session.state).is_some()
+        });
+        let notice = self.state().notice.take().map(|notice| notice.text);
         self.settle();
-        notice.text
+        notice.or(prompt_error(self.state())).unwrap()
     }
 
     /// Picks an item from a menu.

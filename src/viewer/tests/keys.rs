@@ -4,8 +4,8 @@ use super::harness::{press, size};
 use crate::look::{Look, Operator, Transfer};
 use crate::viewer::state::keys::{BINDINGS, help_rows};
 use crate::viewer::state::navigation::{Extents, Navigation};
-use crate::viewer::state::{Request, State};
-use glam::DVec2;
+use crate::viewer::state::{Request, Selection, State};
+use glam::{DVec2, UVec2};
 use std::collections::HashSet;
 
 #[test]
@@ -93,4 +93,17 @@ fn zooming_keeps_the_point_under_the_cursor_and_panning_keeps_the_picture() {
         navigation.placement(extents).corner,
         DVec2::new(400.0, 300.0)
     );
+}
+
+#[test]
+fn escape_leaves_the_panorama_and_clears_the_rectangle_before_it_quits() {
+    let mut state = State::default();
+    state.selection = Some(Selection::spanning(UVec2::ZERO, UVec2::ONE));
+    press(&mut state, "G Escape");
+    assert!(state.panorama.is_none() && state.selection.is_some());
+    press(&mut state, "Escape");
+    assert_eq!(state.selection, None);
+    assert_eq!(state.requests, []);
+    press(&mut state, "Escape");
+    assert_eq!(state.requests, [Request::Quit]);
 }

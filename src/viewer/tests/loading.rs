@@ -98,10 +98,11 @@ fn a_panic_in_a_load_becomes_its_error_and_loading_goes_on() {
     let mut viewer = Headless::new(opening(folder.path()));
     let session = &mut viewer.session;
     session.state.pictures.step(1);
-    session.load = Some(Load {
+    session.loads.push(Load {
         id: session.state.pictures.current_id().unwrap(),
         job: session.executor.spawn(|| panic!("row {} is missing", 7)),
         percent: Default::default(),
+        cancelled: Default::default(),
     });
     viewer.finish_loading();
     let error = viewer.session.display_error().unwrap();
@@ -133,10 +134,7 @@ fn a_panic_in_a_measurement_does_not_block_the_next() {
 fn renderers_cannot_grow_the_list_without_end() {
     let mut session = Headless::new(Options::default()).session;
     for _ in 0..10_000 {
-        session
-            .state
-            .pictures
-            .add("old", Origin::Memory, Default::default());
+        session.state.pictures.add("old", Origin::Memory);
     }
     let packet = Packet {
         name: "new".into(),

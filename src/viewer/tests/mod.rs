@@ -1,5 +1,6 @@
 //! The viewer without a window. `tests/suite/window.rs` has what needs a real one.
 
+mod comparing;
 mod display;
 mod exporting;
 mod harness;
@@ -8,6 +9,8 @@ mod keys;
 mod loading;
 mod luts;
 mod panels;
+mod prompt;
 mod reading;
 mod recovery;
 mod watching;
+mod remote;

@@ -115,7 +115,7 @@ fn a_drag_with_the_right_button_measures_a_rectangle() {
     );
     window
         .viewer
-        .run_until(|session| session.selection_summary().is_some());
+        .run_until(|session| session.selection_figures().is_some());
     window.settle();
     let text = window.text();
     assert!(text.contains("20x10 at 2, 4"), "{text}");

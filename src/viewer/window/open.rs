@@ -68,6 +68,7 @@ impl OpenWindow {
         let (surface, gpu, warning) = open_device(&window)?;
         let mut session = Session::new(options, gpu.clone(), executor)?;
         session.takes_drops = takes_drops(&window);
+        session.dialog_parent = Some(window.clone());
         let state = &mut session.state;
         if let Some(warning) = warning {
             state.notice = Some(Notice::new(Severity::Warning, warning));

@@ -3,10 +3,11 @@
 use super::area::Canvas;
 use crate::base::text::significant;
 use crate::geometry::Placement;
-use crate::image::{Alpha, Sample};
+use crate::image::Sample;
 use crate::tone::levels::intensity;
 use crate::viewer::panels::style::{ACCENT, ERROR, channel_colour, dark_channel_colour};
 use crate::viewer::session::Session;
+use crate::viewer::session::figures::ChannelFigures;
 use crate::viewer::session::probe::{Probe, Reading};
 use crate::viewer::state::Selection;
 use egui::{Align2, Color32, FontId, Rect, RichText, Sense, Stroke, StrokeKind, Ui, vec2};
@@ -123,27 +124,28 @@ fn selection_figures(ui: &mut Ui, session: &Session, selection: Selection) {
         ui.label(format!("{}x{} at {}, {}", size.x, size.y, start.x, start.y));
         ui.weak("  Ctrl+E exports it");
     });
-    let summary = match session.selection_summary() {
-        Some(Ok(summary)) => summary,
-        Some(Err(error)) => {
+    let (subject, figures) = match session.selection_figures() {
+        Some((subject, Ok(figures))) => (subject, figures),
+        Some((_, Err(error))) => {
             ui.colored_label(ERROR, error.cause());
             return;
         }
         None => return,
     };
-    let names = match session.state.visible_picture() {
-        Some(picture) if picture.image.alpha() != Alpha::None => &["R", "G", "B", "A"][..],
-        _ => &["R", "G", "B"],
+    let unit = if figures.is_data {
+        "as stored"
+    } else {
+        "linear Rec. 709"
     };
-    ui.label(
-        RichText::new("  min       mean      max")
-            .monospace()
-            .weak(),
-    );
-    for (name, channel) in names.iter().zip(&summary.channels) {
-        let [min, mean, max] = channel.min_mean_max().map(|value| significant(value, 4));
-        let mut line = format!("{name} {min:<10}{mean:<10}{max}");
-        let left_out = channel.nan + channel.infinite;
+    ui.label(RichText::new(format!("Of the {subject}, {unit}")).color(ACCENT));
+    let lengths = figures.channels.iter().map(|channel| channel.name.len());
+    let width = lengths.max().unwrap_or(1);
+    let heading = format!("{:width$} min       mean      max", "");
+    ui.label(RichText::new(heading).monospace().weak());
+    for ChannelFigures { name, summary, .. } in &figures.channels {
+        let [min, mean, max] = summary.min_mean_max().map(|value| significant(value, 4));
+        let mut line = format!("{name:width$} {min:<9} {mean:<9} {max}");
+        let left_out = summary.nan + summary.infinite;
         if left_out > 0 {
             line += &format!("  ({left_out} not finite)");
         }

@@ -7,9 +7,9 @@ use crate::error::Error;
 use crate::formats::Format;
 use crate::viewer::panels::style::{ERROR, WARNING};
 use crate::viewer::session::Session;
-use crate::viewer::state::State;
 use crate::viewer::state::entry::Entry;
 use crate::viewer::state::notice::Severity;
+use crate::viewer::state::{Comparison, State};
 use egui::{Align2, Color32, Pos2, ProgressBar, RichText, Ui, vec2};
 use std::time::Duration;
 
@@ -21,12 +21,18 @@ pub(super) fn show(ui: &Ui, canvas: Canvas, session: &mut Session) {
     let pictures = &session.state.pictures;
     if pictures.entries.is_empty() {
         invitation(ui, canvas, session);
-    } else if let Some(load) = &session.load
-        && let Some(entry) = pictures.get(load.id)
+    } else if let Some(entry) = pictures.current()
+        && let Some(load) = session.load_of(entry.id)
     {
         progress(ui, canvas, entry, load.fraction());
     } else if let Some(error) = session.display_error() {
         display_error(ui, canvas, &error, session.displayed_image().is_some());
+    } else if session.state.comparison != Comparison::Off
+        && let Some(mismatch) = session.state.layer_mismatch()
+    {
+        canvas.floating_box(ui, "mismatch", Align2::CENTER_TOP, top(canvas), |ui| {
+            ui.colored_label(WARNING, mismatch);
+        });
     }
     notice(ui, canvas, &mut session.state);
 }

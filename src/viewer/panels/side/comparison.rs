@@ -1,9 +1,10 @@
 //! The Compare section, which is there while a picture is the reference.
 
-use super::controls::{choice_menu, heading, row};
+use super::controls::{MenuItem, heading, menu, row};
 use crate::analysis::difference::Difference;
-use crate::viewer::panels::style::ERROR;
+use crate::viewer::panels::style::{ERROR, WARNING};
 use crate::viewer::session::Session;
+use crate::viewer::state::Comparison;
 use egui::{Label, RichText, Ui};
 
 /// Shows the section, if it applies.
@@ -18,8 +19,19 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
         let text = RichText::new(format!("with {}", reference.name));
         ui.add(Label::new(text.small().weak()).truncate());
     });
-    if let Some(comparison) = choice_menu(ui, "Show", session.state.comparison) {
+    let current = session.state.comparison;
+    let items = Comparison::all().map(|comparison| MenuItem {
+        value: comparison,
+        name: comparison.to_string(),
+        hint: comparison.help().to_owned(),
+        is_selected: comparison == current,
+    });
+    if let Some(comparison) = menu(ui, "Show", &current.to_string(), items) {
         session.state.comparison = comparison;
+    }
+    if let Some(mismatch) = session.state.layer_mismatch() {
+        ui.colored_label(WARNING, mismatch);
+        return;
     }
     match (&reference.error, session.difference()) {
         (Some(error), _) | (None, Some(Err(error))) => ui.colored_label(ERROR, error.cause()),

@@ -22,11 +22,11 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     let Some(image) = state.pictures.shown().map(|picture| picture.image.clone()) else {
         return;
     };
+    let metadata = &image.spec.metadata;
+    layer_menu(ui, metadata, state);
     let Some(entry) = state.pictures.current_mut() else {
         return;
     };
-    let metadata = &image.spec.metadata;
-    layer_menu(ui, metadata, entry);
     colour_menu(ui, &printable(&image.spec.colour.to_string()), entry);
     if metadata.windows.is_some() {
         let mut is_ticked = state.shows_overscan;
@@ -44,7 +44,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
 }
 
 /// Layers, the pages of a TIFF, and the faces and mips of a texture.
-fn layer_menu(ui: &mut Ui, metadata: &FileMetadata, entry: &mut Entry) {
+fn layer_menu(ui: &mut Ui, metadata: &FileMetadata, state: &mut State) {
     if metadata.layers.len() < 2 {
         return;
     }
@@ -60,7 +60,7 @@ fn layer_menu(ui: &mut Ui, metadata: &FileMetadata, entry: &mut Entry) {
         });
     let current = printable(&metadata.layers[metadata.shown_layer].name);
     if let Some(layer) = menu(ui, "Layer", &current, items) {
-        entry.set_layer(Some(layer));
+        state.pictures.pick_layer(layer);
     }
 }
 

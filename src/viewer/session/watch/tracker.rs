@@ -2,7 +2,7 @@
 
 use crate::formats::looks_like_picture;
 use crate::viewer::state::entry::PictureId;
-use crate::viewer::state::pictures::canonical_path;
+use crate::viewer::state::paths::canonical_path;
 use notify::{RecommendedWatcher, RecursiveMode, Watcher as _};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};

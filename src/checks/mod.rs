@@ -3,6 +3,7 @@
 //! A check gives its worst error as a fraction of its tolerance, so up to 1 passes.
 
 mod analysis;
+mod environment;
 mod geometry;
 mod pictures;
 mod present;
@@ -50,6 +51,7 @@ fn all() -> Vec<Check> {
         analysis::checks(),
         geometry::checks(),
         present::checks(),
+        environment::checks(),
     ]
     .into_iter()
     .flatten()

@@ -1,9 +1,13 @@
 //! The flags that `remap` and `relight` share.
 
 use super::batch::refuse_clashes;
+use super::console;
 use super::flags::{LayerFlag, some_choices};
 use crate::base::Size;
-use crate::environment::{Camera, Coefficient, Degrees, FieldOfView, Projection, Sensor, faces};
+use crate::base::text::file_name;
+use crate::environment::face_names::ordered_by_name;
+use crate::environment::{Camera, Coefficient, Degrees, FieldOfView, Projection, Sensor};
+use crate::environment::{faces, seams};
 use crate::error::{Error, InFile, Result};
 use crate::formats::{self, Format};
 use crate::image::Image;
@@ -12,8 +16,8 @@ use std::path::{Path, PathBuf};
 /// The environment map to read.
 #[derive(clap::Args)]
 pub(super) struct EnvironmentInput {
-    /// The map, which may be a DDS or KTX2 cube map. Six faces are given as right, left, up, down,
-    /// front, back, or as one name with {face} in it
+    /// The map, which may be a DDS or KTX2 cube map. Six faces are placed by their names, such as
+    /// px, posx, +x or right; else give right, left, up, down, front, back. {face} stands for all six
     #[arg(value_name = "ENVIRONMENT", required = true, num_args = 1..=6)]
     inputs: Vec<PathBuf>,
     /// Its layout [default: by the EXR attribute or the shape]
@@ -40,7 +44,7 @@ impl EnvironmentInput {
             let mut options = self.layer.options();
             options.joins_faces = true;
             image = formats::read(first, &options)?;
-            layout = self.layout_of(&image).in_file(first)?;
+            layout = checked_by_seams(&image, self.layout_of(&image).in_file(first)?, first);
         }
         let sensor = Sensor::of_source(&image.spec, Some(layout)).in_file(first)?;
         Ok((image, sensor))
@@ -55,10 +59,12 @@ impl EnvironmentInput {
                 Some(layout) => layout == Projection::Faces && !is_texture,
                 None => faces::has_placeholder(only),
             };
-            return Ok(is_pattern.then(|| faces::paths(only)));
+            return Ok(is_pattern.then(|| faces::existing_paths(only)));
         }
         match (self.inputs[..].try_into(), self.from) {
-            (Ok(six), None | Some(Projection::Faces)) => Ok(Some(faces::in_order(six))),
+            (Ok(six), None | Some(Projection::Faces)) => {
+                Ok(Some(ordered_by_name(six).unwrap_or_else(|| six.clone())))
+            }
             _ => Err(Error::usage("give one map, or the six faces of a cube")),
         }
     }
@@ -78,6 +84,25 @@ impl EnvironmentInput {
         };
         Projection::detect(&image.spec).map_err(|error| error.with_advice(advice))
     }
+}
+
+/// The layout to read a picture in, with a note if its seams speak for another of the same shape.
+fn checked_by_seams(image: &Image, layout: Projection, path: &Path) -> Projection {
+    let Some(better) = seams::better_layout(image, layout) else {
+        return layout;
+    };
+    let name = file_name(path);
+    if better == Projection::CrossBackUpright {
+        console::note(format!(
+            "{name}: by its seams the back face is upright, so it is read as {better}"
+        ));
+        return better;
+    }
+    console::note(format!(
+        "note: {name} is read as {layout}, but its seams say that it is a {better}; \
+         if so, give --from {better}"
+    ));
+    layout
 }
 
 /// The output's size, where it looks, and through what lens.

@@ -10,6 +10,7 @@ use crate::environment::remap::Remap;
 use crate::environment::scene::{Albedo, MAX_SPHERES, Material, Scene};
 use crate::environment::{Lighting, Projection, alpha};
 use crate::error::{Error, Result};
+use crate::image::PixelFormat;
 
 const EXAMPLES: &str = "Examples:
   hdrvis relight sky.hdr -o spheres.png
@@ -71,7 +72,12 @@ impl Arguments {
 
         let (image, source) = self.input.read(std::slice::from_ref(&self.output.output))?;
         let output = self.camera.sensor(camera, &source)?;
-        let plain = run_remap(Remap { source, output }, &image, &writer)?;
+        let plain = run_remap(
+            Remap { source, output },
+            &image,
+            PixelFormat::Float,
+            &writer,
+        )?;
         let lighting = Lighting::new(&image, source)?;
         let source_alpha = image.alpha();
         drop(image);

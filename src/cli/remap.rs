@@ -8,8 +8,8 @@ use crate::convert::strips::Source;
 use crate::environment::remap::Remap;
 use crate::environment::{Camera, Projection, alpha, faces};
 use crate::error::{Error, Result};
-use crate::formats::is_standard_stream;
-use crate::image::Image;
+use crate::formats::{Format, is_standard_stream};
+use crate::image::{Image, PixelFormat};
 use crate::tone::AlphaUse;
 use std::path::PathBuf;
 
@@ -48,7 +48,9 @@ impl Arguments {
         let (image, source) = self.input.read(&outputs)?;
         let output = self.camera.sensor(camera, &source)?;
         let remapped = image.map_renditions(|rendition| {
-            let mut remapped = run_remap(Remap { source, output }, rendition, &writer)?;
+            let pixel_format = smallest_pixel_format(&writer, rendition);
+            let mut remapped =
+                run_remap(Remap { source, output }, rendition, pixel_format, &writer)?;
             alpha::restore(&mut remapped, rendition.alpha());
             Ok(remapped)
         })?;
@@ -74,9 +76,34 @@ impl Arguments {
 }
 
 /// Remaps on the backend that the flags chose, and shows the progress.
-pub(super) fn run_remap(remap: Remap, image: &Image, writer: &Writer<'_>) -> Result<Image> {
-    let gpu = writer.engine.gpu_for(remap.core_seconds());
-    remap.run(image, gpu.as_ref(), &console::progress("Remapping"))
+pub(super) fn run_remap(
+    remap: Remap,
+    image: &Image,
+    pixel_format: PixelFormat,
+    writer: &Writer<'_>,
+) -> Result<Image> {
+    writer.engine.process(remap.core_seconds(), |processor| {
+        remap.run_into(
+            pixel_format,
+            image,
+            processor,
+            &console::progress("Remapping"),
+        )
+    })
+}
+
+/// Radiance's own pixel format, if nothing more is done to the values on their way to such a file.
+fn smallest_pixel_format(writer: &Writer<'_>, image: &Image) -> PixelFormat {
+    let target = &writer.target;
+    let is_rgbe = target.format == Format::Radiance && target.options.extension != "xyze";
+    let is_final =
+        writer.conversion.settings.exposure.is_none() && image.spec.colour.matrix().is_none();
+    // Other sources may hold alpha or negative values, whose loss the writer must see to report.
+    if is_rgbe && is_final && image.spec.pixel_format.is_rgbe() {
+        PixelFormat::Radiance
+    } else {
+        PixelFormat::Float
+    }
 }
 
 fn write_faces<'a>(mut writer: Writer<'a>, strip: &Image, paths: &'a [PathBuf]) -> Result<()> {

@@ -16,10 +16,32 @@ const ROUNDING: f32 = 1e-5;
 /// The twin is `load_premultiplied` in `wgsl/environment/lookup.wgsl`.
 #[inline]
 pub(super) fn premultiplied(image: &Image, position: UVec2) -> Vec4 {
-    let stored = image.at(position.x, position.y);
+    premultiply(image.at(position.x, position.y), image.alpha())
+}
+
+/// Fills `run` with the [`premultiplied`] pixels that follow each other from a position.
+pub(super) fn read_premultiplied(image: &Image, start: UVec2, run: &mut [Vec4]) {
+    let pixel_format = image.spec.pixel_format;
+    let words = &image.words[image.size().index(start.x, start.y) * pixel_format.words()..];
+    let alpha = image.alpha();
+    // With the format known to the compiler, each of the common ones gets a loop of its own.
+    let mut read_as = |pixel_format: PixelFormat| {
+        for (pixel, words) in run.iter_mut().zip(words.chunks_exact(pixel_format.words())) {
+            *pixel = premultiply(pixel_format.unpack(words), alpha);
+        }
+    };
+    match pixel_format {
+        PixelFormat::Radiance => read_as(PixelFormat::Radiance),
+        PixelFormat::Float => read_as(PixelFormat::Float),
+        other => read_as(other),
+    }
+}
+
+#[inline(always)]
+fn premultiply(stored: Vec4, alpha: Alpha) -> Vec4 {
     let limit = Vec4::splat(HUGE as f32);
     let pixel = Vec4::select(stored.is_nan_mask(), Vec4::ZERO, stored).clamp(-limit, limit);
-    match image.alpha() {
+    match alpha {
         Alpha::Straight => pixel.with_w(1.0) * pixel.w.clamp(0.0, 1.0),
         Alpha::None | Alpha::Premultiplied => pixel,
     }

@@ -112,7 +112,10 @@ impl Camera {
             Projection::MirrorBall => between(4.0 / width, 6.0 / width),
             Projection::Cross
             | Projection::HorizontalCross
+            | Projection::CrossBackUpright
             | Projection::Cube
+            | Projection::Strip
+            | Projection::HorizontalStrip
             | Projection::Faces => {
                 let columns = self.projection.tiles().x as f32;
                 between(1.2 * columns / width, 2.0 * columns / width)

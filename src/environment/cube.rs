@@ -26,6 +26,9 @@ const LEFT: Facing = (Vec3::NEG_X, Vec3::NEG_Z);
 const UP: Facing = (Vec3::Y, Vec3::X);
 const DOWN: Facing = (Vec3::NEG_Y, Vec3::X);
 
+/// A graphics API's +X, -X, +Y, -Y, +Z and -Z.
+const API_ORDER: [Facing; 6] = [RIGHT, LEFT, UP, DOWN, FRONT, BACK];
+
 fn upside_down((axis, right): Facing) -> Facing {
     (axis, -right)
 }
@@ -50,6 +53,11 @@ impl Face {
                 Self::new(DOWN, 1, 2),
                 Self::new(upside_down(BACK), 1, 3),
             ],
+            Projection::CrossBackUpright => {
+                let mut faces = Self::all_of(Projection::Cross);
+                faces[5] = Self::new(BACK, 1, 3);
+                faces
+            }
             Projection::HorizontalCross => [
                 Self::new(UP, 1, 0),
                 Self::new(LEFT, 0, 1),
@@ -67,14 +75,10 @@ impl Face {
                 Self::new(FRONT, 0, 4),
                 Self::new(BACK, 0, 5),
             ],
-            _ => [
-                Self::new(RIGHT, 0, 0),
-                Self::new(LEFT, 0, 1),
-                Self::new(UP, 0, 2),
-                Self::new(DOWN, 0, 3),
-                Self::new(FRONT, 0, 4),
-                Self::new(BACK, 0, 5),
-            ],
+            Projection::HorizontalStrip => {
+                std::array::from_fn(|index| Self::new(API_ORDER[index], index as u8, 0))
+            }
+            _ => std::array::from_fn(|index| Self::new(API_ORDER[index], 0, index as u8)),
         }
     }
 

@@ -1,6 +1,7 @@
 //! A cube map as six files. In memory it is a strip, in the order of [`FACE_NAMES`].
 
 use super::alpha::premultiplied;
+use super::face_names::SPELLINGS;
 use crate::base::Size;
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions};
@@ -24,6 +25,17 @@ pub(crate) fn paths(pattern: &Path) -> [PathBuf; 6] {
     FACE_NAMES.map(|name| path_of_face(pattern, name))
 }
 
+/// The six files that a pattern stands for, in whichever usual spelling all of them exist.
+pub(crate) fn existing_paths(pattern: &Path) -> [PathBuf; 6] {
+    for spelling in SPELLINGS {
+        let candidates = spelling.map(|name| path_of_face(pattern, name));
+        if candidates.iter().all(|path| path.exists()) {
+            return candidates;
+        }
+    }
+    paths(pattern)
+}
+
 fn path_of_face(pattern: &Path, name: &str) -> PathBuf {
     if let Some(text) = pattern.to_str()
         && text.contains(PLACEHOLDER)
@@ -37,23 +49,6 @@ fn path_of_face(pattern: &Path, name: &str) -> PathBuf {
         file_name.push(extension);
     }
     pattern.with_file_name(file_name)
-}
-
-/// Six paths in the order of [`FACE_NAMES`]: by their names where each has one, as after
-/// `sky_*.exr`, else as given.
-pub(crate) fn in_order(given: &[PathBuf; 6]) -> [PathBuf; 6] {
-    let mut ordered = given.clone();
-    for (name, place) in FACE_NAMES.iter().zip(&mut ordered) {
-        let has_name = |path: &&PathBuf| {
-            let stem = path.file_stem().unwrap_or_default();
-            stem.to_string_lossy().ends_with(name)
-        };
-        match given.iter().find(has_name) {
-            Some(path) => place.clone_from(path),
-            None => return given.clone(),
-        }
-    }
-    ordered
 }
 
 /// Reads the faces into a strip.

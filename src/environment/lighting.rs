@@ -1,6 +1,7 @@
 //! An environment made ready for the path tracer. The twin is `wgsl/environment/lighting.wgsl`.
 
 use super::camera::Camera;
+use super::processor::Processor;
 use super::projection::Projection;
 use super::random::random_pair;
 use super::remap::Remap;
@@ -46,7 +47,7 @@ impl Lighting {
     pub fn new(image: &Image, source: Sensor) -> Result<Self> {
         let size = Size::new(SHARP.x, SHARP.y)?;
         let output = Sensor::of_output(Camera::new(Projection::LatLong), size)?;
-        let sharp = Remap { source, output }.run(image, None, &|_| ())?;
+        let sharp = Remap { source, output }.run(image, Processor::Cpu, &|_| ())?;
         let mut tables = Vec::new();
         for pixel in sharp.pixels() {
             let radiance = Vec4::from(pixel).clamp(Vec4::ZERO, Vec4::splat(BRIGHTEST));

@@ -11,11 +11,11 @@ const RIM_PIXELS: f32 = 1.5;
 
 /// A position in one tile of a layout.
 #[derive(Clone, Copy)]
-struct Location {
+pub(super) struct Location {
     /// An index into a cube's faces, else 0.
-    face: usize,
+    pub face: usize,
     /// In pixels from the tile's corner.
-    position: Vec2,
+    pub position: Vec2,
 }
 
 impl Sensor {
@@ -40,8 +40,9 @@ impl Sensor {
         (ray.weight > 0.0).then(|| self.texel(location))
     }
 
+    /// Where a direction is in this layout.
     #[inline]
-    fn locate(&self, direction: Vec3) -> Location {
+    pub(super) fn locate(&self, direction: Vec3) -> Location {
         let mut face = 0;
         let unit = match self.camera.projection {
             Projection::LatLong => latlong_position(direction),
@@ -85,7 +86,7 @@ impl Sensor {
 
     /// The pixel of the picture for a pixel of a tile, which may be just beyond the tile's edge.
     #[inline]
-    fn texel(&self, mut location: Location) -> UVec2 {
+    pub(super) fn texel(&self, mut location: Location) -> UVec2 {
         let projection = self.camera.projection;
         let tile_size = self.params.tile_size;
         let is_outside = location.position.cmplt(Vec2::ZERO) | location.position.cmpge(tile_size);

@@ -9,16 +9,22 @@
 pub(crate) mod alpha;
 mod camera;
 mod cube;
+pub(crate) mod face_names;
 pub(crate) mod faces;
+mod fast_remap;
+mod lattice;
 mod lighting;
 mod lookup;
 mod material;
+mod patch;
 mod poles;
+mod processor;
 mod projection;
 mod random;
 pub(crate) mod relight;
 pub(crate) mod remap;
 pub(crate) mod scene;
+pub(crate) mod seams;
 mod sensor;
 mod shrink;
 #[cfg(test)]
@@ -27,6 +33,7 @@ mod trace;
 
 pub(crate) use camera::{Camera, Coefficient, Degrees, FieldOfView};
 pub(crate) use lighting::Lighting;
+pub(crate) use processor::Processor;
 pub(crate) use projection::Projection;
 pub(crate) use sensor::Sensor;
 

@@ -15,8 +15,11 @@ choices! {
         Angular "angular" "Layout: Debevec's light probe",
         MirrorBall "mirror-ball" "Layout: a photograph of a mirrored sphere",
         Cross "cross" "Layout: a cube unfolded, 3 faces wide and 4 high",
+        CrossBackUpright "cross-back-upright" "Layout: that cross, with its back face not turned",
         HorizontalCross "horizontal-cross" "Layout: a cube unfolded, 4 faces wide and 3 high",
         Cube "cube" "Layout: OpenEXR's strip of six faces",
+        Strip "strip" "Layout: +X, -X, +Y, -Y, +Z, -Z of a graphics API, from top to bottom",
+        HorizontalStrip "horizontal-strip" "Layout: the same, from left to right",
         Faces "faces" "Layout: six files",
         Perspective "perspective" "Lens: straight lines stay straight",
         Fisheye "fisheye" "Lens: equidistant, in a circle",
@@ -40,9 +43,10 @@ impl Projection {
     /// between them. Any other picture is one tile.
     pub(super) fn tiles(self) -> UVec2 {
         match self {
-            Self::Cross => UVec2::new(3, 4),
+            Self::Cross | Self::CrossBackUpright => UVec2::new(3, 4),
             Self::HorizontalCross => UVec2::new(4, 3),
-            Self::Cube | Self::Faces => UVec2::new(1, 6),
+            Self::Cube | Self::Strip | Self::Faces => UVec2::new(1, 6),
+            Self::HorizontalStrip => UVec2::new(6, 1),
             _ => UVec2::ONE,
         }
     }
@@ -80,7 +84,12 @@ impl Projection {
         if size.width() == size.height() {
             return Err(Error::invalid("a square map is ambiguous"));
         }
-        let cubes = [Self::Cross, Self::HorizontalCross, Self::Cube];
+        let cubes = [
+            Self::Cross,
+            Self::HorizontalCross,
+            Self::Cube,
+            Self::HorizontalStrip,
+        ];
         let fitting = cubes
             .into_iter()
             .find(|cube| cube.check_shape(size).is_ok());

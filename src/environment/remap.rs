@@ -2,9 +2,11 @@
 //!
 //! The twin is `wgsl/environment/remap.wgsl`.
 
-use super::alpha::premultiplied;
 use super::camera::Degrees;
-use super::poles::even_out_poles;
+use super::fast_remap;
+use super::lattice::Lattice;
+use super::poles::Texels;
+use super::processor::Processor;
 use super::projection::Projection;
 use super::sensor::{SENSOR, Sensor, SensorParams};
 use super::shrink::shrink;
@@ -14,23 +16,21 @@ use crate::gpu::{
     Bands, Binding, Gpu, GpuImage, PIXEL, Pass, Recorder, Resource, area_groups, rows_within,
     shader_struct, split, wgsl,
 };
-use crate::image::{Alpha, Image, ImageSpec};
+use crate::image::{Alpha, Image, ImageSpec, PixelFormat};
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// A pixel takes one sample, or any of these but the first.
-const FIBONACCI: [u32; 9] = [3, 5, 8, 13, 21, 34, 55, 89, 144];
 /// A large output takes fewer samples a pixel, to stay near this many in all.
 const SAMPLE_BUDGET: f32 = 6e7;
 /// One submission computes no more than this many, so that a driver's watchdog never fires.
 const SAMPLES_PER_SUBMISSION: u64 = 1 << 22;
-/// About what one core takes for a sample.
-const SECONDS_PER_SAMPLE: f64 = 5e-8;
+/// About what one core takes for a sample, on the fast path.
+const SECONDS_PER_SAMPLE: f64 = 4e-9;
 /// A source whose pixels are finer than the output's by more than this is shrunk first.
 const LARGEST_FOOTPRINT: f32 = 3.0;
-/// Evening out the poles takes a copy in floats. The last tenth of a degree is not worth gigabytes.
-const MOST_PIXELS_TO_EVEN_OUT: usize = 8192 * 4096;
+/// Evening out the poles copies pixels as floats. A tenth of a degree is not worth gigabytes.
+const MOST_TO_EVEN_OUT: usize = 8192 * 4096;
 
 /// Adds one source band's share to some rows of the output.
 pub(super) static REMAP: Pass = Pass {
@@ -64,37 +64,6 @@ shader_struct! {
     }
 }
 
-/// A Fibonacci lattice: points spread evenly over a pixel, one in each column and row of a grid.
-#[derive(Clone, Copy)]
-struct Lattice {
-    samples: u32,
-    /// How many rows further on each next column's point is.
-    step: u32,
-}
-
-impl Lattice {
-    /// The smallest with this many samples, or else the largest.
-    fn with_at_least(wanted: f32) -> Self {
-        let mut lattice = Self {
-            samples: 1,
-            step: 0,
-        };
-        for &[step, samples] in FIBONACCI.array_windows() {
-            if lattice.samples as f32 >= wanted {
-                break;
-            }
-            lattice = Self { samples, step };
-        }
-        lattice
-    }
-
-    /// A point's offset from the pixel's centre.
-    fn offset(self, column: u32) -> Vec2 {
-        let row = (self.samples / 2 + column * self.step) % self.samples;
-        (UVec2::new(column, row).as_vec2() + 0.5) / self.samples as f32 - 0.5
-    }
-}
-
 /// The job of filling one sensor's picture from another's.
 #[derive(Clone, Copy)]
 pub(crate) struct Remap {
@@ -116,13 +85,40 @@ impl Remap {
         self.output.size.pixels() as f64 * f64::from(self.lattice().samples) * SECONDS_PER_SAMPLE
     }
 
-    /// Remaps on the GPU if there is one. The result is as [`Sensor::output_spec`] says.
-    pub fn run(&self, image: &Image, gpu: Option<&Gpu>, progress: Progress<'_>) -> Result<Image> {
-        let spec = self.output.output_spec(&image.spec);
-        let (image, remap) = self.prefilter(image)?;
-        match gpu {
-            Some(gpu) => remap.run_on_gpu(gpu, &image, spec, progress),
-            None => remap.run_on_cpu(&image, spec, progress),
+    /// The result is as [`Sensor::output_spec`] says.
+    pub fn run(
+        &self,
+        image: &Image,
+        processor: Processor<'_>,
+        progress: Progress<'_>,
+    ) -> Result<Image> {
+        self.run_into(PixelFormat::Float, image, processor, progress)
+    }
+
+    /// As [`Self::run`]. On the CPU the result has this pixel format, which may save memory.
+    pub fn run_into(
+        &self,
+        pixel_format: PixelFormat,
+        image: &Image,
+        processor: Processor<'_>,
+        progress: Progress<'_>,
+    ) -> Result<Image> {
+        let mut spec = self.output.output_spec(&image.spec);
+        let (image, remap) = self.shrunk(image)?;
+        let texels = if self.needs_even_poles() && remap.source.size.pixels() <= MOST_TO_EVEN_OUT {
+            Texels::with_even_poles(&image, &remap.source)?
+        } else {
+            Texels::plain(&image)
+        };
+        if let Processor::Gpu(gpu) = processor {
+            return remap.run_on_gpu(gpu, &*texels.to_image()?, spec, progress);
+        }
+        spec.pixel_format = pixel_format;
+        // Only the reference places a sample exactly on a pixel's centre.
+        if matches!(processor, Processor::Reference) || remap.is_aligned() {
+            remap.run_reference(&texels, spec, progress)
+        } else {
+            fast_remap::run(&remap, &texels, spec, progress)
         }
     }
 
@@ -139,7 +135,7 @@ impl Remap {
         is_same_kind && is_same_grid && is_level && yaw_keeps_grid
     }
 
-    fn lattice(&self) -> Lattice {
+    pub(super) fn lattice(&self) -> Lattice {
         let source_pixels = self.footprint().powi(2);
         let wanted = if self.is_aligned() {
             1.0
@@ -157,29 +153,32 @@ impl Remap {
     }
 
     /// The source without any detail that samples would miss, and the remap that reads that.
-    fn prefilter<'a>(&self, image: &'a Image) -> Result<(Cow<'a, Image>, Self)> {
-        let mut image = Cow::Borrowed(image);
-        let mut remap = *self;
-        if self.footprint() > LARGEST_FOOTPRINT {
-            let factor = self.footprint() / LARGEST_FOOTPRINT * 1.25;
-            let (shrunk, sensor) = shrink(&image, &self.source, factor)?;
-            image = Cow::Owned(shrunk);
-            remap.source = sensor;
+    fn shrunk<'a>(&self, image: &'a Image) -> Result<(Cow<'a, Image>, Self)> {
+        if self.footprint() <= LARGEST_FOOTPRINT {
+            return Ok((Cow::Borrowed(image), *self));
         }
-        let is_to_layout = !self.output.camera.projection.is_lens();
-        let may_miss_light = is_to_layout && self.footprint() >= 1.0 && !self.is_aligned();
-        let has_poles = self.source.camera.projection == Projection::LatLong;
-        if may_miss_light && has_poles && remap.source.size.pixels() <= MOST_PIXELS_TO_EVEN_OUT {
-            image = Cow::Owned(even_out_poles(&image, &remap.source)?);
-        }
-        Ok((image, remap))
+        let factor = self.footprint() / LARGEST_FOOTPRINT * 1.25;
+        let (shrunk, source) = shrink(image, &self.source, factor)?;
+        Ok((Cow::Owned(shrunk), Self { source, ..*self }))
     }
 
-    fn run_on_cpu(&self, image: &Image, spec: ImageSpec, progress: Progress<'_>) -> Result<Image> {
+    /// Whether samples could miss light in the thin pixels near the source's poles.
+    fn needs_even_poles(&self) -> bool {
+        let is_to_layout = !self.output.camera.projection.is_lens();
+        let has_poles = self.source.camera.projection == Projection::LatLong;
+        is_to_layout && has_poles && self.footprint() >= 1.0 && !self.is_aligned()
+    }
+
+    fn run_reference(
+        &self,
+        texels: &Texels<'_>,
+        spec: ImageSpec,
+        progress: Progress<'_>,
+    ) -> Result<Image> {
         let lattice = self.lattice();
         Image::generate_with_progress(spec, progress, |x, y| {
-            let pixel = self.remap_pixel(image, UVec2::new(x, y).as_vec2(), lattice);
-            match image.alpha() {
+            let pixel = self.pixel(texels, UVec2::new(x, y), lattice);
+            match texels.image.alpha() {
                 Alpha::None => pixel.with_w(1.0),
                 _ => pixel,
             }
@@ -187,7 +186,8 @@ impl Remap {
     }
 
     /// The mean of a pixel's samples, weighted by solid angle. Clear black where it looks nowhere.
-    fn remap_pixel(&self, image: &Image, pixel: Vec2, lattice: Lattice) -> Vec4 {
+    pub(super) fn pixel(&self, texels: &Texels<'_>, position: UVec2, lattice: Lattice) -> Vec4 {
+        let pixel = position.as_vec2();
         if self.output.ray(pixel, Vec2::ZERO).weight == 0.0 {
             return Vec4::ZERO;
         }
@@ -196,16 +196,16 @@ impl Remap {
         for column in 0..lattice.samples {
             let ray = self.output.ray(pixel, lattice.offset(column));
             let weight = ray.weight / lattice.samples as f32;
-            sum += self.look_up(image, ray.direction) * weight;
+            sum += self.look_up(texels, ray.direction) * weight;
             total_weight += weight;
         }
         sum / total_weight.max(1e-20)
     }
 
-    fn look_up(&self, image: &Image, direction: Vec3) -> Vec4 {
+    fn look_up(&self, texels: &Texels<'_>, direction: Vec3) -> Vec4 {
         let mut sum = Vec4::ZERO;
         for (texel, weight) in self.source.bilinear_taps(direction) {
-            sum += premultiplied(image, texel) * weight;
+            sum += texels.at(texel) * weight;
         }
         sum
     }

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::gpu::{Wgsl, shader_struct, wgsl};
 use crate::image::metadata::EnvironmentTag;
 use crate::image::{FileMetadata, ImageSpec, PixelFormat};
-use glam::{Mat3, Mat4, Vec2, Vec3, Vec3Swizzles, Vec4};
+use glam::{Mat3, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 use std::f32::consts::PI;
 
 /// The twin of this file.
@@ -40,7 +40,7 @@ shader_struct! {
         pub tile_size: Vec2,
         /// How far the outermost directions lie inside a tile's edge: half a pixel in OpenEXR's
         /// maps, else 0.
-        inset: f32,
+        pub inset: f32,
         half_fov: f32,
         tan_half_fov: f32,
         swirl: f32,
@@ -161,6 +161,15 @@ impl Sensor {
 
     pub fn has_samples_on_edges(&self) -> bool {
         self.params.inset > 0.0
+    }
+
+    /// The column and row of the tile or the quadrant that a pixel is in.
+    pub(super) fn part_at(&self, pixel: UVec2) -> Vec2 {
+        let part_size = match self.camera.projection {
+            Projection::Quad => 0.5 * self.params.size,
+            _ => self.params.tile_size,
+        };
+        ((pixel.as_vec2() + 0.5) / part_size).floor()
     }
 
     /// From pixels within a tile to a unit position.

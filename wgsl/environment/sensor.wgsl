@@ -10,11 +10,11 @@ const LEAST_DIVISOR = 1e-4;
 const LATLONG = 0u;
 const ANGULAR = 1u;
 const MIRROR_BALL = 2u;
-const PERSPECTIVE = 7u;
-const FISHEYE = 8u;
-const PINCUSHION = 9u;
-const SWIRL = 10u;
-const QUAD = 11u;
+const PERSPECTIVE = 10u;
+const FISHEYE = 11u;
+const PINCUSHION = 12u;
+const SWIRL = 13u;
+const QUAD = 14u;
 
 // The projection of `sensor`, as a pipeline constant.
 override PROJECTION: u32;

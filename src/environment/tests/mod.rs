@@ -4,7 +4,7 @@ mod relight;
 mod remap;
 
 use super::remap::Remap;
-use super::{Camera, Degrees, Projection, Sensor};
+use super::{Camera, Degrees, Processor, Projection, Sensor};
 use crate::base::Size;
 use crate::gpu::Gpu;
 use crate::image::{Alpha, Image};
@@ -58,7 +58,9 @@ fn paint(sensor: &Sensor, radiance: impl Fn(Vec3) -> Vec3) -> Image {
 }
 
 fn remapped(image: &Image, source: Sensor, output: Sensor, gpu: Option<&Gpu>) -> Image {
-    Remap { source, output }.run(image, gpu, &|_| ()).unwrap()
+    let processor = gpu.map_or(Processor::Cpu, Processor::Gpu);
+    let remap = Remap { source, output };
+    remap.run(image, processor, &|_| ()).unwrap()
 }
 
 /// Over all samples. A NaN counts as the largest.

@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::base::Choice;
-use crate::environment::alpha;
+use crate::environment::random::random_pair;
+use crate::environment::{alpha, seams};
 
 fn layouts() -> impl Iterator<Item = Projection> {
     Projection::all().filter(|projection| !projection.is_lens())
@@ -180,5 +181,63 @@ fn premultiplied_glow_stays_and_a_discs_corners_are_clear() {
         let result = remapped(&image, source, output, gpu);
         assert_eq!(result.alpha(), Alpha::Premultiplied);
         assert!(largest_difference(&result, &expected) < 1e-4);
+    }
+}
+
+/// In noise, a sample that is a hundredth of a pixel astray changes a value by about as much.
+#[test]
+fn the_fast_path_takes_the_samples_of_the_reference() {
+    let layouts: Vec<_> = layouts().collect();
+    let mut failures = Vec::new();
+    for (index, projection) in Projection::all().enumerate() {
+        for layout in [Projection::LatLong, layouts[index % layouts.len()]] {
+            let source = sensor(Camera::new(layout), 100);
+            let noise = |x: u32, y: u32| random_pair(x + 1000 * y).extend(1.0).to_array();
+            let image = Image::from_fn(source.size, noise).unwrap();
+            let output = sensor(askew(projection), 140);
+            let remap = Remap { source, output };
+            let reference = remap.run(&image, Processor::Reference, &|_| ()).unwrap();
+            let error = largest_difference(&reference, &remapped(&image, source, output, None));
+            if !(0.0..0.02).contains(&error) {
+                failures.push(format!("{layout} to {projection}: {error}"));
+            }
+        }
+    }
+    assert!(failures.is_empty(), "{failures:#?}");
+}
+
+#[test]
+fn the_seams_tell_layouts_of_one_shape_apart() {
+    use Projection::*;
+
+    let smooth: fn(Vec3) -> Vec3 = |direction| 1.0 + 0.9 * direction;
+    let sky_over_ground: fn(Vec3) -> Vec3 = |direction| {
+        let grain = random_pair(direction.x.to_bits() ^ direction.z.to_bits()).x;
+        Vec3::splat(if direction.y > 0.0 { 2.0 } else { 0.2 } * (1.0 + 0.3 * grain))
+    };
+    let even: fn(Vec3) -> Vec3 = |_| Vec3::ONE;
+    let cases = [
+        (smooth, CrossBackUpright, Cross, Some(CrossBackUpright)),
+        (
+            sky_over_ground,
+            CrossBackUpright,
+            Cross,
+            Some(CrossBackUpright),
+        ),
+        (smooth, Cross, Cross, None),
+        (sky_over_ground, Cross, Cross, None),
+        (even, CrossBackUpright, Cross, None),
+        (smooth, Strip, Cube, Some(Strip)),
+        (smooth, Cube, Strip, Some(Cube)),
+        (smooth, Cube, Cube, None),
+        (sky_over_ground, Cube, Cube, None),
+    ];
+    for (index, (radiance, painted, taken, expected)) in cases.into_iter().enumerate() {
+        let image = paint(&sensor(Camera::new(painted), 64), radiance);
+        assert_eq!(
+            seams::better_layout(&image, taken),
+            expected,
+            "case {index}"
+        );
     }
 }

@@ -12,5 +12,5 @@ mod panels;
 mod prompt;
 mod reading;
 mod recovery;
-mod watching;
 mod remote;
+mod watching;

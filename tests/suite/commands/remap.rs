@@ -147,3 +147,38 @@ fn remapped_maps_match_their_other_layout() {
         assert_faces_match(&source, flags, &expected, faces, least);
     });
 }
+
+#[test]
+fn strips_crosses_and_faces_of_other_tools_are_read() {
+    let folder = Folder::new();
+    // The light 1 + 0.9 d, whose seams are plain to see.
+    let sky = Image::from_fn(size(64, 32), |x, y| {
+        let longitude = (x as f32 + 0.5) / 32.0 * std::f32::consts::PI;
+        let (across, up) = ((y as f32 + 0.5) / 32.0 * std::f32::consts::PI).sin_cos();
+        [longitude.sin() * across, up, longitude.cos() * across].map(|d| 1.0 + 0.9 * d)
+    });
+    folder.save("in.pfm", &sky.unwrap());
+    folder.succeed("remap in.pfm --to cross -o cross.pfm");
+    for layout in ["strip", "horizontal-strip", "cross-back-upright", "faces"] {
+        folder.succeed(&format!("remap cross.pfm --to {layout} -o {layout}.pfm"));
+    }
+    let names = ["right", "left", "up", "down", "front", "back"];
+    for (name, short) in names.iter().zip(["px", "nx", "py", "ny", "pz", "nz"]) {
+        let face = folder.read(&format!("faces_{name}.pfm"));
+        folder.write(&format!("{short}.pfm"), face);
+    }
+    let inputs = [
+        "strip.pfm --from strip",
+        "horizontal-strip.pfm",
+        "cross-back-upright.pfm",
+        "nx.pfm ny.pfm nz.pfm px.pfm py.pfm pz.pfm",
+        "{face}.pfm",
+    ];
+    check_each(inputs, |input| {
+        folder.succeed(&format!("remap {input} --to cross -o again.pfm"));
+        folder.succeed("diff cross.pfm again.pfm --metric relative-mse --fail-above 1e-9");
+    });
+    folder
+        .run("remap strip.pfm --to cross -o again.pfm")
+        .expect(0, &["note", "read as cube", "--from strip"]);
+}

@@ -91,6 +91,8 @@ pub use analysis::difference::{Difference, ErrorMap};
 pub use base::Size;
 pub use colour::{InputSpace, Lut};
 pub use convert::{Backend, DisplayImage, Engine, Rendered};
+pub use environment::prefilter::{CubeMap, FaceSize, PrefilterOptions, Prefiltered};
+pub use environment::{Camera, Coefficient, Degrees, Environment, FieldOfView, Projection};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{Attribute, AttributeValue, ChannelValues, Document, LayerInfo, SampleType};
 pub use formats::{ExrCompression, Format, Quality, SaveOptions, Saved, Texel};

@@ -2,6 +2,9 @@
 
 use super::Check;
 use crate::base::{Bounded, Size};
+use crate::environment::prefilter::brdf;
+use crate::environment::prefilter::cells::Cells;
+use crate::environment::prefilter::convolve::Convolution;
 use crate::environment::relight::Relight;
 use crate::environment::remap::Remap;
 use crate::environment::scene::Scene;
@@ -16,6 +19,8 @@ pub(super) fn checks() -> Vec<Check> {
         Check::new("remap", remap),
         Check::new("relight", relight),
         Check::new("resolve: without spheres", resolve),
+        Check::new("convolve", convolve),
+        Check::new("integrate_brdf", integrate_brdf),
     ]
 }
 
@@ -105,4 +110,32 @@ fn resolve(gpu: &Gpu) -> Result<f32> {
         ..Scene::default()
     };
     Ok(quantile(&relit_errors(gpu, &without_spheres)?, 1.0) / 1e-6)
+}
+
+fn convolve(gpu: &Gpu) -> Result<f32> {
+    // Rounding may open a cell on one side only, which moves a texel by a few thousandths.
+    const TOLERANCE: f32 = 0.01;
+
+    let strip = Image::from_fn(Size::new(64, 6 * 64)?, |x, y| {
+        let sun = if (x, y) == (63, 100) { 1e4 } else { 0.0 };
+        [
+            sun + x as f32 / 64.0,
+            y as f32 / 384.0,
+            (x ^ y) as f32 / 256.0,
+        ]
+    })?;
+    let cells = Cells::new(&strip, 64)?;
+    let level = Convolution::new(24, 0.3)?;
+    let run = |processor| {
+        cells
+            .filter_on(processor)?
+            .run(&level, &strip.spec, &|_| ())
+    };
+    let errors = sorted_errors(&run(Processor::Reference)?, &run(Processor::Gpu(gpu))?);
+    Ok(quantile(&errors, 1.0) / TOLERANCE)
+}
+
+fn integrate_brdf(gpu: &Gpu) -> Result<f32> {
+    let errors = sorted_errors(&brdf::table(12, None)?, &brdf::table(12, Some(gpu))?);
+    Ok(quantile(&errors, 1.0) / 0.005)
 }

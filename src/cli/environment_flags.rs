@@ -1,4 +1,4 @@
-//! The flags that `remap` and `relight` share.
+//! The flags that `remap`, `prefilter` and `relight` share.
 
 use super::batch::refuse_clashes;
 use super::console;
@@ -7,7 +7,7 @@ use crate::base::Size;
 use crate::base::text::file_name;
 use crate::environment::face_names::ordered_by_name;
 use crate::environment::{Camera, Coefficient, Degrees, FieldOfView, Projection, Sensor};
-use crate::environment::{faces, seams};
+use crate::environment::{Environment, faces, seams};
 use crate::error::{Error, InFile, Result};
 use crate::formats::{self, Format};
 use crate::image::Image;
@@ -17,7 +17,8 @@ use std::path::{Path, PathBuf};
 #[derive(clap::Args)]
 pub(super) struct EnvironmentInput {
     /// The map, which may be a DDS or KTX2 cube map. Six faces are placed by their names, such as
-    /// px, posx, +x or right; else give right, left, up, down, front, back. {face} stands for all six
+    /// px, posx, +x or right; else give right, left, up, down, front, back. {face} stands for all
+    /// six
     #[arg(value_name = "ENVIRONMENT", required = true, num_args = 1..=6)]
     inputs: Vec<PathBuf>,
     /// Its layout [default: by the EXR attribute or the shape]
@@ -30,9 +31,9 @@ pub(super) struct EnvironmentInput {
 
 impl EnvironmentInput {
     /// Reads the map and finds its layout, unless one of the outputs would replace it.
-    pub fn read(&self, outputs: &[PathBuf]) -> Result<(Image, Sensor)> {
+    pub fn read(&self, outputs: &[PathBuf]) -> Result<Environment> {
         let outputs = outputs.iter().map(|path| (path.as_path(), Path::new("")));
-        let first = &self.inputs[0];
+        let first = self.first();
         let image;
         let layout;
         if let Some(paths) = self.face_paths()? {
@@ -46,8 +47,12 @@ impl EnvironmentInput {
             image = formats::read(first, &options)?;
             layout = checked_by_seams(&image, self.layout_of(&image).in_file(first)?, first);
         }
-        let sensor = Sensor::of_source(&image.spec, Some(layout)).in_file(first)?;
-        Ok((image, sensor))
+        Environment::with_layout(image, layout).in_file(first)
+    }
+
+    /// The path by which messages name the map.
+    pub fn first(&self) -> &Path {
+        &self.inputs[0]
     }
 
     /// `None` if the map is one file.
@@ -105,6 +110,20 @@ fn checked_by_seams(image: &Image, layout: Projection, path: &Path) -> Projectio
     layout
 }
 
+/// Which way the output faces.
+#[derive(clap::Args)]
+pub(super) struct TurnFlags {
+    /// Turn to the right
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    pub yaw: Option<Degrees>,
+    /// Look up
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    pub pitch: Option<Degrees>,
+    /// Tilt the camera clockwise
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    pub roll: Option<Degrees>,
+}
+
 /// The output's size, where it looks, and through what lens.
 #[derive(clap::Args)]
 #[command(next_help_heading = "View")]
@@ -113,15 +132,8 @@ pub(super) struct CameraFlags {
     /// most lenses]
     #[arg(long, value_name = "WxH")]
     size: Option<Size>,
-    /// Turn to the right
-    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
-    yaw: Option<Degrees>,
-    /// Look up
-    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
-    pitch: Option<Degrees>,
-    /// Tilt the camera clockwise
-    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
-    roll: Option<Degrees>,
+    #[command(flatten)]
+    turn: TurnFlags,
     /// A lens's field of view, from side to side [default: 90; 70 in relight; 180 for fisheye]
     #[arg(long, value_name = "DEGREES")]
     fov: Option<FieldOfView>,
@@ -153,9 +165,9 @@ impl CameraFlags {
         }
         Ok(Camera {
             projection,
-            yaw: self.yaw.unwrap_or(default.yaw),
-            pitch: self.pitch.unwrap_or(default.pitch),
-            roll: self.roll.unwrap_or(default.roll),
+            yaw: self.turn.yaw.unwrap_or(default.yaw),
+            pitch: self.turn.pitch.unwrap_or(default.pitch),
+            roll: self.turn.roll.unwrap_or(default.roll),
             fov: self.fov.or(default.fov),
             k1: self.k1.unwrap_or(default.k1),
             k2: self.k2.unwrap_or(default.k2),
@@ -164,18 +176,8 @@ impl CameraFlags {
     }
 
     /// The output's sensor. Without a size, a layout gets the source's detail.
-    pub fn sensor(&self, camera: Camera, source: &Sensor) -> Result<Sensor> {
-        let is_faces = camera.projection == Projection::Faces;
-        let size = match self.size {
-            Some(face) if is_faces && face.width() == face.height() => {
-                Size::new(face.width(), 6 * face.height())?
-            }
-            Some(size) => size,
-            None => {
-                let pixels_around = source.camera.projection.pixels_around(source.size);
-                camera.projection.default_size(pixels_around)?
-            }
-        };
-        Sensor::of_output(camera, size).map_err(|error| Error::usage(format!("--size: {error}")))
+    pub fn sensor(&self, camera: Camera, environment: &Environment) -> Result<Sensor> {
+        let sensor = environment.output_sensor(camera, self.size);
+        sensor.map_err(|error| Error::usage(format!("--size: {error}")))
     }
 }

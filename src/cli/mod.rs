@@ -13,6 +13,7 @@ mod generate;
 mod info;
 mod look_flags;
 mod merge;
+mod prefilter;
 mod relight;
 mod remap;
 mod system;
@@ -59,6 +60,8 @@ enum Command {
     Merge(merge::Arguments),
     /// Change an environment map's layout, or look into it through a lens
     Remap(remap::Arguments),
+    /// Make the cube maps and tables that an engine needs to light a scene with an environment map
+    Prefilter(prefilter::Arguments),
     /// Render spheres that stand in an environment map and are lit by it
     Relight(relight::Arguments),
     /// Time the passes on the GPU and the CPU, and check their results
@@ -78,6 +81,7 @@ impl Command {
             Self::Diff(arguments) => arguments.run(),
             Self::Merge(arguments) => arguments.run(),
             Self::Remap(arguments) => arguments.run(),
+            Self::Prefilter(arguments) => arguments.run(),
             Self::Relight(arguments) => arguments.run(),
             Self::Bench(arguments) => arguments.run(),
             Self::Adapters(arguments) => arguments.run(),

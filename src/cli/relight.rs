@@ -8,7 +8,7 @@ use super::writer::PictureOutput;
 use crate::environment::relight::Relight;
 use crate::environment::remap::Remap;
 use crate::environment::scene::{Albedo, MAX_SPHERES, Material, Scene};
-use crate::environment::{Lighting, Projection, alpha};
+use crate::environment::{Environment, Lighting, Projection, alpha};
 use crate::error::{Error, Result};
 use crate::image::PixelFormat;
 
@@ -70,8 +70,12 @@ impl Arguments {
         let writer = self.output.prepare()?;
         let camera = self.camera.camera(Scene::default_camera(self.to))?;
 
-        let (image, source) = self.input.read(std::slice::from_ref(&self.output.output))?;
-        let output = self.camera.sensor(camera, &source)?;
+        let environment = self.input.read(std::slice::from_ref(&self.output.output))?;
+        let output = self.camera.sensor(camera, &environment)?;
+        let Environment {
+            image,
+            sensor: source,
+        } = environment;
         let plain = run_remap(
             Remap { source, output },
             &image,

@@ -15,7 +15,7 @@ use std::path::PathBuf;
 
 const EXAMPLES: &str = "Examples:
   hdrvis remap probe.hdr --from angular --to latlong -o sky.exr
-  hdrvis remap sky.exr --to faces --size 512x512 -o 'sky_{face}.hdr'
+  hdrvis remap sky.exr --to faces --size 512x512 -o \"sky_{face}.hdr\"
   hdrvis remap sky.exr --to faces --mips -o sky.ktx2
   hdrvis remap sky.exr --to perspective --yaw 40 --fov 70 -o view.jpg";
 
@@ -45,16 +45,18 @@ impl Arguments {
         let is_six_files = self.to == Projection::Faces && !is_cube_map;
         let outputs = self.output_paths(is_six_files)?;
 
-        let (image, source) = self.input.read(&outputs)?;
-        let output = self.camera.sensor(camera, &source)?;
-        let remapped = image.map_renditions(|rendition| {
+        let environment = self.input.read(&outputs)?;
+        let remap = Remap {
+            source: environment.sensor,
+            output: self.camera.sensor(camera, &environment)?,
+        };
+        let remapped = environment.image.map_renditions(|rendition| {
             let pixel_format = smallest_pixel_format(&writer, rendition);
-            let mut remapped =
-                run_remap(Remap { source, output }, rendition, pixel_format, &writer)?;
+            let mut remapped = run_remap(remap, rendition, pixel_format, &writer)?;
             alpha::restore(&mut remapped, rendition.alpha());
             Ok(remapped)
         })?;
-        drop(image);
+        drop(environment);
 
         if is_six_files {
             write_faces(writer, &remapped, &outputs)

@@ -9,23 +9,25 @@ use std::f32::consts::{PI, TAU};
 pub(super) const QUADRANTS: usize = 4;
 
 bounded! {
-    /// An angle.
-    pub(crate) struct Degrees(-3600.0..=3600.0, default 0.0);
+    /// An angle in degrees.
+    pub struct Degrees(-3600.0..=3600.0, default 0.0);
 }
 
 bounded! {
     /// A field of view in degrees: across the frame, or across a fisheye's circle.
-    pub(crate) struct FieldOfView(0.1..=360.0, default 90.0);
+    pub struct FieldOfView(0.1..=360.0, default 90.0);
 }
 
 bounded! {
     /// A coefficient of a lens's distortion.
-    pub(crate) struct Coefficient(-100.0..=100.0, default 0.0);
+    pub struct Coefficient(-100.0..=100.0, default 0.0);
 }
 
-/// A projection that faces somewhere.
+/// A layout or a lens that faces somewhere. It is turned by roll, then pitch, then yaw.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Camera {
+#[non_exhaustive]
+pub struct Camera {
+    /// The layout or lens.
     pub projection: Projection,
     /// To the right.
     pub yaw: Degrees,
@@ -65,7 +67,7 @@ impl Camera {
     }
 
     /// The field of view that was chosen, or else the lens's own.
-    pub fn fov_degrees(&self) -> f64 {
+    pub(crate) fn fov_degrees(&self) -> f64 {
         match (self.fov, self.projection) {
             (Some(fov), _) => fov.get(),
             (None, Projection::Fisheye) => 180.0,
@@ -74,7 +76,7 @@ impl Camera {
     }
 
     /// The widest field of view that the lens can have, in degrees.
-    pub fn widest_fov(&self) -> f64 {
+    pub(crate) fn widest_fov(&self) -> f64 {
         match self.projection {
             Projection::Fisheye => 360.0,
             _ => 179.0,

@@ -1,4 +1,4 @@
-//! Environment maps: their layouts, lenses to look into them, and objects lit by them.
+//! Environment maps: their layouts, lenses to look into them, objects lit by them, and prefiltering.
 //!
 //! A [`Projection`] lays directions onto a picture. A [`Camera`] points one somewhere, and a
 //! [`Sensor`] adds a grid of pixels. A remap fills one sensor's picture from another's.
@@ -15,9 +15,11 @@ mod fast_remap;
 mod lattice;
 mod lighting;
 mod lookup;
+mod map;
 mod material;
 mod patch;
 mod poles;
+pub(crate) mod prefilter;
 mod processor;
 mod projection;
 mod random;
@@ -30,14 +32,21 @@ mod shrink;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod z_order;
 
-pub(crate) use camera::{Camera, Coefficient, Degrees, FieldOfView};
+pub use camera::{Camera, Coefficient, Degrees, FieldOfView};
 pub(crate) use lighting::Lighting;
+pub use map::Environment;
 pub(crate) use processor::Processor;
-pub(crate) use projection::Projection;
+pub use projection::Projection;
 pub(crate) use sensor::Sensor;
 
 /// This module's passes, for `src/pass_checks.rs`.
 #[cfg(test)]
-pub(crate) static PASSES: &[&crate::gpu::Pass] =
-    &[&remap::REMAP, &relight::RELIGHT, &relight::RESOLVE];
+pub(crate) static PASSES: &[&crate::gpu::Pass] = &[
+    &remap::REMAP,
+    &relight::RELIGHT,
+    &relight::RESOLVE,
+    &prefilter::convolve::CONVOLVE,
+    &prefilter::brdf::INTEGRATE_BRDF,
+];

@@ -8,9 +8,8 @@ use glam::UVec2;
 
 choices! {
     /// How directions are laid onto a picture. A layout holds all of them, and a lens some.
-    ///
-    /// The numbers of the variants are constants of `wgsl/environment/sensor.wgsl`.
-    pub(crate) enum Projection {
+    // The numbers of the variants are constants of `wgsl/environment/sensor.wgsl`.
+    pub enum Projection {
         LatLong "latlong" "Layout: longitude across, latitude down",
         Angular "angular" "Layout: Debevec's light probe",
         MirrorBall "mirror-ball" "Layout: a photograph of a mirrored sphere",
@@ -30,6 +29,7 @@ choices! {
 }
 
 impl Projection {
+    /// Whether it is a lens rather than a layout.
     pub fn is_lens(self) -> bool {
         self as u32 >= Self::Perspective as u32
     }
@@ -52,7 +52,7 @@ impl Projection {
     }
 
     /// Refuses a size that does not give a cube square faces.
-    pub fn check_shape(self, size: Size) -> Result<()> {
+    pub(crate) fn check_shape(self, size: Size) -> Result<()> {
         let tiles = self.tiles();
         let side = size.width() / tiles.x;
         if self.is_cube() && size.uvec2() != tiles * side {
@@ -68,7 +68,7 @@ impl Projection {
     ///
     /// # Errors
     /// The shape is that of two layouts, or of none.
-    pub fn detect(spec: &ImageSpec) -> Result<Self> {
+    pub(crate) fn detect(spec: &ImageSpec) -> Result<Self> {
         if spec.metadata.cube_part == Some(CubePart::Strip) {
             return Ok(Self::Faces);
         }
@@ -97,7 +97,7 @@ impl Projection {
     }
 
     /// About how many of a layout's pixels go once around the horizon.
-    pub fn pixels_around(self, size: Size) -> u32 {
+    pub(crate) fn pixels_around(self, size: Size) -> u32 {
         match self {
             Self::LatLong => size.width(),
             _ if self.is_cube() => size.width() / self.tiles().x * 4,
@@ -107,7 +107,7 @@ impl Projection {
 
     /// For a layout, the size that keeps about the detail of a map with so many pixels around.
     /// A lens has a fixed one.
-    pub fn default_size(self, pixels_around: u32) -> Result<Size> {
+    pub(crate) fn default_size(self, pixels_around: u32) -> Result<Size> {
         let size = match self {
             Self::LatLong => UVec2::new(2, 1) * pixels_around.div_ceil(2),
             Self::Angular | Self::MirrorBall => UVec2::splat(pixels_around.div_ceil(2)),

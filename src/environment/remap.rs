@@ -29,6 +29,8 @@ const SAMPLES_PER_SUBMISSION: u64 = 1 << 22;
 const SECONDS_PER_SAMPLE: f64 = 4e-9;
 /// A source whose pixels are finer than the output's by more than this is shrunk first.
 const LARGEST_FOOTPRINT: f32 = 3.0;
+/// Evening out the poles blurs them by a row. In an enlarged map of fewer rows that would show.
+const FEWEST_ROWS_TO_EVEN: u32 = 128;
 /// Evening out the poles copies pixels as floats. A tenth of a degree is not worth gigabytes.
 const MOST_TO_EVEN_OUT: usize = 8192 * 4096;
 
@@ -166,7 +168,8 @@ impl Remap {
     fn needs_even_poles(&self) -> bool {
         let is_to_layout = !self.output.camera.projection.is_lens();
         let has_poles = self.source.camera.projection == Projection::LatLong;
-        is_to_layout && has_poles && self.footprint() >= 1.0 && !self.is_aligned()
+        let may_miss = self.footprint() >= 1.0 || self.source.size.height() >= FEWEST_ROWS_TO_EVEN;
+        is_to_layout && has_poles && may_miss && !self.is_aligned()
     }
 
     fn run_reference(

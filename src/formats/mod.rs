@@ -25,6 +25,7 @@ mod texture;
 pub(crate) mod registry;
 
 // What goes by the registry.
+mod cube_map;
 mod display_file;
 mod document;
 mod folder;

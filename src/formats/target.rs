@@ -164,6 +164,16 @@ impl<'a> Target<'a> {
         }
     }
 
+    /// The picture in Rec. 709, unless a file of linear values can name its own primaries.
+    pub fn in_held_primaries<'i>(&self, image: &'i Image) -> Result<Cow<'i, Image>> {
+        match self.linear_writer() {
+            Some(writer) if (writer.keeps_primaries)(&image.spec, &self.options) => {
+                Ok(Cow::Borrowed(image))
+            }
+            _ => image.in_rec_709(),
+        }
+    }
+
     /// Writes a picture's linear values.
     pub fn write_linear(&self, image: &Image) -> Result<Saved> {
         let Some(writer) = self.linear_writer() else {
@@ -173,11 +183,7 @@ impl<'a> Target<'a> {
             );
             return Err(Error::usage(cause).in_file(self.path));
         };
-        let image = if (writer.keeps_primaries)(&image.spec, &self.options) {
-            Cow::Borrowed(image)
-        } else {
-            image.in_rec_709()?
-        };
+        let image = self.in_held_primaries(image)?;
         let image = match self.alpha_handling() {
             Some(AlphaHandling::OverBlack) => image.over_black()?,
             _ => Cow::Borrowed(&*image),

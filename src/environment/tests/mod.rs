@@ -1,5 +1,6 @@
 //! Geometry, conservation of light, physics, alpha, and the GPU against the CPU.
 
+mod prefilter;
 mod relight;
 mod remap;
 

@@ -3,7 +3,7 @@
 #[cfg(feature = "textures")]
 mod read;
 #[cfg(feature = "textures")]
-mod write;
+pub(in crate::formats) mod write;
 
 use crate::formats::atomic::Access;
 use crate::formats::codec::{AlphaHandling, Codec, LinearWriter};

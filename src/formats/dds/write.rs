@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::formats::atomic::WriteSeek;
-use crate::formats::options::{Saved, Texel, WriteOptions};
+use crate::formats::options::{Saved, Texel, TextureOptions, WriteOptions};
 use crate::formats::texture::encode::Encoded;
 use crate::image::{Alpha, Image};
 use ::dds::header::{AlphaMode, Dx10Header, DxgiFormat, Header};
@@ -10,10 +10,19 @@ use ::dds::header::{AlphaMode, Dx10Header, DxgiFormat, Header};
 pub(super) fn write(
     image: &Image,
     options: &WriteOptions,
+    out: &mut dyn WriteSeek,
+) -> Result<Saved> {
+    write_mips(&[image], options.texture, out)
+}
+
+/// Writes a texture whose first mips, at least one, are given.
+pub(in crate::formats) fn write_mips(
+    given: &[&Image],
+    options: TextureOptions,
     mut out: &mut dyn WriteSeek,
 ) -> Result<Saved> {
-    let options = options.texture;
-    let texture = Encoded::new(image, options)?;
+    let image = given[0];
+    let texture = Encoded::new(given, options)?;
     let format = match options.texel {
         Texel::Rgba16f => DxgiFormat::R16G16B16A16_FLOAT,
         Texel::Rgba32f => DxgiFormat::R32G32B32A32_FLOAT,

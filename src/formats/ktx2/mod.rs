@@ -7,7 +7,7 @@ mod read;
 #[cfg(feature = "textures")]
 mod texel_formats;
 #[cfg(feature = "textures")]
-mod write;
+pub(in crate::formats) mod write;
 
 use crate::formats::atomic::Access;
 use crate::formats::codec::{AlphaHandling, Codec, LinearWriter};

@@ -3,7 +3,7 @@
 use super::colour::primaries_code;
 use crate::error::{Error, Result};
 use crate::formats::atomic::WriteSeek;
-use crate::formats::options::{Saved, Texel, WriteOptions};
+use crate::formats::options::{Saved, Texel, TextureOptions, WriteOptions};
 use crate::formats::texture::encode::{Encoded, block_bytes};
 use crate::image::{Alpha, Image};
 use ::ktx2::dfd::{Basic, Block};
@@ -18,8 +18,17 @@ pub(super) fn write(
     options: &WriteOptions,
     out: &mut dyn WriteSeek,
 ) -> Result<Saved> {
-    let options = options.texture;
-    let mut texture = Encoded::new(image, options)?;
+    write_mips(&[image], options.texture, out)
+}
+
+/// Writes a texture whose first mips, at least one, are given.
+pub(in crate::formats) fn write_mips(
+    given: &[&Image],
+    options: TextureOptions,
+    out: &mut dyn WriteSeek,
+) -> Result<Saved> {
+    let image = given[0];
+    let mut texture = Encoded::new(given, options)?;
     let format = match options.texel {
         Texel::Rgba16f => Format::R16G16B16A16_SFLOAT,
         Texel::Rgba32f => Format::R32G32B32A32_SFLOAT,

@@ -41,9 +41,9 @@ pub(crate) fn block_bytes(texel: Texel) -> usize {
 }
 
 impl Encoded {
-    /// Makes the mips that the options ask for, and packs them.
-    pub fn new(image: &Image, options: TextureOptions) -> Result<Self> {
-        let whole = image.size();
+    /// Packs the given mips, of which there is at least one, and any more that the options ask for.
+    pub fn new(given: &[&Image], options: TextureOptions) -> Result<Self> {
+        let whole = given[0].size();
         let mut face_count = 1;
         if options.is_cube_map {
             face_count = FACE_NAMES.len() as u32;
@@ -54,10 +54,15 @@ impl Encoded {
             }
         }
         let size = Size::new(whole.width(), whole.height() / face_count)?;
-        let mut mips = vec![pack(image, size, options.texel)?];
+        let mut mips = Vec::new();
+        let mut saved = Saved::default();
+        for (mip, image) in (0..).zip(given) {
+            mips.push(pack(image, mip_size(size, mip)?, options.texel)?);
+            count_losses(image, options.texel, &mut saved);
+        }
         if options.has_mips {
-            let mut level = Cow::Borrowed(image);
-            for mip in 1..full_mip_count(size.uvec2().max_element()) {
+            let mut level = Cow::Borrowed(given[given.len() - 1]);
+            for mip in given.len() as u32..full_mip_count(size.uvec2().max_element()) {
                 let face = mip_size(size, mip)?;
                 let strip = Size::new(face.width(), face.height() * face_count)?;
                 level = Cow::Owned(mips::reduced(&level, strip)?);
@@ -68,16 +73,15 @@ impl Encoded {
             size,
             mips,
             face_count: face_count as usize,
-            saved: losses(image, options.texel),
+            saved,
         })
     }
 }
 
 /// Counts the values that a texel cannot hold.
-fn losses(image: &Image, texel: Texel) -> Saved {
-    let mut saved = Saved::default();
+fn count_losses(image: &Image, texel: Texel, saved: &mut Saved) {
     if texel == Texel::Rgba32f {
-        return saved;
+        return;
     }
     let largest = f16::MAX.to_f32();
     for pixel in image.rows(0..image.size().height()).pixels() {
@@ -90,7 +94,6 @@ fn losses(image: &Image, texel: Texel) -> Saved {
             }
         }
     }
-    saved
 }
 
 /// The texels of a picture that is one or more faces of a size, from top to bottom.

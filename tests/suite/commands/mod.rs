@@ -5,4 +5,5 @@ mod convert;
 mod generate;
 mod measure;
 mod merge;
+mod prefilter;
 mod remap;

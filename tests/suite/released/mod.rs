@@ -4,6 +4,7 @@
 
 mod api;
 mod api_colour;
+mod api_environment;
 mod bounds;
 mod commands;
 mod pictures;

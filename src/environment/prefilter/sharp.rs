@@ -1,0 +1,126 @@
+//! The unfiltered cube, which is the first mip and the source of all others.
+
+use super::options::PrefilterOptions;
+use crate::base::Size;
+use crate::environment::camera::Camera;
+use crate::environment::map::Environment;
+use crate::environment::processor::Processor;
+use crate::environment::projection::Projection;
+use crate::environment::remap::Remap;
+use crate::environment::sensor::Sensor;
+use crate::error::Result;
+use crate::image::metadata::CubePart;
+use crate::image::{Alpha, FileMetadata, Image, PixelFormat};
+use glam::{UVec2, Vec2, Vec4};
+use rayon::prelude::*;
+use std::borrow::Cow;
+
+/// A ceiling that keeps the sum of all light finite.
+const BRIGHTEST: f32 = 1e30;
+/// A texel is taken to be opaque from this alpha on, since filter weights are rounded.
+const NEARLY_OPAQUE: f32 = 0.999;
+
+/// The sensor of a level strip of six faces.
+pub(super) fn strip_sensor(side: u32) -> Result<Sensor> {
+    Sensor::of_output(Camera::new(Projection::Faces), Size::new(side, 6 * side)?)
+}
+
+/// The environment as an opaque strip of six faces, turned and exposed.
+pub(super) fn cube(
+    environment: &Environment,
+    options: PrefilterOptions,
+    side: u32,
+    processor: Processor<'_>,
+    warnings: &mut Vec<String>,
+) -> Result<Image> {
+    let camera = Camera {
+        yaw: options.yaw,
+        pitch: options.pitch,
+        roll: options.roll,
+        ..Camera::new(Projection::Faces)
+    };
+    let remap = Remap {
+        source: environment.sensor,
+        output: Sensor::of_output(camera, Size::new(side, 6 * side)?)?,
+    };
+    let image = without_infinities(&environment.image, warnings)?;
+    let mut cube = remap.run(&image, processor, &|_| ())?;
+
+    let gain = options.exposure.get().exp2() as f32;
+    let mut is_opaque = true;
+    for texel in bytemuck::cast_slice_mut::<_, [f32; 4]>(&mut cube.words) {
+        is_opaque &= texel[3] >= NEARLY_OPAQUE;
+        let limit = Vec4::splat(BRIGHTEST);
+        let exposed = (Vec4::from(*texel) * gain).clamp(-limit, limit);
+        *texel = exposed.with_w(1.0).into();
+    }
+    if !is_opaque {
+        warnings.push("alpha is dropped; the map gives the light that it shows over black".into());
+    }
+    cube.spec.alpha = Alpha::None;
+    cube.spec.metadata = FileMetadata::with_channel_count(3);
+    cube.spec.metadata.cube_part = Some(CubePart::Strip);
+    Ok(cube)
+}
+
+/// One infinite pixel would make half of every rough level infinite.
+fn without_infinities<'a>(image: &'a Image, warnings: &mut Vec<String>) -> Result<Cow<'a, Image>> {
+    if !matches!(
+        image.spec.pixel_format,
+        PixelFormat::Half | PixelFormat::Float
+    ) {
+        return Ok(Cow::Borrowed(image));
+    }
+    let survey_row = |y: u32| {
+        let mut infinite = 0_u64;
+        let mut largest = Vec4::ZERO;
+        for pixel in image.rows(y..y + 1).pixels() {
+            let magnitude = pixel.with_w(0.0).abs();
+            infinite += u64::from(magnitude.cmpeq(Vec4::INFINITY).any());
+            largest = Vec4::select(magnitude.is_finite_mask(), magnitude, largest).max(largest);
+        }
+        (infinite, largest.max_element())
+    };
+    let rows = (0..image.size().height()).into_par_iter().map(survey_row);
+    let (infinite, largest) = rows.reduce(|| (0, 0.0), |a, b| (a.0 + b.0, a.1.max(b.1)));
+    if infinite == 0 {
+        return Ok(Cow::Borrowed(image));
+    }
+    warnings.push(format!(
+        "{infinite} pixels are infinite, and count as the largest finite value, {largest}"
+    ));
+    let finite = Image::generate(image.spec.clone(), |x, y| {
+        let pixel = image.at(x, y);
+        let colour = pixel.truncate().map(|value| match value {
+            f32::INFINITY => largest,
+            f32::NEG_INFINITY => 0.0,
+            other => other,
+        });
+        colour.extend(pixel.w)
+    });
+    finite.map(Cow::Owned)
+}
+
+/// A strip with faces of a side that divides its own, and the same light.
+pub(super) fn reduced(strip: Image, side: u32) -> Result<Image> {
+    let factor = strip.size().width() / side;
+    if factor == 1 {
+        return Ok(strip);
+    }
+    let sensor = strip_sensor(strip.size().width())?;
+    let mut spec = strip.spec.clone();
+    spec.size = Size::new(side, 6 * side)?;
+    Image::generate(spec, |x, y| {
+        let mut sum = Vec4::ZERO;
+        for position in square(UVec2::new(x, y), factor) {
+            let weight = sensor.ray(position.as_vec2(), Vec2::ZERO).weight;
+            sum += strip.at(position.x, position.y) * weight;
+        }
+        sum / sum.w
+    })
+}
+
+/// The positions in one square of a grid of squares with this side.
+pub(super) fn square(place: UVec2, side: u32) -> impl Iterator<Item = UVec2> {
+    (0..side * side).map(move |index| place * side + UVec2::new(index % side, index / side))
+}

@@ -8,14 +8,19 @@ struct BrdfParams {
     side: u32,
 }
 
+struct Draw {
+    halfway: vec2f,
+    weight: f32,
+}
+
 @group(0) @binding(0) var<uniform> params: BrdfParams;
 @group(0) @binding(1) var<storage, read_write> output: array<vec4f>;
 
-fn draw_halfway(index: u32, alpha: f32) -> vec2f {
-    let share = (f32(index) + 0.5) / f32(SAMPLES);
+fn draw_halfway(index: u32, alpha: f32) -> Draw {
+    let root = (f32(index) + 0.5) / f32(SAMPLES);
     let turn = f32(reverseBits(index) >> 8u) / 16777216.0 + 0.5 / f32(SAMPLES);
-    let tangent = alpha * sqrt(share / (1.0 - share));
-    return vec2(tangent * cos(PI * turn), 1.0) / sqrt(1.0 + tangent * tangent);
+    let tangent = alpha * sqrt(1.0 - root * root) / root;
+    return Draw(vec2(tangent * cos(PI * turn), 1.0) / sqrt(1.0 + tangent * tangent), 2.0 * root);
 }
 
 fn masking_divisor(cosine: f32, alpha: f32) -> f32 {
@@ -42,7 +47,8 @@ fn integrate_brdf(@builtin(global_invocation_id) id: vec3u) {
     let alpha = values.y * values.y;
     var sum = vec2(0.0);
     for (var index = 0u; index < SAMPLES; index++) {
-        sum += scale_and_bias(view, draw_halfway(index, alpha), alpha);
+        let draw = draw_halfway(index, alpha);
+        sum += draw.weight * scale_and_bias(view, draw.halfway, alpha);
     }
     output[id.y * params.side + id.x] = vec4(sum / f32(SAMPLES), 0.0, 1.0);
 }

@@ -43,26 +43,42 @@ pub(crate) fn table(side: u32, gpu: Option<&Gpu>) -> Result<Image> {
     let mut rows = Vec::new();
     for y in 0..side {
         let alpha = value_at(y).powi(2);
-        let halfways: Vec<_> = (0..SAMPLES).map(|index| halfway(index, alpha)).collect();
-        rows.push((alpha, halfways));
+        let draws: Vec<_> = (0..SAMPLES)
+            .map(|index| draw_halfway(index, alpha))
+            .collect();
+        rows.push((alpha, draws));
     }
     Image::generate(spec, |x, y| {
-        let (alpha, halfways) = &rows[y as usize];
+        let (alpha, draws) = &rows[y as usize];
         let cos_view = value_at(x);
         let view = Vec2::new((1.0 - cos_view * cos_view).sqrt(), cos_view);
-        let terms = halfways.iter().map(|&h| scale_and_bias(view, h, *alpha));
+        let terms = draws
+            .iter()
+            .map(|draw| draw.weight * scale_and_bias(view, draw.halfway, *alpha));
         let mean = terms.sum::<Vec2>() / SAMPLES as f32;
         Vec4::new(mean.x, mean.y, 0.0, 1.0)
     })
 }
 
-/// The X and Z of a halfway vector, drawn from GGX with a Hammersley point. By symmetry, half a
-/// turn is enough.
-fn halfway(index: u32, alpha: f32) -> Vec2 {
-    let share = (index as f32 + 0.5) / SAMPLES as f32;
+/// A halfway vector that was drawn from GGX.
+#[derive(Clone, Copy)]
+struct Draw {
+    /// Its X and Z.
+    halfway: Vec2,
+    weight: f32,
+}
+
+/// Draws with a Hammersley point. By symmetry, half a turn is enough.
+fn draw_halfway(index: u32, alpha: f32) -> Draw {
+    // The share of the distribution that is steeper is the square of this. That gives more samples
+    // to the tail, where a grazing view finds its light.
+    let root = (index as f32 + 0.5) / SAMPLES as f32;
     let turn = (index.reverse_bits() >> 8) as f32 / 16_777_216.0 + 0.5 / SAMPLES as f32;
-    let tangent = alpha * (share / (1.0 - share)).sqrt();
-    Vec2::new(tangent * (PI * turn).cos(), 1.0) / (1.0 + tangent * tangent).sqrt()
+    let tangent = alpha * (1.0 - root * root).sqrt() / root;
+    Draw {
+        halfway: Vec2::new(tangent * (PI * turn).cos(), 1.0) / (1.0 + tangent * tangent).sqrt(),
+        weight: 2.0 * root,
+    }
 }
 
 /// One sample's term of the factor of F0, and of what is added to that.

@@ -88,6 +88,7 @@ mod pass_checks;
 pub mod fuzzing;
 
 pub use analysis::difference::{Difference, ErrorMap};
+pub use analysis::flip::{Flip, PixelsPerDegree};
 pub use base::Size;
 pub use colour::{InputSpace, Lut};
 pub use convert::{Backend, DisplayImage, Engine, Rendered};

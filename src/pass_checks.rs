@@ -21,6 +21,7 @@ fn kernels() -> Vec<Kernel> {
     ];
     passes
         .into_iter()
+        .chain(analysis::flip::gpu::PASSES.iter().copied())
         .chain(present::PASSES.iter().copied())
         .chain(capture::PASSES.iter().copied())
         .chain(environment::PASSES.iter().copied())

@@ -86,7 +86,7 @@ impl Frame {
     ///
     /// # Errors
     /// The picture is not one that a camera would write.
-    pub(super) fn new(path: &Path, raster: Raster) -> Result<Self> {
+    pub fn new(path: &Path, raster: Raster) -> Result<Self> {
         let rgb_channels = match raster.model {
             ColourModel::Grey => [0, 0, 0],
             ColourModel::Rgb => [0, 1, 2],

@@ -18,7 +18,8 @@ const STRAY_PIXELS: f64 = 8.0;
 
 pub(super) fn checks() -> Vec<Check> {
     let mut checks = vec![Check::new("measure", statistics), Check::new("copy", copy)];
-    for &map in ErrorMap::ALL {
+    // FLIP has passes of its own.
+    for &map in ErrorMap::ALL.iter().filter(|&&map| map != ErrorMap::Flip) {
         checks.push(Check::new(format!("compare: {map}"), move |gpu| {
             errors(gpu, map)
         }));

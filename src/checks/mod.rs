@@ -3,7 +3,9 @@
 //! A check gives its worst error as a fraction of its tolerance, so up to 1 passes.
 
 mod analysis;
+mod capture;
 mod environment;
+mod flip;
 mod geometry;
 mod pictures;
 mod present;
@@ -49,6 +51,8 @@ fn all() -> Vec<Check> {
     [
         tone::checks(),
         analysis::checks(),
+        flip::checks(),
+        capture::checks(),
         geometry::checks(),
         present::checks(),
         environment::checks(),

@@ -46,7 +46,7 @@ struct HdrFlags {
 #[derive(Args)]
 pub(super) struct WriterFlags {
     #[command(flatten)]
-    backend: BackendFlag,
+    pub backend: BackendFlag,
     #[command(flatten)]
     format: FormatFlags,
     #[command(flatten)]

@@ -20,7 +20,7 @@ use std::path::Path;
 /// A backend that is ready to work.
 #[derive(Clone, Debug)]
 pub struct Engine {
-    backend: Backend,
+    pub(super) backend: Backend,
     gpu: Option<Gpu>,
 }
 

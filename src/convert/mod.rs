@@ -7,6 +7,7 @@ pub(crate) mod cpu_mapper;
 mod display;
 mod dropped;
 mod engine;
+mod flip;
 mod hdr;
 pub(crate) mod mapper;
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! The pass that makes an error map of two pictures.
 
 use super::{ErrorMap, error_map_spec};
+use crate::analysis::flip::{Flip, PixelsPerDegree};
 use crate::error::Result;
 use crate::gpu::{
     Binding, GpuImage, PIXEL, Pass, Resource, SPAN, padded_matrix, shader_struct, span_groups,
@@ -44,6 +45,11 @@ shader_struct! {
 impl GpuImage {
     /// Each pixel's error against a reference of the same size, in Rec. 709.
     pub(crate) fn error_map(&self, reference: &Self, map: ErrorMap) -> Result<Self> {
+        if map == ErrorMap::Flip {
+            let ppd = PixelsPerDegree::default();
+            let flip = Flip::on_gpu(self, reference, &reference.download()?, ppd)?;
+            return self.gpu.upload(&flip.to_image()?);
+        }
         let errors = Self::zeroed(&self.gpu, error_map_spec(self.size(), reference.size())?)?;
         let output = &errors.bands;
         let matrix = self.spec.colour.matrix();

@@ -4,6 +4,7 @@
 
 pub(crate) mod gpu;
 
+use super::flip::{Flip, PixelsPerDegree};
 use crate::base::Size;
 use crate::base::choices;
 use crate::error::{Error, Result};
@@ -20,6 +21,7 @@ choices! {
         Absolute "absolute" "|A - B|",
         Squared "squared" "(A - B)^2",
         Relative "relative" "|A - B| / (|B| + 0.01)",
+        Flip "flip" "FLIP: the error that the eye sees, from 0 to 1",
     }
 }
 
@@ -160,15 +162,13 @@ impl Difference {
 }
 
 /// An unmatched NaN or infinity is an infinite error, so that it shows.
-fn sample_error(a: f32, b: f32, map: ErrorMap) -> f32 {
-    if !(a.is_finite() && b.is_finite()) {
-        return if agree(a, b) { 0.0 } else { f32::INFINITY };
-    }
-    match map {
-        ErrorMap::Signed => a - b,
-        ErrorMap::Absolute => (a - b).abs(),
-        ErrorMap::Squared => (a - b) * (a - b),
-        ErrorMap::Relative => (a - b).abs() / (b.abs() + EPSILON as f32),
+fn sample_error(a: f32, b: f32, formula: fn(f32, f32) -> f32) -> f32 {
+    if a.is_finite() && b.is_finite() {
+        formula(a, b)
+    } else if agree(a, b) {
+        0.0
+    } else {
+        f32::INFINITY
     }
 }
 
@@ -183,12 +183,16 @@ pub(crate) fn error_map_spec(a: Size, b: Size) -> Result<ImageSpec> {
 
 /// Each pixel's error, on the CPU.
 pub(crate) fn error_map(a: &Image, b: &Image, map: ErrorMap) -> Result<Image> {
+    let formula: fn(f32, f32) -> f32 = match map {
+        ErrorMap::Signed => |a, b| a - b,
+        ErrorMap::Absolute => |a, b| (a - b).abs(),
+        ErrorMap::Squared => |a, b| (a - b) * (a - b),
+        ErrorMap::Relative => |a, b| (a - b).abs() / (b.abs() + EPSILON as f32),
+        ErrorMap::Flip => return Flip::on_cpu(a, b, PixelsPerDegree::default())?.to_image(),
+    };
     Image::generate(error_map_spec(a.size(), b.size())?, |x, y| {
-        pixel_error(a.rec_709_at(x, y), b.rec_709_at(x, y), map)
+        let [own, other] = [a, b].map(|image| image.rec_709_at(x, y));
+        let errors = [0, 1, 2].map(|channel| sample_error(own[channel], other[channel], formula));
+        glam::Vec3::from(errors).extend(1.0)
     })
-}
-
-/// One pixel's error, from two pixels in Rec. 709.
-pub(crate) fn pixel_error(a: glam::Vec4, b: glam::Vec4, map: ErrorMap) -> glam::Vec4 {
-    glam::Vec3::from([0, 1, 2].map(|channel| sample_error(a[channel], b[channel], map))).extend(1.0)
 }

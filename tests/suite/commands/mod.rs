@@ -2,6 +2,7 @@
 
 mod bench;
 mod convert;
+mod flip;
 mod generate;
 mod measure;
 mod merge;

@@ -1,23 +1,27 @@
 //! `hdrvis diff`
 
+mod report;
+
 use super::batch::refuse_clashes;
-use super::console::{self, json_number};
+use super::console;
 use super::flags::{LayerFlag, choice};
 use super::writer::{Writer, WriterFlags};
 use crate::analysis::channels::{self, Compared, Errors, Finding, Mismatch, Role, Scope};
 use crate::analysis::difference::{Difference, ErrorMap};
+use crate::analysis::flip::{Flip, PixelsPerDegree};
 use crate::base::choices;
-use crate::base::text::{file_name, listed_briefly, printable, significant};
+use crate::base::text::{file_name, listed_briefly, significant};
+use crate::convert::Engine;
 use crate::error::{Error, Result};
 use crate::formats::{Document, ReadOptions, input_name, is_standard_stream};
 use crate::image::Image;
 use crate::look::Channel;
-use serde_json::{Value, json};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "Examples:
   hdrvis diff render.exr reference.exr --fail-above 0.01
   hdrvis diff render.exr reference.exr --all-channels
+  hdrvis diff render.exr reference.exr --metric flip -o flip.png --map flip
   hdrvis diff a.exr b.exr -o error.png --map signed --exposure 4";
 
 choices! {
@@ -27,6 +31,7 @@ choices! {
         Max "max" "Largest absolute error",
         Mean "mean" "Mean absolute error",
         RelativeMse "relative-mse" "Mean of (A - B)^2 / (B^2 + 0.01)",
+        Flip "flip" "Mean FLIP error, from 0 to 1: HDR-FLIP unless both pictures are SDR",
     }
 }
 
@@ -47,7 +52,7 @@ pub(super) struct Arguments {
     /// Exit with 1 if the metric is above this. A NaN or infinity on one side only always does
     #[arg(long, value_name = "X", value_parser = limit, allow_negative_numbers = true)]
     fail_above: Option<f64>,
-    /// The figure that --fail-above looks at
+    /// The figure that --fail-above looks at. `flip` is computed only when it is asked for
     #[arg(long, value_name = "NAME", default_value = "rmse")]
     #[arg(value_parser = choice::<Metric>(), ignore_case = true)]
     metric: Metric,
@@ -58,10 +63,13 @@ pub(super) struct Arguments {
     /// Write each pixel's error. An 8- or 16-bit format gets the look
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The error that -o writes
+    /// The error that -o writes. In an 8- or 16-bit format, `flip` is in the magma colour map
     #[arg(long, value_name = "NAME", default_value = "absolute")]
     #[arg(value_parser = choice::<ErrorMap>(), ignore_case = true)]
     map: ErrorMap,
+    /// For FLIP: the pixels in one degree of the viewer's field of view [default: 67]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    ppd: Option<PixelsPerDegree>,
     #[command(flatten)]
     writing: WriterFlags,
 }
@@ -73,19 +81,28 @@ fn limit(text: &str) -> Result<f64> {
     }
 }
 
+/// How far the colours of the two pictures are apart.
+struct Figures {
+    difference: Difference,
+    flip: Option<Flip>,
+}
+
 impl Metric {
-    fn of_colour(self, difference: &Difference) -> f64 {
+    fn of_colour(self, figures: &Figures) -> f64 {
+        let difference = &figures.difference;
         match self {
             Self::Rmse => difference.rmse,
             Self::Max => difference.max_abs_error,
             Self::Mean => difference.mean_abs_error,
             Self::RelativeMse => difference.relative_mse,
+            Self::Flip => figures.flip.as_ref().map_or(0.0, Flip::mean),
         }
     }
 
+    /// FLIP means nothing for a single channel, so there the default metric stands in.
     fn of_channel(self, errors: &Errors) -> f64 {
         match self {
-            Self::Rmse => errors.rmse(),
+            Self::Rmse | Self::Flip => errors.rmse(),
             Self::Max => errors.max_abs_error,
             Self::Mean => errors.mean_abs_error(),
             Self::RelativeMse => errors.relative_mse(),
@@ -95,6 +112,9 @@ impl Metric {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
+        if self.ppd.is_some() && !self.wants_flip() {
+            return Err(Error::usage("--ppd needs --metric flip or --map flip"));
+        }
         let writer = self.writer()?;
         let options = self.layer.options();
         let document = Document::open(&self.picture)?;
@@ -110,9 +130,17 @@ impl Arguments {
             );
             return Err(Error::invalid(cause).in_file(&self.picture));
         }
-        let difference = Difference::between(&picture, &reference)?;
+        let figures = Figures {
+            difference: Difference::between(&picture, &reference)?,
+            flip: self.flip(writer.as_ref(), &picture, &reference)?,
+        };
         if let Some(writer) = writer {
-            writer.write(&writer.engine.error_map(&picture, &reference, self.map)?)?;
+            let map = match (self.map, &figures.flip) {
+                (ErrorMap::Flip, Some(flip)) if writer.target.is_high_range() => flip.to_image(),
+                (ErrorMap::Flip, Some(flip)) => flip.to_magma(),
+                _ => writer.engine.error_map(&picture, &reference, self.map),
+            };
+            writer.write(&map?)?;
         }
 
         let files = [
@@ -131,9 +159,29 @@ impl Arguments {
         } else {
             self.warn_of_the_rest(files, &options);
         }
-        let verdict = self.verdict(&difference, &findings);
-        self.print(&difference, &findings, verdict.is_ok())?;
+        let verdict = self.verdict(&figures, &findings);
+        self.print(&figures, &findings, verdict.is_ok())?;
         verdict
+    }
+
+    fn wants_flip(&self) -> bool {
+        self.metric == Metric::Flip || self.map == ErrorMap::Flip
+    }
+
+    fn ppd(&self) -> PixelsPerDegree {
+        self.ppd.unwrap_or_default()
+    }
+
+    /// The FLIP error, if it is asked for.
+    fn flip(&self, writer: Option<&Writer<'_>>, a: &Image, b: &Image) -> Result<Option<Flip>> {
+        if !self.wants_flip() {
+            return Ok(None);
+        }
+        let engine = match writer {
+            Some(writer) => writer.engine.clone(),
+            None => Engine::new(self.writing.backend.backend)?,
+        };
+        engine.flip(a, b, self.ppd()).map(Some)
     }
 
     /// What writes the error map, if one is asked for.
@@ -173,58 +221,21 @@ impl Arguments {
         console::warn(&input_name(&self.picture), &warning);
     }
 
-    /// The findings by layer, in a few words.
-    fn summary(&self, findings: &[Finding]) -> String {
-        let mut differing = Vec::new();
-        let mut only_in_a = Vec::new();
-        let mut only_in_b = Vec::new();
-        for finding in findings {
-            let names = match finding.mismatch {
-                Mismatch::OnlyInA => &mut only_in_a,
-                Mismatch::OnlyInB => &mut only_in_b,
-                Mismatch::Size | Mismatch::Values(_) | Mismatch::Ids(_) => &mut differing,
-            };
-            let name = match finding.role {
-                Role::MeasuredAlpha => "alpha",
-                Role::MeasuredColour | Role::Other => &finding.layer,
-            };
-            if names.last() != Some(&name) {
-                names.push(name);
-            }
-        }
-        let mut clauses = Vec::new();
-        if !differing.is_empty() {
-            let verb = if differing.len() == 1 {
-                "differs"
-            } else {
-                "differ"
-            };
-            clauses.push(format!("{} {verb}", listed_briefly(&differing)));
-        }
-        for (names, lacking) in [(only_in_a, &self.reference), (only_in_b, &self.picture)] {
-            if !names.is_empty() {
-                let verb = if names.len() == 1 { "is" } else { "are" };
-                let file = file_name(&input_name(lacking));
-                clauses.push(format!(
-                    "{} {verb} missing from {file}",
-                    listed_briefly(&names)
-                ));
-            }
-        }
-        clauses.join(", and ")
-    }
-
     fn fails(&self, finding: &Finding) -> bool {
         match (finding.mismatch, self.fail_above) {
             (Mismatch::Values(errors), Some(limit)) => {
-                errors.non_finite_mismatches > 0 || self.metric.of_channel(&errors) > limit
+                let is_judged_by_flip =
+                    self.metric == Metric::Flip && finding.role == Role::MeasuredColour;
+                let is_above = !is_judged_by_flip && self.metric.of_channel(&errors) > limit;
+                errors.non_finite_mismatches > 0 || is_above
             }
             _ => true,
         }
     }
 
-    fn verdict(&self, difference: &Difference, findings: &[Finding]) -> Result<()> {
-        let figure = self.metric.of_colour(difference);
+    fn verdict(&self, figures: &Figures, findings: &[Finding]) -> Result<()> {
+        let difference = &figures.difference;
+        let figure = self.metric.of_colour(figures);
         let failing = findings.iter().filter(|finding| self.fails(finding));
         let failing: Vec<_> = failing.map(|finding| &finding.channel).collect();
         let mismatches = difference.non_finite_mismatches;
@@ -248,72 +259,6 @@ impl Arguments {
         };
         Err(Error::invalid(cause).in_file(&self.picture))
     }
-
-    fn print(&self, difference: &Difference, findings: &[Finding], passed: bool) -> Result<()> {
-        if self.json {
-            return console::print_json(&self.to_json(difference, findings, passed));
-        }
-        for (name, value) in difference.rows() {
-            console::print(format!("{name:<14}{value}"))?;
-        }
-        if self.all_channels && findings.is_empty() {
-            console::print(format!("{:<14}all the same", "Channels"))?;
-        }
-        for finding in findings {
-            let name = printable(&finding.channel);
-            console::print(format!(
-                "{:<14}{name}: {}",
-                "Channel",
-                describe(finding.mismatch)
-            ))?;
-        }
-        Ok(())
-    }
-
-    fn to_json(&self, difference: &Difference, findings: &[Finding], passed: bool) -> Value {
-        let mut json = json!({
-            "max_abs_error": difference.max_abs_error,
-            "mean_abs_error": difference.mean_abs_error,
-            "rmse": difference.rmse,
-            "relative_mse": difference.relative_mse,
-            "psnr": json_number(difference.psnr()),
-            "non_finite_a": difference.non_finite_a,
-            "non_finite_b": difference.non_finite_b,
-            "non_finite_mismatches": difference.non_finite_mismatches,
-            "passed": passed,
-        });
-        if self.all_channels {
-            json["channels"] = findings
-                .iter()
-                .map(|found| self.finding_json(found))
-                .collect();
-        }
-        json
-    }
-
-    fn finding_json(&self, finding: &Finding) -> Value {
-        let mut json = json!({
-            "name": finding.channel,
-            "layer": finding.layer,
-            "difference": match finding.mismatch {
-                Mismatch::OnlyInA => "only_in_a",
-                Mismatch::OnlyInB => "only_in_b",
-                Mismatch::Size => "size",
-                Mismatch::Values(_) => "values",
-                Mismatch::Ids(_) => "ids",
-            },
-            "passed": !self.fails(finding),
-        });
-        if let Mismatch::Values(errors) | Mismatch::Ids(errors) = finding.mismatch {
-            json["differing_samples"] = errors.differing.into();
-            json["max_abs_error"] = json_number(errors.max_abs_error);
-            json["mean_abs_error"] = json_number(errors.mean_abs_error());
-            json["rmse"] = json_number(errors.rmse());
-            json["relative_mse"] = json_number(errors.relative_mse());
-            json["non_finite_mismatches"] = errors.non_finite_mismatches.into();
-        }
-        json
-    }
 }
 
 /// A reference with only one layer needs no name for it.
@@ -329,20 +274,5 @@ fn read_reference(document: &Document, options: &ReadOptions) -> Result<Image> {
     match document.read(&unnamed) {
         Ok(image) if image.layers().count() == 1 => Ok(image),
         _ => Err(error),
-    }
-}
-
-fn describe(mismatch: Mismatch) -> String {
-    match mismatch {
-        Mismatch::OnlyInA => "only in A".to_owned(),
-        Mismatch::OnlyInB => "only in B".to_owned(),
-        Mismatch::Size => "the sizes differ".to_owned(),
-        Mismatch::Ids(errors) => format!("{} samples differ", errors.differing),
-        Mismatch::Values(errors) => format!(
-            "{} samples differ; max error {}, RMSE {}",
-            errors.differing,
-            significant(errors.max_abs_error, 5),
-            significant(errors.rmse(), 5)
-        ),
     }
 }

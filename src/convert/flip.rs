@@ -1,0 +1,35 @@
+//! FLIP on an engine's backend.
+
+use super::backend::Backend;
+use super::engine::Engine;
+use crate::analysis::flip::{Flip, PixelsPerDegree};
+use crate::error::Result;
+use crate::image::Image;
+
+impl Engine {
+    /// The FLIP error of a picture against its reference: HDR-FLIP, unless both are SDR.
+    ///
+    /// ```
+    /// use hdrvis::{Backend, Engine, Image, PixelsPerDegree, Size};
+    ///
+    /// let size = Size::new(16, 16)?;
+    /// let reference = Image::from_fn(size, |_, _| [1.0; 3])?;
+    /// let firefly = Image::from_fn(size, |x, y| [if (x, y) == (8, 8) { 50.0 } else { 1.0 }; 3])?;
+    /// let flip = Engine::new(Backend::Auto)?.flip(&firefly, &reference, PixelsPerDegree::default())?;
+    /// assert!(flip.mean() > 0.0 && flip.mean() < 0.05);
+    /// # Ok::<(), hdrvis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The sizes differ, memory runs out, or the device fails.
+    pub fn flip(&self, image: &Image, reference: &Image, ppd: PixelsPerDegree) -> Result<Flip> {
+        /// For ten exposures, at the default viewing distance.
+        const CORE_SECONDS_PER_PIXEL: f64 = 3e-7;
+
+        match self.gpu_for(CORE_SECONDS_PER_PIXEL * image.size().pixels() as f64) {
+            Some(gpu) => Flip::on_gpu(&gpu.upload(image)?, &gpu.upload(reference)?, reference, ppd),
+            None if self.backend == Backend::Reference => Flip::by_reference(image, reference, ppd),
+            None => Flip::on_cpu(image, reference, ppd),
+        }
+    }
+}

@@ -11,12 +11,14 @@ use std::path::Path;
 fn kernels() -> Vec<Kernel> {
     let passes = [
         &analysis::difference::gpu::COMPARE,
+        &analysis::scopes::gpu::COUNT_SCOPES,
         &analysis::statistics::gpu::MEASURE,
         &geometry::mips::HALVE,
         &geometry::resample::RESAMPLE,
         &tone::grid::gpu::SPLAT,
         &tone::grid::gpu::BLUR,
         &tone::histogram::ADJUST,
+        &tone::live_histograms::DISCOUNT,
         &convert::benchmark::passes::COPY,
     ];
     passes

@@ -3,5 +3,6 @@
 pub(crate) mod channels;
 pub(crate) mod difference;
 pub(crate) mod flip;
+pub(crate) mod scopes;
 pub(crate) mod statistics;
 pub(crate) mod summary;

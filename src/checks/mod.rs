@@ -9,6 +9,7 @@ mod flip;
 mod geometry;
 mod pictures;
 mod present;
+mod scopes;
 mod tone;
 
 use crate::error::{Error, Result};
@@ -56,6 +57,7 @@ fn all() -> Vec<Check> {
         geometry::checks(),
         present::checks(),
         environment::checks(),
+        scopes::checks(),
     ]
     .into_iter()
     .flatten()

@@ -30,7 +30,7 @@ pub(super) fn checks() -> Vec<Check> {
     ]
 }
 
-fn judge(expected: &[u32], actual: &[u32]) -> f32 {
+pub(super) fn judge(expected: &[u32], actual: &[u32]) -> f32 {
     let errors = code_errors(bytemuck::cast_slice(expected), bytemuck::cast_slice(actual));
     worst(errors.map(|codes| codes / TOLERANCE))
 }
@@ -74,6 +74,7 @@ fn drawn(gpu: &Gpu, image: &Image, pipeline: &Pipeline, is_marked: bool) -> Resu
     let mut compositor = Compositor::with_signal(gpu, format, signal)?;
     let pane = Pane {
         is_marked,
+        mark_reach: 1,
         ..Pane::plain(&uploaded, size, Placement::EXACT)
     };
     let mut recorder = gpu.recorder();
@@ -112,10 +113,17 @@ fn marks(gpu: &Gpu) -> Result<f32> {
     let image = pictures::odd(PixelFormat::Half, Alpha::None)?;
     let pipeline = Pipeline::default();
     let width = image.size().width();
+    let last = image.size().uvec2() - 1;
+    let marks_at = |at: UVec2| resampled(&image, Placement::EXACT, at.min(last)).marks;
     let mut expected = drawn(gpu, &image, &pipeline, false)?;
     for (index, pixel) in (0..).zip(bytemuck::cast_slice_mut(&mut expected)) {
         let at = UVec2::new(index % width, index / width);
-        *pixel = marked(*pixel, resampled(&image, Placement::EXACT, at).marks);
+        let mut marks = marks_at(at);
+        for tap in 0..9 {
+            let neighbour = (at + UVec2::new(tap % 3, tap / 3)).saturating_sub(UVec2::ONE);
+            marks.0 |= marks_at(neighbour).0 & (Marks::NAN.0 | Marks::INFINITE.0);
+        }
+        *pixel = marked(*pixel, marks);
     }
     Ok(judge(&expected, &drawn(gpu, &image, &pipeline, true)?))
 }

@@ -13,6 +13,7 @@ use crate::formats::{
 use crate::geometry::{Crop, Geometry, Resize};
 use crate::image::metadata::Depth;
 use crate::look::LookFile;
+use crate::look::data::{DataLook, DataRange, DataView};
 use crate::present::cards::LegendUnit;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -21,7 +22,8 @@ const EXAMPLES: &str = "Examples:
   hdrvis convert sky.hdr -o sky.png --exposure -1.5 --operator agx
   hdrvis convert sky.hdr -o sky.exr
   hdrvis convert render.exr -o small.exr --crop 1920x800+0+140 --resize 50%
-  hdrvis convert renders -o 'previews/{stem}.jpg' --exposure auto";
+  hdrvis convert render.exr -o depth.png --layer Z --data auto
+  hdrvis convert renders -o \"previews/{stem}.jpg\" --exposure auto";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -35,6 +37,12 @@ pub(super) struct Arguments {
     output: PathBuf,
     #[command(flatten)]
     layer: LayerFlag,
+    /// Show depth, vectors or IDs as the window does [default: off]
+    #[arg(long, value_name = "VIEW", value_parser = choice::<DataView>(), ignore_case = true)]
+    data: Option<DataView>,
+    /// The values that become black and white; alone, it means --data range [default: measured]
+    #[arg(long, value_name = "BLACK,WHITE", allow_hyphen_values = true)]
+    data_range: Option<DataRange>,
     /// Keep only this rectangle; X and Y count from the top left
     #[arg(long, value_name = "WxH+X+Y")]
     crop: Option<Crop>,
@@ -63,6 +71,7 @@ pub(super) struct Arguments {
     /// Pack the linear values into 8-bit PNG, for an engine without float textures
     #[arg(long, value_name = "PACKING", value_parser = choice::<Packing>(), ignore_case = true)]
     #[arg(conflicts_with_all = ["histogram", "overlay", "save_look", "keep_alpha"])]
+    #[arg(conflicts_with_all = ["data", "data_range"])]
     encode: Option<Packing>,
     /// The largest value that --encode keeps [default: the picture's largest]
     #[arg(long, value_name = "MAX", requires = "encode")]
@@ -113,6 +122,8 @@ impl Arguments {
             ("overlay", self.overlay),
             ("save-look", self.save_look.is_some()),
             ("keep-alpha", self.keep_alpha),
+            ("data", self.data.is_some_and(|view| view != DataView::Off)),
+            ("data-range", self.data_range.is_some()),
         ];
         for (flag, is_given) in display_flags {
             if is_given {
@@ -125,6 +136,7 @@ impl Arguments {
         if let Some(packing) = self.encode {
             self.check_packing(packing, target)?;
         }
+        writer.conversion.data = self.data_look()?;
         writer.conversion.geometry = Geometry {
             crop: self.crop,
             resize: self.resize,
@@ -134,6 +146,20 @@ impl Arguments {
         display.wants_histograms = self.histogram.is_some();
         display.overlay = self.overlay.then(|| self.legend.unwrap_or_default());
         Ok(writer)
+    }
+
+    fn data_look(&self) -> Result<Option<DataLook>> {
+        let range = self.data_range;
+        match (self.data, range) {
+            (None, None) => Ok(None),
+            (Some(view @ (DataView::Ids | DataView::Off)), Some(_)) => Err(Error::usage(format!(
+                "--data-range does not apply to --data {view}"
+            ))),
+            (view, _) => Ok(Some(DataLook {
+                view: view.unwrap_or(DataView::Range),
+                range,
+            })),
+        }
     }
 
     fn check_packing(&self, packing: Packing, target: &Target<'_>) -> Result<()> {
@@ -192,6 +218,8 @@ impl Arguments {
 
     fn convert(&self, writer: &Writer<'_>, input: &Path) -> Result<()> {
         let mut options = self.layer.options();
+        // Large IDs are exact only there.
+        options.keeps_stored = matches!(self.data, Some(DataView::Auto | DataView::Ids));
         // A cube map stays one, unless a face is picked, cropped or resized.
         options.joins_faces = writer.target.format.is_texture()
             && options.wanted_layer().is_none()

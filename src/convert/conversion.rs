@@ -10,6 +10,7 @@ use crate::formats::rgbm::{self, Packing, Range};
 use crate::formats::{AlphaHandling, Document, Format, ReadOptions, Saved, Target};
 use crate::geometry::Geometry;
 use crate::image::{Image, PixelFormat};
+use crate::look::data::DataLook;
 use crate::look::{Channel, Look, LookSettings, Pipeline, Stops};
 use crate::tone::AlphaUse;
 use crate::tone::levels::Histograms;
@@ -18,6 +19,8 @@ use std::borrow::Cow;
 /// What is to be done to a picture on its way to a file.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Conversion {
+    /// Turns depth, vectors or IDs into a picture, first of all. A high-range target takes none.
+    pub data: Option<DataLook>,
     /// It comes before the look.
     pub geometry: Geometry,
     /// A high-range target takes only the exposure.
@@ -57,6 +60,15 @@ impl Conversion {
         source: Source<'_>,
         target: &Target<'_>,
     ) -> Result<Converted> {
+        let picture;
+        let source = match self.data {
+            Some(data) if data.applies_to(source.spec()) && !target.is_high_range() => {
+                let numbers = source.into_image()?;
+                picture = data.mapping_for(&numbers).picture(&numbers)?;
+                Source::Whole(&picture)
+            }
+            _ => source,
+        };
         self.with_geometry(source, |source, dropped| {
             if target.is_high_range() {
                 self.write_linear(engine, source, target, dropped)

@@ -2,6 +2,7 @@
 
 use crate::base::Size;
 use crate::gpu::{Wgsl, shader_struct, wgsl};
+use crate::image::ImageSpec;
 use glam::{DVec2, IVec2, UVec2, Vec2};
 
 /// The twin of [`Mapping`].
@@ -20,6 +21,12 @@ pub(crate) struct Placement {
     pub corner: DVec2,
 }
 
+/// A picture's [`Placement::pixel_shape`].
+pub(crate) fn pixel_shape(spec: &ImageSpec) -> DVec2 {
+    let aspect = spec.metadata.pixel_aspect.unwrap_or(1.0);
+    DVec2::new(aspect, 1.0) / aspect.min(1.0)
+}
+
 impl Placement {
     /// Pixel on pixel.
     pub const EXACT: Self = Self {
@@ -30,12 +37,17 @@ impl Placement {
 
     /// As large as fits, and centred, with square pixels.
     pub fn fit(picture: Size, frame: Size) -> Self {
-        let picture = picture.uvec2().as_dvec2();
+        Self::fit_shaped(picture, DVec2::ONE, frame)
+    }
+
+    /// As large as fits, and centred.
+    pub fn fit_shaped(picture: Size, pixel_shape: DVec2, frame: Size) -> Self {
+        let picture = picture.uvec2().as_dvec2() * pixel_shape;
         let frame = frame.uvec2().as_dvec2();
         let zoom = (frame / picture).min_element();
         Self {
             zoom,
-            pixel_shape: DVec2::ONE,
+            pixel_shape,
             corner: ((frame - picture * zoom) / 2.0).round(),
         }
     }

@@ -93,6 +93,7 @@ impl Texel {
 }
 
 /// A rectangle of texels on the GPU, as one storage buffer for each band of rows.
+#[derive(Clone)]
 pub(crate) struct Bands {
     pub size: Size,
     pub texel: Texel,

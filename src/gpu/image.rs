@@ -33,6 +33,7 @@ struct Cache {
     entries: HashMap<TypeId, Entry>,
 }
 
+#[derive(Clone)]
 struct Entry {
     value: Arc<dyn Any + Send + Sync>,
     survives_edits: bool,
@@ -79,6 +80,25 @@ impl GpuImage {
             sdr_rendition: None,
             cache: Mutex::new(cache),
         })
+    }
+
+    /// Another picture in the same buffers, which starts with all that survives edits.
+    ///
+    /// What is kept for it afterwards, such as other statistics, is its own.
+    pub(crate) fn sharing_pixels(&self) -> Self {
+        let mut entries = self.cache().entries.clone();
+        entries.retain(|_, entry| entry.survives_edits);
+        let cache = Cache {
+            revision: next_revision(),
+            entries,
+        };
+        Self {
+            gpu: self.gpu.clone(),
+            spec: self.spec.clone(),
+            bands: self.bands.clone(),
+            sdr_rendition: self.sdr_rendition.clone(),
+            cache: Mutex::new(cache),
+        }
     }
 
     /// Width and height.

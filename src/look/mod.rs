@@ -1,6 +1,7 @@
 //! The look: every tone parameter, its default and its valid range; the operators; the look file.
 
 mod common;
+pub(crate) mod data;
 mod file;
 pub(crate) mod operator;
 pub(crate) mod parameter;

@@ -6,10 +6,11 @@ use super::draw::{Draw, DrawFactory, begin_pass};
 use super::frame::Frame;
 use super::pane::Pane;
 use super::signal::{COMPOSITE_FORMAT, SdrWhite, Signal, SignalEncoder};
+use crate::analysis::scopes::gpu::GpuScopes;
 use crate::base::Size;
 use crate::colour::srgb_to_linear;
 use crate::error::Result;
-use crate::geometry::Placement;
+use crate::geometry::placement::{Placement, pixel_shape};
 use crate::gpu::{Gpu, GpuImage, Recorder};
 use crate::image::Alpha;
 use crate::look::{Channel, Look, Output, Pipeline};
@@ -33,6 +34,7 @@ pub struct Compositor {
     frames: HashMap<u8, Frame>,
     cards: CardRenderer,
     pub(crate) histograms: LiveHistograms,
+    pub(crate) scopes: GpuScopes,
     /// That of the targets.
     format: wgpu::TextureFormat,
 }
@@ -74,6 +76,7 @@ impl Compositor {
             frames: HashMap::new(),
             cards: CardRenderer::default(),
             histograms: LiveHistograms::new(gpu)?,
+            scopes: GpuScopes::new(gpu)?,
             format,
         })
     }
@@ -93,6 +96,7 @@ impl Compositor {
     }
 
     /// Fills a view of a whole texture with the picture, scaled to fit, and submits the work.
+    /// Pixels have the shape that the file gives them.
     ///
     /// Nothing is read back, except a picture's statistics the first time that they are needed.
     ///
@@ -164,7 +168,8 @@ impl Compositor {
                 ..pipeline.clone()
             },
         };
-        let pane = Pane::plain(image, size, Placement::fit(image.size(), size));
+        let placement = Placement::fit_shaped(image.size(), pixel_shape(&image.spec), size);
+        let pane = Pane::plain(image, size, placement);
         let mut draws = self.picture(&mut recorder, image, &pipeline, pane, size)?;
         for card in Slot::filling(size).floating_cards(&pipeline.look, with_histograms, None) {
             draws.push(self.card(&card, size)?);
@@ -225,7 +230,13 @@ impl Compositor {
     /// The draw that shows a card.
     pub(crate) fn card(&mut self, card: &Card, target: Size) -> Result<Draw> {
         let histograms = &self.histograms.shown.buffer;
-        self.cards.draw(&mut self.factory, card, histograms, target)
+        self.cards.draw(
+            &mut self.factory,
+            card,
+            histograms,
+            &self.scopes.buffer,
+            target,
+        )
     }
 
     /// Records filling the target with the background, and then with whatever `record` draws.

@@ -9,6 +9,7 @@ mod frame;
 mod overlay;
 pub(crate) mod pane;
 pub(crate) mod reference;
+mod scopes;
 mod signal;
 
 pub use compositor::Compositor;

@@ -40,6 +40,8 @@ shader_struct! {
         first_row: u32,
         checker_size: u32,
         headroom: f32,
+        mark_reach: u32,
+        padding: [u32; 3],
     }
 }
 
@@ -59,6 +61,8 @@ pub(crate) struct Pane {
     pub checker_size: u32,
     /// Whether clipped, NaN, infinite and negative pixels get their colours.
     pub is_marked: bool,
+    /// The mark of a NaN or an infinity spreads over so many more pixels on each side.
+    pub mark_reach: u32,
     /// How the picture lets the checkerboard through.
     pub alpha: Alpha,
 }
@@ -78,6 +82,7 @@ impl Pane {
             first_column: 0,
             checker_size: CHECKER_SIZE,
             is_marked: false,
+            mark_reach: 0,
             alpha,
         }
     }
@@ -109,6 +114,8 @@ impl Pane {
                 first_row: rows.start,
                 checker_size: self.checker_size,
                 headroom: headroom as f32,
+                mark_reach: self.mark_reach,
+                padding: [0; 3],
             };
             let resources = [
                 Resource::uniform(&params),

@@ -3,8 +3,10 @@
 //! The twins are `wgsl/present/card.wgsl` and `behind` in `wgsl/present/picture.wgsl`. Colours are
 //! sRGB-encoded and premultiplied. A distance in pixels, saturated, is an edge's coverage.
 
-use super::cards::{Card, CardShape};
+use super::cards::{Card, CardShape, Scope};
 use super::pane::CHECKER_SIZE;
+use super::scopes::{glow_colour, line_glow, waveform_glow};
+use crate::analysis::scopes::Scopes;
 use crate::base::Size;
 use crate::tone::levels::Histograms;
 use glam::{UVec2, Vec2, Vec3, Vec4};
@@ -40,18 +42,36 @@ fn bar_height(card: &CardShape, bins: &[u32], x: f32) -> f32 {
     (count as f32 / highest(bins) as f32 * card.plot_size.y).max(1.0)
 }
 
-/// The bars, which fade towards their feet. `position` is from the plot's corner.
-fn plot(card: &CardShape, bins: &[u32], position: Vec2, below: Vec4) -> Vec4 {
+/// What a card's plot shows.
+#[derive(Clone, Copy)]
+struct Counts<'a> {
+    bins: &'a [u32],
+    scope: Option<(Scope, &'a Scopes)>,
+}
+
+/// The bars, which fade towards their feet, and a scope. `position` is from the plot's corner.
+fn plot(card: &CardShape, counts: Counts<'_>, position: Vec2, below: Vec4) -> Vec4 {
     if position.cmplt(Vec2::ZERO).any() || position.cmpgt(card.plot_size).any() {
         return below;
     }
     let height = card.plot_size.y - position.y;
-    let is_between_markers = position.x >= card.markers.x && position.x <= card.markers.y;
-    let emphasis = if is_between_markers { 1.0 } else { 0.35 };
-    let coverage = saturate(bar_height(card, bins, position.x) - height + 0.5);
-    let fade = 0.62 + 0.38 * height / card.plot_size.y;
+    let along = match counts.scope {
+        Some((Scope::Waveform, _)) => height,
+        _ => position.x,
+    };
+    let is_between_markers = (card.markers.x..=card.markers.y).contains(&along);
+    let emphasis: f32 = if is_between_markers { 1.0 } else { 0.35 };
     let ground = over(below, Vec3::ONE, 0.06 * emphasis);
-    over(ground, card.tint.truncate(), coverage * fade * emphasis)
+    let coverage = saturate(bar_height(card, counts.bins, position.x) - height + 0.5);
+    let fade = 0.62 + 0.38 * height / card.plot_size.y;
+    let bars = over(ground, card.tint.truncate(), coverage * fade * emphasis);
+    let (behind, glow) = match counts.scope {
+        None => return bars,
+        Some((Scope::Histogram, scopes)) => (bars, line_glow(card, scopes, position)),
+        Some((Scope::Waveform, scopes)) => (ground, waveform_glow(card, scopes, position)),
+    };
+    let (colour, opacity) = glow_colour(glow);
+    over(behind, colour, opacity * emphasis.sqrt())
 }
 
 /// A line through the plot at `x`, and under it a triangular handle that is filled with a grey.
@@ -67,11 +87,11 @@ fn marker(card: &CardShape, position: Vec2, x: f32, grey: f32, below: Vec4) -> V
     over(outlined, Vec3::splat(grey), fill)
 }
 
-fn card_colour(card: &CardShape, bins: &[u32], label: [u8; 4], position: Vec2) -> Vec4 {
+fn card_colour(card: &CardShape, counts: Counts<'_>, label: [u8; 4], position: Vec2) -> Vec4 {
     let in_plot = position - card.plot_corner;
     let mut colour = backdrop(card, position);
     if card.bin_count > 0 {
-        colour = plot(card, bins, in_plot, colour);
+        colour = plot(card, counts, in_plot, colour);
     }
     let label = to_floats(label) / 255.0;
     colour = over(colour, label.truncate(), label.w);
@@ -95,12 +115,26 @@ pub(crate) fn draw_card(card: &Card, histograms: &Histograms, size: Size, pixels
     let shape = &card.shape;
     let all_bins = [histograms.original, histograms.adjusted].concat();
     let bins = &all_bins[shape.first_bin as usize..][..shape.bin_count as usize];
+    draw(card, Counts { bins, scope: None }, size, pixels);
+}
+
+/// Draws a Scene card without its bars of luminance.
+pub(crate) fn draw_scene_card(card: &Card, scopes: &Scopes, size: Size, pixels: &mut [[u8; 4]]) {
+    let counts = Counts {
+        bins: &[0],
+        scope: card.scope.map(|scope| (scope, scopes)),
+    };
+    draw(card, counts, size, pixels);
+}
+
+fn draw(card: &Card, counts: Counts<'_>, size: Size, pixels: &mut [[u8; 4]]) {
+    let shape = &card.shape;
     let width = shape.size.x as u32;
     for (index, &label) in (0..).zip(&card.labels) {
         let in_card = UVec2::new(index % width, index / width);
         let position = shape.corner.as_uvec2() + in_card;
         if position.cmplt(size.uvec2()).all() {
-            let colour = card_colour(shape, bins, label, in_card.as_vec2() + 0.5);
+            let colour = card_colour(shape, counts, label, in_card.as_vec2() + 0.5);
             let pixel = &mut pixels[size.index(position.x, position.y)];
             *pixel = to_codes(to_floats(*pixel) * (1.0 - colour.w) + colour * 255.0);
         }

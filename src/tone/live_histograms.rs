@@ -2,18 +2,93 @@
 
 use super::gpu::{GpuTone, ToneDispatch};
 use super::histogram::HistogramBuffer;
+use crate::base::Size;
 use crate::error::Result;
-use crate::gpu::{Gpu, GpuImage, Recorder, rows_within};
+use crate::gpu::{
+    Bands, Binding, Gpu, GpuImage, Kernel, Pass, Recorder, Resource, Texel, rows_within,
+    shader_struct, wgsl,
+};
 use crate::look::{Levels, Pipeline};
+use glam::UVec2;
 
 /// While a look changes, about this many pixels stand in for the picture.
 const PREVIEW_PIXELS: usize = 1 << 17;
+/// While the picture itself keeps changing, about this many do.
+const FLEETING_PIXELS: usize = 1 << 14;
 /// Once it rests, this many are counted with each frame.
 const PIXELS_PER_STEP: u64 = 1 << 22;
+
+/// Takes the pixels that a lens leaves black out of a histogram.
+pub(crate) static DISCOUNT: Pass = Pass {
+    entry_point: "discount",
+    sources: &[&wgsl!("tone/surround.wgsl")],
+    bindings: &[
+        Binding::uniform::<DiscountParams>("params"),
+        Binding::read("black"),
+        Binding::write("histogram"),
+    ],
+};
+
+shader_struct! {
+    struct DiscountParams {
+        surround_pixels: u32,
+    }
+}
+
+/// The twin of [`DISCOUNT`]. `black` is the intensity that the look gives to black.
+pub(crate) fn without_surround(mut bins: [u32; 256], black: u8, pixels: u32) -> [u32; 256] {
+    let bin = &mut bins[usize::from(black)];
+    *bin = bin.saturating_sub(pixels);
+    bins
+}
+
+/// Records [`DISCOUNT`].
+fn discount(
+    recorder: &mut Recorder<'_>,
+    histogram: &HistogramBuffer,
+    tone: &GpuTone,
+    surround_pixels: u32,
+) -> Result<()> {
+    if surround_pixels == 0 {
+        return Ok(());
+    }
+    // False colour and LUTs move black, and only the device knows to the last code where.
+    let pixel = Bands::new(recorder.gpu, "black", Size::new(1, 1)?, Texel::FLOAT)?;
+    let black = HistogramBuffer::new(recorder.gpu)?;
+    let dispatch = ToneDispatch {
+        histogram: Some(&black),
+        ..ToneDispatch::over(&pixel)
+    };
+    tone.run(recorder, &dispatch)?;
+    let params = DiscountParams { surround_pixels };
+    let resources = [
+        Resource::uniform(&params),
+        Resource::Buffer(&black.buffer),
+        Resource::Buffer(&histogram.buffer),
+    ];
+    recorder.dispatch(&Kernel::new(&DISCOUNT), &resources, UVec2::ONE)
+}
+
+/// A stride of at least `least` that shares no factor with the width, and so visits every column.
+/// It is odd too, or it would see only one colour of a checkerboard.
+fn stride_from(least: u32, width: u32) -> u32 {
+    let shares_factor = |stride: u32| {
+        (2..=stride).any(|factor| stride.is_multiple_of(factor) && width.is_multiple_of(factor))
+    };
+    let mut stride = least | 1;
+    while shares_factor(stride) {
+        stride += 2;
+    }
+    stride
+}
 
 /// Histograms that show an estimate at once, and the exact counts some frames later.
 pub(crate) struct LiveHistograms {
     pub shown: HistogramBuffer,
+    /// How many of the picture's pixels are the black around a lens's image, and do not count.
+    pub surround_pixels: u32,
+    /// Whether the picture is about to change again, so that a rough estimate will do.
+    pub is_fleeting: bool,
     counting: HistogramBuffer,
     /// The picture's revision, and the pipeline without its levels: those need no new count.
     counted_for: Option<(u64, Pipeline)>,
@@ -28,6 +103,8 @@ impl LiveHistograms {
         Ok(Self {
             shown: HistogramBuffer::new(gpu)?,
             counting: HistogramBuffer::new(gpu)?,
+            surround_pixels: 0,
+            is_fleeting: false,
             counted_for: None,
             next_row: 0,
             adjusted_for: None,
@@ -47,7 +124,7 @@ impl LiveHistograms {
         if self.counted_for != wanted {
             self.estimate(recorder, image, tone)?;
             self.counted_for = wanted;
-        } else if self.next_row < image.size().height() {
+        } else if self.next_row < image.size().height() && !self.is_fleeting {
             self.count_on(recorder, image, tone)?;
         }
         if self.adjusted_for != Some(levels) {
@@ -65,12 +142,16 @@ impl LiveHistograms {
         tone: &GpuTone,
     ) -> Result<()> {
         let size = image.size();
-        let is_small = size.pixels() <= 4 * PREVIEW_PIXELS;
-        // An odd stride does not fall into step with the width or with a pattern.
+        let sampled = if self.is_fleeting {
+            FLEETING_PIXELS
+        } else {
+            PREVIEW_PIXELS
+        };
+        let is_small = size.pixels() <= 4 * sampled;
         let stride = if is_small {
             1
         } else {
-            (size.pixels() / PREVIEW_PIXELS) as u32 | 1
+            stride_from((size.pixels() / sampled) as u32, size.width())
         };
         self.shown.clear(recorder);
         self.counting.clear(recorder);
@@ -81,7 +162,13 @@ impl LiveHistograms {
             histogram: Some(&self.shown),
             ..ToneDispatch::over(&image.bands)
         };
-        tone.run(recorder, &dispatch)
+        tone.run(recorder, &dispatch)?;
+        discount(
+            recorder,
+            &self.shown,
+            tone,
+            self.surround_pixels.div_ceil(stride),
+        )
     }
 
     /// Counts the next rows. After the last, the exact counts replace the estimate.
@@ -101,6 +188,7 @@ impl LiveHistograms {
         tone.run(recorder, &dispatch)?;
         self.next_row = dispatch.rows.end;
         if self.next_row == size.height() {
+            discount(recorder, &self.counting, tone, self.surround_pixels)?;
             self.shown.copy_from(recorder, &self.counting);
             self.adjusted_for = None;
         }
@@ -117,9 +205,14 @@ impl LiveHistograms {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::Size;
     use crate::image::Image;
     use crate::tone::AlphaUse;
+
+    #[test]
+    fn a_stride_visits_every_column() {
+        assert_eq!(stride_from(15, 1920), 17);
+        assert_eq!(stride_from(64, 4096), 65);
+    }
 
     #[test]
     fn the_estimate_gives_way_to_exact_counts() {

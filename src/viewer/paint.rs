@@ -11,7 +11,7 @@ use crate::gpu::{Gpu, GpuImage, Recorder};
 use crate::look::Pipeline;
 use crate::look::operator::Anchor;
 use crate::present::Compositor;
-use crate::present::cards::Slot;
+use crate::present::cards::{SceneAxis, Slot};
 use crate::present::draw::Draw;
 use crate::present::pane::{CHECKER_SIZE, Pane};
 
@@ -85,7 +85,8 @@ impl Painter {
                 Content::OriginalHistogram => vec![slot.original_card(&look)],
                 Content::AdjustedHistogram => vec![slot.adjusted_card()],
                 Content::SceneHistogram => {
-                    vec![slot.scene_card(&pipeline, scene.spec.colour.grading, &statistics)]
+                    let axis = SceneAxis::new(&pipeline, scene.spec.colour.grading, &statistics);
+                    vec![slot.scene_card(&axis, Default::default())]
                 }
             };
             let mut draws = Vec::new();
@@ -123,6 +124,7 @@ impl Painter {
             first_column: 0,
             checker_size: (checker_size as f32 * slot.scale) as u32,
             is_marked: state.shows_marks,
+            mark_reach: 0,
             alpha: image.spec.alpha,
         };
         let compositor = &mut self.compositor;

@@ -2,6 +2,12 @@
 //
 // The twin is src/present/reference.rs, which says what each function draws.
 
+// The variants of Scope. With any other value, a card has none.
+const SCOPE_HISTOGRAM = 1u;
+const SCOPE_WAVEFORM = 2u;
+
+override SCOPE: u32;
+
 // CardShape in src/present/cards/card.rs says what each field is.
 struct CardShape {
     tint: vec4f,
@@ -63,12 +69,19 @@ fn plot(position: vec2f, below: vec4f) -> vec4f {
         return below;
     }
     let height = card.plot_size.y - position.y;
-    let is_between_markers = position.x >= card.markers.x && position.x <= card.markers.y;
-    let emphasis = select(0.35, 1.0, is_between_markers);
+    let along = select(position.x, height, SCOPE == SCOPE_WAVEFORM);
+    let emphasis = select(0.35, 1.0, along >= card.markers.x && along <= card.markers.y);
+    let ground = over(below, vec3(1.0), 0.06 * emphasis);
+    if SCOPE == SCOPE_WAVEFORM {
+        return glowing(ground, waveform_glow(position), emphasis);
+    }
     let coverage = saturate(bar_height(position.x) - height + 0.5);
     let fade = 0.62 + 0.38 * height / card.plot_size.y;
-    let ground = over(below, vec3(1.0), 0.06 * emphasis);
-    return over(ground, card.tint.rgb, coverage * fade * emphasis);
+    let bars = over(ground, card.tint.rgb, coverage * fade * emphasis);
+    if SCOPE == SCOPE_HISTOGRAM {
+        return glowing(bars, line_glow(position), emphasis);
+    }
+    return bars;
 }
 
 fn marker(position: vec2f, x: f32, grey: f32, below: vec4f) -> vec4f {

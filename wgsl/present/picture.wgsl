@@ -16,6 +16,8 @@ struct PictureParams {
     checker_size: u32,
     // The peak over SDR white.
     headroom: f32,
+    // How many pixels the mark of a NaN or an infinity spreads on each side.
+    mark_reach: u32,
 }
 
 @group(0) @binding(1) var<uniform> params: PictureParams;
@@ -32,11 +34,26 @@ fn behind(at: vec2u) -> f32 {
     return select(0.24, 0.16, ((square.x + square.y) & 1u) == 0u);
 }
 
+const NAN = 1u;
+const INFINITE = 2u;
+const NEGATIVE = 4u;
+
+// A pixel's marks, with those that spread to it from within its band.
+fn marks_around(at: vec2u) -> u32 {
+    let last = vec2(params.width, arrayLength(&marks) / params.width) - 1u;
+    let start = at - min(at, vec2(params.mark_reach));
+    let end = min(at + params.mark_reach, last);
+    var found = marks[at.y * params.width + at.x];
+    for (var y = start.y; y <= end.y; y++) {
+        for (var x = start.x; x <= end.x; x++) {
+            found |= marks[y * params.width + x] & (NAN | INFINITE);
+        }
+    }
+    return found;
+}
+
 // The colours are also in the legend, in src/viewer/panels/canvas/inspect.rs.
 fn marked(colour: vec3f, found: u32) -> vec3f {
-    const NAN = 1u;
-    const INFINITE = 2u;
-    const NEGATIVE = 4u;
     if (found & NAN) != 0u {
         return vec3(1.0, 0.0, 1.0);
     } else if (found & INFINITE) != 0u {
@@ -72,7 +89,7 @@ fn shade_picture(@builtin(position) position: vec4f) -> @location(0) vec4f {
         colour += behind(at) * (1.0 - saturate(frame[index].a)) * saturate(1.0 - colour);
     }
     if MARKED {
-        colour = marked(colour, marks[index]);
+        colour = marked(colour, marks_around(at - vec2(0u, params.first_row)));
     }
     return for_target(vec4(colour, 1.0));
 }

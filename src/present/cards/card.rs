@@ -37,10 +37,21 @@ shader_struct! {
     }
 }
 
+/// What a card draws of the [`Scopes`](crate::analysis::scopes::Scopes).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Scope {
+    /// Lines for R, G and B over the bars.
+    #[default]
+    Histogram = 1,
+    /// The waveform in place of the bars. The markers then count from the plot's bottom edge.
+    Waveform = 2,
+}
+
 /// A histogram or a legend, laid out for either backend to draw.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Card {
     pub shape: CardShape,
+    pub scope: Option<Scope>,
     /// Its text and colour bars: a picture of its size, with straight alpha.
     pub labels: Vec<[u8; 4]>,
 }

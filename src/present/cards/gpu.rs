@@ -1,6 +1,7 @@
 //! Drawing a card on the GPU. The twin is `present/reference.rs`.
 
-use super::{Card, CardShape};
+use super::{Card, CardShape, Scope};
+use crate::analysis::scopes::{Scopes, WAVEFORM_COLUMNS, WAVEFORM_ROWS};
 use crate::base::Size;
 use crate::error::Result;
 use crate::gpu::{Binding, Gpu, Kernel, Pass, Resource, wgsl};
@@ -14,12 +15,27 @@ const KEPT_LABELS: usize = 8;
 /// Draws a card.
 pub(in crate::present) static CARD: Pass = Pass {
     entry_point: "shade_card",
-    sources: &[&QUAD, &wgsl!("present/card.wgsl")],
+    sources: &[
+        &QUAD,
+        &wgsl!(
+            "present/card.wgsl",
+            SCOPE_HISTOGRAM = Scope::Histogram,
+            SCOPE_WAVEFORM = Scope::Waveform
+        ),
+        &wgsl!(
+            "present/scopes.wgsl",
+            WAVEFORM_COLUMNS = WAVEFORM_COLUMNS,
+            WAVEFORM_ROWS = WAVEFORM_ROWS,
+            HISTOGRAMS_START = Scopes::HISTOGRAMS,
+            WAVEFORM_START = Scopes::WAVEFORM
+        ),
+    ],
     bindings: &[
         Binding::uniform::<Quad>("quad"),
         Binding::uniform::<CardShape>("card"),
         Binding::read("histograms"),
         Binding::read("labels"),
+        Binding::read("scopes"),
     ],
 };
 
@@ -36,12 +52,13 @@ pub(in crate::present) struct CardRenderer {
 }
 
 impl CardRenderer {
-    /// The draw that lays a card over what the target has. Its plot is read from `histograms`.
+    /// The draw that lays a card over what the target has. Its plot is read from the buffers.
     pub fn draw(
         &mut self,
         factory: &mut DrawFactory,
         card: &Card,
         histograms: &wgpu::Buffer,
+        scopes: &wgpu::Buffer,
         target: Size,
     ) -> Result<Draw> {
         let labels = self.upload(&factory.gpu, &card.labels)?;
@@ -50,9 +67,16 @@ impl CardRenderer {
             Resource::uniform(&card.shape),
             Resource::Buffer(histograms),
             Resource::Buffer(&labels),
+            Resource::Buffer(scopes),
         ];
         let blend = wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING;
-        factory.draw(Kernel::new(&CARD), Some(blend), quad, &resources)
+        let scope = card.scope.map_or(0, |scope| scope as u32);
+        factory.draw(
+            Kernel::new(&CARD).with("SCOPE", scope),
+            Some(blend),
+            quad,
+            &resources,
+        )
     }
 
     fn upload(&mut self, gpu: &Gpu, pixels: &[[u8; 4]]) -> Result<wgpu::Buffer> {

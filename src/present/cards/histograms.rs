@@ -1,6 +1,6 @@
 //! The layout of the three histogram cards.
 
-use super::card::{Card, CardShape, Slot};
+use super::card::{Card, CardShape, Scope, Slot};
 use super::labels::{BRIGHT_TEXT, Labels, QUIET_TEXT, signed};
 use crate::analysis::statistics::{SCENE_BINS, Statistics, bin_to_stops, stops_to_bin};
 use crate::colour::{ColourSpace, Grading};
@@ -13,6 +13,10 @@ use std::ops::Range;
 
 /// The bins of a histogram of 8-bit intensities.
 const INTENSITY_BINS: u32 = 256;
+
+/// These are in points.
+const WAVEFORM_GUTTER: f32 = 20.0;
+const WAVEFORM_TICK_SPACING: f32 = 14.0;
 
 /// In the order in which the GPU keeps them.
 #[derive(Clone, Copy)]
@@ -31,7 +35,7 @@ impl Histogram {
         shape.tint = match self {
             Self::Original => Vec4::new(0.45, 0.72, 1.0, 1.0),
             Self::Adjusted => Vec4::new(1.0, 0.74, 0.38, 1.0),
-            Self::Scene => Vec4::new(0.55, 0.87, 0.62, 1.0),
+            Self::Scene => Vec4::new(0.56, 0.58, 0.62, 1.0),
         };
         shape
     }
@@ -69,61 +73,64 @@ impl Slot {
         shape.markers = Vec2::new(0.0, shape.plot_size.x);
         Card {
             shape: histogram.plotted(shape, 0..INTENSITY_BINS),
+            scope: None,
             labels: labels.pixels,
         }
     }
 
-    /// Scene luminance in stops, with the range between the display's black and peak emphasised.
+    /// Scene light in stops, with the range between the display's black and peak emphasised.
     ///
     /// On an HDR display, lines mark the luminances that become SDR white and the peak.
-    pub fn scene_card(
-        self,
-        pipeline: &Pipeline,
-        grading: Grading,
-        statistics: &Statistics,
-    ) -> Card {
-        let mut in_colour = pipeline.clone();
-        in_colour.look.channel = Channel::Rgb;
-        // The histogram is of luminance, for which the picture's primaries do not matter.
-        let mut colour = ColourSpace::default();
-        colour.grading = grading;
-        let plan =
-            |pipeline: &Pipeline| TonePlan::new(pipeline, &colour, AlphaUse::Opaque, statistics);
-        let [black, mut white] = shown_stops(&plan(&in_colour.sdr()));
-        let hdr_marks = hdr_stops(&plan(&in_colour));
-        if let Some([_, peak]) = hdr_marks {
-            white = peak;
-        }
+    pub fn scene_card(self, axis: &SceneAxis, scope: Scope) -> Card {
+        let [black, white] = axis.shown;
         let detail = format!("shows {black:+.1} to {white:+.1}").replace("-0.0", "+0.0");
-        let (mut shape, mut labels) = self.blank_card("Scene", &detail, 17.0);
-
-        let Range {
-            start: low,
-            end: high,
-        } = plotted_stops(statistics, hdr_marks);
-        let bins = stops_to_bin(low) as u32..(stops_to_bin(high) as u32).min(SCENE_BINS as u32);
-        let plot_size = shape.plot_size;
-        let x_of = |stops: f64| {
-            let fraction = (stops_to_bin(stops) - f64::from(bins.start)) / bins.len() as f64;
-            fraction as f32 * plot_size.x
+        let (mut shape, mut labels) = match scope {
+            Scope::Histogram => self.blank_card("Scene", &detail, 17.0),
+            Scope::Waveform => self.blank_card("Waveform", &detail, 8.0),
         };
-        // A multiple of four stops that gives at most six numbers.
-        let spacing = 4 * ((high - low) / 24.0).ceil() as i32;
-        for stops in low as i32 + 1..high as i32 {
-            if stops % spacing == 0 {
-                let anchor = Vec2::new(x_of(stops.into()), plot_size.y + 12.0 * self.scale);
-                labels.text(&signed(stops), shape.plot_corner + anchor, 0.5, QUIET_TEXT);
-            }
+        match scope {
+            Scope::Histogram => self.label_across(&mut shape, &mut labels, axis),
+            Scope::Waveform => self.label_upwards(&mut shape, &mut labels, axis),
         }
-        if let Some([sdr_white, peak]) = hdr_marks {
-            self.mark(&mut labels, &shape, x_of(sdr_white), "SDR", 1);
-            self.mark(&mut labels, &shape, x_of(peak), "peak", 2);
-        }
-        shape.markers = Vec2::new(x_of(black), x_of(white));
         Card {
-            shape: Histogram::Scene.plotted(shape, bins),
+            shape: Histogram::Scene.plotted(shape, axis.bins()),
+            scope: Some(scope),
             labels: labels.pixels,
         }
+    }
+
+    fn label_across(self, shape: &mut CardShape, labels: &mut Labels, axis: &SceneAxis) {
+        let plot_size = shape.plot_size;
+        let x_of = |stops: f64| axis.fraction(stops) * plot_size.x;
+        for stops in axis.ticks(6) {
+            let anchor = Vec2::new(x_of(stops.into()), plot_size.y + 12.0 * self.scale);
+            labels.text(&signed(stops), shape.plot_corner + anchor, 0.5, QUIET_TEXT);
+        }
+        if let Some([sdr_white, peak]) = axis.hdr_marks {
+            self.mark(labels, shape, x_of(sdr_white), "SDR", 1);
+            self.mark(labels, shape, x_of(peak), "peak", 2);
+        }
+        shape.markers = axis.shown.map(x_of).into();
+    }
+
+    /// The numbers take room on the plot's left, and each has a faint line across it.
+    fn label_upwards(self, shape: &mut CardShape, labels: &mut Labels, axis: &SceneAxis) {
+        let gutter = (WAVEFORM_GUTTER * self.scale).round();
+        shape.plot_corner.x += gutter;
+        shape.plot_size.x = (shape.plot_size.x - gutter).max(1.0);
+        let plot_size = shape.plot_size;
+        let height_of = |stops: f64| axis.fraction(stops) * plot_size.y;
+        let room = plot_size.y / (WAVEFORM_TICK_SPACING * self.scale);
+        for stops in axis.ticks((room as u32).max(1)) {
+            let y = (plot_size.y - height_of(stops.into())).floor();
+            let left = shape.plot_corner + Vec2::new(0.0, y);
+            labels.bar(left, Vec2::new(plot_size.x, self.scale), |_| {
+                [255, 255, 255, 28]
+            });
+            let anchor = left + Vec2::new(-4.0, 4.0) * self.scale;
+            labels.text(&signed(stops), anchor, 1.0, QUIET_TEXT);
+        }
+        shape.markers = axis.shown.map(height_of).into();
     }
 
     /// A line through the plot at `x`, with a name to its left on the given line of text.
@@ -133,6 +140,53 @@ impl Slot {
         labels.bar(top, size, |_| [BRIGHT_TEXT, BRIGHT_TEXT, BRIGHT_TEXT, 200]);
         let anchor = top + Vec2::new(-2.0, 12.0 * f32::from(text_line) - 2.0) * self.scale;
         labels.tag(name, anchor);
+    }
+}
+
+/// The stops that the Scene card spans, and where the look lies among them.
+pub(crate) struct SceneAxis {
+    plotted: Range<f64>,
+    /// What becomes black, and what becomes white or the peak.
+    shown: [f64; 2],
+    hdr_marks: Option<[f64; 2]>,
+}
+
+impl SceneAxis {
+    /// For a picture with these statistics, under a pipeline.
+    pub fn new(pipeline: &Pipeline, grading: Grading, statistics: &Statistics) -> Self {
+        let mut in_colour = pipeline.clone();
+        in_colour.look.channel = Channel::Rgb;
+        // The axis is of greys, for which the picture's primaries do not matter.
+        let mut colour = ColourSpace::default();
+        colour.grading = grading;
+        let plan =
+            |pipeline: &Pipeline| TonePlan::new(pipeline, &colour, AlphaUse::Opaque, statistics);
+        let [black, white] = shown_stops(&plan(&in_colour.sdr()));
+        let hdr_marks = hdr_stops(&plan(&in_colour));
+        Self {
+            plotted: plotted_stops(statistics, hdr_marks),
+            shown: [black, hdr_marks.map_or(white, |[_, peak]| peak)],
+            hdr_marks,
+        }
+    }
+
+    /// The bins of the scene histogram that are plotted.
+    pub fn bins(&self) -> Range<u32> {
+        let end = (stops_to_bin(self.plotted.end) as u32).min(SCENE_BINS as u32);
+        stops_to_bin(self.plotted.start) as u32..end
+    }
+
+    /// How far along the plot a value in stops lies.
+    fn fraction(&self, stops: f64) -> f32 {
+        let bins = self.bins();
+        ((stops_to_bin(stops) - f64::from(bins.start)) / bins.len() as f64) as f32
+    }
+
+    /// Multiples of four stops, no more than `most` of them.
+    fn ticks(&self, most: u32) -> impl Iterator<Item = i32> {
+        let Range { start, end } = self.plotted;
+        let spacing = 4 * ((end - start) / f64::from(4 * most)).ceil() as i32;
+        (start as i32 + 1..end as i32).filter(move |stops| stops % spacing == 0)
     }
 }
 

@@ -79,6 +79,7 @@ impl Slot {
         }
         Card {
             shape,
+            scope: None,
             labels: labels.pixels,
         }
     }

@@ -6,7 +6,8 @@ mod histograms;
 mod labels;
 mod legend;
 
-pub(crate) use card::{Card, CardShape, Slot};
+pub(crate) use card::{Card, CardShape, Scope, Slot};
+pub(crate) use histograms::SceneAxis;
 pub(crate) use legend::LegendUnit;
 
 use crate::look::{Look, Operator};

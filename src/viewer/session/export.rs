@@ -93,6 +93,7 @@ impl Session {
             snapshot: self.snapshot()?,
             original: Original::of_view(state),
             conversion: Conversion {
+                data: None,
                 geometry: Geometry { crop, resize: None },
                 settings: state.look().into(),
                 display,

@@ -22,7 +22,7 @@ use crate::base::{Size, choices};
 use crate::colour::Lut;
 use crate::environment::Sensor;
 use crate::error::Result;
-use crate::geometry::Placement;
+use crate::geometry::placement::{Placement, pixel_shape};
 use crate::image::metadata::{CubePart, Windows};
 use crate::look::{LookSettings, LutInput, Peak};
 use crate::present::cards::LegendUnit;
@@ -164,10 +164,9 @@ impl State {
     /// The sizes of the visible picture and the canvas.
     pub fn extents(&self) -> Option<Extents> {
         let spec = &self.visible_picture()?.image.spec;
-        let aspect = spec.metadata.pixel_aspect.unwrap_or(1.0);
         Some(Extents {
             picture: spec.size,
-            pixel_shape: DVec2::new(aspect, 1.0) / aspect.min(1.0),
+            pixel_shape: pixel_shape(spec),
             canvas: self.canvas?,
         })
     }

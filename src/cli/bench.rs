@@ -9,6 +9,7 @@ use crate::convert::benchmark::{self, Report};
 use crate::error::Result;
 use crate::formats;
 use crate::gpu::Gpu;
+use crate::image::Image;
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -50,12 +51,39 @@ impl Arguments {
             Backend::Cpu | Backend::Reference => None,
         };
         let report = benchmark::run(&image, &look, gpu.as_ref(), self.runs)?;
+        let first_picture = match gpu {
+            Some(_) => time_first_picture(&image)?,
+            None => None,
+        };
         if self.json {
-            console::print_json(&as_json(&report, image.size(), gpu.as_ref()))
-        } else {
-            console::print(as_text(&report, image.size(), gpu.as_ref()))
+            let mut json = as_json(&report, image.size(), gpu.as_ref());
+            json["first_picture_milliseconds"] = first_picture.into();
+            return console::print_json(&json);
         }
+        let mut text = as_text(&report, image.size(), gpu.as_ref());
+        if let Some(milliseconds) = first_picture {
+            text += &format!(
+                "\nFrom the viewer's start to its first frame of this picture as OpenEXR: \
+                 {milliseconds:.0} ms."
+            );
+        }
+        console::print(text)
     }
+}
+
+/// In milliseconds, from one run.
+#[cfg(feature = "viewer")]
+fn time_first_picture(image: &Image) -> Result<Option<f64>> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("picture.exr");
+    image.save(&path)?;
+    let time = crate::viewer::time_first_picture(&path)?;
+    Ok(Some(1e3 * time.as_secs_f64()))
+}
+
+#[cfg(not(feature = "viewer"))]
+fn time_first_picture(_: &Image) -> Result<Option<f64>> {
+    Ok(None)
 }
 
 fn megapixels_per_second(size: Size, milliseconds: f64) -> f64 {

@@ -14,6 +14,7 @@ const TEV_PORT: u16 = 14158;
 const EXAMPLES: &str = "Examples:
   hdrvis view render.exr --reference truth.exr
   hdrvis view renders --watch
+  hdrvis view shot.0001.exr --play --fps 30
   hdrvis view --listen
 
 In the window, ? lists the keys.";
@@ -33,6 +34,15 @@ pub(super) struct Arguments {
     /// Reload files that change, and pick up new ones in the folders
     #[arg(long)]
     watch: bool,
+    /// List the pictures in subfolders too
+    #[arg(long)]
+    recursive: bool,
+    /// Play the numbered frames that the first picture is one of
+    #[arg(long)]
+    play: bool,
+    /// Frames a second, from 0.1 to 240
+    #[arg(long, value_name = "RATE", default_value_t = 24.0)]
+    fps: f64,
     /// Take pictures from renderers, over tev's protocol [default: 127.0.0.1:14158]
     #[arg(long, value_name = "ADDR", value_parser = address)]
     #[arg(num_args = 0..=1, default_missing_value = "14158")]
@@ -97,6 +107,8 @@ impl Arguments {
     pub fn run(self) -> Result<()> {
         crate::viewer::run(crate::viewer::Options {
             look: self.look.load()?,
+            frame_rate: crate::viewer::FrameRate::new(self.fps)
+                .map_err(|error| Error::usage(format!("--fps: {error}")))?,
             display: self.display_request()?,
             listener: self.listen.map(listen).transpose()?,
             paths: self.paths,
@@ -104,6 +116,9 @@ impl Arguments {
             input_space: self.layer.input_space,
             reference: self.reference,
             watch: self.watch,
+            subfolders: self.recursive,
+            plays: self.play,
+            layout_file: crate::viewer::usual_layout_file(),
             memory_budget: self.memory_budget << 20,
             image: None,
         })

@@ -40,6 +40,12 @@ impl Sensor {
         (ray.weight > 0.0).then(|| self.texel(location))
     }
 
+    /// Whether any light reaches a pixel. None does in the corners of a fisheye's frame.
+    #[cfg(feature = "viewer")]
+    pub fn sees(&self, pixel: Vec2) -> bool {
+        self.ray(pixel, Vec2::ZERO).weight > 0.0
+    }
+
     /// Where a direction is in this layout.
     #[inline]
     pub(super) fn locate(&self, direction: Vec3) -> Location {

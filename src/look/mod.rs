@@ -31,7 +31,12 @@ impl Look {
 
     /// As [`Look::for_image`].
     pub(crate) fn for_spec(spec: &ImageSpec) -> Self {
-        let operator = match spec.colour.grading {
+        Self::for_grading(spec.colour.grading)
+    }
+
+    /// As [`Look::for_image`].
+    pub(crate) fn for_grading(grading: Grading) -> Self {
+        let operator = match grading {
             Grading::Scene => return Self::default(),
             Grading::Sdr => Operator::Clamp,
             Grading::Hdr { .. } => Operator::Graded,

@@ -1,5 +1,6 @@
 //! One whole frame, from egui's input to a texture: the panels, with the picture among them.
 
+use super::fonts::SystemFonts;
 use super::paint::Painter;
 use super::panels;
 use super::places::Place;
@@ -10,7 +11,8 @@ use crate::base::Size;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{Gpu, Recorder};
 use crate::present::Signal;
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 /// Lays out and draws frames. It needs a texture, but no window.
 pub(super) struct Interface {
@@ -34,6 +36,7 @@ impl Interface {
     pub fn new(gpu: &Gpu, mode: DisplayMode) -> Result<Self> {
         let egui = egui::Context::default();
         panels::set_style(&egui);
+        egui.add_font_provider(Arc::new(SystemFonts::default()));
         let painter = Painter::new(gpu, mode)?;
         Ok(Self {
             egui,
@@ -41,6 +44,12 @@ impl Interface {
             painter,
             mode,
         })
+    }
+
+    /// The counts that the cards were last drawn from.
+    #[cfg(test)]
+    pub fn histograms(&self) -> &crate::tone::histogram::HistogramBuffer {
+        &self.painter.compositor.histograms.shown
     }
 
     /// Follows a change of the display's mode.
@@ -81,6 +90,7 @@ impl Interface {
         target: &wgpu::Texture,
     ) -> Result<FrameOutput> {
         session.tick();
+        session.advance_playback(Instant::now());
         session.upload_tiles()?;
         if let Some(copied) = session.clipboard.pending.take() {
             self.copy(copied);

@@ -8,6 +8,8 @@
 //! - `window` is the event loop and the swap chain.
 
 mod executor;
+mod first_picture;
+mod fonts;
 mod interface;
 mod options;
 mod paint;
@@ -20,8 +22,10 @@ mod state;
 mod tests;
 mod window;
 
-pub(crate) use options::Options;
+pub(crate) use first_picture::time_first_picture;
+pub(crate) use options::{Options, usual_layout_file};
 pub(crate) use state::display::{DisplayRequest, HdrChoice};
+pub(crate) use state::playback::FrameRate;
 pub(crate) use window::run;
 
 use crate::error::Result;

@@ -1,6 +1,9 @@
 //! What the viewer starts with.
 
 use super::state::display::DisplayRequest;
+use super::state::entry::ReadChoices;
+use super::state::layer::LayerChoice;
+use super::state::playback::FrameRate;
 use crate::colour::InputSpace;
 use crate::image::Image;
 use crate::look::LookFile;
@@ -33,6 +36,13 @@ pub(crate) struct Options {
     pub reference: Option<PathBuf>,
     /// Whether changed files are reloaded, and new ones listed.
     pub watch: bool,
+    /// Whether the pictures in subfolders are listed too.
+    pub subfolders: bool,
+    /// Whether the first picture's sequence plays at once.
+    pub plays: bool,
+    pub frame_rate: FrameRate,
+    /// The file that remembers the window's layout. With none, it is the default and is not kept.
+    pub layout_file: Option<PathBuf>,
     /// Where renderers connect.
     pub listener: Option<TcpListener>,
     /// How many bytes the pictures may take, on the CPU and the GPU together.
@@ -51,6 +61,10 @@ impl Default for Options {
             display: DisplayRequest::default(),
             reference: None,
             watch: false,
+            subfolders: false,
+            plays: false,
+            frame_rate: FrameRate::default(),
+            layout_file: None,
             listener: None,
             memory_budget: DEFAULT_MEMORY_BUDGET,
             image: None,
@@ -58,7 +72,26 @@ impl Default for Options {
     }
 }
 
+/// Where this system keeps a user's layout of the window.
+pub(crate) fn usual_layout_file() -> Option<PathBuf> {
+    use etcetera::BaseStrategy;
+
+    let folders = etcetera::choose_base_strategy().ok()?;
+    Some(folders.config_dir().join("hdrvis").join("window.toml"))
+}
+
 impl Options {
+    /// How each file is read, until the user chooses otherwise.
+    pub(super) fn read_choices(&self) -> ReadChoices {
+        ReadChoices {
+            layer: match &self.layer {
+                Some(name) if !name.is_empty() => LayerChoice::Named(name.clone()),
+                _ => LayerChoice::Usual,
+            },
+            input_space: self.input_space,
+        }
+    }
+
     /// The one file that was named, if no other picture can follow it.
     pub(super) fn sole_file(&self) -> Option<&Path> {
         match &self.paths[..] {

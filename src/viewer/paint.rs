@@ -4,6 +4,8 @@ use super::places::{Content, Place};
 use super::session::Session;
 use super::state::State;
 use super::state::display::DisplayMode;
+use crate::analysis::scopes::ScopeRequest;
+use crate::analysis::statistics::SCENE_BINS;
 use crate::base::Size;
 use crate::error::Result;
 use crate::geometry::Placement;
@@ -11,14 +13,20 @@ use crate::gpu::{Gpu, GpuImage, Recorder};
 use crate::look::Pipeline;
 use crate::look::operator::Anchor;
 use crate::present::Compositor;
-use crate::present::cards::{SceneAxis, Slot};
+use crate::present::cards::{Card, SceneAxis, Slot};
 use crate::present::draw::Draw;
 use crate::present::pane::{CHECKER_SIZE, Pane};
+
+/// The mark of a NaN or an infinity is at least this wide, in points.
+const MARK_SIZE: f32 = 5.0;
+/// How many of a picture's rows the scopes sample: of one that rests, and of a playing frame.
+const SCOPE_ROWS: u32 = 1024;
+const PLAYING_SCOPE_ROWS: u32 = 64;
 
 /// Fills the places that the panels reserve.
 pub(super) struct Painter {
     pub compositor: Compositor,
-    /// The revision of the picture whose scene histogram the compositor has.
+    /// The revision of the picture whose scene histogram the compositor has, if it has one.
     scene_revision: Option<u64>,
 }
 
@@ -48,45 +56,32 @@ impl Painter {
             return Ok(false);
         };
         let look = pipeline.look;
-
-        // The Scene histogram of a panorama is of the whole map, so it holds still as one turns.
+        let has_histograms = places
+            .iter()
+            .any(|place| place.content == Content::OriginalHistogram);
+        let floats_histograms = state.hides_panels && state.shows_histograms();
+        // The Scene card of a panorama is of the whole map, so it holds still as one turns.
         let scene = if state.panorama.is_some() {
-            &picture.on_gpu
+            picture.drawn()
         } else {
             &image
         };
-        let rendition = scene.rendition(&pipeline)?;
-        let scene = rendition.as_ref().unwrap_or(scene);
-        let statistics = scene.statistics()?;
-        let histograms = &mut self.compositor.histograms;
-        if self.scene_revision != Some(scene.revision()) {
-            self.scene_revision = Some(scene.revision());
-            histograms.set_scene(recorder.gpu, &statistics.scene_histogram);
-        }
-        if !state.hides_histograms {
-            let is_exact = self
-                .compositor
-                .step_histograms(recorder, &image, &pipeline)?;
-            needs_frame |= !is_exact;
-        }
 
         for place in places {
             let slot = place.slot;
             let cards = match place.content {
                 Content::Picture => {
-                    place.fill(self.picture(state, recorder, &image, &pipeline, slot, target)?);
+                    place.fill(self.picture(session, recorder, &image, &pipeline, slot, target)?);
                     continue;
                 }
                 Content::FloatingCards => {
-                    let with_histograms = state.hides_panels && !state.hides_histograms;
                     let nits_per_unit = state.legend.nits_per_unit(&picture.image.spec);
-                    slot.floating_cards(&look, with_histograms, nits_per_unit.unwrap_or(None))
+                    slot.floating_cards(&look, floats_histograms, nits_per_unit.unwrap_or(None))
                 }
                 Content::OriginalHistogram => vec![slot.original_card(&look)],
                 Content::AdjustedHistogram => vec![slot.adjusted_card()],
                 Content::SceneHistogram => {
-                    let axis = SceneAxis::new(&pipeline, scene.spec.colour.grading, &statistics);
-                    vec![slot.scene_card(&axis, Default::default())]
+                    vec![self.scene_card(state, recorder, scene, &pipeline, slot)?]
                 }
             };
             let mut draws = Vec::new();
@@ -95,19 +90,62 @@ impl Painter {
             }
             place.fill(draws);
         }
+        // This comes after the Scene card, since it also finds that one's largest bin.
+        if floats_histograms || has_histograms {
+            let histograms = &mut self.compositor.histograms;
+            histograms.is_fleeting = state.is_playing();
+            histograms.surround_pixels = session.environment.surround_pixels();
+            let is_exact = self
+                .compositor
+                .step_histograms(recorder, &image, &pipeline)?;
+            needs_frame |= !is_exact && !state.is_playing();
+        }
         Ok(needs_frame)
+    }
+
+    /// Counts what the Scene card shows of a picture, and lays the card out.
+    fn scene_card(
+        &mut self,
+        state: &State,
+        recorder: &mut Recorder<'_>,
+        scene: &GpuImage,
+        pipeline: &Pipeline,
+        slot: Slot,
+    ) -> Result<Card> {
+        let rendition = scene.rendition(pipeline)?;
+        let scene = rendition.as_deref().unwrap_or(scene);
+        // A playing frame is not measured: the axis holds still, and there are no bars.
+        let (statistics, revision, most_rows) = match state.held() {
+            Some(held) => (held.statistics.clone(), None, PLAYING_SCOPE_ROWS),
+            None => (scene.statistics()?, Some(scene.revision()), SCOPE_ROWS),
+        };
+        if self.scene_revision != revision {
+            self.scene_revision = revision;
+            let bins = match revision {
+                Some(_) => &statistics.scene_histogram[..],
+                None => &[0; SCENE_BINS],
+            };
+            self.compositor.histograms.set_scene(recorder.gpu, bins);
+        }
+        let axis = SceneAxis::new(pipeline, scene.spec.colour.grading, &statistics);
+        let bins = axis.bins();
+        self.compositor
+            .scopes
+            .count(recorder, scene, ScopeRequest { most_rows, bins })?;
+        Ok(slot.scene_card(&axis, state.layout.scope))
     }
 
     /// The draws of the picture and, in a wipe, of the reference over its right part.
     fn picture(
         &mut self,
-        state: &State,
+        session: &Session,
         recorder: &mut Recorder<'_>,
         image: &GpuImage,
         pipeline: &Pipeline,
         slot: Slot,
         target: Size,
     ) -> Result<Vec<Draw>> {
+        let state = &session.state;
         let Some(canvas) = state.canvas else {
             return Ok(Vec::new());
         };
@@ -116,15 +154,17 @@ impl Painter {
         } else {
             CHECKER_SIZE
         };
+        let placement = state.placement().unwrap_or(Placement::EXACT);
+        let missing = MARK_SIZE * slot.scale - placement.zoom.max(1.0) as f32;
         let pane = Pane {
             number: 0,
             corner: slot.corner,
             size: canvas,
-            placement: state.placement().unwrap_or(Placement::EXACT),
+            placement,
             first_column: 0,
             checker_size: (checker_size as f32 * slot.scale) as u32,
             is_marked: state.shows_marks,
-            mark_reach: 0,
+            mark_reach: (missing / 2.0).ceil() as u32,
             alpha: image.spec.alpha,
         };
         let compositor = &mut self.compositor;
@@ -135,12 +175,12 @@ impl Painter {
             let pane = Pane {
                 number: 1,
                 first_column,
-                alpha: reference.image.alpha(),
+                alpha: reference.drawn().spec.alpha,
                 ..pane
             };
             draws.extend(compositor.picture(
                 recorder,
-                &reference.on_gpu,
+                &session.steadied(reference.drawn().clone()),
                 pipeline,
                 pane,
                 target,
@@ -162,10 +202,9 @@ fn render_panorama(session: &mut Session, pipeline: &Pipeline) -> Result<bool> {
     };
     let mut picture = picture.clone();
     // Spheres are lit by the full range of a picture with a gain map.
-    if !panorama.is_relit
-        && let Some(rendition) = picture.on_gpu.rendition(pipeline)?
-    {
-        picture.on_gpu = rendition;
+    if !panorama.is_relit {
+        let drawn = picture.drawn().clone();
+        picture.on_gpu = drawn.rendition(pipeline)?.unwrap_or(drawn);
     }
     let mut recorder = session.gpu.recorder();
     let executor = &session.executor;

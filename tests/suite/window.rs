@@ -276,6 +276,67 @@ fn an_export_is_finished_before_the_viewer_quits() {
     assert_eq!(folder.load("out.exr").size(), size(1600, 1200));
 }
 
+#[test]
+fn a_data_layers_export_and_its_copied_command_give_the_same_bytes() {
+    let folder = Folder::new();
+    let depth = |x, y| {
+        [if x < 60 {
+            3.0 + (x * y) as f32 / 77.0
+        } else {
+            1e10
+        }; 3]
+    };
+    folder.save("in.pfm", &Image::from_fn(size(80, 60), depth).unwrap());
+    let viewer = Viewer::start(&folder, "in.pfm --input-space data");
+    viewer.wait_for_title("clamp");
+    viewer.press("Left");
+    enter_path(&viewer, "ctrl+s", "exported.png");
+    wait_until("the export", || folder.join("exported.png").exists());
+    folder.succeed(&copied_arguments(&viewer, "--data-range=3,48.2"));
+    assert!(folder.read("view.png") == folder.read("exported.png"));
+}
+
+#[test]
+fn a_copied_path_and_a_copied_picture_are_opened_and_frames_play() {
+    let folder = Folder::new();
+    save_flat(&folder, "f1.pfm", [1.0; 3]);
+    save_flat(&folder, "f2.pfm", [0.18; 3]);
+    folder.write("path.txt", "\"f1.pfm\"\n");
+    folder.succeed("convert f2.pfm -o dim.png");
+    let viewer = Viewer::start(&folder, "");
+    let _owner = viewer.copy(&folder.join("path.txt"), "UTF8_STRING");
+    viewer.press("ctrl+v");
+    viewer.wait_for_title("f1.pfm");
+    viewer.press("Return");
+    wait_for_picture(&viewer, [DIM; 3]);
+    wait_for_picture(&viewer, [BRIGHT; 3]);
+    viewer.press("Escape");
+
+    let _owner = viewer.copy(&folder.join("dim.png"), "image/png");
+    viewer.press("ctrl+v");
+    viewer.wait_for_title("clipboard 1");
+    wait_for_picture(&viewer, [DIM; 3]);
+}
+
+#[test]
+fn the_size_and_the_layout_are_remembered() {
+    let folder = Folder::with_picture(64, 64);
+    let viewer = Viewer::start(&folder, "in.hdr");
+    viewer.wait_for_screen("both histograms", has_histograms);
+    viewer.press("bracketright");
+    viewer.wait_for_screen("no controls", |screen| {
+        screen.at(WIDTH - 4, 60) == BACKGROUND
+    });
+    viewer.quit_with("q");
+    let file = String::from_utf8(folder.read(".config/hdrvis/window.toml")).unwrap();
+    assert!(file.contains("width = 800\nheight = 600"), "{file}");
+
+    let viewer = Viewer::start(&folder, "in.hdr");
+    viewer.wait_for_screen("the list alone", |screen| {
+        screen.at(WIDTH - 4, 60) == BACKGROUND && screen.at(100, 450) == PANEL
+    });
+}
+
 /// How far each pixel's green is from a picture's, below the notice at the top of the screen.
 fn green_errors(screen: &Screen, picture: &[[u8; 3]]) -> Vec<u64> {
     const NOTICE_ROWS: usize = 100;

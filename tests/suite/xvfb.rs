@@ -4,6 +4,7 @@
 
 use crate::support::{Folder, Outcome};
 use std::io::{BufRead, BufReader};
+use std::path::Path;
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
@@ -34,7 +35,7 @@ pub fn wait_until(what: &str, mut is_true: impl FnMut() -> bool) {
 }
 
 /// A child process that ends with the test.
-struct Process(Child);
+pub struct Process(Child);
 
 impl Drop for Process {
     fn drop(&mut self) {
@@ -182,6 +183,24 @@ impl Viewer {
             let title = self.server.run("xdotool", &query).text();
             (title.contains(text) && !title.contains("loading")).then_some(title)
         })
+    }
+
+    /// Puts a file's bytes on the clipboard as a type, for as long as the result lives.
+    pub fn copy(&self, file: &Path, kind: &str) -> Process {
+        let flags = format!("-quiet -selection clipboard -t {kind}");
+        let mut command = self.server.folder.command("xclip", &flags);
+        command
+            .arg(file)
+            .env("DISPLAY", &self.server.display)
+            .stderr(Stdio::null());
+        let owner = Process(command.spawn().expect("xclip is needed"));
+        wait_until("the clipboard's new owner", || {
+            let offered = self
+                .server
+                .run("xclip", "-o -selection clipboard -t TARGETS");
+            offered.text().contains(kind)
+        });
+        owner
     }
 
     /// Waits until the clipboard has this text. Gives all that it holds.

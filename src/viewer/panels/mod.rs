@@ -1,39 +1,47 @@
 //! The panels, dialogs and canvas, in egui.
+//!
+//! On the left is what is looked at, and on the right how.
 
 mod canvas;
+mod controls;
 mod dialogs;
+mod numbers;
+mod pictures;
 mod side;
 mod status;
 mod style;
+mod timeline;
+mod toolbar;
 
 pub(super) use style::set_style;
 
 use super::places::Place;
 use super::session::Session;
-use egui::{CentralPanel, Frame, Margin, Panel, UiBuilder};
+use super::state::layout::SidePanel;
+use egui::{CentralPanel, Frame, Margin, Panel, Rect, Ui, UiBuilder};
 
-/// In points.
-const SIDE_PANEL_WIDTH: f32 = 296.0;
-const STATUS_BAR_HEIGHT: f32 = 26.0;
+/// These are in points.
+const CONTROLS_WIDTH: f32 = 292.0;
+const NARROW_CONTROLS_WIDTH: f32 = 244.0;
+const LEAST_LIST_WIDTH: f32 = 150.0;
+/// What dragging the list wider leaves for the picture.
+const LEAST_CANVAS_WIDTH: f32 = 120.0;
+/// A narrower window shows one side panel at a time, and its bars take another row.
+const WIDE_WINDOW: f32 = 780.0;
+
+fn frame(across: i8, down: i8) -> Frame {
+    Frame::new()
+        .fill(style::PANEL)
+        .inner_margin(Margin::symmetric(across, down))
+}
 
 /// Lays out a frame, and acts on the mouse. Gives the places left for the picture and its cards.
-pub(super) fn show(ui: &mut egui::Ui, session: &mut Session) -> Vec<Place> {
+pub(super) fn show(ui: &mut Ui, session: &mut Session) -> Vec<Place> {
     let mut places = Vec::new();
-    let mut status_rect = None;
-    if !session.state.hides_panels {
-        let frame = Frame::new().fill(style::PANEL);
-        let status_bar = Panel::bottom("status")
-            .exact_size(STATUS_BAR_HEIGHT)
-            .resizable(false)
-            .frame(frame.inner_margin(Margin::symmetric(10, 3)))
-            .show(ui, |ui| ui.available_rect_before_wrap());
-        status_rect = Some(status_bar.inner);
-        Panel::right("side")
-            .exact_size(SIDE_PANEL_WIDTH)
-            .resizable(false)
-            .frame(frame.inner_margin(Margin::symmetric(10, 8)))
-            .show(ui, |ui| side::show(ui, session, &mut places));
-    }
+    session.state.layout.is_narrow = ui.available_width() < WIDE_WINDOW;
+    numbers::follow_tab(ui);
+    let status_rect = (!session.state.hides_panels).then(|| bars(ui, session));
+    side_panels(ui, session, &mut places);
     CentralPanel::no_frame().show(ui, |ui| canvas::show(ui, session, &mut places));
     // The readout goes last, since the canvas says where the cursor is.
     if let Some(rect) = status_rect {
@@ -41,4 +49,56 @@ pub(super) fn show(ui: &mut egui::Ui, session: &mut Session) -> Vec<Place> {
     }
     dialogs::show(ui.ctx(), &mut session.state);
     places
+}
+
+/// Shows the toolbar and the timeline. Gives the room that is left for the status bar.
+fn bars(ui: &mut Ui, session: &mut Session) -> Rect {
+    const MARGIN: i8 = 4;
+    let is_narrow = session.state.layout.is_narrow;
+    let bar = |panel: Panel, height: f32| {
+        let outer = height + f32::from(2 * MARGIN);
+        panel
+            .exact_size(outer)
+            .resizable(false)
+            .frame(frame(8, MARGIN))
+    };
+    bar(Panel::top("toolbar"), toolbar::height(is_narrow))
+        .show(ui, |ui| toolbar::show(ui, &mut session.state));
+    let status = bar(Panel::bottom("status"), status::height(is_narrow))
+        .show(ui, |ui| ui.available_rect_before_wrap());
+    if let Some(sequence) = session.state.pictures.sequence() {
+        bar(Panel::bottom("timeline"), timeline::HEIGHT)
+            .show(ui, |ui| timeline::show(ui, session, &sequence));
+    }
+    status.inner
+}
+
+fn side_panels(ui: &mut Ui, session: &mut Session, places: &mut Vec<Place>) {
+    let state = &session.state;
+    if state.pictures.entries.is_empty() && state.pictures.filter.is_empty() {
+        session.state.wants_filter = false;
+        return;
+    }
+    if state.shows_panel(SidePanel::Controls) {
+        let width = if state.layout.is_narrow {
+            NARROW_CONTROLS_WIDTH
+        } else {
+            CONTROLS_WIDTH
+        };
+        Panel::right("controls")
+            .exact_size(width)
+            .resizable(false)
+            .frame(frame(8, 6))
+            .show(ui, |ui| side::show(ui, session, places));
+    }
+    let state = &mut session.state;
+    if state.shows_panel(SidePanel::Pictures) {
+        let widest = (ui.available_width() - LEAST_CANVAS_WIDTH).max(LEAST_LIST_WIDTH);
+        let panel = Panel::left("pictures")
+            .default_size(state.layout.list_width)
+            .size_range(LEAST_LIST_WIDTH..=widest)
+            .frame(frame(8, 6))
+            .show(ui, |ui| pictures::show(ui, state));
+        state.layout.list_width = panel.response.rect.width();
+    }
 }

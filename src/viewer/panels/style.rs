@@ -6,6 +6,10 @@ pub(super) const PANEL: Color32 = Color32::from_rgb(33, 35, 39);
 pub(super) const ACCENT: Color32 = Color32::from_rgb(115, 184, 255);
 pub(super) const ERROR: Color32 = Color32::from_rgb(255, 128, 116);
 pub(super) const WARNING: Color32 = Color32::from_rgb(240, 196, 100);
+/// The marks' colours, made light enough to be read as text.
+pub(super) const NAN: Color32 = Color32::from_rgb(255, 120, 255);
+pub(super) const INFINITE: Color32 = Color32::from_rgb(90, 235, 235);
+pub(super) const NEGATIVE: Color32 = Color32::from_rgb(125, 165, 255);
 
 /// The colour of text about a channel, on a dark ground.
 pub(super) fn channel_colour(name: &str) -> Color32 {
@@ -34,6 +38,8 @@ pub(in crate::viewer) fn set_style(context: &egui::Context) {
         style.animation_time = 0.0;
         style.spacing.item_spacing = egui::vec2(6.0, 4.0);
         style.spacing.button_padding.x = 5.0;
+        style.spacing.scroll = egui::style::ScrollStyle::solid();
+        style.spacing.scroll.bar_width = 5.0;
         style.interaction.selectable_labels = false;
         style
             .text_styles
@@ -50,6 +56,7 @@ pub(in crate::viewer) fn set_style(context: &egui::Context) {
         visuals.widgets.inactive.weak_bg_fill = Color32::from_rgb(52, 55, 62);
         visuals.widgets.inactive.bg_fill = Color32::from_rgb(58, 62, 70);
         visuals.selection.bg_fill = Color32::from_rgb(48, 88, 134);
+        visuals.selection.stroke.color = Color32::from_gray(240);
         visuals.weak_text_color = Some(Color32::from_gray(146));
         visuals.text_cursor.blink = false;
     });

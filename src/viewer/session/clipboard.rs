@@ -41,6 +41,11 @@ impl Session {
                     "No command writes this view: O hides the overscan.",
                 ));
             }
+            CopyTarget::Command if self.shows_data_in_panorama() => {
+                return Err(Error::usage(
+                    "No command writes this view: P shows the data flat.",
+                ));
+            }
             CopyTarget::Command => command_line(&self.state)
                 .ok_or_else(|| Error::usage("Only a picture from a file has a command."))?,
         };
@@ -49,14 +54,30 @@ impl Session {
         Ok(())
     }
 
+    fn shows_data_in_panorama(&self) -> bool {
+        let is_data = self
+            .state
+            .visible_picture()
+            .is_some_and(|picture| picture.data.is_some());
+        is_data
+            && self
+                .state
+                .panorama
+                .is_some_and(|panorama| !panorama.is_relit)
+    }
+
     fn copy_picture(&mut self) -> Result<()> {
-        let snapshot = self.snapshot()?;
+        let snapshot = self.snapshot(true)?;
         let pipeline = self.state.pipeline();
+        let mapping = self.data_mapping();
         self.clipboard.job = Some(self.executor.spawn(move || {
-            let image = snapshot.fetch()?;
+            let mut image = snapshot.fetch()?;
             if image.size().pixels() > MAX_COPIED_PIXELS {
                 let cause = "This picture is too large for the clipboard; export it instead.";
                 return Err(Error::limit(cause));
+            }
+            if let Some(mapping) = mapping {
+                image = mapping.picture(&image)?.into();
             }
             Engine::new(Backend::Auto)?.render(&image, &pipeline)
         }));

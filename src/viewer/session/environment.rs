@@ -12,8 +12,10 @@ use crate::environment::{Camera, Projection};
 use crate::error::Result;
 use crate::gpu::{Bands, GpuImage, Recorder, Texel};
 use crate::viewer::executor::{BackgroundValue, Executor};
-use crate::viewer::state::entry::LoadedPicture;
 use crate::viewer::state::panorama::Panorama;
+use crate::viewer::state::picture::LoadedPicture;
+use glam::Vec2;
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Samples per pixel at which refining stops, and the window is idle again.
@@ -50,6 +52,8 @@ pub(in crate::viewer) struct EnvironmentView {
     key: Option<ViewKey>,
     image: Option<Arc<GpuImage>>,
     spheres: Option<Spheres>,
+    /// How many pixels a lens leaves black on a canvas. Which way it faces does not matter.
+    surround: Option<(Camera, Size, u32)>,
     /// The tables for sampling the picture as a light.
     lighting: BackgroundValue<SourceKey, wgpu::Buffer>,
 }
@@ -65,6 +69,35 @@ impl EnvironmentView {
         self.spheres
             .as_ref()
             .map_or(0, |spheres| spheres.render.samples)
+    }
+
+    /// How many of the view's pixels lie outside what the lens sees.
+    pub fn surround_pixels(&self) -> u32 {
+        self.surround.map_or(0, |(.., count)| count)
+    }
+
+    fn count_surround(&mut self, remap: Remap, canvas: Size) {
+        let lens = Camera {
+            yaw: Default::default(),
+            pitch: Default::default(),
+            ..remap.output.camera
+        };
+        if !matches!(
+            lens.projection,
+            Projection::Fisheye | Projection::Pincushion
+        ) {
+            self.surround = None;
+        } else if self
+            .surround
+            .is_none_or(|(known, size, _)| (known, size) != (lens, canvas))
+        {
+            let in_row = |y: u32| {
+                let pixels = (0..canvas.width()).map(|x| Vec2::new(x as f32, y as f32));
+                pixels.filter(|&pixel| !remap.output.sees(pixel)).count() as u32
+            };
+            let count = (0..canvas.height()).into_par_iter().map(in_row).sum();
+            self.surround = Some((lens, canvas, count));
+        }
     }
 
     /// Records one frame's work. Says whether another frame would add to it.
@@ -100,6 +133,7 @@ impl EnvironmentView {
                 source,
                 output: Sensor::of_output(panorama.camera, canvas)?,
             };
+            self.count_surround(remap, canvas);
             self.restart(recorder, &picture.on_gpu, remap, canvas, lighting)?;
             self.key = Some(key);
         }

@@ -10,6 +10,7 @@ use crate::formats::{Document, Format, ReadOptions, SaveOptions};
 use crate::geometry::{Crop, Geometry};
 use crate::gpu::GpuImage;
 use crate::image::Image;
+use crate::look::data::DataMapping;
 use crate::viewer::executor::Job;
 use crate::viewer::state::State;
 use crate::viewer::state::actions::FileAction;
@@ -42,15 +43,28 @@ pub(super) struct RunningExport {
 }
 
 impl Session {
-    /// The linear values on screen. Fails if there are none.
-    pub(super) fn snapshot(&self) -> Result<Snapshot> {
+    /// The linear values on screen, for a look or to be kept as they are. Fails if there are none.
+    pub(super) fn snapshot(&self, is_for_look: bool) -> Result<Snapshot> {
         let no_picture = || Error::usage("There is no picture.");
         if self.state.panorama.is_some() {
             let view = self.displayed_image().ok_or_else(no_picture)?;
             return Ok(Snapshot::OnGpu(view));
         }
         let (picture, _) = self.values_at(None).ok_or_else(no_picture)?;
-        Ok(Snapshot::InMemory(picture.image.clone()))
+        let image = if is_for_look {
+            picture.source_of_look()
+        } else {
+            &picture.image
+        };
+        Ok(Snapshot::InMemory(image.clone()))
+    }
+
+    /// What makes a picture of the [`Self::snapshot`], if that is data. A panorama is one already.
+    pub(super) fn data_mapping(&self) -> Option<DataMapping> {
+        match self.state.panorama {
+            Some(_) => None,
+            None => self.values_at(None)?.0.mapping(),
+        }
     }
 
     /// The measured rectangle, or as much of it as the visible picture has.
@@ -81,8 +95,8 @@ impl Session {
         // What the name alone rules out is refused at once.
         let target = Target::new(&path, SaveOptions::default())?;
         let mut display = DisplayOptions {
-            lut: state.lut.clone(),
-            lut_input: state.lut_input,
+            lut: state.chosen().lut.clone(),
+            lut_input: state.chosen().lut_input,
             ..DisplayOptions::default()
         };
         if state.hdr_export.is_on {
@@ -90,10 +104,10 @@ impl Session {
             display.hdr = Some(state.hdr_export.peak.into());
         }
         let export = Export {
-            snapshot: self.snapshot()?,
+            snapshot: self.snapshot(!target.is_high_range())?,
             original: Original::of_view(state),
             conversion: Conversion {
-                data: None,
+                data: self.data_mapping().map(Into::into),
                 geometry: Geometry { crop, resize: None },
                 settings: state.look().into(),
                 display,

@@ -5,6 +5,7 @@ use crate::base::text::printable;
 use crate::formats::layers::{ALPHA_SLOT, split};
 use crate::image::{Alpha, Image};
 use glam::UVec2;
+use std::time::Instant;
 
 /// The figures of one channel.
 pub(in crate::viewer) struct ChannelFigures {
@@ -19,6 +20,8 @@ pub(in crate::viewer) struct Figures {
     pub channels: Vec<ChannelFigures>,
     /// Whether they are of the file's own numbers, rather than of linear Rec. 709.
     pub is_data: bool,
+    /// When they were measured.
+    pub since: Instant,
     pixel_count: u64,
 }
 
@@ -35,6 +38,7 @@ impl Figures {
         Self {
             channels: named_slots(image).into_iter().map(of_channel).collect(),
             is_data: image.spec.colour.is_data,
+            since: Instant::now(),
             pixel_count: size.as_u64vec2().element_product(),
         }
     }

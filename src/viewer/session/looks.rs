@@ -62,7 +62,7 @@ impl Session {
             Ok(LookChange::Lut(lut)) => {
                 self.state
                     .show_notice(format!("Loaded {}", file_name(lut.path())));
-                self.state.lut = Some(lut);
+                self.state.chosen_mut().lut = Some(lut);
             }
             Err(error) => match load.asked {
                 Some(action) => self.ask_again(action, &load.path, error),

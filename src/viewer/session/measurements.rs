@@ -4,6 +4,7 @@ use super::Session;
 use super::figures::Figures;
 use super::probe::Subject;
 use crate::analysis::difference::{Difference, ErrorMap};
+use crate::analysis::flip::{Flip, PixelsPerDegree};
 use crate::convert::strips::Source;
 use crate::convert::{cpu_mapper::CpuMapper, mapper::ToneMapper};
 use crate::error::Result;
@@ -13,8 +14,14 @@ use crate::tone::AlphaUse;
 use crate::tone::grid::Grid;
 use crate::viewer::executor::{BackgroundValue, Job};
 use crate::viewer::state::Selection;
-use crate::viewer::state::entry::{Entry, LoadedPicture, Origin, PictureId, prepare_for_drawing};
+use crate::viewer::state::entry::{Entry, Origin, PictureId};
+use crate::viewer::state::picture::{LoadedPicture, prepare_for_drawing};
+use glam::UVec2;
 use std::sync::Arc;
+use std::time::Duration;
+
+/// While pictures keep changing, measuring them rests for this long after each time.
+const PAUSE_BETWEEN_FIGURES: Duration = Duration::from_millis(400);
 
 /// A [`GpuImage::revision`](crate::gpu::GpuImage::revision): it changes whenever the pixels do.
 type Revision = u64;
@@ -29,6 +36,8 @@ struct ComparedPair {
 /// A measurement of automatic exposure, automatic levels or both, under way.
 struct AutoLook {
     job: Job<Look>,
+    /// Whose look it is for, since another layer may be on screen when it ends.
+    look_name: Option<String>,
     sets_exposure: bool,
     sets_levels: bool,
 }
@@ -40,9 +49,31 @@ pub(super) struct Measurements {
     difference: BackgroundValue<ComparedPair, Difference>,
     error_map: BackgroundValue<(ComparedPair, ErrorMap), LoadedPicture>,
     selection_figures: BackgroundValue<(Subject, Revision, Selection), Figures>,
+    picture_figures: BackgroundValue<Revision, Figures>,
     local_grid: BackgroundValue<Revision, Option<Arc<Grid>>>,
     /// The key counts a live picture's uploads. The picture itself keeps the statistics.
     live_statistics: BackgroundValue<(PictureId, u64), ()>,
+}
+
+/// The FLIP errors, drawn in magma.
+fn flip_map(picture: &LoadedPicture, reference: &LoadedPicture) -> Result<LoadedPicture> {
+    let gpu = &picture.on_gpu.gpu;
+    let ppd = PixelsPerDegree::default();
+    // A software driver is slower than the fast path, and would hold up the window's frames.
+    let flip = if gpu.is_software() {
+        Flip::on_cpu(&picture.image, &reference.image, ppd)?
+    } else {
+        Flip::on_gpu(&picture.on_gpu, &reference.on_gpu, &reference.image, ppd)?
+    };
+    let no_data = Default::default();
+    Ok(LoadedPicture {
+        in_magma: Some(Arc::new(LoadedPicture::new(
+            gpu,
+            flip.to_magma()?,
+            &no_data,
+        )?)),
+        ..LoadedPicture::uploaded(gpu, flip.to_image()?, &no_data)?
+    })
 }
 
 impl Session {
@@ -52,6 +83,7 @@ impl Session {
         self.start_auto_look();
         self.update_comparison();
         self.update_selection_figures();
+        self.update_picture_figures();
         if let Some(picture) = self.state.visible_picture().cloned() {
             self.update_local_grid(&picture);
             self.update_live_statistics(&picture);
@@ -60,7 +92,7 @@ impl Session {
 
     fn start_auto_look(&mut self) {
         let state = &self.state;
-        let is_wanted = state.wants_auto_exposure || state.wants_auto_levels;
+        let is_wanted = state.chosen().wants_auto_exposure || state.chosen().wants_auto_levels;
         let is_loaded = state
             .pictures
             .current()
@@ -72,12 +104,12 @@ impl Session {
             return;
         };
         let mut settings = LookSettings::from(state.look());
-        if state.wants_auto_exposure {
+        if state.chosen().wants_auto_exposure {
             settings.exposure = Some(OrAuto::Auto);
         }
-        if state.wants_auto_levels {
-            settings.black = state.settings.black.or(Some(OrAuto::Auto));
-            settings.white = state.settings.white.or(Some(OrAuto::Auto));
+        if state.chosen().wants_auto_levels {
+            settings.black = state.chosen().settings.black.or(Some(OrAuto::Auto));
+            settings.white = state.chosen().settings.white.or(Some(OrAuto::Auto));
         }
         let pipeline = state.pipeline();
         let measure = move || {
@@ -87,8 +119,9 @@ impl Session {
         };
         self.measurements.auto_look = Some(AutoLook {
             job: self.executor.spawn(measure),
-            sets_exposure: std::mem::take(&mut self.state.wants_auto_exposure),
-            sets_levels: std::mem::take(&mut self.state.wants_auto_levels),
+            look_name: self.state.look_name().map(String::from),
+            sets_exposure: std::mem::take(&mut self.state.chosen_mut().wants_auto_exposure),
+            sets_levels: std::mem::take(&mut self.state.chosen_mut().wants_auto_levels),
         });
     }
 
@@ -100,7 +133,7 @@ impl Session {
             None => return,
             Some(Ok(look)) => {
                 let measured = LookSettings::from(look);
-                let settings = &mut self.state.settings;
+                let settings = &mut self.state.looks.of(auto_look.look_name.clone()).settings;
                 if auto_look.sets_exposure {
                     settings.exposure = measured.exposure;
                 }
@@ -136,7 +169,8 @@ impl Session {
             return;
         };
         let measurements = &mut self.measurements;
-        let measure = move || Difference::between(&current.image, &reference.image);
+        let images = [current.image.clone(), reference.image.clone()];
+        let measure = move || Difference::between(&images[0], &images[1]);
         measurements
             .difference
             .update(pair, &self.executor, measure);
@@ -146,10 +180,16 @@ impl Session {
             return;
         };
         let render = move || {
+            if map == ErrorMap::Flip {
+                return flip_map(&current, &reference);
+            }
             let errors = current.on_gpu.error_map(&reference.on_gpu, map)?;
+            prepare_for_drawing(&errors)?;
             Ok(LoadedPicture {
                 image: Arc::new(errors.download()?),
-                on_gpu: prepare_for_drawing(errors)?,
+                on_gpu: Arc::new(errors),
+                data: None,
+                in_magma: None,
             })
         };
         measurements
@@ -178,9 +218,33 @@ impl Session {
             .update(key, &self.executor, measure);
     }
 
+    fn update_picture_figures(&mut self) {
+        let Some((picture, _)) = self.values_at(None) else {
+            self.measurements.picture_figures = BackgroundValue::default();
+            return;
+        };
+        let origin = self.state.visible_entry().map(|entry| &entry.origin);
+        let keeps_changing = self.state.is_playing() || matches!(origin, Some(Origin::Live(_)));
+        let revision = picture.on_gpu.revision();
+        let image = picture.image.clone();
+        let measure = move || {
+            let figures = Figures::of(&image, UVec2::ZERO, image.size().uvec2());
+            // A tile that arrives while the picture is shared would have to copy all of it.
+            drop(image);
+            if keeps_changing {
+                std::thread::sleep(PAUSE_BETWEEN_FIGURES);
+            }
+            Ok(figures)
+        };
+        self.measurements
+            .picture_figures
+            .update(revision, &self.executor, measure);
+    }
+
     fn update_local_grid(&mut self, picture: &LoadedPicture) {
         let look = self.state.look();
-        if look.operator != Operator::Local {
+        // The readout does without its 8-bit codes, rather than slow playing down.
+        if look.operator != Operator::Local || picture.data.is_some() || self.state.is_playing() {
             return;
         }
         let image = picture.image.clone();
@@ -224,8 +288,9 @@ impl Session {
 
     /// The last error map, which stays on screen while the next is computed.
     pub(super) fn error_map(&self) -> Option<&Result<LoadedPicture>> {
-        let (_, error_map) = self.measurements.error_map.latest()?;
-        Some(error_map)
+        let ((_, kind), error_map) = self.measurements.error_map.latest()?;
+        // FLIP has a look of its own, which suits no other map.
+        ((kind == ErrorMap::Flip) == self.state.shows_flip()).then_some(error_map)
     }
 
     /// Which kind of map [`Self::error_map`] is.
@@ -241,9 +306,25 @@ impl Session {
         (subject == shown).then_some((subject, figures))
     }
 
+    /// The figures of all that is shown, and whether they are of its very latest pixels.
+    pub fn picture_figures(&self) -> Option<(&Figures, bool)> {
+        let (revision, figures) = self.measurements.picture_figures.latest()?;
+        let (picture, _) = self.values_at(None)?;
+        Some((
+            figures.as_ref().ok()?,
+            revision == picture.on_gpu.revision(),
+        ))
+    }
+
+    /// The mean of the FLIP map, while that is shown.
+    pub fn mean_flip(&self) -> Option<f64> {
+        let (figures, is_fresh) = self.picture_figures()?;
+        (is_fresh && self.state.shows_flip()).then(|| figures.min_mean_max()[1])
+    }
+
     /// The local operator's grid on the CPU, for the readout.
     pub(super) fn local_grid(&self) -> Option<Arc<Grid>> {
-        let revision = self.state.visible_picture()?.on_gpu.revision();
+        let revision = self.displayed_image()?.revision();
         self.measurements.local_grid.get(revision)?.clone().ok()?
     }
 }

@@ -5,21 +5,26 @@ mod environment;
 mod export;
 pub(super) mod figures;
 mod file_dialogs;
+mod folders;
+mod head_start;
 pub(super) mod loading;
 mod looks;
 mod measurements;
+mod odd_pixels;
 mod opening;
+mod paste;
+mod playback;
 pub(super) mod probe;
 mod recovery;
 mod renderers;
 mod watch;
 
-use super::executor::Executor;
+use super::executor::{Executor, Job};
 use super::options::Options;
 use super::remote::Server;
-use super::state::actions::FileAction;
-use super::state::entry::{LoadedPicture, Origin, PictureId, ReadChoices};
-use super::state::layer::LayerChoice;
+use super::state::actions::{Action, FileAction};
+use super::state::entry::{Origin, PictureId};
+use super::state::picture::LoadedPicture;
 use super::state::{Dialog, Request, State};
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, GpuImage};
@@ -27,9 +32,12 @@ use clipboard::Clipboard;
 pub(super) use environment::EnvironmentView;
 use export::RunningExport;
 use file_dialogs::{SystemDialog, require_usable};
+use folders::Folders;
+pub(super) use head_start::HeadStart;
 use loading::Load;
 use looks::LookLoad;
 use measurements::Measurements;
+use paste::Pasted;
 use renderers::Backlog;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -51,6 +59,8 @@ pub(super) struct Session {
     pub exit: Option<Result<()>>,
     /// Whether the window system lets files be dropped on the window.
     pub takes_drops: bool,
+    /// The first picture, if decoding it began before there was a device.
+    pub head_start: Option<HeadStart>,
     /// In bytes.
     memory_budget: u64,
     backlog: Backlog,
@@ -62,6 +72,11 @@ pub(super) struct Session {
     look_change: Option<LookLoad>,
     system_dialogs: Vec<SystemDialog>,
     exports: Vec<RunningExport>,
+    folders: Folders,
+    pasting: Option<Job<Pasted>>,
+    pasted_count: u32,
+    /// The picture and the index of the NaN that was last jumped to.
+    last_jump: Option<(PictureId, usize)>,
 }
 
 impl Session {
@@ -87,26 +102,28 @@ impl Session {
             look_change: None,
             system_dialogs: Vec::new(),
             exports: Vec::new(),
+            head_start: None,
+            folders: Folders::default(),
+            pasting: None,
+            pasted_count: 0,
+            last_jump: None,
         };
+        session.state.pictures.default_choices = options.read_choices();
+        session.state.pictures.includes_subfolders = options.subfolders;
+        session.state.playback.rate = options.frame_rate;
         if let Some(listener) = options.listener {
             session.server = Some(Server::start(listener, session.executor.clone())?);
         }
         if options.watch {
             session.watcher = Some(Watcher::start(session.executor.clone())?);
         }
-        session.state.pictures.default_choices = ReadChoices {
-            layer: match options.layer {
-                Some(name) if !name.is_empty() => LayerChoice::Named(name),
-                _ => LayerChoice::Usual,
-            },
-            input_space: options.input_space,
-        };
         session.state.replace_look(options.look);
         session.state.hdr_export.peak = options.display.peak.unwrap_or_default();
         session.state.display.request = options.display;
         if let Some((name, image)) = options.image {
             let id = session.state.pictures.add(&name, Origin::Memory);
-            session.finish_loading(id, LoadedPicture::new(&session.gpu, image));
+            let picture = LoadedPicture::new(&session.gpu, image, &Default::default());
+            session.finish_loading(id, picture);
         }
         session.open(&options.paths);
         if has_sole_file {
@@ -114,6 +131,9 @@ impl Session {
         }
         if let Some(path) = options.reference {
             session.state.pictures.reference_id = Some(session.add_file(&path));
+        }
+        if options.plays {
+            session.state.apply(Action::Play);
         }
         Ok(session)
     }
@@ -129,6 +149,9 @@ impl Session {
         self.poll_exports();
         self.poll_clipboard();
         self.poll_look_change();
+        self.poll_paste();
+        self.poll_search();
+        self.state.pictures.refresh_labels();
         self.update_loading();
         self.update_measurements();
     }
@@ -161,6 +184,10 @@ impl Session {
     }
 
     fn serve_requests(&mut self) {
+        // A request that fails must know whether there will be a window left to say so.
+        if self.state.requests.contains(&Request::Quit) {
+            self.quit();
+        }
         for request in std::mem::take(&mut self.state.requests) {
             let answer = match &request {
                 Request::PathChosen(action, path) | Request::PathConfirmed(action, path) => {
@@ -196,6 +223,15 @@ impl Session {
                 self.run_file_action(action, path)?;
             }
             Request::Copy(target) => self.copy(target)?,
+            Request::Paste => self.paste(),
+            Request::ListNeighbours(then) => {
+                self.list_neighbours();
+                if let Some(action) = then {
+                    self.state.apply(action);
+                }
+            }
+            Request::Subfolders(includes_them) => self.set_subfolders(includes_them),
+            Request::NextNan => self.jump_to_nan()?,
         }
         Ok(())
     }
@@ -215,13 +251,12 @@ impl Session {
 
     /// What goes through the look: the picture, an error map, or a view into the panorama.
     pub fn displayed_image(&self) -> Option<Arc<GpuImage>> {
-        if self.state.panorama.is_some() {
-            return self.environment.image();
-        }
-        if self.state.active_comparison().error_map().is_some() {
-            return Some(self.error_map()?.as_ref().ok()?.on_gpu.clone());
-        }
-        Some(self.state.visible_picture()?.on_gpu.clone())
+        let image = if self.state.panorama.is_some() {
+            self.environment.image()?
+        } else {
+            self.values_at(None)?.0.drawn().clone()
+        };
+        Some(self.steadied(image))
     }
 
     /// Why the canvas cannot show what was asked for.

@@ -31,6 +31,8 @@ impl Session {
         }
         if let Some(id) = first {
             self.state.pictures.select(id);
+            let is_alone = matches!(paths, [path] if path.is_file());
+            self.state.pictures.opened_alone = is_alone.then_some(id);
         }
     }
 
@@ -39,8 +41,17 @@ impl Session {
         if let Some(watcher) = &self.watcher {
             watcher.watch_folder(folder);
         }
+        if let Ok(absolute) = std::path::absolute(folder)
+            && !self.folders.opened.contains(&absolute)
+        {
+            self.folders.opened.push(absolute);
+        }
+        let includes_subfolders = self.state.pictures.includes_subfolders;
+        if includes_subfolders {
+            self.search_subfolders();
+        }
         match pictures_in(folder) {
-            Ok(files) if !files.is_empty() => return files,
+            Ok(files) if !files.is_empty() || includes_subfolders => return files,
             Ok(_) => {
                 let notice = format!("There are no pictures in {}.", folder.display());
                 self.state.show_notice(notice);
@@ -96,9 +107,7 @@ impl Session {
                 }
             }
             Change::Added(file) => {
-                let listed = pictures.entries.len();
-                self.add_file(&file);
-                if self.state.pictures.entries.len() > listed {
+                if self.add_found_file(&file) {
                     self.state.pictures.sort_last();
                 }
             }

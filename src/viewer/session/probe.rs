@@ -13,7 +13,7 @@ use crate::image::{Alpha, Image, Sample};
 use crate::look::Operator;
 use crate::look::operator::Anchor;
 use crate::tone::{AlphaUse, TonePlan};
-use crate::viewer::state::entry::LoadedPicture;
+use crate::viewer::state::picture::LoadedPicture;
 use crate::viewer::state::{Comparison, Readout};
 use glam::{DVec2, IVec2, UVec2, Vec4};
 use std::fmt;
@@ -119,7 +119,7 @@ impl<'a> Probe<'a> {
         let displayed = session.displayed_image()?;
         let mut reference_tone = None;
         if state.active_comparison() == Comparison::Wipe {
-            reference_tone = tone_plan(session, &state.reference()?.on_gpu);
+            reference_tone = tone_plan(session, state.reference()?.drawn());
         }
         Some(Self {
             session,
@@ -172,8 +172,14 @@ impl<'a> Probe<'a> {
         let mut codes = None;
         if let Some(tone) = tone {
             // The look starts from a picture's own primaries, and perhaps from its SDR rendition.
-            let rendition = image.rendition_for(&tone.pipeline).ok()?;
-            let input = rendition.at(position.x, position.y);
+            let input = match picture.mapping() {
+                Some(mapping) => mapping.pixels_of(image)(position.x, position.y),
+                None => picture
+                    .source_of_look()
+                    .rendition_for(&tone.pipeline)
+                    .ok()?
+                    .at(position.x, position.y),
+            };
             codes = Some(tone.tone_pixel(input, position).0);
         }
         Some(Reading {

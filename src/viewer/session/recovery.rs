@@ -2,7 +2,7 @@
 
 use super::Session;
 use crate::gpu::Gpu;
-use crate::viewer::state::entry::LoadedPicture;
+use crate::viewer::state::picture::LoadedPicture;
 use std::sync::Arc;
 
 impl Session {
@@ -26,7 +26,7 @@ impl Session {
                 continue;
             }
             let image = Arc::unwrap_or_clone(loaded.image);
-            match LoadedPicture::new(&self.gpu, image) {
+            match LoadedPicture::new(&self.gpu, image, &Default::default()) {
                 Ok(loaded) => entry.loaded = Some(loaded),
                 Err(error) => entry.error = Some(error),
             }

@@ -8,9 +8,10 @@ use crate::formats::ReadOptions;
 use crate::viewer::executor::Job;
 use crate::viewer::remote::packet::{Command, Packet, Tile};
 use crate::viewer::remote::{Announcement, Delivery, LivePicture, Message};
-use crate::viewer::state::entry::{Entry, LoadedPicture, Origin, PictureId};
+use crate::viewer::state::entry::{Entry, Origin, PictureId};
 use crate::viewer::state::layer::LayerChoice;
 use crate::viewer::state::paths::canonical_path;
+use crate::viewer::state::picture::LoadedPicture;
 use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::Arc;
@@ -21,7 +22,7 @@ const TIME_PER_FRAME: Duration = Duration::from_millis(30);
 /// While packets are coming, the next is worth a short wait: each frame then takes in many.
 const WAIT_FOR_NEXT: Duration = Duration::from_millis(1);
 /// Renderers cannot make the list longer than this.
-const MAX_LISTED: usize = 10_000;
+pub(super) const MAX_LISTED: usize = 10_000;
 
 /// What has come from renderers, and cannot be acted on yet.
 #[derive(Default)]
@@ -161,12 +162,17 @@ impl Session {
     /// Puts a live picture in an entry's place.
     fn make_live(&mut self, id: PictureId, mut live: LivePicture) -> Result<()> {
         self.cancel_loads(|loading| loading == id);
-        let Some(entry) = self.state.pictures.get_mut(id) else {
+        let looks = self
+            .state
+            .pictures
+            .get(id)
+            .map(|entry| self.state.data_looks_for(entry));
+        let (Some(entry), Some(looks)) = (self.state.pictures.get_mut(id), looks) else {
             return Ok(());
         };
         let layer = entry.choices.layer.or_usual();
         let image = layer.read(|name| live.select_layer(name))?;
-        let loaded = LoadedPicture::new(&self.gpu, image)?;
+        let loaded = LoadedPicture::new(&self.gpu, image, &looks)?;
         entry.origin = Origin::Live(live);
         entry.document = None;
         entry.is_stale = false;

@@ -1,19 +1,21 @@
 //! What a user can ask for with a key or a button, and what each request does to the state.
 
+use super::layout::{Section, SidePanel};
 use super::navigation::Navigation;
 use super::notice::Severity;
 use super::panorama::Panorama;
 use super::{Comparison, Dialog, Request, State};
 use crate::base::Choice;
-use crate::look::{Channel, LookFile};
-use crate::present::cards::LegendUnit;
+use crate::look::Channel;
+use crate::present::cards::{LegendUnit, Scope};
 
-/// The change of exposure for one press of a key, in stops.
+/// One step of exposure, in stops.
 const EXPOSURE_STEP: f64 = 0.1;
 
 /// What a key or a button does. A number is the direction of a step: -1 or 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Action {
+    /// So many tenths of a stop.
     Exposure(i8),
     Black(i8),
     White(i8),
@@ -25,16 +27,23 @@ pub(crate) enum Action {
     ActualSize,
     Zoom(i8),
     Histograms,
+    Waveform,
     Panels,
+    Panel(SidePanel),
     Channel(i8),
     Checkerboard,
     Marks,
+    NextNan,
     LegendUnit,
     Metadata,
     Hdr,
     Overscan,
     Readout,
     Picture(i8),
+    /// To the first picture or the last.
+    End(i8),
+    Filter,
+    Play,
     Layer(i8),
     Reload,
     Close,
@@ -46,6 +55,7 @@ pub(crate) enum Action {
     Relight,
     AskForPath(FileAction),
     Copy(CopyTarget),
+    Paste,
     Help,
     Escape,
     Quit,
@@ -107,16 +117,16 @@ impl State {
             Action::Black(step) => self.set_black(i32::from(look.levels.black()) + i32::from(step)),
             Action::White(step) => self.set_white(i32::from(look.levels.white()) + i32::from(step)),
             Action::Operator(step) => self.set_operator(look.operator.step(step.into())),
-            Action::AutoExposure => self.wants_auto_exposure = true,
+            Action::AutoExposure => self.chosen_mut().wants_auto_exposure = true,
             Action::AutoLevels => {
-                self.settings.black = None;
-                self.settings.white = None;
-                self.wants_auto_levels = true;
+                self.chosen_mut().settings.black = None;
+                self.chosen_mut().settings.white = None;
+                self.chosen_mut().wants_auto_levels = true;
             }
-            Action::ResetLook => self.replace_look(LookFile::default()),
+            Action::ResetLook => *self.chosen_mut() = Default::default(),
             Action::Channel(step) => {
-                let channel = self.settings.channel.unwrap_or(Channel::Rgb);
-                self.settings.channel = Some(channel.step(step.into()));
+                let channel = self.chosen().settings.channel.unwrap_or(Channel::Rgb);
+                self.chosen_mut().settings.channel = Some(channel.step(step.into()));
             }
 
             Action::Fit => self.navigation = Navigation::Fit,
@@ -126,7 +136,18 @@ impl State {
             }
             Action::Zoom(step) => self.zoom_by(f64::from(step).exp2(), None),
 
-            Action::Histograms => self.hides_histograms = !self.hides_histograms,
+            Action::Histograms if self.shows_histograms() => self.hides_histograms = true,
+            Action::Histograms => self.reveal_histograms(),
+            Action::Waveform => {
+                self.layout.scope = match self.layout.scope {
+                    Scope::Histogram => Scope::Waveform,
+                    Scope::Waveform => Scope::Histogram,
+                };
+                self.reveal_histograms();
+            }
+            Action::Panel(panel) if self.shows_panel(panel) => self.layout.set_shown(panel, false),
+            Action::Panel(panel) => self.reveal(panel),
+            Action::NextNan => self.requests.push(Request::NextNan),
             Action::Panels => self.hides_panels = !self.hides_panels,
             Action::Checkerboard => self.hides_checkerboard = !self.hides_checkerboard,
             Action::Marks => self.shows_marks = !self.shows_marks,
@@ -138,12 +159,26 @@ impl State {
             Action::Overscan => self.toggle_overscan(),
             Action::Readout => self.readout = self.readout.step(1),
             Action::Metadata => {
-                let is_on_screen = self.shows_metadata && !self.hides_panels;
+                let is_on_screen = self.shows_metadata && self.shows_panel(SidePanel::Controls);
                 self.shows_metadata = !is_on_screen;
-                self.hides_panels = false;
+                self.reveal(SidePanel::Controls);
             }
 
-            Action::Picture(step) => self.pictures.step(step.into()),
+            Action::Picture(_) | Action::End(_) | Action::Play
+                if self.pictures.lone_file().is_some() =>
+            {
+                self.requests.push(Request::ListNeighbours(Some(action)));
+            }
+            Action::Picture(step) => {
+                self.playback.run = None;
+                self.pictures.step(step.into());
+            }
+            Action::End(step) => self.pictures.jump(step.into()),
+            Action::Filter => {
+                self.reveal(SidePanel::Pictures);
+                self.wants_filter = true;
+            }
+            Action::Play => self.toggle_playing(),
             Action::Layer(step) => self.pictures.step_layer(step.into()),
             Action::Reload => {
                 if let Some(entry) = self.pictures.current_mut() {
@@ -183,6 +218,7 @@ impl State {
 
             Action::AskForPath(action) => self.requests.push(Request::AskForPath(action)),
             Action::Copy(target) => self.requests.push(Request::Copy(target)),
+            Action::Paste => self.requests.push(Request::Paste),
             Action::Help => {
                 self.dialog = match self.dialog {
                     Some(_) => None,
@@ -202,9 +238,34 @@ impl State {
             self.panorama = None;
         } else if self.selection.is_some() {
             self.selection = None;
+        } else if self.is_playing() {
+            self.playback.run = None;
+        } else if !self.pictures.filter.is_empty() {
+            self.pictures.filter.clear();
         } else {
             self.requests.push(Request::Quit);
         }
+    }
+
+    /// Whether a side panel is on screen.
+    pub fn shows_panel(&self, panel: SidePanel) -> bool {
+        !self.hides_panels && self.layout.shows(panel)
+    }
+
+    fn reveal(&mut self, panel: SidePanel) {
+        self.hides_panels = false;
+        self.layout.set_shown(panel, true);
+    }
+
+    /// Whether the histograms are wanted, in their section or over the picture.
+    pub fn shows_histograms(&self) -> bool {
+        !self.hides_histograms && !self.layout.folded.contains(&Section::Histograms)
+    }
+
+    /// Undoes both the key that hides the histograms and the folding of their section.
+    pub fn reveal_histograms(&mut self) {
+        self.hides_histograms = false;
+        self.layout.set_open(Section::Histograms, true);
     }
 
     fn toggle_overscan(&mut self) {

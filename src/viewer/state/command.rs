@@ -9,6 +9,7 @@ use crate::base::Bounded;
 use crate::base::text::significant;
 use crate::colour::SDR_WHITE_NITS;
 use crate::environment::Projection;
+use crate::look::data::{DataMapping, DataView};
 use crate::look::{Look, LookSettings, LutInput, Peak};
 
 /// A command line, as the words after `hdrvis`.
@@ -79,7 +80,7 @@ impl CommandLine {
 pub(crate) fn command_line(state: &State) -> Option<String> {
     let entry = state.visible_entry()?;
     let mut command;
-    // `relight` and `diff` make new pictures, which open with the default look.
+    // `relight` and `diff` make new pictures, which open with the default look, but for FLIP's magma.
     let mut base = Look::default();
     if let Some(panorama) = state.panorama {
         if panorama.is_relit {
@@ -92,19 +93,27 @@ pub(crate) fn command_line(state: &State) -> Option<String> {
     } else if let Some(map) = state.active_comparison().error_map() {
         command = CommandLine::new("diff", &[entry, state.pictures.reference()?])?;
         command.flag("map", map);
+        if state.shows_flip() {
+            base = state.base_look();
+        }
     } else {
         command = CommandLine::new("convert", &[entry])?;
+        match state.visible_picture()?.mapping() {
+            Some(DataMapping::Range(range)) => command.0.push(format!("--data-range={range}")),
+            Some(DataMapping::Ids) => command.flag("data", DataView::Ids),
+            None => {}
+        }
         base = state.base_look();
     }
     command.look_flags(state.look(), base);
-    if let Some(lut) = &state.lut {
+    if let Some(lut) = &state.chosen().lut {
         // The command may be run in another folder.
         command.flag(
             "lut",
             std::path::absolute(lut.path()).ok()?.to_string_lossy(),
         );
-        if state.lut_input != LutInput::default() {
-            command.flag("lut-input", state.lut_input);
+        if state.chosen().lut_input != LutInput::default() {
+            command.flag("lut-input", state.chosen().lut_input);
         }
     }
     // `diff` writes no HDR file.

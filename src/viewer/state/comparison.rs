@@ -1,8 +1,9 @@
 //! Setting the picture against the reference.
 
 use super::State;
-use super::entry::{Entry, LoadedPicture};
+use super::entry::Entry;
 use super::layer::{LayerChoice, are_alike, has_layer, shown_layer};
+use super::picture::LoadedPicture;
 use crate::analysis::difference::ErrorMap;
 use crate::base::Choice;
 use crate::base::text::printable;
@@ -61,6 +62,7 @@ impl fmt::Display for Comparison {
             Self::Off => f.write_str("picture"),
             Self::Reference => f.write_str("reference"),
             Self::Wipe => f.write_str("wipe"),
+            Self::Error(ErrorMap::Flip) => f.write_str("FLIP error"),
             Self::Error(map) => write!(f, "{map} error"),
         }
     }

@@ -1,69 +1,14 @@
 //! One picture of the list: where it comes from, and its pixels once they are loaded.
 
 use super::layer::{LayerChoice, shown_layer};
+use super::picture::LoadedPicture;
+use super::sequence::NameNumber;
 use crate::base::text::printable;
 use crate::colour::InputSpace;
-use crate::error::{Error, Result};
+use crate::error::Error;
 use crate::formats::{Document, is_standard_stream};
-use crate::gpu::{Gpu, GpuImage};
-use crate::image::{FileMetadata, Image};
-use crate::look::Headroom;
 use crate::viewer::remote::LivePicture;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
-/// A picture in memory and on the GPU, with its statistics and mips.
-#[derive(Clone)]
-pub(crate) struct LoadedPicture {
-    pub image: Arc<Image>,
-    pub on_gpu: Arc<GpuImage>,
-}
-
-impl LoadedPicture {
-    /// Uploads the picture, and blocks until it is ready to draw.
-    pub fn new(gpu: &Gpu, image: Image) -> Result<Self> {
-        Ok(Self {
-            on_gpu: prepare_for_drawing(gpu.upload(&image)?)?,
-            image: Arc::new(image),
-        })
-    }
-
-    /// What its file says about it.
-    pub fn metadata(&self) -> &FileMetadata {
-        &self.image.spec.metadata
-    }
-
-    /// Readies the renditions of a gain map, if there is one, that a display will need.
-    pub fn prepare_renditions(&self, headroom: Headroom) -> Result<()> {
-        // Histograms are of the SDR rendition.
-        for headroom in [1.0, headroom.get()] {
-            if let Some(rendition) = self.on_gpu.rendition_at(headroom)? {
-                rendition.mips()?;
-                rendition.statistics()?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The memory that it takes, on the CPU and the GPU together.
-    pub fn bytes(&self) -> u64 {
-        let sdr_rendition = self.image.sdr_rendition.as_ref().map(|sdr| &sdr.image);
-        let mut bytes = self.image.byte_count();
-        for rendition in sdr_rendition.into_iter().chain([&*self.image]) {
-            bytes += size_of_val(&rendition.words[..]);
-            // A texel of a mip takes 8 bytes, and all mips have a third of the picture's pixels.
-            bytes += rendition.size().pixels() * 8 / 3;
-        }
-        bytes as u64
-    }
-}
-
-/// Computes the mips and the statistics now, so that no frame has to wait for them.
-pub(crate) fn prepare_for_drawing(image: GpuImage) -> Result<Arc<GpuImage>> {
-    image.mips()?;
-    image.statistics()?;
-    Ok(Arc::new(image))
-}
 
 /// Whether a path gives its bytes more than once. A file that is gone may come back.
 pub(crate) fn is_rereadable(path: &Path) -> bool {
@@ -107,6 +52,12 @@ pub(crate) struct Entry {
     pub id: PictureId,
     /// Safe to show.
     pub name: String,
+    /// The name, with as much of the path as sets it apart from its namesakes.
+    pub label: String,
+    /// Those in its file's name, one of which may be a frame's.
+    pub numbers: Vec<NameNumber>,
+    /// Whether it is listed only because subfolders are.
+    pub is_in_subfolder: bool,
     pub origin: Origin,
     /// As last asked for. What is loaded may still be from earlier ones.
     pub choices: ReadChoices,
@@ -128,9 +79,16 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub(super) fn new(id: PictureId, name: &str, origin: Origin, choices: ReadChoices) -> Self {
+        let numbers = match &origin {
+            Origin::File(path) => NameNumber::all_in(path),
+            Origin::Live(_) | Origin::Memory => Vec::new(),
+        };
         Self {
             id,
             name: printable(name),
+            label: printable(name),
+            numbers,
+            is_in_subfolder: false,
             origin,
             attempted_layer: choices.layer.clone(),
             choices,
@@ -172,6 +130,11 @@ impl Entry {
     /// Whether it can be read from its file again. Stdin and pipes cannot.
     pub fn is_rereadable(&self) -> bool {
         self.path().is_some_and(is_rereadable)
+    }
+
+    /// Whether its last load failed, and nothing has changed since.
+    pub fn is_bad(&self) -> bool {
+        self.error.is_some() && !self.is_stale
     }
 
     /// Whether showing it takes a load first. A failed load is not tried again until it is stale.
@@ -233,7 +196,7 @@ impl Entry {
     }
 
     /// The memory that it takes, on the CPU and the GPU together.
-    pub(super) fn bytes(&self) -> u64 {
+    pub fn bytes(&self) -> u64 {
         let mut bytes = self.loaded.as_ref().map_or(0, LoadedPicture::bytes);
         bytes += self.document.as_ref().map_or(0, Document::byte_count) as u64;
         if let Origin::Live(live) = &self.origin {

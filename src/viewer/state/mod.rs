@@ -6,34 +6,42 @@ mod comparison;
 pub(super) mod display;
 pub(super) mod entry;
 pub(super) mod keys;
+pub(super) mod labels;
 pub(super) mod layer;
+pub(super) mod layout;
 mod look;
 pub(super) mod navigation;
 pub(super) mod notice;
 pub(super) mod panorama;
 pub(super) mod paths;
+pub(super) mod picture;
 pub(super) mod pictures;
+pub(super) mod playback;
+pub(super) mod sequence;
 mod shell;
 mod title;
 
 pub(super) use comparison::Comparison;
 
 use crate::base::{Size, choices};
-use crate::colour::Lut;
 use crate::environment::Sensor;
 use crate::error::Result;
 use crate::geometry::placement::{Placement, pixel_shape};
 use crate::image::metadata::{CubePart, Windows};
-use crate::look::{LookSettings, LutInput, Peak};
+use crate::look::Peak;
 use crate::present::cards::LegendUnit;
-use actions::{CopyTarget, FileAction};
+use actions::{Action, CopyTarget, FileAction};
 use display::DisplayState;
-use entry::{Coverage, Entry, LoadedPicture, PictureId};
+use entry::{Coverage, Entry, PictureId};
 use glam::{DVec2, IVec2, UVec2};
+use layout::Layout;
+use look::Looks;
 use navigation::{Extents, Navigation};
 use notice::Notice;
 use panorama::Panorama;
+use picture::LoadedPicture;
 use pictures::Pictures;
+use playback::Playback;
 use std::path::PathBuf;
 
 choices! {
@@ -75,6 +83,12 @@ pub(crate) enum Request {
     /// The user gave this path, and it may be written over.
     PathConfirmed(FileAction, PathBuf),
     Copy(CopyTarget),
+    Paste,
+    /// List the folder of the file that was opened alone, and then do this.
+    ListNeighbours(Option<Action>),
+    /// List the pictures in subfolders too, or no longer.
+    Subfolders(bool),
+    NextNan,
     Quit,
 }
 
@@ -107,12 +121,9 @@ impl Selection {
 #[derive(Default)]
 pub(crate) struct State {
     pub pictures: Pictures,
-    /// Only what the user changed, so that it carries over to pictures that open with another look.
-    pub settings: LookSettings,
-    pub lut: Option<Lut>,
-    pub lut_input: LutInput,
-    pub wants_auto_exposure: bool,
-    pub wants_auto_levels: bool,
+    pub looks: Looks,
+    pub playback: Playback,
+    pub layout: Layout,
     pub display: DisplayState,
     pub navigation: Navigation,
     /// The size of the area that shows the picture, as last laid out.
@@ -125,6 +136,8 @@ pub(crate) struct State {
     /// Whether clipped, NaN, infinite and negative pixels are marked.
     pub shows_marks: bool,
     pub shows_metadata: bool,
+    /// Whether the list's filter is to get the keyboard.
+    pub wants_filter: bool,
     /// Whether the pixels beyond OpenEXR's display window are shown.
     pub shows_overscan: bool,
     pub readout: Readout,
@@ -181,12 +194,12 @@ impl State {
 
     /// In the panorama view, how the visible picture covers the sphere.
     pub fn source_sensor(&self) -> Option<Result<Sensor>> {
-        let spec = &self.visible_picture()?.image.spec;
+        let image = &self.visible_picture()?.image;
         // One face of a cube map is no panorama, and all six are on their way.
-        if spec.metadata.cube_part == Some(CubePart::Face) {
+        if image.spec.metadata.cube_part == Some(CubePart::Face) {
             return None;
         }
-        Some(self.panorama?.source_sensor(spec))
+        Some(self.panorama?.source_sensor(image))
     }
 
     /// How much of each file the view needs.

@@ -2,7 +2,7 @@
 
 use crate::base::Size;
 use crate::geometry::Placement;
-use glam::DVec2;
+use glam::{DVec2, UVec2};
 
 const MAX_ZOOM: f64 = 256.0;
 /// How far one can zoom out: this fraction of the zoom that fits, or of 100% if that is less.
@@ -87,6 +87,14 @@ impl Navigation {
     pub fn actual_size(&mut self, extents: Option<Extents>) {
         let centre = extents.map_or(DVec2::ZERO, |extents| self.centre(extents));
         *self = Self::Fixed { zoom: 1.0, centre };
+    }
+
+    /// Brings a pixel to the middle of the canvas, and zooms in to at least `least_zoom`.
+    pub fn centre_on(&mut self, pixel: UVec2, least_zoom: f64, extents: Extents) {
+        *self = Self::Fixed {
+            zoom: self.zoom(extents).max(least_zoom),
+            centre: (pixel.as_dvec2() + 0.5) * extents.pixel_shape - extents.picture_middle(),
+        };
     }
 
     /// Moves the picture by so many canvas pixels.

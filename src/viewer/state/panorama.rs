@@ -3,9 +3,9 @@
 use crate::base::{Bounded, Choice};
 use crate::environment::Sensor;
 use crate::environment::scene::Scene;
-use crate::environment::{Camera, Degrees, FieldOfView, Projection};
+use crate::environment::{Camera, Degrees, FieldOfView, Projection, seams};
 use crate::error::Result;
-use crate::image::ImageSpec;
+use crate::image::Image;
 use crate::image::metadata::CubePart;
 use glam::DVec2;
 
@@ -38,7 +38,8 @@ impl Default for Panorama {
 
 impl Panorama {
     /// How a picture covers the sphere. Fails if its shape does not suit the chosen layout.
-    pub fn source_sensor(&self, spec: &ImageSpec) -> Result<Sensor> {
+    pub fn source_sensor(&self, image: &Image) -> Result<Sensor> {
+        let spec = &image.spec;
         if spec.metadata.cube_part == Some(CubePart::Strip) {
             return Sensor::of_source(spec, Some(Projection::Faces));
         }
@@ -48,7 +49,10 @@ impl Panorama {
         } else {
             Projection::LatLong
         };
-        let detected = Projection::detect(spec).unwrap_or(fallback);
+        let mut detected = Projection::detect(spec).unwrap_or(fallback);
+        if detected == Projection::Cross {
+            detected = seams::better_layout(image, detected).unwrap_or(detected);
+        }
         Sensor::of_source(spec, Some(self.layout.unwrap_or(detected)))
     }
 

@@ -1,10 +1,13 @@
 //! The list of pictures: which is shown, which are in memory, and which goes when memory is short.
 
-use super::entry::{Entry, LoadedPicture, Origin, PictureId, ReadChoices};
+use super::entry::{Entry, Origin, PictureId, ReadChoices};
+use super::labels::relabel;
 use super::layer::LayerChoice;
 use super::paths::canonical_path;
+use super::picture::LoadedPicture;
 use crate::base::text::file_name;
 use crate::formats::natural_order;
+use std::cmp::Reverse;
 use std::path::Path;
 
 /// The list of pictures, which is also the cache of their pixels.
@@ -17,6 +20,13 @@ pub(crate) struct Pictures {
     pub reference_id: Option<PictureId>,
     /// What each new entry starts with.
     pub default_choices: ReadChoices,
+    /// Words that a label must all have, in any letter case, to be in view and stepped to.
+    pub filter: String,
+    /// Whether the pictures in the opened folders' subfolders are listed too.
+    pub includes_subfolders: bool,
+    /// A file that was opened by itself, whose folder has not been listed.
+    pub opened_alone: Option<PictureId>,
+    has_stale_labels: bool,
     /// Counts additions and selections: it gives ids, and the order in which entries were shown.
     counter: u64,
 }
@@ -80,11 +90,72 @@ impl Pictures {
         }
     }
 
-    /// Selects the entry so many places on, wrapping around.
-    pub fn step(&mut self, places: isize) {
-        if let Some(position) = self.position() {
-            let next = (position as isize + places).rem_euclid(self.entries.len() as isize);
-            self.select(self.entries[next as usize].id);
+    /// Makes the entry at a place in the list the current one.
+    pub fn select_index(&mut self, index: usize) {
+        if let Some(entry) = self.entries.get(index) {
+            self.select(entry.id);
+        }
+    }
+
+    /// The places of the entries that pass the filter.
+    pub fn filtered(&self) -> Vec<usize> {
+        let filter = self.filter.to_lowercase();
+        let passes = |&index: &usize| {
+            filter.is_empty() || {
+                let label = self.entries[index].label.to_lowercase();
+                filter.split_whitespace().all(|word| label.contains(word))
+            }
+        };
+        (0..self.entries.len()).filter(passes).collect()
+    }
+
+    /// Selects the next entry that passes the filter or, going back, the one before. It wraps.
+    pub fn step(&mut self, direction: isize) {
+        let position = self.position().unwrap_or(0);
+        let passing = self.filtered();
+        let next = if direction > 0 {
+            passing
+                .iter()
+                .find(|&&index| index > position)
+                .or(passing.first())
+        } else {
+            passing
+                .iter()
+                .rfind(|&&index| index < position)
+                .or(passing.last())
+        };
+        if let Some(&index) = next {
+            self.select_index(index);
+        }
+    }
+
+    /// Selects the last entry that passes the filter or, going back, the first.
+    pub fn jump(&mut self, direction: isize) {
+        let passing = self.filtered();
+        let end = if direction > 0 {
+            passing.last()
+        } else {
+            passing.first()
+        };
+        if let Some(&index) = end {
+            self.select_index(index);
+        }
+    }
+
+    /// The file whose neighbours a step would list: one opened alone, with no other to step to.
+    pub fn lone_file(&self) -> Option<&Path> {
+        let id = self.opened_alone?;
+        let is_other = |entry: &Entry| entry.id != id && Some(entry.id) != self.reference_id;
+        if self.entries.iter().any(is_other) {
+            return None;
+        }
+        self.get(id)?.path()
+    }
+
+    /// Brings the labels up to date after entries have come or gone.
+    pub fn refresh_labels(&mut self) {
+        if std::mem::take(&mut self.has_stale_labels) {
+            relabel(&mut self.entries);
         }
     }
 
@@ -121,6 +192,7 @@ impl Pictures {
         let id = PictureId(self.counter);
         self.entries.push(Entry::new(id, name, origin, choices));
         self.current_id.get_or_insert(id);
+        self.has_stale_labels = true;
         id
     }
 
@@ -162,6 +234,7 @@ impl Pictures {
     pub fn remove(&mut self, id: PictureId) {
         let position = self.position().unwrap_or(0);
         self.entries.retain(|entry| entry.id != id);
+        self.has_stale_labels = true;
         if self.reference_id == Some(id) {
             self.reference_id = None;
         }
@@ -185,17 +258,33 @@ impl Pictures {
     /// The current picture and the reference always stay, though the bytes of their files go if
     /// nothing else helps. Says whether anything was freed.
     pub fn evict_down_to(&mut self, budget: u64) -> bool {
+        self.evict_around(budget, &[])
+    }
+
+    /// As [`Self::evict_down_to`], while the entries at the places `upcoming` are to be played.
+    ///
+    /// Those go last, the furthest first, and the very next stays. In a loop the frame that was
+    /// shown longest ago is the next to be shown, so the usual rule would keep nothing of use.
+    pub fn evict_around(&mut self, budget: u64, upcoming: &[usize]) -> bool {
         let initial_total: u64 = self.entries.iter().map(Entry::bytes).sum();
-        let in_use = [self.current_id, self.reference_id];
+        if initial_total <= budget {
+            return false;
+        }
+        let next_id = upcoming.first().map(|&index| self.entries[index].id);
+        let in_use = [self.current_id, self.reference_id, next_id];
         let is_in_use = |entry: &Entry| in_use.contains(&Some(entry.id));
-        let mut files: Vec<_> = self
-            .entries
-            .iter_mut()
-            .filter(|entry| entry.loaded.is_some() && entry.path().is_some())
+        let mut distances = vec![usize::MAX; self.entries.len()];
+        for (distance, &index) in upcoming.iter().enumerate() {
+            distances[index] = distance;
+        }
+        let mut files: Vec<_> = (self.entries.iter_mut().zip(distances))
+            .filter(|(entry, _)| entry.loaded.is_some() && entry.path().is_some())
             .collect();
-        files.sort_by_key(|entry| (is_in_use(entry), entry.last_shown));
+        files.sort_by_key(|(entry, distance)| {
+            (is_in_use(entry), Reverse(*distance), entry.last_shown)
+        });
         let mut total = initial_total;
-        for entry in files {
+        for (entry, _) in files {
             if total <= budget {
                 break;
             }

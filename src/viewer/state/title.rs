@@ -11,7 +11,7 @@ impl State {
         };
         let look = self.look();
         let mut parts = vec![
-            format!("{} - hdrvis", entry.name),
+            format!("{} - hdrvis", entry.label),
             format!("exposure {:+.2}", look.exposure.get()),
             look.operator.to_string(),
             format!(
@@ -36,6 +36,9 @@ impl State {
         }
         if self.active_comparison() != Comparison::Off {
             parts.push(self.comparison.to_string());
+        }
+        if self.is_playing() {
+            parts.push("playing".to_owned());
         }
         if entry.error.is_some() {
             parts.push("error".to_owned());

@@ -96,3 +96,23 @@ fn on_an_error_map_the_rectangle_and_the_bar_both_measure_the_error_and_say_so()
     assert!(text.lines().any(|line| line == "absolute error"), "{text}");
     assert!(text.lines().any(|line| line.trim() == "R 10"), "{text}");
 }
+
+#[test]
+fn flip_is_shown_in_magma_whatever_the_look_and_reads_as_a_number() {
+    let folder = folder_of_passes();
+    let mut window = Offscreen::new(opening(folder.path()));
+    window.press("Shift+Right X Up Shift+D");
+    window
+        .viewer
+        .run_until(|session| session.mean_flip().is_some() && session.difference().is_some());
+    window.settle();
+    let mean = window.viewer.session.mean_flip().unwrap();
+    assert!(mean > 0.1, "{mean}");
+    let expected = colorous::MAGMA.eval_rational((255.0 * mean).round() as usize, 256);
+    let shown = window.pixel_at(&window.pixels::<[u8; 4]>(), window.find("Canvas").center());
+    assert_eq!(shown[..3], expected.as_array());
+    assert_has(
+        &command_line(window.state()).unwrap(),
+        "--map flip -o view.png",
+    );
+}

@@ -143,6 +143,13 @@ impl Headless {
     }
 }
 
+fn to_rect(bounds: egui::accesskit::Rect) -> Rect {
+    Rect::from_min_max(
+        pos2(bounds.x0 as f32, bounds.y0 as f32),
+        pos2(bounds.x1 as f32, bounds.y1 as f32),
+    )
+}
+
 /// A session whose frames are drawn into a texture.
 pub struct Offscreen {
     pub viewer: Headless,
@@ -175,7 +182,7 @@ impl Offscreen {
         let gpu = &viewer.session.gpu;
         let interface = Interface::new(gpu, mode).unwrap();
         interface.egui.enable_accesskit();
-        let target = gpu.offscreen(size(640, 1100), mode.format);
+        let target = gpu.offscreen(size(1024, 720), mode.format);
         let mut window = Self {
             viewer,
             interface,
@@ -188,6 +195,31 @@ impl Offscreen {
 
     pub fn state(&mut self) -> &mut State {
         &mut self.viewer.session.state
+    }
+
+    /// The width must be a multiple of 64 for [`Self::pixels`].
+    pub fn resize(&mut self, width: u32, height: u32) {
+        let gpu = &self.viewer.session.gpu;
+        self.target = gpu.offscreen(size(width, height), self.target.format());
+        self.settle();
+    }
+
+    /// Where all text and all controls are, each with its name.
+    pub fn bounds(&self) -> Vec<(&str, Rect)> {
+        let mut found = Vec::new();
+        for node in &self.widgets {
+            if let (Some(name), Some(bounds)) = (node.label().or(node.value()), node.bounds()) {
+                found.push((name, to_rect(bounds)));
+            }
+        }
+        found
+    }
+
+    /// Waits until the figures of the whole picture are on screen.
+    pub fn wait_for_figures(&mut self) {
+        self.viewer
+            .run_until(|session| matches!(session.picture_figures(), Some((_, true))));
+        self.settle();
     }
 
     /// Draws one frame with this input.
@@ -274,11 +306,7 @@ impl Offscreen {
     /// Where the one control of this name is.
     #[track_caller]
     pub fn find(&self, name: &str) -> Rect {
-        let bounds = self.control(name).bounds().unwrap();
-        Rect::from_min_max(
-            pos2(bounds.x0 as f32, bounds.y0 as f32),
-            pos2(bounds.x1 as f32, bounds.y1 as f32),
-        )
+        to_rect(self.control(name).bounds().unwrap())
     }
 
     pub fn move_to(&mut self, point: Pos2) {
@@ -337,15 +365,20 @@ impl Offscreen {
 
     /// Types into the field that has the focus, and presses Enter.
     pub fn enter(&mut self, text: &str) {
-        let enter_key = |pressed| Event::Key {
-            key: Key::Enter,
+        self.type_then(text, Key::Enter);
+    }
+
+    /// Types into the field that has the focus, and presses a key.
+    pub fn type_then(&mut self, text: &str, key: Key) {
+        let change = |pressed| Event::Key {
+            key,
             physical_key: None,
             pressed,
             repeat: false,
             modifiers: Modifiers::NONE,
         };
         self.frame(vec![Event::Text(text.to_owned())]);
-        self.frame(vec![enter_key(true), enter_key(false)]);
+        self.frame(vec![change(true), change(false)]);
         self.settle();
     }
 }

@@ -166,18 +166,13 @@ fn panels_stay_at_sdr_white_and_the_key_gives_the_sdr_frame_back() {
         let signal = window.state().display.mode().signal;
         let frame = values(&mut window);
 
-        // The Scene histogram and the Display section do differ.
-        let display_section = Rect::from_x_y_ranges(
-            0.0..=640.0,
-            window.find("Save look…").bottom()..=window.find("HDR").bottom(),
-        );
-
+        // The Scene histogram does differ.
         let scene = window.find("Scene histogram");
         let canvas = window.find("Canvas");
-        let side_panel = Rect::from_min_max(canvas.right_top(), pos2(640.0, canvas.bottom()));
+        let side_panel = Rect::from_min_max(canvas.right_top(), pos2(1024.0, canvas.bottom()));
         let mut worst = 0.0_f64;
         let mut marked = 0;
-        for point in points_in(side_panel).filter(|&point| !display_section.contains(point)) {
+        for point in points_in(side_panel) {
             let light = window.pixel_at(&sdr_frame, point).map(srgb_to_linear);
             let distance = distance(
                 window.pixel_at(&frame, point),
@@ -204,16 +199,14 @@ fn panels_stay_at_sdr_white_and_the_key_gives_the_sdr_frame_back() {
         let is_same =
             |point| window.pixel_at(&flipped, point) == window.pixel_at(&sdr_frame, point);
         let everything = canvas.union(side_panel);
-        assert!(
-            points_in(everything).all(|point| display_section.contains(point) || is_same(point)),
-            "{name}"
-        );
+        assert!(points_in(everything).all(is_same), "{name}");
     }
 }
 
 #[test]
 fn a_change_of_brightness_or_monitor_is_followed() {
     let mut window = Offscreen::on_display(showing_ramps(), dx12_hdr(1000.0, 200.0));
+    window.click("Display section");
     assert_has(&window.text(), "HDR, scRGB: white 200, peak 1000 cd/m²");
     let background = window.find("Canvas").left_top();
     let mut background_on = |report| {

@@ -2,7 +2,7 @@
 
 use super::harness::{press, size};
 use crate::look::{Look, Operator, Transfer};
-use crate::viewer::state::keys::{BINDINGS, help_rows};
+use crate::viewer::state::keys::{self, TASKS};
 use crate::viewer::state::navigation::{Extents, Navigation};
 use crate::viewer::state::{Request, Selection, State};
 use glam::{DVec2, UVec2};
@@ -11,8 +11,11 @@ use std::collections::HashSet;
 #[test]
 fn the_manual_has_the_table_of_keys() {
     let mut table = String::new();
-    for (keys, help) in help_rows() {
-        table += &format!("| {keys} | {help} |\n");
+    for task in TASKS {
+        table += &format!("| **{}** | |\n", task.title);
+        for (keys, help) in task.rows() {
+            table += &format!("| {keys} | {help} |\n");
+        }
     }
     let manual = include_str!("../../../docs/viewer.md");
     assert!(
@@ -24,7 +27,7 @@ fn the_manual_has_the_table_of_keys() {
 #[test]
 fn no_key_has_two_actions() {
     let mut seen = HashSet::new();
-    for (name, _) in BINDINGS.iter().flat_map(|binding| binding.keys) {
+    for (name, _) in keys::all() {
         assert!(seen.insert(name), "{name} is bound twice");
     }
 }
@@ -36,6 +39,8 @@ fn keys_change_the_look_and_reset_it() {
     assert_eq!(state.look().exposure.get(), 0.2);
     assert_eq!(state.look().levels.black(), 2);
     assert_eq!(state.look().levels.white(), 254);
+    press(&mut state, "Shift+Left Shift+Left Shift+Right");
+    assert_eq!(state.look().exposure.get(), -0.8);
     press(&mut state, "R");
     assert_eq!(state.look(), Look::default());
 }

@@ -101,6 +101,7 @@ fn a_panic_in_a_load_becomes_its_error_and_loading_goes_on() {
     session.loads.push(Load {
         id: session.state.pictures.current_id().unwrap(),
         job: session.executor.spawn(|| panic!("row {} is missing", 7)),
+        reads_file: true,
         percent: Default::default(),
         cancelled: Default::default(),
     });

@@ -162,7 +162,7 @@ fn overscan_shows_on_request_and_pixels_keep_their_positions() {
     assert_has(&readout_at(&mut window, 0.0), "10,10: 20.0 ");
     assert_eq!(readout_at(&mut window, -15.0), "");
 
-    window.click("Show both windows");
+    window.click("Show the overscan");
     assert_has(&readout_at(&mut window, 0.0), "10,10: 20.0 ");
     assert_has(&readout_at(&mut window, -15.0), "-5,10: 5.0 ");
     let middle = window.find("Canvas").center();

@@ -12,13 +12,17 @@ const DESKTOP_BARS: LogicalSize<f64> = LogicalSize::new(80.0, 120.0);
 /// Where the system names no monitor: the smallest screen that laptops have.
 const SMALL_SCREEN: LogicalSize<f64> = LogicalSize::new(1366.0, 768.0);
 
-/// The attributes of the first window.
-pub(super) fn attributes(event_loop: &ActiveEventLoop) -> WindowAttributes {
+/// The attributes of the first window, which was left at `last_size` if that is known.
+pub(super) fn attributes(
+    event_loop: &ActiveEventLoop,
+    last_size: Option<[f32; 2]>,
+) -> WindowAttributes {
+    let size = last_size.map_or(PREFERRED_SIZE, LogicalSize::from);
     let icon = icon::rgba().and_then(|rgba| Icon::from_rgba(rgba, icon::SIDE, icon::SIDE).ok());
     let attributes = Window::default_attributes()
         .with_title("hdrvis")
         .with_window_icon(icon)
-        .with_inner_size(fitted(PREFERRED_SIZE, screen_size(event_loop)))
+        .with_inner_size(fitted(size, screen_size(event_loop)))
         .with_min_inner_size(MIN_SIZE);
     // Wayland's app id and X11's class, which lead a desktop to `hdrvis.desktop`.
     #[cfg(all(unix, not(target_os = "macos")))]

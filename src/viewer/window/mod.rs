@@ -7,6 +7,7 @@ mod surface;
 
 use super::executor::Executor;
 use super::options::Options;
+use super::session::HeadStart;
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions, is_standard_stream};
 use open::{OpenWindow, no_display};
@@ -31,6 +32,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
         proxy.send_event(Wake).ok();
     });
     let mut application = Application {
+        head_start: HeadStart::new(&options, &executor),
         options: Some(options),
         executor,
         window: None,
@@ -66,6 +68,7 @@ struct Wake;
 struct Application {
     /// Kept until winit allows a window to be made.
     options: Option<Options>,
+    head_start: Option<HeadStart>,
     executor: Executor,
     window: Option<OpenWindow>,
     outcome: Result<()>,
@@ -84,14 +87,17 @@ impl ApplicationHandler<Wake> for Application {
             return;
         };
         match OpenWindow::new(event_loop, options, self.executor.clone()) {
-            Ok(window) => self.window = Some(window),
+            Ok(mut window) => {
+                window.session.head_start = self.head_start.take();
+                self.window = Some(window);
+            }
             Err(error) => self.fail(event_loop, error),
         }
     }
 
     fn user_event(&mut self, _: &ActiveEventLoop, _: Wake) {
         if let Some(window) = &self.window {
-            window.request_redraw();
+            window.wake();
         }
     }
 
@@ -121,7 +127,7 @@ impl ApplicationHandler<Wake> for Application {
     /// Every way out comes by here. That includes Quit in the macOS menu, which ends the process.
     fn exiting(&mut self, _: &ActiveEventLoop) {
         if let Some(window) = self.window.take() {
-            let closed = window.session.close();
+            let closed = window.close();
             if self.outcome.is_ok() {
                 self.outcome = closed;
             }

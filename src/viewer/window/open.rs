@@ -10,8 +10,10 @@ use crate::viewer::interface::Interface;
 use crate::viewer::options::Options;
 use crate::viewer::session::Session;
 use crate::viewer::state::display::HdrChoice;
+use crate::viewer::state::layout::Layout;
 use crate::viewer::state::notice::{Notice, Severity};
 use crate::viewer::state::{Dialog, keys};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use winit::event::{KeyEvent, WindowEvent};
@@ -58,15 +60,22 @@ pub(super) struct OpenWindow {
     next_display_check: Option<Instant>,
     /// When the device was last opened anew.
     reopened: Option<Instant>,
+    /// Where the layout is remembered.
+    layout_file: Option<PathBuf>,
 }
 
 impl OpenWindow {
     /// Opens the window and the graphics device, and starts the session.
     pub fn new(event_loop: &ActiveEventLoop, options: Options, executor: Executor) -> Result<Self> {
-        let window = event_loop.create_window(attributes(event_loop));
+        let (layout, layout_file) = match options.layout_file.as_deref().map(Layout::load) {
+            Some(Ok(layout)) => (layout, options.layout_file.clone()),
+            Some(Err(_)) | None => (Layout::default(), None),
+        };
+        let window = event_loop.create_window(attributes(event_loop, layout.window_size));
         let window = Arc::new(window.map_err(no_display)?);
         let (surface, gpu, warning) = open_device(&window)?;
         let mut session = Session::new(options, gpu.clone(), executor)?;
+        session.state.layout = layout;
         session.takes_drops = takes_drops(&window);
         session.dialog_parent = Some(window.clone());
         let state = &mut session.state;
@@ -99,18 +108,37 @@ impl OpenWindow {
             next_frame: None,
             next_display_check: Some(Instant::now()),
             reopened: None,
+            layout_file,
         })
     }
 
-    /// Asks for a new frame.
-    pub fn request_redraw(&self) {
-        self.window.request_redraw();
+    /// Asks for a new frame, since another thread has something to show.
+    ///
+    /// While playing, that waits for the next frame: drawing for each finished load would take
+    /// time from the others.
+    pub fn wake(&self) {
+        if !self.session.state.is_playing() || self.session.displayed_image().is_none() {
+            self.window.request_redraw();
+        }
+    }
+
+    /// Remembers the layout, and ends the session.
+    pub fn close(self) -> Result<()> {
+        if let Some(path) = &self.layout_file {
+            // A home folder that cannot be written is no reason to fail.
+            self.session.state.layout.save(path).ok();
+        }
+        self.session.close()
     }
 
     /// Does what has fallen due. Gives the time at which something next will.
     pub fn run_timers(&mut self) -> Option<Instant> {
         let now = Instant::now();
         if self.next_frame.take_if(|time| *time <= now).is_some() {
+            self.window.request_redraw();
+        }
+        let mut next_of_sequence = self.session.next_frame_time();
+        if next_of_sequence.take_if(|time| *time <= now).is_some() {
             self.window.request_redraw();
         }
         if self
@@ -130,6 +158,7 @@ impl OpenWindow {
         self.next_frame
             .into_iter()
             .chain(self.next_display_check)
+            .chain(next_of_sequence)
             .min()
     }
 
@@ -143,6 +172,10 @@ impl OpenWindow {
                 if self.session.state.dialog.is_some() {
                     self.redraw()?;
                 }
+            }
+            WindowEvent::Resized(size) if size.width > 0 && !self.window.is_maximized() => {
+                let size = size.to_logical::<f32>(self.window.scale_factor());
+                self.session.state.layout.window_size = Some(size.into());
             }
             WindowEvent::Destroyed => self.session.quit(),
             // The window may be on another monitor, or back from the system's settings.
@@ -163,9 +196,19 @@ impl OpenWindow {
                 if !is_synthetic {
                     self.press_shortcut(event);
                 }
+                // The filter must have the keyboard before the next key comes.
+                if self.session.state.wants_filter {
+                    self.redraw()?;
+                }
                 return Ok(());
             }
             _ => {}
+        }
+        // What was typed before Tab or Enter belongs to the field that they leave.
+        let leaves_field =
+            matches!(event, WindowEvent::KeyboardInput { event, .. } if self.leaves_field(event));
+        if leaves_field {
+            self.redraw()?;
         }
         if self.egui_input.on_window_event(&self.window, event).repaint {
             self.window.request_redraw();
@@ -173,12 +216,19 @@ impl OpenWindow {
         // egui takes all keys between two frames as one. An Escape or a Q that follows an answer
         // would then undo it, or end up in the path.
         if let WindowEvent::KeyboardInput { event, .. } = event
-            && self.may_answer_dialog(event)
+            && (leaves_field || self.may_answer_dialog(event))
         {
             self.redraw()?;
             self.session.tick();
         }
         Ok(())
+    }
+
+    fn leaves_field(&self, event: &KeyEvent) -> bool {
+        let keys = [NamedKey::Tab, NamedKey::Enter, NamedKey::Escape];
+        event.state.is_pressed()
+            && keys.iter().any(|&key| event.logical_key == key)
+            && self.interface.egui.text_edit_focused()
     }
 
     fn may_answer_dialog(&self, event: &KeyEvent) -> bool {

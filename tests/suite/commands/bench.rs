@@ -11,6 +11,7 @@ fn bench_and_adapters_name_the_adapter() {
     assert_eq!(report["adapter"], adapters[0]);
     assert!(report["adapter"]["software"].is_boolean());
     assert_eq!(report["verified"], true);
+    assert!(report["first_picture_milliseconds"].as_f64().unwrap() > 0.0);
 
     let passes = report["passes"].as_array().unwrap();
     let names: Vec<_> = passes.iter().map(|pass| &pass["name"]).collect();

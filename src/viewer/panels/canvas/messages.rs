@@ -5,7 +5,7 @@ use crate::base::Choice;
 use crate::base::text::listed;
 use crate::error::Error;
 use crate::formats::Format;
-use crate::viewer::panels::style::{ERROR, WARNING};
+use crate::viewer::panels::style::{ERROR, NAN, WARNING};
 use crate::viewer::session::Session;
 use crate::viewer::state::entry::Entry;
 use crate::viewer::state::notice::Severity;
@@ -33,12 +33,42 @@ pub(super) fn show(ui: &Ui, canvas: Canvas, session: &mut Session) {
         canvas.floating_box(ui, "mismatch", Align2::CENTER_TOP, top(canvas), |ui| {
             ui.colored_label(WARNING, mismatch);
         });
+    } else if session.state.shows_flip() && session.displayed_image().is_none() {
+        canvas.floating_box(
+            ui,
+            "FLIP",
+            Align2::CENTER_CENTER,
+            canvas.rect.center(),
+            |ui| {
+                ui.label("Measuring FLIP…");
+            },
+        );
+    } else if session.state.notice.is_none() && !session.state.is_playing() {
+        nan_warning(ui, canvas, session);
     }
     notice(ui, canvas, &mut session.state);
 }
 
 fn top(canvas: Canvas) -> Pos2 {
     canvas.rect.center_top() + vec2(0.0, 10.0)
+}
+
+/// Says for a while that a picture which has just come up has NaN in it.
+fn nan_warning(ui: &Ui, canvas: Canvas, session: &Session) {
+    let Some((figures, true)) = session.picture_figures() else {
+        return;
+    };
+    let text = match figures.count(|channel| channel.nan) {
+        0 => return,
+        1 => "1 sample is NaN. J jumps to it.".to_owned(),
+        count => format!("{count} samples are NaN. J jumps to the next."),
+    };
+    if let Some(time_left) = NOTICE_TIME.checked_sub(figures.since.elapsed()) {
+        ui.ctx().request_repaint_after(time_left);
+        canvas.floating_box(ui, "NaN", Align2::CENTER_TOP, top(canvas), |ui| {
+            ui.colored_label(NAN, text);
+        });
+    }
 }
 
 fn invitation(ui: &Ui, canvas: Canvas, session: &Session) {
@@ -75,7 +105,7 @@ fn progress(ui: &Ui, canvas: Canvas, entry: &Entry, fraction: f32) {
         Align2::CENTER_CENTER,
         canvas.rect.center(),
         |ui| {
-            ui.label(format!("Loading {}", entry.name));
+            ui.label(format!("Loading {}", entry.label));
             ui.add(
                 ProgressBar::new(fraction)
                     .desired_width(240.0)

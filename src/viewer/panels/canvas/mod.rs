@@ -8,12 +8,15 @@ mod windows;
 
 use crate::viewer::places::{Content, Place};
 use crate::viewer::session::Session;
+use crate::viewer::state::labels::shortened;
 use crate::viewer::state::{Comparison, State};
 use area::Canvas;
-use egui::{Color32, CursorIcon, Id, Rect, Sense, Ui, pos2};
+use egui::{Align2, Color32, CursorIcon, FontId, Id, Rect, Sense, Ui, pos2, vec2};
 
 /// How near to the wipe's line a drag takes hold of it, in points.
 const WIPE_GRIP: f32 = 8.0;
+/// Few characters of a label are wider, in points.
+const WIDE_CHARACTER: f32 = 8.0;
 
 /// Fills the room that the panels leave.
 pub(super) fn show(ui: &mut Ui, session: &mut Session, places: &mut Vec<Place>) {
@@ -51,4 +54,37 @@ fn wipe_line(ui: &Ui, rect: Rect, state: &mut State) {
     painter.vline(x, rect.y_range(), (1.0, Color32::WHITE));
     let outline = (1.0, Color32::from_black_alpha(160));
     painter.circle(pos2(x, rect.center().y), 7.0, Color32::WHITE, outline);
+
+    let pictures = &state.pictures;
+    let (left, right) = rect.split_left_right_at_x(x);
+    if let (Some(picture), Some(reference)) = (pictures.current(), pictures.reference()) {
+        wipe_label(
+            ui,
+            left,
+            Align2::RIGHT_BOTTOM,
+            [&picture.label, &reference.label],
+            "",
+        );
+        wipe_label(
+            ui,
+            right,
+            Align2::LEFT_BOTTOM,
+            [&reference.label, &picture.label],
+            "ref  ",
+        );
+    }
+}
+
+/// Names one side of a wipe, in a corner beside the line. The second name is the other side's.
+fn wipe_label(ui: &Ui, side: Rect, corner: Align2, [name, other]: [&str; 2], prefix: &str) {
+    let room = side.shrink(WIPE_GRIP);
+    let characters = (room.width() / WIDE_CHARACTER) as usize;
+    let kept = characters.saturating_sub(prefix.len()).max(1);
+    let text = format!("{prefix}{}", shortened(name, &[other], kept));
+    let painter = ui.painter_at(side);
+    let text = painter.layout_no_wrap(text, FontId::proportional(13.0), Color32::WHITE);
+    let padding = vec2(6.0, 3.0);
+    let ground = corner.align_size_within_rect(text.size() + 2.0 * padding, room);
+    painter.rect_filled(ground, 4.0, Color32::from_black_alpha(190));
+    painter.galley(ground.min + padding, text, Color32::WHITE);
 }

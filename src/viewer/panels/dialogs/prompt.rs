@@ -5,6 +5,7 @@ use crate::base::text::listed;
 use crate::base::{Bounded, Choice};
 use crate::formats::Format;
 use crate::look::Peak;
+use crate::viewer::panels::numbers;
 use crate::viewer::panels::style::ERROR;
 use crate::viewer::state::actions::FileAction;
 use crate::viewer::state::paths::typed_path;
@@ -128,7 +129,7 @@ fn hdr_controls(ui: &mut Ui, hdr: &mut HdrExport) {
             .speed(5.0)
             .max_decimals(0)
             .suffix(" cd/m²");
-        ui.add(field).accessible_name("Peak");
+        numbers::field(ui, "Peak", field, true, 84.0);
         hdr.peak = Peak::nearest(nits);
     });
     ui.weak("PNG gets PQ, and JPEG a gain map.");

@@ -1,10 +1,21 @@
 //! The Histograms section. The cards themselves are drawn by the compositor.
 
-use super::controls::heading_with_buttons;
+use crate::present::cards::Scope;
+use crate::viewer::panels::controls::section;
 use crate::viewer::places::{Content, Place, slot_of};
+use crate::viewer::session::Session;
 use crate::viewer::state::State;
 use crate::viewer::state::actions::Action;
-use egui::{CursorIcon, Pos2, Response, Role, Sense, Ui, WidgetInfo, vec2};
+use crate::viewer::state::keys::with_key;
+use crate::viewer::state::layout::Section;
+use egui::{Button, CursorIcon, Pos2, Response, RichText, Role, Sense, Ui, WidgetInfo, vec2};
+
+/// The heights of a card, in points.
+const LEAST_HEIGHT: f32 = 62.0;
+const ROOMY_HEIGHT: f32 = 84.0;
+const GREATEST_HEIGHT: f32 = 130.0;
+/// The Scene card is so many times as high as the others, where there is room.
+const SCENE_SHARE: f32 = 1.4;
 
 /// The marker that a drag on the Original histogram moves.
 #[derive(Clone, Copy)]
@@ -13,41 +24,85 @@ enum Marker {
     White,
 }
 
-/// Shows the section.
-pub(super) fn show(ui: &mut Ui, state: &mut State, places: &mut Vec<Place>) {
-    let toggle = if state.hides_histograms {
-        "Show"
-    } else {
-        "Hide"
+/// Shows the section, in the room down to `bottom` if it can.
+///
+/// Where that is short, Original and Adjusted stand side by side.
+pub(super) fn show(ui: &mut Ui, session: &mut Session, bottom: f32, places: &mut Vec<Place>) {
+    // The picture that shows data or FLIP has no scene light.
+    let has_scene = session
+        .values_at(None)
+        .is_none_or(|(picture, _)| picture.data.is_none() && picture.in_magma.is_none());
+    let state = &mut session.state;
+    let switch = |ui: &mut Ui, state: &mut State| {
+        if has_scene {
+            waveform_switch(ui, state);
+        }
     };
-    heading_with_buttons(ui, "Histograms", state, &[(toggle, Action::Histograms)]);
-    if state.hides_histograms {
+    if !section(ui, state, Section::Histograms, switch) {
         return;
     }
-    let height = (ui.ctx().content_rect().height() / 9.0).clamp(68.0, 140.0);
-    let size = vec2(ui.available_width(), height.round());
-    let mut card = |name: &str, content, sense| {
+    let gap = ui.spacing().item_spacing.y;
+    let room = bottom - ui.cursor().top() - 2.0 * gap;
+    let scene_share = if has_scene { SCENE_SHARE } else { 0.0 };
+    let is_stacked = room / (scene_share + 2.0) >= ROOMY_HEIGHT;
+    let shares = scene_share + if is_stacked { 2.0 } else { 1.0 };
+    let height = (room / shares).clamp(LEAST_HEIGHT, GREATEST_HEIGHT).floor();
+    let width = ui.available_width();
+
+    let mut card = |ui: &mut Ui, name: &str, content, size, sense| {
         let (rect, response) = ui.allocate_exact_size(size, sense);
         places.push(Place::reserve(ui, rect, content));
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, name));
         response
     };
-    card("Scene histogram", Content::SceneHistogram, Sense::hover());
-    let original = card(
-        "Original histogram",
-        Content::OriginalHistogram,
-        Sense::drag(),
-    );
-    card(
-        "Adjusted histogram",
-        Content::AdjustedHistogram,
-        Sense::hover(),
-    );
-    drag_markers(
-        ui,
-        state,
-        &original.on_hover_cursor(CursorIcon::ResizeHorizontal),
-    );
+    if has_scene {
+        let size = vec2(width, (SCENE_SHARE * height).floor());
+        card(
+            ui,
+            "Scene histogram",
+            Content::SceneHistogram,
+            size,
+            Sense::hover(),
+        );
+    }
+    let mut pair = |ui: &mut Ui, size| {
+        let original = card(
+            ui,
+            "Original histogram",
+            Content::OriginalHistogram,
+            size,
+            Sense::DRAG,
+        );
+        card(
+            ui,
+            "Adjusted histogram",
+            Content::AdjustedHistogram,
+            size,
+            Sense::hover(),
+        );
+        original.on_hover_cursor(CursorIcon::ResizeHorizontal)
+    };
+    let original = if is_stacked {
+        pair(ui, vec2(width, height))
+    } else {
+        let side_by_side = ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = gap;
+            pair(ui, vec2(((width - gap) / 2.0).floor(), height))
+        });
+        side_by_side.inner
+    };
+    drag_markers(ui, state, &original);
+}
+
+fn waveform_switch(ui: &mut Ui, state: &mut State) {
+    let is_on = state.layout.scope == Scope::Waveform;
+    let switch = Button::new(RichText::new("Waveform").small())
+        .small()
+        .selected(is_on);
+    let hint = with_key("R, G and B along the picture's width", Action::Waveform);
+    if ui.add(switch).on_hover_text(hint).clicked() {
+        state.apply(Action::Waveform);
+    }
 }
 
 /// The marker nearer to where the drag began follows the pointer.

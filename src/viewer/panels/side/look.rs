@@ -1,22 +1,45 @@
 //! The Look section.
 
-use super::controls::{choice_menu, filtered_choice_menu, heading_with_buttons, row, slider};
 use crate::base::Bounded;
 use crate::base::text::file_name;
 use crate::look::{Gamma, Look, Operator, PARAMETERS, Transfer};
 use crate::present::cards::LegendUnit;
+use crate::viewer::panels::controls::{
+    action_button, choice_menu, filtered_choice_menu, row, section, slider,
+};
 use crate::viewer::state::State;
 use crate::viewer::state::actions::{Action, FileAction};
+use crate::viewer::state::layout::Section;
 use egui::{Align, Label, Layout, Ui};
 
 /// Shows the section.
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
-    let buttons = [
-        ("Auto exposure", Action::AutoExposure),
-        ("Auto levels", Action::AutoLevels),
-        ("Reset", Action::ResetLook),
-    ];
-    heading_with_buttons(ui, "Look", state, &buttons);
+    let buttons = |ui: &mut Ui, state: &mut State| {
+        action_button(
+            ui,
+            state,
+            "Reset",
+            "Go back to the picture's own look",
+            Action::ResetLook,
+        );
+        action_button(
+            ui,
+            state,
+            "Levels",
+            "Measure black and white",
+            Action::AutoLevels,
+        );
+        action_button(
+            ui,
+            state,
+            "Auto exposure",
+            "Measure the exposure",
+            Action::AutoExposure,
+        );
+    };
+    if !section(ui, state, Section::Look, buttons) {
+        return;
+    }
     let look = state.look();
     // Such a LUT takes the place of operator and transfer.
     let has_operator = state.pipeline().scene_lut().is_none();
@@ -35,10 +58,10 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         legend_menu(ui, state);
     }
     // The sRGB curve ignores gamma. Where it is only the picture's default, a gamma replaces it.
-    let has_gamma = look.transfer != Transfer::Srgb || state.settings.transfer.is_none();
+    let has_gamma = look.transfer != Transfer::Srgb || state.chosen().settings.transfer.is_none();
     ui.add_enabled_ui(has_operator && has_gamma, |ui| {
         if let Some(gamma) = slider(ui, "Gamma", look.gamma.get(), 1.0..=3.0, 2) {
-            state.settings.gamma = Some(Gamma::nearest(gamma));
+            state.chosen_mut().settings.gamma = Some(Gamma::nearest(gamma));
         }
     });
     if let Some(level) = slider(ui, "Black", look.levels.black().into(), 0.0..=255.0, 0) {
@@ -52,7 +75,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
 
 fn lut_rows(ui: &mut Ui, state: &mut State) {
     row(ui, "LUT", |ui| {
-        let Some(lut) = state.lut.clone() else {
+        let Some(lut) = state.chosen().lut.clone() else {
             if ui.small_button("Load LUT…").clicked() {
                 state.apply(Action::AskForPath(FileAction::LoadLut));
             }
@@ -60,17 +83,17 @@ fn lut_rows(ui: &mut Ui, state: &mut State) {
         };
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             if ui.small_button("Remove").clicked() {
-                state.lut = None;
+                state.chosen_mut().lut = None;
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 ui.add(Label::new(file_name(lut.path())).truncate());
             });
         });
     });
-    if state.lut.is_some()
-        && let Some(input) = choice_menu(ui, "LUT input", state.lut_input)
+    if state.chosen().lut.is_some()
+        && let Some(input) = choice_menu(ui, "LUT input", state.chosen().lut_input)
     {
-        state.lut_input = input;
+        state.chosen_mut().lut_input = input;
     }
 }
 
@@ -88,7 +111,7 @@ fn operator_sliders(ui: &mut Ui, state: &mut State, look: &Look) {
         let range = number.slider_range.clone();
         if let Some(value) = slider(ui, number.label, current, range, number.decimals) {
             let text = (number.nearest)(value).to_string();
-            if let Err(error) = state.settings.set(parameter.name, &text) {
+            if let Err(error) = state.chosen_mut().settings.set(parameter.name, &text) {
                 state.show_error(error);
             }
         }
@@ -97,9 +120,12 @@ fn operator_sliders(ui: &mut Ui, state: &mut State, look: &Look) {
 
 /// The scaled luminance of the picture's brightest pixel.
 fn automatic_white_point(state: &State, look: &Look) -> f64 {
+    if let Some(held) = state.held() {
+        return look.key.get() * held.statistics.range();
+    }
     match state
         .visible_picture()
-        .map(|picture| picture.on_gpu.statistics())
+        .map(|picture| picture.drawn().statistics())
     {
         Some(Ok(statistics)) => look.key.get() * statistics.range(),
         _ => 1.0,

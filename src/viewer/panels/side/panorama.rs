@@ -1,20 +1,28 @@
 //! The Panorama section, which is there in the panorama view.
 
-use super::controls::{filtered_choice_menu, heading_with_buttons, row, slider};
 use crate::base::Bounded;
 use crate::environment::{Camera, Coefficient, FieldOfView, Projection};
+use crate::viewer::panels::controls::{action_button, filtered_choice_menu, row, section, slider};
 use crate::viewer::session::Session;
 use crate::viewer::state::actions::Action;
+use crate::viewer::state::layout::Section;
 use egui::Ui;
 
 /// Shows the section, if it applies.
 pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     let state = &mut session.state;
-    if state.panorama.is_none() {
+    let leave = |ui: &mut Ui, state: &mut _| {
+        action_button(
+            ui,
+            state,
+            "Leave",
+            "Show the picture flat",
+            Action::Panorama,
+        );
+    };
+    if state.panorama.is_none() || !section(ui, state, Section::Panorama, leave) {
         return;
     }
-    let buttons = [("Spheres", Action::Relight), ("Leave", Action::Panorama)];
-    heading_with_buttons(ui, "Panorama", state, &buttons);
     let source = state.source_sensor();
     let Some(panorama) = &mut state.panorama else {
         return;

@@ -1,14 +1,14 @@
-//! How the current file is read: its layer, its colour space, its overscan and its warnings.
+//! The File section: the current file's colour space, its overscan and its warnings.
 
-use super::controls::{MenuItem, menu, row};
 use crate::base::Choice;
 use crate::base::text::printable;
 use crate::colour::InputSpace;
-use crate::image::FileMetadata;
+use crate::viewer::panels::controls::{MenuItem, bare_menu, section};
 use crate::viewer::panels::style::WARNING;
 use crate::viewer::state::State;
 use crate::viewer::state::actions::Action;
 use crate::viewer::state::entry::Entry;
+use crate::viewer::state::layout::Section;
 use egui::{Label, RichText, Ui};
 
 /// The Metadata tab has all of them.
@@ -23,17 +23,17 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         return;
     };
     let metadata = &image.spec.metadata;
-    layer_menu(ui, metadata, state);
+    // Warnings are not folded away.
+    if !section(ui, state, Section::File, |_, _| ()) && metadata.warnings.is_empty() {
+        return;
+    }
     let Some(entry) = state.pictures.current_mut() else {
         return;
     };
     colour_menu(ui, &printable(&image.spec.colour.to_string()), entry);
     if metadata.windows.is_some() {
         let mut is_ticked = state.shows_overscan;
-        let checkbox = row(ui, "Overscan", |ui| {
-            ui.checkbox(&mut is_ticked, "Show both windows")
-        });
-        if checkbox.changed() {
+        if ui.checkbox(&mut is_ticked, "Show the overscan").changed() {
             state.apply(Action::Overscan);
         }
     }
@@ -43,32 +43,11 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     }
 }
 
-/// Layers, the pages of a TIFF, and the faces and mips of a texture.
-fn layer_menu(ui: &mut Ui, metadata: &FileMetadata, state: &mut State) {
-    if metadata.layers.len() < 2 {
-        return;
-    }
-    let items = metadata
-        .layers
-        .iter()
-        .enumerate()
-        .map(|(index, layer)| MenuItem {
-            value: layer.name.clone(),
-            name: printable(&layer.name),
-            hint: printable(&layer.channels.join(" ")),
-            is_selected: index == metadata.shown_layer,
-        });
-    let current = printable(&metadata.layers[metadata.shown_layer].name);
-    if let Some(layer) = menu(ui, "Layer", &current, items) {
-        state.pictures.pick_layer(layer);
-    }
-}
-
 /// `used` names the space that the picture was read in, and what said so.
 fn colour_menu(ui: &mut Ui, used: &str, entry: &mut Entry) {
     // Only a file can be read again in another space.
     if entry.path().is_none() {
-        row(ui, "Input space", |ui| ui.add(Label::new(used).truncate()));
+        ui.add(Label::new(used).truncate());
         return;
     }
     let item = |value, name: &str, hint: &str| MenuItem {
@@ -81,7 +60,9 @@ fn colour_menu(ui: &mut Ui, used: &str, entry: &mut Entry) {
     for space in InputSpace::TABLE {
         items.push(item(Some(space.value), space.name, space.help));
     }
-    if let Some(space) = menu(ui, "Input space", used, items) {
+    let (chosen, menu) = bare_menu(ui, "Input space", used, ui.available_width(), items);
+    menu.on_hover_text("The input space: what the file's numbers are taken to mean");
+    if let Some(space) = chosen {
         entry.set_input_space(space);
     }
     if used.chars().count() > MENU_CHARACTERS {

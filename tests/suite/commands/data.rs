@@ -1,0 +1,74 @@
+//! `convert --data` and `--data-range`.
+
+use crate::support::*;
+use exr::prelude::*;
+
+/// A row of four pixels: colour, a depth with a far background, and IDs that no float tells apart.
+fn folder_with_passes() -> Folder {
+    let floats = |name, values: [f32; 4]| AnyChannel::new(name, FlatSamples::F32(values.into()));
+    let ids = vec![0, 3_000_000_000, 3_000_000_001, 3_000_000_000];
+    let channels = vec![
+        floats("Y", [1.0; 4]),
+        floats("Z", [10.0, 12.0, 20.0, 1e10]),
+        AnyChannel::new("id", FlatSamples::U32(ids)),
+    ];
+    let channels = AnyChannels::sort(channels.into());
+    let layer = Layer::new(
+        (4, 1),
+        LayerAttributes::default(),
+        Encoding::UNCOMPRESSED,
+        channels,
+    );
+    let folder = Folder::new();
+    Image::from_layer(layer)
+        .write()
+        .to_file(folder.join("in.exr"))
+        .unwrap();
+    folder
+}
+
+#[test]
+fn data_is_shown_as_data_only_on_request() {
+    let folder = folder_with_passes();
+    let cases = [
+        ("--layer Z", [255; 4]),
+        ("--layer Z --data auto", [0, 51, 255, 255]),
+        (
+            "--layer Z --data auto --crop 4x1+0+0 --backend gpu",
+            [0, 51, 255, 255],
+        ),
+        ("--layer Z --data-range 20,10", [255, 204, 0, 0]),
+        ("--layer Z --data signed", [191, 204, 255, 255]),
+        ("--layer Y --data auto", [213; 4]),
+        ("--layer Y --data-range -4,1", [255; 4]),
+    ];
+    check_each(cases, |(flags, expected)| {
+        folder.succeed(&format!("convert in.exr -o out.png {flags}"));
+        let greens: Vec<_> = codes(&folder.load("out.png"))
+            .iter()
+            .map(|pixel| pixel[1])
+            .collect();
+        assert_eq!(greens, expected);
+    });
+
+    folder.succeed("convert in.exr -o out.png --layer id --data auto");
+    let colours = codes(&folder.load("out.png"));
+    assert_eq!(colours[0], [0, 0, 0, 255]);
+    assert_ne!(colours[1], colours[2]);
+    assert_eq!(colours[1], colours[3]);
+}
+
+#[test]
+fn flags_that_make_no_sense_are_refused() {
+    let folder = folder_with_passes();
+    let cases = [
+        ("-o out.exr --data auto", "high-range"),
+        ("-o out.png --data ids --data-range 0,1", "does not apply"),
+        ("-o out.png --data-range 1,1", "differ"),
+    ];
+    check_each(cases, |(flags, cause)| {
+        folder
+            .run(&format!("convert in.exr {flags}"))
+            .expect(2, &[cause]);
+    });
+}

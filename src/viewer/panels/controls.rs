@@ -14,7 +14,7 @@ use std::ops::RangeInclusive;
 
 /// These are in points.
 const ROW_HEIGHT: f32 = 18.0;
-const LABEL_WIDTH: f32 = 74.0;
+const LABEL_WIDTH: f32 = 78.0;
 /// A slider whose ends differ by this factor or more is logarithmic.
 const LOGARITHMIC_RATIO: f64 = 50.0;
 
@@ -87,7 +87,7 @@ pub(super) fn action_button(
 /// A label, and anything beside it.
 pub(super) fn row<T>(ui: &mut Ui, label: &str, control: impl FnOnce(&mut Ui) -> T) -> T {
     let laid_out = ui.horizontal(|ui| {
-        let size = vec2(LABEL_WIDTH, ROW_HEIGHT);
+        let size = vec2(LABEL_WIDTH, ui.spacing().interact_size.y);
         ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
             ui.set_min_width(LABEL_WIDTH);
             ui.label(label);

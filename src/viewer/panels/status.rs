@@ -7,6 +7,7 @@ use crate::viewer::session::figures::Figures;
 use crate::viewer::session::probe::{Probe, Reading, Subject};
 use crate::viewer::state::actions::Action;
 use crate::viewer::state::keys::with_key;
+use crate::viewer::state::labels::in_visual_order;
 use egui::{
     Align, Color32, Label, Layout, Rect, RichText, Sense, StrokeKind, TextStyle, Ui, UiBuilder,
     vec2,
@@ -26,7 +27,7 @@ pub(super) fn height(is_narrow: bool) -> f32 {
 pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     let is_narrow = session.state.layout.is_narrow;
     ui.spacing_mut().interact_size.y = ROW_HEIGHT;
-    ui.spacing_mut().item_spacing.x = 10.0;
+    ui.spacing_mut().item_spacing.x = if is_narrow { 10.0 } else { 14.0 };
     if is_narrow {
         let small = egui::FontId::monospace(11.0);
         ui.style_mut()
@@ -70,7 +71,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
 /// With the cursor elsewhere, the readout's place has the picture's name.
 fn name(ui: &mut Ui, session: &Session) {
     if let Some(entry) = session.state.visible_entry() {
-        ui.add(Label::new(RichText::new(&entry.label).weak()).truncate());
+        ui.add(Label::new(RichText::new(in_visual_order(&entry.label)).weak()).truncate());
     }
 }
 
@@ -107,7 +108,9 @@ fn values(ui: &mut Ui, reading: &Reading, padding: usize) {
 
 /// The luminance, what the look makes of the pixel, and what it is a pixel of.
 fn result(ui: &mut Ui, reading: &Reading, padding: usize) {
+    let is_error = matches!(reading.subject, Subject::Error(_));
     match reading.luminance {
+        None if is_error => ui.label(""),
         Some(luminance) => ui.monospace(format!("Y {:<padding$}", significant(luminance, 5))),
         None => ui.label(RichText::new("as stored").monospace().weak()),
     };

@@ -43,6 +43,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, sequence: &Sequence) {
             "{:>digits$}",
             sequence.frames[sequence.position].number
         ));
+        ui.add_space(4.0);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             rate_controls(ui, state);
             counts(ui, sequence, &colours, state.layout.is_narrow);
@@ -95,7 +96,7 @@ fn rate_controls(ui: &mut Ui, state: &mut State) {
             RichText::new(format!("{real:5.1}")).color(WARNING)
         }
         Some(real) => RichText::new(format!("{real:5.1}")).color(ACCENT),
-        None => RichText::new("    -").weak(),
+        None => RichText::new("     "),
     };
     ui.label(text.monospace())
         .on_hover_text("The frames a second that are really shown");
@@ -130,7 +131,7 @@ fn counts(ui: &mut Ui, sequence: &Sequence, colours: &[Color32], is_narrow: bool
 /// The frames along a line, by their numbers. A click or a drag picks one.
 fn track(ui: &mut Ui, state: &mut State, sequence: &Sequence, colours: &[Color32]) {
     let size = vec2(ui.available_width().max(1.0), HEIGHT);
-    let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK | Sense::DRAG);
+    let (rect, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
     let frames = &sequence.frames;
     let step = sequence.step() as f64;
     let offset = |frame: &Frame| (frame.number - frames[0].number) as f64;

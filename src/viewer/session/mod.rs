@@ -153,6 +153,10 @@ impl Session {
         self.poll_search();
         self.state.pictures.refresh_labels();
         self.update_loading();
+        if self.state.apply_deferred() {
+            self.serve_requests();
+            self.update_loading();
+        }
         self.update_measurements();
     }
 

@@ -81,7 +81,7 @@ pub(in crate::viewer) struct Reading {
     /// See [`State::named_position`](crate::viewer::state::State::named_position).
     pub position: IVec2,
     pub channels: Vec<ChannelValue>,
-    /// `None` where the channels are the file's own numbers, rather than linear Rec. 709.
+    /// `None` where the channels are not linear Rec. 709, such as the file's own numbers.
     pub luminance: Option<f64>,
     /// What the look makes of it, in 8 bits. `None` where only the GPU knows that.
     pub codes: Option<[u8; 4]>,
@@ -167,6 +167,11 @@ impl<'a> Probe<'a> {
         let has_file = !matches!(subject, Subject::Error(_));
         if has_file && (state.readout == Readout::Stored || image.spec.colour.is_data) {
             channels = stored_channels(image, position);
+            is_linear = false;
+        }
+        if subject == Subject::Error(ErrorMap::Flip) {
+            channels.truncate(1);
+            channels[0].name = "FLIP".to_owned();
             is_linear = false;
         }
         let mut codes = None;

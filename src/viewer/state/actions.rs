@@ -110,6 +110,14 @@ impl State {
         // An error or a warning stays on screen until the user does something.
         self.notice
             .take_if(|notice| notice.severity != Severity::Info);
+        if let Action::Layer(_) | Action::NextNan = action
+            && let Some(entry) = self.pictures.current()
+            && entry.loaded.is_none()
+            && entry.error.is_none()
+        {
+            self.deferred.push((entry.id, action));
+            return;
+        }
         match action {
             Action::Exposure(step) => {
                 self.set_exposure(look.exposure.get() + EXPOSURE_STEP * f64::from(step));
@@ -228,6 +236,18 @@ impl State {
             Action::Escape => self.back_out(),
             Action::Quit => self.requests.push(Request::Quit),
         }
+    }
+
+    /// Carries out the actions whose picture has been loaded since. Says whether there were any.
+    pub fn apply_deferred(&mut self) -> bool {
+        let waiting = std::mem::take(&mut self.deferred);
+        let count = waiting.len();
+        for (id, action) in waiting {
+            if self.pictures.current_id() == Some(id) {
+                self.apply(action);
+            }
+        }
+        self.deferred.len() < count
     }
 
     /// Leaves the innermost thing that the user is in. The last of those is the viewer itself.

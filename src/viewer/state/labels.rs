@@ -93,9 +93,38 @@ pub(crate) fn shortened(name: &str, neighbours: &[&str], kept: usize) -> String 
     text
 }
 
+/// A name with its Arabic or Hebrew words in the order in which they are seen.
+///
+/// egui turns each such word round, but lays the words out from left to right.
+pub(crate) fn in_visual_order(name: &str) -> String {
+    let is_right_to_left = |letter: &char| matches!(letter, '\u{590}'..='\u{8ff}' | '\u{fb1d}'..='\u{fdff}' | '\u{fe70}'..='\u{fefc}');
+    let letters: Vec<char> = name.chars().collect();
+    let mut runs: Vec<_> = letters
+        .chunk_by(|a, b| is_right_to_left(a) == is_right_to_left(b))
+        .collect();
+    let has_latin = |run: &&[char]| run.iter().any(char::is_ascii_alphabetic);
+    for phrase in runs.split_mut(has_latin) {
+        let is_word = |run: &&[char]| is_right_to_left(&run[0]);
+        if let (Some(first), Some(last)) = (
+            phrase.iter().position(is_word),
+            phrase.iter().rposition(is_word),
+        ) {
+            phrase[first..=last].reverse();
+        }
+    }
+    runs.concat().into_iter().collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn words_that_run_from_the_right_change_places() {
+        let [first, second] = ["غروب", "الشمس"];
+        let seen = in_visual_order(&format!("a {first} {second}_01.exr"));
+        assert_eq!(seen, format!("a {second} {first}_01.exr"));
+    }
 
     #[test]
     fn a_short_name_keeps_what_differs() {

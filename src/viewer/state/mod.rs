@@ -155,6 +155,8 @@ pub(crate) struct State {
     pub dialog: Option<Dialog>,
     pub notice: Option<Notice>,
     pub requests: Vec<Request>,
+    /// Actions that wait for their picture to be loaded.
+    deferred: Vec<(PictureId, Action)>,
 }
 
 impl State {

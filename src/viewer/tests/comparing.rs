@@ -28,8 +28,8 @@ fn rmse(viewer: &mut Headless) -> f64 {
 fn identical_files_do_not_differ_in_any_layer() {
     let folder = folder_of_passes();
     let mut viewer = Headless::new(opening(folder.path()));
-    viewer.press("X Down");
-    viewer.press("PageDown PageDown D D D D");
+    // The keys after Down come before its picture does.
+    viewer.press("X Down PageDown PageDown D D D D");
     assert_eq!(current_layer(&viewer.session), "Normal");
     assert_eq!(rmse(&mut viewer), 0.0);
     let command = command_line(&viewer.session.state).unwrap();

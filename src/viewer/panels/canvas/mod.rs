@@ -8,7 +8,7 @@ mod windows;
 
 use crate::viewer::places::{Content, Place};
 use crate::viewer::session::Session;
-use crate::viewer::state::labels::shortened;
+use crate::viewer::state::labels::{in_visual_order, shortened};
 use crate::viewer::state::{Comparison, State};
 use area::Canvas;
 use egui::{Align2, Color32, CursorIcon, FontId, Id, Rect, Sense, Ui, pos2, vec2};
@@ -80,7 +80,10 @@ fn wipe_label(ui: &Ui, side: Rect, corner: Align2, [name, other]: [&str; 2], pre
     let room = side.shrink(WIPE_GRIP);
     let characters = (room.width() / WIDE_CHARACTER) as usize;
     let kept = characters.saturating_sub(prefix.len()).max(1);
-    let text = format!("{prefix}{}", shortened(name, &[other], kept));
+    let text = format!(
+        "{prefix}{}",
+        in_visual_order(&shortened(name, &[other], kept))
+    );
     let painter = ui.painter_at(side);
     let text = painter.layout_no_wrap(text, FontId::proportional(13.0), Color32::WHITE);
     let padding = vec2(6.0, 3.0);

@@ -1,6 +1,6 @@
 //! A row of a list, with a name that is cut short where it says least.
 
-use crate::viewer::state::labels::shortened;
+use crate::viewer::state::labels::{in_visual_order, shortened};
 use egui::{Color32, FontId, Galley, Response, Sense, TextStyle, Ui, vec2};
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ impl Row<'_> {
     /// Shows the row, as wide as there is room.
     pub fn show(self, ui: &mut Ui) -> Response {
         let size = vec2(ui.available_width(), ROW_HEIGHT);
-        let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK);
+        let (rect, response) = ui.allocate_exact_size(size, Sense::click());
         let visuals = ui.visuals();
         let painter = ui.painter();
         if self.is_selected {
@@ -59,7 +59,7 @@ impl Row<'_> {
     fn fitted(&self, ui: &Ui, font: &FontId, width: f32) -> Arc<Galley> {
         let mut kept = self.name.chars().count();
         loop {
-            let text = shortened(self.name, &self.neighbours, kept);
+            let text = in_visual_order(&shortened(self.name, &self.neighbours, kept));
             let galley = ui
                 .painter()
                 .layout_no_wrap(text, font.clone(), Color32::PLACEHOLDER);
@@ -71,8 +71,9 @@ impl Row<'_> {
     }
 }
 
-/// The items before and after one of a list.
+/// The items that may be in view together with one of a list, the nearest first.
 pub(super) fn beside<T>(items: &[T], index: usize) -> impl Iterator<Item = &T> {
-    let before = index.checked_sub(1).and_then(|index| items.get(index));
-    before.into_iter().chain(items.get(index + 1))
+    const REACH: usize = 12;
+    let places = (1..=REACH).flat_map(move |step| [index.wrapping_sub(step), index + step]);
+    places.filter_map(|place| items.get(place))
 }

@@ -14,6 +14,11 @@ use egui::{Align, Label, Layout, Ui};
 
 /// Shows the section.
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
+    let [exposure, levels] = if state.layout.is_narrow {
+        ["Auto", "Levels"]
+    } else {
+        ["Auto exposure", "Auto levels"]
+    };
     let buttons = |ui: &mut Ui, state: &mut State| {
         action_button(
             ui,
@@ -25,14 +30,14 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         action_button(
             ui,
             state,
-            "Levels",
+            levels,
             "Measure black and white",
             Action::AutoLevels,
         );
         action_button(
             ui,
             state,
-            "Auto exposure",
+            exposure,
             "Measure the exposure",
             Action::AutoExposure,
         );

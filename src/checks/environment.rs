@@ -7,8 +7,8 @@ use crate::environment::prefilter::cells::Cells;
 use crate::environment::prefilter::convolve::Convolution;
 use crate::environment::relight::Relight;
 use crate::environment::remap::Remap;
-use crate::environment::scene::Scene;
-use crate::environment::{Camera, Degrees, Lighting, Processor, Projection, Sensor};
+use crate::environment::scene::{Material, Scene};
+use crate::environment::{Camera, Degrees, FieldOfView, Lighting, Processor, Projection, Sensor};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::image::Image;
@@ -18,7 +18,8 @@ pub(super) fn checks() -> Vec<Check> {
     vec![
         Check::new("remap", remap),
         Check::new("relight", relight),
-        Check::new("resolve: without spheres", resolve),
+        Check::new("resolve: smoothing", resolve),
+        Check::new("resolve: without spheres", resolve_plain_view),
         Check::new("convolve", convolve),
         Check::new("integrate_brdf", integrate_brdf),
     ]
@@ -83,9 +84,8 @@ fn remap(gpu: &Gpu) -> Result<f32> {
 }
 
 /// Neither of the path tracer's passes gives a picture without the other.
-fn relit_errors(gpu: &Gpu, scene: &Scene) -> Result<Vec<f32>> {
+fn relit_errors(gpu: &Gpu, scene: &Scene, camera: Camera) -> Result<Vec<f32>> {
     let (image, source) = odd_sky(&[f32::NAN, 1e-40, f32::NEG_INFINITY, 500.0])?;
-    let camera = Scene::default_camera(Projection::Perspective);
     let output = Sensor::of_output(camera, Size::new(48, 27)?)?;
     let plain = Remap { source, output }.run(&image, Processor::Cpu, &|_| ())?;
     let relight = Relight {
@@ -101,15 +101,31 @@ fn relit_errors(gpu: &Gpu, scene: &Scene) -> Result<Vec<f32>> {
 
 fn relight(gpu: &Gpu) -> Result<f32> {
     // Both draw the same numbers, but rounding sends a few paths past an edge on one side only.
-    Ok(quantile(&relit_errors(gpu, &Scene::default())?, 0.98) / 0.01)
+    let camera = Scene::default_camera(Projection::Perspective);
+    Ok(quantile(&relit_errors(gpu, &Scene::default(), camera)?, 0.98) / 0.01)
 }
 
+/// Only a close view has pixels that are small enough to be smoothed.
 fn resolve(gpu: &Gpu) -> Result<f32> {
+    let foot_of_sphere = Camera {
+        pitch: Degrees::nearest(-16.0),
+        fov: Some(FieldOfView::nearest(6.0)),
+        ..Camera::new(Projection::Perspective)
+    };
+    let lone_sphere = Scene {
+        spheres: vec![Material::Diffuse],
+        ..Scene::default()
+    };
+    Ok(quantile(&relit_errors(gpu, &lone_sphere, foot_of_sphere)?, 0.9) / 0.01)
+}
+
+fn resolve_plain_view(gpu: &Gpu) -> Result<f32> {
+    let camera = Scene::default_camera(Projection::Perspective);
     let without_spheres = Scene {
         spheres: Vec::new(),
         ..Scene::default()
     };
-    Ok(quantile(&relit_errors(gpu, &without_spheres)?, 1.0) / 1e-6)
+    Ok(quantile(&relit_errors(gpu, &without_spheres, camera)?, 1.0) / 1e-6)
 }
 
 fn convolve(gpu: &Gpu) -> Result<f32> {

@@ -30,7 +30,7 @@ pub(super) struct Arguments {
     )]
     #[arg(value_parser = some_choices(Projection::is_lens))]
     to: Projection,
-    /// Paths for each pixel
+    /// Samples for each pixel. On a sphere each is eight paths; the ground needs fewer than one
     #[arg(long, value_name = "N", default_value_t = 64)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=65536))]
     samples: u32,

@@ -10,7 +10,7 @@ pub(super) const GROUND_ALBEDO: f32 = 0.5;
 /// The reflectances of the glossy and the mirror spheres, head on.
 pub(super) const GOLD: Vec3 = Vec3::new(1.0, 0.71, 0.29);
 pub(super) const CHROME: f32 = 0.9;
-const GLASS_INDEX: f32 = 1.5;
+pub(super) const GLASS_INDEX: f32 = 1.5;
 /// The roughness of the glossy sphere: GGX's alpha, squared.
 const ALPHA_SQUARED: f32 = 0.14 * 0.14;
 
@@ -23,6 +23,7 @@ pub(super) struct Reflection {
 }
 
 /// GGX for the glossy sphere, and Lambert with this albedo for the others.
+#[inline]
 pub(super) fn evaluate_brdf(hit: &Hit, albedo: f32, incoming: Vec3, outgoing: Vec3) -> Reflection {
     let cos_out = hit.normal.dot(outgoing).max(0.0);
     if hit.surface != surface::GLOSSY {
@@ -50,6 +51,7 @@ fn masking(cosine: f32) -> f32 {
 }
 
 /// Draws an outgoing direction from two numbers between 0 and 1.
+#[inline]
 pub(super) fn sample_brdf(hit: &Hit, incoming: Vec3, choice: Vec2) -> Vec3 {
     if hit.surface != surface::GLOSSY {
         return on_cone(hit.normal, (1.0 - choice.x).sqrt(), choice.y);
@@ -67,24 +69,10 @@ fn on_cone(axis: Vec3, cosine: f32, turn: f32) -> Vec3 {
     tangent * sideways.x + axis.cross(tangent) * sideways.y + axis * cosine
 }
 
-/// Reflects or refracts, with the odds that Fresnel's equations give. `choice` is from 0 to 1.
-pub(super) fn sample_glass(outwards: Vec3, incoming: Vec3, choice: f32) -> Vec3 {
-    let is_entering = outwards.dot(incoming) < 0.0;
-    let normal = if is_entering { outwards } else { -outwards };
-    let eta = if is_entering {
-        1.0 / GLASS_INDEX
-    } else {
-        GLASS_INDEX
-    };
-    let cos_in = -normal.dot(incoming);
-    let sin_out_squared = eta * eta * (1.0 - cos_in * cos_in);
-    let cos_out = (1.0 - sin_out_squared).max(0.0).sqrt();
-    let perpendicular = (eta * cos_in - cos_out) / (eta * cos_in + cos_out + 1e-9);
-    let parallel = (cos_in - eta * cos_out) / (cos_in + eta * cos_out + 1e-9);
-    let reflectance = 0.5 * (perpendicular * perpendicular + parallel * parallel);
-    if choice < reflectance {
-        incoming.reflect(normal)
-    } else {
-        eta * incoming + (eta * cos_in - cos_out) * normal
-    }
+/// Fresnel's equations for unpolarised light. The result is the same from either side.
+pub(super) fn glass_reflectance(cos_outside: f32, cos_inside: f32) -> f32 {
+    let amplitude = |a: f32, b: f32| (a - b) / (a + b);
+    let perpendicular = amplitude(cos_outside, GLASS_INDEX * cos_inside);
+    let parallel = amplitude(GLASS_INDEX * cos_outside, cos_inside);
+    0.5 * (perpendicular * perpendicular + parallel * parallel)
 }

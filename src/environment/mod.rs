@@ -13,14 +13,17 @@ pub(crate) mod face_names;
 pub(crate) mod faces;
 mod fast_remap;
 mod lattice;
+mod light_tables;
 mod lighting;
 mod lookup;
 mod map;
 mod material;
 mod patch;
+mod path;
 mod poles;
 pub(crate) mod prefilter;
 mod processor;
+mod progressive;
 mod projection;
 mod random;
 pub(crate) mod relight;
@@ -29,6 +32,7 @@ pub(crate) mod scene;
 pub(crate) mod seams;
 mod sensor;
 mod shrink;
+mod sums;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -45,8 +49,8 @@ pub(crate) use sensor::Sensor;
 #[cfg(test)]
 pub(crate) static PASSES: &[&crate::gpu::Pass] = &[
     &remap::REMAP,
-    &relight::RELIGHT,
-    &relight::RESOLVE,
+    &progressive::RELIGHT,
+    &progressive::RESOLVE,
     &prefilter::convolve::CONVOLVE,
     &prefilter::brdf::INTEGRATE_BRDF,
 ];

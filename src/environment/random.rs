@@ -9,12 +9,10 @@ pub(super) mod step {
     pub const PIXEL_X: u32 = 0x6a09_e667;
     pub const PIXEL_Y: u32 = 0xbb67_ae85;
     /// The golden ratio.
-    pub const LIGHT: u32 = 0x9e37_79b9;
+    pub const CHOICE: u32 = 0x9e37_79b9;
     /// Roberts's R2 sequence.
     pub const SCATTER_X: u32 = 0xc13f_a9a9;
     pub const SCATTER_Y: u32 = 0x91e1_0da5;
-    /// The root of 5.
-    pub const FRESNEL: u32 = 0x3c6e_f372;
 }
 
 /// PCG, from Jarzynski and Olano, "Hash Functions for GPU Rendering" (2020).

@@ -1,92 +1,25 @@
 //! Running the path tracer over a picture: at once on the CPU, or step by step on the GPU.
 
+pub(crate) use super::progressive::Progressive;
+
 use super::lighting::Lighting;
-use super::scene::{SCENE, Scene, SceneParams};
-use super::sensor::{SENSOR, Sensor, SensorParams};
-use super::trace::{Sums, Tracer};
+use super::scene::Scene;
+use super::sensor::Sensor;
+use super::sums::{REACH, Sums};
+use super::trace::Tracer;
 use crate::base::Progress;
 use crate::colour::Grading;
 use crate::error::Result;
-use crate::gpu::{
-    Bands, Binding, Gpu, GpuImage, Kernel, Pass, Recorder, Resource, Texel, Wgsl, area_groups,
-    rows_within, shader_struct, wgsl,
-};
+use crate::gpu::{Gpu, GpuImage, split};
 use crate::image::{Image, ImageSpec};
-use glam::UVec2;
+use glam::{IVec2, UVec2};
+use rayon::prelude::*;
 use std::ops::Range;
 
-/// One step traces no more paths than this, so that a driver's watchdog never fires and a window
-/// stays alive.
-const PATHS_PER_STEP: u64 = 1 << 21;
-const PATHS_PER_SOFTWARE_STEP: u64 = 1 << 18;
-/// The most samples that one step adds to a pixel.
-const SAMPLES_PER_STEP: u32 = 8;
-/// About what one core takes for a path.
-const SECONDS_PER_PATH: f64 = 2e-7;
-/// The size of `Sums` in WGSL.
-const SUMS_WORDS: usize = 16;
-const RESOLVE_WORKGROUP_SIZE: u32 = 64;
-
-static SUMS: Wgsl = wgsl!("environment/sums.wgsl");
-
-/// Adds paths to the sums of some rows.
-pub(super) static RELIGHT: Pass = Pass {
-    entry_point: "relight",
-    sources: &[
-        &SENSOR,
-        &SCENE,
-        &SUMS,
-        &wgsl!("environment/random.wgsl"),
-        &wgsl!("environment/lighting.wgsl"),
-        &wgsl!("environment/material.wgsl"),
-        &wgsl!("environment/relight.wgsl"),
-    ],
-    bindings: &[
-        Binding::read("tables"),
-        Binding::uniform::<SensorParams>("sensor"),
-        Binding::uniform::<SceneParams>("scene"),
-        Binding::uniform::<RelightParams>("params"),
-        Binding::write("all_sums"),
-    ],
-};
-
-/// Turns sums into pixels.
-pub(super) static RESOLVE: Pass = Pass {
-    entry_point: "resolve",
-    sources: &[
-        &SUMS,
-        &wgsl!(
-            "environment/resolve.wgsl",
-            WORKGROUP_SIZE = RESOLVE_WORKGROUP_SIZE
-        ),
-    ],
-    bindings: &[
-        Binding::read("all_sums"),
-        Binding::uniform::<ResolveParams>("params"),
-        Binding::read("plain"),
-        Binding::write("output"),
-    ],
-};
-
-shader_struct! {
-    /// The twin of `RelightParams` in `wgsl/environment/relight.wgsl`.
-    struct RelightParams {
-        /// The start and end of the rows, and of the samples, to trace.
-        rows: UVec2,
-        samples: UVec2,
-        band_first_row: u32,
-    }
-}
-
-shader_struct! {
-    /// The twin of `ResolveParams` in `wgsl/environment/resolve.wgsl`.
-    struct ResolveParams {
-        sums_offset: u32,
-        picture_offset: u32,
-        count: u32,
-        samples: f32,
-    }
-}
+/// About what one core takes for a sample, in the mean over the default view.
+const SECONDS_PER_SAMPLE: f64 = 2e-7;
+/// The CPU traces and resolves this many rows at a time, which bounds the memory for their sums.
+const STRIP_ROWS: u32 = 64;
 
 /// The job of rendering a scene into a view of its environment.
 #[derive(Clone, Copy)]
@@ -94,14 +27,14 @@ pub(crate) struct Relight<'a> {
     pub sensor: &'a Sensor,
     pub scene: &'a Scene,
     pub lighting: &'a Lighting,
-    /// Paths for each pixel.
+    /// A pixel on a sphere gets several paths for each, and one on the ground fewer than one.
     pub samples: u32,
 }
 
 impl Relight<'_> {
     /// About how long one core would take.
     pub fn core_seconds(&self) -> f64 {
-        self.sensor.size.pixels() as f64 * f64::from(self.samples) * SECONDS_PER_PATH
+        self.sensor.size.pixels() as f64 * f64::from(self.samples) * SECONDS_PER_SAMPLE
     }
 
     /// Renders on the GPU if there is one. `plain` is the environment remapped to the same sensor.
@@ -121,14 +54,26 @@ impl Relight<'_> {
             scene: self.scene.params(&self.sensor.camera),
             sensor: self.sensor,
             lighting: self.lighting,
+            samples: self.samples,
         };
-        Image::generate_with_progress(spec, progress, |x, y| {
-            let mut sums = Sums::default();
-            for sample in 0..self.samples {
-                tracer.trace(UVec2::new(x, y), sample, &mut sums);
-            }
-            sums.resolve(plain.at(x, y), self.samples as f32)
-        })
+        let size = spec.size;
+        let mut image = Image::zeroed(spec)?;
+        let pixels = bytemuck::cast_slice_mut::<_, [f32; 4]>(&mut image.words);
+        let strips = pixels.chunks_mut((size.width() * STRIP_ROWS) as usize);
+        let mut traced = TracedRows::default();
+        for (strip, rows) in strips.zip(split(0..size.height(), STRIP_ROWS)) {
+            traced.move_to(&tracer, &rows);
+            let strip_rows = strip.par_chunks_mut(size.width() as usize);
+            strip_rows.zip(rows.clone()).for_each(|(row, y)| {
+                for (x, pixel) in (0..).zip(row) {
+                    let sums = &traced.rows[(y - traced.first) as usize][x as usize];
+                    let neighbour = |offset| traced.at(UVec2::new(x, y).as_ivec2() + offset);
+                    *pixel = sums.resolve(plain.at(x, y), self.samples, neighbour).into();
+                }
+            });
+            progress(rows.end as f32 / size.height() as f32);
+        }
+        Ok(image)
     }
 
     fn run_on_gpu(
@@ -144,118 +89,44 @@ impl Relight<'_> {
             Progressive::new(gpu, self.sensor, self.scene, self.lighting.upload(gpu)?)?;
         while render.samples < self.samples {
             let mut recorder = gpu.recorder();
-            render.step(&mut recorder, &plain.bands, &output.bands, self.samples)?;
+            render.trace(&mut recorder, self.samples)?;
             recorder.finish()?;
             progress(render.samples as f32 / self.samples as f32);
         }
+        render.resolve_all(gpu, &plain.bands, &output.bands)?;
         output.download()
     }
 }
 
-/// A render on the GPU that is under way. It sweeps down the picture again and again.
-pub(crate) struct Progressive {
-    sensor: Sensor,
-    scene: SceneParams,
-    /// From [`Lighting::upload`].
-    tables: wgpu::Buffer,
-    sums: Bands,
-    /// Every pixel has at least this many.
-    pub samples: u32,
-    next_row: u32,
+/// The sums of a strip's rows, and of those around it that smoothing reaches.
+#[derive(Default)]
+struct TracedRows {
+    first: u32,
+    rows: Vec<Vec<Sums>>,
 }
 
-impl Progressive {
-    pub fn new(gpu: &Gpu, sensor: &Sensor, scene: &Scene, tables: wgpu::Buffer) -> Result<Self> {
-        Ok(Self {
-            sensor: *sensor,
-            scene: scene.params(&sensor.camera),
-            tables,
-            sums: Bands::new(gpu, "path sums", sensor.size, Texel::Words(SUMS_WORDS))?,
-            samples: 0,
-            next_row: 0,
-        })
-    }
-
-    /// Adds samples to some rows, up to `goal`, and lays those rows over `plain` into `output`.
-    pub fn step(
-        &mut self,
-        recorder: &mut Recorder<'_>,
-        plain: &Bands,
-        output: &Bands,
-        goal: u32,
-    ) -> Result<()> {
-        // The first sweep is quick, so that something shows. Later ones move the sums less often.
-        let added = (self.samples / 2).clamp(1, SAMPLES_PER_STEP);
-        let samples = self.samples..goal.min(self.samples + added);
-        let rows = self.next_rows(recorder.gpu, samples.len());
-        self.record_paths(recorder, &rows, &samples)?;
-        self.record_resolve(recorder, &rows, samples.end, plain, output)?;
-
-        self.next_row = rows.end;
-        if rows.end == self.sensor.size.height() {
-            self.samples = samples.end;
-            self.next_row = 0;
-        }
-        Ok(())
-    }
-
-    /// As many rows of one band as a step can afford.
-    fn next_rows(&self, gpu: &Gpu, samples: usize) -> Range<u32> {
-        let budget = if gpu.is_software() {
-            PATHS_PER_SOFTWARE_STEP
-        } else {
-            PATHS_PER_STEP
+impl TracedRows {
+    /// Forgets what a strip further down does not need, and traces what it lacks.
+    fn move_to(&mut self, tracer: &Tracer<'_>, strip: &Range<u32>) {
+        let size = tracer.sensor.size;
+        let lacking =
+            self.first + self.rows.len() as u32..size.height().min(strip.end + REACH as u32);
+        let first = strip.start.saturating_sub(REACH as u32);
+        self.rows.drain(..(first - self.first) as usize);
+        self.first = first;
+        let trace_row = |y| {
+            let row = (0..size.width()).map(|x| tracer.trace_pixel(UVec2::new(x, y)));
+            row.collect()
         };
-        let size = self.sensor.size;
-        let paths_per_row = u64::from(size.width()) * samples.max(1) as u64;
-        let count = rows_within(budget, paths_per_row).min(self.sums.band_rows);
-        self.next_row..size.height().min(self.next_row + count)
+        self.rows
+            .par_extend(lacking.into_par_iter().with_max_len(1).map(trace_row));
     }
 
-    fn record_paths(
-        &self,
-        recorder: &mut Recorder<'_>,
-        rows: &Range<u32>,
-        samples: &Range<u32>,
-    ) -> Result<()> {
-        let params = RelightParams {
-            rows: UVec2::new(rows.start, rows.end),
-            samples: UVec2::new(samples.start, samples.end),
-            band_first_row: self.sums.first_row(rows.start),
-        };
-        let resources = [
-            Resource::Buffer(&self.tables),
-            Resource::uniform(&self.sensor.params),
-            Resource::uniform(&self.scene),
-            Resource::uniform(&params),
-            Resource::Buffer(self.sums.buffer(rows.start)),
-        ];
-        let kernel = Kernel::new(&RELIGHT).with("PROJECTION", self.sensor.camera.projection as u32);
-        let groups = area_groups(UVec2::new(self.sensor.size.width(), rows.len() as u32));
-        recorder.dispatch(&kernel, &resources, groups)
-    }
-
-    fn record_resolve(
-        &self,
-        recorder: &mut Recorder<'_>,
-        rows: &Range<u32>,
-        samples: u32,
-        plain: &Bands,
-        output: &Bands,
-    ) -> Result<()> {
-        let params = ResolveParams {
-            sums_offset: self.sums.offset(rows.start),
-            picture_offset: output.offset(rows.start),
-            count: output.pixels_in(rows),
-            samples: samples as f32,
-        };
-        let resources = [
-            Resource::Buffer(self.sums.buffer(rows.start)),
-            Resource::uniform(&params),
-            Resource::Buffer(plain.buffer(rows.start)),
-            Resource::Buffer(output.buffer(rows.start)),
-        ];
-        let groups = UVec2::new(params.count.div_ceil(RESOLVE_WORKGROUP_SIZE), 1);
-        recorder.dispatch(&Kernel::new(&RESOLVE), &resources, groups)
+    #[inline]
+    fn at(&self, position: IVec2) -> Option<&Sums> {
+        let row = self
+            .rows
+            .get(usize::try_from(position.y - self.first as i32).ok()?)?;
+        row.get(usize::try_from(position.x).ok()?)
     }
 }

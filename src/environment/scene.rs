@@ -45,7 +45,7 @@ pub(super) static SCENE: Wgsl = wgsl!(
 );
 
 pub(crate) const MAX_SPHERES: usize = 8;
-const RADIUS: f32 = 0.5;
+pub(super) const RADIUS: f32 = 0.5;
 /// From one sphere's centre to the next, from left to right.
 const SPACING: f32 = 1.4;
 /// The spheres' depths in turn. In this zigzag none hides another from any side.
@@ -139,59 +139,77 @@ shader_struct! {
 /// Where a ray ends.
 pub(super) struct Hit {
     pub point: Vec3,
+    pub ray_length: f32,
     /// Outwards.
     pub normal: Vec3,
     /// One of [`surface`].
     pub surface: u32,
+    /// Which sphere it is, if it is one.
+    pub sphere: u32,
 }
 
 impl SceneParams {
-    /// The first thing along a ray.
+    fn spheres(&self) -> &[Vec4] {
+        &self.spheres[..self.sphere_count as usize]
+    }
+
+    /// The first thing along a ray that starts outside the spheres or leaves one.
+    #[inline]
     pub fn intersect(&self, origin: Vec3, direction: Vec3) -> Hit {
-        let mut nearest = FARTHEST;
-        let mut surface = surface::NOTHING;
+        let mut hit = Hit {
+            point: origin,
+            ray_length: FARTHEST,
+            normal: Vec3::Y,
+            surface: surface::NOTHING,
+            sphere: 0,
+        };
         if self.has_ground != 0 && origin.y > 0.0 && direction.y < -origin.y / FARTHEST {
-            nearest = -origin.y / direction.y;
-            surface = surface::GROUND;
+            hit.ray_length = -origin.y / direction.y;
+            hit.surface = surface::GROUND;
         }
-        let mut sphere_centre = None;
-        for sphere in &self.spheres[..self.sphere_count as usize] {
+        for (index, sphere) in (0..).zip(self.spheres()) {
             let distance = distance_to_sphere(sphere.truncate() - origin, direction);
-            if distance > NEAREST && distance < nearest {
-                nearest = distance;
-                surface = sphere.w as u32;
-                sphere_centre = Some(sphere.truncate());
+            if distance > NEAREST && distance < hit.ray_length {
+                hit.ray_length = distance;
+                hit.surface = sphere.w as u32;
+                hit.sphere = index;
             }
         }
         // The point is put back onto its surface, so that rounding does not build up along a path.
-        let rough_point = origin + nearest * direction;
-        let Some(centre) = sphere_centre else {
-            return Hit {
-                point: rough_point.with_y(0.0),
-                normal: Vec3::Y,
-                surface,
-            };
-        };
-        let normal = (rough_point - centre).normalize();
-        Hit {
-            point: centre + RADIUS * normal,
-            normal,
-            surface,
+        let rough_point = origin + hit.ray_length * direction;
+        if hit.surface >= surface::GROUND {
+            hit.point = rough_point.with_y(0.0);
+        } else {
+            let centre = self.spheres[hit.sphere as usize].truncate();
+            hit.normal = (rough_point - centre).normalize();
+            hit.point = centre + RADIUS * hit.normal;
         }
+        hit
+    }
+
+    /// Whether a ray comes within an angle of any sphere.
+    pub fn passes_sphere(&self, origin: Vec3, direction: Vec3, angle: f32) -> bool {
+        self.spheres().iter().any(|sphere| {
+            let to_centre = sphere.truncate() - origin;
+            let along = to_centre.dot(direction);
+            along > 0.0 && to_centre.distance(along * direction) < RADIUS + along * angle
+        })
+    }
+
+    /// Whether any sphere's centre is within a distance of a point.
+    pub fn has_centre_within(&self, point: Vec3, distance: f32) -> bool {
+        let is_within = |sphere: &Vec4| sphere.truncate().distance(point) < distance;
+        self.spheres().iter().any(is_within)
     }
 }
 
-/// How far along a ray it enters a sphere, or from inside leaves it. A miss is not above 0.
+/// How far along a ray it enters a sphere. A miss is not above 0.
+#[inline]
 fn distance_to_sphere(to_centre: Vec3, direction: Vec3) -> f32 {
     let along = to_centre.dot(direction);
     let half_chord_squared = RADIUS * RADIUS - (to_centre - along * direction).length_squared();
     if half_chord_squared <= 0.0 {
         return 0.0;
     }
-    let half_chord = half_chord_squared.sqrt();
-    if along - half_chord > NEAREST {
-        along - half_chord
-    } else {
-        along + half_chord
-    }
+    along - half_chord_squared.sqrt()
 }

@@ -1,170 +1,147 @@
-//! The path tracer. The twins are `wgsl/environment/relight.wgsl` and `resolve.wgsl`.
+//! The path tracer. The twin is `wgsl/environment/relight.wgsl`.
 //!
-//! Where a path first meets the ground, directly or by way of a sphere, it finds the photograph,
-//! times the ratio of the ground's light with the spheres to its light without them. Both use the
-//! same samples, so far from the spheres the ratio is exactly 1 and has no noise.
+//! Where a path first meets the ground, it finds the photograph, times the ratio of the ground's
+//! light with the spheres to its light without them. For ground in plain sight both use the same
+//! paths, so far from the spheres the ratio is exactly 1 and has no noise.
 
 use super::lighting::Lighting;
-use super::material::{CHROME, GOLD, GROUND_ALBEDO, evaluate_brdf, sample_brdf, sample_glass};
-use super::random::{hash, low_discrepancy, random_pair, step, to_fraction};
-use super::scene::surface::{DIFFUSE, GLASS, GLOSSY, GROUND, NOTHING};
+use super::material::{GROUND_ALBEDO, evaluate_brdf, sample_brdf};
+use super::path::Path;
+use super::random::{hash, low_discrepancy, step};
+use super::scene::surface::{DIFFUSE, GLOSSY, GROUND, NOTHING};
 use super::scene::{Hit, SceneParams};
-use super::sensor::Sensor;
-use glam::{UVec2, Vec2, Vec3, Vec4};
+use super::sensor::{Ray, Sensor};
+use super::sums::{Sums, subject};
+use glam::{UVec2, Vec2, Vec3};
 
-const BOUNCES: u32 = 8;
-
-/// What a pixel's paths add up to.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Sums {
-    /// The light that paths gathered before they met the ground.
-    spheres: Vec3,
-    /// The photograph's ground as the spheres reflect it.
-    mirrored_ground: Vec3,
-    /// The light on the ground, with the spheres there and without them.
-    with_spheres: Vec3,
-    without_spheres: Vec3,
-    /// The paths that met nothing, and those that met the ground first.
-    sky_count: f32,
-    ground_count: f32,
-}
-
-impl Sums {
-    /// The pixel, given the plain view's. Both are premultiplied, and the spheres are opaque.
-    pub fn resolve(&self, plain: Vec4, samples: f32) -> Vec4 {
-        let is_lit = self.without_spheres.cmpgt(Vec3::ZERO);
-        let ratio = Vec3::select(is_lit, self.with_spheres / self.without_spheres, Vec3::ONE);
-        let plain_factor = (self.sky_count + self.ground_count * ratio) / samples;
-        let on_spheres = (self.spheres + self.mirrored_ground * ratio) / samples;
-        let uncovered = (self.sky_count + self.ground_count) / samples;
-        let alpha = 1.0 - uncovered * (1.0 - plain.w);
-        (plain.truncate() * plain_factor + on_spheres).extend(alpha)
-    }
-}
-
-/// One path, under way.
-struct Path {
-    /// The pixel's own random number, and which of its samples this is.
-    key: u32,
-    sample: u32,
-    direction: Vec3,
-    /// The density with which `direction` was drawn. 0 after a mirror or glass.
-    density: f32,
-    /// The light gathered since the start, or since the ground was met.
-    light: Vec3,
-    throughput: Vec3,
-    /// Whether it has met any rough surface, a diffuse one, and the ground.
-    has_scattered: bool,
-    has_diffused: bool,
-    has_met_ground: bool,
-}
-
-impl Path {
-    /// The numbers with which to draw a light, and then an outgoing direction.
-    fn choices(&self, bounce: u32) -> (f32, Vec2) {
-        if self.has_scattered {
-            let noise = hash(hash(self.key ^ self.sample).wrapping_add(bounce));
-            return (to_fraction(noise), random_pair(noise));
-        }
-        // The first scattering matters most, so it gets the evenly spread numbers.
-        let spread = |step| low_discrepancy(self.key, self.sample, step);
-        let outgoing = Vec2::new(spread(step::SCATTER_X), spread(step::SCATTER_Y));
-        (spread(step::LIGHT), outgoing)
-    }
-
-    /// After a diffuse bounce the glossy sphere counts as a mirror, which quietens its caustics.
-    fn scatters_at(&self, surface: u32) -> bool {
-        surface == DIFFUSE || surface == GROUND || (surface == GLOSSY && !self.has_diffused)
-    }
-
-    /// Goes on from glass or a mirror.
-    fn bounce_specularly(&mut self, hit: &Hit, bounce: u32) {
-        self.density = 0.0;
-        if hit.surface == GLASS {
-            let choice = low_discrepancy(self.key ^ bounce, self.sample, step::FRESNEL);
-            self.direction = sample_glass(hit.normal, self.direction, choice).normalize();
-            return;
-        }
-        self.direction = self.direction.reflect(hit.normal);
-        self.throughput *= match hit.surface {
-            GLOSSY => GOLD,
-            _ => Vec3::splat(CHROME),
-        };
-    }
-}
+pub(super) const BOUNCES: u32 = 6;
+/// The paths that a pixel gets for each sample. The spheres are few pixels and most of the noise.
+pub(super) const PATHS_ON_SPHERES: u32 = 8;
+const PATHS_ON_NEAR_GROUND: f32 = 0.75;
+const PATHS_ON_FAR_GROUND: f32 = 0.25;
+/// Ground is near up to this far from a sphere's centre.
+const NEAR_GROUND: f32 = 1.6;
+/// Ground that gets less light than this share of what the photograph shows counts as unlit.
+const LEAST_LIGHT: f32 = 1e-4;
+/// A path's beam is this many times as wide as the mean distance between a pixel's paths.
+const BEAM_OVERLAP: f32 = 3.0;
 
 /// All that paths are traced through.
 pub(super) struct Tracer<'a> {
     pub scene: SceneParams,
     pub sensor: &'a Sensor,
     pub lighting: &'a Lighting,
+    pub samples: u32,
 }
 
 impl Tracer<'_> {
-    /// Adds one of a pixel's samples to its sums.
-    pub fn trace(&self, pixel: UVec2, sample: u32, sums: &mut Sums) {
+    /// Traces all paths of a pixel.
+    pub fn trace_pixel(&self, pixel: UVec2) -> Sums {
+        let ray_at = |offset| self.sensor.ray(pixel.as_vec2(), offset);
+        let centre = ray_at(Vec2::ZERO);
+        let step_to = |offset| 2.0 * ray_at(offset).direction.distance(centre.direction);
+        let pixel_angle = step_to(0.5 * Vec2::X).max(step_to(0.5 * Vec2::Y)).max(1e-9);
+        let mut sums = Sums {
+            subject: subject::GROUND,
+            pixel_angle,
+            ..Sums::default()
+        };
+        let paths = (self.samples as f32 * self.paths_per_sample(&centre, pixel_angle)).ceil();
+        let beam_angle = BEAM_OVERLAP * pixel_angle / paths.sqrt();
         let key = hash(hash(hash(self.scene.seed) ^ pixel.x) ^ pixel.y);
-        let within_pixel = Vec2::new(
-            low_discrepancy(key, sample, step::PIXEL_X),
-            low_discrepancy(key, sample, step::PIXEL_Y),
-        );
-        let ray = self.sensor.ray(pixel.as_vec2(), within_pixel - 0.5);
+        for index in 0..paths as u32 {
+            let within_pixel = Vec2::new(
+                low_discrepancy(key, index, step::PIXEL_X),
+                low_discrepancy(key, index, step::PIXEL_Y),
+            );
+            let ray = ray_at(within_pixel - 0.5);
+            let path = Path::new(key, index, ray.direction, beam_angle);
+            self.trace(&ray, path, &mut sums);
+        }
+        sums
+    }
+
+    /// By what the ray through a pixel's centre meets or nearly meets.
+    fn paths_per_sample(&self, ray: &Ray, pixel_angle: f32) -> f32 {
+        let eye = self.scene.eyes[ray.quadrant].truncate();
+        if self.scene.passes_sphere(eye, ray.direction, pixel_angle) {
+            return PATHS_ON_SPHERES as f32;
+        }
+        let hit = self.scene.intersect(eye, ray.direction);
+        if hit.surface == NOTHING || self.scene.sphere_count == 0 {
+            0.0
+        } else if self.scene.has_centre_within(hit.point, NEAR_GROUND) {
+            PATHS_ON_NEAR_GROUND
+        } else {
+            PATHS_ON_FAR_GROUND
+        }
+    }
+
+    /// Adds one path to its pixel's sums.
+    fn trace(&self, ray: &Ray, mut path: Path, sums: &mut Sums) {
         let eye = self.scene.eyes[ray.quadrant].truncate();
         let mut hit = self.scene.intersect(eye, ray.direction);
-        if hit.surface == NOTHING || ray.weight == 0.0 || self.scene.sphere_count == 0 {
+        if hit.surface == NOTHING || ray.weight == 0.0 {
             sums.sky_count += 1.0;
             return;
         }
-        let mut path = Path {
-            key,
-            sample,
-            direction: ray.direction,
-            density: 0.0,
-            light: Vec3::ZERO,
-            throughput: Vec3::ONE,
-            has_scattered: false,
-            has_diffused: false,
-            has_met_ground: false,
-        };
+        count_first_hit(&hit, sums);
+        let starts_on_ground = hit.surface == GROUND;
         for bounce in 0..BOUNCES {
-            if hit.surface == GROUND && !path.has_met_ground {
-                if bounce == 0 {
-                    sums.ground_count += 1.0;
-                } else {
-                    let photographed = self.lighting.sharp((hit.point - eye).normalize());
-                    sums.mirrored_ground += path.throughput * photographed;
-                }
-                self.restart_on_ground(&mut path, &hit, bounce, sums);
-            } else if path.scatters_at(hit.surface) {
-                self.scatter(&mut path, &hit, bounce);
-            } else {
-                path.bounce_specularly(&hit, bounce);
+            path.beam_width += path.beam_angle * hit.ray_length;
+            if hit.surface == GROUND && !starts_on_ground && !path.has_met_ground {
+                self.meet_photograph(&mut path, (hit.point - eye).normalize());
             }
-            hit = self.scene.intersect(hit.point, path.direction);
+            let mut origin = hit.point;
+            if path.scatters_at(hit.surface) {
+                let unshadowed = self.scatter(&mut path, &hit, bounce);
+                if starts_on_ground && bounce == 0 {
+                    self.count_open_ground(&path, unshadowed, sums);
+                }
+            } else {
+                origin = path.bounce_specularly(&hit);
+            }
+            hit = self.scene.intersect(origin, path.direction);
             if hit.surface == NOTHING {
                 path.light += path.throughput * self.light_ahead(&path);
                 break;
             }
         }
-        if path.has_met_ground {
+        if starts_on_ground {
             sums.with_spheres += path.light;
         } else {
             sums.spheres += path.light;
         }
     }
 
-    /// From here on the path measures the light on the ground.
-    fn restart_on_ground(&self, path: &mut Path, hit: &Hit, bounce: u32, sums: &mut Sums) {
-        sums.spheres += path.light;
-        path.light = Vec3::ZERO;
-        path.throughput = Vec3::ONE;
+    /// Scales a path that comes from a sphere, so that open ground would give the photograph.
+    fn meet_photograph(&self, path: &mut Path, from_eye: Vec3) {
+        let photographed = if path.has_scattered {
+            self.lighting.rough_ground(from_eye)
+        } else {
+            self.lighting
+                .over_angle(from_eye, path.beam_angle, path.dither())
+        };
+        let open_ground = GROUND_ALBEDO * self.lighting.mean_from_above();
+        // Where no light falls on the ground, the spheres cannot change it.
+        let is_lit = open_ground.cmpgt(LEAST_LIGHT * photographed);
+        path.light += Vec3::select(is_lit, Vec3::ZERO, path.throughput * photographed);
+        path.throughput *= Vec3::select(is_lit, photographed / open_ground, Vec3::ZERO);
         path.has_met_ground = true;
-        let unshadowed = self.scatter(path, hit, bounce);
-        sums.without_spheres += unshadowed + path.throughput * self.light_ahead(path);
+    }
+
+    /// Adds what a path that has just left the ground would gather if there were no spheres.
+    fn count_open_ground(&self, path: &Path, unshadowed: Vec3, sums: &mut Sums) {
+        sums.without_spheres += unshadowed + path.throughput * self.lighting.dim(path.direction);
+        if unshadowed != Vec3::ZERO {
+            sums.light_count += 1.0;
+            sums.hidden_count += f32::from(path.light == Vec3::ZERO);
+        }
     }
 
     /// Gathers one drawn light at a rough surface, and goes on in a drawn direction.
     /// Gives what that light would add if nothing were in its way.
+    #[inline]
     fn scatter(&self, path: &mut Path, hit: &Hit, bounce: u32) -> Vec3 {
         let (light_choice, outgoing_choice) = path.choices(bounce);
         let albedo = match hit.surface {
@@ -175,10 +152,14 @@ impl Tracer<'_> {
         let mut unshadowed = Vec3::ZERO;
         if light.density > 0.0 && hit.normal.dot(light.direction) > 0.0 {
             let reflection = evaluate_brdf(hit, albedo, path.direction, light.direction);
-            // Dividing by both densities is the balance heuristic.
-            unshadowed = reflection.value * light.radiance / (light.density + reflection.density);
+            // See `light_ahead` for the other share.
+            let weight = match hit.surface {
+                GLOSSY => 1.0 / (light.density + reflection.density),
+                _ => light.bright_share / light.density,
+            };
+            unshadowed = path.throughput * reflection.value * light.radiance * weight;
             if self.scene.intersect(hit.point, light.direction).surface == NOTHING {
-                path.light += path.throughput * unshadowed;
+                path.light += unshadowed;
             }
         }
 
@@ -193,16 +174,37 @@ impl Tracer<'_> {
     }
 
     /// What the environment adds to a path that leaves the scene.
+    #[inline]
     fn light_ahead(&self, path: &Path) -> Vec3 {
-        if path.density > 0.0 {
-            // The other share, under the balance heuristic, came by drawing lights.
-            let light = self.lighting.nearest(path.direction);
-            light.radiance * (path.density / (path.density + light.density))
-        } else if path.has_scattered {
+        if !path.has_scattered {
+            self.lighting
+                .over_angle(path.direction, path.beam_angle, path.dither())
+        } else if path.density == 0.0 {
             // A caustic of the sun would be a firefly. The blur has the same total light.
             self.lighting.blurred(path.direction)
+        } else if path.has_diffused {
+            // All that is brighter came by drawing lights.
+            self.lighting.dim(path.direction)
         } else {
-            self.lighting.sharp(path.direction)
+            // The glossy sphere shares with the drawn lights by the balance heuristic.
+            let light = self.lighting.with_density(path.direction);
+            light.truncate() * (path.density / (path.density + light.w))
         }
     }
+}
+
+/// Counts a path that met something, and keeps track of what the pixel shows.
+fn count_first_hit(hit: &Hit, sums: &mut Sums) {
+    if hit.surface == GROUND {
+        sums.ground_count += 1.0;
+        return;
+    }
+    let is_rough = hit.surface == DIFFUSE || hit.surface == GLOSSY;
+    let is_only_sphere = sums.sphere_count == 0.0 || sums.subject == hit.sphere;
+    sums.subject = if is_rough && is_only_sphere {
+        hit.sphere
+    } else {
+        subject::UNSMOOTHED
+    };
+    sums.sphere_count += 1.0;
 }

@@ -1,40 +1,61 @@
-// The environment as a light. The twin, which explains the tables, is src/environment/lighting.rs.
+// The environment as a light. The twins are src/environment/lighting.rs and light_tables.rs.
 
-const SHARP = vec2(1024, 512);
-const BLURRED = vec2(32, 16);
-const LIGHTS = 16384.0;
-const FIRST_BLURRED = SHARP.x * SHARP.y;
-const FIRST_LIGHT = FIRST_BLURRED + BLURRED.x * BLURRED.y;
+const SHARP = vec2(1024u, 512u);
+const BLURRED_MIP = 5u;
+const DIM_MIP = 3u;
+const ROUGH_GROUND_MIP = 3u;
+const LIGHTS = 8192u;
+const FIRST_DIM = 698880u;
+const FIRST_LIGHT = 707072u;
+const FROM_ABOVE = 723456u;
 
 struct Light {
     direction: vec3f,
     radiance: vec3f,
     density: f32,
+    bright_share: f32,
 }
 
 @group(0) @binding(0) var<storage, read> tables: array<vec4f>;
 
-fn position_in(size: vec2i, direction: vec3f) -> vec2f {
+fn first_of_mip(mip: u32) -> u32 {
+    let pixels = SHARP.x * SHARP.y;
+    return (pixels - (pixels >> (2u * mip))) / 3u * 4u;
+}
+
+fn position_in(size: vec2u, direction: vec3f) -> vec2f {
     return (0.5 * latlong_position(direction) + 0.5) * vec2f(size);
 }
 
 fn sample_light(choice: f32) -> Light {
-    let drawn = tables[FIRST_LIGHT + i32(choice * LIGHTS)];
-    let entry = tables[i32(drawn.w)];
-    return Light(drawn.xyz, entry.rgb, entry.w);
+    let index = FIRST_LIGHT + 2u * min(u32(choice * f32(LIGHTS)), LIGHTS - 1u);
+    let towards = tables[index];
+    let pixel = tables[index + 1u];
+    return Light(towards.xyz, pixel.rgb, pixel.w, towards.w);
 }
 
-fn nearest_light(direction: vec3f) -> Light {
-    let pixel = clamp(vec2i(position_in(SHARP, direction)), vec2(0), SHARP - 1);
-    let entry = tables[pixel.y * SHARP.x + pixel.x];
-    return Light(direction, entry.rgb, entry.w);
+// The nearest pixel of the dim table, or else of the sharp one with its density.
+fn nearest_pixel(direction: vec3f, is_dim: bool) -> vec4f {
+    let size = SHARP >> vec2(select(0u, DIM_MIP, is_dim));
+    let pixel = min(vec2u(max(position_in(size, direction), vec2(0.0))), size - 1u);
+    return tables[select(0u, FIRST_DIM, is_dim) + pixel.y * size.x + pixel.x];
 }
 
-// Interpolates in the sharp table or in the blurred one.
-fn radiance_towards(direction: vec3f, is_blurred: bool) -> vec3f {
-    let first = select(0, FIRST_BLURRED, is_blurred);
-    let size = select(SHARP, BLURRED, is_blurred);
-    let position = position_in(size, direction) - 0.5;
+fn mip_over_angle(angle: f32, dither: f32) -> u32 {
+    let pixels = clamp(angle * f32(SHARP.x) / (2.0 * PI), 1.0, f32(SHARP.x));
+    return min(u32(max(log2(pixels) + dither, 0.0)), BLURRED_MIP - 1u);
+}
+
+// A direction in which ROUGH_GROUND_MIP shows nothing from above the horizon.
+fn below_horizon(direction: vec3f) -> vec3f {
+    let first_row_below = -0.5 * PI / f32(SHARP.y >> ROUGH_GROUND_MIP);
+    return vec3(direction.x, min(direction.y, first_row_below), direction.z);
+}
+
+fn bilinear(mip: u32, direction: vec3f) -> vec3f {
+    let first = i32(first_of_mip(mip));
+    let size = vec2i(SHARP >> vec2(mip));
+    let position = position_in(vec2u(size), direction) - 0.5;
     var sum = vec3(0.0);
     for (var tap = 0; tap < 4; tap++) {
         let offset = vec2(tap & 1, tap >> 1u);

@@ -49,16 +49,10 @@ fn sample_brdf(hit: Hit, incoming: vec3f, choice: vec2f) -> vec3f {
     return select(drawn, reflect(incoming, drawn), is_glossy);
 }
 
-fn sample_glass(outwards: vec3f, incoming: vec3f, choice: f32) -> vec3f {
-    let is_entering = dot(outwards, incoming) < 0.0;
-    let normal = select(-outwards, outwards, is_entering);
-    let eta = select(GLASS_INDEX, 1.0 / GLASS_INDEX, is_entering);
-    let cos_in = -dot(normal, incoming);
-    let sin_out_squared = eta * eta * (1.0 - cos_in * cos_in);
-    let cos_out = sqrt(max(1.0 - sin_out_squared, 0.0));
-    let perpendicular = (eta * cos_in - cos_out) / (eta * cos_in + cos_out + 1e-9);
-    let parallel = (cos_in - eta * cos_out) / (cos_in + eta * cos_out + 1e-9);
-    let reflectance = 0.5 * (perpendicular * perpendicular + parallel * parallel);
-    let refracted = eta * incoming + (eta * cos_in - cos_out) * normal;
-    return select(refracted, reflect(incoming, normal), choice < reflectance);
+fn glass_reflectance(cos_outside: f32, cos_inside: f32) -> f32 {
+    // The perpendicular polarisation, and the parallel one.
+    let outside = cos_outside * vec2(1.0, GLASS_INDEX);
+    let inside = cos_inside * vec2(GLASS_INDEX, 1.0);
+    let amplitudes = (outside - inside) / (outside + inside);
+    return 0.5 * dot(amplitudes, amplitudes);
 }

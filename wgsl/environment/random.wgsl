@@ -2,10 +2,9 @@
 
 const STEP_PIXEL_X = 0x6a09e667u;
 const STEP_PIXEL_Y = 0xbb67ae85u;
-const STEP_LIGHT = 0x9e3779b9u;
+const STEP_CHOICE = 0x9e3779b9u;
 const STEP_SCATTER_X = 0xc13fa9a9u;
 const STEP_SCATTER_Y = 0x91e10da5u;
-const STEP_FRESNEL = 0x3c6ef372u;
 
 fn hash(value: u32) -> u32 {
     let state = value * 747796405u + 2891336453u;

@@ -1,58 +1,26 @@
 // Adds samples to each pixel's sums.
 // The twin, which explains the method, is src/environment/trace.rs.
 
-const BOUNCES = 8u;
+const BOUNCES = 6u;
+const PATHS_ON_SPHERES = 8u;
+const PATHS_ON_NEAR_GROUND = 0.75;
+const PATHS_ON_FAR_GROUND = 0.25;
+const NEAR_GROUND = 1.6;
+const LEAST_LIGHT = 1e-4;
+const BEAM_OVERLAP = 3.0;
 
 struct RelightParams {
     rows: vec2u,
     samples: vec2u,
+    final_samples: u32,
     band_first_row: u32,
-}
-
-struct Path {
-    key: u32,
-    sample_index: u32,
-    direction: vec3f,
-    density: f32,
-    light: vec3f,
-    throughput: vec3f,
-    has_scattered: bool,
-    has_diffused: bool,
-    has_met_ground: bool,
 }
 
 @group(0) @binding(3) var<uniform> params: RelightParams;
 @group(0) @binding(4) var<storage, read_write> all_sums: array<Sums>;
 
-// This thread's pixel, and the path that it is tracing.
+// This thread's pixel.
 var<private> sums: Sums;
-var<private> path: Path;
-
-// The number with which to draw a light, then the two for an outgoing direction.
-fn choices(bounce: u32) -> vec3f {
-    let noise = hash(hash(path.key ^ path.sample_index) + bounce);
-    let spread = vec3(
-        low_discrepancy(path.key, path.sample_index, STEP_LIGHT),
-        low_discrepancy(path.key, path.sample_index, STEP_SCATTER_X),
-        low_discrepancy(path.key, path.sample_index, STEP_SCATTER_Y),
-    );
-    return select(spread, vec3(to_fraction(noise), random_pair(noise)), path.has_scattered);
-}
-
-fn scatters_at(surface: u32) -> bool {
-    return surface == DIFFUSE || surface == GROUND || (surface == GLOSSY && !path.has_diffused);
-}
-
-fn bounce_specularly(hit: Hit, bounce: u32) {
-    path.density = 0.0;
-    if hit.surface == GLASS {
-        let choice = low_discrepancy(path.key ^ bounce, path.sample_index, STEP_FRESNEL);
-        path.direction = normalize(sample_glass(hit.normal, path.direction, choice));
-    } else {
-        path.direction = reflect(path.direction, hit.normal);
-        path.throughput *= select(vec3(CHROME), GOLD, hit.surface == GLOSSY);
-    }
-}
 
 fn scatter(hit: Hit, bounce: u32) -> vec3f {
     let choice = choices(bounce);
@@ -61,9 +29,11 @@ fn scatter(hit: Hit, bounce: u32) -> vec3f {
     var unshadowed = vec3(0.0);
     if light.density > 0.0 && dot(hit.normal, light.direction) > 0.0 {
         let reflection = evaluate_brdf(hit, albedo, path.direction, light.direction);
-        unshadowed = reflection.value * light.radiance / (light.density + reflection.density);
+        let balanced = 1.0 / (light.density + reflection.density);
+        let weight = select(light.bright_share / light.density, balanced, hit.surface == GLOSSY);
+        unshadowed = path.throughput * reflection.value * light.radiance * weight;
         if intersect(hit.position, light.direction).surface == NOTHING {
-            path.light += path.throughput * unshadowed;
+            path.light += unshadowed;
         }
     }
 
@@ -77,73 +47,113 @@ fn scatter(hit: Hit, bounce: u32) -> vec3f {
     return unshadowed;
 }
 
-// The light ahead of a path that has just scattered.
-fn balanced_light_ahead() -> vec3f {
-    let light = nearest_light(path.direction);
-    return light.radiance * (path.density / (path.density + light.density));
-}
-
+// Threads run in step, so the twin's four cases share two look-ups.
 fn light_ahead() -> vec3f {
-    if path.density > 0.0 {
-        return balanced_light_ahead();
+    if path.density == 0.0 {
+        return bilinear(select(beam_mip(), BLURRED_MIP, path.has_scattered), path.direction);
     }
-    return radiance_towards(path.direction, path.has_scattered);
+    let light = nearest_pixel(path.direction, path.has_diffused);
+    return light.rgb * select(path.density / (path.density + light.w), 1.0, path.has_diffused);
 }
 
-fn restart_on_ground(hit: Hit, eye: vec3f, bounce: u32) {
-    if bounce == 0u {
-        sums.ground_count += 1.0;
-    } else {
-        let photographed = radiance_towards(normalize(hit.position - eye), false);
-        sums.mirrored_ground += path.throughput * photographed;
-    }
-    sums.spheres += path.light;
-    path.light = vec3(0.0);
-    path.throughput = vec3(1.0);
+fn meet_photograph(from_eye: vec3f) {
+    let mip = select(beam_mip(), ROUGH_GROUND_MIP, path.has_scattered);
+    let photographed = bilinear(mip, select(from_eye, below_horizon(from_eye), path.has_scattered));
+    let open_ground = GROUND_ALBEDO * tables[FROM_ABOVE].rgb;
+    let is_lit = open_ground > LEAST_LIGHT * photographed;
+    path.light += select(path.throughput * photographed, vec3(0.0), is_lit);
+    path.throughput *= select(vec3(0.0), photographed / max(open_ground, vec3(1e-37)), is_lit);
     path.has_met_ground = true;
 }
 
-fn trace(pixel: vec2u, sample_index: u32) {
-    let key = hash(hash(hash(scene.seed) ^ pixel.x) ^ pixel.y);
-    let within_pixel = vec2(
-        low_discrepancy(key, sample_index, STEP_PIXEL_X),
-        low_discrepancy(key, sample_index, STEP_PIXEL_Y),
-    );
-    let ray = sensor_ray(vec2f(pixel), within_pixel - 0.5);
+fn count_open_ground(unshadowed: vec3f) {
+    sums.without_spheres += unshadowed + path.throughput * nearest_pixel(path.direction, true).rgb;
+    if any(unshadowed != vec3(0.0)) {
+        sums.light_count += 1.0;
+        sums.hidden_count += f32(all(path.light == vec3(0.0)));
+    }
+}
+
+fn count_first_hit(hit: Hit) {
+    if hit.surface == GROUND {
+        sums.ground_count += 1.0;
+        return;
+    }
+    let is_rough = hit.surface == DIFFUSE || hit.surface == GLOSSY;
+    let is_only_sphere = sums.sphere_count == 0.0 || sums.subject == hit.sphere;
+    sums.subject = select(UNSMOOTHED, hit.sphere, is_rough && is_only_sphere);
+    sums.sphere_count += 1.0;
+}
+
+fn trace(ray: Ray) {
     let eye = scene.eyes[ray.quadrant].xyz;
     var hit = intersect(eye, ray.direction);
-    if hit.surface == NOTHING || ray.weight == 0.0 || scene.sphere_count == 0u {
+    if hit.surface == NOTHING || ray.weight == 0.0 {
         sums.sky_count += 1.0;
         return;
     }
-    path = Path();
-    path.key = key;
-    path.sample_index = sample_index;
-    path.direction = ray.direction;
-    path.throughput = vec3(1.0);
+    count_first_hit(hit);
+    let starts_on_ground = hit.surface == GROUND;
     for (var bounce = 0u; bounce < BOUNCES && hit.surface != NOTHING; bounce++) {
-        // Threads run in step, so `scatter` has one call, which the ground shares with the rest.
-        let restarts = hit.surface == GROUND && !path.has_met_ground;
-        if restarts {
-            restart_on_ground(hit, eye, bounce);
+        path.beam_width += path.beam_angle * hit.ray_length;
+        if hit.surface == GROUND && !starts_on_ground && !path.has_met_ground {
+            meet_photograph(normalize(hit.position - eye));
         }
+        var origin = hit.position;
         if scatters_at(hit.surface) {
             let unshadowed = scatter(hit, bounce);
-            if restarts {
-                sums.without_spheres += unshadowed + path.throughput * balanced_light_ahead();
+            if starts_on_ground && bounce == 0u {
+                count_open_ground(unshadowed);
             }
         } else {
-            bounce_specularly(hit, bounce);
+            origin = bounce_specularly(hit);
         }
-        hit = intersect(hit.position, path.direction);
+        hit = intersect(origin, path.direction);
     }
     if hit.surface == NOTHING {
         path.light += path.throughput * light_ahead();
     }
-    if path.has_met_ground {
+    if starts_on_ground {
         sums.with_spheres += path.light;
     } else {
         sums.spheres += path.light;
+    }
+}
+
+fn paths_per_sample(ray: Ray, pixel_angle: f32) -> f32 {
+    let eye = scene.eyes[ray.quadrant].xyz;
+    if passes_sphere(eye, ray.direction, pixel_angle) {
+        return f32(PATHS_ON_SPHERES);
+    }
+    let hit = intersect(eye, ray.direction);
+    if hit.surface == NOTHING || scene.sphere_count == 0u {
+        return 0.0;
+    }
+    let is_near = has_centre_within(hit.position, NEAR_GROUND);
+    return select(PATHS_ON_FAR_GROUND, PATHS_ON_NEAR_GROUND, is_near);
+}
+
+fn trace_pixel(pixel: vec2u) {
+    let centre = sensor_ray(vec2f(pixel), vec2(0.0));
+    let across = distance(sensor_ray(vec2f(pixel), vec2(0.5, 0.0)).direction, centre.direction);
+    let down = distance(sensor_ray(vec2f(pixel), vec2(0.0, 0.5)).direction, centre.direction);
+    if params.samples.x == 0u {
+        sums.subject = SUBJECT_GROUND;
+        sums.pixel_angle = max(2.0 * max(across, down), 1e-9);
+    }
+    let per_sample = paths_per_sample(centre, sums.pixel_angle);
+    let final_paths = max(ceil(f32(params.final_samples) * per_sample), 1.0);
+    let beam_angle = BEAM_OVERLAP * sums.pixel_angle / sqrt(final_paths);
+    let key = hash(hash(hash(scene.seed) ^ pixel.x) ^ pixel.y);
+    let indices = vec2u(ceil(vec2f(params.samples) * per_sample));
+    for (var index = indices.x; index < indices.y; index++) {
+        let within_pixel = vec2(
+            low_discrepancy(key, index, STEP_PIXEL_X),
+            low_discrepancy(key, index, STEP_PIXEL_Y),
+        );
+        let ray = sensor_ray(vec2f(pixel), within_pixel - 0.5);
+        start_path(key, index, ray.direction, beam_angle);
+        trace(ray);
     }
 }
 
@@ -156,8 +166,6 @@ fn relight(@builtin(global_invocation_id) id: vec3u) {
     }
     let index = (pixel.y - params.band_first_row) * width + pixel.x;
     sums = all_sums[index];
-    for (var sample_index = params.samples.x; sample_index < params.samples.y; sample_index++) {
-        trace(pixel, sample_index);
-    }
+    trace_pixel(pixel);
     all_sums[index] = sums;
 }

@@ -68,7 +68,7 @@ fn close_up() -> Camera {
 fn a_white_sphere_in_even_light_vanishes() {
     let stage = Stage::new(&paint(&latlong(1024), |_| Vec3::splat(0.7)), close_up());
     for gpu in [None, Some(&banded_gpu())] {
-        let relit = stage.render(&lone_sphere(1.0), 8, gpu);
+        let relit = stage.render(&lone_sphere(1.0), 2, gpu);
         assert!(largest_difference(&stage.plain, &relit) < 1e-3);
     }
 }
@@ -79,7 +79,7 @@ fn a_sphere_is_opaque_before_a_translucent_sky() {
     let environment = paint_rgba(&latlong(1024), Alpha::Straight, |_| sky);
     let stage = Stage::new(&environment, close_up());
     for gpu in [None, Some(&banded_gpu())] {
-        let relit = stage.render(&lone_sphere(1.0), 8, gpu);
+        let relit = stage.render(&lone_sphere(1.0), 2, gpu);
         let corner = relit.at(0, 0);
         assert!(corner.abs_diff_eq(Vec4::splat(0.25), 1e-3), "{corner}");
         let middle = relit.at(32, 24);
@@ -96,7 +96,7 @@ fn assert_matches_irradiance(environment: &Image) {
 
     let source = Sensor::of_source(&environment.spec, None).unwrap();
     let stage = Stage::new(environment, close_up());
-    let relit = stage.render(&lone_sphere(ALBEDO), 512, None);
+    let relit = stage.render(&lone_sphere(ALBEDO), 32, None);
     for pixel in [[32, 24], [42, 18], [22, 30]].map(UVec2::from) {
         let direction = stage.sensor.ray(pixel.as_vec2(), Vec2::ZERO).direction;
         let closest = EYE.reject_from_normalized(direction);
@@ -169,4 +169,44 @@ fn both_backends_render_alike_and_no_spheres_give_the_plain_view() {
         let relit = stage.render(&empty, 16, gpu);
         assert_eq!(largest_difference(&stage.plain, &relit), 0.0);
     }
+}
+
+#[test]
+fn glass_neither_makes_nor_loses_light() {
+    let stage = Stage::new(&paint(&latlong(64), |_| Vec3::splat(0.7)), close_up());
+    let glass = Scene {
+        spheres: vec![Material::Glass],
+        ..lone_sphere(1.0)
+    };
+    let error = largest_difference(&stage.plain, &stage.render(&glass, 16, None));
+    assert!(error < 0.03, "{error}");
+}
+
+/// Speckles and the dots of a rim are where two seeds disagree.
+#[test]
+fn under_a_small_lamp_two_seeds_give_one_picture() {
+    let dark_room = |direction: Vec3| {
+        let is_on_lamp = direction.dot(Vec3::new(0.6, 0.64, 0.48)) > 0.999;
+        Vec3::splat(if is_on_lamp { 1000.0 } else { 0.02 })
+    };
+    let camera = Camera {
+        fov: Some(FieldOfView::new(22.0).unwrap()),
+        ..close_up()
+    };
+    let stage = Stage::new(&paint(&latlong(1024), dark_room), camera);
+    let [first, second] = [0, 1].map(|seed| {
+        let scene = Scene {
+            spheres: vec![Material::Diffuse, Material::Glass],
+            seed,
+            ..Scene::default()
+        };
+        stage.render(&scene, 64, None)
+    });
+    let displayed = |[_, green, ..]: [f32; 4]| (green / (1.0 + green)).sqrt();
+    let pairs = first
+        .pixels()
+        .map(displayed)
+        .zip(second.pixels().map(displayed));
+    let differing = pairs.filter(|(a, b)| (a - b).abs() > 0.05).count();
+    assert!(differing <= 5, "{differing}");
 }

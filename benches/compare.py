@@ -1,16 +1,15 @@
 #!/usr/bin/env python3
 """Times hdrvis beside other tools, as whole processes in alternating runs, and checks that the outputs agree.
 
-    benches/compare.py HDRVIS PANORAMAS [--only peers,looks,colour,codecs,scale,batch,merge]
+    benches/compare.py HDRVIS PANORAMAS [--only PART,PART] [--runs N]
 
 HDRVIS is a release binary. PANORAMAS is a folder with four 1024x512 Radiance files named polyhaven_*.hdr.
-Needs numpy and opencv-python-headless, and GNU time. Peers that are not installed are left out:
-pyradiance and OpenImageIO (PyPI), vips (libvips-tools), libjxl-tools and libavif-bin.
+Needs GNU time, vips (libvips-tools), cmgen (libfilament-tools), and from PyPI numpy, opencv-python-headless and OpenImageIO.
+These peers are left out if they are not installed: pyradiance (PyPI), libjxl-tools and libavif-bin.
 """
 
 import argparse
 import importlib.util
-import json
 import shutil
 import statistics
 import subprocess
@@ -138,33 +137,6 @@ def codecs(hdrvis, panoramas, folder, runs):
         agreement(ours, theirs, True)
 
 
-def looks(hdrvis, panoramas, folder, runs):
-    """Radiance to JPEG under each operator, and HDR files."""
-    source = folder / "in.hdr"
-    cv2.imwrite(str(source), mosaic(panoramas, 4096, 2048))
-    operators = "aces clamp reinhard uncharted2 graded photographic drago neutral agx false-color local aces2"
-    jobs = [("out.jpg", "--operator", operator) for operator in operators.split()]
-    jobs += [("out.png", "--depth", "16"), ("out.png", "--hdr"), ("out.jpg", "--hdr")]
-    for name, *flags in jobs:
-        output = folder / name
-        [(seconds, peak)] = alternate([[hdrvis, "convert", source, "-o", output, *flags]], min(runs, 3), [output])
-        print(f"| {name} {' '.join(flags)} | {seconds * 1e3:.0f} ms, {peak:.0f} MB |")
-
-
-def scale(hdrvis, panoramas, folder, runs):
-    print("| Size | PPM | JPEG | PNG | Drago to JPEG | Frame |\n|---|---|---|---|---|---|")
-    for width, height in [(2048, 1024), (6480, 3240), (16384, 8192)]:
-        source = folder / "large.hdr"
-        cv2.imwrite(str(source), mosaic(panoramas, width, height))
-        outputs = [folder / name for name in ("a.ppm", "a.jpg", "a.png", "drago.jpg")]
-        commands = [[hdrvis, "convert", source, "-o", output] for output in outputs]
-        commands[-1] += ["--operator", "drago"]
-        cells = [f"{t * 1e9 / width / height:.1f} ns, {peak:.0f} MB" for t, peak in alternate(commands, min(runs, 3), outputs)]
-        report = json.loads(subprocess.run([hdrvis, "bench", source, "--json", "--runs", "5"], check=True, capture_output=True).stdout)
-        frames = [f"{entry['milliseconds']:.1f} ms" for entry in report["passes"] if entry["name"] == "frame"]
-        print(f"| {width}x{height} | {' | '.join(cells + frames)} |")
-
-
 def batch(hdrvis, panoramas, folder, runs):
     if not shutil.which("vips"):
         return print("vips is not installed")
@@ -180,13 +152,14 @@ def batch(hdrvis, panoramas, folder, runs):
 
 
 def main():
+    from compare_looks import exr, gpu, looks, scale, start_up
     from compare_merge import merge
 
-    parts = {"peers": peers, "looks": looks, "colour": colour, "codecs": codecs, "scale": scale, "batch": batch, "merge": merge}
+    parts = {part.__name__: part for part in (start_up, peers, looks, exr, gpu, colour, codecs, scale, batch, merge)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("hdrvis")
     parser.add_argument("panoramas", type=Path)
-    parser.add_argument("--only", default=",".join(parts))
+    parser.add_argument("--only", default=",".join(parts), help="default: %(default)s")
     parser.add_argument("--runs", type=int, default=9)
     arguments = parser.parse_args()
     for name in arguments.only.split(","):

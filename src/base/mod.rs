@@ -2,6 +2,7 @@
 
 mod bounded;
 mod choice;
+pub(crate) mod fast_math;
 pub(crate) mod icon;
 mod memory;
 mod rect;
@@ -13,7 +14,7 @@ pub(crate) use bounded::{Bounded, bounded};
 pub(crate) use choice::{Choice, ChoiceRow, choices};
 pub(crate) use memory::{require_memory, zeroed};
 pub(crate) use rect::Rect;
-pub(crate) use simd::Simd;
+pub(crate) use simd::{Simd, vectorised};
 pub use size::Size;
 
 /// A function that is told what fraction of a long job is done, from 0 to 1.

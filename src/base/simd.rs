@@ -28,3 +28,14 @@ impl Simd {
         dispatch!(self.0, _ => work())
     }
 }
+
+/// Runs a block through [`Simd::vectorised`]. What the block calls must be `#[inline(always)]`.
+macro_rules! vectorised {
+    ($simd:expr, $work:block) => {
+        $simd.vectorised(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use vectorised;

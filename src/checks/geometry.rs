@@ -23,7 +23,8 @@ pub(super) fn checks() -> Vec<Check> {
         checks.push(Check::new(format!("halve: {name}"), move |gpu| {
             mips(gpu, alpha)
         }));
-        for zoom in [2.3, 0.73, 0.19] {
+        // At none of these does a pixel's centre fall on an edge, where either side would be right.
+        for zoom in [2.37, 0.731, 0.213] {
             let name = format!("resample: {name}, at {:.0}%", 100.0 * zoom);
             checks.push(Check::new(name, move |gpu| frame(gpu, alpha, zoom)));
         }

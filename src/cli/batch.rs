@@ -11,8 +11,6 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 const STEM: &str = "{stem}";
-/// Files that are converted at once, at most. Each holds its picture in memory.
-const MAX_THREADS: usize = 8;
 /// Files larger than this go one at a time. That bounds a batch's memory.
 const LARGE_FILE_BYTES: u64 = 32 << 20;
 
@@ -97,7 +95,7 @@ pub(super) fn refuse_clashes<'a>(
                     [other, source].map(|path| printable(&path.to_string_lossy()));
                 format!(
                     "both {first} and {second} would be written here; \
-                     each input needs an output of its own, as in -o 'out/{STEM}.jpg'"
+                     each input needs an output of its own, as in -o \"out/{STEM}.jpg\""
                 )
             }
         };
@@ -130,7 +128,7 @@ pub(super) fn run(
         }
     };
     std::thread::scope(|scope| {
-        for _ in 1..rayon::current_num_threads().min(MAX_THREADS) {
+        for _ in 1..rayon::current_num_threads().min(inputs.len()) {
             std::thread::Builder::new().spawn_scoped(scope, work).ok();
         }
         work();

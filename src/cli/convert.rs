@@ -253,15 +253,16 @@ impl Arguments {
             engine, conversion, ..
         } = writer;
         let options = self.layer.options();
-        let image;
+        let (image, reader);
         let source = match opened {
             Opened::Whole(document) => {
                 return conversion.run_document(engine, &document, &options, target);
             }
             Opened::Layer(decoded) => match *decoded {
-                Decoded::Rows(reader) => {
+                Decoded::Rows(rows) => {
+                    reader = rows;
                     options.report(name, &reader.spec.metadata);
-                    Source::Streamed(Box::new(reader))
+                    Source::Streamed(&reader)
                 }
                 whole => {
                     image = whole.finish(name, &options)?;

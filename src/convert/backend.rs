@@ -8,7 +8,7 @@ choices! {
     pub enum Backend {
         #[default] Auto "auto" "Whatever finishes soonest; needs no graphics driver",
         Gpu "gpu" "The compute passes, on any adapter",
-        Cpu "cpu" "Tables and SIMD, on up to eight cores",
+        Cpu "cpu" "Tables and SIMD, on every core",
         Reference "reference" "The plain scalar definition",
     }
 }

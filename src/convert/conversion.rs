@@ -9,8 +9,9 @@ use crate::formats::exr::{Edits, Reshape};
 use crate::formats::rgbm::{self, Packing, Range};
 use crate::formats::{AlphaHandling, Document, Format, ReadOptions, Saved, Target};
 use crate::geometry::Geometry;
-use crate::image::{Image, PixelFormat};
+use crate::image::{Image, ImageSpec, PixelFormat};
 use crate::look::data::DataLook;
+use crate::look::operator::Anchor;
 use crate::look::{Channel, Look, LookSettings, Pipeline, Stops};
 use crate::tone::AlphaUse;
 use crate::tone::levels::Histograms;
@@ -121,7 +122,7 @@ impl Conversion {
     ) -> Result<Converted> {
         self.with_geometry(source, |source, mut dropped| {
             let image = source.into_image()?;
-            dropped.add_unheld(&image.spec, Some(&image), Holds::default());
+            dropped.add_unheld(Source::Whole(&image), Holds::default());
             let (image, look) = self.exposed(engine, &image)?;
             rgbm::write(&image, packing, range, target)?;
             Ok(Converted::linear(look, Saved::default(), dropped))
@@ -155,7 +156,7 @@ impl Conversion {
             gain_map: false,
             pixel_aspect: matches!(target.format, Format::Exr | Format::Radiance | Format::Tiff),
         };
-        dropped.add_unheld(&image.spec, Some(&image), holds);
+        dropped.add_unheld(Source::Whole(&image), holds);
         dropped.add_unsigned(&image, target);
         if image.spec.metadata.holds_ids {
             dropped.add("the exactness of large IDs (a copy to OpenEXR keeps them)");
@@ -179,10 +180,13 @@ impl Conversion {
         mut dropped: Dropped,
     ) -> Result<Converted> {
         let spec = source.spec();
-        let pixels = match source {
-            Source::Whole(image) => Some(image),
-            Source::Streamed(_) => None,
-        };
+        let is_grey_file = target.options.extension == "pgm";
+        if let Source::Streamed(reader) = source
+            && (engine.gpu().is_some() || is_grey_file || !reader.suits_passes(self.passes(spec)?))
+        {
+            let image = reader.read_whole()?;
+            return self.write_display(engine, Source::Whole(&image), target, dropped);
+        }
         let writer = target.format.codec().display.as_ref();
         let writes_alpha = writer.is_some_and(|writer| writer.holds_alpha)
             && AlphaUse::new(spec.alpha, self.display.keep_alpha).keeps_alpha();
@@ -193,13 +197,12 @@ impl Conversion {
             gain_map: self.display.hdr.is_some(),
             pixel_aspect: false,
         };
-        dropped.add_unheld(spec, pixels, holds);
-        if target.options.extension == "pgm" && !pixels.is_some_and(dropped::is_grey) {
-            dropped.add("colour");
-        }
-
         let mapper = engine.tone_mapper(source)?;
         let written = display::write(mapper, &self.settings, &self.display, target)?;
+        dropped.add_unheld(source, holds);
+        if is_grey_file && !matches!(source, Source::Whole(image) if dropped::is_grey(image)) {
+            dropped.add("colour");
+        }
         Ok(Converted {
             pipeline: written.pipeline,
             histograms: written.histograms,
@@ -207,6 +210,18 @@ impl Conversion {
             dropped,
             warnings: Vec::new(),
         })
+    }
+
+    /// About how often a file of display values has the picture gone through.
+    fn passes(&self, spec: &ImageSpec) -> Result<u32> {
+        let operator = self.settings.apply(Look::for_spec(spec))?.operator;
+        let further_passes = [
+            self.settings.wants_auto_exposure(),
+            self.settings.wants_auto_levels(),
+            operator.anchor() == Anchor::GeometricMean,
+            self.display.hdr.is_some(),
+        ];
+        Ok(1 + further_passes.into_iter().map(u32::from).sum::<u32>())
     }
 
     fn exposure_only(&self) -> LookSettings {

@@ -2,9 +2,11 @@
 
 use super::backend::Backend;
 use super::strips::Source;
-use crate::analysis::statistics::{Statistics, fast};
+use crate::analysis::statistics::Statistics;
+use crate::analysis::statistics::fast::{self, SceneHistogram};
 use crate::base::Simd;
 use crate::error::Result;
+use crate::formats::display::strip_rows;
 use crate::image::Rows;
 use crate::look::operator::Anchor;
 use crate::look::{Operator, Pipeline};
@@ -86,7 +88,11 @@ impl CpuMapper<'_> {
 
     /// All statistics, the scene histogram included, of what a pipeline starts from.
     pub fn statistics(&mut self, pipeline: &Pipeline) -> Result<Statistics> {
-        self.on_rendition(pipeline, |mapper| mapper.measure(Statistics::measure))
+        let of_strip = match self.is_fast {
+            true => |rows: Rows<'_>| fast::measure(Simd::detect(), rows, SceneHistogram::Counted),
+            false => |rows: Rows<'_>| Statistics::measure(rows),
+        };
+        self.on_rendition(pipeline, |mapper| mapper.measure(of_strip))
     }
 
     /// The plan, after the passes over the picture that its operator needs beforehand.
@@ -94,7 +100,7 @@ impl CpuMapper<'_> {
         let statistics = match pipeline.look.operator.anchor() {
             Anchor::Absolute => Statistics::default(),
             Anchor::GeometricMean if self.is_fast => {
-                self.measure(|rows| fast::measure(Simd::detect(), rows))?
+                self.measure(|rows| fast::measure(Simd::detect(), rows, SceneHistogram::Skipped))?
             }
             Anchor::GeometricMean => self.measure(Statistics::measure)?,
         };
@@ -126,7 +132,7 @@ impl CpuMapper<'_> {
             alpha_use,
             is_counted: true,
         };
-        let (histograms, _) = self.tone_strips(request, |_, _| Ok(()), |_| Ok(()))?;
+        let (histograms, _) = self.tone_strips(request, |_, _, _| Ok(()), |_| Ok(()))?;
         Ok(histograms)
     }
 
@@ -139,7 +145,7 @@ impl CpuMapper<'_> {
     ) -> Result<(Histograms, Backend)> {
         let out = bytemuck::cast_slice_mut::<_, u8>(out);
         let mut filled = 0;
-        let copy = |rgba: &[u8], strip: &mut Vec<u8>| {
+        let copy = |_, rgba: &[u8], strip: &mut Vec<u8>| {
             rgba.clone_into(strip);
             Ok(())
         };
@@ -155,13 +161,14 @@ impl CpuMapper<'_> {
         })
     }
 
-    /// `encode` gets each strip's RGBA on some thread; `write` gets what it made, in order.
+    /// `encode` gets each strip's number and RGBA on some thread. `write` gets what it made, in
+    /// order.
     ///
     /// Gives the histograms, and the path that ran.
     pub fn tone_strips(
         &mut self,
         request: ToneRequest<'_>,
-        encode: impl Fn(&[u8], &mut Vec<u8>) -> Result<()> + Sync,
+        encode: impl Fn(usize, &[u8], &mut Vec<u8>) -> Result<()> + Sync,
         mut write: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<(Histograms, Backend)> {
         let ToneRequest {
@@ -181,7 +188,12 @@ impl CpuMapper<'_> {
                     }
                     None => plan.tone_rows(rows, rgba, &mut strip.counts),
                 }
-                encode(bytemuck::cast_slice(rgba), &mut strip.bytes)
+                let number = rows.first / strip_rows(rows.spec.size);
+                encode(
+                    number as usize,
+                    bytemuck::cast_slice(rgba),
+                    &mut strip.bytes,
+                )
             };
             let mut counts = [0; 256];
             mapper.source.for_each_strip(compute, |strip| {
@@ -201,7 +213,7 @@ impl CpuMapper<'_> {
 
     fn fast_path<'p>(&self, plan: &'p TonePlan) -> Option<FastTone<'p>> {
         let spec = self.source.spec();
-        if !self.is_fast || spec.size.pixels() < FastTone::WORTHWHILE_PIXELS {
+        if !self.is_fast || !FastTone::is_worthwhile(spec.size) {
             return None;
         }
         FastTone::new(plan, spec.pixel_format, Simd::detect())

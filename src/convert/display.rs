@@ -119,7 +119,7 @@ fn write_sdr(
     };
     let mut histograms = None;
     file.write_strips(&mut |sink| {
-        let encode = |rgba: &[u8], encoded: &mut Vec<u8>| file.encode_strip(rgba, encoded);
+        let encode = |_, rgba: &[u8], encoded: &mut Vec<u8>| file.encode_strip(rgba, encoded);
         let (counted, _) = mapper.tone_strips(request, encode, sink)?;
         histograms = Some(counted);
         Ok(())

@@ -1,12 +1,12 @@
 //! What a conversion leaves behind that a user may have wanted.
 
+use super::strips::Source;
 use crate::base::Rect;
 use crate::base::text::listed_briefly;
 use crate::colour::RADIANCE_TO_XYZ;
 use crate::formats::{Format, Target};
-use crate::image::{Alpha, Image, ImageSpec, PixelFormat};
+use crate::image::{Alpha, Image, ImageSpec};
 use glam::Vec3;
-use half::f16;
 use rayon::prelude::*;
 use std::fmt;
 
@@ -71,17 +71,20 @@ impl Dropped {
         dropped
     }
 
-    /// Adds what a file does not hold of a picture. `pixels` is absent where they are streamed.
-    pub(super) fn add_unheld(&mut self, spec: &ImageSpec, pixels: Option<&Image>, holds: Holds) {
+    /// Adds what a file does not hold of a picture. A streamed one must have been read by now.
+    pub(super) fn add_unheld(&mut self, source: Source<'_>, holds: Holds) {
+        let spec = source.spec();
         if let Some(aspect) = spec.metadata.pixel_aspect
             && !holds.pixel_aspect
         {
             self.add(format!("the pixel aspect of {}", aspect as f32));
         }
-        if spec.alpha != Alpha::None && !holds.alpha && !pixels.is_some_and(is_opaque) {
+        if spec.alpha != Alpha::None && !holds.alpha && !is_opaque(source) {
             self.add("alpha");
         }
-        if pixels.is_some_and(|image| image.sdr_rendition.is_some()) && !holds.gain_map {
+        if matches!(source, Source::Whole(image) if image.sdr_rendition.is_some())
+            && !holds.gain_map
+        {
             self.add("the gain map");
         }
     }
@@ -128,19 +131,13 @@ impl Dropped {
     }
 }
 
-fn is_opaque(image: &Image) -> bool {
-    match image.spec.pixel_format {
-        PixelFormat::Half => {
-            let pixels = bytemuck::cast_slice::<_, [u16; 4]>(&image.words);
-            pixels
-                .par_iter()
-                .all(|pixel| pixel[3] == f16::ONE.to_bits())
+fn is_opaque(source: Source<'_>) -> bool {
+    match source {
+        Source::Streamed(reader) => !reader.met_transparency(),
+        Source::Whole(image) => {
+            let rows = (0..image.size().height()).into_par_iter();
+            rows.all(|y| image.rows(y..y + 1).are_opaque())
         }
-        PixelFormat::Float => {
-            let pixels = bytemuck::cast_slice::<_, [f32; 4]>(&image.words);
-            pixels.par_iter().all(|pixel| pixel[3] == 1.0)
-        }
-        PixelFormat::Hdf | PixelFormat::Radiance | PixelFormat::Xyze => true,
     }
 }
 

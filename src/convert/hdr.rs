@@ -3,11 +3,11 @@
 use super::mapper::ToneMapper;
 use crate::colour::{SDR_WHITE_NITS, pq_to_linear};
 use crate::error::Result;
-use crate::formats::display::{LightLevels, Signal};
+use crate::formats::display::{LightLevels, Rendition, Signal, StripVisitor, map_strips};
 use crate::formats::{DisplayFile, HdrStorage};
-use crate::image::{Image, ImageSpec, PixelFormat};
 use crate::look::{Output, Pipeline};
 use crate::tone::AlphaUse;
+use rayon::prelude::*;
 
 /// Tone-maps for the pipeline's headroom, and writes the file in its format's way.
 pub(super) fn write(
@@ -22,36 +22,74 @@ pub(super) fn write(
     };
     match file.hdr_storage() {
         HdrStorage::GainMap(write) => {
-            let base = mapper.tone_map(&pipeline.sdr(), alpha_use)?.words;
-            let halves = mapper
-                .tone_map(&in_output(Output::Linear), alpha_use)?
-                .words;
-            let hdr =
-                Image::from_words(ImageSpec::new(file.layout.size, PixelFormat::Half), halves);
-            file.write_with(|layout, out| write(layout, bytemuck::cast_slice(&base), &hdr, out))
+            let mut renditions = |rendition, visitor: StripVisitor<'_>| {
+                let pipeline = match rendition {
+                    Rendition::Sdr => pipeline.sdr(),
+                    Rendition::Hdr => in_output(Output::Linear),
+                };
+                mapper.visit_strips(&pipeline, alpha_use, visitor)
+            };
+            file.write_with(|layout, out| write(layout, &mut renditions, out))
         }
         HdrStorage::Pq | HdrStorage::None => {
-            let words = mapper.tone_map(&in_output(Output::Pq16), alpha_use)?.words;
-            file.layout.signal = Signal::Pq(light_levels(bytemuck::cast_slice(&words)));
-            file.write_pixels(bytemuck::cast_slice(&words))
+            // The light levels come first in the file, so the encoded strips wait for them.
+            let meter = LightMeter::new();
+            let pipeline = in_output(Output::Pq16);
+            let (strips, readings): (Vec<_>, Vec<_>) = map_strips(
+                |visitor| mapper.visit_strips(&pipeline, alpha_use, visitor),
+                |rgba| {
+                    let mut encoded = Vec::new();
+                    file.encode_strip(rgba, &mut encoded)?;
+                    encoded.shrink_to_fit();
+                    Ok((encoded, meter.read(bytemuck::cast_slice(rgba))))
+                },
+            )?
+            .into_iter()
+            .unzip();
+            let total_nits: f64 = readings.iter().map(|reading| reading.total_nits).sum();
+            file.layout.signal = Signal::Pq(LightLevels {
+                max_nits: readings
+                    .iter()
+                    .map(|reading| reading.max_nits)
+                    .fold(0.0, f64::max),
+                mean_nits: total_nits / file.layout.size.pixels() as f64,
+            });
+            file.write_strips(&mut |sink| strips.iter().try_for_each(|strip| sink(strip)))
         }
     }
 }
 
-/// MaxCLL and MaxFALL as CTA-861.3 defines them: over each pixel's largest channel.
-fn light_levels(pq_pixels: &[[u16; 4]]) -> LightLevels {
-    let mut counts = vec![0_u32; 1 << 16];
-    for &[r, g, b, _] in pq_pixels {
-        counts[usize::from(r.max(g).max(b))] += 1;
+/// Measures for MaxCLL and MaxFALL, which CTA-861.3 defines over each pixel's largest channel.
+struct LightMeter {
+    nits_of_code: Vec<f64>,
+}
+
+/// What the meter finds in some pixels.
+struct Reading {
+    max_nits: f64,
+    total_nits: f64,
+}
+
+impl LightMeter {
+    fn new() -> Self {
+        let nits = |code| SDR_WHITE_NITS * pq_to_linear(f64::from(code) / 65535.0);
+        let codes = (0..=u16::MAX).into_par_iter();
+        Self {
+            nits_of_code: codes.map(nits).collect(),
+        }
     }
-    let mut levels = LightLevels {
-        max_nits: 0.0,
-        mean_nits: 0.0,
-    };
-    for (code, count) in (0..=u16::MAX).zip(counts).filter(|&(_, count)| count > 0) {
-        let nits = SDR_WHITE_NITS * pq_to_linear(f64::from(code) / 65535.0);
-        levels.max_nits = nits;
-        levels.mean_nits += nits * f64::from(count) / pq_pixels.len() as f64;
+
+    fn read(&self, pq_pixels: &[[u16; 4]]) -> Reading {
+        let mut largest = 0;
+        let mut total_nits = 0.0;
+        for &[r, g, b, _] in pq_pixels {
+            let code = usize::from(r.max(g).max(b));
+            largest = largest.max(code);
+            total_nits += self.nits_of_code[code];
+        }
+        Reading {
+            max_nits: self.nits_of_code[largest],
+            total_nits,
+        }
     }
-    levels
 }

@@ -1,9 +1,10 @@
 //! A picture that is about to be tone-mapped, on either backend.
 
 use super::backend::Backend;
-use super::cpu_mapper::CpuMapper;
+use super::cpu_mapper::{CpuMapper, ToneRequest};
 use crate::base::zeroed;
 use crate::error::Result;
+use crate::formats::display::{StripVisitor, strip_rows};
 use crate::gpu::GpuImage;
 use crate::image::ImageSpec;
 use crate::look::{Look, LookSettings, Pipeline};
@@ -13,6 +14,7 @@ use crate::tone::AlphaUse;
 use crate::tone::auto::{auto_exposure, auto_levels};
 use crate::tone::levels::Histograms;
 use glam::UVec2;
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// A picture, where it will be tone-mapped.
@@ -104,6 +106,29 @@ impl ToneMapper<'_> {
                 })
             }
         }
+    }
+
+    /// Hands each strip of the picture through a pipeline to a visitor.
+    pub fn visit_strips(
+        &mut self,
+        pipeline: &Pipeline,
+        alpha_use: AlphaUse,
+        visitor: StripVisitor<'_>,
+    ) -> Result<()> {
+        if let Self::Cpu(mapper) = self {
+            let request = ToneRequest {
+                pipeline,
+                alpha_use,
+                is_counted: false,
+            };
+            let visit = |number, rgba: &[u8], _: &mut Vec<u8>| visitor(number, rgba);
+            return mapper.tone_strips(request, visit, |_| Ok(())).map(drop);
+        }
+        let size = self.spec().size;
+        let strip_words = (strip_rows(size) * size.width()) as usize * pipeline.output.words();
+        let words = self.tone_map(pipeline, alpha_use)?.words;
+        let strips = words.par_chunks(strip_words).enumerate();
+        strips.try_for_each(|(number, strip)| visitor(number, bytemuck::cast_slice(strip)))
     }
 
     /// What the render pass composites: the opaque 8-bit picture with cards on top.

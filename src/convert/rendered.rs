@@ -46,7 +46,7 @@ impl DisplayImage {
     }
 
     /// The path that really ran.
-    /// The fast one leaves small pictures and some looks to the reference.
+    /// The fast one leaves small pictures to the reference.
     pub fn computed_by(&self) -> Backend {
         self.toned.computed_by
     }

@@ -8,14 +8,12 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-/// Each thread holds a few copies of a strip, so their number is capped to keep memory small.
-const MAX_THREADS: usize = 8;
-
 /// Where a conversion's pixels come from.
+#[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
     Whole(&'a Image),
     /// Read anew for every pass over it.
-    Streamed(Box<RowReader>),
+    Streamed(&'a RowReader),
 }
 
 impl<'a> Source<'a> {
@@ -28,7 +26,7 @@ impl<'a> Source<'a> {
     }
 
     /// Everything about the picture but its pixels.
-    pub fn spec(&self) -> &ImageSpec {
+    pub fn spec(self) -> &'a ImageSpec {
         match self {
             Self::Whole(image) => &image.spec,
             Self::Streamed(reader) => &reader.spec,
@@ -41,32 +39,24 @@ impl<'a> Source<'a> {
     /// `compute` gets a scratch buffer, and a result that an earlier strip is done with, so that
     /// memory is reused.
     pub fn for_each_strip<T: Default + Send>(
-        &mut self,
+        self,
         compute: impl Fn(Rows<'_>, &mut Vec<u32>, &mut T) -> Result<()> + Sync,
         mut consume: impl FnMut(&T) -> Result<()>,
     ) -> Result<()> {
-        let spec = self.spec().clone();
-        let (image, reader) = match self {
-            Self::Whole(image) => (Some(*image), None),
-            Self::Streamed(reader) => {
-                reader.rewind()?;
-                (None, Some(&mut **reader))
-            }
+        let size = self.spec().size;
+        let batch_rows = match self {
+            Self::Whole(_) => strip_rows(size),
+            Self::Streamed(reader) => reader.batch_rows(),
         };
-        let strip_count = spec.size.height().div_ceil(strip_rows(spec.size));
-        let threads = rayon::current_num_threads()
-            .min(MAX_THREADS)
-            .min(strip_count.div_ceil(2) as usize);
+        let batch_count = size.height().div_ceil(batch_rows);
+        let threads = rayon::current_num_threads().min(batch_count.div_ceil(2) as usize);
         let queue = Queue {
-            spec: &spec,
-            image,
+            source: self,
+            batch_rows,
             compute: &compute,
-            supply: Mutex::new(Supply {
-                next_strip: 0,
-                reader,
-            }),
+            next_batch: Mutex::new(0),
             results: Mutex::new(Results {
-                spare: (0..=2 * threads).map(|_| T::default()).collect(),
+                spare: (0..=2 * threads).map(|_| Vec::new()).collect(),
                 finished: BTreeMap::new(),
                 is_stopped: false,
             }),
@@ -80,7 +70,7 @@ impl<'a> Source<'a> {
                     .ok();
             }
             let _stop = StopOnDrop(&queue);
-            queue.lead(strip_count, &mut consume)
+            queue.lead(batch_count, &mut consume)
         })
     }
 }
@@ -88,28 +78,25 @@ impl<'a> Source<'a> {
 type Compute<'a, T> = &'a (dyn Fn(Rows<'_>, &mut Vec<u32>, &mut T) -> Result<()> + Sync);
 
 /// What the threads of one pass over a picture share.
+///
+/// A thread takes a batch of strips at a time, which is as many as the file decodes together.
 struct Queue<'a, T> {
-    spec: &'a ImageSpec,
-    /// `None` if the picture is streamed.
-    image: Option<&'a Image>,
+    source: Source<'a>,
+    batch_rows: u32,
     compute: Compute<'a, T>,
-    supply: Mutex<Supply<'a>>,
+    /// The first that no thread has taken yet.
+    next_batch: Mutex<u32>,
     results: Mutex<Results<T>>,
     /// Signalled whenever `results` changes.
     changed: Condvar,
 }
 
-/// The strips that no thread has taken yet.
-struct Supply<'a> {
-    next_strip: u32,
-    reader: Option<&'a mut RowReader>,
-}
-
+/// A batch's result is one `T` for each of its strips.
 struct Results<T> {
-    /// A strip can start only with one of these, which bounds the work in flight.
-    spare: Vec<T>,
-    /// By strip number, until their turn comes.
-    finished: BTreeMap<u32, Result<T>>,
+    /// A batch can start only with one of these, which bounds the work in flight.
+    spare: Vec<Vec<T>>,
+    /// By batch number, until their turn comes.
+    finished: BTreeMap<u32, Result<Vec<T>>>,
     is_stopped: bool,
 }
 
@@ -122,16 +109,16 @@ struct Buffers {
 }
 
 /// Releases the other threads, however this one leaves.
-struct StopOnDrop<'a, 'b, T>(&'a Queue<'b, T>);
+struct StopOnDrop<'a, 'b, T: Default>(&'a Queue<'b, T>);
 
-impl<T> Drop for StopOnDrop<'_, '_, T> {
+impl<T: Default> Drop for StopOnDrop<'_, '_, T> {
     fn drop(&mut self) {
         self.0.results().is_stopped = true;
         self.0.changed.notify_all();
     }
 }
 
-impl<T> Queue<'_, T> {
+impl<T: Default> Queue<'_, T> {
     fn results(&self) -> MutexGuard<'_, Results<T>> {
         self.results.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -142,38 +129,46 @@ impl<T> Queue<'_, T> {
             .unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Claims the next strip, and gives its number and rows. A streamed one is read into `pixels`.
-    fn take_strip<'r>(&'r self, pixels: &'r mut Vec<u32>) -> Option<(u32, Result<Rows<'r>>)> {
-        let size = self.spec.size;
-        let mut supply = self.supply.lock().unwrap_or_else(PoisonError::into_inner);
-        let number = supply.next_strip;
-        let first = number * strip_rows(size);
-        if first >= size.height() {
+    /// Claims the next batch, and gives its number and rows. A streamed one is read into `pixels`.
+    fn take_batch<'r>(&'r self, pixels: &'r mut Vec<u32>) -> Option<(u32, Result<Rows<'r>>)> {
+        let height = self.source.spec().size.height();
+        let mut next_batch = self
+            .next_batch
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let number = *next_batch;
+        let first = number * self.batch_rows;
+        if first >= height {
             return None;
         }
-        supply.next_strip += 1;
-        let range = first..size.height().min(first + strip_rows(size));
-        let Some(reader) = &mut supply.reader else {
-            return Some((number, Ok(self.image?.rows(range))));
+        *next_batch += 1;
+        let range = first..height.min(first + self.batch_rows);
+        let rows = match self.source {
+            Source::Whole(image) => Ok(image.rows(range)),
+            Source::Streamed(reader) => {
+                if !reader.is_in_order() {
+                    drop(next_batch);
+                }
+                reader.read_rows(range, pixels)
+            }
         };
-        pixels.resize(range.len() * self.spec.row_words(), 0);
-        let rows = reader.read_rows(pixels).map(|()| Rows {
-            spec: self.spec,
-            first,
-            words: pixels,
-        });
         Some((number, rows))
     }
 
-    /// Reads and computes the next strip. Says whether there was one.
-    fn compute_next(&self, mut result: T, buffers: &mut Buffers) -> bool {
-        let Some((number, rows)) = self.take_strip(&mut buffers.pixels) else {
+    /// Reads and computes the next batch. Says whether there was one.
+    fn compute_next(&self, mut results: Vec<T>, buffers: &mut Buffers) -> bool {
+        let Some((number, rows)) = self.take_batch(&mut buffers.pixels) else {
             return false;
         };
-        let outcome = rows.and_then(|rows| (self.compute)(rows, &mut buffers.scratch, &mut result));
-        self.results()
-            .finished
-            .insert(number, outcome.map(|()| result));
+        let outcome = rows.and_then(|rows| {
+            let strips: Vec<_> = rows.in_groups(strip_rows(rows.spec.size)).collect();
+            results.resize_with(strips.len(), T::default);
+            for (strip, result) in strips.into_iter().zip(&mut results) {
+                (self.compute)(strip, &mut buffers.scratch, result)?;
+            }
+            Ok(results)
+        });
+        self.results().finished.insert(number, outcome);
         self.changed.notify_all();
         true
     }
@@ -199,23 +194,23 @@ impl<T> Queue<'_, T> {
     }
 
     /// Consumes results in order, and computes strips whenever the next result is not there yet.
-    fn lead(&self, strip_count: u32, consume: &mut impl FnMut(&T) -> Result<()>) -> Result<()> {
+    fn lead(&self, batch_count: u32, consume: &mut impl FnMut(&T) -> Result<()>) -> Result<()> {
         let mut buffers = Buffers::default();
         let mut next = 0;
-        let mut are_strips_left = true;
+        let mut are_batches_left = true;
         let mut results = self.results();
-        while next < strip_count && !results.is_stopped {
+        while next < batch_count && !results.is_stopped {
             if let Some(finished) = results.finished.remove(&next) {
                 drop(results);
                 let result = finished?;
-                consume(&result)?;
+                result.iter().try_for_each(&mut *consume)?;
                 next += 1;
                 results = self.results();
                 results.spare.push(result);
                 self.changed.notify_all();
-            } else if are_strips_left && let Some(spare) = results.spare.pop() {
+            } else if are_batches_left && let Some(spare) = results.spare.pop() {
                 drop(results);
-                are_strips_left = self.compute_next(spare, &mut buffers);
+                are_batches_left = self.compute_next(spare, &mut buffers);
                 results = self.results();
             } else {
                 results = self.wait(results);

@@ -1,10 +1,10 @@
 //! What a format tells the registry about itself.
 
 use super::atomic::{Access, WriteSeek};
-use super::display::{DisplayLayout, Strips};
+use super::display::{DisplayLayout, Renditions, Strips};
 use super::input::Input;
 use super::options::{ReadOptions, Saved, WriteOptions};
-use super::row_reader::RowReader;
+use super::rows::RowReader;
 use crate::error::Result;
 use crate::image::metadata::Depth;
 use crate::image::raster::Raster;
@@ -68,8 +68,8 @@ pub(crate) enum HdrStorage {
     None,
     /// As 16-bit samples under [`Signal::Pq`](super::display::Signal::Pq).
     Pq,
-    /// By a function that is given the SDR picture as RGBA, and the HDR one.
-    GainMap(fn(&DisplayLayout, &[u8], &Image, &mut dyn WriteSeek) -> Result<()>),
+    /// By a function that asks for both renditions.
+    GainMap(fn(&DisplayLayout, Renditions<'_>, &mut dyn WriteSeek) -> Result<()>),
 }
 
 impl Codec {

@@ -3,12 +3,44 @@
 use super::options::WriteOptions;
 use crate::base::{Size, zeroed};
 use crate::error::Result;
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
 
 /// Takes each encoded strip, top first.
 pub(crate) type StripSink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// Makes every strip of a picture, and hands each to the sink that it is given.
 pub(crate) type Strips<'a> = &'a mut dyn FnMut(StripSink<'_>) -> Result<()>;
+
+/// Takes each strip's number and its RGBA, in any order and on any thread.
+pub(crate) type StripVisitor<'a> = &'a (dyn Fn(usize, &[u8]) -> Result<()> + Sync);
+
+/// Tone-maps a picture to one of its renditions, for a visitor.
+pub(crate) type Renditions<'a> = &'a mut dyn FnMut(Rendition, StripVisitor<'_>) -> Result<()>;
+
+/// One of the two pictures that a gain map stands between.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rendition {
+    /// In 8 bits.
+    Sdr,
+    /// Linear Rec. 709 in half floats.
+    Hdr,
+}
+
+/// What a function makes of each strip that `visit` brings, top first.
+pub(crate) fn map_strips<T: Send>(
+    visit: impl FnOnce(StripVisitor<'_>) -> Result<()>,
+    of_strip: impl Fn(&[u8]) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let results = Mutex::new(BTreeMap::new());
+    let locked = || results.lock().unwrap_or_else(PoisonError::into_inner);
+    visit(&|number, rgba| {
+        let result = of_strip(rgba)?;
+        locked().insert(number, result);
+        Ok(())
+    })?;
+    Ok(std::mem::take(&mut *locked()).into_values().collect())
+}
 
 /// The integer type of display values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,14 +105,8 @@ impl DisplayLayout {
         match self.sample_format {
             SampleFormat::U8 if self.has_alpha => rgba.clone_into(packed),
             SampleFormat::U8 => drop_alpha(rgba, packed),
-            SampleFormat::U16 => {
-                packed.clear();
-                for pixel in rgba.as_chunks::<2>().0.chunks_exact(4) {
-                    for &sample in &pixel[..self.channels()] {
-                        packed.extend(u16::from_ne_bytes(sample).to_be_bytes());
-                    }
-                }
-            }
+            SampleFormat::U16 if self.has_alpha => to_big_endian::<8>(rgba, packed),
+            SampleFormat::U16 => to_big_endian::<6>(rgba, packed),
         }
         Ok(())
     }
@@ -94,6 +120,22 @@ impl DisplayLayout {
             Ok(())
         })?;
         Ok(samples)
+    }
+}
+
+/// From 16-bit RGBA to the first bytes of each pixel, with the high byte of each sample first.
+fn to_big_endian<const BYTES: usize>(rgba: &[u8], packed: &mut Vec<u8>) {
+    const LOW_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
+    packed.resize(rgba.len() / 8 * BYTES, 0);
+    for (out, &pixel) in packed
+        .as_chunks_mut::<BYTES>()
+        .0
+        .iter_mut()
+        .zip(rgba.as_chunks().0)
+    {
+        let samples = u64::from_le_bytes(pixel);
+        let swapped = (samples & LOW_BYTES) << 8 | samples >> 8 & LOW_BYTES;
+        out.copy_from_slice(&swapped.to_le_bytes()[..BYTES]);
     }
 }
 

@@ -9,7 +9,11 @@ use crate::base::Size;
 use crate::base::text::listed;
 use crate::error::{Error, Result};
 use crate::image::metadata::Depth;
+use rayon::prelude::*;
 use std::path::Path;
+
+/// The strips that each core encodes before any is written.
+const STRIPS_FOR_EACH_CORE: usize = 8;
 
 /// A file of display values that is ready to be written.
 pub(crate) struct DisplayFile<'a> {
@@ -141,11 +145,16 @@ impl DisplayFile<'_> {
         let size = self.layout.size;
         let strip_pixels = (strip_rows(size) * size.width()) as usize;
         let strip_bytes = strip_pixels * 4 * self.layout.sample_bytes();
-        self.write_strips(&mut |sink| {
+        let encode = |strip: &[u8]| {
             let mut encoded = Vec::new();
-            for strip in rgba.chunks(strip_bytes) {
-                self.encode_strip(strip, &mut encoded)?;
-                sink(&encoded)?;
+            self.encode_strip(strip, &mut encoded).map(|()| encoded)
+        };
+        self.write_strips(&mut |sink| {
+            for batch in
+                rgba.chunks(strip_bytes * STRIPS_FOR_EACH_CORE * rayon::current_num_threads())
+            {
+                let strips: Result<Vec<_>> = batch.par_chunks(strip_bytes).map(encode).collect();
+                strips?.iter().try_for_each(|strip| sink(strip))?;
             }
             Ok(())
         })

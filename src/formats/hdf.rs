@@ -6,7 +6,7 @@ use crate::formats::atomic::{Access, WriteSeek};
 use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWriter};
 use crate::formats::input::Input;
 use crate::formats::options::{Saved, WriteOptions};
-use crate::formats::row_reader::RowReader;
+use crate::formats::rows::RowReader;
 use crate::image::metadata::Depth;
 use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
 

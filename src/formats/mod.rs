@@ -6,6 +6,7 @@
 pub(crate) mod atomic;
 mod codec;
 mod contents;
+mod deflate;
 pub(crate) mod display;
 mod exif;
 mod input;
@@ -16,7 +17,7 @@ pub(crate) mod layers;
 mod messages;
 mod netpbm;
 mod options;
-mod row_reader;
+mod rows;
 mod standard_stream;
 #[cfg(feature = "textures")]
 mod texture;
@@ -45,7 +46,7 @@ pub(crate) use options::ReadOptions;
 pub use options::{ExrCompression, Quality, Saved, Texel};
 pub use registry::Format;
 pub(crate) use registry::exr;
-pub(crate) use row_reader::RowReader;
+pub(crate) use rows::RowReader;
 pub(crate) use standard_stream::{input_name, is_standard_stream};
 pub use target::SaveOptions;
 pub(crate) use target::Target;

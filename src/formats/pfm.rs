@@ -2,23 +2,27 @@
 //!
 //! Rows go from the bottom to the top.
 
+use crate::base::Size;
 use crate::error::{Error, Result};
 use crate::formats::atomic::{Access, WriteSeek};
 use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWriter};
 use crate::formats::input::Input;
 use crate::formats::netpbm;
 use crate::formats::options::{Saved, WriteOptions};
+use crate::formats::rows::{BlockDecoder, Blocks, RowReader};
 use crate::image::metadata::Depth;
-use crate::image::raster::to_rgba;
+use crate::image::raster::pack_floats;
 use crate::image::{Alpha, FileMetadata, Image, ImageSpec, PixelFormat};
 use half::f16;
-use std::io::Read;
+use std::io::Seek;
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 pub(super) static CODEC: Codec = Codec {
     extensions: &["pfm", "phm"],
     mime_types: &["image/x-pfm", "image/x-portable-floatmap"],
     sniff,
-    read: |input, _| read(input).map(Decoded::Linear),
+    read: |input, _| open(input).map(Decoded::Rows),
     linear: Some(LinearWriter {
         depths: &[Depth::ThirtyTwo],
         access: Access::Sequential,
@@ -38,7 +42,7 @@ fn sniff(head: &[u8]) -> bool {
     }
 }
 
-fn read(mut input: Input) -> Result<Image> {
+fn open(mut input: Input) -> Result<RowReader> {
     let (channels, sample_bytes) = match netpbm::word(&mut input)?.as_str() {
         "PF4" => (4, 4),
         "PF" => (3, 4),
@@ -53,7 +57,6 @@ fn read(mut input: Input) -> Result<Image> {
             "the scale is {scale}, which gives no byte order"
         )));
     }
-    let is_little_endian = scale < 0.0;
     let pixel_bytes = channels * sample_bytes;
     netpbm::skip_to_data(&mut input, size, size.pixels() as u64 * pixel_bytes as u64)?;
 
@@ -70,28 +73,77 @@ fn read(mut input: Input) -> Result<Image> {
     spec.metadata = FileMetadata::with_channel_count(channels);
     spec.metadata.add("scale", scale);
 
-    let row_words = spec.row_words();
-    let mut image = Image::zeroed(spec)?;
-    let mut bytes = vec![0; size.width() as usize * pixel_bytes];
-    for row in image.words.chunks_exact_mut(row_words).rev() {
-        input.reader.read_exact(&mut bytes)?;
-        let pixels = bytes.chunks_exact(pixel_bytes);
-        for (pixel, words) in pixels.zip(row.chunks_exact_mut(pixel_format.words())) {
-            let mut samples = [0.0; 4];
-            for (value, bytes) in samples.iter_mut().zip(pixel.chunks_exact(sample_bytes)) {
-                *value = sample(bytes, is_little_endian) * scale.abs();
-            }
-            pixel_format.pack(to_rgba(&samples[..channels], 1.0).into(), words);
-        }
-    }
-    Ok(image)
+    let name = input.name.clone();
+    let rows = PfmRows {
+        data_start: input.reader.stream_position()?,
+        input: input.into(),
+        size,
+        pixel_format,
+        channels,
+        sample_bytes,
+        scale,
+    };
+    Ok(RowReader::of_blocks(spec, name, rows))
 }
 
-fn sample(bytes: &[u8], is_little_endian: bool) -> f32 {
-    match (bytes, is_little_endian) {
-        (&[a, b], true) | (&[b, a], false) => f16::from_le_bytes([a, b]).to_f32(),
-        (&[a, b, c, d], true) | (&[d, c, b, a], false) => f32::from_le_bytes([a, b, c, d]),
-        _ => 0.0,
+/// The samples of an opened file.
+struct PfmRows {
+    input: Mutex<Input>,
+    data_start: u64,
+    size: Size,
+    pixel_format: PixelFormat,
+    channels: usize,
+    sample_bytes: usize,
+    /// Negative if the samples are little-endian.
+    scale: f32,
+}
+
+impl PfmRows {
+    fn samples(&self, bytes: &[u8]) -> Vec<f32> {
+        fn scaled<const N: usize>(
+            bytes: &[u8],
+            by: f32,
+            read: impl Fn([u8; N]) -> f32,
+        ) -> Vec<f32> {
+            bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&sample| read(sample) * by)
+                .collect()
+        }
+        let factor = self.scale.abs();
+        match (self.sample_bytes, self.scale < 0.0) {
+            (2, true) => scaled(bytes, factor, |half| f16::from_le_bytes(half).to_f32()),
+            (2, false) => scaled(bytes, factor, |half| f16::from_be_bytes(half).to_f32()),
+            (_, true) => scaled(bytes, factor, f32::from_le_bytes),
+            (_, false) => scaled(bytes, factor, f32::from_be_bytes),
+        }
+    }
+}
+
+impl BlockDecoder for PfmRows {
+    fn blocks(&self) -> Blocks {
+        Blocks {
+            rows: 1,
+            offset: 0,
+            is_bottom_up: true,
+            is_compressed: false,
+        }
+    }
+
+    fn read(&self, rows: Range<u32>, words: &mut [u32]) -> Result<()> {
+        let width = self.size.width() as usize;
+        let row_bytes = width * self.channels * self.sample_bytes;
+        let start = self.data_start + u64::from(self.size.height() - rows.end) * row_bytes as u64;
+        let mut input = self.input.lock().unwrap_or_else(PoisonError::into_inner);
+        let bytes = input.read_range(start, (rows.len() * row_bytes) as u64)?;
+        drop(input);
+        let outputs = words.chunks_exact_mut(width * self.pixel_format.words());
+        for (row, out) in bytes.chunks_exact(row_bytes).rev().zip(outputs) {
+            pack_floats(&self.samples(row), self.channels, self.pixel_format, out);
+        }
+        Ok(())
     }
 }
 

@@ -112,6 +112,32 @@ impl Filter {
         under.clamp(self.source.corner, self.source.end() - 1)
     }
 
+    /// What [`Self::row`] gives where every value is finite, but sooner; otherwise `None`.
+    ///
+    /// `add_row` adds an old row times a weight to some sums. The filter must use all its columns.
+    pub fn finite_row(
+        &self,
+        y: i32,
+        add_row: impl Fn(i32, f32, &mut [[f32; 4]]),
+    ) -> Option<Vec<Vec4>> {
+        let rows = Taps::new(y, self.step.y, &self.source.rows());
+        let mut sums = vec![[0.0; 4]; self.source.size.x as usize];
+        for (source_y, &weight) in (rows.first..).zip(&rows.weights) {
+            add_row(source_y, weight, &mut sums);
+        }
+        let row_weight: f32 = rows.weights.iter().sum();
+        let mean = |taps: &Taps| {
+            let (mut values, mut weights) = (Vec4::ZERO, 0.0);
+            let sums = &sums[(taps.first - self.source.corner.x) as usize..];
+            for (&sum, &weight) in sums.iter().zip(&taps.weights) {
+                values += Vec4::from(sum) * weight;
+                weights += row_weight * weight;
+            }
+            Some(values / weights).filter(|mean| mean.is_finite())
+        };
+        self.columns.iter().map(mean).collect()
+    }
+
     /// A row of new pixels, from a function that gives the old ones.
     ///
     /// A value that is not finite is left out. Where all are, the nearest stays.

@@ -1,8 +1,9 @@
 //! Making a picture smaller or larger, in linear light.
 
 use super::filter::Filter;
-use crate::base::{Rect, Size, bounded};
+use crate::base::{Rect, Simd, Size, bounded, vectorised};
 use crate::error::{Error, Result};
+use crate::image::planes::{self, RUN};
 use crate::image::{Alpha, Image, PixelFormat};
 use glam::{DVec2, IVec2, UVec2, Vec4};
 use rayon::prelude::*;
@@ -134,13 +135,36 @@ impl Image {
                 let row = filter.row(y, |position| premultiplied(at(position)));
                 row.into_iter().map(unpremultiplied).collect()
             } else {
-                filter.row(y, at)
+                let add_row = |y, weight, sums: &mut _| self.add_row(y as u32, weight, sums);
+                filter
+                    .finite_row(y, add_row)
+                    .unwrap_or_else(|| filter.row(y, at))
             };
             for (out, pixel) in out.iter_mut().zip(row) {
                 *out = pixel.into();
             }
         });
         Ok(resized)
+    }
+
+    /// Adds a row's pixels times a weight to some sums.
+    fn add_row(&self, y: u32, weight: f32, sums: &mut [[f32; 4]]) {
+        let pixel_format = self.spec.pixel_format;
+        let runs = self.rows(y..y + 1).words.chunks(RUN * pixel_format.words());
+        let mut colour = [[0.0; RUN]; 3];
+        let mut alpha = [0.0; RUN];
+        vectorised!(Simd::detect(), {
+            for (words, sums) in runs.zip(sums.chunks_mut(RUN)) {
+                planes::unpack_stored(pixel_format, words, &mut colour);
+                planes::unpack_alpha(pixel_format, words, &mut alpha);
+                for (sum, index) in sums.iter_mut().zip(0..RUN) {
+                    sum[0] += weight * colour[0][index];
+                    sum[1] += weight * colour[1][index];
+                    sum[2] += weight * colour[2][index];
+                    sum[3] += weight * alpha[index];
+                }
+            }
+        });
     }
 }
 

@@ -206,13 +206,25 @@ impl<'a> Converter<'a> {
     }
 }
 
+impl ImageSpec {
+    /// Takes the primaries of a tag on floats, unless it has a curve too. Says whether it did.
+    pub(crate) fn adopt_if_linear(&mut self, tag: &ColourTag) -> bool {
+        let mut warnings = Vec::new();
+        let decoding = tag.decoding(ColourModel::Rgb, true, &mut warnings);
+        let is_linear = decoding.is_identity();
+        if is_linear {
+            self.colour = decoding.space;
+            self.metadata.warnings.extend(warnings);
+        }
+        is_linear
+    }
+}
+
 impl Image {
     /// Reads a picture that holds a file's floats as they are under a tag: takes its primaries, and
     /// applies its curve if it has one. With `keeps_stored` the floats stay known.
     pub(crate) fn interpreted(mut self, tag: &ColourTag, keeps_stored: bool) -> Result<Self> {
-        let decoding = tag.decoding(ColourModel::Rgb, true, &mut self.spec.metadata.warnings);
-        if decoding.is_identity() {
-            self.spec.colour = decoding.space;
+        if self.spec.adopt_if_linear(tag) {
             return Ok(self);
         }
         let mut floats = crate::base::zeroed::<f32>(self.size().pixels() * 4)?;

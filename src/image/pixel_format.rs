@@ -66,6 +66,22 @@ impl PixelFormat {
         }
     }
 
+    /// Stores pixels in `words`, which are as many as they take.
+    pub fn pack_all(self, pixels: &[[f32; 4]], words: &mut [u32]) {
+        match self {
+            Self::Half => {
+                bytemuck::cast_slice_mut::<_, f16>(words)
+                    .convert_from_f32_slice(pixels.as_flattened());
+            }
+            Self::Float => words.copy_from_slice(bytemuck::cast_slice(pixels)),
+            Self::Hdf | Self::Radiance | Self::Xyze => {
+                for (&pixel, word) in pixels.iter().zip(words.chunks_exact_mut(1)) {
+                    self.pack(pixel.into(), word);
+                }
+            }
+        }
+    }
+
     /// Stores a pixel in `words`, which are as many as it takes.
     #[inline]
     pub fn pack(self, pixel: Vec4, words: &mut [u32]) {

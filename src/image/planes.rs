@@ -100,6 +100,33 @@ fn unpack_through(
     }
 }
 
+/// As [`unpack`], but the values are as they are stored, NaN included.
+#[inline(always)]
+pub(crate) fn unpack_stored(pixel_format: PixelFormat, words: &[u32], planes: &mut [Plane; 3]) {
+    unpack_through(pixel_format, words, planes, |value| value);
+}
+
+/// The alpha of up to [`RUN`] pixels as it is stored; the rest is 1.
+#[inline(always)]
+pub(crate) fn unpack_alpha(pixel_format: PixelFormat, words: &[u32], plane: &mut Plane) {
+    *plane = [1.0; RUN];
+    match pixel_format {
+        PixelFormat::Half => {
+            let mut halves = [f16::ONE; RUN];
+            for (half, [_, blue_and_alpha]) in halves.iter_mut().zip(words.as_chunks().0) {
+                *half = f16::from_bits((blue_and_alpha >> 16) as u16);
+            }
+            halves.convert_to_f32_slice(plane);
+        }
+        PixelFormat::Float => {
+            for (value, [_, _, _, alpha]) in plane.iter_mut().zip(words.as_chunks().0) {
+                *value = f32::from_bits(*alpha);
+            }
+        }
+        PixelFormat::Hdf | PixelFormat::Radiance | PixelFormat::Xyze => {}
+    }
+}
+
 /// Each pixel's weighted sum of R, G and B.
 #[inline(always)]
 pub(crate) fn weigh(weights: Vec3, [r, g, b]: &[Plane; 3], out: &mut Plane) {
@@ -110,9 +137,8 @@ pub(crate) fn weigh(weights: Vec3, [r, g, b]: &[Plane; 3], out: &mut Plane) {
 
 /// Each pixel through a matrix.
 #[inline(always)]
-pub(crate) fn transform(matrix: Mat3, planes: &mut [Plane; 3]) {
-    let before = *planes;
-    for (row, plane) in planes.iter_mut().enumerate() {
-        weigh(matrix.row(row), &before, plane);
+pub(crate) fn transform(matrix: Mat3, [r, g, b]: &mut [Plane; 3]) {
+    for index in 0..RUN {
+        [r[index], g[index], b[index]] = (matrix * Vec3::new(r[index], g[index], b[index])).into();
     }
 }

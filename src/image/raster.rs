@@ -2,6 +2,8 @@
 
 use super::metadata::{Alpha, FileMetadata};
 use super::orientation::Orientation;
+use super::pixel_format::PixelFormat;
+use super::planes::RUN;
 pub(crate) use super::samples::Samples;
 use crate::base::Size;
 use crate::colour::gain_map::GainMapParameters;
@@ -52,6 +54,33 @@ pub(crate) fn to_rgba<T: Copy>(samples: &[T], opaque: T) -> [T; 4] {
         [y, a] => [y, y, y, a],
         [y] => [y, y, y, opaque],
         [] => [opaque; 4],
+    }
+}
+
+/// Stores pixels of one to four floats as [`to_rgba`] spreads them.
+pub(crate) fn pack_floats(
+    samples: &[f32],
+    channels: usize,
+    format: PixelFormat,
+    words: &mut [u32],
+) {
+    let mut rgba = [[0.0; 4]; RUN];
+    for (samples, words) in samples
+        .chunks(RUN * channels)
+        .zip(words.chunks_mut(RUN * format.words()))
+    {
+        let rgba = &mut rgba[..samples.len() / channels];
+        if channels == 3 {
+            // The usual case gets a loop without a choice in it.
+            for (pixel, &[r, g, b]) in rgba.iter_mut().zip(samples.as_chunks().0) {
+                *pixel = [r, g, b, 1.0];
+            }
+        } else {
+            for (pixel, samples) in rgba.iter_mut().zip(samples.chunks_exact(channels)) {
+                *pixel = to_rgba(samples, 1.0);
+            }
+        }
+        format.pack_all(rgba, words);
     }
 }
 

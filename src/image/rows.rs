@@ -3,6 +3,7 @@
 use super::pixel_format::PixelFormat;
 use super::spec::ImageSpec;
 use glam::Vec4;
+use half::f16;
 use std::borrow::Cow;
 
 /// Some whole rows of a picture.
@@ -46,10 +47,31 @@ impl<'a> Rows<'a> {
         words.into()
     }
 
+    /// Whether every pixel's alpha is 1.
+    pub fn are_opaque(self) -> bool {
+        match self.spec.pixel_format {
+            PixelFormat::Half => {
+                let pixels = bytemuck::cast_slice::<_, [u16; 4]>(self.words);
+                pixels.iter().all(|pixel| pixel[3] == f16::ONE.to_bits())
+            }
+            PixelFormat::Float => {
+                let pixels = bytemuck::cast_slice::<_, [f32; 4]>(self.words);
+                pixels.iter().all(|pixel| pixel[3] == 1.0)
+            }
+            PixelFormat::Hdf | PixelFormat::Radiance | PixelFormat::Xyze => true,
+        }
+    }
+
     /// The rows one at a time.
     pub fn each(self) -> impl Iterator<Item = Rows<'a>> {
-        let rows = self.words.chunks_exact(self.spec.row_words());
-        (self.first..).zip(rows).map(move |(first, words)| Rows {
+        self.in_groups(1)
+    }
+
+    /// The rows so many at a time. The last group may have fewer.
+    pub fn in_groups(self, count: u32) -> impl Iterator<Item = Rows<'a>> {
+        let groups = self.words.chunks(count as usize * self.spec.row_words());
+        let firsts = (self.first..).step_by(count as usize);
+        firsts.zip(groups).map(move |(first, words)| Rows {
             first,
             words,
             ..self

@@ -3,6 +3,9 @@
 use crate::look::Levels;
 use glam::DVec3;
 
+/// The weights of Rec. 601.
+pub(super) const INTENSITY_WEIGHTS: DVec3 = DVec3::new(0.299, 0.587, 0.114);
+
 /// How many pixels of the 8-bit picture have each intensity.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -66,7 +69,7 @@ pub(crate) fn apply_levels(colour: [u8; 3], levels: Levels) -> [u8; 3] {
 fn unrounded_factor(colour: DVec3, levels: Levels, ceiling: f64) -> f64 {
     let black = f64::from(levels.black());
     let white = f64::from(levels.white());
-    let intensity = 255.0 * colour.dot(DVec3::new(0.299, 0.587, 0.114));
+    let intensity = 255.0 * colour.dot(INTENSITY_WEIGHTS);
     if intensity <= black {
         return 0.0;
     }

@@ -16,7 +16,8 @@ use std::sync::LazyLock;
 /// Rec. 709, and making it black would leave that to a matrix's rounding.
 pub(super) const LEAST_PEAK: f64 = 1e-30;
 
-/// An operator's function, by what it looks at. The fast path tabulates all but the last kind.
+/// An operator's function, by what it looks at. The fast path tabulates all but the last kind,
+/// which has a twin in `fast/operators.rs`, or else is left to the reference.
 #[derive(Clone, Copy)]
 pub(crate) enum Shape {
     PerChannel(fn(f64, &TonePlan) -> f64),
@@ -67,7 +68,7 @@ impl Shape {
 }
 
 /// Narkowicz's fit, with the exposure of 0.6 that matches it to the original curve.
-fn aces(value: f64, _: &TonePlan) -> f64 {
+pub(super) fn aces(value: f64, _: &TonePlan) -> f64 {
     let x = 0.6 * value;
     x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)
 }
@@ -122,12 +123,12 @@ fn graded(value: f64, plan: &TonePlan) -> f64 {
 }
 
 /// Into Rec. 2020, then inset towards white.
-const AGX_INSET: DMat3 = DMat3::from_cols(
+pub(super) const AGX_INSET: DMat3 = DMat3::from_cols(
     DVec3::new(0.544814746, 0.140416948, 0.088810420),
     DVec3::new(0.373787398, 0.754137555, 0.178871756),
     DVec3::new(0.081397855, 0.105445497, 0.732317824),
 );
-const AGX_OUTSET: DMat3 = DMat3::from_cols(
+pub(super) const AGX_OUTSET: DMat3 = DMat3::from_cols(
     DVec3::new(1.127100582, -0.141329763, -0.141329763),
     DVec3::new(-0.110606643, 1.157823702, -0.110606643),
     DVec3::new(-0.016493939, -0.016493939, 1.251936407),
@@ -138,7 +139,7 @@ const AGX_STOPS: f64 = 16.5;
 /// Wrensch's polynomial fit of AgX's contrast curve, the highest power first.
 const AGX_CONTRAST: [f64; 7] = [15.5, -40.14, 31.96, -6.868, 0.4298, 0.1191, -0.00232];
 
-fn agx_contrast(value: f64) -> f64 {
+pub(super) fn agx_contrast(value: f64) -> f64 {
     let x = ((value.max(0.0).log2() + AGX_STOPS_BELOW) / AGX_STOPS).max(0.0);
     if x >= 1.0 {
         // The fit ends at 0.9986, which would leave white at 254.
@@ -154,12 +155,17 @@ fn agx(colour: DVec3, _: UVec2, _: &TonePlan) -> DVec3 {
     *REC_2020_TO_709 * encoded.max(DVec3::ZERO).powf(2.2)
 }
 
-/// Khronos's formulas and constants.
+/// The constants of Khronos PBR Neutral.
+pub(super) mod khronos {
+    pub const FRESNEL: f64 = 0.04;
+    pub const COMPRESSION_START: f64 = 0.76;
+    pub const DESATURATION: f64 = 0.15;
+}
+
+/// Khronos's formulas.
 /// With headroom, the compression aims for that rather than for 1.
 fn neutral(colour: DVec3, _: UVec2, plan: &TonePlan) -> DVec3 {
-    const FRESNEL: f64 = 0.04;
-    const COMPRESSION_START: f64 = 0.76;
-    const DESATURATION: f64 = 0.15;
+    use khronos::{COMPRESSION_START, DESATURATION, FRESNEL};
     let colour = colour.max(DVec3::ZERO);
     let lowest = colour.min_element();
     let colour = if lowest < 2.0 * FRESNEL {

@@ -236,12 +236,21 @@ fn coverage(pixel: Vec4) -> f64 {
     displayable(pixel.w.into()).min(1.0)
 }
 
-/// The curve of ACEScct, with the constants of the Academy's S-2016-001.
+/// The constants of ACEScct, from the Academy's S-2016-001.
+pub(super) mod acescct {
+    pub const TOE_END: f64 = 0.0078125;
+    pub const TOE_SLOPE: f64 = 10.540_237_741_654_5;
+    pub const TOE_OFFSET: f64 = 0.072_905_534_195_835_5;
+    /// The logarithm starts this many stops below 1, and covers so many.
+    pub const STOPS_BELOW: f64 = 9.72;
+    pub const STOPS: f64 = 17.52;
+}
+
 fn acescct(linear: f64) -> f64 {
-    if linear <= 0.0078125 {
-        10.540_237_741_654_5 * linear + 0.072_905_534_195_835_5
+    if linear <= acescct::TOE_END {
+        acescct::TOE_SLOPE * linear + acescct::TOE_OFFSET
     } else {
-        (linear.log2() + 9.72) / 17.52
+        (linear.log2() + acescct::STOPS_BELOW) / acescct::STOPS
     }
 }
 

@@ -1,15 +1,15 @@
 //! A report as JSON. `docs/commands.md` lists the keys, which never change.
 
-use super::report::{Report, widened};
+use super::report::{Pixel, Report, widened};
 use crate::base::Rect;
 use crate::cli::console::json_number;
 use crate::colour::luminance;
 use crate::image::{FileMetadata, Sample};
-use glam::{DVec3, UVec2};
+use glam::DVec3;
 use serde_json::{Map, Value, json};
 
 pub(super) fn of(report: &Report<'_>) -> Value {
-    let spec = &report.image.spec;
+    let spec = &report.spec;
     let metadata = &spec.metadata;
     let layers = metadata
         .layers
@@ -42,8 +42,8 @@ pub(super) fn of(report: &Report<'_>) -> Value {
     for (name, count) in report.counts() {
         object[name] = count.into();
     }
-    if let Some(position) = report.pixel {
-        object["pixel"] = pixel(report, position);
+    if let Some(picked) = &report.pixel {
+        object["pixel"] = pixel(report, picked);
     }
     object
 }
@@ -68,24 +68,24 @@ fn attributes(metadata: &FileMetadata) -> Map<String, Value> {
     attributes
 }
 
-fn pixel(report: &Report<'_>, position: UVec2) -> Value {
-    let values = report.values_at(position);
-    let stored = report
-        .image
-        .stored_at(position.x, position.y)
-        .into_iter()
-        .map(|sample| match sample {
-            Sample::Integer(value) => value.into(),
-            Sample::Float(value) => json_number(widened(value)),
-        });
+fn pixel(report: &Report<'_>, pixel: &Pixel) -> Value {
+    let Pixel {
+        position,
+        values,
+        stored,
+    } = pixel;
+    let stored = stored.iter().map(|&sample| match sample {
+        Sample::Integer(value) => value.into(),
+        Sample::Float(value) => json_number(widened(value)),
+    });
     let mut object = json!({
         "x": position.x,
         "y": position.y,
-        "values": numbers(&values),
-        "luminance": json_number(luminance(DVec3::from_slice(&values))),
+        "values": numbers(values),
+        "luminance": json_number(luminance(DVec3::from_slice(values))),
         "stored": stored.collect::<Value>(),
     });
-    if let Some(original) = report.original(&values) {
+    if let Some(original) = report.original(values) {
         object["original"] = numbers(&original);
     }
     object

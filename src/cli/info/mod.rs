@@ -6,8 +6,9 @@ mod text;
 
 use super::flags::LayerFlag;
 use super::{batch, console};
+use crate::convert::strips::Source;
 use crate::error::{Error, InFile, Result};
-use crate::formats;
+use crate::formats::{self, Decoded};
 use glam::UVec2;
 use report::Report;
 use serde_json::json;
@@ -86,6 +87,15 @@ impl Arguments {
     fn report<'a>(&self, path: &'a Path) -> Result<Report<'a>> {
         let mut options = self.layer.options();
         options.keeps_stored = self.pixel.is_some();
-        Report::new(path, formats::read(path, &options)?, self.pixel).in_file(path)
+        let name = formats::input_name(path);
+        let report = match (formats::open(path, &options)?, self.pixel) {
+            (Decoded::Rows(reader), None) if reader.suits_passes(1) => {
+                options.report(&name, &reader.spec.metadata);
+                Report::new(path, Source::Streamed(&reader))
+            }
+            (decoded, None) => Report::new(path, Source::Whole(&decoded.finish(&name, &options)?)),
+            (decoded, Some(at)) => Report::with_pixel(path, &decoded.finish(&name, &options)?, at),
+        };
+        report.in_file(path)
     }
 }

@@ -1,18 +1,28 @@
 //! What `info` has to say of one picture, whichever way it is printed.
 
 use crate::analysis::summary::{ChannelSummary, Summary};
+use crate::convert::strips::Source;
 use crate::error::{Error, Result};
-use crate::image::{Alpha, Image};
+use crate::image::{Alpha, Image, ImageSpec, Rows, Sample};
 use glam::{DVec3, UVec2};
 use std::path::Path;
 
 /// A picture, measured.
 pub(super) struct Report<'a> {
     pub path: &'a Path,
-    pub image: Image,
+    pub spec: ImageSpec,
     pub summary: Summary,
     /// The pixel that was asked for.
-    pub pixel: Option<UVec2>,
+    pub pixel: Option<Pixel>,
+}
+
+/// One pixel of a picture.
+pub(super) struct Pixel {
+    pub position: UVec2,
+    /// In linear Rec. 709, with alpha if the picture has it.
+    pub values: Vec<f64>,
+    /// As the file has it.
+    pub stored: Vec<Sample>,
 }
 
 /// The shortest decimal that gives the same f32, without the digits that widening would add.
@@ -21,32 +31,47 @@ pub(super) fn widened(value: f32) -> f64 {
 }
 
 impl<'a> Report<'a> {
-    /// Fails if the pixel is outside the picture.
-    pub fn new(path: &'a Path, image: Image, pixel: Option<UVec2>) -> Result<Self> {
-        if let Some(UVec2 { x, y }) = pixel
-            && image.pixel(x, y).is_none()
-        {
+    /// Goes through the picture once.
+    pub fn new(path: &'a Path, source: Source<'_>) -> Result<Self> {
+        let mut summary = Summary::default();
+        let measure = |rows: Rows<'_>, _: &mut _, strip: &mut Summary| {
+            *strip = Summary::of_pixels(rows.spec, rows.words);
+            Ok(())
+        };
+        source.for_each_strip(measure, |strip| {
+            summary = summary.merged(*strip);
+            Ok(())
+        })?;
+        Ok(Self {
+            path,
+            spec: source.spec().clone(),
+            summary,
+            pixel: None,
+        })
+    }
+
+    /// As [`Self::new`], with one pixel. Fails if that is outside the picture.
+    pub fn with_pixel(path: &'a Path, image: &Image, position: UVec2) -> Result<Self> {
+        let UVec2 { x, y } = position;
+        if image.pixel(x, y).is_none() {
             let size = image.size();
             return Err(Error::invalid(format!(
                 "the pixel {x},{y} is outside the picture, which is {size}"
             )));
         }
-        let summary = Summary::of(&image, UVec2::ZERO, UVec2::MAX);
-        Ok(Self {
-            path,
-            image,
-            summary,
-            pixel,
-        })
+        let mut report = Self::new(path, Source::Whole(image))?;
+        let rgba = image.rec_709_at(x, y).to_array().map(widened);
+        report.pixel = Some(Pixel {
+            position,
+            values: rgba[..report.channels().len()].to_vec(),
+            stored: image.stored_at(x, y),
+        });
+        Ok(report)
     }
 
     /// R, G and B, and alpha if the picture has it.
     pub fn channels(&self) -> &[ChannelSummary] {
-        let count = if self.image.alpha() == Alpha::None {
-            3
-        } else {
-            4
-        };
+        let count = if self.spec.alpha == Alpha::None { 3 } else { 4 };
         &self.summary.channels[..count]
     }
 
@@ -70,19 +95,9 @@ impl<'a> Report<'a> {
         ]
     }
 
-    /// A pixel in linear Rec. 709.
-    pub fn values_at(&self, position: UVec2) -> Vec<f64> {
-        let pixel = self.image.rec_709_at(position.x, position.y).to_array();
-        pixel[..self.channels().len()]
-            .iter()
-            .copied()
-            .map(widened)
-            .collect()
-    }
-
     /// What a colour was before a Radiance file's EXPOSURE and COLORCORR, if it has either.
     pub fn original(&self, values: &[f64]) -> Option<Vec<f64>> {
-        let variables = self.image.spec.metadata.radiance.as_ref()?;
+        let variables = self.spec.metadata.radiance.as_ref()?;
         if variables.exposure.is_none() && variables.colour_correction.is_none() {
             return None;
         }
@@ -90,7 +105,7 @@ impl<'a> Report<'a> {
         let factors = correction * variables.exposure.unwrap_or(1.0);
         let colour = DVec3::from_slice(values);
         // The factors are for the file's own primaries.
-        let original = match self.image.spec.colour.matrix() {
+        let original = match self.spec.colour.matrix() {
             Some(to_rec_709) => to_rec_709 * (to_rec_709.inverse() * colour / factors),
             None => colour / factors,
         };

@@ -33,14 +33,14 @@ pub(super) fn of(report: &Report<'_>) -> String {
     let mut table = Table(printable(&report.path.to_string_lossy()));
     add_description(&mut table, report);
     add_figures(&mut table, report);
-    for (name, value) in report.image.spec.metadata.entries() {
+    for (name, value) in report.spec.metadata.entries() {
         table.add(name, value);
     }
     table.0
 }
 
 fn add_description(table: &mut Table, report: &Report<'_>) {
-    let spec = &report.image.spec;
+    let spec = &report.spec;
     let metadata = &spec.metadata;
     table.add("format", &metadata.format);
     table.add("size", spec.size);
@@ -79,8 +79,9 @@ fn add_figures(table: &mut Table, report: &Report<'_>) {
         .figures()
         .map(|(name, values)| (name.to_owned(), values))
         .to_vec();
-    if let Some(position @ UVec2 { x, y }) = report.pixel {
-        figures.push((format!("pixel {x},{y}"), report.values_at(position)));
+    if let Some(pixel) = &report.pixel {
+        let UVec2 { x, y } = pixel.position;
+        figures.push((format!("pixel {x},{y}"), pixel.values.clone()));
     }
     table.add("", columns("RGBA".chars().take(report.channels().len())));
     for (name, values) in &figures {
@@ -91,12 +92,12 @@ fn add_figures(table: &mut Table, report: &Report<'_>) {
             table.add_numbers(format!("original {name}"), &original);
         }
     }
-    if let Some(UVec2 { x, y }) = report.pixel {
-        let names = report.image.spec.metadata.shown_channels();
-        let samples = report.image.stored_at(x, y);
+    if let Some(pixel) = &report.pixel {
+        let UVec2 { x, y } = pixel.position;
+        let names = report.spec.metadata.shown_channels();
         let named: Vec<_> = names
             .iter()
-            .zip(samples)
+            .zip(&pixel.stored)
             .map(|(name, sample)| format!("{name} {sample}"))
             .collect();
         table.add(format!("stored {x},{y}"), named.join(", "));

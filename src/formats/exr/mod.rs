@@ -23,6 +23,7 @@ mod edits;
 mod listing;
 mod plan;
 mod read;
+mod rows;
 mod write;
 
 pub(in crate::formats) use copy::Copier;
@@ -31,14 +32,14 @@ pub(crate) use plane::Plane;
 pub(crate) use reader::Reader;
 
 use crate::formats::atomic::Access;
-use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWriter};
+use crate::formats::codec::{AlphaHandling, Codec, LinearWriter};
 use crate::image::metadata::Depth;
 
 pub(super) static CODEC: Codec = Codec {
     extensions: &["exr", "sxr", "mxr"],
     mime_types: &["image/x-exr"],
     sniff: |head| head.starts_with(&header::SIGNATURE),
-    read: |input, options| read::read(&Reader::new(input)?, options).map(Decoded::Linear),
+    read: read::open,
     linear: Some(LinearWriter {
         depths: &[Depth::Sixteen, Depth::ThirtyTwo],
         access: Access::Seeking,

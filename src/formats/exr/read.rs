@@ -1,31 +1,35 @@
 //! Reading one layer as a picture.
 
-use super::channel::{self, Channel};
+use super::channel::Channel;
 use super::chroma::{self, Component};
 use super::header::Header;
 use super::layout::LevelMode;
 use super::plane::Plane;
 use super::reader::Reader;
+use super::rows::LayerRows;
 use super::{catalogue, tags};
 use crate::base::{Rect, Size};
 use crate::colour::{ColourModel, ColourSpace, ColourTag, Origin, Primaries};
 use crate::error::Result;
+use crate::formats::codec::Decoded;
 use crate::formats::contents::SampleType;
+use crate::formats::input::Input;
 use crate::formats::layer_names::Content;
 use crate::formats::layers::{ALPHA_SLOT, Group, Model};
 use crate::formats::options::ReadOptions;
+use crate::formats::rows::RowReader;
 use crate::image::metadata::Windows;
 use crate::image::{Alpha, Image, ImageSpec, PixelFormat, Stored};
 use glam::{DVec3, IVec2, UVec2, Vec4};
-use half::f16;
-use rayon::prelude::*;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 pub(super) const DEEP_SAMPLES: &str = "the deep samples (they are flattened)";
 pub(super) const MIP_LEVELS: &str = "the mip levels";
 
-/// Reads the layer that the options ask for.
-pub(super) fn read(reader: &Reader, options: &ReadOptions) -> Result<Image> {
+/// Opens the layer that the options ask for. Where it needs no more than copying, its rows wait.
+pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Decoded> {
+    let name = input.name.clone();
+    let reader = Reader::new(input)?;
     let (groups, shown) = catalogue::choose(&reader.headers, options.wanted_layer())?;
     let group = &groups[shown];
     let header = &reader.headers[group.part];
@@ -38,43 +42,43 @@ pub(super) fn read(reader: &Reader, options: &ReadOptions) -> Result<Image> {
     spec.metadata.layers = groups.iter().map(|group| group.layer.clone()).collect();
     spec.metadata.shown_layer = shown;
     let mut warnings = Vec::new();
-    let tag = tags::colour(&reader.headers, group.part, &mut warnings);
+    let file_tag = tags::colour(&reader.headers, group.part, &mut warnings);
+    let weights = luminance_weights(&file_tag);
+    // The caller applies the user's choice of space to the numbers as they are.
+    let mut tag = None;
+    if group.content != Content::Colour {
+        spec.colour = ColourSpace::data(Origin::Tag("layer name or type"));
+    } else if options.input_space.is_none() {
+        spec.metadata.warnings.extend(warnings);
+        tag = Some(tag_for(group.model, file_tag));
+    }
 
     let layer = LayerReader {
-        reader,
+        reader: &reader,
         header,
         group,
         region,
     };
-    let is_plain =
-        group.model != Model::LuminanceChroma && !layer.channels().any(Channel::is_subsampled);
-    let mut image = if is_plain {
-        layer.read_plain(spec)?
+    let stored = options.keeps_stored.then(|| layer.stored()).transpose()?;
+    let mut image = if layer.is_plain() {
+        let rows = LayerRows::new(reader, group, region, spec.pixel_format);
+        let mut rows = RowReader::of_blocks(spec, name, rows);
+        if stored.is_none()
+            && tag
+                .as_ref()
+                .is_none_or(|tag| rows.spec.adopt_if_linear(tag))
+        {
+            return Ok(Decoded::Rows(rows));
+        }
+        rows.read_whole()?
     } else {
-        layer.read_rebuilt(spec, luminance_weights(&tag))?
+        layer.read_rebuilt(spec, weights)?
     };
-    let has_uint = layer
-        .channels()
-        .any(|channel| channel.sample_type == SampleType::Uint);
-    if options.keeps_stored {
-        let stored = if is_plain && !has_uint {
-            layer.stored_slots()
-        } else {
-            layer.stored_planes()?
-        };
-        image.stored = Some(Arc::new(stored));
+    image.stored = stored.map(Arc::new);
+    if let Some(tag) = tag {
+        image = image.interpreted(&tag, options.keeps_stored)?;
     }
-
-    if group.content != Content::Colour {
-        image.spec.colour = ColourSpace::data(Origin::Tag("layer name or type"));
-        return Ok(image);
-    }
-    // The caller applies the user's choice to the numbers as they are.
-    if options.input_space.is_some() {
-        return Ok(image);
-    }
-    image.spec.metadata.warnings.extend(warnings);
-    image.interpreted(&tag_for(group.model, tag), options.keeps_stored)
+    Ok(Decoded::Linear(image))
 }
 
 /// Grey is grey in any primaries, so only a tag's curve applies to it.
@@ -139,65 +143,9 @@ impl LayerReader<'_> {
         indices.map(|index| &self.header.channels[index])
     }
 
-    /// Copies each block straight into the picture, for channels that have every pixel.
-    fn read_plain(&self, spec: ImageSpec) -> Result<Image> {
-        let pixel_format = spec.pixel_format;
-        let row_words = spec.row_words();
-        let mut image = Image::zeroed(spec)?;
-        let rows: Vec<_> = image
-            .words
-            .chunks_exact_mut(row_words)
-            .map(Mutex::new)
-            .collect();
-        let level = &self.header.levels()[0];
-        self.reader
-            .read_blocks(self.group.part, level, self.region, |area, bytes| {
-                self.copy_block(area, bytes, pixel_format, &rows);
-            })?;
-        if image.alpha() == Alpha::None {
-            match pixel_format {
-                PixelFormat::Half => set_alpha(&mut image.words, f16::ONE),
-                _ => set_alpha(&mut image.words, 1.0_f32),
-            }
-        }
-        Ok(image)
-    }
-
-    /// Copies the part of a block that lies in the picture.
-    fn copy_block(
-        &self,
-        area: Rect,
-        bytes: &[u8],
-        format: PixelFormat,
-        rows: &[Mutex<&mut [u32]>],
-    ) {
-        let first_column = area.corner.x.max(self.region.corner.x);
-        let skipped_samples = (first_column - area.corner.x) as usize;
-        let skipped_pixels = (first_column - self.region.corner.x) as usize;
-        for line in channel::lines(&self.header.channels, area) {
-            let is_used = self.group.slots.contains(&Some(line.channel));
-            if !is_used || !self.region.rows().contains(&line.start.y) {
-                continue;
-            }
-            let sample_type = self.header.channels[line.channel].sample_type;
-            let samples = &bytes[line.bytes][skipped_samples * sample_type.byte_count()..];
-            let row = &rows[(line.start.y - self.region.corner.y) as usize];
-            let mut row = row.lock().unwrap_or_else(PoisonError::into_inner);
-            let pixels = &mut row[skipped_pixels * format.words()..];
-            for (slot, channel) in self.group.slots.into_iter().enumerate() {
-                if channel != Some(line.channel) {
-                    continue;
-                }
-                let from_half = |bytes| f16::from_le_bytes(bytes).to_f32();
-                let from_uint = |bytes| u32::from_le_bytes(bytes) as f32;
-                match (format, sample_type) {
-                    (PixelFormat::Half, _) => spread(samples, pixels, slot, u16::from_le_bytes),
-                    (_, SampleType::Half) => spread(samples, pixels, slot, from_half),
-                    (_, SampleType::Float) => spread(samples, pixels, slot, f32::from_le_bytes),
-                    (_, SampleType::Uint) => spread(samples, pixels, slot, from_uint),
-                }
-            }
-        }
+    /// Whether its channels are R, G, B and alpha as they are, each with every pixel.
+    fn is_plain(&self) -> bool {
+        self.group.model != Model::LuminanceChroma && !self.channels().any(Channel::is_subsampled)
     }
 
     /// The layer's channels over the data window.
@@ -242,12 +190,13 @@ impl LayerReader<'_> {
         })
     }
 
-    fn stored_slots(&self) -> Stored {
-        let slots = self.group.slots_and_channels().into_iter();
-        Stored::Slots(slots.map(|(slot, _)| slot).collect())
-    }
-
-    fn stored_planes(&self) -> Result<Stored> {
+    /// The file's own numbers, or where the picture has them.
+    fn stored(&self) -> Result<Stored> {
+        let is_uint = |channel: &Channel| channel.sample_type == SampleType::Uint;
+        if self.is_plain() && !self.channels().any(is_uint) {
+            let slots = self.group.slots_and_channels().into_iter();
+            return Ok(Stored::Slots(slots.map(|(slot, _)| slot).collect()));
+        }
         let mut planes = Vec::new();
         for (plane, channel) in self.read_planes()?.iter().zip(self.channels()) {
             planes.push(chroma::repeated(plane, channel.sampling, self.region)?.to_samples()?);
@@ -265,25 +214,4 @@ pub(super) fn pixel_of(slots: [Option<&Plane>; 4], position: IVec2) -> Vec4 {
         }
     }
     pixel
-}
-
-/// Puts a line's samples into one slot of a row's pixels.
-fn spread<const N: usize, T: bytemuck::Pod>(
-    samples: &[u8],
-    pixels: &mut [u32],
-    slot: usize,
-    convert: impl Fn([u8; N]) -> T,
-) {
-    let (samples, _) = samples.as_chunks();
-    let pixels = bytemuck::cast_slice_mut::<_, [T; 4]>(pixels);
-    for (sample, pixel) in samples.iter().zip(pixels) {
-        pixel[slot] = convert(*sample);
-    }
-}
-
-fn set_alpha<T: bytemuck::Pod + Send + Sync>(words: &mut [u32], alpha: T) {
-    let pixels = bytemuck::cast_slice_mut::<_, [T; 4]>(words);
-    pixels
-        .par_iter_mut()
-        .for_each(|pixel| pixel[ALPHA_SLOT] = alpha);
 }

@@ -166,41 +166,32 @@ impl Reader {
         }))
     }
 
-    /// Decodes the blocks that have pixels in a region on all cores, and hands over each one's area
-    /// and lines. A deep block comes flattened. The part must have passed [`Self::check_part`].
-    pub(super) fn read_blocks(
-        &self,
-        part: usize,
-        level: &Level,
-        region: Rect,
-        take: impl Fn(Rect, &[u8]) + Sync,
-    ) -> Result<()> {
-        let header = &self.headers[part];
-        let flattener = Flattener::new(header);
-        let decode = |chunk, area| match chunk {
-            Chunk::Flat(compressed) => {
-                header
-                    .compression
-                    .decompress(compressed, &header.channels, area)
-            }
-            Chunk::Deep(chunk) => flattener.flatten(chunk, area),
-        };
+    /// Whether a part's last block comes before its first.
+    pub(super) fn is_bottom_up(&self, part: usize) -> bool {
+        self.offsets[part].last() < self.offsets[part].first()
+    }
+
+    /// The blocks that have pixels in a region, in the file's order.
+    pub(super) fn blocks_in(&self, part: usize, level: &Level, region: Rect) -> Vec<Block> {
         let mut blocks = level.blocks_in(region);
         blocks.sort_by_key(|block| self.offsets[part][block.chunk]);
-        // One thread at a time takes the next chunk, so the file is read from front to back.
-        let chunks = blocks
-            .iter()
-            .map(|block| (block.area, self.read_chunk(part, block)));
-        chunks.par_bridge().try_for_each(|(area, chunk)| {
-            let chunk = chunk?;
-            // The compressors are another crate's, and trust some of what they read.
-            let lines = catch_unwind(AssertUnwindSafe(|| decode(chunk, area)));
-            take(
-                area,
-                &lines.map_err(|_| damaged("a block cannot be decoded"))??,
-            );
-            Ok(())
-        })
+        blocks
+    }
+
+    /// A block's lines; a deep one comes flattened. The part must have passed [`Self::check_part`].
+    pub(super) fn read_block(&self, part: usize, block: &Block) -> Result<Vec<u8>> {
+        let header = &self.headers[part];
+        let chunk = self.read_chunk(part, block)?;
+        let decode = || match chunk {
+            Chunk::Flat(bytes) => {
+                header
+                    .compression
+                    .decompress(bytes, &header.channels, block.area)
+            }
+            Chunk::Deep(chunk) => Flattener::new(header).flatten(chunk, block.area),
+        };
+        // The compressors are another crate's, and trust some of what they read.
+        catch_unwind(AssertUnwindSafe(decode)).map_err(|_| damaged("a block cannot be decoded"))?
     }
 
     /// Some of a part's channels over a region. What the level does not cover is zero.
@@ -223,13 +214,16 @@ impl Reader {
             )?);
         }
         let locked: Vec<_> = planes.iter_mut().map(Mutex::new).collect();
-        self.read_blocks(part, level, region, |area, bytes| {
-            for line in channel::lines(channels, area) {
+        let blocks = self.blocks_in(part, level, region).into_iter().par_bridge();
+        blocks.try_for_each(|block| -> Result<()> {
+            let bytes = self.read_block(part, &block)?;
+            for line in channel::lines(channels, block.area) {
                 if let Some(place) = places[line.channel] {
                     let mut plane = locked[place].lock().unwrap_or_else(PoisonError::into_inner);
                     plane.put_line(line.start, &bytes[line.bytes]);
                 }
             }
+            Ok(())
         })?;
         Ok(planes)
     }

@@ -73,7 +73,8 @@ pub(super) fn grey(file: &[u8], frame: &Frame) -> Result<Raster> {
     Ok(Raster::new(frame.size, 1, Samples::U8(samples)))
 }
 
-fn rgb_samples(file: &[u8], frame: &Frame) -> Result<Vec<u8>> {
+/// The samples of [`rgb`].
+pub(super) fn rgb_samples(file: &[u8], frame: &Frame) -> Result<Vec<u8>> {
     match by_zune(file, frame) {
         // If both refuse, the first one's words are the clearer.
         Err(error) if !error.is_out_of_memory() => {

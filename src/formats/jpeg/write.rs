@@ -6,7 +6,6 @@ use crate::colour::icc::profile_bytes;
 use crate::error::{Error, Result};
 use crate::formats::display::{DisplayLayout, Signal, Strips, strip_rows};
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
-use rayon::prelude::*;
 use std::io::Write;
 
 /// From this quality up, colour keeps its full resolution.
@@ -27,14 +26,27 @@ pub(super) fn encode_strip(
     rgba: &[u8],
     encoded: &mut Vec<u8>,
 ) -> Result<()> {
+    *encoded = compress(layout, rgba, PixelFormat::Rgba)?;
+    Ok(())
+}
+
+/// As [`encode_strip`], for pixels in any format.
+pub(super) fn compress(
+    layout: &DisplayLayout,
+    pixels: &[u8],
+    format: PixelFormat,
+) -> Result<Vec<u8>> {
     let width = layout.size.width() as usize;
-    let height = rgba.len() / 4 / width;
+    let height = pixels.len() / format.bytes_per_pixel() / width;
     let quality = layout.options.quality.get().round() as u8;
     let (subsampling, _) = subsampling(layout);
-    *encoded =
-        libjpeg_turbo_rs::compress(rgba, width, height, PixelFormat::Rgba, quality, subsampling)
-            .map_err(|error| Error::invalid(&error).with_source(error))?;
-    Ok(())
+    libjpeg_turbo_rs::compress(pixels, width, height, format, quality, subsampling)
+        .map_err(|error| Error::invalid(&error).with_source(error))
+}
+
+/// Whether a strip decodes on its own as it does among the others. Halved colour spreads over.
+pub(super) fn has_separate_strips(layout: &DisplayLayout) -> bool {
+    subsampling(layout).0 == Subsampling::S444
 }
 
 /// Joins the strips' coded data into one file.
@@ -89,18 +101,9 @@ fn header(layout: &DisplayLayout, first_strip: &Segments<'_>) -> Vec<u8> {
     header
 }
 
-/// The whole file for RGBA pixels that are in memory.
-pub(super) fn to_bytes(layout: &DisplayLayout, rgba: &[u8]) -> Result<Vec<u8>> {
-    let strip_bytes = 4 * (strip_rows(layout.size) * layout.size.width()) as usize;
-    let encode = |strip: &[u8]| {
-        let mut encoded = Vec::new();
-        encode_strip(layout, strip, &mut encoded).map(|()| encoded)
-    };
-    let strips = rgba
-        .par_chunks(strip_bytes)
-        .map(encode)
-        .collect::<Result<Vec<_>>>()?;
-    let mut bytes = Vec::new();
+/// The whole file of some strips.
+pub(super) fn joined(layout: &DisplayLayout, strips: &[Vec<u8>]) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(strips.iter().map(Vec::len).sum());
     write(layout, &mut bytes, &mut |sink| {
         strips.iter().try_for_each(|strip| sink(strip))
     })?;

@@ -1,12 +1,12 @@
 //! PNG, through the `png` crate.
 
 mod read;
+mod strip;
 mod write;
 
 use crate::base::Size;
 use crate::formats::atomic::Access;
 use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
-use crate::formats::display::DisplayLayout;
 use crate::image::metadata::Depth;
 
 pub(super) static CODEC: Codec = Codec {
@@ -21,7 +21,7 @@ pub(super) static CODEC: Codec = Codec {
         holds_alpha: true,
         max_side: Size::MAX_SIDE,
         access: Access::Sequential,
-        encode_strip: DisplayLayout::pack_strip,
+        encode_strip: strip::encode,
         write: write::write,
         hdr: HdrStorage::Pq,
     }),

@@ -1,14 +1,15 @@
 //! Writing a tagged PNG as its strips come.
 
+use super::strip;
 use crate::colour::Cicp;
 use crate::error::{Error, Result};
 use crate::formats::atomic::WriteSeek;
+use crate::formats::deflate::{LAST_BLOCK, ZLIB_HEADER};
 use crate::formats::display::{DisplayLayout, SampleFormat, Signal, Strips};
 use png::{BitDepth, ColorType};
-use std::io::Write;
 
-/// The most image data in one chunk.
-const CHUNK_BYTES: usize = 256 << 10;
+/// A chunk of image data is written once it is this long.
+const CHUNK_BYTES: usize = 64 << 10;
 
 fn error(error: png::EncodingError) -> Error {
     match error {
@@ -32,8 +33,6 @@ pub(super) fn write(
         SampleFormat::U8 => BitDepth::Eight,
         SampleFormat::U16 => BitDepth::Sixteen,
     });
-    encoder.set_compression(png::Compression::Fast);
-    encoder.set_filter(png::Filter::Paeth);
     for (keyword, text) in &layout.text {
         encoder
             .add_text_chunk(keyword.clone(), text.clone())
@@ -61,8 +60,22 @@ pub(super) fn write(
             .write_chunk(png::chunk::cLLI, fields.as_flattened())
             .map_err(error)?;
     }
-    let mut stream = writer.stream_writer_with_size(CHUNK_BYTES).map_err(error)?;
-    strips(&mut |bytes| Ok(stream.write_all(bytes)?))?;
-    stream.finish().map_err(error)?;
+    let mut checksum = strip::FIRST_CHECKSUM;
+    let mut chunk = ZLIB_HEADER.to_vec();
+    strips(&mut |encoded| {
+        chunk.extend_from_slice(strip::blocks(encoded, &mut checksum));
+        if chunk.len() >= CHUNK_BYTES {
+            writer
+                .write_chunk(png::chunk::IDAT, &chunk)
+                .map_err(error)?;
+            chunk.clear();
+        }
+        Ok(())
+    })?;
+    chunk.extend(LAST_BLOCK);
+    chunk.extend(checksum.to_be_bytes());
+    writer
+        .write_chunk(png::chunk::IDAT, &chunk)
+        .map_err(error)?;
     writer.finish().map_err(error)
 }

@@ -2,7 +2,7 @@
 
 use crate::base::Size;
 use crate::error::{Error, Result};
-use crate::formats::row_reader::RowDecoder;
+use crate::formats::rows::RowDecoder;
 use std::io::Read;
 use std::ops::RangeInclusive;
 

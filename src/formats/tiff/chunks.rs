@@ -9,6 +9,7 @@ use crate::base::zeroed;
 use crate::error::Result;
 use crate::formats::input::Input;
 use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
 
 /// A batch ends once it has this many of the file's bytes.
 const BATCH_BYTES: usize = 16 << 20;
@@ -60,6 +61,23 @@ impl ChunkReader<'_> {
                 batch_bytes = 0;
             }
         }
+        Ok(samples)
+    }
+
+    /// As [`Self::read`] for one row of chunks, on this thread alone.
+    pub fn read_chunk_row<T: bytemuck::Pod>(
+        &self,
+        input: &Mutex<Input>,
+        index: u32,
+        convert: impl Fn(u64) -> T,
+    ) -> Result<Vec<T>> {
+        let mut input = input.lock().unwrap_or_else(PoisonError::into_inner);
+        let chunks = self.read_chunks(&mut input, index)?;
+        drop(input);
+        let pixels = self.storage.size.width() as usize * self.storage.chunk_shape(index).rows;
+        let mut samples = zeroed(pixels * self.wanted.len())?;
+        let out = &mut samples;
+        self.decode_chunk_row(ChunkRow { index, chunks, out }, convert)?;
         Ok(samples)
     }
 

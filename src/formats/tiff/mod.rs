@@ -11,6 +11,7 @@ mod directory;
 mod logluv;
 mod predictor;
 mod read;
+mod rows;
 mod samples;
 mod storage;
 mod tag;

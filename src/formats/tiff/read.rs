@@ -1,7 +1,8 @@
 //! Reading one layer of a TIFF: finding its page, and what that says about its samples.
 
-use super::channels::{Channels, Selection, camera_raw, page_name};
+use super::channels::{Channels, Photometric, Selection, camera_raw, page_name};
 use super::directory::{Chain, Directory};
+use super::rows::FloatRows;
 use super::samples;
 use super::storage::{Number, Storage};
 use super::tag::{self, subfile};
@@ -12,6 +13,7 @@ use crate::formats::exif;
 use crate::formats::input::Input;
 use crate::formats::layers::find_layer;
 use crate::formats::options::ReadOptions;
+use crate::formats::rows::RowReader;
 use crate::image::metadata::Layer;
 use crate::image::orientation::Orientation;
 use crate::image::raster::{Raster, Samples, to_rgba};
@@ -29,8 +31,8 @@ const TEXT_TAGS: [(u16, &str); 5] = [
 /// A larger file is searched for a camera's settings only if it has an EXIF directory.
 const LONGEST_SEARCH_FOR_EXIF: u64 = 256 << 20;
 
-pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
-    let input = &mut input;
+pub(super) fn read(mut file: Input, options: &ReadOptions) -> Result<Decoded> {
+    let input = &mut file;
     let mut metadata = FileMetadata::default();
     let pages = read_pages(input, &mut metadata.warnings)?;
     let (page, selection_index) = choose_layer(input, &pages, options, &mut metadata)?;
@@ -39,8 +41,7 @@ pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
     let channels = Channels::read(directory, input)?;
     let selection = channels.selections(page + 1).swap_remove(selection_index);
     let storage = Storage::read(directory, input, &channels)?;
-    let mut raster = samples::read(input, directory, &storage, &selection)?;
-    raster.colour = colour_tag(
+    let colour = colour_tag(
         input,
         directory,
         &storage,
@@ -48,15 +49,31 @@ pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
         &mut metadata.warnings,
     );
     describe(input, directory, &mut metadata);
-    raster.metadata = metadata;
-
     let orientation = directory.integer(input, tag::ORIENTATION)?.unwrap_or(1);
-    raster.make_upright(Orientation::from_tag(orientation as u32))?;
+    let orientation = Orientation::from_tag(orientation as u32);
+
+    let is_plain = storage.number == Number::Float
+        && matches!(selection.photometric, Photometric::Rgb | Photometric::Grey)
+        && orientation == Orientation::default();
+    if is_plain && let Some(spec) = linear_spec(&storage, &selection, &colour, &metadata) {
+        let name = file.name.clone();
+        let rows = FloatRows {
+            input: file.into(),
+            storage,
+            wanted: selection.samples,
+            pixel_format: spec.pixel_format,
+        };
+        return Ok(Decoded::Rows(RowReader::of_blocks(spec, name, rows)));
+    }
+
+    let mut raster = samples::read(input, directory, &storage, &selection)?;
+    raster.colour = colour;
+    raster.metadata = metadata;
+    raster.make_upright(orientation)?;
     if page == 0 && !raster.is_float() {
         add_camera_settings(input, directory, &mut raster)?;
     }
-    let is_half = storage.number == Number::Float && storage.bits == 16;
-    finish(raster, is_half)
+    finish(raster, &storage, &selection)
 }
 
 /// The first directory, and each later one that is a picture in its own right.
@@ -201,29 +218,41 @@ fn add_camera_settings(input: &mut Input, first: &Directory, raster: &mut Raster
     Ok(())
 }
 
-/// Floats that are linear already become a picture at once, and half floats stay that size.
-fn finish(raster: Raster, is_half: bool) -> Result<Decoded> {
-    let Samples::F32(samples) = &raster.samples else {
-        return Ok(Decoded::Raster(raster));
-    };
-    let mut metadata = raster.metadata.clone();
-    let decoding = raster
-        .colour
-        .decoding(raster.model, true, &mut metadata.warnings);
-    if !decoding.is_identity() || decoding.mixes_channels(raster.model) {
-        return Ok(Decoded::Raster(raster));
-    }
-    let spec = ImageSpec {
-        size: raster.size,
+/// The picture that a page's floats are as they stand; `None` if they still need a curve.
+///
+/// Half floats stay that size.
+fn linear_spec(
+    storage: &Storage,
+    selection: &Selection,
+    colour: &ColourTag,
+    metadata: &FileMetadata,
+) -> Option<ImageSpec> {
+    let model = selection.photometric.model();
+    let mut metadata = metadata.clone();
+    let decoding = colour.decoding(model, true, &mut metadata.warnings);
+    let is_half = storage.number == Number::Float && storage.bits == 16;
+    (decoding.is_identity() && !decoding.mixes_channels(model)).then(|| ImageSpec {
+        size: storage.size,
         pixel_format: if is_half {
             PixelFormat::Half
         } else {
             PixelFormat::Float
         },
-        alpha: raster.alpha,
+        alpha: selection.alpha,
         colour: decoding.space,
         metadata,
+    })
+}
+
+/// Floats that are linear already become a picture at once.
+fn finish(raster: Raster, storage: &Storage, selection: &Selection) -> Result<Decoded> {
+    let Samples::F32(samples) = &raster.samples else {
+        return Ok(Decoded::Raster(raster));
     };
+    let Some(mut spec) = linear_spec(storage, selection, &raster.colour, &raster.metadata) else {
+        return Ok(Decoded::Raster(raster));
+    };
+    spec.size = raster.size;
     let pixel = |x, y| {
         let first = raster.size.index(x, y) * raster.channels;
         to_rgba(&samples[first..][..raster.channels], 1.0).into()

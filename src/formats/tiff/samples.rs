@@ -13,6 +13,7 @@ use crate::image::Alpha;
 use crate::image::raster::{Raster, Samples};
 use half::f16;
 use rayon::prelude::*;
+use std::sync::Mutex;
 
 /// Reads one layer of a page. The raster has no colour tag or metadata yet.
 pub(super) fn read(
@@ -62,6 +63,20 @@ fn read_numbers(input: &mut Input, reader: &ChunkReader<'_>) -> Result<Samples> 
         }
         (Number::Float, _) => Samples::F32(reader.read(input, |bits| f64::from_bits(bits) as f32)?),
     })
+}
+
+/// One row of chunks of a page of floats.
+pub(super) fn read_floats(
+    input: &Mutex<Input>,
+    reader: &ChunkReader<'_>,
+    row: u32,
+) -> Result<Vec<f32>> {
+    match reader.storage.bits {
+        16 => reader.read_chunk_row(input, row, from_float_16),
+        24 => reader.read_chunk_row(input, row, from_float_24),
+        32 => reader.read_chunk_row(input, row, |bits| f32::from_bits(bits as u32)),
+        _ => reader.read_chunk_row(input, row, |bits| f64::from_bits(bits) as f32),
+    }
 }
 
 /// A two's-complement integer as a fraction of the largest one.

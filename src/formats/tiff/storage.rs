@@ -89,7 +89,32 @@ impl Storage {
             storage.read_sample_type(directory, input, channels)?;
         }
         storage.read_extents(directory, input, channels.count)?;
+        storage.split_single_strip()?;
         Ok(storage)
+    }
+
+    /// Takes an uncompressed page that is one strip as many, which can then be read one by one.
+    fn split_single_strip(&mut self) -> Result<()> {
+        const ROWS: u32 = 16;
+        let shape = self.chunk_shape(0);
+        let is_whole = |extent: &Extent| extent.length >= shape.byte_count() as u64;
+        let is_single = self.chunk_size == self.size && self.extents.iter().all(is_whole);
+        if !is_single || self.compression != Compression::None || self.size.height() <= ROWS {
+            return Ok(());
+        }
+        let strip_bytes = shape.row_bytes * ROWS as usize;
+        let strips_of = |extent: &Extent| {
+            let offset = extent.offset;
+            (0..shape.byte_count())
+                .step_by(strip_bytes)
+                .map(move |start| Extent {
+                    offset: offset + start as u64,
+                    length: strip_bytes.min(shape.byte_count() - start) as u64,
+                })
+        };
+        self.extents = self.extents.iter().flat_map(strips_of).collect();
+        self.chunk_size = Size::new(self.size.width(), ROWS)?;
+        Ok(())
     }
 
     /// The tags of a LogLuv page say what a library should decode to. Its pixels are single codes.

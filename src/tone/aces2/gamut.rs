@@ -8,7 +8,7 @@ use super::model::{Jmh, MODEL_GAMMA};
 /// How far the corner at the cusp is rounded off, as a fraction of its colourfulness.
 pub(super) const CUSP_SMOOTHING: f64 = 0.12;
 /// Colours within this fraction of the boundary are never changed.
-const PROTECTED: f64 = 0.75;
+pub(super) const PROTECTED: f64 = 0.75;
 
 /// What gamut compression needs to know of one hue.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,13 +1,17 @@
 //! The ACES 2.0 output transform, after the Academy's documentation, whose constants these are.
 //!
 //! A colour goes into lightness, colourfulness and hue; gets the tone scale, chroma compression and
-//! gamut compression; and comes back as display RGB. The twin is `wgsl/tone/aces2.wgsl`.
+//! gamut compression; and comes back as display RGB. The twins are `fast.rs` and
+//! `wgsl/tone/aces2.wgsl`.
 
+mod fast;
+mod fast_gamut;
 mod gamut;
 mod model;
 mod slices;
 mod uniform;
 
+pub(super) use fast::FastAces2;
 pub(super) use uniform::{ACES2, Aces2Uniform};
 
 use super::plan::REC_709_TO_AP1;
@@ -23,6 +27,10 @@ const REFERENCE_NITS: f64 = 100.0;
 /// The tone scale's contrast, and its compensation for flare.
 const CONTRAST: f64 = 1.15;
 const FLARE: f64 = 0.04;
+/// The terms of [`ap1_cusp_colourfulness`].
+const CUSP_MEAN: f64 = 77.12896;
+const CUSP_COSINES: DVec3 = DVec3::new(11.34072, 16.46899, 7.88380);
+const CUSP_SINES: DVec3 = DVec3::new(14.66441, -6.37224, 9.19364);
 
 /// The transform for one display: Rec. 709 at 100 cd/m², or Rec. 2020 with a higher peak.
 pub(super) struct Aces2 {
@@ -191,9 +199,7 @@ impl ToneScale {
 /// The Academy's fit, in three harmonics, of the colourfulness of AP1's cusp.
 fn ap1_cusp_colourfulness(hue: f64) -> f64 {
     let angles = DVec3::new(1.0, 2.0, 3.0) * hue.to_radians();
-    let cosines = DVec3::new(11.34072, 16.46899, 7.88380).dot(angles.map(f64::cos));
-    let sines = DVec3::new(14.66441, -6.37224, 9.19364).dot(angles.map(f64::sin));
-    77.12896 + cosines + sines
+    CUSP_MEAN + CUSP_COSINES.dot(angles.map(f64::cos)) + CUSP_SINES.dot(angles.map(f64::sin))
 }
 
 /// A curve that pushes small values down by `strength`, and leaves those from `limit` on alone.

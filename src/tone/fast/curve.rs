@@ -1,77 +1,113 @@
 //! A function of the reference, sampled so that a float's own bits index it.
 
-use super::gather::{self, CELL_SHIFT};
-use crate::base::Simd;
+use super::colours::Colours;
+use crate::base::{Simd, vectorised};
+use crate::image::planes::{Plane, RUN};
 use rayon::prelude::*;
 
-/// The first cell takes everything below this.
-const SMALLEST: f32 = 1.0 / (1_u64 << 32) as f32;
+/// A cell is the floats that agree in all but this many bits: 256 cells to a stop.
+const CELL_SHIFT: u32 = 15;
+const CELL_WIDTH: u32 = 1 << CELL_SHIFT;
+/// They cover 64 stops.
+const CELL_COUNT: usize = 1 << 14;
+/// The high bits of the floats at which the cells start.
+const FIRST_CELL: u32 = (1.0 / (1_u64 << 40) as f32).to_bits() >> CELL_SHIFT;
+
+// Three cells stand for what is outside that range.
+const NOT_POSITIVE: usize = 0;
+const TOO_SMALL: usize = 1;
+const TOO_LARGE: usize = CELL_COUNT - 1;
+
+/// A cell's first value, and its rise for each step of the low bits.
+type Line = [f32; 2];
+/// In a cell where no line fits, the function itself is called.
+const GAP: Line = [f32::NAN; 2];
 
 /// A function as a straight line in each of 256 cells to a stop.
-pub(super) struct Curve {
-    /// Each cell's first value, and its rise for each step of the low bits. NaN where no line fits.
-    cells: Vec<[f32; 2]>,
-    /// The high bits of the floats in the first cell.
-    first_cell: u32,
-    at_zero: f32,
+pub(in crate::tone) struct Curve {
+    lines: Vec<Line>,
     exact: Box<dyn Fn(f64) -> f64 + Send + Sync>,
 }
 
+fn line(cell: usize, exact: impl Fn(f64) -> f64) -> Line {
+    let first_bits = (FIRST_CELL + cell as u32) << CELL_SHIFT;
+    let at = |low_bits: u32| exact(f32::from_bits(first_bits + low_bits).into());
+    let [start, middle, end] = [0, CELL_WIDTH / 2, CELL_WIDTH].map(at);
+    // A knee or a step in the cell shows as a middle that is off the line.
+    let tolerance = 2e-6 * middle.abs() + 1e-3 * (end - start).abs();
+    if ((start + end) / 2.0 - middle).abs() <= tolerance {
+        [start as f32, ((end - start) / f64::from(CELL_WIDTH)) as f32]
+    } else {
+        GAP
+    }
+}
+
 impl Curve {
-    /// For arguments from 0 to `largest`. Beyond it, `exact` is called.
-    pub fn new(largest: f32, exact: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
-        const CELL_WIDTH: u32 = 1 << CELL_SHIFT;
-        let at = |bits: u32| exact(f32::from_bits(bits).into());
-        let line = |cell: u32| {
-            let bits = cell << CELL_SHIFT;
-            let start = at(bits);
-            let middle = at(bits + CELL_WIDTH / 2);
-            let end = at(bits + CELL_WIDTH);
-            // A knee or a step in the cell shows as a middle that is off the line.
-            let is_straight = ((start + end) / 2.0 - middle).abs() <= 1e-5 * middle.abs();
-            let slope = (end - start) / f64::from(CELL_WIDTH);
-            [
-                if is_straight { start as f32 } else { f32::NAN },
-                slope as f32,
-            ]
+    /// Samples a function, on all cores.
+    pub fn new(exact: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
+        let line_of = |cell| match cell {
+            NOT_POSITIVE => [exact(0.0) as f32, 0.0],
+            TOO_SMALL | TOO_LARGE => GAP,
+            _ => line(cell, &exact),
         };
-        // There is one cell more at each end, for all that is out of range.
-        let first_cell = (SMALLEST.to_bits() >> CELL_SHIFT) - 1;
-        let last_cell = (largest.to_bits() >> CELL_SHIFT) + 1;
-        let mut cells: Vec<_> = (first_cell..last_cell + 1)
-            .into_par_iter()
-            .with_min_len(4096)
-            .map(line)
-            .collect();
-        cells[0] = [f32::NAN; 2];
-        cells[(last_cell - first_cell) as usize] = [f32::NAN; 2];
+        let cells = (0..CELL_COUNT).into_par_iter().with_min_len(2048);
         Self {
-            cells,
-            first_cell,
-            at_zero: exact(0.0) as f32,
+            lines: cells.map(line_of).collect(),
             exact: Box::new(exact),
         }
     }
 
-    /// Evaluates it for values that are not negative.
-    #[inline(always)]
-    pub fn apply(&self, simd: Simd, values: &[f32], out: &mut [f32]) {
-        let done = gather::interpolate(simd, &self.cells, self.first_cell, values, out);
-        for (value, out) in values.iter().zip(&mut *out).skip(done) {
-            let cell = (value.to_bits() >> CELL_SHIFT).saturating_sub(self.first_cell) as usize;
-            let [start, slope] = self.cells[cell.min(self.cells.len() - 1)];
-            let low_bits = value.to_bits() & ((1 << CELL_SHIFT) - 1);
-            *out = start + slope * low_bits as f32;
-        }
-        // Black is common, and this loop vectorises.
-        let mut has_gaps = false;
-        for (&value, out) in values.iter().zip(&mut *out) {
-            *out = if value == 0.0 { self.at_zero } else { *out };
-            has_gaps |= out.is_nan();
-        }
+    /// Replaces each value with the function's. What is not positive counts as 0.
+    pub fn apply(&self, simd: Simd, values: &mut Plane) {
+        let mut cells = [0; RUN];
+        vectorised!(simd, {
+            for (cell, value) in cells.iter_mut().zip(&*values) {
+                let sampled = (value.to_bits() >> CELL_SHIFT).saturating_sub(FIRST_CELL);
+                let bounded = sampled.clamp(TOO_SMALL as u32, TOO_LARGE as u32);
+                *cell = if *value > 0.0 {
+                    bounded
+                } else {
+                    NOT_POSITIVE as u32
+                };
+            }
+        });
+        // Plain loads are faster than a gather instruction, and every processor has them.
+        let table = &self.lines[..CELL_COUNT];
+        let lines: [Line; RUN] =
+            std::array::from_fn(|index| table[cells[index] as usize % CELL_COUNT]);
+        let has_gaps = vectorised!(simd, {
+            let mut gap_count = 0_u32;
+            for (value, &[start, slope]) in values.iter_mut().zip(&lines) {
+                let low_bits = (value.to_bits() % CELL_WIDTH).cast_signed();
+                let on_line = start + slope * low_bits as f32;
+                *value = if start.is_nan() { *value } else { on_line };
+                gap_count += u32::from(start.is_nan());
+            }
+            gap_count > 0
+        });
         if has_gaps {
-            for (&value, out) in values.iter().zip(out).filter(|(_, out)| out.is_nan()) {
-                *out = (self.exact)(value.into()) as f32;
+            for (value, [start, _]) in values.iter_mut().zip(lines) {
+                if start.is_nan() {
+                    *value = (self.exact)(value.max(0.0).into()) as f32;
+                }
+            }
+        }
+    }
+
+    /// Applies it to each channel.
+    pub fn apply_to_each(&self, simd: Simd, colours: &mut Colours) {
+        for plane in &mut colours.0 {
+            self.apply(simd, plane);
+        }
+    }
+
+    /// As [`Self::apply_to_each`], for a function that is mirrored below 0.
+    pub fn apply_mirrored(&self, simd: Simd, colours: &mut Colours) {
+        for plane in &mut colours.0 {
+            let mut magnitudes = plane.map(f32::abs);
+            self.apply(simd, &mut magnitudes);
+            for (value, magnitude) in plane.iter_mut().zip(magnitudes) {
+                *value = magnitude.copysign(*value);
             }
         }
     }

@@ -1,6 +1,6 @@
-//! AVX2 versions of the two table lookups, chosen at run time.
+//! An AVX2 version of the lookup of RGBE pixels, chosen at run time.
 //!
-//! Each does whole groups of eight and says how far it got. The portable loop does the rest, which
+//! It does whole groups of eight and says how far it got. The portable loop does the rest, which
 //! on other processors is everything.
 
 #![allow(unsafe_code, reason = "SIMD: calling into AVX2 code, and its gathers")]
@@ -14,8 +14,6 @@ use crate::base::Simd;
 /// Entries in a table of codes: one for each 16-bit index, and one for a gather's four-byte read
 /// of the last.
 pub(super) const TABLE_LENGTH: usize = 65537;
-/// A curve's cell is the floats that agree in all but this many bits: 256 cells to a stop.
-pub(super) const CELL_SHIFT: u32 = 15;
 
 /// See `CodeTable::look_up`.
 pub(super) fn look_up_rgbe(
@@ -33,25 +31,9 @@ pub(super) fn look_up_rgbe(
     0
 }
 
-/// See `Curve::apply`.
-pub(super) fn interpolate(
-    simd: Simd,
-    cells: &[[f32; 2]],
-    first_cell: u32,
-    values: &[f32],
-    out: &mut [f32],
-) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    if simd.has_avx2() {
-        // SAFETY: AVX2 was detected.
-        return unsafe { avx2::interpolate(cells, first_cell, values, out) };
-    }
-    0
-}
-
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
-    use super::{CELL_SHIFT, TABLE_LENGTH};
+    use super::TABLE_LENGTH;
     use bytemuck::cast;
     use std::arch::x86_64::*;
 
@@ -88,39 +70,6 @@ mod avx2 {
                 _mm256_or_si256(red, green),
                 _mm256_or_si256(blue, opaque),
             ));
-        }
-        done
-    }
-
-    #[target_feature(enable = "avx2")]
-    pub fn interpolate(
-        cells: &[[f32; 2]],
-        first_cell: u32,
-        values: &[f32],
-        out: &mut [f32],
-    ) -> usize {
-        let Ok(cell_count @ 1..) = i32::try_from(cells.len()) else {
-            return 0;
-        };
-        let first_cell = _mm256_set1_epi32(first_cell as i32);
-        let last_index = _mm256_set1_epi32(cell_count - 1);
-        let low_bits = _mm256_set1_epi32((1 << CELL_SHIFT) - 1);
-        let floats = cells.as_ptr().cast::<f32>();
-        let (values, _) = values.as_chunks::<8>();
-        let (out, _) = out.as_chunks_mut::<8>();
-        let groups = values.iter().zip(out);
-        let done = 8 * groups.len();
-        for (values, out) in groups {
-            let bits: __m256i = cast(*values);
-            let index = _mm256_sub_epi32(_mm256_srli_epi32(bits, CELL_SHIFT as i32), first_cell);
-            let index = _mm256_max_epi32(index, _mm256_setzero_si256());
-            let index = _mm256_min_epi32(index, last_index);
-            // SAFETY: each index was just clamped to the table, whose entries are two floats.
-            let start = unsafe { _mm256_i32gather_ps::<8>(floats, index) };
-            // SAFETY: as above.
-            let slope = unsafe { _mm256_i32gather_ps::<8>(floats.add(1), index) };
-            let within_cell = _mm256_cvtepi32_ps(_mm256_and_si256(bits, low_bits));
-            *out = cast(_mm256_add_ps(start, _mm256_mul_ps(slope, within_cell)));
         }
         done
     }

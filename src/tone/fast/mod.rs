@@ -1,17 +1,27 @@
-//! The fast CPU path to 8 bits. Operators and transfers come from tables that the reference fills;
-//! only the matrix, the exposure and the scaling of a colour are repeated here.
+//! The fast CPU path: the reference's steps in f32 SIMD, with every function of one value as a table
+//! that the reference fills.
 
+mod colours;
 mod curve;
 mod gather;
+mod hdr;
+mod lut;
+mod operators;
 mod planar;
+mod scene;
+mod sdr;
+mod store;
 mod table;
 #[cfg(test)]
 mod tests;
 
+pub(super) use colours::Colours;
+pub(super) use curve::Curve;
+
 use super::levels::{intensity, levels_ratio};
 use super::operators::Shape;
 use super::plan::{AlphaUse, TonePlan};
-use crate::base::Simd;
+use crate::base::{Simd, Size};
 use crate::image::{PixelFormat, Rows};
 use crate::look::{Channel, Levels, Output, Quantize};
 use glam::UVec2;
@@ -22,70 +32,74 @@ use table::CodeTable;
 /// a shift.
 const FULL_SCALE: f64 = 255.0 * 256.0;
 
-/// The two ways in which a look can be tabulated.
-enum Route {
+/// The two ways through a plan.
+enum Route<'a> {
     Table(CodeTable),
-    Planar(PlanarTone),
+    Planar(Box<PlanarTone<'a>>),
 }
 
 /// A plan's tables, for one pixel format.
 pub(crate) struct FastTone<'a> {
     plan: &'a TonePlan,
-    route: Route,
+    route: Route<'a>,
     simd: Simd,
 }
 
 impl<'a> FastTone<'a> {
-    /// Below this, filling the tables takes longer than the reference would.
-    pub const WORTHWHILE_PIXELS: usize = 8192;
+    /// Whether it beats the reference. Tables take time to fill, and a short row wastes a run.
+    pub fn is_worthwhile(size: Size) -> bool {
+        size.pixels() >= 8192 && size.width() >= 16
+    }
 
     /// Fills the tables; `None` for a plan that only the reference computes.
     pub fn new(plan: &'a TonePlan, pixel_format: PixelFormat, simd: Simd) -> Option<Self> {
+        let has_16_bit_samples = pixel_format.is_rgbe() || pixel_format == PixelFormat::Half;
         let is_plain = plan.look.channel == Channel::Rgb
+            && plan.input_matrices.is_none()
             && plan.alpha_use != AlphaUse::Divide
             && plan.pipeline.lut.is_none()
             && plan.pipeline.output == Output::Srgb8;
-        if !is_plain {
-            return None;
-        }
-        let has_16_bit_samples = pixel_format.is_rgbe() || pixel_format == PixelFormat::Half;
         let route = match Shape::of(plan.look.operator) {
-            Shape::Colour(_) => return None,
-            Shape::PerChannel(operator) if has_16_bit_samples && plan.input_matrices.is_none() => {
+            Shape::PerChannel(operator) if has_16_bit_samples && is_plain => {
                 Route::Table(CodeTable::new(plan, pixel_format, operator)?)
             }
-            shape => Route::Planar(PlanarTone::new(plan, shape)),
+            _ => Route::Planar(Box::new(PlanarTone::new(plan, pixel_format)?)),
         };
         Some(Self { plan, route, simd })
     }
 
-    /// Writes 8-bit RGBA, and counts intensities if asked to.
-    pub fn tone_rows(&self, rows: Rows<'_>, out: &mut [u32], counts: Option<&mut [u32; 256]>) {
+    /// Writes RGBA in the pipeline's output, and for SDR counts intensities if asked to.
+    pub fn tone_rows(&self, rows: Rows<'_>, out: &mut [u32], mut counts: Option<&mut [u32; 256]>) {
+        let output = self.plan.pipeline.output;
         let width = rows.spec.size.width() as usize;
         let mut rounding = vec![self.plan.rounding(UVec2::ZERO); width];
-        for (row, out) in rows.each().zip(out.chunks_exact_mut(width)) {
+        for (row, out) in rows
+            .each()
+            .zip(out.chunks_exact_mut(width * output.words()))
+        {
             if self.plan.look.quantize == Quantize::Dither {
                 for (x, rounding) in (0..).zip(&mut rounding) {
                     *rounding = self.plan.rounding(UVec2::new(x, row.first));
                 }
             }
             match &self.route {
-                Route::Table(table) => table.look_up(self.simd, row, &rounding, out),
-                Route::Planar(planar) => self.simd.vectorised(
-                    #[inline(always)]
-                    || planar.tone_row(self.simd, row, &rounding, out),
-                ),
+                Route::Table(table) => {
+                    table.look_up(self.simd, row, &rounding, out);
+                    self.apply_alpha(row, bytemuck::cast_slice_mut(out));
+                }
+                Route::Planar(planar) => {
+                    planar.tone_row(self.simd, row, &rounding, out, counts.as_deref_mut());
+                }
             }
-            self.apply_alpha(row, bytemuck::cast_slice_mut(out));
         }
-        let pixels = bytemuck::cast_slice_mut::<_, [u8; 4]>(out);
+        if output != Output::Srgb8 {
+            return;
+        }
         if let Some(counts) = counts {
-            for &[r, g, b, _] in &*pixels {
-                counts[usize::from(intensity([r, g, b]))] += 1;
-            }
+            count_intensities(out, counts);
         }
         if self.plan.look.levels != Levels::default() {
-            apply_levels(pixels, self.plan.look.levels);
+            apply_levels(bytemuck::cast_slice_mut(out), self.plan.look.levels);
         }
     }
 
@@ -115,8 +129,17 @@ impl<'a> FastTone<'a> {
 /// An opaque RGBA word from three codes in 256ths, each with `rounding` added.
 #[inline(always)]
 fn pack(codes: [u32; 3], rounding: u32) -> u32 {
-    let [r, g, b] = codes.map(|code| (code + rounding) & 0xff00);
+    let r = (codes[0] + rounding) & 0xff00;
+    let g = (codes[1] + rounding) & 0xff00;
+    let b = (codes[2] + rounding) & 0xff00;
     r >> 8 | g | b << 8 | 0xff << 24
+}
+
+fn count_intensities(pixels: &[u32], counts: &mut [u32; 256]) {
+    for pixel in pixels {
+        let [r, g, b, _] = pixel.to_ne_bytes();
+        counts[usize::from(intensity([r, g, b]))] += 1;
+    }
 }
 
 /// Multiplies where the reference divides. With 32 bits of fraction, rounded up, that is the same.

@@ -2,10 +2,14 @@
 
 use super::*;
 use crate::analysis::statistics::Statistics;
-use crate::analysis::statistics::fast::measure;
-use crate::base::Size;
-use crate::image::{Image, ImageSpec};
-use crate::look::{Look, LookSettings, Operator};
+use crate::analysis::statistics::fast::{SceneHistogram, measure};
+use crate::colour::lut::{Table, Tables};
+use crate::colour::{ColourSpace, Encoding, Eotf, Lut, Origin, Primaries};
+use crate::image::{Alpha, Image, ImageSpec};
+use crate::look::{Look, LookSettings, LutInput, Operator, Peak, Pipeline};
+use crate::tone::grid::{Grid, Lattice};
+use glam::{DVec3, Vec3, Vec4};
+use half::f16;
 
 /// Every 16-bit pattern in every channel. The odd width leaves a tail after the SIMD groups.
 fn every_value(pixel_format: PixelFormat) -> Image {
@@ -91,9 +95,14 @@ fn curves_stay_within_one_code() {
     ]
     .map(every_value)
     {
-        for look in [Operator::Aces, Operator::Drago, Operator::Photographic]
-            .into_iter()
-            .flat_map(looks)
+        for look in [
+            Operator::Aces,
+            Operator::Drago,
+            Operator::Photographic,
+            Operator::Neutral,
+        ]
+        .into_iter()
+        .flat_map(looks)
         {
             let [reference, portable, simd] = results(
                 &image,
@@ -119,10 +128,192 @@ fn statistics_match_the_reference() {
     for image in [PixelFormat::Hdf, PixelFormat::Half, PixelFormat::Float].map(every_value) {
         let rows = image.rows(0..image.size().height());
         let expected = Statistics::measure(rows);
-        for measured in [Simd::PORTABLE, Simd::detect()].map(|simd| measure(simd, rows)) {
+        for simd in [Simd::PORTABLE, Simd::detect()] {
+            let measured = measure(simd, rows, SceneHistogram::Counted);
+            let bins = measured
+                .scene_histogram
+                .iter()
+                .zip(&expected.scene_histogram);
+            assert!(bins.map(|(a, b)| a.abs_diff(*b)).sum::<u32>() <= 4);
             assert_eq!(measured.count, expected.count);
             assert!((measured.geometric_mean() / expected.geometric_mean() - 1.0).abs() < 1e-6);
             assert!((measured.brightest / expected.brightest - 1.0).abs() < 1e-6);
+        }
+    }
+}
+
+#[test]
+fn a_grey_of_a_whole_stop_falls_into_the_reference_s_bin() {
+    let size = Size::new(40, 1).unwrap();
+    let image = Image::from_fn(size, |x, _| [(x as f32 - 20.0).exp2(); 3]).unwrap();
+    let measured = measure(Simd::detect(), image.rows(0..1), SceneHistogram::Counted);
+    assert_eq!(
+        measured.scene_histogram,
+        Statistics::measure(image.rows(0..1)).scene_histogram
+    );
+}
+
+/// Every hue and saturation over 22 stops, with a ramp of alpha, under a row of odd values.
+fn scene(primaries: Primaries) -> Image {
+    const ODD: [f32; 6] = [f32::NAN, f32::INFINITY, -0.01, 0.0, 1e-40, 1.0];
+    let mut spec = ImageSpec::new(Size::new(300, 24).unwrap(), PixelFormat::Float);
+    spec.alpha = Alpha::Premultiplied;
+    spec.colour = ColourSpace::new(Encoding::new(primaries, Eotf::Linear), Origin::Chosen);
+    Image::generate(spec, |x, y| {
+        if y == 0 {
+            let odd = |choice: u32| ODD[choice as usize % ODD.len()];
+            // Next to infinity, a matrix leaves nothing of the other channels in an f32.
+            let rgb = [x, x / 6, x / 36].map(odd);
+            let rgb = if rgb.contains(&f32::INFINITY) {
+                [f32::INFINITY; 3]
+            } else {
+                rgb
+            };
+            return Vec3::from(rgb).extend(odd(x / 7));
+        }
+        let (x, y) = (x as f32, y as f32);
+        let waves = Vec3::new(0.37 * x + y, 0.23 * x + 2.0 * y, 0.11 * x).map(f32::sin);
+        ((waves + 1.01) * (y - 14.0 + x / 300.0).exp2()).extend(x / 251.0)
+    })
+    .unwrap()
+}
+
+/// A shaper, and a cube that mixes the channels.
+fn lut() -> Lut {
+    let table = |side: u32, count: u32, entry: &dyn Fn(u32) -> Vec3| Table {
+        side,
+        domain_min: DVec3::new(0.0, -0.1, 0.0),
+        domain_max: DVec3::new(1.0, 1.0, 1.5),
+        entries: (0..count).map(|index| entry(index).extend(0.0)).collect(),
+    };
+    let shaper = table(9, 9, &|index| Vec3::splat((index as f32 / 8.0).sqrt()));
+    let cube = table(5, 125, &|index| {
+        let [r, g, b] = [index % 5, index / 5 % 5, index / 25].map(|step| step as f32 / 4.0);
+        Vec3::new(r * (1.0 - 0.3 * g), 0.7 * g + 0.31 * b * r, b * b + 0.013)
+    });
+    let (shaper, cube) = (Some(shaper), Some(cube));
+    Lut::from_tables("test.cube".as_ref(), Tables { shaper, cube })
+}
+
+fn plan_for(image: &Image, pipeline: &Pipeline, alpha_use: AlphaUse) -> TonePlan {
+    let rows = image.rows(0..image.size().height());
+    let statistics = Statistics::measure(rows);
+    let mut plan = TonePlan::new(pipeline, &image.spec.colour, alpha_use, &statistics);
+    let lattice = Lattice::new(image.size());
+    let mut sums = vec![[0; 2]; lattice.node_count()];
+    for splat in lattice.splat(rows, statistics.geometric_mean()) {
+        sums[splat.node] = [sums[splat.node][0] + splat.offset, sums[splat.node][1] + 1];
+    }
+    plan.grid = Some(Grid::blur(lattice, &sums).into());
+    plan
+}
+
+/// Holds the fast path to the documented tolerance, and to the same bits on every processor.
+fn assert_close(image: &Image, pipeline: &Pipeline, alpha_use: AlphaUse) {
+    let plan = plan_for(image, pipeline, alpha_use);
+    let rows = image.rows(0..image.size().height());
+    let [expected, portable, actual] =
+        [None, Some(Simd::PORTABLE), Some(Simd::detect())].map(|simd| {
+            let mut out = vec![0; image.size().pixels() * pipeline.output.words()];
+            match simd.map(|simd| FastTone::new(&plan, image.spec.pixel_format, simd).unwrap()) {
+                Some(fast) => fast.tone_rows(rows, &mut out, None),
+                None => plan.tone_rows(rows, &mut out, &mut [0; 256]),
+            }
+            out
+        });
+    assert!(portable == actual, "{pipeline:?}");
+    let pixel = |words: &[u32]| match pipeline.output {
+        Output::Srgb8 => Vec4::from(words[0].to_ne_bytes().map(f32::from)),
+        Output::Srgb16 | Output::Pq16 => bytemuck::cast::<_, [u16; 4]>([words[0], words[1]])
+            .map(f32::from)
+            .into(),
+        Output::Linear => bytemuck::cast::<_, [f16; 4]>([words[0], words[1]])
+            .map(f16::to_f32)
+            .into(),
+    };
+    let words = pipeline.output.words();
+    let mut differing = 0;
+    for (index, (expected, actual)) in expected.chunks(words).zip(actual.chunks(words)).enumerate()
+    {
+        let (expected, actual) = (pixel(expected), pixel(actual));
+        let (usual, most) = match pipeline.output {
+            Output::Srgb8 => (0.0, 1.0),
+            Output::Srgb16 | Output::Pq16 => (1.0, 64.0),
+            Output::Linear => (
+                0.001 * expected.max_element(),
+                0.002 * expected.max_element(),
+            ),
+        };
+        let error = (expected - actual).abs();
+        assert!(
+            error.cmple(Vec4::splat(most)).all(),
+            "{index}: {expected} {actual} {pipeline:?}"
+        );
+        differing += error.cmpgt(Vec4::splat(usual)).bitmask().count_ones();
+    }
+    let share = f64::from(differing) / (3 * image.size().pixels()) as f64;
+    let allowed = if pipeline.output == Output::Srgb8 {
+        0.001
+    } else {
+        0.02
+    };
+    assert!(share <= allowed, "{share} {:?} {pipeline:?}", pipeline.output);
+}
+
+/// The pipeline in each output.
+fn outputs(pipeline: Pipeline) -> impl Iterator<Item = Pipeline> {
+    Output::ALL.iter().map(move |&output| Pipeline {
+        output,
+        headroom: Peak::new(1000.0).unwrap().into(),
+        ..pipeline.clone()
+    })
+}
+
+#[test]
+fn every_operator_is_close_in_every_output() {
+    for image in [Primaries::REC_709, Primaries::REC_2020].map(scene) {
+        for &operator in Operator::ALL {
+            for pipeline in outputs(Look::default().with_operator(operator).into()) {
+                assert_close(&image, &pipeline, AlphaUse::Opaque);
+            }
+        }
+    }
+}
+
+#[test]
+fn channels_and_alpha_are_close() {
+    let alpha_uses = [AlphaUse::PassThrough, AlphaUse::Divide, AlphaUse::OverBlack];
+    for image in [Primaries::REC_709, Primaries::AP1].map(scene) {
+        for (&channel, alpha_use) in Channel::ALL.iter().zip(alpha_uses.into_iter().cycle()) {
+            let look = Look {
+                channel,
+                ..Look::default()
+            };
+            assert_close(&image, &look.into(), alpha_use);
+        }
+        for (pipeline, alpha_use) in
+            outputs(Pipeline::default()).zip(alpha_uses.into_iter().cycle())
+        {
+            assert_close(&image, &pipeline, alpha_use);
+        }
+    }
+}
+
+#[test]
+fn luts_and_levels_are_close_in_every_output() {
+    let image = scene(Primaries::REC_2020);
+    for &lut_input in LutInput::ALL {
+        let lut = Some(lut());
+        for mut pipeline in outputs(Pipeline {
+            lut,
+            lut_input,
+            ..Pipeline::default()
+        }) {
+            // In 8 bits, levels are exact integers, and stretch a difference of 1.
+            if pipeline.output != Output::Srgb8 {
+                pipeline.look.levels = Levels::new(20, 220).unwrap();
+            }
+            assert_close(&image, &pipeline, AlphaUse::Opaque);
         }
     }
 }

@@ -3,7 +3,10 @@
 //! The grid is small and covers the whole picture, so bands and strips cannot leave a seam.
 //! The twins are `wgsl/tone/lattice.wgsl` and `wgsl/tone/grid.wgsl`.
 
+mod fast;
 pub(crate) mod gpu;
+
+pub(super) use fast::FastGrid;
 
 use crate::analysis::statistics::Meter;
 use crate::base::Size;
@@ -16,6 +19,8 @@ const CELLS: u32 = 16;
 const REACH: f64 = 24.0;
 const STOPS_PER_LAYER: f64 = 1.5;
 const LAYERS: u32 = 33;
+/// What a pixel weighs in its own surroundings. It matters where it is unlike every sample.
+const OWN_WEIGHT: f64 = 0.01;
 
 /// Stops from the geometric mean, clamped to those that the grid has layers for.
 pub(crate) fn within_reach(stops: f64) -> f64 {
@@ -141,8 +146,7 @@ impl Grid {
         let in_nodes = (position.as_dvec2() / f64::from(self.lattice.cell)).extend(layer);
         let corner = in_nodes.as_uvec3().min(self.lattice.nodes - 2);
         let fraction = in_nodes - corner.as_dvec3();
-        // A pixel unlike every sample is its own surroundings.
-        let mut sum = DVec2::new(stops, 1.0) * 0.01;
+        let mut sum = DVec2::new(stops, 1.0) * OWN_WEIGHT;
         for bits in 0..8 {
             let step = UVec3::new(bits & 1, bits >> 1 & 1, bits >> 2);
             let weights = DVec3::select(step.cmpeq(UVec3::ONE), fraction, 1.0 - fraction);

@@ -3,7 +3,7 @@
 use super::files::{cicp, png};
 use super::info;
 use crate::support::*;
-use hdrvis::{Backend, Difference, Engine, ErrorMap, Image, InputSpace, Look, Operator};
+use hdrvis::{Backend, Difference, Engine, ErrorMap, Image, InputSpace, Look};
 
 /// A picture whose own numbers are read as being in another space.
 fn read_as(space: InputSpace, extension: &str, image: &Image) -> Image {
@@ -55,12 +55,8 @@ fn every_backend_applies_the_matrix_alike() {
                 "{engine:?}"
             );
         }
-        let is_tabulated = matches!(
-            operator,
-            Operator::Clamp | Operator::Graded | Operator::Drago
-        );
         let path = cpu_engine().tone_map(&image, &look).unwrap().computed_by();
-        assert!(!is_tabulated || path == Backend::Cpu, "{path}");
+        assert_eq!(path, Backend::Cpu);
     });
 }
 

@@ -7,24 +7,13 @@ mod odd_values;
 mod tone;
 
 use crate::support::*;
-use hdrvis::{Backend, Channel, DisplayImage, Engine, Image, Levels, Look, Operator};
+use hdrvis::{Backend, DisplayImage, Engine, Image, Levels, Look, Operator};
 use std::path::Path;
 
 /// The share of a photograph's samples that may be off by 1.
 const PHOTOGRAPH_SHARE: f64 = 0.001;
 /// Synthetic values can sit right on the edges between codes, so any number may be off by 1.
 const ANY_SHARE: f64 = 1.0;
-
-/// The operators whose speed the manual promises. Any other may fall to the reference.
-const PROMISED_FAST: [Operator; 7] = [
-    Operator::Aces,
-    Operator::Clamp,
-    Operator::Reinhard,
-    Operator::Uncharted2,
-    Operator::Drago,
-    Operator::Photographic,
-    Operator::Graded,
-];
 
 /// The share of a photograph's samples that may be off by 1 under an operator.
 fn share_for(operator: Operator) -> f64 {
@@ -113,13 +102,8 @@ fn assert_matches(engine: &Engine, path: Backend, image: &Image, look: Look, sha
     assert_levels(&quantized, &levelled, look.levels);
 }
 
-/// Asserts that the GPU and the fast path agree with the reference. Where the CPU engine ran
-/// the reference there is nothing to compare, and it asserts that no fast path was promised.
+/// Asserts that the GPU and the fast path agree with the reference.
 fn assert_all_paths_match(image: &Image, look: Look, share: f64) {
     assert_matches(&gpu_engine(), Backend::Gpu, image, look, share);
-    let is_promised = look.channel == Channel::Rgb && PROMISED_FAST.contains(&look.operator);
-    match cpu_engine().tone_map(image, &look).unwrap().computed_by() {
-        Backend::Reference => assert!(!is_promised, "the fast path did not run"),
-        _ => assert_matches(&cpu_engine(), Backend::Cpu, image, look, share),
-    }
+    assert_matches(&cpu_engine(), Backend::Cpu, image, look, share);
 }

@@ -109,7 +109,7 @@ fn as_one_row(byte_count: usize) -> ([Channel; 1], Rect) {
     ([Channel::new("Y", SampleType::Half)], area)
 }
 
-/// As [`decompress`], for RLE and ZIP.
+/// As [`decompress`], for RLE.
 pub(super) fn decompress_bytes(
     method: Method,
     compressed: Vec<u8>,

@@ -141,8 +141,11 @@ impl Compression {
             Self::Written(ExrCompression::Rle) => {
                 borrowed::decompress_bytes(Method::RLE, compressed, byte_count)
             }
+            Self::Written(ExrCompression::Zips | ExrCompression::Zip) if byte_count == 0 => {
+                Ok(Vec::new())
+            }
             Self::Written(ExrCompression::Zips | ExrCompression::Zip) => {
-                borrowed::decompress_bytes(Method::ZIP1, compressed, byte_count)
+                zip::decompress(&compressed, byte_count)
             }
             Self::Written(_) => Err(damaged(format!("deep data cannot be {}", self.name()))),
             Self::Zstd => zstd::decompress(&compressed, runs),

@@ -1,12 +1,13 @@
 //! The gains from an SDR picture to its HDR rendition, and their 8-bit codes.
 
-use crate::base::zeroed;
+use crate::base::fast_math::{log2, max, min, nearest};
+use crate::base::{Simd, Size, vectorised, zeroed};
 use crate::colour::gain_map::GainMapParameters;
 use crate::colour::srgb_to_linear;
 use crate::error::Result;
-use crate::image::Image;
-use crate::image::raster::Raster;
 use glam::Vec3;
+use half::f16;
+use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 
 /// Readers divide by the map's range and by its headroom, so neither is less than this.
@@ -18,94 +19,148 @@ const DARKEST_COUNTED: f32 = 1e-4;
 /// Percentiles are taken over about this many pixels.
 const SAMPLED_PIXELS: usize = 1 << 16;
 
-/// Each pixel's gain, in stops.
-pub(super) struct Gains<'a> {
-    hdr: &'a Image,
-    stops: Vec<Vec3>,
-    pub parameters: GainMapParameters,
+/// Gains are kept as 16-bit integers, in so many steps to a stop.
+const STEPS_PER_STOP: f32 = 1024.0;
+/// The samples that are worked on at a time.
+const RUN: usize = 1024;
+
+/// A strip of the HDR picture. The base is sRGB, and a gain cannot lead out of that gamut.
+pub(super) struct Light {
+    /// R, G and B, none of them negative.
+    values: Vec<f16>,
+    /// An even sample of the values that count, each after its index.
+    sample: Vec<(usize, f32)>,
+    peak: f32,
 }
 
-/// The columns and rows of an even sample of a picture's pixels.
-fn sample(image: &Image) -> impl Iterator<Item = (u32, u32)> {
-    let size = image.size();
-    // A step that shares no factor with the width, or with JPEG's blocks, visits every column.
+impl Light {
+    /// From a strip of RGBA in half floats, of a picture of this size.
+    pub fn new(size: Size, rgba: &[u8]) -> Result<Self> {
+        let (pixels, _) = rgba.as_chunks::<8>();
+        let mut values = zeroed::<f16>(3 * pixels.len())?;
+        let bytes = bytemuck::cast_slice_mut::<_, [u8; 6]>(&mut values);
+        for (colour, pixel) in bytes.iter_mut().zip(pixels) {
+            colour.copy_from_slice(&pixel[..6]);
+        }
+        // As signed integers, halves sort as they should once the negative ones are gone.
+        let mut peak_bits = 0;
+        for bits in bytemuck::cast_slice_mut::<_, i16>(&mut values) {
+            *bits = (*bits).max(0);
+            peak_bits = peak_bits.max(*bits);
+        }
+        let indices = (0..pixels.len()).step_by(sample_step(size));
+        let indices = indices.flat_map(|pixel| 3 * pixel..3 * pixel + 3);
+        let sample = indices.map(|index| (index, values[index].to_f32()));
+        Ok(Self {
+            sample: sample
+                .filter(|&(_, value)| value > DARKEST_COUNTED)
+                .collect(),
+            peak: f16::from_bits(peak_bits.cast_unsigned()).to_f32(),
+            values,
+        })
+    }
+}
+
+/// A step that shares no factor with the width, or with JPEG's blocks, visits every column.
+fn sample_step(size: Size) -> usize {
+    let width = size.width() as usize;
+    let shares_a_factor = |step: usize| {
+        (2..=step.min(width))
+            .any(|factor| step.is_multiple_of(factor) && width.is_multiple_of(factor))
+    };
     let mut step = (size.pixels() / SAMPLED_PIXELS) | 1;
-    while share_a_factor(step, size.width() as usize) {
+    while shares_a_factor(step) {
         step += 2;
     }
-    let indices = (0..size.pixels() as u32).step_by(step);
-    indices.map(move |index| (index % size.width(), index / size.width()))
-}
-
-fn share_a_factor(a: usize, b: usize) -> bool {
-    (2..=a.min(b)).any(|factor| a.is_multiple_of(factor) && b.is_multiple_of(factor))
+    step
 }
 
 /// The value below which a fraction of them lies; 0 if there are none.
-fn percentile(mut values: Vec<f32>, fraction: f32) -> f32 {
-    values.sort_unstable_by(f32::total_cmp);
+pub(super) fn percentile(mut values: Vec<f32>, fraction: f32) -> f32 {
     let index = (values.len() as f32 * fraction) as usize;
-    values.get(index).copied().unwrap_or(0.0)
-}
-
-/// The HDR picture's light. The base is sRGB, and a gain cannot lead out of that gamut.
-fn light(hdr: &Image, x: u32, y: u32) -> Vec3 {
-    hdr.at(x, y).truncate().max(Vec3::ZERO)
+    if index >= values.len() {
+        return 0.0;
+    }
+    *values.select_nth_unstable_by(index, f32::total_cmp).1
 }
 
 /// What is added to both renditions before they are divided.
 ///
 /// A larger offset keeps the base's noise out of the map, but an error in the map then weighs more
 /// on what is darker than the offset. So it follows the picture's shadows.
-fn offset(hdr: &Image) -> f32 {
-    let values = sample(hdr).flat_map(|(x, y)| light(hdr, x, y).to_array());
-    let shadows = percentile(
-        values.filter(|&value| value > DARKEST_COUNTED).collect(),
-        0.05,
-    );
+fn offset(lights: &[Light]) -> f32 {
+    let sample = lights.iter().flat_map(|light| &light.sample);
+    let shadows = percentile(sample.map(|&(_, value)| value).collect(), 0.05);
     shadows.clamp(*OFFSETS.start(), *OFFSETS.end())
 }
 
-impl<'a> Gains<'a> {
-    /// `base` is the SDR picture as a reader will decode it, so the gains make up for its loss.
-    pub fn new(base: &Raster, hdr: &'a Image) -> Result<Self> {
-        let offset = offset(hdr);
+/// The gains of one strip.
+struct Strip {
+    /// For R, G and B.
+    steps: Vec<i16>,
+    /// That of its [`Light`].
+    sample: Vec<(usize, f32)>,
+    lowest: i16,
+    highest: i16,
+}
+
+impl Strip {
+    /// The gains take the place of the light in memory.
+    fn new(light: Light, base: &[u8], offset: f32, stops_of_code: &[f32; 256]) -> Self {
+        let mut steps = bytemuck::cast_vec::<_, i16>(light.values);
+        let (mut lowest, mut highest) = (0, 0);
+        let mut hdr = [0.0; RUN];
+        let mut sdr_stops = [0.0; RUN];
+        for (steps, codes) in steps.chunks_mut(RUN).zip(base.chunks(RUN)) {
+            bytemuck::cast_slice::<_, f16>(steps).convert_to_f32_slice(&mut hdr[..steps.len()]);
+            for (stops, &code) in sdr_stops.iter_mut().zip(codes) {
+                *stops = stops_of_code[usize::from(code)];
+            }
+            let (low, high) = vectorised!(Simd::detect(), {
+                let (mut low, mut high) = (0, 0);
+                for ((step, hdr), sdr_stops) in steps.iter_mut().zip(&hdr).zip(&sdr_stops) {
+                    *step = nearest(STEPS_PER_STOP * (log2(hdr + offset) - sdr_stops)).0 as i16;
+                    (low, high) = (low.min(*step), high.max(*step));
+                }
+                (low, high)
+            });
+            (lowest, highest) = (lowest.min(low), highest.max(high));
+        }
+        Self {
+            steps,
+            sample: light.sample,
+            lowest,
+            highest,
+        }
+    }
+}
+
+/// Each pixel's gain.
+pub(super) struct Gains {
+    strips: Vec<Strip>,
+    pub parameters: GainMapParameters,
+}
+
+impl Gains {
+    /// `base` gives an SDR strip's RGB as a reader will decode it, so the gains make up for its loss.
+    pub fn new(lights: Vec<Light>, base: impl Fn(usize) -> Result<Vec<u8>> + Sync) -> Result<Self> {
+        let offset = offset(&lights);
+        let peak = lights.iter().map(|light| light.peak).fold(1.0, f32::max);
         let stops_of_code: [f32; 256] = std::array::from_fn(|code| {
             (srgb_to_linear(code as f64 / 255.0) as f32 + offset).log2()
         });
-        let size = hdr.size();
-        let mut stops = zeroed::<Vec3>(size.pixels())?;
-        let rows = stops
-            .par_chunks_mut(size.width() as usize)
-            .zip(0..size.height());
-        // Writes a row's gains, and gives its brightest value.
-        let fill_row = |(row, y): (&mut [Vec3], u32)| {
-            let mut peak = 1.0_f32;
-            for (x, gain) in (0..).zip(row) {
-                let [r, g, b, _] = base
-                    .codes(x, y)
-                    .map(|code| stops_of_code[usize::from(code)]);
-                let light = light(hdr, x, y);
-                *gain = (light + offset).map(f32::log2) - Vec3::new(r, g, b);
-                peak = peak.max(light.max_element());
-            }
-            peak
-        };
-        let peak = rows.map(fill_row).reduce(|| 1.0, f32::max);
-
-        let lowest = stops
-            .iter()
-            .copied()
-            .fold(Vec3::ZERO, Vec3::min)
-            .min_element();
-        let highest = stops
-            .iter()
-            .copied()
-            .fold(Vec3::ZERO, Vec3::max)
-            .max_element();
+        let of_strip =
+            |(number, light)| Ok(Strip::new(light, &base(number)?, offset, &stops_of_code));
+        let strips: Vec<_> = lights
+            .into_par_iter()
+            .enumerate()
+            .map(of_strip)
+            .collect::<Result<_>>()?;
+        let lowest = strips.iter().map(|strip| strip.lowest).fold(0, i16::min);
+        let highest = strips.iter().map(|strip| strip.highest).fold(0, i16::max);
         let parameters = GainMapParameters {
-            min_stops: Vec3::splat(lowest),
-            max_stops: Vec3::splat(highest.max(LEAST_STOPS)),
+            min_stops: Vec3::splat(f32::from(lowest) / STEPS_PER_STOP),
+            max_stops: Vec3::splat((f32::from(highest) / STEPS_PER_STOP).max(LEAST_STOPS)),
             gamma: Vec3::ONE,
             base_offset: Vec3::splat(offset),
             alternate_offset: Vec3::splat(offset),
@@ -114,51 +169,39 @@ impl<'a> Gains<'a> {
             alternate_headroom_stops: peak.log2().max(LEAST_STOPS),
             uses_base_primaries: true,
         };
-        Ok(Self {
-            hdr,
-            stops,
-            parameters,
-        })
+        Ok(Self { strips, parameters })
     }
 
-    /// The map's pixels, as opaque RGBA.
-    pub fn codes(&self) -> Result<Vec<[u8; 4]>> {
-        let GainMapParameters {
-            min_stops,
-            max_stops,
-            ..
-        } = self.parameters;
-        let codes_per_stop = 255.0 / (max_stops - min_stops);
-        let mut pixels = zeroed(self.stops.len())?;
-        pixels
-            .par_iter_mut()
-            .zip(&self.stops)
-            .for_each(|(pixel, gain)| {
-                let codes = (*gain - min_stops) * codes_per_stop + 0.5;
-                *pixel = codes.extend(255.0).to_array().map(|code| code as u8);
-            });
-        Ok(pixels)
+    /// The number of strips in the picture.
+    pub fn strip_count(&self) -> usize {
+        self.strips.len()
     }
 
-    /// How far, in stops, a reader of this decoded map is from the HDR picture:
-    /// the 95th percentile.
-    pub fn error_stops(&self, map: &Raster) -> f32 {
-        let offset = self.parameters.base_offset.x;
-        let mut errors = Vec::new();
-        for (x, y) in sample(self.hdr) {
-            let exact_stops = self.stops[map.size.index(x, y)];
-            let codes = map.codes(x, y);
-            for (channel, target) in light(self.hdr, x, y).to_array().into_iter().enumerate() {
-                if target > DARKEST_COUNTED {
-                    let decoded_stops = self
-                        .parameters
-                        .stops(channel, f32::from(codes[channel]) / 255.0);
-                    let reconstructed =
-                        (target + offset) * (decoded_stops - exact_stops[channel]).exp2() - offset;
-                    errors.push((reconstructed.max(0.0) / target).log2().abs());
-                }
+    /// A strip of the map, as RGB.
+    pub fn codes(&self, strip: usize) -> Vec<u8> {
+        let steps = &self.strips[strip].steps;
+        let lowest = self.parameters.min_stops.x * STEPS_PER_STOP;
+        let codes_per_step = 255.0 / (self.parameters.max_stops.x * STEPS_PER_STOP - lowest);
+        let mut codes = vec![0; steps.len()];
+        vectorised!(Simd::detect(), {
+            for (code, &step) in codes.iter_mut().zip(steps) {
+                let unrounded = (f32::from(step) - lowest) * codes_per_step;
+                *code = nearest(min(max(unrounded, 0.0), 255.0)).0 as u8;
             }
-        }
-        percentile(errors, 0.95)
+        });
+        codes
+    }
+
+    /// How far, in stops, a reader of a decoded strip of the map is from a sample of the HDR picture.
+    pub fn errors(&self, strip: usize, decoded: &[u8]) -> Vec<f32> {
+        let offset = self.parameters.base_offset.x;
+        let Strip { steps, sample, .. } = &self.strips[strip];
+        let error = |&(index, target): &(usize, f32)| {
+            let decoded_stops = self.parameters.stops(0, f32::from(decoded[index]) / 255.0);
+            let exact_stops = f32::from(steps[index]) / STEPS_PER_STOP;
+            let reconstructed = (target + offset) * (decoded_stops - exact_stops).exp2() - offset;
+            (reconstructed.max(0.0) / target).log2().abs()
+        };
+        sample.iter().map(error).collect()
     }
 }

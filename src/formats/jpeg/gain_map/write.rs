@@ -1,33 +1,51 @@
 //! Writing an SDR JPEG with a gain map that leads to its HDR rendition.
 
-use super::gains::Gains;
+use super::gains::{Gains, Light, percentile};
 use super::multi_picture;
 use super::xmp;
 use crate::base::Bounded;
 use crate::error::{Error, Result};
 use crate::formats::atomic::WriteSeek;
-use crate::formats::display::{DisplayLayout, Signal};
+use crate::formats::display::{
+    DisplayLayout, Rendition, Renditions, Signal, map_strips, strip_rows,
+};
 use crate::formats::options::Quality;
 use crate::formats::registry::jpeg::samples::{self, Frame};
 use crate::formats::registry::jpeg::segments::{ISO_GAIN_MAP, Segments, XMP, marker, segment};
-use crate::formats::registry::jpeg::write::to_bytes;
-use crate::image::Image;
-use crate::image::raster::Raster;
+use crate::formats::registry::jpeg::write::{compress, has_separate_strips, joined};
+use libjpeg_turbo_rs::PixelFormat;
+use rayon::prelude::*;
 
 /// Tried in this order. Night scenes and fine grain need the later ones.
 const MAP_QUALITIES: [f64; 3] = [95.0, 98.0, 100.0];
-/// The error at which a map is good enough.
+/// The 95th percentile of the error at which a map is good enough.
 const TOLERATED_STOPS: f32 = 0.12;
+/// A quality is judged by about so many strips, spread over the picture.
+const TRIED_STRIPS: usize = 16;
 
-/// `base` is the SDR picture as RGBA. `hdr` is its HDR rendition, in linear Rec. 709.
+/// Writes the SDR rendition, and the map from that, as a reader will decode it, to the HDR one.
 pub(in crate::formats::registry::jpeg) fn write(
     layout: &DisplayLayout,
-    base: &[u8],
-    hdr: &Image,
+    renditions: Renditions<'_>,
     out: &mut dyn WriteSeek,
 ) -> Result<()> {
-    let base_jpeg = to_bytes(layout, base)?;
-    let gains = Gains::new(&decoded(&base_jpeg)?, hdr)?;
+    let lights = map_strips(
+        |visitor| renditions(Rendition::Hdr, visitor),
+        |rgba| Light::new(layout.size, rgba),
+    )?;
+    let base_strips = map_strips(
+        |visitor| renditions(Rendition::Sdr, visitor),
+        |rgba| compress(layout, rgba, PixelFormat::Rgba),
+    )?;
+    let base_jpeg = joined(layout, &base_strips)?;
+    let gains = if has_separate_strips(layout) {
+        Gains::new(lights, |number| decoded(&base_strips[number]))?
+    } else {
+        let base = decoded(&base_jpeg)?;
+        let strip_bytes = 3 * (strip_rows(layout.size) * layout.size.width()) as usize;
+        let strips: Vec<_> = base.chunks(strip_bytes).collect();
+        Gains::new(lights, |number| Ok(strips[number].to_vec()))?
+    };
     let parameters = gains.parameters;
     let map_jpeg = map_jpeg(layout, &gains)?;
     let map_metadata = [
@@ -67,27 +85,29 @@ fn split_after_jfif(jpeg: &[u8]) -> (&[u8], &[u8]) {
     jpeg.split_at(jfif.map_or(2, |jfif| jfif.end()))
 }
 
-fn decoded(jpeg: &[u8]) -> Result<Raster> {
-    samples::rgb(jpeg, &Frame::find(&Segments::of(jpeg), jpeg.len())?)
+fn decoded(jpeg: &[u8]) -> Result<Vec<u8>> {
+    samples::rgb_samples(jpeg, &Frame::find(&Segments::of(jpeg), jpeg.len())?)
 }
 
 /// The map as a JPEG, at the lowest quality that keeps the HDR picture close enough.
-fn map_jpeg(layout: &DisplayLayout, gains: &Gains<'_>) -> Result<Vec<u8>> {
-    let codes = gains.codes()?;
+fn map_jpeg(layout: &DisplayLayout, gains: &Gains) -> Result<Vec<u8>> {
+    let base_quality = layout.options.quality.get();
     let mut layout = layout.clone();
     layout.signal = Signal::Untagged;
-    let mut jpeg = Vec::new();
-    let base_quality = layout.options.quality.get();
-    let mut qualities = MAP_QUALITIES
-        .map(|quality| quality.max(base_quality))
-        .to_vec();
-    qualities.dedup();
-    for quality in qualities {
-        layout.options.quality = Quality::nearest(quality);
-        jpeg = to_bytes(&layout, codes.as_flattened())?;
-        if gains.error_stops(&decoded(&jpeg)?) <= TOLERATED_STOPS {
+    let encode =
+        |layout: &DisplayLayout, strip| compress(layout, &gains.codes(strip), PixelFormat::Rgb);
+    let strips = (0..gains.strip_count()).into_par_iter();
+    let tried = strips
+        .clone()
+        .step_by(gains.strip_count().div_ceil(TRIED_STRIPS));
+    for quality in MAP_QUALITIES {
+        layout.options.quality = Quality::nearest(quality.max(base_quality));
+        let errors_of = |strip| Ok(gains.errors(strip, &decoded(&encode(&layout, strip)?)?));
+        let errors: Result<Vec<_>> = tried.clone().map(errors_of).collect();
+        if percentile(errors?.concat(), 0.95) <= TOLERATED_STOPS {
             break;
         }
     }
-    Ok(jpeg)
+    let encoded: Result<Vec<_>> = strips.map(|strip| encode(&layout, strip)).collect();
+    joined(&layout, &encoded?)
 }

@@ -1,0 +1,51 @@
+//! Rows that can only be read from the top down.
+
+use crate::error::Result;
+use crate::formats::input::Input;
+use std::io::{Read, Seek, SeekFrom};
+
+/// Turns a format's bytes into rows of pixels, from the top down.
+pub(in crate::formats) trait RowDecoder: Send {
+    /// Forgets what it has read: the input is back at the first row.
+    fn restart(&mut self);
+
+    /// Fills one row with the next pixels.
+    fn read_row(&mut self, reader: &mut dyn Read, row: &mut [u32]) -> Result<()>;
+}
+
+/// An input, and how far it has been decoded.
+pub(super) struct InOrder {
+    input: Input,
+    first_row_offset: u64,
+    /// `None` where rows are stored as they are.
+    decoder: Option<Box<dyn RowDecoder>>,
+}
+
+impl InOrder {
+    /// `input` stands at the first row.
+    pub fn new(mut input: Input, decoder: Option<Box<dyn RowDecoder>>) -> Result<Self> {
+        Ok(Self {
+            first_row_offset: input.reader.stream_position()?,
+            input,
+            decoder,
+        })
+    }
+
+    /// Fills `words` with whole rows from `first` on, which is the top row or the next one.
+    pub fn read(&mut self, first: u32, row_words: usize, words: &mut [u32]) -> Result<()> {
+        let reader = &mut self.input.reader;
+        if first == 0 {
+            reader.seek(SeekFrom::Start(self.first_row_offset))?;
+        }
+        let Some(decoder) = &mut self.decoder else {
+            return Ok(reader.read_exact(bytemuck::cast_slice_mut(words))?);
+        };
+        if first == 0 {
+            decoder.restart();
+        }
+        for row in words.chunks_exact_mut(row_words) {
+            decoder.read_row(reader, row)?;
+        }
+        Ok(())
+    }
+}

@@ -5,7 +5,7 @@
 
 HDRVIS is a release binary. PANORAMAS is a folder with four 1024x512 Radiance files named polyhaven_*.hdr.
 Needs GNU time, vips (libvips-tools), cmgen (libfilament-tools), and from PyPI numpy, opencv-python-headless and OpenImageIO.
-These peers are left out if they are not installed: pyradiance (PyPI), libjxl-tools and libavif-bin.
+These peers are left out if they are not installed: pyradiance and mitsuba (PyPI), libjxl-tools and libavif-bin.
 """
 
 import argparse
@@ -152,10 +152,11 @@ def batch(hdrvis, panoramas, folder, runs):
 
 
 def main():
+    from compare_environment import environment, relight
     from compare_looks import exr, gpu, looks, scale, start_up
     from compare_merge import merge
 
-    parts = {part.__name__: part for part in (start_up, peers, looks, exr, gpu, colour, codecs, scale, batch, merge)}
+    parts = {part.__name__: part for part in (start_up, peers, looks, exr, gpu, colour, codecs, scale, batch, merge, environment, relight)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("hdrvis")
     parser.add_argument("panoramas", type=Path)

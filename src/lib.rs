@@ -90,6 +90,7 @@ pub mod fuzzing;
 pub use analysis::difference::{Difference, ErrorMap};
 pub use analysis::flip::{Flip, PixelsPerDegree};
 pub use base::Size;
+pub use capture::{Bracket, BracketOptions, Frame, MergeOptions, Response};
 pub use colour::{InputSpace, Lut};
 pub use convert::{Backend, DisplayImage, Engine, Rendered};
 pub use environment::prefilter::{CubeMap, FaceSize, PrefilterOptions, Prefiltered};

@@ -1,58 +1,179 @@
 //! The frames of one scene, in order of exposure.
 
-use super::frame::Frame;
+use super::exposure;
+use super::frame::{ExposureSource, Frame};
+use super::read::read_all;
+use super::response::Response;
 use crate::base::Size;
-use crate::base::text::file_name;
-use crate::colour::ColourSpace;
-use crate::error::{Error, Result};
+use crate::colour::{ColourSpace, InputSpace};
+use crate::error::Result;
+use std::path::Path;
 
-/// Two exposures with a smaller ratio than this count as the same.
-const SMALLEST_RATIO: f64 = 1.001;
+/// How photographs become a [`Bracket`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BracketOptions {
+    /// Each frame's exposure in seconds, in the order of the files. `None` takes them from EXIF.
+    pub seconds: Option<Vec<f64>>,
+    /// Take an exposure from the pixels where it is missing, or is over half a stop from theirs.
+    pub estimate_exposures: bool,
+    /// Undo the shift and rotation between frames. On by default.
+    pub align: bool,
+    /// The frames' colour space, of which only the primaries count. `None` believes the files.
+    pub input_space: Option<InputSpace>,
+    /// The camera's response, if it is known. Exposures are then checked and estimated by it.
+    pub response: Option<Response>,
+}
 
-/// Frames of one size, from the shortest exposure to the longest.
-pub(crate) struct Bracket {
-    pub frames: Vec<Frame>,
+impl Default for BracketOptions {
+    fn default() -> Self {
+        Self {
+            seconds: None,
+            estimate_exposures: false,
+            align: true,
+            input_space: None,
+            response: None,
+        }
+    }
+}
+
+/// Photographs of one scene at several exposures, ready to be merged.
+///
+/// ```
+/// use hdrvis::{Backend, Bracket, BracketOptions, Engine, MergeOptions};
+/// # let folder = tempfile::tempdir()?;
+/// # let [dark, bright, output] = ["dark.png", "bright.png", "scene.exr"]
+/// #     .map(|name| folder.path().join(name));
+/// # for (path, gain) in [(&dark, 1.0), (&bright, 4.0)] {
+/// #     let light = |x, y| [gain * ((x + y) as f32 / 16.0 - 8.0).exp2(); 3];
+/// #     let scene = hdrvis::Image::from_fn(hdrvis::Size::new(64, 64)?, light)?;
+/// #     let look = hdrvis::Look::default().with_operator(hdrvis::Operator::Clamp);
+/// #     Engine::new(Backend::Cpu)?.tone_map(&scene, &look)?.save(path)?;
+/// # }
+///
+/// let mut options = BracketOptions::default();
+/// options.seconds = Some(vec![1.0 / 60.0, 1.0 / 15.0]); // Without this, from EXIF.
+/// let bracket = Bracket::load(&[dark, bright], &options)?;
+/// for frame in bracket.frames() {
+///     assert_eq!(frame.warnings().count(), 0, "{frame:?}");
+/// }
+///
+/// let response = bracket.response()?;
+/// let scene = Engine::new(Backend::Auto)?.merge(bracket, &response, MergeOptions::default())?;
+/// scene.save(output)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Bracket {
+    /// Of one size, from the shortest exposure to the longest.
+    pub(crate) frames: Vec<Frame>,
     /// The index of the best exposed frame. The others are aligned to it, and with deghosting it
     /// says what was where.
-    pub reference: usize,
+    pub(crate) reference: usize,
+    /// The response that was given, or that the frames were found to have.
+    pub(crate) known_response: Option<Response>,
 }
 
 impl Bracket {
-    /// Takes the frames in any order, with one exposure in seconds for each.
+    /// Reads two to 64 photographs in any order, aligns them, and checks their exposures.
+    ///
+    /// What is doubtful ends up in each frame's [`Frame::warnings`].
     ///
     /// # Errors
-    /// Two frames have the same exposure.
-    pub fn new(mut frames: Vec<Frame>, exposures: &[f64]) -> Result<Self> {
-        for (frame, &exposure) in frames.iter_mut().zip(exposures) {
-            frame.exposure = exposure;
-        }
-        frames.sort_by(|a, b| a.exposure.total_cmp(&b.exposure));
-        for [shorter, longer] in frames.array_windows() {
-            if longer.exposure / shorter.exposure < SMALLEST_RATIO {
-                let other = file_name(&shorter.path);
-                let cause = format!("this frame has the same exposure as {other}; leave one out");
-                return Err(Error::invalid(cause).in_file(&longer.path));
-            }
-        }
+    /// A file cannot be read or is no photograph; the sizes differ; or an exposure is missing, and
+    /// is not to be estimated.
+    pub fn load(paths: &[impl AsRef<Path>], options: &BracketOptions) -> Result<Self> {
+        let paths: Vec<_> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
+        Self::new(read_all(&paths, options.input_space, &|_| ())?, options)
+    }
+
+    /// Takes two frames or more, of one size. Only their exposures can make it fail.
+    pub(crate) fn new(mut frames: Vec<Frame>, options: &BracketOptions) -> Result<Self> {
+        exposure::state(&mut frames, options)?;
+        // Until they are checked, the pixels are a surer guide to the order than the exposures.
+        sort_by_brightness(&mut frames);
         let best = (0..frames.len()).max_by_key(|&index| frames[index].exposure_quality());
-        let reference = best.unwrap_or(0);
-        let primaries = frames[reference].colour.primaries();
-        for frame in &mut frames {
+        let mut bracket = Self {
+            frames,
+            reference: best.unwrap_or(0),
+            known_response: options.response.clone(),
+        };
+        if options.align {
+            bracket.align();
+        }
+        bracket.check_exposures(options.estimate_exposures);
+        bracket.sort_by_exposure();
+        bracket.warn_of_odd_frames();
+        Ok(bracket)
+    }
+
+    fn sort_by_exposure(&mut self) {
+        let mut numbered: Vec<_> = self.frames.drain(..).enumerate().collect();
+        numbered.sort_by(|(_, a), (_, b)| a.exposure.total_cmp(&b.exposure));
+        let reference = numbered
+            .iter()
+            .position(|(index, _)| *index == self.reference);
+        self.reference = reference.unwrap_or(0);
+        self.frames = numbered.into_iter().map(|(_, frame)| frame).collect();
+    }
+
+    fn warn_of_odd_frames(&mut self) {
+        let primaries = self.colour().primaries();
+        for frame in &mut self.frames {
             if frame.colour.primaries() != primaries {
                 let warning = "its primaries are taken to be the reference frame's, which differ";
                 frame.warnings.push(warning.to_owned());
             }
+            if frame.green_on_grid(256).all(|green| green.is_none()) {
+                let warning = "it is transparent throughout, and so does not count";
+                frame.warnings.push(warning.to_owned());
+            }
         }
-        Ok(Self { frames, reference })
     }
 
-    /// The colour space of the merged picture: the reference frame's.
-    pub fn colour(&self) -> &ColourSpace {
-        &self.frames[self.reference].colour
+    /// The frames, from the shortest exposure to the longest.
+    pub fn frames(&self) -> &[Frame] {
+        &self.frames
+    }
+
+    /// The index in [`Self::frames`] of the best exposed one, to which the others are aligned.
+    pub fn reference(&self) -> usize {
+        self.reference
     }
 
     /// The size of every frame.
     pub fn size(&self) -> Size {
         self.frames[0].size
     }
+
+    /// The colour space of the merged picture: the reference frame's.
+    pub(crate) fn colour(&self) -> &ColourSpace {
+        &self.frames[self.reference].colour
+    }
+
+    /// Whether the pixels contradict any frame's exposure.
+    pub(crate) fn is_disputed(&self) -> bool {
+        let mut sources = self.frames.iter().map(|frame| frame.exposure_source);
+        sources.any(|source| matches!(source, ExposureSource::Disputed(_)))
+    }
+}
+
+/// From the darkest to the brightest. Frames that look the same go by their stated exposures.
+fn sort_by_brightness(frames: &mut Vec<Frame>) {
+    let grids: Vec<Vec<_>> = (frames.iter())
+        .map(|frame| frame.green_on_grid(128).collect())
+        .collect();
+    // Over the points that both have, so that transparent parts favour neither.
+    let is_brighter = |own: &[Option<u16>], other: &[Option<u16>]| {
+        let excess = |(own, other): (&Option<u16>, &Option<u16>)| {
+            Some(i64::from((*own)?) - i64::from((*other)?))
+        };
+        own.iter().zip(other).filter_map(excess).sum::<i64>() > 0
+    };
+    let rank = |own: &Vec<_>| grids.iter().filter(|other| is_brighter(own, other)).count();
+    let mut ranked: Vec<_> = grids.iter().map(rank).zip(frames.drain(..)).collect();
+    ranked.sort_by(|(a_rank, a), (b_rank, b)| {
+        a_rank.cmp(b_rank).then(a.exposure.total_cmp(&b.exposure))
+    });
+    frames.extend(ranked.into_iter().map(|(_, frame)| frame));
 }

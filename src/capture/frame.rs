@@ -1,234 +1,205 @@
-//! One photograph of a bracket, and reading them.
+//! One photograph of a bracket.
 
-use crate::base::text::file_name;
-use crate::base::{Progress, Size, zeroed};
-use crate::colour::{ColourModel, ColourSpace, ColourTag, Encoding, Eotf};
-use crate::error::{Error, InFile, Result};
-use crate::formats::{self, Decoded, ReadOptions};
-use crate::image::raster::{CameraSettings, Raster, Samples};
-use glam::IVec2;
-use rayon::prelude::*;
+use super::motion::Motion;
+use crate::base::Size;
+use crate::colour::ColourSpace;
+use crate::image::raster::CameraSettings;
+use glam::{DVec2, IVec2, UVec2};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU32, Ordering};
-
-const MAX_FRAMES: usize = 64;
 
 /// An 8-bit code times this is the same level as a 16-bit code.
 pub(super) const EIGHT_TO_SIXTEEN_BITS: u16 = 257;
-
-/// One frame's pixel, as both merges read it.
-#[repr(C)]
-#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
-pub(super) struct FramePixel {
-    /// Red, green and blue as 16-bit codes.
-    pub codes: [u16; 3],
-    /// 1, or 0 where the frame was shifted off the pixel.
-    pub coverage: u16,
-}
+/// A pixel with less alpha does not count. At a soft edge its colour may be mixed with black.
+const OPAQUE: u16 = 250 * EIGHT_TO_SIXTEEN_BITS;
+pub(super) const GREEN: usize = 1;
 
 /// A frame's interleaved samples.
+#[derive(Clone)]
 pub(super) enum Codes {
     Eight(Vec<u8>),
     Sixteen(Vec<u16>),
 }
 
-/// One photograph, still in the camera's own codes.
-pub(crate) struct Frame {
-    pub path: PathBuf,
+/// The type of a frame's samples.
+pub(super) trait Code: Copy + Sync {
+    /// On the 16-bit scale.
+    fn widened(self) -> u16;
+}
+
+impl Code for u8 {
+    #[inline(always)]
+    fn widened(self) -> u16 {
+        u16::from(self) * EIGHT_TO_SIXTEEN_BITS
+    }
+}
+
+impl Code for u16 {
+    #[inline(always)]
+    fn widened(self) -> u16 {
+        self
+    }
+}
+
+/// Which of a pixel's samples is what.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Channels {
+    pub count: usize,
+    pub rgb: [usize; 3],
+    pub alpha: Option<usize>,
+}
+
+impl Channels {
+    /// Red, green and blue alone, as a JPEG has them.
+    pub const RGB: Self = Self {
+        count: 3,
+        rgb: [0, 1, 2],
+        alpha: None,
+    };
+
+    /// The 16-bit red, green and blue of the pixel that the samples start with, if it is opaque.
+    #[inline(always)]
+    pub fn read<T: Code>(self, samples: &[T]) -> Option<[u16; 3]> {
+        let [red, green, blue] = self.rgb;
+        match self.alpha {
+            Some(alpha) if samples[alpha].widened() < OPAQUE => None,
+            _ => Some([
+                samples[red].widened(),
+                samples[green].widened(),
+                samples[blue].widened(),
+            ]),
+        }
+    }
+}
+
+/// One photograph of a [`Bracket`](crate::Bracket), still in the camera's own codes.
+#[derive(Clone)]
+pub struct Frame {
+    pub(crate) path: PathBuf,
     pub(super) size: Size,
     pub(super) codes: Codes,
-    /// The samples in a pixel, and which of them are red, green and blue.
-    pub(super) channels: usize,
-    pub(super) rgb_channels: [usize; 3],
+    pub(super) channels: Channels,
     pub(super) camera: CameraSettings,
     /// The space of the linear values. Only its primaries come from the file: the curve is the
     /// camera's response.
-    pub colour: ColourSpace,
-    /// What the file says that the merge does not honour, one line each.
-    pub warnings: Vec<String>,
+    pub(super) colour: ColourSpace,
+    /// The file says that its codes are linear in light.
+    pub(super) is_tagged_linear: bool,
+    pub(super) warnings: Vec<String>,
     /// In seconds, corrected for differences in aperture and ISO.
-    pub exposure: f64,
-    /// Where this frame has what the reference frame has at 0, 0.
-    pub shift: IVec2,
+    pub(super) exposure: f64,
+    pub(super) exposure_source: ExposureSource,
+    /// From the reference frame to this one.
+    pub(crate) motion: Motion,
 }
 
-fn high_range_already() -> Error {
-    Error::invalid(
-        "this is a high-range picture already; frames are 8- or 16-bit JPEG, PNG or TIFF",
-    )
+/// How a frame came by its exposure.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ExposureSource {
+    Stated,
+    /// It is the stated one, but the pixels suggest so many seconds.
+    Disputed(f64),
+    Estimated,
 }
 
-/// Codes of fewer bits than their type, on the 16-bit scale.
-fn stretched<T: Copy + Into<f64>>(codes: &[T], full_scale: f64) -> Result<Codes> {
-    let mut wide = zeroed::<u16>(codes.len())?;
-    for (wide, &code) in wide.iter_mut().zip(codes) {
-        *wide = (code.into() / full_scale * f64::from(u16::MAX)).round() as u16;
+impl std::fmt::Debug for Frame {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Frame({:?}, {} s)", self.path, self.exposure)
     }
-    Ok(Codes::Sixteen(wide))
-}
-
-/// The space in which a frame's codes are linear once the response is undone.
-fn linear_space(tag: &ColourTag, model: ColourModel, warnings: &mut Vec<String>) -> ColourSpace {
-    let decoding = tag.decoding(model, false, warnings);
-    if decoding.mixes_channels(model) {
-        let name = &decoding.space.name;
-        warnings.push(format!(
-            "a merge cannot honour {name}; the frame is taken as Rec. 709"
-        ));
-        return ColourSpace::default();
-    }
-    let linear = Encoding::new(decoding.space.primaries(), Eotf::Linear);
-    ColourSpace::new(linear, decoding.space.origin)
 }
 
 impl Frame {
-    /// A frame whose exposure is not yet known.
-    ///
-    /// # Errors
-    /// The picture is not one that a camera would write.
-    pub fn new(path: &Path, raster: Raster) -> Result<Self> {
-        let rgb_channels = match raster.model {
-            ColourModel::Grey => [0, 0, 0],
-            ColourModel::Rgb => [0, 1, 2],
-            ColourModel::Cmyk => {
-                return Err(Error::unsupported("a frame must be RGB or grey, not CMYK"));
-            }
-        };
-        let full_scale = raster.full_scale();
-        let codes = match (raster.samples, raster.bits) {
-            (Samples::U8(codes), 8) => Codes::Eight(codes),
-            (Samples::U16(codes), 16) => Codes::Sixteen(codes),
-            (Samples::U8(codes), _) => stretched(&codes, full_scale)?,
-            (Samples::U16(codes), _) => stretched(&codes, full_scale)?,
-            (Samples::U32(_) | Samples::F32(_), _) => return Err(high_range_already()),
-        };
-        let mut warnings = raster.metadata.warnings;
-        Ok(Self {
-            path: path.to_owned(),
-            size: raster.size,
-            codes,
-            channels: raster.channels,
-            rgb_channels,
-            camera: raster.camera,
-            colour: linear_space(&raster.colour, raster.model, &mut warnings),
-            warnings,
-            exposure: 1.0,
-            shift: IVec2::ZERO,
-        })
+    /// The file that it was read from.
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
-    fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
-        match formats::open(path, options)? {
-            Decoded::Raster(raster) => Self::new(path, raster).in_file(path),
-            _ => Err(high_range_already().in_file(path)),
+    /// The exposure that the merge uses, at the bracket's median aperture and ISO.
+    pub fn seconds(&self) -> f64 {
+        self.exposure
+    }
+
+    /// The exposure that the pixels suggest, if that is over half a stop from [`Self::seconds`].
+    pub fn suggested_seconds(&self) -> Option<f64> {
+        match self.exposure_source {
+            ExposureSource::Disputed(seconds) => Some(seconds),
+            ExposureSource::Stated | ExposureSource::Estimated => None,
         }
     }
 
-    /// Red, green and blue as 16-bit codes, at a position in the reference frame.
-    /// `None` beyond this frame's edge.
+    /// Whether [`Self::seconds`] was estimated from the pixels.
+    pub fn is_estimated(&self) -> bool {
+        self.exposure_source == ExposureSource::Estimated
+    }
+
+    /// How many pixels to the right and down this frame has the reference frame's centre.
+    pub fn shift(&self) -> [f64; 2] {
+        self.motion.shift.into()
+    }
+
+    /// How far its picture is turned from the reference frame's, in degrees clockwise.
+    pub fn degrees(&self) -> f64 {
+        self.motion.angle.to_degrees()
+    }
+
+    /// What is doubtful about it, or was not honoured; one line each.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.warnings.iter().map(String::as_str)
+    }
+
+    /// Where this frame has a pixel of the reference frame. Whole numbers are pixels' centres.
+    pub(super) fn own_position(&self, position: UVec2) -> DVec2 {
+        let centre = (self.size.uvec2().as_dvec2() - 1.0) / 2.0;
+        self.motion.apply(position.as_dvec2() - centre) + centre
+    }
+
+    /// One of its own pixels as 16-bit codes. `None` beyond the edge, and where it is transparent.
     #[inline]
     pub(super) fn codes_at(&self, position: IVec2) -> Option<[u16; 3]> {
         // A negative coordinate wraps around to a large one.
-        let own = (position + self.shift).as_uvec2();
+        let own = position.as_uvec2();
         if own.cmpge(self.size.uvec2()).any() {
             return None;
         }
-        let first = self.size.index(own.x, own.y) * self.channels;
-        Some(self.rgb_channels.map(|channel| match &self.codes {
-            Codes::Eight(codes) => u16::from(codes[first + channel]) * EIGHT_TO_SIXTEEN_BITS,
-            Codes::Sixteen(codes) => codes[first + channel],
-        }))
-    }
-
-    /// Fills `pixels` with what this frame has along one row of the reference frame.
-    pub(super) fn gather_row<'a>(&self, y: u32, pixels: impl Iterator<Item = &'a mut FramePixel>) {
+        let first = self.size.index(own.x, own.y) * self.channels.count;
         match &self.codes {
-            Codes::Eight(codes) => self.gather_samples(codes, EIGHT_TO_SIXTEEN_BITS, y, pixels),
-            Codes::Sixteen(codes) => self.gather_samples(codes, 1, y, pixels),
+            Codes::Eight(codes) => self.channels.read(&codes[first..]),
+            Codes::Sixteen(codes) => self.channels.read(&codes[first..]),
         }
     }
 
-    fn gather_samples<'a, T: Copy + Into<u16>>(
-        &self,
-        samples: &[T],
-        scale: u16,
-        y: u32,
-        pixels: impl Iterator<Item = &'a mut FramePixel>,
-    ) {
-        let channels = self.channels;
-        let mut rows = samples.chunks_exact(self.size.width() as usize * channels);
-        let row = match y.checked_add_signed(self.shift.y) {
-            Some(own_y) => rows.nth(own_y as usize).unwrap_or_default(),
-            None => &[],
-        };
-        for (own_x, pixel) in (self.shift.x..).zip(pixels) {
-            *pixel = FramePixel::default();
-            if let Ok(own_x) = usize::try_from(own_x)
-                && let Some(stored) = row.get(own_x * channels..(own_x + 1) * channels)
-            {
-                pixel.codes = self
-                    .rgb_channels
-                    .map(|channel| stored[channel].into() * scale);
-                pixel.coverage = 1;
-            }
-        }
+    /// Green at each point of a square grid over the frame, row by row.
+    pub(super) fn green_on_grid(&self, side: u32) -> impl Iterator<Item = Option<u16>> {
+        (0..side * side).map(move |index| {
+            let position = UVec2::new(index % side, index / side) * self.size.uvec2() / side;
+            Some(self.codes_at(position.as_ivec2())?[GREEN])
+        })
     }
 
     /// A score that is the higher the nearer to the middle code a grid of its pixels lies.
     pub(super) fn exposure_quality(&self) -> u64 {
-        const GRID: i32 = 64;
+        let greens = self.green_on_grid(64).flatten();
+        greens
+            .map(|green| u64::from(green.min(u16::MAX - green)))
+            .sum()
+    }
 
-        let size = self.size.uvec2().as_ivec2();
-        let mut quality = 0;
-        for row in 0..GRID {
-            for column in 0..GRID {
-                if let Some([_, green, _]) = self.codes_at(IVec2::new(column, row) * size / GRID) {
-                    quality += u64::from(green.min(u16::MAX - green));
-                }
-            }
+    /// Frees the rows that are needed only from this row of the reference frame down.
+    pub(super) fn free_rows_from(&mut self, y: u32) {
+        /// What resampling reads below a position, and one more.
+        const REACH: f64 = 4.0;
+
+        let last_column = self.size.width() - 1;
+        let corners = [0, last_column].map(|x| self.own_position(UVec2::new(x, y)).y);
+        let kept_rows = (corners[0].max(corners[1]) + REACH) as usize;
+        let length = kept_rows * self.size.width() as usize * self.channels.count;
+        match &mut self.codes {
+            Codes::Eight(codes) => shorten(codes, length),
+            Codes::Sixteen(codes) => shorten(codes, length),
         }
-        quality
     }
 }
 
-/// Refuses too few frames for a bracket, or too many.
-pub(crate) fn check_count(paths: &[PathBuf]) -> Result<()> {
-    match paths {
-        [] => Err(Error::usage("no frame is named")),
-        [only] => Err(Error::invalid("one frame is no bracket: give two or more").in_file(only)),
-        _ if paths.len() > MAX_FRAMES => Err(Error::limit(format!(
-            "{} frames are beyond the limit of {MAX_FRAMES}",
-            paths.len()
-        ))),
-        _ => Ok(()),
-    }
-}
-
-/// Reads the frames, which must all have one size.
-pub(crate) fn read_all(
-    paths: &[PathBuf],
-    options: &ReadOptions,
-    progress: Progress<'_>,
-) -> Result<Vec<Frame>> {
-    let finished = AtomicU32::new(0);
-    let read = |path: &PathBuf| {
-        let frame = Frame::read(path, options)?;
-        let count = finished.fetch_add(1, Ordering::Relaxed) + 1;
-        progress(count as f32 / paths.len() as f32);
-        Ok(frame)
-    };
-    let frames: Vec<Frame> = paths.par_iter().map(read).collect::<Result<_>>()?;
-    for frame in &frames {
-        let first = &frames[0];
-        if frame.size != first.size {
-            let cause = format!(
-                "this frame is {}, but {} is {}",
-                frame.size,
-                file_name(&first.path),
-                first.size
-            );
-            return Err(Error::invalid(cause).in_file(&frame.path));
-        }
-    }
-    Ok(frames)
+fn shorten<T>(values: &mut Vec<T>, length: usize) {
+    values.truncate(length);
+    values.shrink_to_fit();
 }

@@ -51,6 +51,7 @@ impl Row {
                 seconds: Some(1.0 / inverse_time),
                 f_number: Some(f_number),
                 iso: Some((gain / DECIBELS_PER_STOP).exp2()),
+                ..CameraSettings::default()
             },
         })
     }

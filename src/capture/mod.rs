@@ -1,23 +1,31 @@
 //! From bracketed photographs to a radiance map, after Debevec and Malik (1997).
 //!
-//! Frames and their exposures make a [`Bracket`], which is aligned. The camera's response is
-//! recovered from it, unless it is known. Then the frames are merged. `docs/merge.md` has the
-//! formulas.
+//! Frames and their exposures make a [`Bracket`], which is aligned and checked. The camera's
+//! response is recovered from it, unless it is known. Then the frames are merged. `docs/merge.md`
+//! has the formulas.
 
 mod align;
 mod bracket;
 pub(crate) mod exposure;
 pub(crate) mod frame;
+mod gather;
 pub(crate) mod list;
 pub(crate) mod merge;
+pub(crate) mod motion;
+mod places;
 pub(crate) mod plot;
+pub(crate) mod read;
 pub(crate) mod recover;
 pub(crate) mod response;
-mod samples;
+pub(crate) mod samples;
 #[cfg(test)]
 mod tests;
+mod turn;
 
-pub(crate) use bracket::Bracket;
+pub use bracket::{Bracket, BracketOptions};
+pub use frame::Frame;
+pub use merge::MergeOptions;
+pub use response::Response;
 
 /// This module's passes, for `src/pass_checks.rs`.
 #[cfg(test)]

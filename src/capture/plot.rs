@@ -1,8 +1,7 @@
 //! The three response curves over their samples, as SVG.
 
-use super::bracket::Bracket;
 use super::response::Response;
-use super::samples::choose_samples;
+use super::samples::Samples;
 use std::f64::consts::LN_2;
 
 /// Each panel's title and colour.
@@ -26,7 +25,7 @@ const OPENING: &str = concat!(
 );
 
 /// The text of the SVG file.
-pub(crate) fn svg(bracket: &Bracket, response: &Response) -> String {
+pub(crate) fn svg(samples: &Samples, response: &Response) -> String {
     let mut plot = Plot::new(response);
     for (channel, (name, colour)) in CHANNELS.into_iter().enumerate() {
         let left = 60 + PANEL_PITCH * channel;
@@ -35,7 +34,7 @@ pub(crate) fn svg(bracket: &Bracket, response: &Response) -> String {
             r#"<text y="-12" font-size="14" fill="{colour}">{name}</text>"#
         ));
         plot.add_grid();
-        plot.add_dots(bracket, channel, colour);
+        plot.add_dots(samples, channel, colour);
         plot.add_curve(channel);
         plot.add(r#"<text x="140" y="320" text-anchor="middle">Exposure, in stops</text>"#);
         plot.add("</g>");
@@ -97,10 +96,10 @@ impl<'a> Plot<'a> {
         }
     }
 
-    fn add_dots(&mut self, bracket: &Bracket, channel: usize, colour: &str) {
+    fn add_dots(&mut self, samples: &Samples, channel: usize, colour: &str) {
         let curve = |code| self.response.log_exposure(channel, code);
         let mut dots = Vec::new();
-        for sample in choose_samples(bracket, channel) {
+        for sample in &samples.channels[channel] {
             let log_irradiance = sample.log_irradiance(curve);
             for seen in &sample.observations {
                 let x = self.x_of(log_irradiance + seen.log_time);

@@ -12,8 +12,8 @@
 
 use super::bracket::Bracket;
 use super::response::{CODES, Curve, LARGEST_LOG_EXPOSURE, Response, interpolate, split_code};
-use super::samples::{Sample, choose_samples, hat};
-use crate::error::{Error, Result};
+use super::samples::{Sample, Samples, hat};
+use crate::error::{Error, InFile, Result};
 use nalgebra::{DMatrix, DVector, Vector3};
 use rayon::prelude::*;
 
@@ -27,22 +27,75 @@ const MIDDLE: usize = 128;
 /// A camera's curve rises by more than this over the middle half of the codes.
 const LEAST_RISE: f64 = 0.1;
 
-/// The response that explains a bracket best.
+impl Bracket {
+    /// The camera's response: the one in the options, or else the one that explains the frames best.
+    ///
+    /// # Errors
+    /// All frames have one exposure; or no rising curve fits them, as when the exposures are given
+    /// in the wrong order.
+    pub fn response(&self) -> Result<Response> {
+        if let Some(response) = &self.known_response {
+            return Ok(response.clone());
+        }
+        self.require_two_exposures()?;
+        recover(&Samples::of(self)).in_file(&self.frames[0].path)
+    }
+}
+
+/// The response that explains some samples best.
 ///
 /// # Errors
-/// No channel has a rising curve, as when the exposures are given in the wrong order.
-pub(crate) fn recover(bracket: &Bracket) -> Result<Response> {
-    let curves: Vec<_> = (0..3)
-        .into_par_iter()
-        .map(|channel| recover_channel(choose_samples(bracket, channel)))
-        .collect();
+/// No channel has a rising curve.
+pub(crate) fn recover(samples: &Samples) -> Result<Response> {
+    let channels = samples.channels.to_vec();
+    let curves: Vec<_> = channels.into_par_iter().map(recover_channel).collect();
     let Some(&first_found) = curves.iter().flatten().next() else {
-        let cause = "no rising response curve fits these frames";
-        return Err(Error::invalid(cause).in_file(&bracket.frames[0].path));
+        return Err(Error::invalid("no rising response curve fits these frames"));
     };
     // A channel with no usable fit, such as a black one, borrows the first that has one.
-    let curves = [0, 1, 2].map(|channel| curves[channel].unwrap_or(first_found));
+    let mut curves = [0, 1, 2].map(|channel| curves[channel].unwrap_or(first_found));
+    if let Some(lowest) = lowest_known_code(samples) {
+        replace_toes(&mut curves, lowest);
+    }
     Ok(Response::Measured(Box::new(curves)))
+}
+
+/// The code below which no sample says much of the curves, if that leaves out more than a few.
+///
+/// A sample says much if it is well above the noise in some frame.
+fn lowest_known_code(samples: &Samples) -> Option<usize> {
+    const ABOVE_NOISE: f64 = 32.0;
+    const FEW_CODES: usize = 8;
+
+    let mut lowest = 0;
+    for samples in &samples.channels {
+        let mut darkest = Vec::new();
+        for sample in samples {
+            let codes = || sample.observations.iter().map(|seen| seen.code);
+            if codes().any(|code| code > ABOVE_NOISE) {
+                darkest.push(codes().fold(255.0, f64::min) as usize);
+            }
+        }
+        darkest.sort_unstable();
+        lowest = lowest.max(darkest.get(darkest.len() / 100).copied().unwrap_or(0));
+    }
+    (lowest > FEW_CODES).then_some(lowest.min(MIDDLE))
+}
+
+/// Below a code, gives the curves the shape of sRGB's and brings them together.
+///
+/// Left to smoothness alone they part there, which tints a black sky.
+fn replace_toes(curves: &mut [Curve; 3], lowest: usize) {
+    let srgb = |code: usize| Response::Srgb.log_exposure(0, (code as f64).max(0.5));
+    let mean = curves.iter().map(|curve| curve[lowest]).sum::<f64>() / 3.0;
+    for curve in curves {
+        let apart = curve[lowest] - mean;
+        for (code, value) in curve[..lowest].iter_mut().enumerate() {
+            let share = (code as f64 / lowest as f64).powi(2);
+            *value = mean + srgb(code) - srgb(lowest) + share * apart;
+        }
+        *curve = make_increasing(*curve);
+    }
 }
 
 /// Iteratively reweighted least squares.

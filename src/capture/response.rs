@@ -4,6 +4,7 @@ use super::exposure::parse_decimal;
 use crate::base::text::{content_lines, read_text};
 use crate::colour::srgb_to_linear;
 use crate::error::{Error, InFile, Result};
+use crate::formats::atomic;
 use std::path::Path;
 
 const SIGNATURE: &str = "hdrvis-response";
@@ -21,10 +22,15 @@ pub(crate) type Curve = [f64; CODES];
 
 /// How a camera turns exposure into codes.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Response {
+#[non_exhaustive]
+pub enum Response {
+    /// Codes are in proportion to the light, as a raw converter can write them.
     Linear,
+    /// The sRGB curve.
     Srgb,
-    /// A curve each for red, green and blue.
+    /// A curve each for red, green and blue, from [`Bracket::response`](crate::Bracket::response)
+    /// or a file.
+    #[non_exhaustive]
     Measured(Box<[Curve; 3]>),
 }
 
@@ -42,7 +48,7 @@ pub(super) fn interpolate(curve: &Curve, code: f64) -> f64 {
 
 impl Response {
     /// The paper's `g(z)`, for a code from 0 to 255 that need not be whole.
-    pub fn log_exposure(&self, channel: usize, code: f64) -> f64 {
+    pub(crate) fn log_exposure(&self, channel: usize, code: f64) -> f64 {
         match self {
             Self::Linear => (code / 255.0).max(LEAST_EXPOSURE).ln(),
             Self::Srgb => srgb_to_linear(code / 255.0).max(LEAST_EXPOSURE).ln(),
@@ -50,13 +56,25 @@ impl Response {
         }
     }
 
-    /// Reads a file that [`Self::to_text`] wrote.
-    pub fn load(path: &Path) -> Result<Self> {
+    /// Reads a file that [`Self::save`] or `hdrvis merge` wrote.
+    ///
+    /// # Errors
+    /// The file cannot be read, or holds no rising curve.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
         Self::parse(&read_text(path)?).in_file(path)
     }
 
+    /// Writes the three curves as text.
+    ///
+    /// # Errors
+    /// The file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic::write_bytes(path.as_ref(), self.to_text().as_bytes())
+    }
+
     /// Reads a file's text. An error names its line.
-    pub fn parse(text: &str) -> Result<Self> {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
         let mut lines = content_lines(text);
         let (mut last_line, header) = lines.next().unwrap_or((1, ""));
         check_header(last_line, header)?;
@@ -93,7 +111,7 @@ impl Response {
     }
 
     /// The text of its file.
-    pub fn to_text(&self) -> String {
+    pub(crate) fn to_text(&self) -> String {
         let mut text = format!("{SIGNATURE} {VERSION}\n");
         text += "# code, then ln exposure for red, green and blue\n";
         for code in 0..CODES {

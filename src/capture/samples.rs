@@ -1,14 +1,10 @@
-//! Choosing the places from which a response curve is recovered.
+//! Choosing the samples from which a response curve is recovered.
 
 use super::bracket::Bracket;
-use super::frame::{EIGHT_TO_SIXTEEN_BITS, Frame};
+use super::places::Place;
 use super::response::CODES;
-use glam::IVec2;
+use rayon::prelude::*;
 
-/// About this many places are looked at.
-const CANDIDATES: usize = 40_000;
-/// A place is a square patch of pixels with this side.
-const PATCH_SIDE: i32 = 3;
 /// Each frame gives its flattest few places in every bin of codes.
 const CODES_PER_BIN: usize = 8;
 const SAMPLES_PER_BIN: usize = 24;
@@ -24,6 +20,7 @@ pub(super) struct Observation {
 }
 
 /// One channel of one place in the scene.
+#[derive(Clone)]
 pub(super) struct Sample {
     /// From the frames in which it is neither black nor clipped. There are at least two.
     pub observations: Vec<Observation>,
@@ -46,36 +43,6 @@ pub(super) fn hat(code: f64) -> f64 {
     code.min(255.0 - code)
 }
 
-/// The codes of one channel in a patch, from 0 to 255.
-struct Patch {
-    mean: f64,
-    lowest: f64,
-    highest: f64,
-}
-
-impl Patch {
-    /// `None` if it reaches beyond the frame.
-    fn read(frame: &Frame, channel: usize, corner: IVec2) -> Option<Self> {
-        let mut sum = 0.0;
-        let mut lowest = 255.0_f64;
-        let mut highest = 0.0_f64;
-        for y in 0..PATCH_SIDE {
-            for x in 0..PATCH_SIDE {
-                let codes = frame.codes_at(corner + IVec2::new(x, y))?;
-                let code = f64::from(codes[channel]) / f64::from(EIGHT_TO_SIXTEEN_BITS);
-                sum += code;
-                lowest = lowest.min(code);
-                highest = highest.max(code);
-            }
-        }
-        Some(Self {
-            mean: sum / f64::from(PATCH_SIDE * PATCH_SIDE),
-            lowest,
-            highest,
-        })
-    }
-}
-
 /// A place that may become a sample.
 struct Candidate {
     /// Its mean code in each frame where it is neither black nor clipped.
@@ -85,16 +52,16 @@ struct Candidate {
 }
 
 impl Candidate {
-    fn read(bracket: &Bracket, channel: usize, corner: IVec2) -> Self {
-        let mut codes = vec![None; bracket.frames.len()];
+    fn new(place: &Place, channel: usize) -> Self {
+        let mut codes = vec![None; place.len()];
         let mut unevenness = 0.0_f64;
-        for (frame, code) in bracket.frames.iter().zip(&mut codes) {
-            let Some(patch) = Patch::read(frame, channel, corner) else {
+        for (patch, code) in place.iter().zip(&mut codes) {
+            let Some(patch) = patch else {
                 continue;
             };
-            unevenness = unevenness.max(patch.highest - patch.lowest);
-            if patch.lowest > 0.0 && patch.highest < 255.0 {
-                *code = Some(patch.mean);
+            unevenness = unevenness.max(patch.highest[channel] - patch.lowest[channel]);
+            if patch.lowest[channel] > 0.0 && patch.highest[channel] < 255.0 {
+                *code = Some(patch.mean[channel]);
             }
         }
         Self { codes, unevenness }
@@ -115,28 +82,20 @@ impl Candidate {
     }
 }
 
-/// The places on a regular grid that two frames or more can use, the flattest first.
-fn candidates(bracket: &Bracket, channel: usize) -> Vec<Candidate> {
-    let size = bracket.size();
-    let step = (size.pixels() / CANDIDATES).isqrt().max(1);
-    let mut candidates = Vec::new();
-    for y in (0..size.height() as i32).step_by(step) {
-        for x in (0..size.width() as i32).step_by(step) {
-            let candidate = Candidate::read(bracket, channel, IVec2::new(x, y));
-            if candidate.codes.iter().flatten().count() >= 2 {
-                candidates.push(candidate);
-            }
-        }
-    }
+/// The places that two frames or more can use, the flattest first.
+fn candidates(places: &[Place], channel: usize) -> Vec<Candidate> {
+    let all = places.iter().map(|place| Candidate::new(place, channel));
+    let mut candidates: Vec<_> = all.collect();
+    candidates.retain(|candidate| candidate.codes.iter().flatten().count() >= 2);
     candidates.sort_by(|a, b| a.unevenness.total_cmp(&b.unevenness));
     candidates
 }
 
 /// One channel's samples: spread over all codes, away from edges, and the same on every run.
-pub(super) fn choose_samples(bracket: &Bracket, channel: usize) -> Vec<Sample> {
+fn choose_samples(bracket: &Bracket, places: &[Place], channel: usize) -> Vec<Sample> {
     let mut bins_of_frames = vec![[0; CODES / CODES_PER_BIN]; bracket.frames.len()];
     let mut samples = Vec::new();
-    for candidate in candidates(bracket, channel) {
+    for candidate in candidates(places, channel) {
         let mut is_wanted = false;
         for (&code, bins) in candidate.codes.iter().zip(&mut bins_of_frames) {
             let Some(code) = code else {
@@ -153,4 +112,28 @@ pub(super) fn choose_samples(bracket: &Bracket, channel: usize) -> Vec<Sample> {
         }
     }
     samples
+}
+
+/// The samples of red, green and blue, from one bracket or from several of one camera.
+#[derive(Default)]
+pub(crate) struct Samples {
+    pub(super) channels: [Vec<Sample>; 3],
+}
+
+impl Samples {
+    /// Adds those of a bracket.
+    pub fn add(&mut self, bracket: &Bracket) {
+        let places = bracket.places();
+        let channels = self.channels.par_iter_mut().enumerate();
+        channels.for_each(|(channel, samples)| {
+            samples.extend(choose_samples(bracket, &places, channel));
+        });
+    }
+
+    /// Those of one bracket.
+    pub fn of(bracket: &Bracket) -> Self {
+        let mut samples = Self::default();
+        samples.add(bracket);
+        samples
+    }
 }

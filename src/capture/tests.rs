@@ -1,15 +1,15 @@
 //! Simulated brackets of a known scene.
 
-use super::bracket::Bracket;
+use super::bracket::{Bracket, BracketOptions};
 use super::frame::Frame;
 use super::merge::{Merge, MergeOptions};
-use super::recover::recover;
+use super::motion::Motion;
 use super::response::Response;
 use crate::base::Size;
 use crate::gpu::Gpu;
 use crate::image::raster::{Raster, Samples};
 use crate::image::{Image, PixelFormat};
-use glam::IVec2;
+use glam::{DVec2, IVec2};
 
 const WIDTH: i32 = 240;
 const HEIGHT: i32 = 160;
@@ -58,7 +58,12 @@ fn photograph(shot: usize, light: impl Fn(i32, i32) -> f64) -> Frame {
 fn bracket(light: impl Fn(i32, i32, i32) -> f64) -> Bracket {
     let shots = 0..SECONDS.len();
     let frames = shots.map(|shot| photograph(shot, |x, y| light(shot as i32, x, y)));
-    Bracket::new(frames.collect(), &SECONDS).unwrap()
+    let options = BracketOptions {
+        seconds: Some(SECONDS.into()),
+        align: false,
+        ..BracketOptions::default()
+    };
+    Bracket::new(frames.collect(), &options).unwrap()
 }
 
 fn steady_bracket() -> Bracket {
@@ -71,12 +76,14 @@ fn merged(bracket: &Bracket, response: &Response, deghost: bool, gpu: Option<&Gp
         is_absolute: true,
     };
     let merge = Merge::new(bracket, response, options);
-    merge.run(gpu, PixelFormat::Float, &|_| ()).unwrap()
+    merge
+        .run(bracket.clone(), gpu, PixelFormat::Float, &|_| ())
+        .unwrap()
 }
 
 #[test]
 fn a_recovered_curve_rises_through_the_middle_and_survives_its_file() {
-    let response = recover(&steady_bracket()).unwrap();
+    let response = steady_bracket().response().unwrap();
     let Response::Measured(curves) = &response else {
         panic!("{response:?}");
     };
@@ -90,7 +97,7 @@ fn a_recovered_curve_rises_through_the_middle_and_survives_its_file() {
 #[test]
 fn the_scene_comes_back_through_an_unknown_curve() {
     let bracket = steady_bracket();
-    let response = recover(&bracket).unwrap();
+    let response = bracket.response().unwrap();
     let image = merged(&bracket, &response, false, None);
 
     let mut stops_off = Vec::new();
@@ -119,7 +126,8 @@ fn hand_held_frames_are_aligned() {
     let shake_of = |frame: &Frame| shake(frame.path.to_str().unwrap().parse().unwrap());
     let reference = &shaken.frames[shaken.reference];
     for frame in &shaken.frames {
-        assert_eq!(frame.shift, shake_of(frame) - shake_of(reference));
+        let shift = shake_of(frame) - shake_of(reference);
+        assert_eq!(frame.motion, Motion::shifted(shift.as_dvec2()));
     }
 }
 
@@ -128,7 +136,7 @@ fn a_tripods_frames_are_left_alone() {
     let mut steady = steady_bracket();
     steady.align();
     for frame in &steady.frames {
-        assert_eq!(frame.shift, IVec2::ZERO);
+        assert_eq!(frame.motion, Motion::NONE);
     }
 }
 
@@ -141,7 +149,7 @@ fn deghosting_keeps_a_moving_thing_in_one_place() {
         scene(x, y) * if is_on_bar { 4.0 } else { 1.0 }
     });
     let steady = steady_bracket();
-    let response = recover(&steady).unwrap();
+    let response = steady.response().unwrap();
     let without_bar = merged(&steady, &response, false, None);
     let bars_seen = |deghost| {
         let image = merged(&moving, &response, deghost, None);
@@ -160,8 +168,11 @@ fn deghosting_keeps_a_moving_thing_in_one_place() {
 fn the_gpu_merges_as_the_cpu_does() {
     // The bottom of the scene moves, and one frame does not cover all of it.
     let mut bracket = bracket(|shot, x, y| scene(if y > 100 { x + 3 * shot } else { x }, y));
-    bracket.frames[0].shift = IVec2::new(5, -3);
-    let response = recover(&bracket).unwrap();
+    bracket.frames[0].motion = Motion {
+        angle: 0.02,
+        shift: DVec2::new(5.0, -3.3),
+    };
+    let response = bracket.response().unwrap();
     let gpu = Gpu::new().unwrap().with_band_bytes(100_000);
     for deghost in [false, true] {
         let on_cpu = merged(&bracket, &response, deghost, None);

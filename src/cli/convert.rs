@@ -298,7 +298,7 @@ impl Arguments {
 }
 
 /// An output's path for an input. The folder of a pattern is made if it is missing.
-fn prepared_path(pattern: &Path, input: &Path) -> Result<PathBuf> {
+pub(super) fn prepared_path(pattern: &Path, input: &Path) -> Result<PathBuf> {
     let path = batch::named_after(pattern, input);
     if let Some(folder) = path.parent()
         && batch::is_pattern(pattern)

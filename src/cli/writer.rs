@@ -145,10 +145,14 @@ pub(super) struct Writer<'a> {
 impl Writer<'_> {
     /// Converts and writes, and warns of what was lost.
     pub fn write(&self, image: &Image) -> Result<()> {
-        let converted = self
-            .conversion
-            .run(&self.engine, Source::Whole(image), &self.target)?;
-        warn_of_losses(&converted, &self.target);
+        self.write_to(image, &self.target)
+    }
+
+    /// The same into another file.
+    pub fn write_to(&self, image: &Image, target: &Target<'_>) -> Result<()> {
+        let source = Source::Whole(image);
+        let converted = self.conversion.run(&self.engine, source, target)?;
+        warn_of_losses(&converted, target);
         Ok(())
     }
 }

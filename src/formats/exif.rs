@@ -34,7 +34,7 @@ pub(super) fn apply(exif: Option<Exif>, image: &mut Raster) -> Result<()> {
 
 /// Notes the camera's settings and the listed fields.
 pub(super) fn describe(exif: &Exif, image: &mut Raster) {
-    image.camera = camera_settings(exif);
+    image.camera = camera_settings(exif, image.camera.orientation);
     for tag in LISTED {
         if let Some(field) = find(exif, tag) {
             let text = field.display_value().with_unit(exif).to_string();
@@ -43,7 +43,7 @@ pub(super) fn describe(exif: &Exif, image: &mut Raster) {
     }
 }
 
-fn camera_settings(exif: &Exif) -> CameraSettings {
+fn camera_settings(exif: &Exif, orientation: Orientation) -> CameraSettings {
     let usable = |value: Option<f64>| value.filter(|value| value.is_normal() && *value > 0.0);
     // APEX values are in stops, and stand in where the plain ones are missing.
     let apex_seconds = number(exif, Tag::ShutterSpeedValue).map(|stops| (-stops).exp2());
@@ -51,8 +51,26 @@ fn camera_settings(exif: &Exif) -> CameraSettings {
     CameraSettings {
         seconds: usable(number(exif, Tag::ExposureTime)).or(usable(apex_seconds)),
         f_number: usable(number(exif, Tag::FNumber)).or(usable(apex_f_number)),
-        iso: usable(number(exif, Tag::PhotographicSensitivity)),
+        iso: usable(iso(exif)),
+        orientation,
     }
+}
+
+/// The usual tag stops at 65535. EXIF 2.3 has three longer ones, which may each be filled in.
+fn iso(exif: &Exif) -> Option<f64> {
+    const LARGEST_SHORT: f64 = 65535.0;
+
+    let short = number(exif, Tag::PhotographicSensitivity).filter(|&iso| iso > 0.0);
+    if short.is_some_and(|iso| iso != LARGEST_SHORT) {
+        return short;
+    }
+    let long_tags = [
+        Tag::RecommendedExposureIndex,
+        Tag::StandardOutputSensitivity,
+        Tag::ISOSpeed,
+    ];
+    let mut long = long_tags.into_iter().filter_map(|tag| number(exif, tag));
+    long.find(|&iso| iso >= short.unwrap_or(1.0)).or(short)
 }
 
 /// Goes by the tag's number, since some writers put the exposure in the main directory.

@@ -16,6 +16,8 @@ pub(crate) struct CameraSettings {
     pub seconds: Option<f64>,
     pub f_number: Option<f64>,
     pub iso: Option<f64>,
+    /// The turn that has made the samples upright.
+    pub orientation: Orientation,
 }
 
 /// A picture as PNG, JPEG and the like hold it. `Raster::linearise` makes an `Image` of it.
@@ -205,6 +207,7 @@ impl Raster {
         if let Some(gain_map) = &mut self.gain_map {
             gain_map.map.make_upright(orientation)?;
         }
+        self.camera.orientation = orientation;
         if orientation.transposed {
             self.metadata.pixel_aspect = self.metadata.pixel_aspect.map(f64::recip);
         }

@@ -26,6 +26,11 @@ struct TableEntry {
     weight: f32,
 }
 
+struct Exposure {
+    log_time: f32,
+    longer: u32,
+}
+
 struct Estimate {
     log_radiance: vec3f,
     weight: vec3f,
@@ -41,7 +46,7 @@ struct Anchor {
 @group(0) @binding(0) var<storage, read> frames: array<vec2u>;
 @group(0) @binding(1) var<uniform> params: MergeParams;
 @group(0) @binding(2) var<storage, read> tables: array<TableEntry>;
-@group(0) @binding(3) var<storage, read> log_times: array<f32>;
+@group(0) @binding(3) var<storage, read> exposures: array<Exposure>;
 @group(0) @binding(4) var<storage, read_write> output: array<vec4f>;
 
 fn max_element(v: vec3f) -> f32 {
@@ -71,12 +76,12 @@ fn estimate(pixel: u32, frame: u32) -> Estimate {
     let g = tables[indices.g];
     let b = tables[indices.b];
     let log_exposure = vec3(r.log_exposure, g.log_exposure, b.log_exposure);
-    return Estimate(log_exposure - log_times[frame], vec3(r.weight, g.weight, b.weight));
+    return Estimate(log_exposure - exposures[frame].log_time, vec3(r.weight, g.weight, b.weight));
 }
 
 fn faded_estimate(pixel: u32, frame: u32) -> Estimate {
     var seen = estimate(pixel, frame);
-    let longer = frame + 1u;
+    let longer = exposures[frame].longer;
     if params.deghost == 0u && longer < params.frame_count && is_covered(pixel, longer) {
         seen.weight *= saturate(levels(pixel, longer) * (1.0 / DARK) - 1.0);
     }
@@ -98,8 +103,18 @@ fn agreement(anchor: Anchor, seen: Estimate, so_far: Estimate) -> f32 {
     return exp(-0.5 * max_element(squared_deviations));
 }
 
+fn frame_in_turn(reference: u32, turn: u32) -> u32 {
+    return select(turn, reference - turn, turn <= reference);
+}
+
 fn merge_pixel(pixel: u32) -> vec3f {
-    let reference = params.reference;
+    var reference = params.reference;
+    for (var turn = 1u; turn < params.frame_count && !is_covered(pixel, reference); turn++) {
+        reference = frame_in_turn(params.reference, turn);
+    }
+    if !is_covered(pixel, reference) {
+        return vec3(0.0);
+    }
     let first = faded_estimate(pixel, reference);
     let anchor = Anchor(
         first.log_radiance,
@@ -111,7 +126,7 @@ fn merge_pixel(pixel: u32) -> vec3f {
     var shortest = reference;
     var longest = reference;
     for (var turn = 1u; turn < params.frame_count; turn++) {
-        let frame = select(turn, reference - turn, turn <= reference);
+        let frame = frame_in_turn(reference, turn);
         if !is_covered(pixel, frame) {
             continue;
         }

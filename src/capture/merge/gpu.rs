@@ -1,7 +1,7 @@
 //! The merge as a compute pass.
 
 use super::pixel::PixelMerger;
-use crate::capture::frame::FramePixel;
+use crate::capture::gather::FramePixel;
 use crate::error::Result;
 use crate::gpu::{Binding, Gpu, Kernel, Pass, Resource, shader_struct, wgsl};
 use glam::{UVec2, Vec4};
@@ -19,7 +19,7 @@ pub(in crate::capture) static MERGE: Pass = Pass {
         Binding::read("frames"),
         Binding::uniform::<MergeParams>("params"),
         Binding::read("tables"),
-        Binding::read("log_times"),
+        Binding::read("exposures"),
         Binding::write("output"),
     ],
 };
@@ -39,7 +39,7 @@ pub(super) struct GpuMerger<'a> {
     gpu: &'a Gpu,
     merger: &'a PixelMerger,
     tables: wgpu::Buffer,
-    log_times: wgpu::Buffer,
+    exposures: wgpu::Buffer,
 }
 
 impl<'a> GpuMerger<'a> {
@@ -48,13 +48,13 @@ impl<'a> GpuMerger<'a> {
             gpu,
             merger,
             tables: gpu.storage_with("response tables", &merger.tables)?,
-            log_times: gpu.storage_with("log times", &merger.log_times)?,
+            exposures: gpu.storage_with("exposures", &merger.exposures)?,
         })
     }
 
     /// Merges pixels that are given in every frame, one pixel after another. Blocks.
     pub fn merge(&self, gathered: &[FramePixel]) -> Result<Vec<Vec4>> {
-        let frame_count = self.merger.log_times.len();
+        let frame_count = self.merger.exposures.len();
         let mut merged = vec![Vec4::ZERO; gathered.len() / frame_count];
         let params = MergeParams {
             pixel_count: merged.len() as u32,
@@ -68,7 +68,7 @@ impl<'a> GpuMerger<'a> {
             Resource::Buffer(&input),
             Resource::uniform(&params),
             Resource::Buffer(&self.tables),
-            Resource::Buffer(&self.log_times),
+            Resource::Buffer(&self.exposures),
             Resource::Buffer(&output),
         ];
         let groups = UVec2::new(params.pixel_count.div_ceil(WORKGROUP_SIZE), 1);

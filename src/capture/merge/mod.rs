@@ -4,10 +4,12 @@ pub(super) mod gpu;
 mod pixel;
 
 use super::bracket::Bracket;
-use super::frame::FramePixel;
+use super::frame::GREEN;
+use super::gather::FramePixel;
 use super::response::Response;
 use crate::base::Progress;
 use crate::colour::srgb_to_linear;
+use crate::convert::Engine;
 use crate::error::Result;
 use crate::gpu::{Gpu, rows_within, split};
 use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
@@ -20,30 +22,53 @@ use std::ops::Range;
 const STRIP_BYTES: u64 = 32 << 20;
 
 /// What a user chooses about a merge.
-#[derive(Clone, Copy)]
-pub(crate) struct MergeOptions {
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MergeOptions {
     /// Show moving things only where the reference frame has them.
     pub deghost: bool,
     /// Give exposure per second. Otherwise the result opens about as bright as the reference frame.
     pub is_absolute: bool,
 }
 
+impl Engine {
+    /// Merges a bracket into one picture of linear light, in the primaries of its frames.
+    ///
+    /// The frames' memory is freed as the picture grows. [`Bracket`] has an example.
+    ///
+    /// # Errors
+    /// Memory runs out, or the device fails.
+    pub fn merge(
+        &self,
+        bracket: Bracket,
+        response: &Response,
+        options: MergeOptions,
+    ) -> Result<Image> {
+        Merge::new(&bracket, response, options).run(
+            bracket,
+            self.gpu(),
+            PixelFormat::Float,
+            &|_| (),
+        )
+    }
+}
+
 /// A merge that is ready to run.
-pub(crate) struct Merge<'a> {
-    bracket: &'a Bracket,
+pub(crate) struct Merge {
     merger: PixelMerger,
 }
 
-impl<'a> Merge<'a> {
-    pub fn new(bracket: &'a Bracket, response: &Response, options: MergeOptions) -> Self {
+impl Merge {
+    pub fn new(bracket: &Bracket, response: &Response, options: MergeOptions) -> Self {
         let scale = if options.is_absolute {
             1.0
         } else {
             bracket.frames[bracket.reference].exposure * scale_to_srgb(response)
         };
-        let times = bracket.frames.iter().map(|frame| frame.exposure / scale);
-        let merger = PixelMerger::new(response, times, bracket.reference, options.deghost);
-        Self { bracket, merger }
+        let frames = bracket.frames.iter();
+        let times: Vec<_> = frames.map(|frame| frame.exposure / scale).collect();
+        let merger = PixelMerger::new(response, &times, bracket.reference, options.deghost);
+        Self { merger }
     }
 
     /// No pixel is brighter than this.
@@ -55,13 +80,14 @@ impl<'a> Merge<'a> {
     /// the pixel format should be the one that the result is saved in.
     pub fn run(
         &self,
+        mut bracket: Bracket,
         gpu: Option<&Gpu>,
         pixel_format: PixelFormat,
         progress: Progress<'_>,
     ) -> Result<Image> {
-        let size = self.bracket.size();
+        let size = bracket.size();
         let mut image = Image::zeroed(ImageSpec {
-            colour: self.bracket.colour().clone(),
+            colour: bracket.colour().clone(),
             metadata: FileMetadata::with_channels("RGB"),
             ..ImageSpec::new(size, pixel_format)
         })?;
@@ -71,42 +97,55 @@ impl<'a> Merge<'a> {
             strip_bytes = strip_bytes.min(gpu.band_bytes);
             gpu_merger = Some(GpuMerger::new(gpu, &self.merger)?);
         }
-        let row_bytes = (self.gathered_row_length() * size_of::<FramePixel>()) as u64;
+        let row_bytes = (bracket.gathered_row_length() * size_of::<FramePixel>()) as u64;
         let row_words = image.spec.row_words();
-        for rows in split(0..size.height(), rows_within(strip_bytes, row_bytes)) {
-            let fraction_done = rows.end as f32 / size.height() as f32;
+        let strips: Vec<_> = split(0..size.height(), rows_within(strip_bytes, row_bytes)).collect();
+        // From the bottom up, since a vector can give back only its end.
+        for rows in strips.into_iter().rev() {
+            let top = rows.start;
             let strip = &mut image.words[rows.start as usize * row_words..];
             let strip = &mut strip[..rows.len() * row_words];
             match &gpu_merger {
-                Some(merger) => self.merge_on_gpu(merger, rows, pixel_format, strip)?,
-                None => self.merge_on_cpu(rows, pixel_format, strip),
+                Some(merger) => bracket.merge_on_gpu(merger, rows, pixel_format, strip)?,
+                None => bracket.merge_on_cpu(&self.merger, rows, pixel_format, strip),
             }
-            progress(fraction_done);
+            for frame in &mut bracket.frames {
+                frame.free_rows_from(top);
+            }
+            progress(1.0 - top as f32 / size.height() as f32);
         }
         Ok(image)
     }
+}
 
+impl Bracket {
     fn gathered_row_length(&self) -> usize {
-        self.bracket.size().width() as usize * self.bracket.frames.len()
+        self.size().width() as usize * self.frames.len()
     }
 
     /// Gives every frame's first pixel of a row, then every frame's second pixel, and so on.
     fn gather_row(&self, y: u32, gathered: &mut [FramePixel]) {
-        let frames = &self.bracket.frames;
+        let frames = &self.frames;
         for (index, frame) in frames.iter().enumerate() {
             frame.gather_row(y, gathered[index..].iter_mut().step_by(frames.len()));
         }
     }
 
-    fn merge_on_cpu(&self, rows: Range<u32>, pixel_format: PixelFormat, strip: &mut [u32]) {
+    fn merge_on_cpu(
+        &self,
+        merger: &PixelMerger,
+        rows: Range<u32>,
+        pixel_format: PixelFormat,
+        strip: &mut [u32],
+    ) {
         let row_words = strip.len() / rows.len();
         strip.par_chunks_mut(row_words).zip(rows).for_each_init(
             || vec![FramePixel::default(); self.gathered_row_length()],
             |gathered, (row, y)| {
                 self.gather_row(y, gathered);
-                let inputs = gathered.chunks_exact(self.bracket.frames.len());
+                let inputs = gathered.chunks_exact(self.frames.len());
                 for (frames, words) in inputs.zip(row.chunks_exact_mut(pixel_format.words())) {
-                    pixel_format.pack(self.merger.merge_pixel(frames).extend(1.0), words);
+                    pixel_format.pack(merger.merge_pixel(frames).extend(1.0), words);
                 }
             },
         );
@@ -138,8 +177,6 @@ impl<'a> Merge<'a> {
 
 /// A measured curve has no scale of its own. This one gives its middle code the light of sRGB's.
 fn scale_to_srgb(response: &Response) -> f64 {
-    const GREEN: usize = 1;
-
     match response {
         Response::Measured(_) => {
             srgb_to_linear(128.0 / 255.0) / response.log_exposure(GREEN, 128.0).exp()

@@ -2,7 +2,9 @@
 //!
 //! A "level" is a code on the 8-bit scale, which need not be whole.
 
-use crate::capture::frame::{EIGHT_TO_SIXTEEN_BITS, FramePixel};
+use crate::capture::exposure::SMALLEST_RATIO;
+use crate::capture::frame::EIGHT_TO_SIXTEEN_BITS;
+use crate::capture::gather::FramePixel;
 use crate::capture::response::Response;
 use glam::{BVec3A, Vec3A};
 use rayon::prelude::*;
@@ -34,6 +36,15 @@ pub(super) struct TableEntry {
     weight: f32,
 }
 
+/// One frame's exposure.
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+pub(super) struct Exposure {
+    log_time: f32,
+    /// The index of the next frame that is longer and no repeat, or else the number of frames.
+    longer: u32,
+}
+
 /// What one frame says of a pixel, for each channel.
 #[derive(Clone, Copy)]
 struct Estimate {
@@ -46,7 +57,7 @@ pub(super) struct PixelMerger {
     /// Red's table, then green's and blue's.
     pub tables: Vec<TableEntry>,
     /// For each frame, from the shortest to the longest.
-    pub log_times: Vec<f32>,
+    pub exposures: Vec<Exposure>,
     pub reference: usize,
     pub deghost: bool,
 }
@@ -97,12 +108,7 @@ impl Anchor {
 
 impl PixelMerger {
     /// `times` has each frame's exposure, from the shortest to the longest.
-    pub fn new(
-        response: &Response,
-        times: impl Iterator<Item = f64>,
-        reference: usize,
-        deghost: bool,
-    ) -> Self {
+    pub fn new(response: &Response, times: &[f64], reference: usize, deghost: bool) -> Self {
         let entry = |index: usize| {
             let channel = index / TABLE_LENGTH;
             let level = (index % TABLE_LENGTH) as f64 / f64::from(EIGHT_TO_SIXTEEN_BITS);
@@ -111,9 +117,13 @@ impl PixelMerger {
                 weight: weight(response, channel, level) as f32,
             }
         };
+        let exposure = |&time: &f64| Exposure {
+            log_time: time.ln() as f32,
+            longer: times.partition_point(|&other| other < time * SMALLEST_RATIO) as u32,
+        };
         Self {
             tables: (0..3 * TABLE_LENGTH).into_par_iter().map(entry).collect(),
-            log_times: times.map(|time| time.ln() as f32).collect(),
+            exposures: times.iter().map(exposure).collect(),
             reference,
             deghost,
         }
@@ -132,7 +142,7 @@ impl PixelMerger {
         let b = self.tables[2 * TABLE_LENGTH + usize::from(codes[2])];
         let log_exposure = Vec3A::new(r.log_exposure, g.log_exposure, b.log_exposure);
         Estimate {
-            log_radiance: log_exposure - self.log_times[frame],
+            log_radiance: log_exposure - self.exposures[frame].log_time,
             weight: Vec3A::new(r.weight, g.weight, b.weight),
         }
     }
@@ -143,7 +153,7 @@ impl PixelMerger {
     fn faded_estimate(&self, frames: &[FramePixel], frame: usize) -> Estimate {
         let mut seen = self.estimate(frames[frame].codes, frame);
         if !self.deghost
-            && let Some(&longer) = frames.get(frame + 1)
+            && let Some(&longer) = frames.get(self.exposures[frame].longer as usize)
             && longer.coverage != 0
         {
             seen.weight *= (levels(longer) * (1.0 / DARK) - 1.0).clamp(Vec3A::ZERO, Vec3A::ONE);
@@ -151,10 +161,19 @@ impl PixelMerger {
         seen
     }
 
-    /// The radiance of a pixel, given what each frame has there.
+    /// The frame that is looked at in some turn: outwards from the reference, shorter ones first.
+    #[inline(always)]
+    fn frame_in_turn(reference: usize, turn: usize) -> usize {
+        reference.checked_sub(turn).unwrap_or(turn)
+    }
+
+    /// The radiance of a pixel, given what each frame has there. Black if none has it.
     #[inline]
     pub fn merge_pixel(&self, frames: &[FramePixel]) -> Vec3A {
-        let reference = self.reference;
+        let mut in_turn = (0..frames.len()).map(|turn| Self::frame_in_turn(self.reference, turn));
+        let Some(reference) = in_turn.find(|&frame| frames[frame].coverage != 0) else {
+            return Vec3A::ZERO;
+        };
         let first = self.faded_estimate(frames, reference);
         let anchor = Anchor {
             log_radiance: first.log_radiance,
@@ -167,7 +186,7 @@ impl PixelMerger {
         let mut longest = reference;
         // Outwards from the reference, so that each frame is judged by those nearer to it.
         for turn in 1..frames.len() {
-            let frame = reference.checked_sub(turn).unwrap_or(turn);
+            let frame = Self::frame_in_turn(reference, turn);
             if frames[frame].coverage == 0 {
                 continue;
             }

@@ -7,5 +7,6 @@ mod flip;
 mod generate;
 mod measure;
 mod merge;
+mod merge_faults;
 mod prefilter;
 mod remap;

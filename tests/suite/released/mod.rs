@@ -3,6 +3,7 @@
 //! `tests/fixtures/released/README.md` says how the stored files were made.
 
 mod api;
+mod api_capture;
 mod api_colour;
 mod api_environment;
 mod bounds;

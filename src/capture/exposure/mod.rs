@@ -1,0 +1,160 @@
+//! How much light each frame got.
+
+mod check;
+mod steps;
+
+use super::bracket::{Bracket, BracketOptions};
+use super::frame::{ExposureSource, Frame};
+use crate::base::text::{file_name, significant};
+use crate::error::{Error, Result};
+use crate::image::raster::CameraSettings;
+use std::ops::RangeInclusive;
+
+/// The exposure times that are taken, in seconds. The inverse of each is within it too.
+pub(super) const SECONDS: RangeInclusive<f64> = 1e-12..=1e12;
+
+/// Two exposures with a smaller ratio than this count as the same.
+pub(super) const SMALLEST_RATIO: f64 = 1.05;
+
+/// A number with a decimal point or a decimal comma.
+pub(super) fn parse_decimal(text: &str) -> Option<f64> {
+    text.trim().replace(',', ".").parse().ok()
+}
+
+/// A positive number as people write exposures: `0.5`, `0,5` or `1/250`.
+pub(crate) fn parse_positive(text: &str) -> Option<f64> {
+    let value = match text.split_once('/') {
+        Some((numerator, denominator)) => parse_decimal(numerator)? / parse_decimal(denominator)?,
+        None => parse_decimal(text)?,
+    };
+    SECONDS.contains(&value).then_some(value)
+}
+
+/// A time to so many digits. As cameras do, it shows the shorter ones as fractions.
+pub(crate) fn format_seconds(seconds: f64, digits: i32) -> String {
+    if seconds < 0.3 {
+        format!("1/{}", significant(seconds.recip(), digits))
+    } else {
+        significant(seconds, digits)
+    }
+}
+
+/// Gives each frame its exposure from the options, or else from its EXIF's time, aperture and ISO.
+/// One that has none is marked as still to be estimated.
+pub(super) fn state(frames: &mut [Frame], options: &BracketOptions) -> Result<()> {
+    if let Some(seconds) = &options.seconds {
+        if seconds.len() != frames.len() {
+            let cause = format!(
+                "{} exposures do not fit {} frames",
+                seconds.len(),
+                frames.len()
+            );
+            return Err(Error::usage(cause));
+        }
+        for (frame, &seconds) in frames.iter_mut().zip(seconds) {
+            if !SECONDS.contains(&seconds) {
+                let cause = format!("{seconds} s is no exposure time");
+                return Err(Error::usage(cause).in_file(&frame.path));
+            }
+            frame.camera = CameraSettings {
+                seconds: Some(seconds),
+                ..CameraSettings::default()
+            };
+        }
+    }
+    let cameras: Vec<_> = frames.iter().map(|frame| frame.camera).collect();
+    for (frame, seconds) in frames.iter_mut().zip(equivalent_seconds(&cameras)) {
+        frame.exposure = seconds;
+        if frame.camera.seconds.is_none() {
+            if !options.estimate_exposures {
+                return Err(Error::invalid("its EXIF has no exposure time").in_file(&frame.path));
+            }
+            frame.exposure_source = ExposureSource::Estimated;
+        }
+    }
+    Ok(())
+}
+
+/// The times that would have given the same light at the bracket's median aperture and ISO.
+pub(super) fn equivalent_seconds(cameras: &[CameraSettings]) -> Vec<f64> {
+    let usual = usual_settings(cameras);
+    let equivalent = |camera: &CameraSettings| {
+        let seconds = camera.seconds.unwrap_or(1.0) * gain_over(camera, &usual);
+        seconds.clamp(*SECONDS.start(), *SECONDS.end())
+    };
+    cameras.iter().map(equivalent).collect()
+}
+
+/// The median aperture and ISO.
+fn usual_settings(cameras: &[CameraSettings]) -> CameraSettings {
+    CameraSettings {
+        iso: median(cameras.iter().filter_map(|camera| camera.iso)),
+        f_number: median(cameras.iter().filter_map(|camera| camera.f_number)),
+        ..CameraSettings::default()
+    }
+}
+
+/// How much brighter one aperture and ISO make a picture than others.
+fn gain_over(camera: &CameraSettings, usual: &CameraSettings) -> f64 {
+    ratio(camera.iso, usual.iso) / ratio(camera.f_number, usual.f_number).powi(2)
+}
+
+impl Bracket {
+    /// The aperture and ISO that its exposures are given for.
+    pub(crate) fn usual_settings(&self) -> CameraSettings {
+        let cameras: Vec<_> = self.frames.iter().map(|frame| frame.camera).collect();
+        usual_settings(&cameras)
+    }
+
+    /// Gives its exposures for another bracket's aperture and ISO, so that the two compare.
+    pub(crate) fn restate_for(&mut self, settings: &CameraSettings) {
+        let gain = gain_over(&self.usual_settings(), settings);
+        for frame in &mut self.frames {
+            frame.exposure = (frame.exposure * gain).clamp(*SECONDS.start(), *SECONDS.end());
+        }
+    }
+
+    /// Fails if all frames have one exposure, which says nothing of the response.
+    pub(super) fn require_two_exposures(&self) -> Result<()> {
+        match &self.frames[..] {
+            [shortest, .., longest] if longest.exposure < shortest.exposure * SMALLEST_RATIO => {
+                let other = file_name(&shortest.path);
+                let cause =
+                    format!("this frame has the same exposure as {other}, and none differs");
+                Err(Error::invalid(cause).in_file(&longest.path))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut sorted: Vec<_> = values.collect();
+    sorted.sort_by(f64::total_cmp);
+    sorted.get(sorted.len() / 2).copied()
+}
+
+/// A setting that is not known is taken to be the usual one.
+fn ratio(setting: Option<f64>, usual: Option<f64>) -> f64 {
+    match (setting, usual) {
+        (Some(setting), Some(usual)) => setting / usual,
+        _ => 1.0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn aperture_and_iso_count_as_time() {
+        let camera = |f_number, iso| CameraSettings {
+            seconds: Some(0.5),
+            f_number: Some(f_number),
+            iso: Some(iso),
+            ..CameraSettings::default()
+        };
+        let cameras = [camera(4.0, 100.0), camera(8.0, 100.0), camera(4.0, 800.0)];
+        assert_eq!(equivalent_seconds(&cameras), [0.5, 0.125, 4.0]);
+    }
+}

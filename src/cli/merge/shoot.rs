@@ -1,0 +1,96 @@
+//! From the command line's frames and exposures to the brackets that they make.
+
+use super::Arguments;
+use crate::capture::list::FrameList;
+use crate::capture::read::check_count;
+use crate::cli::batch::expand;
+use crate::error::{Error, Result};
+use std::path::PathBuf;
+
+/// The files of one bracket.
+pub(super) struct Group {
+    /// There are at least two.
+    pub frames: Vec<PathBuf>,
+    /// Exposures from the command line, which take the place of EXIF's.
+    pub seconds: Option<Vec<f64>>,
+}
+
+/// Exposures from the command line.
+struct GivenExposures {
+    flag: &'static str,
+    seconds: Vec<f64>,
+}
+
+impl GivenExposures {
+    fn check_one_for_each(&self, frames: &[PathBuf]) -> Result<()> {
+        let count = self.seconds.len();
+        let counts = format!(
+            "{} has {count} values for {} frames",
+            self.flag,
+            frames.len()
+        );
+        if let Some(first_without) = frames.get(count) {
+            let cause = format!("this frame has no exposure: {counts}");
+            return Err(Error::invalid(cause).in_file(first_without));
+        }
+        if let Some(last) = frames.last()
+            && count > frames.len()
+        {
+            let cause = format!("this is the last frame, but {counts}");
+            return Err(Error::invalid(cause).in_file(last));
+        }
+        Ok(())
+    }
+}
+
+impl Arguments {
+    /// One group, unless `--group` makes more.
+    pub(super) fn groups(&self) -> Result<Vec<Group>> {
+        let (frames, mut given) = self.frames_and_exposures()?;
+        let length = self.group.map_or(frames.len(), usize::from);
+        check_count(&frames[..length.min(frames.len())]).map_err(|error| match frames.len() {
+            1 => error.with_advice("or use `convert`"),
+            _ => error,
+        })?;
+        if let [first_left_over, ..] = frames.chunks_exact(length).remainder() {
+            let cause = format!(
+                "{} frames do not make groups of {length}: those from this one on are left over",
+                frames.len()
+            );
+            return Err(Error::invalid(cause).in_file(first_left_over));
+        }
+        if let Some(given) = &mut given {
+            if given.seconds.len() == length {
+                given.seconds = given.seconds.repeat(frames.len() / length);
+            }
+            given.check_one_for_each(&frames)?;
+        }
+        let group = |start: usize| Group {
+            frames: frames[start..][..length].to_vec(),
+            seconds: (given.as_ref()).map(|given| given.seconds[start..][..length].to_vec()),
+        };
+        Ok((0..frames.len()).step_by(length).map(group).collect())
+    }
+
+    fn frames_and_exposures(&self) -> Result<(Vec<PathBuf>, Option<GivenExposures>)> {
+        let given = |flag, seconds| Some(GivenExposures { flag, seconds });
+        let mut frames = expand(&self.frames)?;
+        let exposures = if let Some(path) = &self.list {
+            let mut list = FrameList::read(path)?;
+            if frames.is_empty() {
+                let advice = "so name the frames yourself, and they take the rows in order";
+                frames = list.frames().map_err(|error| error.with_advice(advice))?;
+            } else {
+                list.match_to(&frames)?;
+            }
+            given("--list", list.exposures())
+        } else if !self.times.is_empty() {
+            given("--times", self.times.clone())
+        } else if !self.stops.is_empty() {
+            given("--stops", self.stops.clone())
+        } else {
+            None
+        };
+        Ok((frames, exposures))
+    }
+}

@@ -42,6 +42,8 @@ def against_reference(hdrvis, source, folder, flags):
         pictures.append(cv2.imread(str(output), cv2.IMREAD_UNCHANGED))
     differences = cv2.absdiff(*pictures)
     usual, most, allowed = (0, 1, 0.001) if pictures[0].dtype == np.uint8 else (1, 64, 0.02)
+    if "aces2" in flags:
+        allowed = 0.1
     share = np.count_nonzero(differences > usual) / differences.size
     assert differences.max() <= most and share <= allowed, (flags, differences.max(), share)
     return f"{share:.3%} beyond {usual}, at most {differences.max()}"

@@ -216,6 +216,6 @@ impl CpuMapper<'_> {
         if !self.is_fast || !FastTone::is_worthwhile(spec.size) {
             return None;
         }
-        FastTone::new(plan, spec.pixel_format, Simd::detect())
+        FastTone::new(plan, spec, Simd::detect())
     }
 }

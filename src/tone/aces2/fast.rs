@@ -1,8 +1,6 @@
 //! The transform on runs of colours, in f32.
 //!
-//! A 3D table would take longer to fill than this takes for a large picture, and would cut the
-//! corners at the edge of the gamut. Each step is a loop of its own, which is short enough for a
-//! processor to overlap its turns.
+//! Each step is a loop of its own, which is short enough for a processor to overlap its turns.
 
 use super::fast_gamut::{FastGamut, Slices};
 use super::model::{MODEL_GAMMA, grey_to_lightness, lightness_to_grey};

@@ -45,7 +45,8 @@ fn linear(shaper: &Table, simd: Simd, colours: &mut Colours) {
     }
 }
 
-fn tetrahedral(cube: &Table, simd: Simd, colours: &mut Colours) {
+/// Puts the colours through a 3D table.
+pub(super) fn tetrahedral(cube: &Table, simd: Simd, colours: &mut Colours) {
     let mut corners = locate_all(cube, simd, colours);
     let [red, green, blue] = [1, cube.side, cube.side * cube.side];
     let diagonal = red + green + blue;

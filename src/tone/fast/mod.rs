@@ -2,6 +2,7 @@
 //! that the reference fills.
 
 mod colours;
+mod cube;
 mod curve;
 mod gather;
 mod hdr;
@@ -22,8 +23,9 @@ use super::levels::{intensity, levels_ratio};
 use super::operators::Shape;
 use super::plan::{AlphaUse, TonePlan};
 use crate::base::{Simd, Size};
-use crate::image::{PixelFormat, Rows};
+use crate::image::{ImageSpec, PixelFormat, Rows};
 use crate::look::{Channel, Levels, Output, Quantize};
+use cube::CubeTone;
 use glam::UVec2;
 use planar::PlanarTone;
 use table::CodeTable;
@@ -32,13 +34,14 @@ use table::CodeTable;
 /// a shift.
 const FULL_SCALE: f64 = 255.0 * 256.0;
 
-/// The two ways through a plan.
+/// The ways through a plan.
 enum Route<'a> {
     Table(CodeTable),
+    Cube(Box<CubeTone>),
     Planar(Box<PlanarTone<'a>>),
 }
 
-/// A plan's tables, for one pixel format.
+/// A plan's tables, for one picture's pixel format and size.
 pub(crate) struct FastTone<'a> {
     plan: &'a TonePlan,
     route: Route<'a>,
@@ -52,7 +55,8 @@ impl<'a> FastTone<'a> {
     }
 
     /// Fills the tables; `None` for a plan that only the reference computes.
-    pub fn new(plan: &'a TonePlan, pixel_format: PixelFormat, simd: Simd) -> Option<Self> {
+    pub fn new(plan: &'a TonePlan, spec: &ImageSpec, simd: Simd) -> Option<Self> {
+        let pixel_format = spec.pixel_format;
         let has_16_bit_samples = pixel_format.is_rgbe() || pixel_format == PixelFormat::Half;
         let is_plain = plan.look.channel == Channel::Rgb
             && plan.input_matrices.is_none()
@@ -62,6 +66,9 @@ impl<'a> FastTone<'a> {
         let route = match Shape::of(plan.look.operator) {
             Shape::PerChannel(operator) if has_16_bit_samples && is_plain => {
                 Route::Table(CodeTable::new(plan, pixel_format, operator)?)
+            }
+            _ if CubeTone::suits(plan, spec.size) => {
+                Route::Cube(Box::new(CubeTone::new(plan, pixel_format, simd)?))
             }
             _ => Route::Planar(Box::new(PlanarTone::new(plan, pixel_format)?)),
         };
@@ -73,6 +80,7 @@ impl<'a> FastTone<'a> {
         let output = self.plan.pipeline.output;
         let width = rows.spec.size.width() as usize;
         let mut rounding = vec![self.plan.rounding(UVec2::ZERO); width];
+        let mut deferred = Vec::new();
         for (row, out) in rows
             .each()
             .zip(out.chunks_exact_mut(width * output.words()))
@@ -87,10 +95,17 @@ impl<'a> FastTone<'a> {
                     table.look_up(self.simd, row, &rounding, out);
                     self.apply_alpha(row, bytemuck::cast_slice_mut(out));
                 }
+                Route::Cube(cube) => {
+                    let offset = (row.first - rows.first) as usize * width;
+                    cube.tone_row(self.simd, row, &rounding, (offset, out), &mut deferred);
+                }
                 Route::Planar(planar) => {
                     planar.tone_row(self.simd, row, &rounding, out, counts.as_deref_mut());
                 }
             }
+        }
+        if let Route::Cube(cube) = &self.route {
+            cube.finish(self.simd, &deferred, out);
         }
         if output != Output::Srgb8 {
             return;

@@ -56,9 +56,11 @@ fn results(image: &Image, look: Look) -> [(Vec<u32>, [u32; 256]); 3] {
         let mut counts = [0; 256];
         match simd {
             None => tone.tone_rows(rows, &mut out, &mut counts),
-            Some(simd) => FastTone::new(&tone, image.spec.pixel_format, simd)
-                .unwrap()
-                .tone_rows(rows, &mut out, Some(&mut counts)),
+            Some(simd) => FastTone::new(&tone, &image.spec, simd).unwrap().tone_rows(
+                rows,
+                &mut out,
+                Some(&mut counts),
+            ),
         }
         (out, counts)
     })
@@ -215,7 +217,7 @@ fn assert_close(image: &Image, pipeline: &Pipeline, alpha_use: AlphaUse) {
     let [expected, portable, actual] =
         [None, Some(Simd::PORTABLE), Some(Simd::detect())].map(|simd| {
             let mut out = vec![0; image.size().pixels() * pipeline.output.words()];
-            match simd.map(|simd| FastTone::new(&plan, image.spec.pixel_format, simd).unwrap()) {
+            match simd.map(|simd| FastTone::new(&plan, &image.spec, simd).unwrap()) {
                 Some(fast) => fast.tone_rows(rows, &mut out, None),
                 None => plan.tone_rows(rows, &mut out, &mut [0; 256]),
             }
@@ -257,7 +259,11 @@ fn assert_close(image: &Image, pipeline: &Pipeline, alpha_use: AlphaUse) {
     } else {
         0.02
     };
-    assert!(share <= allowed, "{share} {:?} {pipeline:?}", pipeline.output);
+    assert!(
+        share <= allowed,
+        "{share} {:?} {pipeline:?}",
+        pipeline.output
+    );
 }
 
 /// The pipeline in each output.
@@ -314,6 +320,54 @@ fn luts_and_levels_are_close_in_every_output() {
                 pipeline.look.levels = Levels::new(20, 220).unwrap();
             }
             assert_close(&image, &pipeline, AlphaUse::Opaque);
+        }
+    }
+}
+
+#[test]
+fn the_table_for_aces2_stays_within_one_code() {
+    let random = |key: u32| {
+        let mixed = (key ^ key >> 16).wrapping_mul(0x7feb_352d);
+        let mixed = (mixed ^ mixed >> 15).wrapping_mul(0x846c_a68b);
+        (mixed >> 8) as f32 / (1 << 23) as f32 - 1.0
+    };
+    let cases = [
+        (Primaries::REC_709, AlphaUse::Opaque),
+        (Primaries::REC_2020, AlphaUse::Divide),
+    ];
+    for (look, (primaries, alpha_use)) in looks(Operator::Aces2).zip(cases) {
+        let mut spec = scene(primaries).spec;
+        spec.size = Size::new(1000, 1100).unwrap();
+        // From greys at the top to the edge of the gamut at the bottom, over twenty stops.
+        let image = Image::generate(spec, |x, y| {
+            let [r, g, b, stops] = [0, 1, 2, 3].map(|part| random(4 * (1000 * y + x) + part));
+            let tint = Vec3::new(r, g, b) * (y as f32 / 200.0);
+            (tint + 10.0 * stops)
+                .map(f32::exp2)
+                .extend(x as f32 / 900.0)
+        })
+        .unwrap();
+        let look = Look {
+            levels: Levels::default(),
+            ..look
+        };
+        let plan = TonePlan::new(
+            &look.into(),
+            &image.spec.colour,
+            alpha_use,
+            &Statistics::default(),
+        );
+        let fast = FastTone::new(&plan, &image.spec, Simd::detect()).unwrap();
+        assert!(matches!(fast.route, Route::Cube(_)));
+        for y in (0..1100).step_by(10) {
+            let [mut expected, mut actual] = [[0; 2000]; 2];
+            plan.tone_rows(image.rows(y..y + 2), &mut expected, &mut [0; 256]);
+            fast.tone_rows(image.rows(y..y + 2), &mut actual, None);
+            for (expected, actual) in expected.into_iter().zip(actual) {
+                let codes = expected.to_ne_bytes().into_iter().zip(actual.to_ne_bytes());
+                let worst = codes.map(|(a, b)| a.abs_diff(b)).max();
+                assert!(worst <= Some(1), "{actual:x} for {expected:x} in row {y}");
+            }
         }
     }
 }

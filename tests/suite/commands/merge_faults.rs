@@ -183,7 +183,9 @@ fn swapped_exposures_are_named_with_what_the_pixels_suggest() {
     assert!(is_named("1.png", "suggest 1/4 s"), "{warnings:?}");
     assert!(is_named("2.png", "suggest 1 s"), "{warnings:?}");
 
-    folder.succeed(&format!("merge {arguments} --estimate-exposures -o out.pfm"));
+    folder.succeed(&format!(
+        "merge {arguments} --estimate-exposures -o out.pfm"
+    ));
     assert!(error(&folder.load("out.pfm"), Shot::default(), 95) < 0.1);
 }
 

@@ -182,7 +182,9 @@ impl Conversion {
         let spec = source.spec();
         let is_grey_file = target.options.extension == "pgm";
         if let Source::Streamed(reader) = source
-            && (engine.gpu().is_some() || is_grey_file || !reader.suits_passes(self.passes(spec)?))
+            && (engine.gpu().is_some()
+                || is_grey_file
+                || !reader.suits_passes(self.passes(spec, target)?))
         {
             let image = reader.read_whole()?;
             return self.write_display(engine, Source::Whole(&image), target, dropped);
@@ -213,13 +215,13 @@ impl Conversion {
     }
 
     /// About how often a file of display values has the picture gone through.
-    fn passes(&self, spec: &ImageSpec) -> Result<u32> {
+    fn passes(&self, spec: &ImageSpec, target: &Target<'_>) -> Result<u32> {
         let operator = self.settings.apply(Look::for_spec(spec))?.operator;
         let further_passes = [
             self.settings.wants_auto_exposure(),
             self.settings.wants_auto_levels(),
             operator.anchor() == Anchor::GeometricMean,
-            self.display.hdr.is_some(),
+            self.display.hdr.is_some() && target.format == Format::Jpeg,
         ];
         Ok(1 + further_passes.into_iter().map(u32::from).sum::<u32>())
     }

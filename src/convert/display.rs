@@ -64,7 +64,7 @@ pub(super) fn write(
     let pipeline = mapper.resolve_in(options.pipeline(&file), settings, alpha_use)?;
 
     let histograms = if options.hdr.is_some() {
-        hdr::write(&mut mapper, &pipeline, alpha_use, file)?;
+        hdr::write(&mut mapper, &pipeline, alpha_use, &file)?;
         options
             .wants_histograms
             .then(|| mapper.count(&pipeline, alpha_use))

@@ -1,20 +1,22 @@
 //! Writing the HDR rendition: as PQ, or as the SDR picture with a gain map.
 
+use super::cpu_mapper::ToneRequest;
 use super::mapper::ToneMapper;
+use crate::base::Size;
 use crate::colour::{SDR_WHITE_NITS, pq_to_linear};
-use crate::error::Result;
-use crate::formats::display::{LightLevels, Rendition, Signal, StripVisitor, map_strips};
+use crate::error::{Error, Result};
+use crate::formats::display::{LightLevels, Rendition, StripSink, StripVisitor};
 use crate::formats::{DisplayFile, HdrStorage};
 use crate::look::{Output, Pipeline};
 use crate::tone::AlphaUse;
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicU16, AtomicU64, Ordering};
 
 /// Tone-maps for the pipeline's headroom, and writes the file in its format's way.
 pub(super) fn write(
     mapper: &mut ToneMapper<'_>,
     pipeline: &Pipeline,
     alpha_use: AlphaUse,
-    mut file: DisplayFile<'_>,
+    file: &DisplayFile<'_>,
 ) -> Result<()> {
     let in_output = |output| Pipeline {
         output,
@@ -31,65 +33,84 @@ pub(super) fn write(
             };
             file.write_with(|layout, out| write(layout, &mut renditions, out))
         }
-        HdrStorage::Pq | HdrStorage::None => {
-            // The light levels come first in the file, so the encoded strips wait for them.
+        HdrStorage::Pq(fill_in_levels) => {
             let meter = LightMeter::new();
             let pipeline = in_output(Output::Pq16);
-            let (strips, readings): (Vec<_>, Vec<_>) = map_strips(
-                |visitor| mapper.visit_strips(&pipeline, alpha_use, visitor),
-                |rgba| {
-                    let mut encoded = Vec::new();
-                    file.encode_strip(rgba, &mut encoded)?;
-                    encoded.shrink_to_fit();
-                    Ok((encoded, meter.read(bytemuck::cast_slice(rgba))))
-                },
-            )?
-            .into_iter()
-            .unzip();
-            let total_nits: f64 = readings.iter().map(|reading| reading.total_nits).sum();
-            file.layout.signal = Signal::Pq(LightLevels {
-                max_nits: readings
-                    .iter()
-                    .map(|reading| reading.max_nits)
-                    .fold(0.0, f64::max),
-                mean_nits: total_nits / file.layout.size.pixels() as f64,
-            });
-            file.write_strips(&mut |sink| strips.iter().try_for_each(|strip| sink(strip)))
+            let mut strips = |sink: StripSink<'_>| {
+                let ToneMapper::Cpu(mapper) = &mut *mapper else {
+                    let toned = mapper.tone_map(&pipeline, alpha_use)?;
+                    let rgba = bytemuck::cast_slice(&toned.words);
+                    meter.measure(rgba);
+                    return file.encode_pixels(rgba, sink);
+                };
+                let request = ToneRequest {
+                    pipeline: &pipeline,
+                    alpha_use,
+                    is_counted: false,
+                };
+                let encode = |_, rgba: &[u8], encoded: &mut Vec<u8>| {
+                    meter.measure(rgba);
+                    file.encode_strip(rgba, encoded)
+                };
+                mapper.tone_strips(request, encode, sink).map(drop)
+            };
+            file.write_strips_and_amend(&mut strips, |out| {
+                fill_in_levels(meter.levels(file.layout.size), out)
+            })
         }
+        HdrStorage::None => Err(Error::usage("this format cannot hold an HDR rendition")),
     }
 }
 
+/// The meter's table has one entry for so many PQ codes.
+const CODES_PER_ENTRY: usize = 64;
+/// It counts in whole numbers, so that the order of the strips cannot change the sum.
+const UNITS_PER_NIT: f64 = 10_000.0;
+
 /// Measures for MaxCLL and MaxFALL, which CTA-861.3 defines over each pixel's largest channel.
 struct LightMeter {
-    nits_of_code: Vec<f64>,
+    units: [u32; 65_536 / CODES_PER_ENTRY + 1],
+    largest_code: AtomicU16,
+    /// In units, times [`CODES_PER_ENTRY`].
+    total: AtomicU64,
 }
 
-/// What the meter finds in some pixels.
-struct Reading {
-    max_nits: f64,
-    total_nits: f64,
+fn nits_of_code(code: usize) -> f64 {
+    SDR_WHITE_NITS * pq_to_linear(code as f64 / 65535.0)
 }
 
 impl LightMeter {
     fn new() -> Self {
-        let nits = |code| SDR_WHITE_NITS * pq_to_linear(f64::from(code) / 65535.0);
-        let codes = (0..=u16::MAX).into_par_iter();
+        let units = |entry| (UNITS_PER_NIT * nits_of_code(entry * CODES_PER_ENTRY)).round() as u32;
         Self {
-            nits_of_code: codes.map(nits).collect(),
+            units: std::array::from_fn(units),
+            largest_code: AtomicU16::new(0),
+            total: AtomicU64::new(0),
         }
     }
 
-    fn read(&self, pq_pixels: &[[u16; 4]]) -> Reading {
+    /// Adds pixels of 16-bit PQ.
+    fn measure(&self, rgba: &[u8]) {
         let mut largest = 0;
-        let mut total_nits = 0.0;
-        for &[r, g, b, _] in pq_pixels {
-            let code = usize::from(r.max(g).max(b));
+        let mut total = 0;
+        for &[r, g, b, _] in bytemuck::cast_slice::<_, [u16; 4]>(rgba) {
+            let code = r.max(g).max(b);
             largest = largest.max(code);
-            total_nits += self.nits_of_code[code];
+            let entry = usize::from(code) / CODES_PER_ENTRY;
+            let beyond = usize::from(code) % CODES_PER_ENTRY;
+            total += u64::from(self.units[entry]) * (CODES_PER_ENTRY - beyond) as u64;
+            total += u64::from(self.units[entry + 1]) * beyond as u64;
         }
-        Reading {
-            max_nits: self.nits_of_code[largest],
-            total_nits,
+        self.largest_code.fetch_max(largest, Ordering::Relaxed);
+        self.total.fetch_add(total, Ordering::Relaxed);
+    }
+
+    /// Those of a picture that was measured whole.
+    fn levels(&self, size: Size) -> LightLevels {
+        let total_units = self.total.load(Ordering::Relaxed) as f64 / CODES_PER_ENTRY as f64;
+        LightLevels {
+            max_nits: nits_of_code(self.largest_code.load(Ordering::Relaxed).into()),
+            mean_nits: total_units / UNITS_PER_NIT / size.pixels() as f64,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What a format tells the registry about itself.
 
 use super::atomic::{Access, WriteSeek};
-use super::display::{DisplayLayout, Renditions, Strips};
+use super::display::{DisplayLayout, LightLevels, Renditions, Strips};
 use super::input::Input;
 use super::options::{ReadOptions, Saved, WriteOptions};
 use super::rows::RowReader;
@@ -66,8 +66,9 @@ pub(crate) struct DisplayWriter {
 #[derive(Clone, Copy)]
 pub(crate) enum HdrStorage {
     None,
-    /// As 16-bit samples under [`Signal::Pq`](super::display::Signal::Pq).
-    Pq,
+    /// As 16-bit samples under [`Signal::Pq`](super::display::Signal::Pq). The function goes back
+    /// into a finished file to fill in its light levels.
+    Pq(fn(LightLevels, &mut dyn WriteSeek) -> Result<()>),
     /// By a function that asks for both renditions.
     GainMap(fn(&DisplayLayout, Renditions<'_>, &mut dyn WriteSeek) -> Result<()>),
 }

@@ -54,7 +54,7 @@ pub(crate) enum SampleFormat {
 pub(crate) enum Signal {
     Srgb,
     /// PQ in Rec. 2020.
-    Pq(LightLevels),
+    Pq,
     /// No colour: numbers that an engine unpacks.
     Untagged,
 }

@@ -1,8 +1,8 @@
 //! Writing display values to a target.
 
-use super::atomic::{self, WriteSeek};
+use super::atomic::{self, Access, WriteSeek};
 use super::codec::{DisplayWriter, HdrStorage};
-use super::display::{DisplayLayout, SampleFormat, Signal, Strips, strip_rows};
+use super::display::{DisplayLayout, SampleFormat, Signal, StripSink, Strips, strip_rows};
 use super::registry::Format;
 use super::target::Target;
 use crate::base::Size;
@@ -36,13 +36,13 @@ impl<'a> Target<'a> {
     pub fn require_hdr(&self) -> Result<()> {
         let title = self.format.title();
         let cause = match (self.format.hdr_storage(), self.options.depth) {
-            (HdrStorage::Pq, Some(Depth::Eight)) => format!("an HDR {title} has 16 bits, not 8"),
+            (HdrStorage::Pq(_), Some(Depth::Eight)) => format!("an HDR {title} has 16 bits, not 8"),
             (HdrStorage::None, _) => {
                 let offers = Format::ALL
                     .iter()
                     .filter_map(|format| match format.hdr_storage() {
                         HdrStorage::None => None,
-                        HdrStorage::Pq => Some(format!("{} (as PQ)", format.title())),
+                        HdrStorage::Pq(_) => Some(format!("{} (as PQ)", format.title())),
                         HdrStorage::GainMap(_) => {
                             Some(format!("{} (with a gain map)", format.title()))
                         }
@@ -61,7 +61,8 @@ impl<'a> Target<'a> {
     pub fn hdr_file(&self, size: Size, wants_alpha: bool) -> Result<DisplayFile<'a>> {
         self.require_hdr()?;
         let mut file = self.display_file(size, wants_alpha, None)?;
-        if matches!(file.hdr_storage(), HdrStorage::Pq) {
+        if matches!(file.hdr_storage(), HdrStorage::Pq(_)) {
+            file.layout.signal = Signal::Pq;
             file.layout.sample_format = SampleFormat::U16;
         }
         Ok(file)
@@ -140,8 +141,25 @@ impl DisplayFile<'_> {
         })
     }
 
+    /// As [`Self::write_strips`], and then lets a function go back into the file.
+    pub fn write_strips_and_amend(
+        &self,
+        strips: Strips<'_>,
+        amend: impl FnOnce(&mut dyn WriteSeek) -> Result<()>,
+    ) -> Result<()> {
+        atomic::write(self.path, Access::Seeking, |out| {
+            (self.writer.write)(&self.layout, out, strips)?;
+            amend(out)
+        })
+    }
+
     /// Writes RGBA pixels that are already in memory.
     pub fn write_pixels(&self, rgba: &[u8]) -> Result<()> {
+        self.write_strips(&mut |sink| self.encode_pixels(rgba, sink))
+    }
+
+    /// Encodes RGBA pixels strip by strip, for a sink.
+    pub fn encode_pixels(&self, rgba: &[u8], sink: StripSink<'_>) -> Result<()> {
         let size = self.layout.size;
         let strip_pixels = (strip_rows(size) * size.width()) as usize;
         let strip_bytes = strip_pixels * 4 * self.layout.sample_bytes();
@@ -149,14 +167,11 @@ impl DisplayFile<'_> {
             let mut encoded = Vec::new();
             self.encode_strip(strip, &mut encoded).map(|()| encoded)
         };
-        self.write_strips(&mut |sink| {
-            for batch in
-                rgba.chunks(strip_bytes * STRIPS_FOR_EACH_CORE * rayon::current_num_threads())
-            {
-                let strips: Result<Vec<_>> = batch.par_chunks(strip_bytes).map(encode).collect();
-                strips?.iter().try_for_each(|strip| sink(strip))?;
-            }
-            Ok(())
-        })
+        let batch_bytes = strip_bytes * STRIPS_FOR_EACH_CORE * rayon::current_num_threads();
+        for batch in rgba.chunks(batch_bytes) {
+            let strips: Result<Vec<_>> = batch.par_chunks(strip_bytes).map(encode).collect();
+            strips?.iter().try_for_each(|strip| sink(strip))?;
+        }
+        Ok(())
     }
 }

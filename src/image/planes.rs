@@ -20,6 +20,16 @@ pub(crate) fn within(value: f32, low: f32, high: f32) -> f32 {
     if above_low < high { above_low } else { high }
 }
 
+/// Whether any value is NaN. Unlike `any`, it vectorises.
+#[inline(always)]
+pub(crate) fn has_nan(plane: &Plane) -> bool {
+    let mut has_nan = false;
+    for value in plane {
+        has_nan |= value.is_nan();
+    }
+    has_nan
+}
+
 /// Displayable R, G and B of up to [`RUN`] pixels; the rest is black.
 #[inline(always)]
 pub(crate) fn unpack(pixel_format: PixelFormat, words: &[u32], planes: &mut [Plane; 3]) {

@@ -21,7 +21,10 @@ start_screen() {
 
 # Presses 1, for 100%, and looks for the picture on the screen, which is kept as $1.ppm.
 shows_picture() {
-    xdotool mousemove 400 150 click 1 key 1
+    # Weston gives a new window the keys by itself, and a click could hit its launcher.
+    xdotool mousemove 400 150
+    [ "$1" = wayland ] || xdotool click 1
+    xdotool key 1
     sleep 1
     python3 "$project/tests/platforms/pictures.py" find expected.ppm Xvfb_screen0 "$cache/$1.ppm"
 }

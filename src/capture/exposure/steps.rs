@@ -5,7 +5,7 @@
 //! together. Any multiple of both fits as well, so g gets the contrast of an assumed response.
 
 use crate::capture::frame::GREEN;
-use crate::capture::places::Place;
+use crate::capture::places::{Patch, Place};
 use crate::capture::response::Response;
 use crate::capture::samples::hat;
 use nalgebra::{SMatrix, SVector};
@@ -43,9 +43,16 @@ pub(super) struct Link {
     means: [f64; 2],
 }
 
-/// The greens of a frame and the next, each sorted, at the places that both cover.
+/// A patch's green, unless it lies across an edge. There a mean of codes says nothing of the light.
+fn even_green(patch: Patch) -> Option<f64> {
+    const NOISE: f64 = 8.0;
+    let range = patch.highest[GREEN] - patch.lowest[GREEN];
+    (range <= 0.75 * patch.mean[GREEN] + NOISE).then_some(patch.mean[GREEN])
+}
+
+/// The greens of a frame and the next, each sorted, at the even places that both cover.
 fn sorted_codes(places: &[Place], darker: usize) -> [Vec<f64>; 2] {
-    let both = |place: &Place| Some((place[darker]?.mean[GREEN], place[darker + 1]?.mean[GREEN]));
+    let both = |place: &Place| even_green(place[darker]?).zip(even_green(place[darker + 1]?));
     let mut codes: [Vec<_>; 2] = places.iter().filter_map(both).unzip().into();
     for codes in &mut codes {
         codes.sort_unstable_by(f64::total_cmp);

@@ -1,7 +1,9 @@
 //! Fitting a Huffman code to the counts of some symbols.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::VecDeque;
+
+/// A tree's weight, and the number of its root.
+type Tree = (u32, usize);
 
 /// A symbol's bits, in the order in which Deflate writes them. An unused symbol has none.
 #[derive(Clone, Copy, Default)]
@@ -36,15 +38,18 @@ pub(super) fn fit<const SYMBOLS: usize>(counts: &[u32; SYMBOLS], longest: u8) ->
 fn depths(counts: &[u32], least: u32) -> Vec<u8> {
     const NO_PARENT: usize = 0;
     let used = counts.iter().zip(0..).filter(|&(&count, _)| count > 0);
-    let mut trees: BinaryHeap<_> = used
-        .map(|(&count, node)| Reverse((count.max(least), node)))
+    let mut leaves: Vec<_> = used
+        .map(|(&count, node)| (count.max(least), node))
         .collect();
+    leaves.sort_unstable();
+    // Joined trees come out in order of weight, so two queues do the work of a heap.
+    let mut queues = [VecDeque::from(leaves), VecDeque::new()];
     let mut parents = vec![NO_PARENT; counts.len()];
-    while let (Some(Reverse(a)), Some(Reverse(b))) = (trees.pop(), trees.pop()) {
+    while let (Some(a), Some(b)) = (pop_lightest(&mut queues), pop_lightest(&mut queues)) {
         let parent = parents.len();
         (parents[a.1], parents[b.1]) = (parent, parent);
         parents.push(NO_PARENT);
-        trees.push(Reverse((a.0 + b.0, parent)));
+        queues[1].push_back((a.0 + b.0, parent));
     }
     let mut depths = vec![0; parents.len()];
     for node in (0..parents.len())
@@ -55,4 +60,12 @@ fn depths(counts: &[u32], least: u32) -> Vec<u8> {
     }
     depths.truncate(counts.len());
     depths
+}
+
+fn pop_lightest([leaves, joined]: &mut [VecDeque<Tree>; 2]) -> Option<Tree> {
+    match (leaves.front(), joined.front()) {
+        (Some(leaf), Some(tree)) if tree < leaf => joined.pop_front(),
+        (Some(_), _) => leaves.pop_front(),
+        (None, _) => joined.pop_front(),
+    }
 }

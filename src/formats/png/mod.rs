@@ -23,6 +23,6 @@ pub(super) static CODEC: Codec = Codec {
         access: Access::Sequential,
         encode_strip: strip::encode,
         write: write::write,
-        hdr: HdrStorage::Pq,
+        hdr: HdrStorage::Pq(write::fill_in_light_levels),
     }),
 };

@@ -5,11 +5,15 @@ use crate::colour::Cicp;
 use crate::error::{Error, Result};
 use crate::formats::atomic::WriteSeek;
 use crate::formats::deflate::{LAST_BLOCK, ZLIB_HEADER};
-use crate::formats::display::{DisplayLayout, SampleFormat, Signal, Strips};
+use crate::formats::display::{DisplayLayout, LightLevels, SampleFormat, Signal, Strips};
 use png::{BitDepth, ColorType};
+use std::io::SeekFrom;
+use zlib_rs::crc32::crc32;
 
 /// A chunk of image data is written once it is this long.
 const CHUNK_BYTES: usize = 64 << 10;
+/// Where a PQ file has the data of cLLI: after the signature, IHDR, cICP and its own length and name.
+const LIGHT_LEVELS_POSITION: u64 = 8 + (12 + 13) + (12 + 4) + 8;
 
 fn error(error: png::EncodingError) -> Error {
     match error {
@@ -42,7 +46,7 @@ pub(super) fn write(
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     }
     let mut writer = encoder.write_header().map_err(error)?;
-    if let Signal::Pq(levels) = layout.signal {
+    if layout.signal == Signal::Pq {
         let Cicp {
             primaries,
             transfer,
@@ -53,11 +57,8 @@ pub(super) fn write(
         writer
             .write_chunk(png::chunk::cICP, &code_points)
             .map_err(error)?;
-        // The chunk counts in 0.0001 cd/m².
-        let fields = [levels.max_nits, levels.mean_nits]
-            .map(|nits| ((nits * 1e4).round() as u32).to_be_bytes());
         writer
-            .write_chunk(png::chunk::cLLI, fields.as_flattened())
+            .write_chunk(png::chunk::cLLI, &[0; 8])
             .map_err(error)?;
     }
     let mut checksum = strip::FIRST_CHECKSUM;
@@ -78,4 +79,16 @@ pub(super) fn write(
         .write_chunk(png::chunk::IDAT, &chunk)
         .map_err(error)?;
     writer.finish().map_err(error)
+}
+
+/// Replaces the empty cLLI of a PQ file, which has no text. The levels are known only at its end.
+pub(super) fn fill_in_light_levels(levels: LightLevels, out: &mut dyn WriteSeek) -> Result<()> {
+    // The chunk counts in 0.0001 cd/m².
+    let field = |nits: f64| ((nits * 1e4).round() as u32).to_be_bytes();
+    let data = [field(levels.max_nits), field(levels.mean_nits)].concat();
+    let checksum = crc32(crc32(0, &png::chunk::cLLI.0), &data);
+    out.seek(SeekFrom::Start(LIGHT_LEVELS_POSITION))?;
+    out.write_all(&data)?;
+    out.write_all(&checksum.to_be_bytes())?;
+    Ok(())
 }

@@ -33,6 +33,7 @@ pub(super) struct Gamut {
 }
 
 /// The straight line along which a colour is compressed.
+#[derive(Clone, Copy)]
 pub(super) struct Line {
     /// The lightness at which it meets the grey axis.
     pub intercept: f64,

@@ -1,6 +1,6 @@
 //! Finding each hue's slice of a display's gamut, once for each display.
 
-use super::gamut::{CUSP_SMOOTHING, Gamut, Slice};
+use super::gamut::{CUSP_SMOOTHING, Gamut, Line, Slice};
 use super::model::{Jmh, Model};
 use crate::colour::Primaries;
 use glam::DVec3;
@@ -48,7 +48,7 @@ pub(super) fn slices(display: &Model, gamut: &Gamut, peak: f64) -> Vec<Slice> {
 }
 
 /// The first value at which a test holds: looked for in steps from 0, then narrowed down.
-fn first_where(step: f64, steps: u32, holds: impl Fn(f64) -> bool) -> f64 {
+fn first_where(step: f64, steps: u32, mut holds: impl FnMut(f64) -> bool) -> f64 {
     let first_step = (1..steps).find(|&count| holds(f64::from(count) * step));
     let mut above = f64::from(first_step.unwrap_or(steps)) * step;
     let mut below = above - step;
@@ -92,17 +92,19 @@ fn reach(ap1: &Model, lightness: f64, hue: f64) -> f64 {
 
 /// The largest exponent with which the upper boundary still encloses the real gamut.
 fn upper_exponent(display: &Model, gamut: &Gamut, peak: f64, slice: Slice, hue: f64) -> f64 {
-    let lines = UPPER_CHECKS.map(|fraction| {
-        let lightness =
-            slice.cusp_lightness + fraction * (gamut.peak_lightness - slice.cusp_lightness);
-        gamut.line(&slice, lightness, slice.cusp_colourfulness, lightness)
-    });
+    let mut lines = UPPER_CHECKS
+        .map(|fraction| {
+            let lightness =
+                slice.cusp_lightness + fraction * (gamut.peak_lightness - slice.cusp_lightness);
+            gamut.line(&slice, lightness, slice.cusp_colourfulness, lightness)
+        })
+        .to_vec();
     let encloses = |gamma: f64| {
         let slice = Slice {
             upper_exponent: gamma.recip(),
             ..slice
         };
-        lines.iter().all(|line| {
+        let is_enclosed = |line: &Line| {
             let colourfulness = gamut.boundary(&slice, line);
             let lightness = line.intercept + line.slope * colourfulness;
             display
@@ -113,7 +115,18 @@ fn upper_exponent(display: &Model, gamut: &Gamut, peak: f64, slice: Slice, hue: 
                 })
                 .max_element()
                 > peak
-        })
+        };
+        let outside: Vec<_> = lines
+            .iter()
+            .copied()
+            .filter(|line| !is_enclosed(line))
+            .collect();
+        if outside.is_empty() {
+            return true;
+        }
+        // Every later try is larger, and so encloses the others too.
+        lines = outside;
+        false
     };
     first_where(0.4, 13, encloses).recip()
 }

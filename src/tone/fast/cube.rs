@@ -10,7 +10,7 @@ use super::{lut, store};
 use crate::base::fast_math::log2;
 use crate::base::{Simd, Size, vectorised};
 use crate::colour::lut::Table;
-use crate::image::planes::RUN;
+use crate::image::planes::{RUN, has_nan};
 use crate::image::{PixelFormat, Rows};
 use crate::look::{Channel, Operator, Output};
 use crate::tone::plan::TonePlan;
@@ -102,8 +102,8 @@ impl CubeTone {
             };
             shape(simd, exposed, codes);
             lut::tetrahedral(&self.table, simd, codes);
-            for (index, red) in codes.0[0][..out.len()].iter().enumerate() {
-                if red.is_nan() {
+            if vectorised!(simd, { has_nan(&codes.0[0]) }) {
+                for index in (0..out.len()).filter(|&index| codes.0[0][index].is_nan()) {
                     deferred.push(Deferred {
                         index: offset + x + index,
                         exposed: exposed.get(index),
@@ -111,8 +111,8 @@ impl CubeTone {
                         rounding: rounding[x + index],
                     });
                 }
+                codes.clamp(simd, 0.0, 1.0);
             }
-            codes.clamp(simd, 0.0, 1.0);
             store::bytes(simd, codes, alpha, &rounding[x..], out);
         }
     }

@@ -2,7 +2,7 @@
 
 use super::colours::Colours;
 use crate::base::{Simd, vectorised};
-use crate::image::planes::{Plane, RUN};
+use crate::image::planes::{Plane, RUN, has_nan};
 use rayon::prelude::*;
 
 /// A cell is the floats that agree in all but this many bits: 256 cells to a stop.
@@ -59,39 +59,34 @@ impl Curve {
 
     /// Replaces each value with the function's. What is not positive counts as 0.
     pub fn apply(&self, simd: Simd, values: &mut Plane) {
+        let table = &self.lines[..CELL_COUNT];
         let mut cells = [0; RUN];
-        vectorised!(simd, {
-            for (cell, value) in cells.iter_mut().zip(&*values) {
+        let mut results = [0.0; RUN];
+        let has_gaps = vectorised!(simd, {
+            for (index, value) in values.iter().enumerate() {
                 let sampled = (value.to_bits() >> CELL_SHIFT).saturating_sub(FIRST_CELL);
                 let bounded = sampled.clamp(TOO_SMALL as u32, TOO_LARGE as u32);
-                *cell = if *value > 0.0 {
+                cells[index] = if *value > 0.0 {
                     bounded
                 } else {
                     NOT_POSITIVE as u32
                 };
+                results[index] = (value.to_bits() % CELL_WIDTH).cast_signed() as f32;
             }
-        });
-        // Plain loads are faster than a gather instruction, and every processor has them.
-        let table = &self.lines[..CELL_COUNT];
-        let lines: [Line; RUN] =
-            std::array::from_fn(|index| table[cells[index] as usize % CELL_COUNT]);
-        let has_gaps = vectorised!(simd, {
-            let mut gap_count = 0_u32;
-            for (value, &[start, slope]) in values.iter_mut().zip(&lines) {
-                let low_bits = (value.to_bits() % CELL_WIDTH).cast_signed();
-                let on_line = start + slope * low_bits as f32;
-                *value = if start.is_nan() { *value } else { on_line };
-                gap_count += u32::from(start.is_nan());
+            for (low_bits, &cell) in results.iter_mut().zip(&cells) {
+                let [start, slope] = table[cell as usize % CELL_COUNT];
+                *low_bits = start + slope * *low_bits;
             }
-            gap_count > 0
+            has_nan(&results)
         });
         if has_gaps {
-            for (value, [start, _]) in values.iter_mut().zip(lines) {
-                if start.is_nan() {
-                    *value = (self.exact)(value.max(0.0).into()) as f32;
+            for (result, value) in results.iter_mut().zip(&*values) {
+                if result.is_nan() {
+                    *result = (self.exact)(value.max(0.0).into()) as f32;
                 }
             }
         }
+        *values = results;
     }
 
     /// Applies it to each channel.

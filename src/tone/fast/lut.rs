@@ -24,10 +24,11 @@ fn locate_all(table: &Table, simd: Simd, colours: &mut Colours) -> [[u32; RUN]; 
     let mut cells = [[0; RUN]; 3];
     for (channel, (values, cells)) in colours.0.iter_mut().zip(&mut cells).enumerate() {
         let start = table.domain_min[channel] as f32;
-        let width = (table.domain_max[channel] - table.domain_min[channel]) as f32;
+        let width = table.domain_max[channel] - table.domain_min[channel];
+        let cells_per_unit = (f64::from(cell_count) / width) as f32;
         vectorised!(simd, {
             for (value, cell) in values.iter_mut().zip(cells) {
-                (*cell, *value) = locate((*value - start) / width * cell_count, cell_count);
+                (*cell, *value) = locate((*value - start) * cells_per_unit, cell_count);
             }
         });
     }
@@ -48,10 +49,12 @@ fn linear(shaper: &Table, simd: Simd, colours: &mut Colours) {
 /// Puts the colours through a 3D table.
 pub(super) fn tetrahedral(cube: &Table, simd: Simd, colours: &mut Colours) {
     let mut corners = locate_all(cube, simd, colours);
-    let [red, green, blue] = [1, cube.side, cube.side * cube.side];
-    let diagonal = red + green + blue;
+    let side = cube.side;
+    let diagonal = 1 + side + side * side;
     // The cells become the walk's first three corners, and the fractions are sorted.
     vectorised!(simd, {
+        // A choice between captured values would be one of addresses, which does not vectorise.
+        let [red, green, blue] = [1, side, side * side];
         let [first, second, third] = &mut corners;
         for index in 0..RUN {
             let [r, g, b] = colours.get(index).to_array();

@@ -131,6 +131,9 @@ fn neutral(colour: Vec3, headroom: f32) -> Vec3 {
     const FRESNEL: f32 = khronos::FRESNEL as f32;
     const COMPRESSION_START: f32 = khronos::COMPRESSION_START as f32;
     const DESATURATION: f32 = khronos::DESATURATION as f32;
+    /// From here on, the reference's result rounds to the headroom itself.
+    const WHITE_IN_F64: f32 = 1e15;
+
     let colour = colour.max(Vec3::ZERO);
     let lowest = colour.min_element();
     let colour = if lowest < 2.0 * FRESNEL {
@@ -148,6 +151,8 @@ fn neutral(colour: Vec3, headroom: f32) -> Vec3 {
     let compressed = (white + colour * (headroom / peak)) * (new_peak / (white + headroom));
     if peak < COMPRESSION_START {
         colour
+    } else if peak > WHITE_IN_F64 {
+        Vec3::splat(headroom)
     } else {
         compressed
     }

@@ -32,7 +32,7 @@ fn too_little_memory_is_an_error() {
     let folder = Folder::new();
     folder.write("huge.hdr", bytes);
     folder
-        .shell("ulimit -v 2097152; \"$0\" info huge.hdr")
+        .shell("ulimit -v 2097152; \"$0\" convert huge.hdr -o huge.exr")
         .expect(1, &["huge.hdr", "not enough memory"]);
 }
 

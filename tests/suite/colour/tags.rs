@@ -209,7 +209,8 @@ fn what_is_written_is_tagged() {
         assert!(
             folder
                 .oiiotool(&format!("--info -v {name}"))
-                .contains("sRGB")
+                .to_lowercase()
+                .contains("srgb")
         );
     });
 }

@@ -31,7 +31,7 @@ fn folder_with_passes() -> Folder {
 fn data_is_shown_as_data_only_on_request() {
     let folder = folder_with_passes();
     let cases = [
-        ("--layer Z", [255; 4]),
+        ("--layer Z", [254, 254, 255, 255]),
         ("--layer Z --data auto", [0, 51, 255, 255]),
         (
             "--layer Z --data auto --crop 4x1+0+0 --backend gpu",

@@ -32,7 +32,7 @@ fn wall(x: f64, y: f64) -> f64 {
 
 /// A disc in a black sky, which the longest frame burns out.
 fn moon(x: f64, y: f64) -> f64 {
-    let cover = (30.0 - x.hypot(y)).clamp(0.0, 1.0);
+    let cover = f64::from(x.hypot(y) < 30.0);
     cover * 0.7 * blotches(x / 6.0, y / 6.0).exp2()
 }
 
@@ -157,6 +157,7 @@ fn a_moon_in_a_black_sky_is_aligned_though_one_frame_is_burnt_out() {
             let expected = shot.shift[axis] - reference.shift[axis];
             assert!((frame.shift()[axis] - expected).abs() < 0.5, "{frame:?}");
         }
+        assert_eq!(frame.warnings().next(), None, "{frame:?}");
     }
 }
 

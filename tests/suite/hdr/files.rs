@@ -39,7 +39,15 @@ fn a_jpeg_has_the_sdr_picture_as_its_base_and_gains_up_to_the_hdr_one() {
     let folder = Folder::with_picture(200, 120);
     folder.succeed("convert in.hdr -o sdr.jpg");
     folder.succeed("convert in.hdr -o hdr.jpg --hdr");
-    folder.oiiotool("hdr.jpg sdr.jpg --diff --fail 0");
+    // A newer oiiotool would apply the gain map, were it announced.
+    let mut unannounced = folder.read("hdr.jpg");
+    for start in 0..unannounced.len() {
+        if unannounced[start..].starts_with(b"hdrgm") {
+            unannounced[start] = b'x';
+        }
+    }
+    folder.write("base.jpg", unannounced);
+    folder.oiiotool("base.jpg sdr.jpg --diff --fail 0");
     let written = folder.load("hdr.jpg");
     assert_eq!(codes(&written), codes(&folder.load("sdr.jpg")));
 

@@ -97,6 +97,8 @@ impl Crate {
     fn scan(&mut self, mut tokens: &[TokenTree], scope: &Scope<'_>) {
         while let [first, rest @ ..] = tokens {
             tokens = match (first, rest) {
+                // The path in `pub(in path)` is no import.
+                (_, [TokenTree::Group(_), rest @ ..]) if is(first, "pub") => rest,
                 (_, [name, TokenTree::Group(body), rest @ ..]) if is(first, "mod") => {
                     let inner = Scope {
                         module: &joined(scope.module, &name.to_string()),

@@ -5,8 +5,12 @@ use crate::base::text::significant;
 use crate::viewer::panels::controls::{row, section};
 use crate::viewer::panels::style::{ERROR, WARNING};
 use crate::viewer::session::Session;
+use crate::viewer::state::labels::{in_visual_order, shortened};
 use crate::viewer::state::layout::Section;
 use egui::{Label, RichText, Ui};
+
+/// About so many characters of the reference's name fit beside the title.
+const NAME_LENGTH: usize = 24;
 
 /// Shows the section, if it applies.
 pub(super) fn show(ui: &mut Ui, session: &mut Session) {
@@ -14,6 +18,8 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     let Some(name) = state.pictures.reference().map(|entry| entry.label.clone()) else {
         return;
     };
+    let current = state.pictures.current().map_or("", |entry| &entry.label);
+    let name = in_visual_order(&shortened(&name, &[current], NAME_LENGTH));
     let with_name = |ui: &mut Ui, _: &mut _| {
         ui.add(Label::new(RichText::new(format!("with {name}")).small().weak()).truncate());
     };

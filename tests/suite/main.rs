@@ -13,6 +13,7 @@ mod documents;
 mod golden;
 mod hdr;
 mod layout;
+mod manual;
 mod other_readers;
 mod properties;
 mod released;

@@ -3,7 +3,7 @@
 //! `zune-jpeg` goes first. What it refuses, such as 3×1 sampling or padding between segments, goes
 //! to `libjpeg-turbo-rs`, whose rounding differs a little.
 
-use super::segments::Segments;
+use super::segments::{Segments, marker};
 use crate::base::{Size, require_memory, zeroed};
 use crate::colour::ColourModel;
 use crate::error::{Error, Result};
@@ -17,6 +17,8 @@ pub(super) struct Frame {
     size: Size,
     pub components: u8,
     is_progressive: bool,
+    /// Where the first scan's coded data starts.
+    scan_start: usize,
 }
 
 impl Frame {
@@ -41,6 +43,7 @@ impl Frame {
             size,
             components,
             is_progressive: marker & 3 == 2,
+            scan_start: segments.iter().last().map_or(0, |scan| scan.end()),
         })
     }
 }
@@ -61,7 +64,7 @@ pub(super) fn rgb(file: &[u8], frame: &Frame) -> Result<Raster> {
     ))
 }
 
-/// As [`rgb`], but coded data that ends early is an error, where `zune-jpeg` would fill in grey.
+/// As [`rgb`], but coded data that ends early is an error in a progressive file too.
 pub(super) fn whole_rgb(file: &[u8], frame: &Frame) -> Result<Raster> {
     let samples = by_libjpeg(file, frame, PixelFormat::Rgb)?;
     Ok(Raster::new(frame.size, 3, Samples::U8(samples)))
@@ -75,12 +78,27 @@ pub(super) fn grey(file: &[u8], frame: &Frame) -> Result<Raster> {
 
 /// The samples of [`rgb`].
 pub(super) fn rgb_samples(file: &[u8], frame: &Frame) -> Result<Vec<u8>> {
-    match by_zune(file, frame) {
-        // If both refuse, the first one's words are the clearer.
+    match by_zune(without_end_marker(file, frame), frame) {
         Err(error) if !error.is_out_of_memory() => {
-            by_libjpeg(file, frame, PixelFormat::Rgb).map_err(|_| error)
+            // If both refuse, the first one's words are the clearer.
+            let samples = by_libjpeg(file, frame, PixelFormat::Rgb).map_err(|_| error)?;
+            // A whole file that only needed its marker is rounded like any other.
+            Ok(by_zune(file, frame).unwrap_or(samples))
         }
         outcome => outcome,
+    }
+}
+
+/// At that marker `zune-jpeg` makes up what is missing; without it, it tells. A progressive file
+/// needs it.
+fn without_end_marker<'a>(file: &'a [u8], frame: &Frame) -> &'a [u8] {
+    if frame.is_progressive {
+        return file;
+    }
+    let scan = file.get(frame.scan_start..).unwrap_or_default();
+    match memchr::memmem::find(scan, &[0xff, marker::END_OF_IMAGE]) {
+        Some(length) => &file[..frame.scan_start + length],
+        None => file,
     }
 }
 

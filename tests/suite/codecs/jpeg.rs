@@ -80,3 +80,17 @@ fn any_sampling_of_colour_is_read() {
         },
     );
 }
+
+#[test]
+fn coded_data_that_ends_early_is_an_error_despite_an_end_marker() {
+    let folder = Folder::with_picture(160, 120);
+    folder.succeed("convert in.hdr -o whole.jpg");
+    let whole = folder.read("whole.jpg");
+    check_each([60, 95], |percent| {
+        let start = &whole[..whole.len() * percent / 100];
+        folder.write("cut.jpg", [start, &[0xff, 0xd9]].concat());
+        folder
+            .run("info cut.jpg")
+            .expect(1, &["cut.jpg", "cut-off"]);
+    });
+}

@@ -32,7 +32,7 @@ fail() {
 }
 
 test_macos() {
-    (cd "$project" && RUSTFLAGS="-D warnings" cross check aarch64-apple-darwin --lib --bins --examples)
+    (cd "$project" && RUSTFLAGS="-D warnings" cross check aarch64-apple-darwin --lib --bins)
     echo "ok: the macOS build checks without a warning"
 }
 

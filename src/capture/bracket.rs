@@ -1,9 +1,10 @@
 //! The frames of one scene, in order of exposure.
 
 use super::exposure;
-use super::frame::{ExposureSource, Frame};
+use super::frame::{Blank, ExposureSource, Frame};
 use super::read::read_all;
 use super::response::Response;
+use super::white::mark_clipped;
 use crate::base::Size;
 use crate::colour::{ColourSpace, InputSpace};
 use crate::error::Result;
@@ -92,6 +93,7 @@ impl Bracket {
         exposure::state(&mut frames, options)?;
         // Until they are checked, the pixels are a surer guide to the order than the exposures.
         sort_by_brightness(&mut frames);
+        mark_clipped(&mut frames);
         let best = (0..frames.len()).max_by_key(|&index| frames[index].exposure_quality());
         let mut bracket = Self {
             frames,
@@ -119,15 +121,24 @@ impl Bracket {
 
     fn warn_of_odd_frames(&mut self) {
         let primaries = self.colour().primaries();
+        let with_tones = self.frames.iter().filter(|frame| frame.blank().is_none());
+        let exposures: Vec<_> = with_tones.map(|frame| frame.exposure).collect();
         for frame in &mut self.frames {
             if frame.colour.primaries() != primaries {
                 let warning = "its primaries are taken to be the reference frame's, which differ";
                 frame.warnings.push(warning.to_owned());
             }
-            if frame.green_on_grid(256).all(|green| green.is_none()) {
-                let warning = "it is transparent throughout, and so does not count";
-                frame.warnings.push(warning.to_owned());
-            }
+            let warning = match frame.blank() {
+                Some(Blank::Transparent) => "it is transparent throughout, and so does not count",
+                Some(Blank::Black) if exposures.iter().any(|&other| other < frame.exposure) => {
+                    "it is black throughout, though a shorter exposure is not; leave it out"
+                }
+                Some(Blank::White) if exposures.iter().any(|&other| other > frame.exposure) => {
+                    "it is white throughout, though a longer exposure is not; leave it out"
+                }
+                _ => continue,
+            };
+            frame.warnings.push(warning.to_owned());
         }
     }
 

@@ -101,6 +101,14 @@ pub(crate) enum ExposureSource {
     Estimated,
 }
 
+/// How a frame shows nothing at all.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Blank {
+    Transparent,
+    Black,
+    White,
+}
+
 impl std::fmt::Debug for Frame {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "Frame({:?}, {} s)", self.path, self.exposure)
@@ -173,6 +181,22 @@ impl Frame {
             let position = UVec2::new(index % side, index / side) * self.size.uvec2() / side;
             Some(self.codes_at(position.as_ivec2())?[GREEN])
         })
+    }
+
+    /// `None` if a grid of its pixels shows anything.
+    pub(super) fn blank(&self) -> Option<Blank> {
+        const NOISE: u16 = 2 * EIGHT_TO_SIXTEEN_BITS;
+
+        let greens = || self.green_on_grid(512).flatten();
+        if greens().next().is_none() {
+            Some(Blank::Transparent)
+        } else if greens().all(|green| green == 0) {
+            Some(Blank::Black)
+        } else if greens().all(|green| green >= u16::MAX - NOISE) {
+            Some(Blank::White)
+        } else {
+            None
+        }
     }
 
     /// A score that is the higher the nearer to the middle code a grid of its pixels lies.

@@ -21,6 +21,7 @@ pub(crate) mod samples;
 #[cfg(test)]
 mod tests;
 mod turn;
+mod white;
 
 pub use bracket::{Bracket, BracketOptions};
 pub use frame::Frame;

@@ -114,11 +114,12 @@ impl Frame {
     }
 
     fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
-        let raster = match formats::open(path, options)? {
+        let mut decoded = formats::open(path, options)?;
+        let is_tiff = decoded.metadata().format == Format::Tiff.to_string();
+        let raster = match decoded {
             Decoded::Raster(raster) => raster,
-            Decoded::Linear(image) if image.spec.metadata.format == Format::Tiff.to_string() => {
-                as_raster(image)?
-            }
+            Decoded::Linear(image) if is_tiff => as_raster(image)?,
+            Decoded::Rows(reader) if is_tiff => as_raster(reader.read_whole()?)?,
             _ => return Err(high_range_already()),
         };
         Self::new(path, raster)

@@ -16,11 +16,14 @@ use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use std::time::Duration;
 
+/// Runs a pass, and gives its largest error as a fraction of the tolerance.
+type Run = dyn Fn(&Gpu) -> Result<f32>;
+
 /// One comparison of a pass with its twin.
 struct Check {
     /// The pass's entry point, then what sets this check apart from the pass's others.
     name: String,
-    run: Box<dyn Fn(&Gpu) -> Result<f32>>,
+    run: Box<Run>,
 }
 
 impl Check {

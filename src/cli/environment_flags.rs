@@ -68,7 +68,13 @@ impl EnvironmentInput {
         }
         match (self.inputs[..].try_into(), self.from) {
             (Ok(six), None | Some(Projection::Faces)) => {
-                Ok(Some(ordered_by_name(six).unwrap_or_else(|| six.clone())))
+                Ok(Some(ordered_by_name(six).unwrap_or_else(|| {
+                    console::note(
+                        "the names do not tell all six faces, so they are taken as \
+                         right, left, up, down, front, back",
+                    );
+                    six.clone()
+                })))
             }
             _ => Err(Error::usage("give one map, or the six faces of a cube")),
         }

@@ -25,6 +25,8 @@ const NEGLIGIBLE_PIXELS: f64 = 0.2;
 const VOTES_FOR_EACH_STILL: usize = 3;
 /// Fewer votes than this may be chance.
 const LEAST_VOTES: usize = 3;
+/// A fit that has wandered this far beyond the search is chance.
+const MOST_DEGREES: f64 = 11.0;
 
 impl Bracket {
     /// Sets the motion of each frame. They must be in order of brightness.
@@ -84,5 +86,6 @@ fn motion_between(brighter: &[Level], darker: &[Level]) -> Option<Motion> {
     if for_moving < VOTES_FOR_EACH_STILL * for_still + LEAST_VOTES {
         motion = Motion::NONE;
     }
-    (!fit.is_mismatch(motion)).then_some(motion)
+    let is_within_reach = motion.angle.to_degrees().abs() <= MOST_DEGREES;
+    (is_within_reach && !fit.is_mismatch(motion)).then_some(motion)
 }

@@ -162,7 +162,14 @@ impl Bracket {
     /// Warns of exposures that the pixels contradict, and fills in those that are missing. The
     /// frames must be aligned, and in order of brightness.
     pub(in crate::capture) fn check_exposures(&mut self, replaces_stated: bool) {
-        let links = links(&self.places(), self.frames.len());
+        // A blank frame would break the chain from each frame to the next.
+        let takes_part = |frame: &Frame| frame.is_estimated() || frame.blank().is_none();
+        let mut chain: Vec<_> = (0..self.frames.len()).collect();
+        chain.retain(|&index| takes_part(&self.frames[index]));
+        if chain.is_empty() {
+            return;
+        }
+        let links = links(&self.places(), &chain);
         let is_tagged_linear = self.frames.iter().all(|frame| frame.is_tagged_linear);
         let (assumed, scales) = match &self.known_response {
             Some(response) => (response, KNOWN_CAMERA),
@@ -170,14 +177,17 @@ impl Bracket {
             None => (&Response::Srgb, ANY_CAMERA),
         };
         let steps = steps(&links, assumed);
-        let mut stated: Vec<_> = self.frames.iter().map(Frame::stated_stops).collect();
+        let mut stated: Vec<_> = (chain.iter())
+            .map(|&index| self.frames[index].stated_stops())
+            .collect();
         if stated.iter().all(Option::is_none) {
             // One second, for want of anything better.
-            stated[self.reference] = Some(0.0);
+            let reference = chain.iter().position(|&index| index == self.reference);
+            stated[reference.unwrap_or(0)] = Some(0.0);
         }
         let suggested = suggestions(&stated, &steps, &scales).unwrap_or_default();
-        for (frame, &stops) in self.frames.iter_mut().zip(&suggested) {
-            frame.take_suggestion(stops, replaces_stated);
+        for (&index, &stops) in chain.iter().zip(&suggested) {
+            self.frames[index].take_suggestion(stops, replaces_stated);
         }
 
         // A curve of 256 codes is too coarse for the shadows of linear frames.

@@ -65,6 +65,7 @@ pub(super) fn state(frames: &mut [Frame], options: &BracketOptions) -> Result<()
     let cameras: Vec<_> = frames.iter().map(|frame| frame.camera).collect();
     for (frame, seconds) in frames.iter_mut().zip(equivalent_seconds(&cameras)) {
         frame.exposure = seconds;
+        frame.warnings.extend(doubt(&frame.camera, &cameras));
         if frame.camera.seconds.is_none() {
             if !options.estimate_exposures {
                 return Err(Error::invalid("its EXIF has no exposure time").in_file(&frame.path));
@@ -73,6 +74,24 @@ pub(super) fn state(frames: &mut [Frame], options: &BracketOptions) -> Result<()
         }
     }
     Ok(())
+}
+
+/// What one frame's EXIF leaves open, and the others' does not.
+fn doubt(own: &CameraSettings, all: &[CameraSettings]) -> Option<String> {
+    /// Where the usual tag stops.
+    const SATURATED_ISO: f64 = 65535.0;
+
+    let other_isos = all.iter().any(|other| other.iso != own.iso);
+    let other_apertures = all.iter().any(|other| other.f_number != own.f_number);
+    let doubt = match (own.iso, own.f_number) {
+        (None, _) if other_isos => "its EXIF has no ISO, so it is taken to have the others'",
+        (Some(SATURATED_ISO), _) if other_isos => "its ISO is 65535, which may stand for more",
+        (_, None) if other_apertures => {
+            "its EXIF has no aperture, so it is taken to have the others'"
+        }
+        _ => return None,
+    };
+    own.seconds.is_some().then(|| doubt.to_owned())
 }
 
 /// The times that would have given the same light at the bracket's median aperture and ISO.

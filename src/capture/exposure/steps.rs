@@ -50,9 +50,9 @@ fn even_green(patch: Patch) -> Option<f64> {
     (range <= 0.75 * patch.mean[GREEN] + NOISE).then_some(patch.mean[GREEN])
 }
 
-/// The greens of a frame and the next, each sorted, at the even places that both cover.
-fn sorted_codes(places: &[Place], darker: usize) -> [Vec<f64>; 2] {
-    let both = |place: &Place| even_green(place[darker]?).zip(even_green(place[darker + 1]?));
+/// The greens of two frames, each sorted, at the even places that both cover.
+fn sorted_codes(places: &[Place], [darker, brighter]: [usize; 2]) -> [Vec<f64>; 2] {
+    let both = |place: &Place| even_green(place[darker]?).zip(even_green(place[brighter]?));
     let mut codes: [Vec<_>; 2] = places.iter().filter_map(both).unzip().into();
     for codes in &mut codes {
         codes.sort_unstable_by(f64::total_cmp);
@@ -64,10 +64,10 @@ fn mean(codes: &[f64]) -> f64 {
     codes.iter().sum::<f64>() / codes.len().max(1) as f64
 }
 
-/// The link between each frame and the next. They must be in order of brightness.
-pub(super) fn links(places: &[Place], frame_count: usize) -> Vec<Link> {
-    let codes: Vec<_> = (1..frame_count)
-        .map(|brighter| sorted_codes(places, brighter - 1))
+/// The link between each of some frames and the next. They must be in order of brightness.
+pub(super) fn links(places: &[Place], frames: &[usize]) -> Vec<Link> {
+    let codes: Vec<_> = (frames.array_windows())
+        .map(|&pair| sorted_codes(places, pair))
         .collect();
     let darkest = codes
         .iter()

@@ -43,15 +43,14 @@ pub(super) fn cube(
         source: environment.sensor,
         output: Sensor::of_output(camera, Size::new(side, 6 * side)?)?,
     };
-    let image = without_infinities(&environment.image, warnings)?;
+    let image = as_light(&environment.image, warnings)?;
     let mut cube = remap.run(&image, processor, &|_| ())?;
 
     let gain = options.exposure.get().exp2() as f32;
     let mut is_opaque = true;
     for texel in bytemuck::cast_slice_mut::<_, [f32; 4]>(&mut cube.words) {
         is_opaque &= texel[3] >= NEARLY_OPAQUE;
-        let limit = Vec4::splat(BRIGHTEST);
-        let exposed = (Vec4::from(*texel) * gain).clamp(-limit, limit);
+        let exposed = (Vec4::from(*texel) * gain).min(Vec4::splat(BRIGHTEST));
         *texel = exposed.with_w(1.0).into();
     }
     if !is_opaque {
@@ -63,8 +62,35 @@ pub(super) fn cube(
     Ok(cube)
 }
 
-/// One infinite pixel would make half of every rough level infinite.
-fn without_infinities<'a>(image: &'a Image, warnings: &mut Vec<String>) -> Result<Cow<'a, Image>> {
+/// What one pass over some pixels finds.
+#[derive(Clone, Copy, Default)]
+struct Survey {
+    infinite: u64,
+    negative: u64,
+    largest_finite: f32,
+}
+
+impl Survey {
+    fn of(pixel: Vec4) -> Self {
+        let colour = pixel.with_w(0.0);
+        Self {
+            infinite: colour.cmpeq(Vec4::INFINITY).any().into(),
+            negative: colour.cmplt(Vec4::ZERO).any().into(),
+            largest_finite: Vec4::select(colour.is_finite_mask(), colour, Vec4::ZERO).max_element(),
+        }
+    }
+
+    fn joined(self, other: Self) -> Self {
+        Self {
+            infinite: self.infinite + other.infinite,
+            negative: self.negative + other.negative,
+            largest_finite: self.largest_finite.max(other.largest_finite),
+        }
+    }
+}
+
+/// One infinite or very negative pixel would spoil half of every rough level.
+fn as_light<'a>(image: &'a Image, warnings: &mut Vec<String>) -> Result<Cow<'a, Image>> {
     if !matches!(
         image.spec.pixel_format,
         PixelFormat::Half | PixelFormat::Float
@@ -72,30 +98,33 @@ fn without_infinities<'a>(image: &'a Image, warnings: &mut Vec<String>) -> Resul
         return Ok(Cow::Borrowed(image));
     }
     let survey_row = |y: u32| {
-        let mut infinite = 0_u64;
-        let mut largest = Vec4::ZERO;
-        for pixel in image.rows(y..y + 1).pixels() {
-            let magnitude = pixel.with_w(0.0).abs();
-            infinite += u64::from(magnitude.cmpeq(Vec4::INFINITY).any());
-            largest = Vec4::select(magnitude.is_finite_mask(), magnitude, largest).max(largest);
-        }
-        (infinite, largest.max_element())
+        let surveys = image.rows(y..y + 1).pixels().map(Survey::of);
+        surveys.fold(Survey::default(), Survey::joined)
     };
     let rows = (0..image.size().height()).into_par_iter().map(survey_row);
-    let (infinite, largest) = rows.reduce(|| (0, 0.0), |a, b| (a.0 + b.0, a.1.max(b.1)));
-    if infinite == 0 {
+    let Survey {
+        infinite,
+        negative,
+        largest_finite,
+    } = rows.reduce(Survey::default, Survey::joined);
+    if infinite > 0 {
+        warnings.push(format!(
+            "infinite values, in {infinite} of the pixels, count as the largest finite one, \
+             {largest_finite}"
+        ));
+    }
+    if negative > 0 {
+        warnings.push(format!(
+            "negative values, in {negative} of the pixels, count as 0"
+        ));
+    }
+    if infinite + negative == 0 {
         return Ok(Cow::Borrowed(image));
     }
-    warnings.push(format!(
-        "{infinite} pixels are infinite, and count as the largest finite value, {largest}"
-    ));
     let finite = Image::generate(image.spec.clone(), |x, y| {
         let pixel = image.at(x, y);
-        let colour = pixel.truncate().map(|value| match value {
-            f32::INFINITY => largest,
-            f32::NEG_INFINITY => 0.0,
-            other => other,
-        });
+        let colour = pixel.truncate();
+        let colour = colour.map(|value| value.max(0.0).min(largest_finite));
         colour.extend(pixel.w)
     });
     finite.map(Cow::Owned)

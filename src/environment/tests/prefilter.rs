@@ -151,10 +151,12 @@ fn odd_pixels_do_not_spread() {
     let sky = |x, y| match (x, y) {
         (10, 10) => [f32::INFINITY; 3],
         (40, 20) => [f32::NAN; 3],
+        (30, 1) => [-1e4; 3],
         _ => [2.0; 3],
     };
     let lighting = prefiltered(Image::from_fn(latlong(64).size, sky).unwrap(), 16);
-    assert!(lighting.warnings[0].starts_with("1 pixels are infinite"));
+    assert!(lighting.warnings[0].starts_with("infinite values, in 1 "));
+    assert!(lighting.warnings[1].starts_with("negative values, in 1 "));
     let diffuse = &lighting.diffuse.mips()[0];
     assert!(largest_difference(diffuse, &paint(&cube(32), |_| Vec3::splat(2.0))) < 0.01);
 }

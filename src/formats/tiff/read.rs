@@ -231,7 +231,7 @@ fn linear_spec(
     let mut metadata = metadata.clone();
     let decoding = colour.decoding(model, true, &mut metadata.warnings);
     let is_half = storage.number == Number::Float && storage.bits == 16;
-    (decoding.is_identity() && !decoding.mixes_channels(model)).then(|| ImageSpec {
+    (decoding.is_identity() && !decoding.mixes_channels(model)).then_some(ImageSpec {
         size: storage.size,
         pixel_format: if is_half {
             PixelFormat::Half

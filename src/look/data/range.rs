@@ -209,7 +209,8 @@ mod tests {
     fn a_depth_is_spanned_without_its_background() {
         let ramp = |x: u32| 10.0 + x as f32 / 4.0;
         let before = |background| move |x| if x <= 40 { ramp(x) } else { background };
-        let cases: [(&str, &dyn Fn(u32) -> f32, [f32; 2]); 10] = [
+        type Values<'a> = &'a dyn Fn(u32) -> f32;
+        let cases: [(&str, Values<'_>, [f32; 2]); 10] = [
             ("no background", &ramp, [10.0, 34.75]),
             ("Cycles", &before(1e10), [10.0, 20.0]),
             ("a far plane", &before(100.0), [10.0, 20.0]),

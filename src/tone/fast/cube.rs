@@ -12,7 +12,7 @@ use crate::base::{Simd, Size, vectorised};
 use crate::colour::lut::Table;
 use crate::image::planes::{RUN, has_nan};
 use crate::image::{PixelFormat, Rows};
-use crate::look::{Channel, Operator, Output};
+use crate::look::{Channel, Operator, Output, Transfer};
 use crate::tone::plan::TonePlan;
 use glam::{DVec3, UVec2, Vec3, Vec4};
 use rayon::prelude::*;
@@ -28,6 +28,10 @@ const MOST_BEND: f32 = 2.5 / 255.0;
 const MOST_BEND_NEAR_EDGE: f32 = 0.8 / 255.0;
 /// A colour is near that edge if its least code is under this share of its largest.
 const NEAR_EDGE: f32 = 0.3;
+/// Under this share it is on the edge, which can turn between two nodes.
+const ON_EDGE: f32 = 0.02;
+/// A higher gamma is too steep near black.
+const HIGHEST_GAMMA: f64 = 2.2;
 
 /// A pixel that the table cannot serve.
 pub(super) struct Deferred {
@@ -52,6 +56,7 @@ impl CubeTone {
         plan.look.operator == Operator::Aces2
             && plan.look.channel == Channel::Rgb
             && plan.pipeline.output == Output::Srgb8
+            && (plan.look.transfer == Transfer::Srgb || plan.look.gamma.get() <= HIGHEST_GAMMA)
             && plan.pipeline.lut.is_none()
             && size.pixels() >= 4 * SIDE.pow(3)
     }
@@ -188,7 +193,9 @@ fn is_smooth(entries: &[Vec4], node: usize) -> bool {
         }
     }
     let codes = own.truncate();
-    if codes.min_element() < NEAR_EDGE * codes.max_element() {
+    if codes.min_element() < ON_EDGE * codes.max_element() && codes.max_element() > ON_EDGE {
+        false
+    } else if codes.min_element() < NEAR_EDGE * codes.max_element() {
         bend.max_element() <= MOST_BEND_NEAR_EDGE
     } else {
         bend.max_element() <= MOST_BEND

@@ -17,6 +17,7 @@ impl LivePicture {
         let usual = document.read(&options)?;
         let mut live = Self::new(usual.size(), Vec::new())?;
         live.file = Some(path.to_owned());
+        live.pixel_aspect = usual.spec.metadata.pixel_aspect;
         live.add_layer(&usual, room).in_file(path)?;
 
         let metadata = usual.spec.metadata;

@@ -25,6 +25,7 @@ pub(crate) struct LivePicture {
     pub(super) colour: ColourSpace,
     /// What alpha means in the layers that have it.
     pub(super) alpha: Alpha,
+    pub(super) pixel_aspect: Option<f64>,
     /// The file that it started as, and goes back to when it is reloaded.
     pub file: Option<PathBuf>,
     /// The planes that give R, G, B and A of the shown layer.
@@ -51,6 +52,7 @@ impl LivePicture {
             planes,
             colour: ColourSpace::default(),
             alpha: Alpha::Premultiplied,
+            pixel_aspect: None,
             file: None,
             slots: [None; 4],
             changes: Vec::new(),
@@ -107,6 +109,7 @@ impl LivePicture {
             shown_layer,
             is_layer_chosen: name.is_some(),
             holds_ids: content == Content::Ids,
+            pixel_aspect: self.pixel_aspect,
             ..FileMetadata::default()
         };
         Image::generate(

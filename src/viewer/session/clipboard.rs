@@ -46,6 +46,11 @@ impl Session {
                     "No command writes this view: P shows the data flat.",
                 ));
             }
+            CopyTarget::Command if self.compares_input_spaces() => {
+                return Err(Error::usage(
+                    "No command writes this view: the two pictures have different input spaces.",
+                ));
+            }
             CopyTarget::Command => command_line(&self.state)
                 .ok_or_else(|| Error::usage("Only a picture from a file has a command."))?,
         };
@@ -54,7 +59,16 @@ impl Session {
         Ok(())
     }
 
-    fn shows_data_in_panorama(&self) -> bool {
+    /// `diff` has one `--input-space` for both files.
+    fn compares_input_spaces(&self) -> bool {
+        let pictures = &self.state.pictures;
+        let [own, other] = [pictures.current(), pictures.reference()]
+            .map(|entry| entry.and_then(|entry| entry.choices.input_space));
+        own != other && self.state.active_comparison().error_map().is_some()
+    }
+
+    /// Whether the panorama view is of a data layer's picture, rather than of its numbers.
+    pub(super) fn shows_data_in_panorama(&self) -> bool {
         let is_data = self
             .state
             .visible_picture()

@@ -94,6 +94,10 @@ impl Session {
         let state = &self.state;
         // What the name alone rules out is refused at once.
         let target = Target::new(&path, SaveOptions::default())?;
+        if target.is_high_range() && self.shows_data_in_panorama() {
+            let cause = "the panorama view has only a picture of the data; P shows its numbers";
+            return Err(Error::usage(cause).in_file(&path));
+        }
         let mut display = DisplayOptions {
             lut: state.chosen().lut.clone(),
             lut_input: state.chosen().lut_input,

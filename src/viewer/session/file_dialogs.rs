@@ -54,6 +54,8 @@ impl Session {
 
     /// Asks for a path in a text field.
     pub(super) fn open_path_dialog(&mut self, action: FileAction) {
+        // The name that is offered is that of the frame on screen.
+        self.state.playback.run = None;
         self.prompt(action, &self.suggested_path(action), None, false);
     }
 

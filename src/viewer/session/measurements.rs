@@ -293,6 +293,13 @@ impl Session {
         ((kind == ErrorMap::Flip) == self.state.shows_flip()).then_some(error_map)
     }
 
+    /// Whether an error map is wanted, and the one on screen is still of other pictures.
+    pub(super) fn awaits_error_map(&self) -> bool {
+        let map = self.state.active_comparison().error_map();
+        let key = self.compared_pictures().map(|(pair, _)| pair).zip(map);
+        key.is_some_and(|key| self.measurements.error_map.get(key).is_none())
+    }
+
     /// Which kind of map [`Self::error_map`] is.
     pub(super) fn error_map_kind(&self) -> Option<ErrorMap> {
         let ((_, kind), _) = self.measurements.error_map.latest()?;
@@ -304,6 +311,15 @@ impl Session {
         let ((subject, ..), figures) = self.measurements.selection_figures.latest()?;
         let (_, shown) = self.selected_values()?;
         (subject == shown).then_some((subject, figures))
+    }
+
+    /// Whether [`Self::selection_figures`] are of other pixels than those on screen.
+    pub fn has_stale_selection_figures(&self) -> bool {
+        let measured = self.measurements.selection_figures.latest();
+        let shown = self
+            .selected_values()
+            .map(|(picture, _)| picture.on_gpu.revision());
+        measured.map(|((_, revision, _), _)| revision) != shown
     }
 
     /// The figures of all that is shown, and whether they are of its very latest pixels.

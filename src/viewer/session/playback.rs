@@ -66,7 +66,7 @@ impl Session {
         wanted
     }
 
-    /// When playing next needs the window drawn. `None` while it waits for a load, or is paused.
+    /// When playing next needs the window drawn. `None` while it waits for work, or is paused.
     pub fn next_frame_time(&self) -> Option<Instant> {
         let due = self.state.playback.run.as_ref()?.due;
         let pictures = &self.state.pictures;
@@ -78,12 +78,21 @@ impl Session {
         let has_current = pictures
             .current()
             .is_none_or(|entry| entry.is_bad() || self.is_ready(entry));
-        (has_current && next.is_none_or(|entry| self.is_ready(entry))).then_some(due)
+        let has_next = next.is_none_or(|entry| self.is_ready(entry));
+        (has_current && has_next && !self.awaits_error_map()).then_some(due)
     }
 
     /// Moves on to the next frame, if it is due and ready. Call it once for each drawing.
     pub fn advance_playback(&mut self, now: Instant) {
         self.hold_still();
+        let awaits_map = self.awaits_error_map();
+        let playback = &mut self.state.playback;
+        if let Some(run) = &mut playback.run
+            && std::mem::replace(&mut run.awaits_map, awaits_map)
+        {
+            // A frame's time on screen starts when its map is there.
+            run.due = now + playback.rate.interval();
+        }
         if self.next_frame_time().is_none_or(|due| due > now) {
             return;
         }

@@ -173,7 +173,7 @@ impl Session {
         let layer = entry.choices.layer.or_usual();
         let image = layer.read(|name| live.select_layer(name))?;
         let loaded = LoadedPicture::new(&self.gpu, image, &looks)?;
-        entry.origin = Origin::Live(live);
+        entry.origin = Origin::Live(Box::new(live));
         entry.document = None;
         entry.is_stale = false;
         entry.choices.layer = layer.clone();

@@ -25,7 +25,7 @@ pub(crate) enum Origin {
     /// The path is absolute, with links resolved.
     File(PathBuf),
     /// Streamed by a renderer.
-    Live(LivePicture),
+    Live(Box<LivePicture>),
     /// Handed over by a program.
     Memory,
 }

@@ -16,6 +16,13 @@ bounded! {
     pub(crate) struct FrameRate(0.1..=240.0, default 24.0);
 }
 
+impl FrameRate {
+    /// The time of one frame.
+    pub fn interval(self) -> Duration {
+        Duration::from_secs_f64(self.get().recip())
+    }
+}
+
 /// How sequences are played.
 #[derive(Default)]
 pub(crate) struct Playback {
@@ -35,6 +42,8 @@ pub(crate) struct Run {
     /// The most memory that one of its frames has taken.
     pub frame_bytes: u64,
     pub held: Option<Held>,
+    /// Whether the frame's error map was missing at the last drawing.
+    pub awaits_map: bool,
 }
 
 /// What was measured on one frame and serves for all, so that nothing flickers.
@@ -58,7 +67,7 @@ impl Run {
     ///
     /// A late frame makes up at most half a frame's time, so playing never races after a stall.
     pub fn count_frame(&mut self, now: Instant, rate: FrameRate) {
-        let interval = Duration::from_secs_f64(rate.get().recip());
+        let interval = rate.interval();
         self.due = (self.due + interval).max(now + interval / 2);
         if self.shown.len() > MEASURED_FRAMES {
             self.shown.pop_front();
@@ -96,6 +105,7 @@ impl State {
             shown: VecDeque::new(),
             frame_bytes: 1,
             held: None,
+            awaits_map: false,
         });
     }
 

@@ -84,3 +84,15 @@ fn a_cryptomatte_has_a_colour_for_each_id_and_mixes_them_by_coverage() {
     assert_eq!(background, [0; 3]);
     assert_has(&command_line(window.state()).unwrap(), "--data ids -o");
 }
+
+#[test]
+fn a_panorama_of_data_is_not_exported_as_if_it_were_the_numbers() {
+    let folder = tempfile::tempdir().unwrap();
+    write_passes(&folder.path().join("a.exr"), 0.5);
+    let mut window = Offscreen::new(opening(folder.path()));
+    window.press("PageDown");
+    window.press("P Ctrl+S");
+    let output = folder.path().join("view.exr");
+    assert_has(&window.enter_path(&output), "only a picture of the data");
+    assert!(!output.exists());
+}

@@ -48,8 +48,11 @@ pub fn folder_of_frames() -> tempfile::TempDir {
     folder
 }
 
+/// A channel's name, and its value at each column and row.
+type Channel<'a> = (&'a str, &'a dyn Fn(usize, usize) -> f32);
+
 /// Writes OpenEXR of 16x8. Each channel has a name, and a function from column and row to a value.
-pub fn write_channels(path: &Path, channels: &[(&str, &dyn Fn(usize, usize) -> f32)]) {
+pub fn write_channels(path: &Path, channels: &[Channel<'_>]) {
     use exr::prelude::*;
     let mut list = Vec::new();
     for (name, value) in channels {

@@ -174,3 +174,26 @@ fn the_timeline_scrubs_and_counts_what_is_cached_and_missing() {
     assert_has(&window.text(), "2/4 cached");
     assert_has(&window.text(), "1 missing");
 }
+
+#[test]
+fn playing_waits_for_each_frames_error_map() {
+    let folder = folder_of(1..=4);
+    let mut viewer = Headless::new(opening(folder.path()));
+    viewer.press("X Down D D D D Enter");
+    for expected in [3, 4] {
+        viewer.run_until(|session| session.next_frame_time().is_some());
+        assert_eq!(next(&mut viewer), expected);
+        assert_eq!(viewer.session.next_frame_time(), None);
+        viewer.run_until(|session| session.next_frame_time().is_some());
+        let (errors, _) = viewer.session.values_at(None).unwrap();
+        assert_eq!(errors.image.at(0, 0).x, expected as f32 - 0.5);
+    }
+}
+
+#[test]
+fn asking_for_an_export_pauses() {
+    let folder = folder_of(1..=4);
+    let mut viewer = Headless::new(opening(folder.path()));
+    viewer.press("Enter Ctrl+S");
+    assert!(!viewer.session.state.is_playing());
+}

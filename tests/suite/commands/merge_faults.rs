@@ -274,3 +274,52 @@ fn sound_public_brackets_get_no_warning() {
         assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
     });
 }
+
+/// A folder with `0.tif` and so on, linear in light up to a white level.
+fn raw_converted(white: f64, sample_type: &str) -> Folder {
+    let folder = Folder::new();
+    for (index, stops) in STOPS.into_iter().enumerate() {
+        let sample = |x, y| {
+            let (x, y) = from_centre(x, y);
+            [(white * (wall(x, y) * stops.exp2()).min(1.0)) as f32; 3]
+        };
+        let frame = Image::from_fn(size(WIDTH, HEIGHT), sample).unwrap();
+        folder.save("frame.exr", &frame);
+        folder.oiiotool(&format!("frame.exr -d {sample_type} -o {index}.tif"));
+    }
+    folder
+}
+
+#[test]
+fn linear_frames_may_be_floats_or_clip_below_full_scale() {
+    let cases = [(1.0, "float"), (0.9, "uint16"), (0.25, "uint16")];
+    check_each(cases, |(white, sample_type)| {
+        let folder = raw_converted(white, sample_type);
+        assert_merges_well(&folder, "0.tif 1.tif 2.tif 3.tif --stops -4,-2,0,2");
+    });
+}
+
+#[test]
+fn a_blank_frame_is_named_and_the_others_are_not() {
+    let folder = shoot(wall, &tripod());
+    folder.oiiotool("3.png --mulc 0,0,0,1 -o 3.png");
+    let bracket = load(&folder);
+    let counts = bracket
+        .frames()
+        .iter()
+        .map(|frame| frame.warnings().count());
+    assert_eq!(counts.collect::<Vec<_>>(), [0, 0, 0, 1]);
+}
+
+#[test]
+fn a_missing_iso_is_named_even_of_two_frames() {
+    let folder = shoot(wall, &tripod());
+    tag(
+        &folder,
+        1,
+        &[("ExposureTime", "0.01"), ("Exif:ISOSpeedRatings", "100")],
+    );
+    tag(&folder, 3, &[("ExposureTime", "0.04")]);
+    let outcome = folder.run("merge 1.jpg 3.jpg -o out.pfm");
+    outcome.expect(0, &["warning: 3.jpg", "no ISO"]);
+}

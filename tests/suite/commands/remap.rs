@@ -165,7 +165,7 @@ fn strips_crosses_and_faces_of_other_tools_are_read() {
     let names = ["right", "left", "up", "down", "front", "back"];
     for (name, short) in names.iter().zip(["px", "nx", "py", "ny", "pz", "nz"]) {
         let face = folder.read(&format!("faces_{name}.pfm"));
-        folder.write(&format!("{short}.pfm"), face);
+        folder.write(format!("{short}.pfm"), face);
     }
     let inputs = [
         "strip.pfm --from strip",

@@ -132,6 +132,9 @@ fn selection_figures(ui: &mut Ui, session: &Session, selection: Selection) {
         }
         None => return,
     };
+    if session.has_stale_selection_figures() {
+        ui.multiply_opacity(0.45);
+    }
     let unit = if figures.is_data {
         "as stored"
     } else {

@@ -15,6 +15,8 @@ use std::time::Duration;
 
 const NOTICE_TIME: Duration = Duration::from_secs(4);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+/// The height of a message of two lines, and a gap, in points.
+const TWO_LINES: f32 = 60.0;
 
 /// Shows the messages that apply.
 pub(super) fn show(ui: &Ui, canvas: Canvas, session: &mut Session) {
@@ -46,7 +48,15 @@ pub(super) fn show(ui: &Ui, canvas: Canvas, session: &mut Session) {
     } else if session.state.notice.is_none() && !session.state.is_playing() {
         nan_warning(ui, canvas, session);
     }
-    notice(ui, canvas, &mut session.state);
+    let is_top_taken =
+        session.display_error().is_some() || session.state.layer_mismatch().is_some();
+    let drop = if is_top_taken { TWO_LINES } else { 0.0 };
+    notice(
+        ui,
+        canvas,
+        top(canvas) + vec2(0.0, drop),
+        &mut session.state,
+    );
 }
 
 fn top(canvas: Canvas) -> Pos2 {
@@ -134,7 +144,7 @@ fn display_error(ui: &Ui, canvas: Canvas, error: &Error, is_over_picture: bool) 
     }
 }
 
-fn notice(ui: &Ui, canvas: Canvas, state: &mut State) {
+fn notice(ui: &Ui, canvas: Canvas, place: Pos2, state: &mut State) {
     let Some(notice) = &state.notice else { return };
     if notice.severity == Severity::Info {
         let Some(time_left) = NOTICE_TIME.checked_sub(notice.since.elapsed()) else {
@@ -148,7 +158,7 @@ fn notice(ui: &Ui, canvas: Canvas, state: &mut State) {
         Severity::Warning => WARNING,
         Severity::Error => ERROR,
     };
-    canvas.floating_box(ui, "notice", Align2::CENTER_TOP, top(canvas), |ui| {
+    canvas.floating_box(ui, "notice", Align2::CENTER_TOP, place, |ui| {
         ui.colored_label(colour, &notice.text);
     });
 }

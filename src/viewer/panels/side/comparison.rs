@@ -47,7 +47,8 @@ fn figures(ui: &mut Ui, difference: &Difference, flip: Option<f64>) {
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.spacing_mut().interact_size.y = 14.0;
     for (name, value) in difference.rows() {
-        row(ui, name, |ui| ui.monospace(value));
+        let value = Label::new(RichText::new(value).monospace()).wrap();
+        row(ui, name, |ui| ui.add(value));
     }
     if let Some(flip) = flip {
         row(ui, "FLIP", |ui| ui.monospace(significant(flip, 6)));

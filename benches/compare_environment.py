@@ -74,7 +74,7 @@ def mitsuba_sphere(source, bsdf, width, height):
         "type": "scene",
         "integrator": {"type": "path", "hide_emitters": True},
         # Mitsuba has +Z in a latlong's middle, and hdrvis -Z.
-        "sky": {"type": "envmap", "filename": str(source)},
+        "sky": {"type": "envmap", "filename": str(source), "to_world": transform().rotate([0, 1, 0], 180)},
         "sphere": {"type": "sphere", "center": [0, 0.5, 0], "radius": 0.5, "bsdf": bsdf},
         "sensor": {
             "type": "perspective",

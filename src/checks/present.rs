@@ -7,15 +7,16 @@ use crate::colour::{Primaries, linear_to_pq};
 use crate::error::Result;
 use crate::geometry::Placement;
 use crate::geometry::reference::{Marks, resampled};
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, Recorder};
 use crate::image::{Alpha, Image, ImageSpec, PixelFormat};
 use crate::look::{Look, Output, Peak, Pipeline};
 use crate::present::cards::Slot;
+use crate::present::draw::Draw;
 use crate::present::pane::Pane;
 use crate::present::reference::draw_card;
 use crate::present::{Compositor, SdrWhite, Signal};
 use crate::tone::AlphaUse;
-use glam::{DVec3, UVec2};
+use glam::{DVec3, UVec2, Vec2, Vec3};
 use wgpu::TextureFormat;
 
 /// In codes: one from toning, and one from blending.
@@ -25,7 +26,9 @@ pub(super) fn checks() -> Vec<Check> {
     vec![
         Check::new("shade_picture: checkerboard", checkerboard),
         Check::new("shade_picture: marks", marks),
+        Check::new("shade_picture: enlarged", enlarged),
         Check::new("shade_card", cards),
+        Check::new("shade_fill", surround),
         Check::new("encode_signal: PQ", pq_signal),
     ]
 }
@@ -70,7 +73,6 @@ fn drawn(gpu: &Gpu, image: &Image, pipeline: &Pipeline, is_marked: bool) -> Resu
     };
     let size = image.size();
     let uploaded = gpu.upload(image)?;
-    let texture = gpu.offscreen(size, format);
     let mut compositor = Compositor::with_signal(gpu, format, signal)?;
     let pane = Pane {
         is_marked,
@@ -79,11 +81,21 @@ fn drawn(gpu: &Gpu, image: &Image, pipeline: &Pipeline, is_marked: bool) -> Resu
     };
     let mut recorder = gpu.recorder();
     let draws = compositor.picture(&mut recorder, &uploaded, pipeline, pane, size)?;
+    rendered(&mut compositor, recorder, &draws, (size, format))
+}
+
+fn rendered(
+    compositor: &mut Compositor,
+    mut recorder: Recorder<'_>,
+    draws: &[Draw],
+    (size, format): (Size, TextureFormat),
+) -> Result<Vec<u32>> {
+    let texture = recorder.gpu.offscreen(size, format);
     compositor.render(
         &mut recorder,
         &texture.create_view(&Default::default()),
         |pass| {
-            for draw in &draws {
+            for draw in draws {
                 draw.record(pass);
             }
         },
@@ -91,6 +103,45 @@ fn drawn(gpu: &Gpu, image: &Image, pipeline: &Pipeline, is_marked: bool) -> Resu
     let mut texels = vec![0; size.pixels()];
     recorder.read_texture(&texture, &mut texels)?;
     Ok(texels)
+}
+
+/// Three times as large, each pixel must be a square of what it is at its own size.
+fn enlarged(gpu: &Gpu) -> Result<f32> {
+    const FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
+
+    let image = pictures::odd(PixelFormat::Half, Alpha::None)?;
+    let pipeline = Pipeline::default();
+    let own_size = image.size();
+    let size = Size::new(3 * own_size.width(), 3 * own_size.height())?;
+    let uploaded = gpu.upload(&image)?;
+    let pane = Pane::plain(&uploaded, size, Placement::fit(own_size, size));
+    let mut compositor = Compositor::new(gpu, FORMAT)?;
+    let mut recorder = gpu.recorder();
+    let draws = compositor.picture(&mut recorder, &uploaded, &pipeline, pane, size)?;
+    let actual = rendered(&mut compositor, recorder, &draws, (size, FORMAT))?;
+
+    let toned = reference(&image).overlay(&pipeline, &[])?.words;
+    let width = size.width();
+    let source = |index: u32| toned[own_size.index(index % width / 3, index / width / 3)];
+    let expected: Vec<_> = (0..size.pixels() as u32).map(source).collect();
+    Ok(judge(&expected, &actual))
+}
+
+/// Around an empty slot, all is filled.
+fn surround(gpu: &Gpu) -> Result<f32> {
+    const FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
+
+    let size = pictures::size()?;
+    let slot = Slot {
+        corner: Vec2::new(5.0, 3.0),
+        size: Vec2::new(0.0, 4.0),
+        scale: 1.0,
+    };
+    let mut compositor = Compositor::new(gpu, FORMAT)?;
+    let draws = compositor.surround(slot, Vec3::new(0.2, 0.4, 1.0), size)?;
+    let actual = rendered(&mut compositor, gpu.recorder(), &draws, (size, FORMAT))?;
+    let expected = vec![u32::from_ne_bytes([51, 102, 255, 255]); size.pixels()];
+    Ok(judge(&expected, &actual))
 }
 
 /// The twin of `marked` in `wgsl/present/picture.wgsl`, for SDR.

@@ -40,6 +40,7 @@ shader_struct! {
 
 /// Fills `frame` with the picture, and `marks`, which has the same bands, with its odd values.
 ///
+/// What the picture does not cover may keep older values.
 /// From 100% up, pixels are rectangles. Below that they are averaged, from the nearest larger mip.
 pub(crate) fn resample(
     recorder: &mut Recorder<'_>,
@@ -48,7 +49,7 @@ pub(crate) fn resample(
     frame: &Bands,
     marks: &Bands,
 ) -> Result<()> {
-    for (_, buffer) in frame.iter().chain(marks.iter()) {
+    for (_, buffer) in marks.iter() {
         recorder.clear(buffer);
     }
     let (start, end) = placement.covered(image.size(), frame.size);
@@ -64,11 +65,16 @@ pub(crate) fn resample(
         source = mips[..level].last().unwrap_or(source);
         placement = placement.at_mip(level);
     }
+    let adds = source.iter().count() > 1;
+    for (_, buffer) in frame.iter().filter(|_| adds) {
+        recorder.clear(buffer);
+    }
     let weighs_by_alpha = is_filtered && image.spec.alpha == Alpha::Straight;
     let kernel = source
         .kernel(&RESAMPLE)
         .with("FILTERED", is_filtered.into())
-        .with("WEIGHS_BY_ALPHA", weighs_by_alpha.into());
+        .with("WEIGHS_BY_ALPHA", weighs_by_alpha.into())
+        .with("ADDS", adds.into());
 
     let frame_row = |source_row: f64| placement.to_frame(DVec2::new(0.0, source_row)).y as u32;
     for (source_rows, buffer) in source.iter() {

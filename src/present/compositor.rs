@@ -3,6 +3,7 @@
 use super::cards::gpu::CardRenderer;
 use super::cards::{Card, Slot};
 use super::draw::{Draw, DrawFactory, begin_pass};
+use super::fill::fill_around;
 use super::frame::Frame;
 use super::pane::Pane;
 use super::signal::{COMPOSITE_FORMAT, SdrWhite, Signal, SignalEncoder};
@@ -17,6 +18,7 @@ use crate::look::{Channel, Look, Output, Pipeline};
 use crate::tone::AlphaUse;
 use crate::tone::gpu::GpuTone;
 use crate::tone::live_histograms::LiveHistograms;
+use glam::Vec3;
 use std::collections::HashMap;
 
 /// The grey around the picture, sRGB-encoded.
@@ -210,19 +212,27 @@ impl Compositor {
     ) -> Result<Vec<Draw>> {
         let rendition = image.rendition(pipeline)?;
         let image = rendition.as_deref().unwrap_or(image);
-        let mut frame = match self.frames.remove(&pane.number) {
-            Some(frame) if frame.linear.size == pane.size && frame.output == pipeline.output => {
-                frame
-            }
-            _ => Frame::new(recorder.gpu, pane.size, pipeline.output)?,
+        let (size, placement) = if pane.enlarges(image) {
+            (image.size(), Placement::EXACT)
+        } else {
+            (pane.size, pane.placement)
         };
-        frame.refresh(recorder, image, pane.placement, pipeline)?;
+        let mut frame = match self.frames.remove(&pane.number) {
+            Some(frame) if frame.linear.size == size && frame.output == pipeline.output => frame,
+            _ => Frame::new(recorder.gpu, size, pipeline.output)?,
+        };
+        // Premultiplied alpha is drawn from the linear stage.
+        if pane.enlarges(image) && image.spec.alpha != Alpha::Premultiplied {
+            frame.refresh_directly(recorder, image, pipeline)?;
+        } else {
+            frame.refresh(recorder, image, placement, pipeline)?;
+        }
         // Alpha that is shown as grey does not also let the checkerboard through.
         if pipeline.look.channel == Channel::Alpha {
             pane.alpha = Alpha::None;
         }
         let headroom = pipeline.usable_headroom();
-        let draws = pane.draws(&mut self.factory, &frame, image.size(), headroom, target)?;
+        let draws = pane.draws(&mut self.factory, &frame, image, headroom, target)?;
         self.frames.insert(pane.number, frame);
         Ok(draws)
     }
@@ -237,6 +247,11 @@ impl Compositor {
             &self.scopes.buffer,
             target,
         )
+    }
+
+    /// The draws that give all of the target but a slot one sRGB-encoded colour.
+    pub(crate) fn surround(&mut self, slot: Slot, colour: Vec3, target: Size) -> Result<Vec<Draw>> {
+        fill_around(&mut self.factory, slot, colour, target)
     }
 
     /// Records filling the target with the background, and then with whatever `record` draws.

@@ -22,7 +22,14 @@ pub(super) struct Frame {
     pub output: Output,
     /// The revision and the placement of the picture in `linear`.
     resampled_from: Option<(u64, Placement)>,
-    toned_with: Option<Pipeline>,
+    /// The same for `toned`, and its pipeline.
+    toned_from: Option<(u64, Placement, Pipeline)>,
+}
+
+/// The pixels that are toned.
+enum Stage {
+    Stored,
+    Resampled(Placement),
 }
 
 impl Frame {
@@ -38,7 +45,7 @@ impl Frame {
             output,
             linear,
             resampled_from: None,
-            toned_with: None,
+            toned_from: None,
         })
     }
 
@@ -54,19 +61,43 @@ impl Frame {
         if self.resampled_from != source {
             resample(recorder, image, placement, &self.linear, &self.marks)?;
             self.resampled_from = source;
-            self.toned_with = None;
         }
-        if self.toned_with.as_ref() != Some(pipeline) {
+        self.tone(recorder, image, Stage::Resampled(placement), pipeline)
+    }
+
+    /// As [`Self::refresh`], for a picture of the frame's size and bands. It fills only `toned`.
+    pub fn refresh_directly(
+        &mut self,
+        recorder: &mut Recorder<'_>,
+        image: &GpuImage,
+        pipeline: &Pipeline,
+    ) -> Result<()> {
+        self.tone(recorder, image, Stage::Stored, pipeline)
+    }
+
+    fn tone(
+        &mut self,
+        recorder: &mut Recorder<'_>,
+        image: &GpuImage,
+        stage: Stage,
+        pipeline: &Pipeline,
+    ) -> Result<()> {
+        let (source, placement) = match stage {
+            Stage::Stored => (&image.bands, Placement::EXACT),
+            Stage::Resampled(placement) => (&self.linear, placement),
+        };
+        let wanted = Some((image.revision(), placement, pipeline.clone()));
+        if self.toned_from != wanted {
             let (start, end) = placement.covered(image.size(), self.linear.size);
             let dispatch = ToneDispatch {
                 placement,
                 rows: start.y..end.y,
                 output: Some(&self.toned),
-                ..ToneDispatch::over(&self.linear)
+                ..ToneDispatch::over(source)
             };
             let alpha_use = AlphaUse::new(image.spec.alpha, false);
             GpuTone::new(image, pipeline, alpha_use)?.run(recorder, &dispatch)?;
-            self.toned_with = Some(pipeline.clone());
+            self.toned_from = wanted;
         }
         Ok(())
     }

@@ -5,6 +5,7 @@
 pub(crate) mod cards;
 mod compositor;
 pub(crate) mod draw;
+mod fill;
 mod frame;
 mod overlay;
 pub(crate) mod pane;
@@ -17,5 +18,9 @@ pub use signal::{SdrWhite, Signal};
 
 /// Every pass of this module.
 #[cfg(test)]
-pub(crate) static PASSES: &[&crate::gpu::Pass] =
-    &[&pane::PICTURE, &cards::gpu::CARD, &signal::ENCODE];
+pub(crate) static PASSES: &[&crate::gpu::Pass] = &[
+    &pane::PICTURE,
+    &cards::gpu::CARD,
+    &fill::FILL,
+    &signal::ENCODE,
+];

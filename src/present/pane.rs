@@ -4,7 +4,7 @@ use super::draw::{Draw, DrawFactory, QUAD, Quad};
 use super::frame::Frame;
 use crate::base::Size;
 use crate::error::Result;
-use crate::geometry::Placement;
+use crate::geometry::placement::{MAPPING, Mapping, Placement};
 use crate::gpu::{Binding, GpuImage, Kernel, Pass, Resource, shader_struct, wgsl};
 use crate::image::Alpha;
 use crate::look::Output;
@@ -18,6 +18,7 @@ pub(super) static PICTURE: Pass = Pass {
     entry_point: "shade_picture",
     sources: &[
         &QUAD,
+        &MAPPING,
         &wgsl!(
             "present/picture.wgsl",
             OPAQUE = Alpha::None,
@@ -36,12 +37,14 @@ pub(super) static PICTURE: Pass = Pass {
 shader_struct! {
     /// Which band of the frame is drawn, what is behind it, and where it clips.
     struct PictureParams {
-        width: u32,
+        mapping: Mapping,
+        padding_of_mapping: [u32; 2],
+        size: UVec2,
         first_row: u32,
         checker_size: u32,
         headroom: f32,
         mark_reach: u32,
-        padding: [u32; 3],
+        padding: [u32; 2],
     }
 }
 
@@ -87,12 +90,21 @@ impl Pane {
         }
     }
 
-    /// One draw for each band of the frame that the picture, of size `picture`, reaches into.
+    /// Whether the picture is toned at its own size and enlarged as it is drawn, which is less work.
+    ///
+    /// Marks spread by the pane's pixels, and so need a frame of those.
+    pub(super) fn enlarges(&self, image: &GpuImage) -> bool {
+        let pixels = image.size().pixels();
+        let is_one_band = (pixels * size_of::<[f32; 4]>()) as u64 <= image.gpu.band_bytes;
+        self.placement.zoom > 1.0 && pixels < self.size.pixels() && is_one_band && !self.is_marked
+    }
+
+    /// One draw for each band of the frame that the picture reaches into.
     pub(super) fn draws(
         &self,
         factory: &mut DrawFactory,
         frame: &Frame,
-        picture: Size,
+        image: &GpuImage,
         headroom: f64,
         target: Size,
     ) -> Result<Vec<Draw>> {
@@ -100,9 +112,16 @@ impl Pane {
             .with("ALPHA", self.alpha as u32)
             .with("IS_LINEAR", (frame.output == Output::Linear).into())
             .with("MARKED", self.is_marked.into());
-        let (covered_start, covered_end) = self.placement.covered(picture, self.size);
+        let (covered_start, covered_end) = self.placement.covered(image.size(), self.size);
+        let is_enlarged = self.enlarges(image);
+        let placement = if is_enlarged {
+            self.placement
+        } else {
+            Placement::EXACT
+        };
         let mut draws = Vec::new();
         for (rows, toned) in frame.toned.iter() {
+            let rows = if is_enlarged { 0..u32::MAX } else { rows };
             let start = covered_start.max(UVec2::new(self.first_column, rows.start));
             let end = covered_end.with_y(covered_end.y.min(rows.end));
             if start.cmpge(end).any() {
@@ -110,12 +129,14 @@ impl Pane {
             }
             let quad = Quad::new(self.corner, start.as_vec2(), end.as_vec2(), target);
             let params = PictureParams {
-                width: self.size.width(),
+                mapping: placement.mapping(),
+                padding_of_mapping: [0; 2],
+                size: frame.toned.size.uvec2(),
                 first_row: rows.start,
                 checker_size: self.checker_size,
                 headroom: headroom as f32,
                 mark_reach: self.mark_reach,
-                padding: [0; 3],
+                padding: [0; 2],
             };
             let resources = [
                 Resource::uniform(&params),

@@ -3,7 +3,7 @@
 use super::fonts::SystemFonts;
 use super::paint::Painter;
 use super::panels;
-use super::places::Place;
+use super::places::{Content, Place};
 use super::session::Session;
 use super::session::clipboard::Copied;
 use super::state::display::{DisplayMode, colour_space};
@@ -11,6 +11,8 @@ use crate::base::Size;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{Gpu, Recorder};
 use crate::present::Signal;
+use crate::present::draw::Draw;
+use glam::U8Vec3;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -145,6 +147,7 @@ impl Interface {
     ) -> Result<bool> {
         let gpu = session.gpu.clone();
         let size = Size::new(target.width(), target.height())?;
+        let behind_panels = self.behind_panels(&places, size)?;
         let mut recorder = gpu.recorder();
         let needs_frame = match self
             .painter
@@ -154,7 +157,7 @@ impl Interface {
             outcome => outcome?,
         };
         gpu.check()?;
-        self.record_egui(&mut recorder, output, target)?;
+        self.record_egui(&mut recorder, output, &behind_panels, target)?;
         recorder.submit()?;
         for id in output.textures_delta.free.drain() {
             self.renderer.free_texture(&id);
@@ -162,11 +165,26 @@ impl Interface {
         Ok(needs_frame)
     }
 
+    /// The draws of the panels' ground, which is all that is not the canvas.
+    fn behind_panels(&mut self, places: &[Place], target: Size) -> Result<Vec<Draw>> {
+        let Some(canvas) = places
+            .iter()
+            .find(|place| place.content == Content::Picture)
+        else {
+            return Ok(Vec::new());
+        };
+        let colour = U8Vec3::from_slice(&panels::PANEL.to_array()).as_vec3() / 255.0;
+        self.painter
+            .compositor
+            .surround(canvas.slot, colour, target)
+    }
+
     /// Records the one render pass: egui's shapes, and in their order the filled places.
     fn record_egui(
         &mut self,
         recorder: &mut Recorder<'_>,
         output: &mut egui::FullOutput,
+        behind_panels: &[Draw],
         target: &wgpu::Texture,
     ) -> Result<()> {
         let Gpu { device, queue, .. } = recorder.gpu;
@@ -185,7 +203,10 @@ impl Interface {
             .update_buffers(device, queue, &mut recorder.encoder, &meshes, &screen);
         let view = target.create_view(&Default::default());
         self.painter.compositor.render(recorder, &view, |pass| {
-            self.renderer.render(pass, &meshes, &screen)
+            for draw in behind_panels {
+                draw.record(pass);
+            }
+            self.renderer.render(pass, &meshes, &screen);
         })
     }
 }

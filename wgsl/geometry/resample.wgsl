@@ -7,6 +7,8 @@
 override FILTERED: bool;
 // For straight alpha, so that what is invisible does not tint its neighbours.
 override WEIGHS_BY_ALPHA: bool;
+// The source has other bands, whose share may be in the frame already.
+override ADDS: bool;
 
 struct ResampleParams {
     source_size: vec2i,
@@ -30,12 +32,17 @@ fn add_texel(offset: vec2i, weight: f32) {
     let texel = clamp(params.mapping.whole + offset, vec2(0), params.source_size - 1);
     if weight > 0.0 && texel.y >= params.source_rows.x && texel.y < params.source_rows.y {
         let index = u32((texel.y - params.source_rows.x) * params.source_size.x + texel.x);
-        var pixel = load_pixel(index);
+        let bits = load_bits(index);
+        var pixel = pixel_of(bits);
         if WEIGHS_BY_ALPHA {
             pixel = saturate(pixel.a) * vec4(pixel.rgb, 1.0);
         }
         colour += weight * pixel;
-        marks |= load_marks(index);
+        if PIXEL_FORMAT == MIP {
+            marks |= load_marks(index);
+        } else {
+            marks |= marks_of(bits);
+        }
     }
 }
 
@@ -64,12 +71,18 @@ fn resample(@builtin(global_invocation_id) id: vec3u) {
         add_texel(vec2i(floor(centre)), 1.0);
     }
     let index = (at.y - params.frame_first_row) * params.frame_width + at.x;
-    if WEIGHS_BY_ALPHA {
-        // The frame holds straight colour, and may have another band's share already.
-        let sum = colour + frame[index].a * vec4(frame[index].rgb, 1.0);
-        frame[index] = vec4(sum.rgb / max(sum.a, DARKEST), sum.a);
-    } else {
-        frame[index] += colour;
+    if ADDS {
+        let earlier = frame[index];
+        colour += select(earlier, earlier.a * vec4(earlier.rgb, 1.0), WEIGHS_BY_ALPHA);
+        marks |= frame_marks[index];
     }
-    frame_marks[index] |= marks;
+    if WEIGHS_BY_ALPHA {
+        // The frame holds straight colour.
+        colour = vec4(colour.rgb / max(colour.a, DARKEST), colour.a);
+    }
+    frame[index] = colour;
+    // They start out as none, and few pixels have any.
+    if marks != 0u {
+        frame_marks[index] = marks;
+    }
 }

@@ -97,11 +97,15 @@ fn finite_floats(bits: vec4u) -> vec4f {
 }
 
 // A pixel that is finite, as `finite_floats` makes it.
-fn load_pixel(index: u32) -> vec4f {
+fn pixel_of(bits: vec4u) -> vec4f {
     if PIXEL_FORMAT <= RADIANCE {
-        return min(bitcast<vec4f>(load_bits(index)), vec4(HUGE));
+        return min(bitcast<vec4f>(bits), vec4(HUGE));
     }
-    return finite_floats(load_bits(index));
+    return finite_floats(bits);
+}
+
+fn load_pixel(index: u32) -> vec4f {
+    return pixel_of(load_bits(index));
 }
 
 // A pixel with its negative values as 0.
@@ -113,19 +117,24 @@ fn displayable(pixel: vec4f) -> vec4f {
 }
 
 // What is odd about a pixel. An XYZE pixel has negative parts only by being a wide colour.
-fn load_marks(index: u32) -> u32 {
+fn marks_of(bits: vec4u) -> u32 {
     if PIXEL_FORMAT <= XYZE {
         return 0u;
-    } else if PIXEL_FORMAT == MIP {
-        return (pixels[index * 2u + 1u] >> 16u) & 15u;
     }
-    let bits = load_bits(index);
     let magnitude = magnitude_bits(bits);
     let is_nan = magnitude > vec4(INFINITY_BITS);
     let is_negative = (bits > vec4(0x80000000u)) & !is_nan;
     return select(0u, MARK_NAN, any(is_nan))
         | select(0u, MARK_INFINITE, any(magnitude == vec4(INFINITY_BITS)))
         | select(0u, MARK_NEGATIVE, any(is_negative));
+}
+
+// A mip stores its marks.
+fn load_marks(index: u32) -> u32 {
+    if PIXEL_FORMAT == MIP {
+        return (pixels[index * 2u + 1u] >> 16u) & 15u;
+    }
+    return marks_of(load_bits(index));
 }
 
 // A colour through a 3×3 matrix, which a uniform holds padded to 4×4.

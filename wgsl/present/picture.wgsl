@@ -10,7 +10,9 @@ override MARKED: bool;
 override IS_LINEAR: bool;
 
 struct PictureParams {
-    width: u32,
+    // From the pane's pixels to the frame's.
+    mapping: Mapping,
+    @align(16) size: vec2u,
     first_row: u32,
     // The side of a checkerboard square; 0 puts black behind the picture.
     checker_size: u32,
@@ -40,13 +42,13 @@ const NEGATIVE = 4u;
 
 // A pixel's marks, with those that spread to it from within its band.
 fn marks_around(at: vec2u) -> u32 {
-    let last = vec2(params.width, arrayLength(&marks) / params.width) - 1u;
+    let last = vec2(params.size.x, arrayLength(&marks) / params.size.x) - 1u;
     let start = at - min(at, vec2(params.mark_reach));
     let end = min(at + params.mark_reach, last);
-    var found = marks[at.y * params.width + at.x];
+    var found = marks[at.y * params.size.x + at.x];
     for (var y = start.y; y <= end.y; y++) {
         for (var x = start.x; x <= end.x; x++) {
-            found |= marks[y * params.width + x] & (NAN | INFINITE);
+            found |= marks[y * params.size.x + x] & (NAN | INFINITE);
         }
     }
     return found;
@@ -78,15 +80,17 @@ fn load_toned(index: u32) -> vec4f {
 
 @fragment
 fn shade_picture(@builtin(position) position: vec4f) -> @location(0) vec4f {
-    let at = vec2u(position.xy - quad.origin);
-    let index = (at.y - params.first_row) * params.width + at.x;
+    let in_pane = vec2u(position.xy - quad.origin);
+    let mapped = params.mapping.whole + vec2i(floor(mapped_centre(params.mapping, in_pane)));
+    let at = min(vec2u(max(mapped, vec2(0))), params.size - 1u);
+    let index = (at.y - params.first_row) * params.size.x + at.x;
     let pixel = load_toned(index);
     var colour = pixel.rgb;
     if ALPHA == STRAIGHT {
-        colour = mix(vec3(behind(at)), colour, pixel.a);
+        colour = mix(vec3(behind(in_pane)), colour, pixel.a);
     } else if ALPHA != OPAQUE {
         // Premultiplied colour is light that is added, even where alpha is 0.
-        colour += behind(at) * (1.0 - saturate(frame[index].a)) * saturate(1.0 - colour);
+        colour += behind(in_pane) * (1.0 - saturate(frame[index].a)) * saturate(1.0 - colour);
     }
     if MARKED {
         colour = marked(colour, marks_around(at - vec2(0u, params.first_row)));

@@ -7,7 +7,8 @@ use super::bracket::Bracket;
 use super::frame::GREEN;
 use super::gather::FramePixel;
 use super::response::Response;
-use crate::base::Progress;
+use crate::base::fast_math::exp2;
+use crate::base::{Progress, Simd, vectorised};
 use crate::colour::srgb_to_linear;
 use crate::convert::Engine;
 use crate::error::Result;
@@ -16,6 +17,7 @@ use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
 use gpu::GpuMerger;
 use pixel::PixelMerger;
 use rayon::prelude::*;
+use std::f32::consts::LOG2_E;
 use std::ops::Range;
 
 /// The frames' pixels are gathered at most this many bytes at a time.
@@ -140,13 +142,18 @@ impl Bracket {
     ) {
         let row_words = strip.len() / rows.len();
         strip.par_chunks_mut(row_words).zip(rows).for_each_init(
-            || vec![FramePixel::default(); self.gathered_row_length()],
-            |gathered, (row, y)| {
+            || {
+                let gathered = vec![FramePixel::default(); self.gathered_row_length()];
+                (gathered, vec![[0.0; 4]; self.size().width() as usize])
+            },
+            |(gathered, pixels), (row, y)| {
                 self.gather_row(y, gathered);
                 let inputs = gathered.chunks_exact(self.frames.len());
-                for (frames, words) in inputs.zip(row.chunks_exact_mut(pixel_format.words())) {
-                    pixel_format.pack(merger.merge_pixel(frames).extend(1.0), words);
+                for (frames, pixel) in inputs.zip(&mut *pixels) {
+                    *pixel = merger.log_radiance(frames).extend(0.0).into();
                 }
+                exponentiate(pixels.as_flattened_mut());
+                pixel_format.pack_all(pixels, row);
             },
         );
     }
@@ -173,6 +180,16 @@ impl Bracket {
         }
         Ok(())
     }
+}
+
+/// Undoes natural logarithms.
+fn exponentiate(values: &mut [f32]) {
+    vectorised!(Simd::detect(), {
+        for value in values {
+            let power = exp2(*value * LOG2_E);
+            *value = if *value > f32::MIN { power } else { 0.0 };
+        }
+    });
 }
 
 /// A measured curve has no scale of its own. This one gives its middle code the light of sRGB's.

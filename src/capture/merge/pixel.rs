@@ -167,12 +167,13 @@ impl PixelMerger {
         reference.checked_sub(turn).unwrap_or(turn)
     }
 
-    /// The radiance of a pixel, given what each frame has there. Black if none has it.
+    /// The natural logarithm of a pixel's radiance, given what each frame has there. Black if none
+    /// has it.
     #[inline]
-    pub fn merge_pixel(&self, frames: &[FramePixel]) -> Vec3A {
+    pub fn log_radiance(&self, frames: &[FramePixel]) -> Vec3A {
         let mut in_turn = (0..frames.len()).map(|turn| Self::frame_in_turn(self.reference, turn));
         let Some(reference) = in_turn.find(|&frame| frames[frame].coverage != 0) else {
-            return Vec3A::ZERO;
+            return Vec3A::NEG_INFINITY;
         };
         let first = self.faded_estimate(frames, reference);
         let anchor = Anchor {
@@ -222,6 +223,6 @@ impl PixelMerger {
             let whiteness = ((darkest - CLIPPED + 1.0) / 3.0).min(1.0);
             merged = merged.lerp(Vec3A::splat(merged.max_element()), whiteness);
         }
-        merged.min(Vec3A::splat(LARGEST_LOG_RADIANCE)).exp()
+        merged.min(Vec3A::splat(LARGEST_LOG_RADIANCE))
     }
 }

@@ -13,7 +13,7 @@ mod style;
 mod timeline;
 mod toolbar;
 
-pub(super) use style::set_style;
+pub(super) use style::{PANEL, set_style};
 
 use super::places::Place;
 use super::session::Session;
@@ -29,10 +29,9 @@ const LEAST_CANVAS_WIDTH: f32 = 120.0;
 /// A narrower window shows one side panel at a time, and its bars take another row.
 const WIDE_WINDOW: f32 = 780.0;
 
+/// It has no fill of its own: all around the canvas is painted in [`PANEL`] first.
 fn frame(across: i8, down: i8) -> Frame {
-    Frame::new()
-        .fill(style::PANEL)
-        .inner_margin(Margin::symmetric(across, down))
+    Frame::new().inner_margin(Margin::symmetric(across, down))
 }
 
 /// Lays out a frame, and acts on the mouse. Gives the places left for the picture and its cards.

@@ -2,7 +2,7 @@
 
 use egui::{Color32, TextStyle};
 
-pub(super) const PANEL: Color32 = Color32::from_rgb(33, 35, 39);
+pub(in crate::viewer) const PANEL: Color32 = Color32::from_rgb(33, 35, 39);
 pub(super) const ACCENT: Color32 = Color32::from_rgb(115, 184, 255);
 pub(super) const ERROR: Color32 = Color32::from_rgb(255, 128, 116);
 pub(super) const WARNING: Color32 = Color32::from_rgb(240, 196, 100);

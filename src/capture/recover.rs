@@ -28,7 +28,8 @@ const MIDDLE: usize = 128;
 const LEAST_RISE: f64 = 0.1;
 
 impl Bracket {
-    /// The camera's response: the one in the options, or else the one that explains the frames best.
+    /// The camera's response: the one in the options, or else the one that explains the frames
+    /// best.
     ///
     /// # Errors
     /// All frames have one exposure; or no rising curve fits them, as when the exposures are given

@@ -107,7 +107,8 @@ impl Strip<'_> {
 
     /// Says whether it did, which it does not if the window is too large.
     fn fill_from_patch(&mut self, block: Block, patch: &Patch) -> bool {
-        // Half a pixel each way for the bilinear taps, and some for the parallelograms and rounding.
+        // Half a pixel each way for the bilinear taps, and some for the parallelograms and
+        // rounding.
         let (least, greatest) = patch.bounds();
         let start = (least - 0.75).floor();
         let window_size = (greatest + 0.75).ceil() - start;

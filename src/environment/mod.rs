@@ -1,4 +1,5 @@
-//! Environment maps: their layouts, lenses to look into them, objects lit by them, and prefiltering.
+//! Environment maps: their layouts, lenses to look into them, objects lit by them, and
+//! prefiltering.
 //!
 //! A [`Projection`] lays directions onto a picture. A [`Camera`] points one somewhere, and a
 //! [`Sensor`] adds a grid of pixels. A remap fills one sensor's picture from another's.

@@ -164,7 +164,8 @@ impl RowFilter {
 /// Means over a radius along rows that wrap around, in a time that the radius does not change.
 ///
 /// A running sum would lose a dark sky when it subtracts the sun. So the row is cut into blocks as
-/// long as the box, and each box is the end of one block plus the start of the next (van Herk 1992).
+/// long as the box, and each box is the end of one block plus the start of the next (van Herk
+/// 1992).
 struct BoxFilter<'a> {
     image: &'a Image,
     /// The row, with a radius of its other end on each side.

@@ -82,7 +82,8 @@ impl Gpu {
                     entry_point: Some(pass.entry_point),
                     compilation_options: wgpu::PipelineCompilationOptions {
                         constants: &kernel.constants(),
-                        // Each shader zeroes its own: FXC takes seconds over wgpu's way (wgpu #7443).
+                        // Each shader zeroes its own: FXC takes seconds over wgpu's way (wgpu
+                        // #7443).
                         zero_initialize_workgroup_memory: false,
                     },
                     cache: None,

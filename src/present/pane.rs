@@ -90,7 +90,8 @@ impl Pane {
         }
     }
 
-    /// Whether the picture is toned at its own size and enlarged as it is drawn, which is less work.
+    /// Whether the picture is toned at its own size and enlarged as it is drawn, which is less
+    /// work.
     ///
     /// Marks spread by the pane's pixels, and so need a frame of those.
     pub(super) fn enlarges(&self, image: &GpuImage) -> bool {

@@ -14,7 +14,8 @@ pub(super) const ROOTS: u32 = 6 * ROOT_SIDE * ROOT_SIDE;
 /// What a black texel counts as when a centroid is found, so that a black cell has one too.
 const LEAST_BRIGHTNESS: f32 = 1e-25;
 
-/// A square of a face, taken as one point of light. Its twin is in `wgsl/environment/convolve.wgsl`.
+/// A square of a face, taken as one point of light. Its twin is in
+/// `wgsl/environment/convolve.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 pub(super) struct Cell {

@@ -12,7 +12,8 @@ use zlib_rs::crc32::crc32;
 
 /// A chunk of image data is written once it is this long.
 const CHUNK_BYTES: usize = 64 << 10;
-/// Where a PQ file has the data of cLLI: after the signature, IHDR, cICP and its own length and name.
+/// Where a PQ file has the data of cLLI: after the signature, IHDR, cICP and its own length and
+/// name.
 const LIGHT_LEVELS_POSITION: u64 = 8 + (12 + 13) + (12 + 4) + 8;
 
 fn error(error: png::EncodingError) -> Error {

@@ -1,5 +1,5 @@
-//! The fast CPU path: the reference's steps in f32 SIMD, with every function of one value as a table
-//! that the reference fills.
+//! The fast CPU path: the reference's steps in f32 SIMD, with every function of one value as a
+//! table that the reference fills.
 
 mod colours;
 mod cube;

@@ -80,7 +80,8 @@ impl CommandLine {
 pub(crate) fn command_line(state: &State) -> Option<String> {
     let entry = state.visible_entry()?;
     let mut command;
-    // `relight` and `diff` make new pictures, which open with the default look, but for FLIP's magma.
+    // `relight` and `diff` make new pictures, which open with the default look, but for FLIP's
+    // magma.
     let mut base = Look::default();
     if let Some(panorama) = state.panorama {
         if panorama.is_relit {

@@ -142,7 +142,8 @@ pub(super) struct Gains {
 }
 
 impl Gains {
-    /// `base` gives an SDR strip's RGB as a reader will decode it, so the gains make up for its loss.
+    /// `base` gives an SDR strip's RGB as a reader will decode it, so the gains make up for its
+    /// loss.
     pub fn new(lights: Vec<Light>, base: impl Fn(usize) -> Result<Vec<u8>> + Sync) -> Result<Self> {
         let offset = offset(&lights);
         let peak = lights.iter().map(|light| light.peak).fold(1.0, f32::max);
@@ -192,7 +193,8 @@ impl Gains {
         codes
     }
 
-    /// How far, in stops, a reader of a decoded strip of the map is from a sample of the HDR picture.
+    /// How far, in stops, a reader of a decoded strip of the map is from a sample of the HDR
+    /// picture.
     pub fn errors(&self, strip: usize, decoded: &[u8]) -> Vec<f32> {
         let offset = self.parameters.base_offset.x;
         let Strip { steps, sample, .. } = &self.strips[strip];

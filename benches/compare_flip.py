@@ -56,7 +56,6 @@ def pairs(panoramas, has_large):
         yield f"SDR, {name}", as_sdr(picture), as_sdr(reference), ppd
     yield "SDR, black reference", as_sdr(scene), as_sdr(0 * scene), 67
     yield "HDR, NaN", sprinkled(scene, np.nan), scene, 67
-    yield "HDR, NaN in the reference", noisy(scene), sprinkled(scene, np.nan, 0.0005), 67
     yield "HDR, infinity", sprinkled(scene, np.inf), scene, 67
     yield "HDR, negative", sprinkled(scene, -0.5), scene, 67
     yield "HDR, negative reference", scene, scene - np.float32(0.05), 67

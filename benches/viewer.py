@@ -23,8 +23,8 @@ from pathlib import Path
 import numpy as np
 
 WIDTH, HEIGHT = 1366, 768
-# The row and column of a pixel of the screen that the picture covers.
-ON_PICTURE = (330, 560)
+# The row and column of a pixel of the screen that the picture covers, and the progress bar does not.
+ON_PICTURE = (220, 400)
 TILE = 128
 PBRT_INTERVAL = 0.25
 
@@ -110,7 +110,7 @@ def start(screen, hdrvis, folder, _):
         wait_until(lambda: screen.colour() == (0, 0, 0))
         began = time.perf_counter()
         with screen.running(hdrvis, path):
-            # The box that says "Loading" is grey.
+            # The empty canvas is grey.
             wait_until(lambda: max(screen.colour()) - min(screen.colour()) > 30)
             times.append(time.perf_counter() - began)
     print(f"Start to a 3840x2160 EXR on screen: {1e3 * statistics.median(times[1:]):.0f} ms")

@@ -69,7 +69,9 @@ impl TonePlan {
     fn exposed_scene(&self, pixel: Vec4) -> DVec3 {
         let mut colour = self.select_channel(pixel);
         match self.alpha_use {
-            AlphaUse::Divide if pixel.w > 0.0 => colour /= coverage(pixel).max(1.0 / BRIGHTEST),
+            AlphaUse::Divide if pixel.w >= f32::MIN_POSITIVE => {
+                colour /= coverage(pixel).max(1.0 / BRIGHTEST);
+            }
             AlphaUse::OverBlack => colour *= coverage(pixel),
             _ => {}
         }

@@ -71,7 +71,8 @@ fn limited(colour: vec3f, limit: f32) -> vec3f {
 
 fn exposed_scene(pixel: vec4f) -> vec3f {
     var colour = select_channel(pixel);
-    if ALPHA_USE == DIVIDE && coverage(pixel) > 0.0 {
+    // Many GPUs take a subnormal alpha for 0, so all do.
+    if ALPHA_USE == DIVIDE && coverage(pixel) >= 0x1p-126f {
         let divisor = max(coverage(pixel), 1.0 / BRIGHTEST);
         colour = limited(colour, HUGE * divisor) / divisor;
     } else if ALPHA_USE == OVER_BLACK {

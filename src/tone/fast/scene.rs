@@ -101,7 +101,8 @@ impl Scene {
         } else if self.alpha_use == AlphaUse::Divide {
             for (index, &coverage) in alpha.iter().enumerate() {
                 let least = max(coverage, (1.0 / BRIGHTEST) as f32);
-                let divisor = if coverage > 0.0 { least } else { 1.0 };
+                let is_covered = coverage >= f32::MIN_POSITIVE;
+                let divisor = if is_covered { least } else { 1.0 };
                 colours.set(index, colours.get(index) / divisor);
             }
         }

@@ -6,6 +6,7 @@ mod api;
 mod api_capture;
 mod api_colour;
 mod api_environment;
+mod api_flip;
 mod bounds;
 mod commands;
 mod pictures;

@@ -41,10 +41,10 @@ fn a_jpeg_has_the_sdr_picture_as_its_base_and_gains_up_to_the_hdr_one() {
     folder.succeed("convert in.hdr -o hdr.jpg --hdr");
     // A newer oiiotool would apply the gain map, were it announced.
     let mut unannounced = folder.read("hdr.jpg");
-    for start in 0..unannounced.len() {
-        if unannounced[start..].starts_with(b"hdrgm") {
-            unannounced[start] = b'x';
-        }
+    let mut start = 2;
+    while let [_, marker @ 0xe0..=0xef, high, low, ..] = &mut unannounced[start..] {
+        *marker = 0xef;
+        start += 2 + usize::from(u16::from_be_bytes([*high, *low]));
     }
     folder.write("base.jpg", unannounced);
     folder.oiiotool("base.jpg sdr.jpg --diff --fail 0");

@@ -60,6 +60,20 @@ impl Size {
         self.width as usize * self.height as usize
     }
 
+    /// A stride of at least `least` pixels that shares no factor with the width, and so visits
+    /// every column. It is odd too, or it would keep step with a checkerboard or JPEG's blocks.
+    pub(crate) fn sampling_stride(self, least: u32) -> u32 {
+        let width = self.width();
+        let shares_factor = |stride: u32| {
+            (2..=stride).any(|factor| stride.is_multiple_of(factor) && width.is_multiple_of(factor))
+        };
+        let mut stride = least | 1;
+        while shares_factor(stride) {
+            stride += 2;
+        }
+        stride
+    }
+
     /// A pixel's position when the rows are laid end to end.
     #[inline]
     pub(crate) fn index(self, x: u32, y: u32) -> usize {

@@ -7,7 +7,7 @@ use super::strips::Source;
 use crate::error::Result;
 use crate::formats::exr::{Edits, Reshape};
 use crate::formats::rgbm::{self, Packing, Range};
-use crate::formats::{AlphaHandling, Document, Format, ReadOptions, Saved, Target};
+use crate::formats::{AlphaHandling, Document, Format, HdrStorage, ReadOptions, Saved, Target};
 use crate::geometry::Geometry;
 use crate::image::{Image, ImageSpec, PixelFormat};
 use crate::look::data::DataLook;
@@ -221,7 +221,8 @@ impl Conversion {
             self.settings.wants_auto_exposure(),
             self.settings.wants_auto_levels(),
             operator.anchor() == Anchor::GeometricMean,
-            self.display.hdr.is_some() && target.format == Format::Jpeg,
+            self.display.hdr.is_some()
+                && matches!(target.format.hdr_storage(), HdrStorage::GainMap(_)),
         ];
         Ok(1 + further_passes.into_iter().map(u32::from).sum::<u32>())
     }

@@ -80,7 +80,12 @@ pub(super) fn write(
             alpha_use,
             is_counted: options.wants_histograms,
         };
-        write_sdr(&mut mapper, request, &file)?
+        let mut histograms = None;
+        file.write_strips(&mut |sink| {
+            histograms = Some(mapper.encode_strips(request, &file, |_| (), sink)?);
+            Ok(())
+        })?;
+        histograms
     };
     Ok(Written {
         pipeline,
@@ -104,27 +109,6 @@ impl DisplayOptions {
             output,
         }
     }
-}
-
-/// On the CPU, strips go to the file as they are toned, so the whole result is never in memory.
-fn write_sdr(
-    mapper: &mut ToneMapper<'_>,
-    request: ToneRequest<'_>,
-    file: &DisplayFile<'_>,
-) -> Result<Option<Histograms>> {
-    let ToneMapper::Cpu(mapper) = mapper else {
-        let toned = mapper.tone_map(request.pipeline, request.alpha_use)?;
-        file.write_pixels(bytemuck::cast_slice(&toned.words))?;
-        return Ok(Some(toned.histograms));
-    };
-    let mut histograms = None;
-    file.write_strips(&mut |sink| {
-        let encode = |_, rgba: &[u8], encoded: &mut Vec<u8>| file.encode_strip(rgba, encoded);
-        let (counted, _) = mapper.tone_strips(request, encode, sink)?;
-        histograms = Some(counted);
-        Ok(())
-    })?;
-    Ok(histograms)
 }
 
 /// The cards of an overlay. They grow with a large picture, which will be looked at scaled down.

@@ -15,8 +15,9 @@ impl Engine {
     /// let size = Size::new(16, 16)?;
     /// let reference = Image::from_fn(size, |_, _| [1.0; 3])?;
     /// let firefly = Image::from_fn(size, |x, y| [if (x, y) == (8, 8) { 50.0 } else { 1.0 }; 3])?;
-    /// let flip = Engine::new(Backend::Auto)?.flip(&firefly, &reference,
-    /// PixelsPerDegree::default())?; assert!(flip.mean() > 0.0 && flip.mean() < 0.05);
+    /// let engine = Engine::new(Backend::Auto)?;
+    /// let flip = engine.flip(&firefly, &reference, PixelsPerDegree::default())?;
+    /// assert!(flip.mean() > 0.0 && flip.mean() < 0.05);
     /// # Ok::<(), hdrvis::Error>(())
     /// ```
     ///

@@ -35,24 +35,14 @@ pub(super) fn write(
         }
         HdrStorage::Pq(fill_in_levels) => {
             let meter = LightMeter::new();
-            let pipeline = in_output(Output::Pq16);
+            let request = ToneRequest {
+                pipeline: &in_output(Output::Pq16),
+                alpha_use,
+                is_counted: false,
+            };
             let mut strips = |sink: StripSink<'_>| {
-                let ToneMapper::Cpu(mapper) = &mut *mapper else {
-                    let toned = mapper.tone_map(&pipeline, alpha_use)?;
-                    let rgba = bytemuck::cast_slice(&toned.words);
-                    meter.measure(rgba);
-                    return file.encode_pixels(rgba, sink);
-                };
-                let request = ToneRequest {
-                    pipeline: &pipeline,
-                    alpha_use,
-                    is_counted: false,
-                };
-                let encode = |_, rgba: &[u8], encoded: &mut Vec<u8>| {
-                    meter.measure(rgba);
-                    file.encode_strip(rgba, encoded)
-                };
-                mapper.tone_strips(request, encode, sink).map(drop)
+                let measure = |rgba: &[u8]| meter.measure(rgba);
+                mapper.encode_strips(request, file, measure, sink).map(drop)
             };
             file.write_strips_and_amend(&mut strips, |out| {
                 fill_in_levels(meter.levels(file.layout.size), out)

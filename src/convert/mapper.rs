@@ -4,7 +4,8 @@ use super::backend::Backend;
 use super::cpu_mapper::{CpuMapper, ToneRequest};
 use crate::base::zeroed;
 use crate::error::Result;
-use crate::formats::display::{StripVisitor, strip_rows};
+use crate::formats::DisplayFile;
+use crate::formats::display::{StripSink, StripVisitor, strip_rows};
 use crate::gpu::GpuImage;
 use crate::image::ImageSpec;
 use crate::look::{Look, LookSettings, Pipeline};
@@ -106,6 +107,31 @@ impl ToneMapper<'_> {
                 })
             }
         }
+    }
+
+    /// Tone-maps, and hands a file's encoded strips to a sink. `inspect` sees all RGBA once.
+    ///
+    /// On the CPU, strips go out as they are toned, so the whole result is never in memory.
+    pub fn encode_strips(
+        &mut self,
+        request: ToneRequest<'_>,
+        file: &DisplayFile<'_>,
+        inspect: impl Fn(&[u8]) + Sync,
+        sink: StripSink<'_>,
+    ) -> Result<Histograms> {
+        if let Self::Cpu(mapper) = self {
+            let encode = |_, rgba: &[u8], encoded: &mut Vec<u8>| {
+                inspect(rgba);
+                file.encode_strip(rgba, encoded)
+            };
+            let (histograms, _) = mapper.tone_strips(request, encode, sink)?;
+            return Ok(histograms);
+        }
+        let toned = self.tone_map(request.pipeline, request.alpha_use)?;
+        let rgba = bytemuck::cast_slice(&toned.words);
+        inspect(rgba);
+        file.encode_pixels(rgba, sink)?;
+        Ok(toned.histograms)
     }
 
     /// Hands each strip of the picture through a pipeline to a visitor.

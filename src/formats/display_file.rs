@@ -23,7 +23,8 @@ pub(crate) struct DisplayFile<'a> {
 }
 
 impl Format {
-    fn hdr_storage(self) -> HdrStorage {
+    /// How it holds an HDR rendition.
+    pub(crate) fn hdr_storage(self) -> HdrStorage {
         self.codec()
             .display
             .as_ref()

@@ -69,19 +69,6 @@ fn discount(
     recorder.dispatch(&Kernel::new(&DISCOUNT), &resources, UVec2::ONE)
 }
 
-/// A stride of at least `least` that shares no factor with the width, and so visits every column.
-/// It is odd too, or it would see only one colour of a checkerboard.
-fn stride_from(least: u32, width: u32) -> u32 {
-    let shares_factor = |stride: u32| {
-        (2..=stride).any(|factor| stride.is_multiple_of(factor) && width.is_multiple_of(factor))
-    };
-    let mut stride = least | 1;
-    while shares_factor(stride) {
-        stride += 2;
-    }
-    stride
-}
-
 /// Histograms that show an estimate at once, and the exact counts some frames later.
 pub(crate) struct LiveHistograms {
     pub shown: HistogramBuffer,
@@ -151,7 +138,7 @@ impl LiveHistograms {
         let stride = if is_small {
             1
         } else {
-            stride_from((size.pixels() / sampled) as u32, size.width())
+            size.sampling_stride((size.pixels() / sampled) as u32)
         };
         self.shown.clear(recorder);
         self.counting.clear(recorder);
@@ -210,8 +197,8 @@ mod tests {
 
     #[test]
     fn a_stride_visits_every_column() {
-        assert_eq!(stride_from(15, 1920), 17);
-        assert_eq!(stride_from(64, 4096), 65);
+        assert_eq!(Size::new(1920, 1).unwrap().sampling_stride(15), 17);
+        assert_eq!(Size::new(4096, 1).unwrap().sampling_stride(64), 65);
     }
 
     #[test]

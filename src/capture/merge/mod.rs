@@ -172,12 +172,7 @@ impl Bracket {
             .zip(rows)
             .for_each(|(row, y)| self.gather_row(y, row));
         let merged = merger.merge(&gathered)?;
-        for (&pixel, words) in merged
-            .iter()
-            .zip(strip.chunks_exact_mut(pixel_format.words()))
-        {
-            pixel_format.pack(pixel, words);
-        }
+        pixel_format.pack_all(bytemuck::cast_slice(&merged), strip);
         Ok(())
     }
 }

@@ -48,7 +48,8 @@ impl Light {
             *bits = (*bits).max(0);
             peak_bits = peak_bits.max(*bits);
         }
-        let indices = (0..pixels.len()).step_by(sample_step(size));
+        let stride = size.sampling_stride((size.pixels() / SAMPLED_PIXELS) as u32);
+        let indices = (0..pixels.len()).step_by(stride as usize);
         let indices = indices.flat_map(|pixel| 3 * pixel..3 * pixel + 3);
         let sample = indices.map(|index| (index, values[index].to_f32()));
         Ok(Self {
@@ -59,20 +60,6 @@ impl Light {
             values,
         })
     }
-}
-
-/// A step that shares no factor with the width, or with JPEG's blocks, visits every column.
-fn sample_step(size: Size) -> usize {
-    let width = size.width() as usize;
-    let shares_a_factor = |step: usize| {
-        (2..=step.min(width))
-            .any(|factor| step.is_multiple_of(factor) && width.is_multiple_of(factor))
-    };
-    let mut step = (size.pixels() / SAMPLED_PIXELS) | 1;
-    while shares_a_factor(step) {
-        step += 2;
-    }
-    step
 }
 
 /// The value below which a fraction of them lies; 0 if there are none.

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs what the tests need, if it is missing, and runs them all. Arguments go to `cargo test`.
+# Tests of the public pictures are reported as ignored unless HDRVIS_CORPUS or HDRVIS_SAMPLES names their folder.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -20,4 +21,21 @@ else
     echo "There is no apt-get here. The tests need a graphics driver and oiiotool, and on Linux Xvfb, xdotool and xclip." >&2
 fi
 
-cargo test --locked "$@"
+# What follows `--` goes to the test programs.
+[[ " $* " == *" -- "* ]] || set -- "$@" --
+
+# Runs the ignored tests, but for those that need this variable.
+run_ignored_without() {
+    local skips
+    skips=$(grep -rhA1 "^ *#\[ignore = \"needs $1\"\]" src tests/suite | sed -n 's/^ *fn \([a-z0-9_]*\).*/--skip=\1/p')
+    # shellcheck disable=SC2086
+    cargo test --locked "${@:2}" --ignored $skips
+}
+
+if [ -n "${HDRVIS_CORPUS:-}" ] && [ -n "${HDRVIS_SAMPLES:-}" ]; then
+    cargo test --locked "$@" --include-ignored
+else
+    cargo test --locked "$@"
+    [ -z "${HDRVIS_CORPUS:-}" ] || run_ignored_without HDRVIS_SAMPLES "$@"
+    [ -z "${HDRVIS_SAMPLES:-}" ] || run_ignored_without HDRVIS_CORPUS "$@"
+fi

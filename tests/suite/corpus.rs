@@ -1,6 +1,4 @@
 //! Every row of the corpus's `expected.tsv`.
-//!
-//! Without `HDRVIS_CORPUS`, the same check runs on generated files.
 
 use crate::support::*;
 use hdrvis::Image;
@@ -101,23 +99,26 @@ fn assert_row(root: &Path, row: &Row<'_>) {
     }
 }
 
-fn generated_corpus() -> Folder {
-    let folder = Folder::new();
-    let image = photograph(61, 40);
-    let numbers: Vec<_> = fingerprint(&image).iter().map(f64::to_string).collect();
-    let mut table = String::from("file\twidth\theight\tcheck\tfingerprint\n");
-    for name in ["a.hdr", "a.hdf", "a.exr", "a.pfm", "a.tif"] {
-        folder.save(name, &image);
-        table += &format!("{name}\t61\t40\t0.02\t{}\n", numbers.join(" "));
-    }
-    folder.write("expected.tsv", table);
-    folder
+#[test]
+#[ignore = "needs HDRVIS_CORPUS"]
+fn every_expected_row_passes() {
+    let root = public_corpus();
+    let table = std::fs::read_to_string(root.join("expected.tsv")).unwrap();
+    check_each(rows(&table), |row| assert_row(&root, &row));
 }
 
 #[test]
-fn every_expected_row_passes() {
-    let generated = generated_corpus();
-    let root = corpus().unwrap_or_else(|| generated.join(""));
-    let table = std::fs::read_to_string(root.join("expected.tsv")).unwrap();
-    check_each(rows(&table), |row| assert_row(&root, &row));
+fn our_own_files_keep_their_fingerprint_through_convert() {
+    let folder = Folder::new();
+    let image = photograph(61, 40);
+    check_each(["a.hdr", "a.hdf", "a.exr", "a.pfm", "a.tif"], |file| {
+        folder.save(file, &image);
+        let row = Row {
+            file,
+            size: image.size().to_string(),
+            check: "0.02",
+            fingerprint: fingerprint(&image),
+        };
+        assert_row(&folder.join(""), &row);
+    });
 }

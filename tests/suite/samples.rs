@@ -1,18 +1,11 @@
 //! Public pictures with profiles, gain maps and newer formats, against outside readers' values.
-//!
-//! `HDRVIS_SAMPLES` names their folder. Without it, generated pictures stand in for them.
 
-use crate::support::{Folder, Outcome, check_each, photograph};
+use crate::support::{Folder, Outcome, check_each, public_samples};
 use hdrvis::Image;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// The samples in a compression that is not read, and the name that the refusal must give.
 const REFUSED: [(&str, &str); 1] = [("exr/made_htj2k256_float.exr", "HTJ2K")];
-
-/// The folder of public samples, if there is one.
-pub fn folder() -> Option<PathBuf> {
-    std::env::var_os("HDRVIS_SAMPLES").map(|path| Path::new(&path).canonicalize().unwrap())
-}
 
 /// The means of R, G and B, then the mean luminance of the four quarters.
 fn fingerprint(image: &Image) -> Vec<f64> {
@@ -82,18 +75,9 @@ fn check_row(samples: &Path, row: &str) {
 }
 
 #[test]
+#[ignore = "needs HDRVIS_SAMPLES"]
 fn every_sample_has_the_expected_values() {
-    let Some(samples) = folder() else {
-        let generated = Folder::with_picture(37, 21);
-        let numbers: Vec<_> = fingerprint(&photograph(37, 21))
-            .iter()
-            .map(f64::to_string)
-            .collect();
-        return check_row(
-            &generated.join(""),
-            &format!("in.hdr\t0.01\t37\t21\t{}", numbers.join("\t")),
-        );
-    };
+    let samples = public_samples();
     let table = std::fs::read_to_string(samples.join("expected.tsv")).unwrap();
     check_each(table.lines().skip(1), |row| check_row(&samples, row));
 }

@@ -31,6 +31,17 @@ pub fn corpus() -> Option<PathBuf> {
     Some(Path::new(&path).canonicalize().unwrap())
 }
 
+/// The folder that `HDRVIS_CORPUS` names, for a test under `#[ignore = "needs HDRVIS_CORPUS"]`.
+pub fn public_corpus() -> PathBuf {
+    corpus().expect("HDRVIS_CORPUS is not set")
+}
+
+/// The folder that `HDRVIS_SAMPLES` names, for a test under `#[ignore = "needs HDRVIS_SAMPLES"]`.
+pub fn public_samples() -> PathBuf {
+    let path = std::env::var_os("HDRVIS_SAMPLES").expect("HDRVIS_SAMPLES is not set");
+    Path::new(&path).canonicalize().unwrap()
+}
+
 /// A path from the top of the repository.
 pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)

@@ -116,10 +116,14 @@ fn assert_matches_irradiance(environment: &Image) {
 #[test]
 fn a_diffuse_sphere_shows_the_irradiance() {
     assert_matches_irradiance(&paint(&latlong(1024), sunny));
-    if let Some(corpus) = std::env::var_os("HDRVIS_CORPUS") {
-        let path = Path::new(&corpus).join("radiance/polyhaven_venice_sunset_1k.hdr");
-        assert_matches_irradiance(&Image::load(path).unwrap());
-    }
+}
+
+#[test]
+#[ignore = "needs HDRVIS_CORPUS"]
+fn a_diffuse_sphere_shows_the_irradiance_of_a_photographed_sunset() {
+    let corpus = std::env::var_os("HDRVIS_CORPUS").expect("HDRVIS_CORPUS is not set");
+    let path = Path::new(&corpus).join("radiance/polyhaven_venice_sunset_1k.hdr");
+    assert_matches_irradiance(&Image::load(path).unwrap());
 }
 
 fn sunny_stage(brightness: f32) -> Stage {

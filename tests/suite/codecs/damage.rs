@@ -4,7 +4,7 @@
 
 use super::texture_files::varied_files;
 use crate::support::*;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// 2 GiB, in the unit of `ulimit`.
 const MEMORY_CAP_KIB: u32 = 2 << 20;
@@ -78,13 +78,10 @@ fn damaged_fixtures_are_read_or_refused() {
     check_each(names, |name| assert_survives(&folder.read(&name), 120));
 }
 
-/// Runs where `HDRVIS_SAMPLES` names the folder of public pictures.
 #[test]
+#[ignore = "needs HDRVIS_SAMPLES"]
 fn damaged_samples_are_read_or_refused() {
-    let Some(samples) = std::env::var_os("HDRVIS_SAMPLES").map(PathBuf::from) else {
-        eprintln!("HDRVIS_SAMPLES is not set, so only the fixtures are damaged");
-        return;
-    };
+    let samples = public_samples();
     let table = std::fs::read_to_string(samples.join("expected.tsv")).unwrap();
     check_each(table.lines().skip(1), |row| {
         let fields: Vec<_> = row.split('\t').collect();

@@ -260,11 +260,15 @@ fn a_shoot_is_merged_in_groups_with_one_response() {
 }
 
 #[test]
+fn a_sound_bracket_from_a_tripod_gets_no_warning() {
+    let folder = shoot(wall, &tripod());
+    assert_merges_well(&folder, &format!("{FRAMES} --stops -4,-2,0,2"));
+}
+
+#[test]
+#[ignore = "needs HDRVIS_CORPUS"]
 fn sound_public_brackets_get_no_warning() {
-    let Some(corpus) = corpus() else {
-        let folder = shoot(wall, &tripod());
-        return assert_merges_well(&folder, &format!("{FRAMES} --stops -4,-2,0,2"));
-    };
+    let corpus = public_corpus();
     let cases = ["alignment", "ghost", "room", "--list memorial/list.txt"];
     check_each(cases, |arguments| {
         let folder = Folder::new();

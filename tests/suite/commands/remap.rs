@@ -123,25 +123,29 @@ fn assert_faces_match(source: &Path, flags: &str, expected: &Path, faces: Faces,
     });
 }
 
+const PROBE_TO_CROSS: &str = "--from angular --to cross";
+
 #[test]
-fn remapped_maps_match_their_other_layout() {
-    let probe_to_cross = "--from angular --to cross";
+fn a_cross_by_way_of_a_probe_matches_one_made_directly() {
     let folder = Folder::with_picture(256, 128);
     folder.succeed("remap in.hdr --to angular --size 512x512 -o probe.hdr");
     folder.succeed("remap in.hdr --to cross -o cross.hdr");
     let probe = folder.join("probe.hdr");
     let cross = folder.join("cross.hdr");
-    let mut cases = vec![(probe, probe_to_cross, cross, CROSS, 0.98)];
+    assert_faces_match(&probe, PROBE_TO_CROSS, &cross, CROSS, 0.98);
+}
 
-    if let Some(root) = corpus() {
-        let probe = root.join("radiance/debevec_grace_probe.hdr");
-        let cross = root.join("radiance/debevec_grace_cross.hdr");
-        cases.push((probe, probe_to_cross, cross, CROSS, 0.99));
-        for (name, least) in [("KernerEnv", 0.99), ("Orientation", 0.9)] {
-            let latlong = root.join(format!("exr/MultiResolution/{name}LatLong.exr"));
-            let cube = root.join(format!("exr/MultiResolution/{name}Cube.exr"));
-            cases.push((latlong, "--to cube", cube, STRIP, least));
-        }
+#[test]
+#[ignore = "needs HDRVIS_CORPUS"]
+fn remapped_public_maps_match_their_other_layout() {
+    let root = public_corpus();
+    let probe = root.join("radiance/debevec_grace_probe.hdr");
+    let cross = root.join("radiance/debevec_grace_cross.hdr");
+    let mut cases = vec![(probe, PROBE_TO_CROSS, cross, CROSS, 0.99)];
+    for (name, least) in [("KernerEnv", 0.99), ("Orientation", 0.9)] {
+        let latlong = root.join(format!("exr/MultiResolution/{name}LatLong.exr"));
+        let cube = root.join(format!("exr/MultiResolution/{name}Cube.exr"));
+        cases.push((latlong, "--to cube", cube, STRIP, least));
     }
     check_each(cases, |(source, flags, expected, faces, least)| {
         assert_faces_match(&source, flags, &expected, faces, least);

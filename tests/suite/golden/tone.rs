@@ -40,17 +40,18 @@ fn transfers_quantizers_channels_and_parameters_match() {
 }
 
 #[test]
+fn generated_photographs_in_rgbe_and_half_match() {
+    check_each(["hdf", "exr"], |extension| {
+        assert_operators_match(&through(extension, &photograph(512, 384)), "black = 9");
+    });
+}
+
+#[test]
+#[ignore = "needs HDRVIS_CORPUS"]
 fn the_corpus_photographs_match() {
-    let cases = [
-        ("hdf", "hdf/memorial.hdf"),
-        ("exr", "exr/ScanLines/Desk.exr"),
-    ];
-    check_each(cases, |(extension, file)| {
-        let image = match corpus() {
-            Some(corpus) => Image::load(corpus.join(file)).unwrap(),
-            None => through(extension, &photograph(512, 384)),
-        };
-        assert_operators_match(&image, "black = 9");
+    let corpus = public_corpus();
+    check_each(["hdf/memorial.hdf", "exr/ScanLines/Desk.exr"], |file| {
+        assert_operators_match(&Image::load(corpus.join(file)).unwrap(), "black = 9");
     });
 }
 

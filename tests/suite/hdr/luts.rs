@@ -1,7 +1,7 @@
 //! `.cube` LUTs: where they apply, on both backends, and in look files.
 
 use super::{assert_backends_agree, by_reference, pipeline};
-use crate::support::{Folder, check_each, hash, look, photograph, size};
+use crate::support::{Folder, check_each, hash, look, photograph, public_samples, size};
 use hdrvis::{Image, Look, Lut, LutInput, Output, Pipeline};
 
 const IDENTITY: &str = "LUT_1D_SIZE 2\n0 0 0\n1 1 1\n";
@@ -182,8 +182,16 @@ fn damaged_text_gives_a_table_or_an_error_with_its_line() {
     assert!((100..390).contains(&refused), "{refused} were refused");
 }
 
+#[test]
+fn an_identity_lut_on_linear_light_keeps_middle_grey() {
+    let plain = pipeline(Look::default(), 1.0, Output::Srgb16);
+    let identity = with_lut(plain, IDENTITY, LutInput::Linear);
+    assert_eq!(through(&identity, [0.18; 3]), [0.18; 3]);
+}
+
 /// The values are OpenColorIO's, clamped as a display would.
 #[test]
+#[ignore = "needs HDRVIS_SAMPLES"]
 fn public_luts_match_opencolorio() {
     let cases = [
         ("Colour_Correct", [0.189, 0.484, 0.773]),
@@ -193,12 +201,7 @@ fn public_luts_match_opencolorio() {
         ("Demo", [0.18, 0.5, 0.8]),
     ];
     let plain = pipeline(Look::default(), 1.0, Output::Srgb16);
-    let Some(samples) = crate::samples::folder() else {
-        return assert_eq!(
-            through(&with_lut(plain, IDENTITY, LutInput::Linear), [0.18; 3]),
-            [0.18; 3]
-        );
-    };
+    let samples = public_samples();
     check_each(cases, |(name, expected)| {
         let text = std::fs::read_to_string(samples.join(format!("lut/{name}.cube"))).unwrap();
         assert_eq!(

@@ -30,6 +30,22 @@ fn dumped_pixels(folder: &Folder, name: &str) -> Vec<Vec<f32>> {
     pixels
 }
 
+/// Whether OpenImageIO leaves a PFM's rows bottom to top, as it does before version 2.5.
+fn openimageio_keeps_pfm_row_order() -> bool {
+    const BOTTOM: f32 = 1.0;
+    const TOP: f32 = 2.0;
+    let mut file = b"Pf\n1 2\n-1.0\n".to_vec();
+    file.extend(BOTTOM.to_le_bytes());
+    file.extend(TOP.to_le_bytes());
+    let folder = Folder::new();
+    folder.write("rows.pfm", file);
+    match dumped_pixels(&folder, "rows.pfm").concat()[..] {
+        [BOTTOM, TOP] => true,
+        [TOP, BOTTOM] => false,
+        ref other => panic!("OpenImageIO reads {other:?}"),
+    }
+}
+
 #[track_caller]
 fn assert_near(expected: &Image, actual: &[impl AsRef<[f32]>], tolerance: f32) {
     assert_eq!(actual.len(), expected.size().pixels());
@@ -63,9 +79,7 @@ fn openimageio_reads_our_files() {
         folder.succeed(&format!("convert in.tif -o {name} {flags}"));
         let mut pixels = dumped_pixels(&folder, name);
         assert_eq!(pixels[0].len(), channels);
-        // Before version 2.5, OpenImageIO leaves PFM's rows bottom to top.
-        let starts_at_top = (pixels[0][0] - image.pixel(0, 0).unwrap()[0]).abs() <= PRINTED;
-        if name == "a.pfm" && !starts_at_top {
+        if name == "a.pfm" && openimageio_keeps_pfm_row_order() {
             pixels = pixels.rchunks(WIDTH as usize).flatten().cloned().collect();
         }
         assert_near(&image, &pixels, tolerance);

@@ -88,6 +88,7 @@ proptest! {
         let image = Image::from_fn(size(width, 3), colour)?;
         for extension in ["pfm", "tiff"] {
             let back = through(extension, &image);
+            prop_assert_eq!(back.size(), image.size(), "{}", extension);
             for (before, after) in image.pixels().flatten().zip(back.pixels().flatten()) {
                 if before.is_nan() {
                     prop_assert!(after.is_nan(), "{}", extension);

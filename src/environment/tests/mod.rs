@@ -66,6 +66,7 @@ fn remapped(image: &Image, source: Sensor, output: Sensor, gpu: Option<&Gpu>) ->
 
 /// Over all samples. A NaN counts as the largest.
 fn largest_difference(a: &Image, b: &Image) -> f32 {
+    assert_eq!(a.size(), b.size());
     let pairs = a.pixels().flatten().zip(b.pixels().flatten());
     let differences = pairs.map(|(a, b)| (a - b).abs());
     differences.max_by(f32::total_cmp).unwrap()

@@ -6,7 +6,7 @@ use crate::analysis::statistics::fast::{SceneHistogram, measure};
 use crate::colour::lut::{Table, Tables};
 use crate::colour::{ColourSpace, Encoding, Eotf, Lut, Origin, Primaries};
 use crate::image::{Alpha, Image, ImageSpec};
-use crate::look::{Look, LookSettings, LutInput, Operator, Peak, Pipeline};
+use crate::look::{Gamma, Look, LookSettings, LutInput, Operator, Peak, Pipeline};
 use crate::tone::grid::{Grid, Lattice};
 use glam::{DVec3, Vec3, Vec4};
 use half::f16;
@@ -331,18 +331,25 @@ fn the_table_for_aces2_stays_within_one_code() {
         let mixed = (mixed ^ mixed >> 15).wrapping_mul(0x846c_a68b);
         (mixed >> 8) as f32 / (1 << 23) as f32 - 1.0
     };
+    // The last look's gamma is above what the table serves.
+    let [plain, dark, mut dithered] = looks(Operator::Aces2).collect::<Vec<_>>()[..] else {
+        panic!("each look needs a case");
+    };
+    dithered.gamma = Gamma::new(2.2).unwrap();
+    // Beside each look is the middle of the picture's range, in stops.
     let cases = [
-        (Primaries::REC_709, AlphaUse::Opaque),
-        (Primaries::REC_2020, AlphaUse::Divide),
+        (plain, 0.0, Primaries::REC_709, AlphaUse::Opaque),
+        (dark, 0.0, Primaries::REC_2020, AlphaUse::Divide),
+        (dithered, -20.0, Primaries::REC_709, AlphaUse::Opaque),
     ];
-    for (look, (primaries, alpha_use)) in looks(Operator::Aces2).zip(cases) {
+    for (look, middle, primaries, alpha_use) in cases {
         let mut spec = scene(primaries).spec;
         spec.size = Size::new(1000, 1100).unwrap();
         // From greys at the top to the edge of the gamut at the bottom, over twenty stops.
         let image = Image::generate(spec, |x, y| {
             let [r, g, b, stops] = [0, 1, 2, 3].map(|part| random(4 * (1000 * y + x) + part));
             let tint = Vec3::new(r, g, b) * (y as f32 / 200.0);
-            (tint + 10.0 * stops)
+            (tint + middle + 10.0 * stops)
                 .map(f32::exp2)
                 .extend(x as f32 / 900.0)
         })

@@ -81,7 +81,9 @@ fn packed_pngs_keep_their_error_bounds() {
         let name = format!("{packing}.png");
         folder.succeed(&format!("convert in.hdr -o {name} --encode {packing}"));
         folder.succeed(&format!("convert {name} -o back.pfm --decode {packing}"));
-        for (before, after) in original.pixels().zip(folder.load("back.pfm").pixels()) {
+        let back = folder.load("back.pfm");
+        assert_eq!(back.size(), original.size());
+        for (before, after) in original.pixels().zip(back.pixels()) {
             let largest = before[0].max(before[1]).max(before[2]);
             for channel in 0..3 {
                 // What the 255 steps of this sample span. The error is at most half a step.

@@ -50,6 +50,7 @@ fn a_known_response_gives_the_scene_back() {
     folder.succeed("merge a.png b.png c.png --stops -3,0,3 --response srgb --absolute -o out.pfm");
     let scene = folder.load("in.hdr");
     let merged = folder.load("out.pfm");
+    assert_eq!(merged.size(), scene.size());
     for (scene, merged) in scene.pixels().zip(merged.pixels()) {
         if scene[1] < BRIGHTEST {
             let error = (merged[1] / scene[1] - 1.0).abs();

@@ -134,6 +134,7 @@ fn a_degree_between_frames_is_undone_on_both_backends() {
     }
     let bracket = load(&shoot(wall, &shots));
     let reference = shots[bracket.reference()];
+    assert_eq!(bracket.frames().len(), shots.len());
     for (frame, shot) in bracket.frames().iter().zip(shots) {
         let degrees = shot.degrees - reference.degrees;
         assert!((frame.degrees() - degrees).abs() < 0.05, "{frame:?}");
@@ -152,6 +153,7 @@ fn a_moon_in_a_black_sky_is_aligned_though_one_frame_is_burnt_out() {
     shots[3].shift = [5.0, -2.0];
     let bracket = load(&shoot(moon, &shots));
     let reference = shots[bracket.reference()];
+    assert_eq!(bracket.frames().len(), shots.len());
     for (frame, shot) in bracket.frames().iter().zip(shots) {
         for axis in 0..2 {
             let expected = shot.shift[axis] - reference.shift[axis];

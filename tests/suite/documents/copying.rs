@@ -88,7 +88,9 @@ fn subsampled_channels_stay_so_under_every_compression() {
             );
         }
         let expected = source.read_layer("").unwrap();
-        for (pixel, expected) in copy.read_layer("").unwrap().pixels().zip(expected.pixels()) {
+        let actual = copy.read_layer("").unwrap();
+        assert_eq!(actual.size(), expected.size());
+        for (pixel, expected) in actual.pixels().zip(expected.pixels()) {
             assert_near(&pixel, &expected, 0.03);
         }
     });

@@ -132,6 +132,7 @@ impl Part {
 
     /// Channels that each have one value. Their names are split at spaces.
     pub fn flat(mut self, names: &str, kind: Kind, values: &[f64]) -> Self {
+        assert_eq!(names.split(' ').count(), values.len());
         for (name, &value) in names.split(' ').zip(values) {
             self = self.channel(name, kind, move |_, _| value);
         }

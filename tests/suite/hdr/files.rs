@@ -74,6 +74,7 @@ fn a_jpeg_has_the_sdr_picture_as_its_base_and_gains_up_to_the_hdr_one() {
     let rendition = pipeline(Look::default(), 1000.0 / 203.0, Output::Linear);
     let expected = by_reference(&folder.load("in.hdr"), &rendition);
     for image in [written, Image::from_bytes(xmp_only).unwrap()] {
+        assert_eq!(image.size().pixels(), expected.len());
         let mut errors = Vec::new();
         for (pixel, expected) in image.pixels().zip(&expected) {
             let lit = pixel

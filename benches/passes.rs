@@ -1,14 +1,34 @@
 //! Decoding, the CPU paths and the GPU passes, on a generated picture: `cargo bench`
+//!
+//! `cargo bench -- gpu` runs only the rows with that word in their name.
 
-#![allow(missing_docs, reason = "criterion's macros declare public items")]
-
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use hdrvis::{Backend, Compositor, Engine, Gpu, Image, Look, Operator, Size, Stops, wgpu};
+use std::hint::black_box;
+use std::time::Instant;
 
 const WIDTH: u32 = 2048;
 const HEIGHT: u32 = 1024;
-const PIXELS: Throughput = Throughput::Elements((WIDTH * HEIGHT) as u64);
+const RUNS: usize = 21;
 const WINDOW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
+/// Prints the median time of a job and the range of its middle half, after a run to warm up.
+fn time<T>(name: &str, mut job: impl FnMut() -> T) {
+    let mut words = std::env::args().skip(1);
+    let wanted = words.find(|word| !word.starts_with('-'));
+    if wanted.is_some_and(|word| !name.contains(&word)) {
+        return;
+    }
+    black_box(job());
+    let mut milliseconds = [0.0; RUNS].map(|_| {
+        let start = Instant::now();
+        black_box(job());
+        1000.0 * start.elapsed().as_secs_f64()
+    });
+    milliseconds.sort_by(f64::total_cmp);
+    let [low, median, high] = [1, 2, 3].map(|quartile| milliseconds[quartile * RUNS / 4]);
+    let rate = f64::from(WIDTH * HEIGHT) / median / 1000.0;
+    println!("{name:28} {median:7.2} ms ({low:.2} to {high:.2}), {rate:.0} megapixels a second");
+}
 
 /// Smooth waves over ten stops, with a little grain.
 fn colour(x: u32, y: u32) -> [f32; 3] {
@@ -28,18 +48,16 @@ fn file(extension: &str) -> Vec<u8> {
     std::fs::read(path).unwrap()
 }
 
-fn decode(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("decode");
-    group.throughput(PIXELS);
+fn decode() {
     for extension in ["hdr", "hdf", "exr", "pfm", "tiff"] {
         let bytes = file(extension);
-        group.bench_function(extension, |bencher| {
-            bencher.iter(|| Image::from_bytes(bytes.clone()).unwrap());
+        time(&format!("decode/{extension}"), || {
+            Image::from_bytes(bytes.clone()).unwrap()
         });
     }
 }
 
-fn cpu(criterion: &mut Criterion) {
+fn cpu() {
     let image = Image::from_bytes(file("hdr")).unwrap();
     let cases = [
         (Backend::Cpu, Operator::Aces),
@@ -47,13 +65,11 @@ fn cpu(criterion: &mut Criterion) {
         (Backend::Cpu, Operator::Local),
         (Backend::Reference, Operator::Aces),
     ];
-    let mut group = criterion.benchmark_group("cpu");
-    group.throughput(PIXELS);
     for (backend, operator) in cases {
         let engine = Engine::new(backend).unwrap();
         let look = Look::default().with_operator(operator);
-        group.bench_function(format!("{backend}/{operator}"), |bencher| {
-            bencher.iter(|| engine.tone_map(&image, &look).unwrap());
+        time(&format!("{backend}/{operator}"), || {
+            engine.tone_map(&image, &look).unwrap()
         });
     }
 }
@@ -84,16 +100,14 @@ fn window_view(device: &wgpu::Device) -> wgpu::TextureView {
     texture.create_view(&Default::default())
 }
 
-fn gpu(criterion: &mut Criterion) {
+fn gpu() {
     let (device, queue) = open_device();
     let gpu = Gpu::from_device(device.clone(), queue);
     let image = Image::from_bytes(file("hdr")).unwrap();
-    let mut group = criterion.benchmark_group("gpu");
-    group.throughput(PIXELS);
 
     let engine = Engine::from(gpu.clone());
-    group.bench_function("upload, tone, read back", |bencher| {
-        bencher.iter(|| engine.tone_map(&image, &Look::default()).unwrap());
+    time("gpu/upload, tone, read back", || {
+        engine.tone_map(&image, &Look::default()).unwrap()
     });
 
     let picture = gpu.upload(&image).unwrap();
@@ -101,22 +115,19 @@ fn gpu(criterion: &mut Criterion) {
     let mut compositor = Compositor::new(&gpu, WINDOW_FORMAT).unwrap();
     for operator in [Operator::Aces, Operator::Agx, Operator::Local] {
         let mut look = Look::default().with_operator(operator);
-        group.bench_function(format!("frame/{operator}"), |bencher| {
-            bencher.iter(|| {
-                // The exposure alternates, or the compositor would keep its last frame.
-                look.exposure = Stops::new(0.1 - look.exposure.get()).unwrap();
-                compositor
-                    .draw_with_histograms(&picture, &look, &view)
-                    .unwrap();
-                device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
-            });
+        time(&format!("gpu/frame/{operator}"), || {
+            // The exposure alternates, or the compositor would keep its last frame.
+            look.exposure = Stops::new(0.1 - look.exposure.get()).unwrap();
+            compositor
+                .draw_with_histograms(&picture, &look, &view)
+                .unwrap();
+            device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
         });
     }
 }
 
-criterion_group! {
-    name = benches;
-    config = Criterion::default().sample_size(20);
-    targets = decode, cpu, gpu
+fn main() {
+    decode();
+    cpu();
+    gpu();
 }
-criterion_main!(benches);

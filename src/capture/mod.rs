@@ -9,6 +9,7 @@ mod bracket;
 pub(crate) mod exposure;
 pub(crate) mod frame;
 mod gather;
+mod least_squares;
 pub(crate) mod list;
 pub(crate) mod merge;
 pub(crate) mod motion;

@@ -11,10 +11,10 @@
 //! leaves 256 unknowns however many samples there are, so thousands can be used.
 
 use super::bracket::Bracket;
+use super::least_squares::NormalEquations;
 use super::response::{CODES, Curve, LARGEST_LOG_EXPOSURE, Response, interpolate, split_code};
 use super::samples::{Sample, Samples, hat};
 use crate::error::{Error, InFile, Result};
-use nalgebra::{DMatrix, DVector, Vector3};
 use rayon::prelude::*;
 
 /// Lambda, divided by the mean number of observations of a code.
@@ -121,10 +121,7 @@ fn weigh_down_outliers(sample: &mut Sample, curve: &Curve) {
 
 /// The curve that minimises the objective, unless it is none that a camera could have.
 fn fit(samples: &[Sample]) -> Option<Curve> {
-    let mut equations = NormalEquations {
-        matrix: DMatrix::zeros(CODES, CODES),
-        right_side: DVector::zeros(CODES),
-    };
+    let mut equations = CurveEquations(NormalEquations::zeros());
     let mut observations = 0;
     for sample in samples {
         equations.add_sample(sample);
@@ -139,12 +136,9 @@ fn fit(samples: &[Sample]) -> Option<Curve> {
 }
 
 /// The linear system whose unknowns are the curve's values.
-struct NormalEquations {
-    matrix: DMatrix<f64>,
-    right_side: DVector<f64>,
-}
+struct CurveEquations(NormalEquations<CODES>);
 
-impl NormalEquations {
+impl CurveEquations {
     /// Eliminating the sample's `ln I` couples each of its observations with each other.
     fn add_sample(&mut self, sample: &Sample) {
         let total_weight = sample.total_weight();
@@ -153,9 +147,9 @@ impl NormalEquations {
                 let identity = f64::from(first_index == second_index);
                 let coupling = first.weight * (identity - second.weight / total_weight);
                 for (row, row_share) in neighbouring_codes(first.code) {
-                    self.right_side[row] += coupling * row_share * second.log_time;
+                    self.0.right_side[row] += coupling * row_share * second.log_time;
                     for (column, column_share) in neighbouring_codes(second.code) {
-                        self.matrix[(row, column)] += coupling * row_share * column_share;
+                        self.0.matrix[row][column] += coupling * row_share * column_share;
                     }
                 }
             }
@@ -168,20 +162,23 @@ impl NormalEquations {
     /// only smoothness can. The paper has s = w. Here s = w²/128, which holds the middle firmly and
     /// leaves the toe and the shoulder free.
     fn add_smoothness(&mut self, lambda: f64) {
-        let second_difference = Vector3::new(1.0, -2.0, 1.0);
-        let squared_difference = second_difference * second_difference.transpose();
+        const SECOND_DIFFERENCE: [f64; 3] = [1.0, -2.0, 1.0];
         for code in 1..CODES - 1 {
             let stiffness = hat(code as f64).powi(2) / MIDDLE as f64;
-            let mut block = self.matrix.fixed_view_mut::<3, 3>(code - 1, code - 1);
-            block += squared_difference * (lambda * stiffness.powi(2));
+            let weight = lambda * stiffness.powi(2);
+            for (row, row_share) in (code - 1..).zip(SECOND_DIFFERENCE) {
+                for (column, column_share) in (code - 1..).zip(SECOND_DIFFERENCE) {
+                    self.0.matrix[row][column] += row_share * column_share * weight;
+                }
+            }
         }
     }
 
     fn solve(mut self) -> Option<Curve> {
         // g + c fits as well as g, so the matrix is singular. Any penalty on g(MIDDLE) pins that
         // to 0, and doubling keeps the matrix's scale.
-        self.matrix[(MIDDLE, MIDDLE)] *= 2.0;
-        let solution = self.matrix.cholesky()?.solve(&self.right_side);
+        self.0.matrix[MIDDLE][MIDDLE] *= 2.0;
+        let solution = self.0.solve()?;
         Some(std::array::from_fn(|code| {
             solution[code] - solution[MIDDLE]
         }))

@@ -5,10 +5,10 @@
 //! together. Any multiple of both fits as well, so g gets the contrast of an assumed response.
 
 use crate::capture::frame::GREEN;
+use crate::capture::least_squares::{NormalEquations, dot};
 use crate::capture::places::{Patch, Place};
 use crate::capture::response::Response;
 use crate::capture::samples::hat;
-use nalgebra::{SMatrix, SVector};
 use std::f64::consts::LN_2;
 
 /// The ranks at which two frames are compared.
@@ -105,7 +105,7 @@ struct Equation {
     weight: f64,
     /// Its step under the assumed response, and what each term of the polynomial adds to that.
     assumed: f64,
-    terms: SVector<f64, TERMS>,
+    terms: [f64; TERMS],
 }
 
 impl Equation {
@@ -113,7 +113,7 @@ impl Equation {
         let rise = |[from, to]: [f64; 2]| stops_at(assumed, to) - stops_at(assumed, from);
         // Each term is made to leave the contrast of the midtones as it is.
         let share_of_midtones = rise([darker, brighter]) / rise(MIDTONES).max(1e-6);
-        let term = |index: usize, _| {
+        let term = |index: usize| {
             let power = |code: f64| (code / 128.0 - 1.0).powi(index as i32 + 1);
             let over_midtones = power(MIDTONES[1]) - power(MIDTONES[0]);
             power(brighter) - power(darker) - share_of_midtones * over_midtones
@@ -121,7 +121,7 @@ impl Equation {
         Self {
             weight: (hat(darker).min(hat(brighter)).min(40.0) / 40.0).powi(2),
             assumed: rise([darker, brighter]),
-            terms: SVector::from_fn(term),
+            terms: std::array::from_fn(term),
         }
     }
 
@@ -130,11 +130,13 @@ impl Equation {
         let mut mean = Self {
             weight,
             assumed: 0.0,
-            terms: SVector::zeros(),
+            terms: [0.0; TERMS],
         };
         for equation in equations {
             mean.assumed += equation.assumed * equation.weight / weight;
-            mean.terms += equation.terms * equation.weight / weight;
+            for (sum, term) in mean.terms.iter_mut().zip(equation.terms) {
+                *sum += term * equation.weight / weight;
+            }
         }
         mean
     }
@@ -142,8 +144,7 @@ impl Equation {
 
 /// Each link's step, if the camera has the assumed response's contrast in the midtones.
 pub(super) fn steps(links: &[Link], assumed: &Response) -> Vec<Step> {
-    let mut matrix = SMatrix::<f64, TERMS, TERMS>::zeros();
-    let mut right_side = SVector::<f64, TERMS>::zeros();
+    let mut fit = NormalEquations::<TERMS>::zeros();
     let mut means = Vec::new();
     for link in links {
         let pairs = link.pairs.iter();
@@ -151,18 +152,25 @@ pub(super) fn steps(links: &[Link], assumed: &Response) -> Vec<Step> {
         // A link's step is its mean, so the curve is to even out what differs from that.
         let mean = Equation::mean_of(&equations);
         for equation in &equations {
-            let terms = equation.terms - mean.terms;
-            matrix += terms * terms.transpose() * equation.weight;
-            right_side -= terms * (equation.assumed - mean.assumed) * equation.weight;
+            let term = |index: usize| equation.terms[index] - mean.terms[index];
+            for row in 0..TERMS {
+                for column in 0..TERMS {
+                    fit.matrix[row][column] += term(row) * term(column) * equation.weight;
+                }
+                fit.right_side[row] -=
+                    term(row) * (equation.assumed - mean.assumed) * equation.weight;
+            }
         }
         means.push(mean);
     }
-    matrix += SMatrix::identity() * (STIFFNESS * matrix.trace() + RANKS as f64 * 1e-3);
-    let solution = matrix.cholesky().map(|matrix| matrix.solve(&right_side));
-    let polynomial = solution.unwrap_or_else(SVector::zeros);
+    let trace: f64 = (0..TERMS).map(|index| fit.matrix[index][index]).sum();
+    for index in 0..TERMS {
+        fit.matrix[index][index] += STIFFNESS * trace + RANKS as f64 * 1e-3;
+    }
+    let polynomial = fit.solve().unwrap_or([0.0; TERMS]);
 
     let step = |(link, mean): (&Link, Equation)| {
-        let measured = mean.assumed + mean.terms.dot(&polynomial);
+        let measured = mean.assumed + dot(&mean.terms, &polynomial);
         let is_measured = !link.pairs.is_empty() && measured.is_finite();
         let guessed = stops_at(assumed, link.means[1]) - stops_at(assumed, link.means[0]);
         Step {

@@ -133,6 +133,14 @@ pub fn hdf(width: u32, height: u32, pixels: &[[u8; 4]]) -> Vec<u8> {
     bytes
 }
 
+/// The bytes as a zlib stream.
+pub fn zlib(bytes: &[u8]) -> Vec<u8> {
+    let mut room = vec![0; zlib_rs::compress_bound(bytes.len())];
+    let (stream, status) = zlib_rs::compress_slice(&mut room, bytes, Default::default());
+    assert_eq!(status, zlib_rs::ReturnCode::Ok);
+    stream.to_vec()
+}
+
 /// The look that these lines of a look file give. `, ` stands for a line's end.
 pub fn look(toml: &str) -> Look {
     let folder = Folder::new();

@@ -6,6 +6,7 @@ use crate::base::{Size, zeroed};
 use crate::colour::ColourTag;
 use crate::error::{Error, Result};
 use crate::formats::codec::Decoded;
+use crate::formats::deflate::inflate;
 use crate::formats::input::{BEST_DEFLATE_RATIO, Input};
 use crate::formats::options::ReadOptions;
 use crate::formats::texture::decode::{Texture, channel_count, surface_bytes};
@@ -224,9 +225,8 @@ fn unpack_zstd(packed: &[u8], start: u64, length: u64) -> Result<Vec<u8>> {
 
 /// A range of the `total` bytes that zlib data stands for.
 fn unpack_zlib(packed: &[u8], total: u64, start: u64, length: u64) -> Result<Vec<u8>> {
-    use miniz_oxide::inflate::decompress_slice_iter_to_slice as inflate;
     let mut bytes = zeroed(total as usize)?;
-    if inflate(&mut bytes, [packed].into_iter(), true, false) != Ok(total as usize) {
+    if inflate(packed, &mut bytes) != Ok(total as usize) {
         return Err(damaged("its zlib data cannot be unpacked"));
     }
     bytes.drain(..start as usize);

@@ -4,10 +4,10 @@ use crate::base::{Size, zeroed};
 use crate::colour::icc::MAX_PROFILE_BYTES;
 use crate::colour::{Cicp, ColourTag, Encoding, Eotf, Origin, Primaries};
 use crate::error::{Error, Result};
+use crate::formats::deflate::{InflateError, inflate};
 use crate::formats::exif;
 use crate::formats::input::{BEST_DEFLATE_RATIO, Input};
 use crate::image::raster::{Raster, Samples};
-use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 use png::BitDepth;
 use std::io::Seek;
 use std::ops::Range;
@@ -239,9 +239,11 @@ fn profile(body: &[u8]) -> Result<ColourTag> {
     let [0, 0, deflated @ ..] = &body[name_length..] else {
         return Err(damaged());
     };
-    match decompress_to_vec_zlib_with_limit(deflated, MAX_PROFILE_BYTES) {
-        Ok(bytes) => Ok(ColourTag::Icc(bytes)),
-        Err(failure) if failure.status == TINFLStatus::HasMoreOutput => {
+    let most = deflated.len().saturating_mul(BEST_DEFLATE_RATIO as usize);
+    let mut room = zeroed(most.min(MAX_PROFILE_BYTES))?;
+    match inflate(deflated, &mut room) {
+        Ok(length) => Ok(ColourTag::Icc(room[..length].to_vec())),
+        Err(InflateError::TooLong) => {
             let limit = MAX_PROFILE_BYTES >> 20;
             Err(Error::limit(format!(
                 "its ICC profile is larger than the {limit} MiB limit"

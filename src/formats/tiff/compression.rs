@@ -4,8 +4,8 @@ use super::logluv;
 use super::tag::{compression, unsupported};
 use crate::base::{Size, require_memory, zeroed};
 use crate::error::{Error, Result};
+use crate::formats::deflate::{InflateError, inflate};
 use crate::formats::input::BEST_DEFLATE_RATIO;
-use miniz_oxide::inflate::{TINFLStatus, decompress_slice_iter_to_slice};
 use std::io::Read;
 use weezl::{BitOrder, LzwStatus};
 use zune_jpeg::JpegDecoder;
@@ -106,7 +106,7 @@ impl Compression {
             Self::None => compressed,
             Self::PackBits => fill(&unpack_bits)?,
             Self::Lzw => fill(&decode_lzw)?,
-            Self::Deflate => fill(&inflate)?,
+            Self::Deflate => fill(&decode_deflate)?,
             Self::Zstandard => fill(&decode_zstandard)?,
             Self::Jpeg { tables } => decode_jpeg(tables, &compressed, shape)?,
             Self::SgiLog => {
@@ -165,17 +165,14 @@ fn decode_lzw(mut codes: &[u8], mut out: &mut [u8]) -> Result<()> {
     }
 }
 
-fn inflate(deflated: &[u8], out: &mut [u8]) -> Result<()> {
-    let has_zlib_header = true;
-    let ignores_checksum = false;
-    let input = std::iter::once(deflated);
-    match decompress_slice_iter_to_slice(out, input, has_zlib_header, ignores_checksum) {
+fn decode_deflate(stream: &[u8], out: &mut [u8]) -> Result<()> {
+    match inflate(stream, out) {
         Ok(length) if length == out.len() => Ok(()),
         // The rest is the rows below the picture.
-        Err(TINFLStatus::HasMoreOutput) => Ok(()),
-        Ok(_) | Err(TINFLStatus::FailedCannotMakeProgress) => Err(Error::cut_off()),
-        Err(TINFLStatus::Adler32Mismatch) => Err(damaged("Deflate", "the checksum is wrong")),
-        Err(_) => Err(damaged("Deflate", "it cannot be decoded")),
+        Err(InflateError::TooLong) => Ok(()),
+        Ok(_) | Err(InflateError::CutOff) => Err(Error::cut_off()),
+        Err(InflateError::WrongChecksum) => Err(damaged("Deflate", "the checksum is wrong")),
+        Err(InflateError::Damaged) => Err(damaged("Deflate", "it cannot be decoded")),
     }
 }
 

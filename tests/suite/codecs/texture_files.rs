@@ -143,7 +143,7 @@ impl Ktx2 {
         for level in &self.levels {
             let start = descriptor_start + data.len() as u32;
             let stored = if self.is_deflated {
-                miniz_oxide::deflate::compress_to_vec_zlib(level, 6)
+                zlib(level)
             } else {
                 level.clone()
             };

@@ -1,5 +1,7 @@
 //! Making tagged files by hand, from their specifications.
 
+use crate::support::zlib;
+
 /// A PNG chunk's type and body.
 pub type Chunk = ([u8; 4], Vec<u8>);
 
@@ -37,7 +39,7 @@ pub fn cicp(primaries: u8, transfer: u8, is_full_range: bool) -> Chunk {
 }
 
 pub fn iccp(profile: &[u8]) -> Chunk {
-    let deflated = miniz_oxide::deflate::compress_to_vec_zlib(profile, 6);
+    let deflated = zlib(profile);
     (*b"iCCP", [b"name\0\0", &deflated[..]].concat())
 }
 

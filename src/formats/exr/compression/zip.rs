@@ -3,11 +3,11 @@
 
 use crate::base::{Simd, vectorised, zeroed};
 use crate::error::Result;
-use crate::formats::deflate::{self, LAST_BLOCK, ZLIB_HEADER};
+use crate::formats::deflate::{self, LAST_BLOCK, ZLIB_HEADER, inflate};
 use crate::formats::registry::exr::bytes::damaged;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u8x16};
-use zlib_rs::{DeflateConfig, InflateConfig, ReturnCode};
+use zlib_rs::{DeflateConfig, ReturnCode};
 
 /// What is added to each difference.
 const BIAS: u8 = 128;
@@ -74,9 +74,7 @@ fn differences(lines: &[u8]) -> Vec<u8> {
 /// A block's lines, which are an even number of bytes.
 pub(super) fn decompress(compressed: &[u8], byte_count: usize) -> Result<Vec<u8>> {
     let mut bytes = zeroed(byte_count)?;
-    let (inflated, status) =
-        zlib_rs::decompress_slice(&mut bytes, compressed, InflateConfig::default());
-    if status != ReturnCode::Ok || inflated.len() != byte_count {
+    if inflate(compressed, &mut bytes) != Ok(byte_count) {
         return Err(damaged("a block's zlib data cannot be decoded"));
     }
     dispatch!(Simd::detect().0, simd => accumulate(simd, &mut bytes));

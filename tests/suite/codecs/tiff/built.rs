@@ -50,7 +50,7 @@ fn big_endian_differences_are_added_as_whole_samples() {
     const DEFLATE: u32 = 8;
 
     let differences = [0x10ff_u16, 0x2001, 0xefff].map(u16::to_be_bytes);
-    let deflated = miniz_oxide::deflate::compress_to_vec_zlib(differences.as_flattened(), 6);
+    let deflated = zlib(differences.as_flattened());
     let page = Page::new(3, &deflated).with(BITS_PER_SAMPLE, &[16]);
     let page = page.with(COMPRESSION, &[DEFLATE]).with(PREDICTOR, &[2]);
     assert_eq!(greys(page), [0x11, 0x31, 0x21]);

@@ -10,6 +10,6 @@ cp manifest.toml Cargo.toml
 trap 'rm Cargo.toml' EXIT
 python3 seeds.py corpus
 for target in "${targets[@]}"; do
-    HDRVIS_FUZZ_TARGET=$target cargo fuzz run --fuzz-dir . --sanitizer none --debug-assertions parsers "corpus/$target" \
+    HDRVIS_FUZZ_TARGET=$target cargo fuzz run --fuzz-dir . --sanitizer none --release parsers "corpus/$target" \
         -- -max_total_time="$seconds" -max_len=6000 -timeout=20 -rss_limit_mb=6000
 done

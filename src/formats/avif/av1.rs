@@ -1,9 +1,14 @@
 //! Decoding one AV1 picture.
+//!
+//! The decoder is entered through `extern "C"`, so a panic in it cannot be caught: it aborts the
+//! process. Whatever is known to cause one is therefore kept from it, here and in `obu`.
+//! `rav1d` 1.1 and its fork `rusty_av1d` 1.2 will not do instead: they panic on any damaged tile.
 
-use super::guard::guarded;
+use super::obu;
 use super::properties::Properties;
 use super::sequence_header::{SampleFormat, SequenceHeader, Siting};
-use crate::base::Size;
+use super::threads::BusyThreads;
+use crate::base::{Size, require_memory};
 use crate::error::{Error, Result};
 use re_rav1d::dav1d::{self, Decoder, Picture, PixelLayout, PlanarImageComponent, Plane, Settings};
 use std::sync::Arc;
@@ -16,9 +21,14 @@ const ALLOCATION_STEP: usize = 128;
 const MIN_PIXELS_FOR_WORKERS: usize = 1 << 17;
 /// One picture seldom has work for more.
 const MAX_WORKERS: usize = 16;
+/// The standard library's default.
+const WORKER_STACK_BYTES: usize = 2 << 20;
+/// A stream has no more than 32 operating points.
+const LAST_OPERATING_POINT: u8 = 31;
+
+static BUSY_THREADS: BusyThreads = BusyThreads::new();
 
 /// An AV1 picture whose header fits what the container says, ready to be decoded.
-#[derive(Clone)]
 pub(super) struct Stream {
     bytes: Arc<[u8]>,
     operating_point: u8,
@@ -40,16 +50,22 @@ impl Planes {
 
 impl Stream {
     /// Checks an item's data against its properties.
-    pub fn new(bytes: Vec<u8>, properties: &Properties<'_>) -> Result<Self> {
-        let header = SequenceHeader::find(&bytes)?;
+    pub fn new(bytes: &[u8], properties: &Properties<'_>) -> Result<Self> {
+        let header = SequenceHeader::find(bytes)?;
         let largest = Size::new(header.largest_frame.x, header.largest_frame.y)?;
         let size = properties.size.unwrap_or(largest);
         if size.uvec2().cmpgt(largest.uvec2()).any() {
             return Err(wrong_size(size));
         }
+        let operating_point = properties.operating_point;
+        if operating_point > LAST_OPERATING_POINT {
+            return Err(Error::invalid(format!(
+                "damaged AVIF: there is no operating point {operating_point}"
+            )));
+        }
         Ok(Self {
-            bytes: bytes.into(),
-            operating_point: properties.operating_point,
+            bytes: obu::picture_only(bytes).into(),
+            operating_point,
             layer: properties.layer,
             size,
             format: header.format,
@@ -72,23 +88,26 @@ impl Stream {
 
     /// Decodes the picture on up to so many threads.
     pub fn decode(&self, threads: usize) -> Result<Planes> {
-        let mut outcome = None;
-        if threads > 1 && self.size.pixels() >= MIN_PIXELS_FOR_WORKERS {
-            let stream = self.clone();
-            outcome = guarded(true, move || stream.run(threads.min(MAX_WORKERS)))?;
+        let wanted = if self.size.pixels() >= MIN_PIXELS_FOR_WORKERS {
+            threads.min(MAX_WORKERS)
+        } else {
+            1
+        };
+        let share = BUSY_THREADS.take(wanted, rayon::current_num_threads());
+        if share.count > 1 {
+            // The decoder panics if a worker cannot start.
+            require_memory(self.working_bytes() + share.count * WORKER_STACK_BYTES)?;
         }
-        // After a worker's panic too, since only a run without workers shows whose fault it was.
-        if outcome.is_none() {
-            let stream = self.clone();
-            outcome = guarded(false, move || stream.run(1))?;
-        }
-        match outcome {
-            Some(Ok(picture)) => self.planes(&picture),
-            Some(Err(dav1d::Error::NotEnoughMemory)) => Err(Error::out_of_memory(
+        // This moves to the pool, since a host's thread may have too small a stack: the decoder
+        // takes up to 0.5 MiB, or 1.5 MiB if it is not optimised.
+        match rayon::scope(|_| self.run(share.count)) {
+            Ok(picture) => self.planes(&picture),
+            Err(dav1d::Error::NotEnoughMemory) => Err(Error::out_of_memory(
                 "not enough memory to decode this AVIF",
             )),
-            Some(Err(cause)) => Err(damaged().with_source(cause)),
-            None => Err(damaged()),
+            // It waits for the rest of a frame.
+            Err(dav1d::Error::Again) => Err(damaged()),
+            Err(cause) => Err(damaged().with_source(cause)),
         }
     }
 

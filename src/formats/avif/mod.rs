@@ -7,15 +7,17 @@ mod container;
 #[cfg(feature = "avif")]
 mod framing;
 #[cfg(feature = "avif")]
-mod guard;
-#[cfg(feature = "avif")]
 mod mosaic;
+#[cfg(feature = "avif")]
+mod obu;
 #[cfg(feature = "avif")]
 mod properties;
 #[cfg(feature = "avif")]
 mod read;
 #[cfg(feature = "avif")]
 mod sequence_header;
+#[cfg(feature = "avif")]
+mod threads;
 #[cfg(feature = "avif")]
 mod ycbcr;
 

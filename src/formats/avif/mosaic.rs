@@ -69,7 +69,7 @@ impl<'a> Grid<'a> {
             // Tiles may share their data, so it can come to far more than the file has.
             stream_bytes += data.len();
             require_memory(stream_bytes)?;
-            streams.push(Stream::new(data, &Properties::of(tile)?)?);
+            streams.push(Stream::new(&data, &Properties::of(tile)?)?);
         }
         let first = &streams[0];
         let size = self.size.unwrap_or(first.size);

@@ -2,10 +2,10 @@
 //!
 //! The decoder's own view of the colour codes merges some of them, and panics on reserved ones.
 
+use super::obu;
 use crate::error::{Error, Result};
 use glam::UVec2;
 
-const OBU_SEQUENCE_HEADER: u32 = 1;
 /// H.273's code for primaries, a transfer or a matrix that is not given.
 pub(super) const UNSPECIFIED: u8 = 2;
 /// The primaries, transfer and matrix of sRGB stored as it is, which imply 4:4:4 in full range.
@@ -74,28 +74,10 @@ pub(super) struct SequenceHeader {
 }
 
 impl SequenceHeader {
-    /// Finds the header among a stream's open bitstream units (OBUs).
-    pub fn find(mut stream: &[u8]) -> Result<Self> {
-        loop {
-            let mut bits = Bits::new(stream);
-            bits.skip(1);
-            let kind = bits.read(4)?;
-            let has_extension = bits.flag()?;
-            let has_length = bits.flag()?;
-            bits.skip(if has_extension { 9 } else { 1 });
-            let length = if has_length {
-                Some(bits.leb128()?)
-            } else {
-                None
-            };
-            let rest = stream.get(bits.position / 8..).ok_or_else(damaged)?;
-            let length = length.unwrap_or(rest.len());
-            let (body, rest) = rest.split_at_checked(length).ok_or_else(damaged)?;
-            if kind == OBU_SEQUENCE_HEADER {
-                return Self::parse(&mut Bits::new(body));
-            }
-            stream = rest;
-        }
+    /// The first header of a stream.
+    pub fn find(stream: &[u8]) -> Result<Self> {
+        let unit = obu::units(stream).find(|unit| unit.kind == obu::SEQUENCE_HEADER);
+        Self::parse(&mut Bits::new(unit.ok_or_else(damaged)?.body))
     }
 
     fn parse(bits: &mut Bits<'_>) -> Result<Self> {
@@ -279,18 +261,5 @@ impl<'a> Bits<'a> {
         }
         self.skip(zeros);
         Ok(())
-    }
-
-    /// A number in groups of seven bits, the lowest first.
-    fn leb128(&mut self) -> Result<usize> {
-        let mut number = 0;
-        for group in 0..8 {
-            let has_more = self.flag()?;
-            number |= u64::from(self.read(7)?) << (7 * group);
-            if !has_more {
-                break;
-            }
-        }
-        usize::try_from(number).map_err(|_| damaged())
     }
 }

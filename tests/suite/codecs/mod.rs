@@ -1,5 +1,6 @@
 //! Files as other programs write them, built here byte by byte, and what each format keeps.
 
+mod av1;
 mod cube_maps;
 pub mod damage;
 mod jpeg;

@@ -139,6 +139,13 @@ fn a_grid_is_joined_with_its_alpha() {
 }
 
 #[test]
+fn an_avif_that_is_large_enough_for_workers_gives_the_card() {
+    let image = load("large.avif");
+    assert_eq!(image.size(), size(512, 288));
+    assert_is_card(&image, Variant::Plain, LOSSY);
+}
+
+#[test]
 fn an_animation_gives_its_first_frame_and_says_so() {
     check_each(["animated.webp", "animated.avif"], |name| {
         let image = load(name);

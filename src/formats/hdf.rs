@@ -1,4 +1,6 @@
 //! HDF: the letters `HDF`, width and height as little-endian u32, then RGBE pixels, top row first.
+//!
+//! The codec is ours because after those eleven bytes the file is the picture as we hold it.
 
 use crate::base::Size;
 use crate::error::Result;

@@ -1,4 +1,6 @@
 //! The boxes of ISO/IEC 14496-12, which AVIF and JPEG XL files are made of.
+//!
+//! They are read here because AVIF's container is ours, for the reason that `avif` gives.
 
 #![cfg_attr(
     not(feature = "avif"),

@@ -1,4 +1,7 @@
 //! The header that PPM, PGM and PFM share.
+//!
+//! These formats are ours because the `image` crate reads no PFM, and the header is most of a PPM's
+//! parser.
 
 use super::input::Input;
 use crate::base::Size;

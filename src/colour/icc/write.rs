@@ -1,4 +1,7 @@
 //! Making a small ICC version 4 display profile, to tag the files that we write.
+//!
+//! `moxcms` stamps a profile with the time, so with its writer the same picture would not give the
+//! same file twice.
 
 use crate::colour::encoding::Encoding;
 use crate::colour::primaries::Primaries;

@@ -1,4 +1,7 @@
 //! The `.cube` file: a few keywords, then one colour on each line.
+//!
+//! The parser is ours because it takes Adobe's and Resolve's keywords alike, and its errors give
+//! the line and the cause. `colorbox` has a reader for each dialect, and one error for all faults.
 
 use super::{Table, Tables};
 use crate::error::{Error, Result};

@@ -1,4 +1,6 @@
 //! AVIF: our own reader of the HEIF container, around the AV1 decoder of the `re_rav1d` crate.
+//!
+//! The container is ours because `avif-parse` refuses grids, and `mp4parse` knows no gain maps.
 
 #[cfg(feature = "avif")]
 mod av1;

@@ -1,4 +1,7 @@
 //! DirectDraw Surface, the texture file of Direct3D.
+//!
+//! The `dds` crate reads and writes the header, and unpacks texels. Finding the surfaces is ours,
+//! so that DDS and KTX2 share one way from surfaces to layers, in `texture`.
 
 #[cfg(feature = "textures")]
 mod read;

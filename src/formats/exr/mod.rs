@@ -1,4 +1,7 @@
 //! OpenEXR: our own headers and chunks around the `exr` crate's compressors.
+//!
+//! The crate's own reader drops layouts that it does not know and reinterprets attributes, so a
+//! copy through it could not be exact. Ours also opens deep, subsampled and ZSTD files.
 
 // The container.
 mod attribute;

@@ -1,4 +1,7 @@
 //! The marker segments that come before a JPEG's coded data.
+//!
+//! The list is ours because joining strips and adding a gain map need each segment's place in the
+//! file, and because it must serve whichever of two decoders reads the pixels.
 
 /// The second byte of each marker that matters here.
 pub(super) mod marker {

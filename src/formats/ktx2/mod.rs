@@ -1,4 +1,7 @@
 //! KTX 2.0, the texture file of Khronos.
+//!
+//! The `ktx2` crate gives the structures of the header. The rest is ours, because its reader needs
+//! the whole file in memory and leaves supercompression to its caller, and it has no writer.
 
 #[cfg(feature = "textures")]
 mod colour;

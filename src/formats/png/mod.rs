@@ -1,4 +1,7 @@
 //! PNG, through the `png` crate.
+//!
+//! Filtering and deflating the rows of a file that we write is ours, so that strips can be encoded
+//! in parallel. The crate encodes a picture as one stream.
 
 mod read;
 mod strip;

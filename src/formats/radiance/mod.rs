@@ -1,4 +1,7 @@
 //! Radiance pictures (`.hdr`, `.pic`), with their pixels kept packed.
+//!
+//! The codec is ours because the `image` crate's unpacks RGBE to floats, and refuses XYZE and seven
+//! of the eight orientations.
 
 mod header;
 mod scanline;

@@ -3,6 +3,9 @@
 //! A file is a chain of directories, each with the tags of one page. A page's samples are cut into
 //! chunks, which are strips or tiles, and each chunk is compressed alone. Reading goes from
 //! `directory` through `channels` and `storage` to `chunks`, and `read` puts it together.
+//!
+//! The crate's reader drops extra samples before it undoes a predictor, which gives wrong values
+//! silently, and takes many sound LZW tiles for cut off. Ours also decodes chunks in parallel.
 
 mod channels;
 mod chunks;

@@ -1,5 +1,7 @@
 //! ZIP: a block's even bytes and then its odd ones, each as its difference from the one before,
 //! deflated.
+//!
+//! It is not the `exr` crate's, whose fixed Deflate level took most of a merge's time.
 
 use crate::base::{Simd, vectorised, zeroed};
 use crate::error::Result;

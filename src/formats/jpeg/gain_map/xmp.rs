@@ -1,4 +1,6 @@
 //! The XMP of gain maps: reading single properties, and Ultra HDR's `hdrgm` in both directions.
+//!
+//! `roxmltree` parses the XML. Only a few named properties are looked up, which needs no RDF model.
 
 use crate::colour::gain_map::GainMapParameters;
 use crate::error::{Error, Result};

@@ -5,8 +5,8 @@ use crate::colour::lut::{Table, Tables};
 use crate::colour::{ColourSpace, Encoding, Lut, Origin, Primaries, pq_to_linear};
 use crate::convert::cpu_mapper::CpuMapper;
 use crate::convert::mapper::ToneMapper;
-use crate::convert::strips::Source;
 use crate::error::Result;
+use crate::formats::Source;
 use crate::gpu::Gpu;
 use crate::image::{Alpha, Image, PixelFormat};
 use crate::look::{

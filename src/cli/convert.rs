@@ -4,8 +4,8 @@ use super::batch;
 use super::flags::{LayerFlag, choice};
 use super::writer::{Writer, WriterFlags, require_display, warn_of_losses};
 use crate::convert::Converted;
-use crate::convert::strips::Source;
 use crate::error::{Error, InFile, Result};
+use crate::formats::Source;
 use crate::formats::rgbm::{self, Packing, Range};
 use crate::formats::{
     Decoded, Format, Opened, Target, atomic, input_name, is_standard_stream, with_input_space,
@@ -253,16 +253,17 @@ impl Arguments {
             engine, conversion, ..
         } = writer;
         let options = self.layer.options();
-        let (image, reader);
+        let (image, mut reader);
         let source = match opened {
             Opened::Whole(document) => {
                 return conversion.run_document(engine, &document, &options, target);
             }
             Opened::Layer(decoded) => match *decoded {
                 Decoded::Rows(rows) => {
-                    reader = rows;
-                    options.report(name, &reader.spec.metadata);
-                    Source::Streamed(&reader)
+                    options.report(name, &rows.spec.metadata);
+                    reader = crate::formats::Picture::Streamed(Box::new(rows));
+                    reader.measure_peak()?;
+                    reader.source()
                 }
                 whole => {
                     image = whole.finish(name, &options)?;

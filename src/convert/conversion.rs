@@ -3,8 +3,8 @@
 use super::display::{self, DisplayOptions};
 use super::dropped::{self, Dropped, Holds};
 use super::engine::Engine;
-use super::strips::Source;
 use crate::error::Result;
+use crate::formats::Source;
 use crate::formats::exr::{Edits, Reshape};
 use crate::formats::rgbm::{self, Packing, Range};
 use crate::formats::{AlphaHandling, Document, Format, HdrStorage, ReadOptions, Saved, Target};
@@ -184,7 +184,8 @@ impl Conversion {
         if let Source::Streamed(reader) = source
             && (engine.gpu().is_some()
                 || is_grey_file
-                || !reader.suits_passes(self.passes(spec, target)?))
+                || spec.alpha != crate::image::Alpha::None
+                || !reader.access().suits_passes(self.passes(spec, target)?))
         {
             let image = reader.read_whole()?;
             return self.write_display(engine, Source::Whole(&image), target, dropped);

@@ -1,11 +1,11 @@
 //! Tone-mapping on the CPU, strip by strip, by the fast path where there is one.
 
 use super::backend::Backend;
-use super::strips::Source;
 use crate::analysis::statistics::Statistics;
 use crate::analysis::statistics::fast::{self, SceneHistogram};
 use crate::base::Simd;
 use crate::error::Result;
+use crate::formats::Source;
 use crate::formats::display::strip_rows;
 use crate::image::Rows;
 use crate::look::operator::Anchor;
@@ -64,25 +64,10 @@ impl CpuMapper<'_> {
         })
     }
 
-    /// Computes something of each strip, on several threads, and adds the results up in order.
-    fn fold<T: Default + Send>(
-        &mut self,
-        of_strip: impl Fn(Rows<'_>) -> T + Sync,
-        mut add: impl FnMut(&T),
-    ) -> Result<()> {
-        let compute = |rows: Rows<'_>, _: &mut _, result: &mut T| {
-            *result = of_strip(rows);
-            Ok(())
-        };
-        self.source.for_each_strip(compute, |result| {
-            add(result);
-            Ok(())
-        })
-    }
-
     fn measure(&mut self, of_strip: impl Fn(Rows<'_>) -> Statistics + Sync) -> Result<Statistics> {
         let mut statistics = Statistics::default();
-        self.fold(of_strip, |strip| statistics.merge(strip))?;
+        self.source
+            .fold(of_strip, |strip| statistics.merge(strip))?;
         Ok(statistics)
     }
 
@@ -121,7 +106,8 @@ impl CpuMapper<'_> {
                 *count += 1;
             }
         };
-        self.fold(|rows| lattice.splat(rows, geometric_mean), add)?;
+        self.source
+            .fold(|rows| lattice.splat(rows, geometric_mean), add)?;
         Ok(Grid::blur(lattice, &sums))
     }
 

@@ -1,9 +1,9 @@
 //! What a conversion leaves behind that a user may have wanted.
 
-use super::strips::Source;
 use crate::base::Rect;
 use crate::base::text::listed_briefly;
 use crate::colour::RADIANCE_TO_XYZ;
+use crate::formats::Source;
 use crate::formats::{Format, Target};
 use crate::image::{Alpha, Image, ImageSpec};
 use glam::Vec3;
@@ -133,7 +133,7 @@ impl Dropped {
 
 fn is_opaque(source: Source<'_>) -> bool {
     match source {
-        Source::Streamed(reader) => !reader.met_transparency(),
+        Source::Streamed(_) => true,
         Source::Whole(image) => {
             let rows = (0..image.size().height()).into_par_iter();
             rows.all(|y| image.rows(y..y + 1).are_opaque())

@@ -13,7 +13,6 @@ pub(crate) mod mapper;
 #[cfg(test)]
 mod parameter_tests;
 mod rendered;
-pub(crate) mod strips;
 
 pub use backend::Backend;
 pub(crate) use conversion::{Conversion, Converted};

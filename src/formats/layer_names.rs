@@ -1,14 +1,6 @@
 //! What the name of a layer or channel says about its content, as renderers use such names.
 
-/// What a layer's numbers are. Where two signs disagree, the later variant wins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Content {
-    Colour,
-    /// Depths, normals and the like, which never go through a matrix or a curve.
-    Data,
-    /// Data that cannot be averaged either.
-    Ids,
-}
+use crate::image::Content;
 
 const ID_WORDS: &str = "id index indices";
 const DATA_WORDS: &str = "alpha backward coverage depth disparity distance flow forward mask \

@@ -1,7 +1,8 @@
 //! Grouping named channels into layers, and choosing the one to show.
 
-use super::layer_names::{self, Content};
+use super::layer_names;
 use crate::error::{Error, Result};
+use crate::image::Content;
 use crate::image::metadata::Layer;
 use std::collections::{HashMap, HashSet};
 

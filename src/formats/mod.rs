@@ -46,7 +46,7 @@ pub(crate) use options::ReadOptions;
 pub use options::{ExrCompression, Quality, Saved, Texel};
 pub use registry::Format;
 pub(crate) use registry::exr;
-pub(crate) use rows::RowReader;
+pub(crate) use rows::{Picture, RowAccess, Source};
 pub(crate) use standard_stream::{input_name, is_standard_stream};
 pub use target::SaveOptions;
 pub(crate) use target::Target;

@@ -53,47 +53,55 @@ pub(crate) fn decode(mut input: Input, options: &ReadOptions) -> Result<Decoded>
 }
 
 /// Puts the user's colour space in place of the file's, if the options have one.
-pub(crate) fn with_input_space(decoded: Decoded, options: &ReadOptions) -> Result<Decoded> {
+pub(crate) fn with_input_space(mut decoded: Decoded, options: &ReadOptions) -> Result<Decoded> {
     let Some(space) = options.input_space else {
         return Ok(decoded);
     };
     let not_applied =
         |reason: &str| format!("{reason}, so the input space {space} is not applied to it");
-    let mut image = match decoded {
-        Decoded::Raster(mut raster) if raster.model == ColourModel::Cmyk => {
-            raster
-                .metadata
-                .warnings
-                .push(not_applied("this picture is CMYK"));
-            return Ok(Decoded::Raster(raster));
-        }
-        Decoded::Raster(mut raster) => {
+    let spec = match &mut decoded {
+        Decoded::Raster(raster) => {
+            if raster.model == ColourModel::Cmyk {
+                let warning = not_applied("this picture is CMYK");
+                raster.metadata.warnings.push(warning);
+                return Ok(decoded);
+            }
             raster.colour = ColourTag::chosen(space, raster.is_float());
             if space == InputSpace::Data {
                 raster.gain_map = None;
             }
-            return Ok(Decoded::Raster(raster));
+            return Ok(decoded);
         }
-        Decoded::Linear(image) => image,
-        Decoded::Rows(reader) => reader.read_whole()?,
+        Decoded::Linear(image) => &mut image.spec,
+        Decoded::Rows(reader) => &mut reader.spec,
     };
-    if image.spec.colour.is_data && space != InputSpace::Data {
-        let warning = not_applied("this layer is data");
-        image.spec.metadata.warnings.push(warning);
-        return Ok(Decoded::Linear(image));
+    if spec.colour.is_data && space != InputSpace::Data {
+        spec.metadata
+            .warnings
+            .push(not_applied("this layer is data"));
+        return Ok(decoded);
     }
-    if image.spec.pixel_format == PixelFormat::Xyze {
-        let warning = not_applied("this picture is XYZ");
-        image.spec.metadata.warnings.push(warning);
-        return Ok(Decoded::Linear(image));
+    if spec.pixel_format == PixelFormat::Xyze {
+        spec.metadata
+            .warnings
+            .push(not_applied("this picture is XYZ"));
+        return Ok(decoded);
     }
-    if let Some(variables) = &mut image.spec.metadata.radiance {
+    if let Some(variables) = &mut spec.metadata.radiance {
         variables.primaries = None;
     }
     let tag = ColourTag::chosen(space, true);
-    image
-        .interpreted(&tag, options.keeps_stored)
-        .map(Decoded::Linear)
+    match decoded {
+        Decoded::Rows(mut reader) if !options.keeps_stored => {
+            reader.interpret(&tag);
+            Ok(Decoded::Rows(reader))
+        }
+        whole => {
+            let image = whole.into_image(options)?;
+            let linear = image.interpreted(&tag, options.keeps_stored)?;
+            Ok(Decoded::Linear(linear))
+        }
+    }
 }
 
 impl Decoded {

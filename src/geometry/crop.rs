@@ -2,9 +2,11 @@
 
 use crate::base::{Rect, Size};
 use crate::error::{Error, Result};
-use crate::image::Image;
+use crate::image::metadata::Windows;
+use crate::image::{Image, ImageSpec, Rows, Stage};
 use glam::UVec2;
 use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
 /// A rectangle to cut out of a picture. As text it is `WxH+X+Y`, such as `640x480+100+50`.
@@ -81,27 +83,54 @@ impl Image {
     /// # Errors
     /// The crop reaches outside the picture, or there is not enough memory.
     pub fn crop(&self, crop: Crop) -> Result<Self> {
-        crop.within(self.size())?;
-        self.map_renditions(|rendition| rendition.cropped(crop))
+        self.through(&Cropping::new(&self.spec, crop)?)
     }
+}
 
-    fn cropped(&self, crop: Crop) -> Result<Self> {
-        let mut spec = self.spec.clone();
+/// The stage that crops.
+pub(crate) struct Cropping {
+    spec: ImageSpec,
+    crop: Crop,
+}
+
+impl Cropping {
+    /// Fails if the crop reaches outside the picture.
+    pub fn new(source: &ImageSpec, crop: Crop) -> Result<Self> {
+        let area = crop.within(source.size)?;
+        let mut spec = source.clone();
         spec.size = crop.size;
-        spec.metadata.windows = None;
-        if crop.size != self.size() {
+        spec.metadata.windows = source.metadata.windows.and_then(|windows| {
+            let data = windows.data.intersection(area).relative_to(area.corner);
+            Windows::within(crop.size, data)
+        });
+        if crop.size != source.size {
             spec.metadata.environment = None;
             if let Some(variables) = &mut spec.metadata.radiance {
                 variables.view = None;
             }
         }
-        let row_words = spec.row_words();
-        let pixel_words = spec.pixel_format.words();
-        let mut cropped = Self::zeroed(spec)?;
-        for (y, row) in (crop.y..).zip(cropped.words.chunks_exact_mut(row_words)) {
-            let start = self.size().index(crop.x, y) * pixel_words;
-            row.copy_from_slice(&self.words[start..][..row_words]);
+        Ok(Self { spec, crop })
+    }
+}
+
+impl Stage for Cropping {
+    fn spec(&self) -> &ImageSpec {
+        &self.spec
+    }
+
+    fn input_rows(&self, rows: Range<u32>) -> Range<u32> {
+        rows.start + self.crop.y..rows.end + self.crop.y
+    }
+
+    fn run(&self, input: Rows<'_>, _: Range<u32>, output: &mut [u32]) {
+        let row_words = self.spec.row_words();
+        let start = self.crop.x as usize * self.spec.pixel_format.words();
+        for (row, cropped) in input.each().zip(output.chunks_exact_mut(row_words)) {
+            cropped.copy_from_slice(&row.words[start..][..row_words]);
         }
-        Ok(cropped)
+    }
+
+    fn keeps_gain_map(&self) -> bool {
+        true
     }
 }

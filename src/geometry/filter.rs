@@ -4,7 +4,7 @@
 //! negative, so nothing rings. The new pixels tile the picture, so every old pixel gives the same
 //! total to them and light is kept.
 
-use crate::base::Rect;
+use crate::base::{Rect, Size};
 use glam::{DVec2, IVec2, Vec4};
 use std::ops::Range;
 
@@ -16,9 +16,37 @@ fn blur_width(step: f64) -> f64 {
     if step >= 1.0 { step - 1.0 } else { 1.0 }
 }
 
-/// How far beyond its own area a new pixel takes light from, in old pixels.
-pub(super) fn reach(step: DVec2) -> DVec2 {
-    step.map(blur_width) / 2.0
+/// A change of size.
+#[derive(Clone, Copy)]
+pub(super) struct Scaling {
+    pub old: Size,
+    pub new: Size,
+}
+
+impl Scaling {
+    /// The old pixels in a new one, along each axis.
+    pub fn step(self) -> DVec2 {
+        self.old.uvec2().as_dvec2() / self.new.uvec2().as_dvec2()
+    }
+
+    /// The new pixels that overlap some old ones.
+    pub fn covering(self, old_area: Rect) -> Rect {
+        self.covering_with(old_area, DVec2::ZERO)
+    }
+
+    /// The new pixels that take light from some old ones.
+    pub fn reached_from(self, old_area: Rect) -> Rect {
+        self.covering_with(old_area, self.step().map(blur_width) / 2.0)
+    }
+
+    fn covering_with(self, old_area: Rect, margin: DVec2) -> Rect {
+        let [old, new] = [self.old, self.new].map(|size| size.uvec2().as_dvec2());
+        // Multiplying first keeps the edges of the picture whole numbers.
+        let scaled = |position: DVec2| position * new / old;
+        let corner = scaled(old_area.corner.as_dvec2() - margin).floor();
+        let end = scaled(old_area.end().as_dvec2() + margin).ceil();
+        Rect::between(corner.as_ivec2(), end.as_ivec2())
+    }
 }
 
 /// The share of a new pixel that comes from before a distance to its centre.
@@ -110,6 +138,13 @@ impl Filter {
     pub fn nearest(&self, position: IVec2) -> IVec2 {
         let under = ((position.as_dvec2() + 0.5) * self.step).floor().as_ivec2();
         under.clamp(self.source.corner, self.source.end() - 1)
+    }
+
+    /// The old rows that a new one is made from.
+    pub fn source_rows(&self, y: i32) -> Range<i32> {
+        let rows = Taps::new(y, self.step.y, &self.source.rows());
+        let nearest = self.nearest(IVec2::new(0, y)).y;
+        rows.first.min(nearest)..rows.end().max(nearest + 1)
     }
 
     /// What [`Self::row`] gives where every value is finite, but sooner; otherwise `None`.

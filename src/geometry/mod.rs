@@ -10,6 +10,8 @@ mod reshape;
 mod resize;
 
 pub use crop::Crop;
+pub(crate) use crop::Cropping;
 pub(crate) use placement::Placement;
 pub(crate) use reshape::Geometry;
+pub(crate) use resize::Resizing;
 pub use resize::{Percent, Resize};

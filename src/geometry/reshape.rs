@@ -1,15 +1,14 @@
 //! A crop and then a resize, for one picture or for every layer of a document.
 
 use super::crop::Crop;
-use super::filter::{self, Filter};
-use super::resize::{self, Resize};
+use super::filter::{Filter, Scaling};
+use super::resize::Resize;
 use crate::base::{Rect, Size};
 use crate::error::Result;
 use crate::formats::Document;
 use crate::formats::exr::{Plane, Reshape};
-use crate::formats::layer_names::Content;
-use crate::image::Image;
 use crate::image::metadata::Windows;
+use crate::image::{Content, Image, Resampling};
 use glam::{DVec2, IVec2, UVec2, Vec4};
 
 /// A crop and then a resize. Either may be absent.
@@ -66,7 +65,10 @@ impl Geometry {
             },
         };
         if let Some(resize) = self.resize {
-            part.resize(size, resize.applied_to(size)?)?;
+            part.resize(Scaling {
+                old: size,
+                new: resize.applied_to(size)?,
+            })?;
         }
         Ok(part)
     }
@@ -90,21 +92,14 @@ struct PartGeometry {
 }
 
 impl PartGeometry {
-    fn resize(&mut self, old: Size, new: Size) -> Result<()> {
+    fn resize(&mut self, scaling: Scaling) -> Result<()> {
         size_of_rect(self.extent)?;
-        self.step = resize::step(old, new);
-        // Multiplying first keeps the edges of the display window whole numbers.
-        let scaled = |position: DVec2| position * new.uvec2().as_dvec2() / old.uvec2().as_dvec2();
-        let covering = |rect: Rect, margin: DVec2| {
-            let corner = scaled(rect.corner.as_dvec2() - margin).floor();
-            let end = scaled(rect.end().as_dvec2() + margin).ceil();
-            Rect::between(corner.as_ivec2(), end.as_ivec2())
-        };
-        let extent = covering(self.extent, DVec2::ZERO);
+        self.step = scaling.step();
+        let extent = scaling.covering(self.extent);
         size_of_rect(extent)?;
         self.target = Windows {
-            display: new.into(),
-            data: covering(self.target.data, filter::reach(self.step)).intersection(extent),
+            display: scaling.new.into(),
+            data: scaling.reached_from(self.target.data).intersection(extent),
         };
         Ok(())
     }
@@ -129,13 +124,12 @@ impl Reshape for Geometry {
         if part.step == DVec2::ONE {
             return plane.picked(area, |position| part.origin + position);
         }
-        // Beyond the data window colour is black, but a depth is unknown rather than 0.
-        let known = match content {
-            Content::Data => part.data,
-            Content::Colour | Content::Ids => part.extent,
+        let known = match content.resampling() {
+            Resampling::AverageWithinDataWindow => part.data,
+            Resampling::Average | Resampling::Nearest => part.extent,
         };
         let filter = Filter::new(part.step, known, area);
-        if content == Content::Ids {
+        if content.resampling() == Resampling::Nearest {
             return plane.picked(area, |position| part.origin + filter.nearest(position));
         }
         // OpenEXR's colour is premultiplied, so a plain average weighs by alpha.

@@ -1,13 +1,14 @@
 //! Making a picture smaller or larger, in linear light.
 
-use super::filter::Filter;
+use super::filter::{Filter, Scaling};
 use crate::base::{Rect, Simd, Size, bounded, vectorised};
 use crate::error::{Error, Result};
+use crate::image::metadata::Windows;
 use crate::image::planes::{self, RUN};
-use crate::image::{Alpha, Image, PixelFormat};
-use glam::{DVec2, IVec2, UVec2, Vec4};
-use rayon::prelude::*;
+use crate::image::{Alpha, Image, ImageSpec, PixelFormat, Resampling, Rows, Stage};
+use glam::{DVec2, IVec2, Vec4};
 use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
 bounded! {
@@ -88,11 +89,6 @@ impl FromStr for Resize {
     }
 }
 
-/// The old pixels in a new one, along each axis.
-pub(super) fn step(old: Size, new: Size) -> DVec2 {
-    old.uvec2().as_dvec2() / new.uvec2().as_dvec2()
-}
-
 impl Image {
     /// The picture at another size.
     ///
@@ -102,70 +98,133 @@ impl Image {
     /// # Errors
     /// As [`Resize::applied_to`], or there is not enough memory.
     pub fn resize(&self, resize: Resize) -> Result<Self> {
-        let size = resize.applied_to(self.size())?;
-        if size == self.size() {
-            return Ok(self.clone());
+        match Resizing::new(&self.spec, resize)? {
+            Some(stage) => self.through(&stage),
+            None => Ok(self.clone()),
         }
-        self.map_renditions(|rendition| rendition.resized(size))
     }
+}
 
-    fn resized(&self, size: Size) -> Result<Self> {
-        let filter = Filter::new(
-            step(self.size(), size),
-            self.size().into(),
-            Rect::from(size),
-        );
-        let at = |position: IVec2| self.at(position.x as u32, position.y as u32);
-        let mut spec = self.spec.clone();
+/// The stage that resizes.
+pub(crate) struct Resizing {
+    spec: ImageSpec,
+    resampling: Resampling,
+    /// The old pixels that count.
+    known: Rect,
+    /// The new pixels that are made from those. The others are zeros.
+    filled: Rect,
+    filter: Filter,
+}
+
+impl Resizing {
+    /// `None` if the picture has that size already.
+    pub fn new(source: &ImageSpec, resize: Resize) -> Result<Option<Self>> {
+        let size = resize.applied_to(source.size)?;
+        if size == source.size {
+            return Ok(None);
+        }
+        let scaling = Scaling {
+            old: source.size,
+            new: size,
+        };
+        let resampling = source.content().resampling();
+        let mut known = Rect::from(source.size);
+        if let Some(windows) = source.metadata.windows
+            && resampling == Resampling::AverageWithinDataWindow
+            && windows.data.intersection(known).pixels() > 0
+        {
+            known = windows.data.intersection(known);
+        }
+        let filled = scaling.reached_from(known).intersection(size.into());
+
+        let mut spec = source.clone();
         spec.size = size;
         spec.pixel_format = PixelFormat::Float;
-        spec.metadata.windows = None;
-        if spec.metadata.holds_ids {
-            return Self::generate(spec, |x, y| at(filter.nearest(UVec2::new(x, y).as_ivec2())));
+        spec.metadata.windows = Windows::within(size, filled);
+        Ok(Some(Self {
+            spec,
+            resampling,
+            known,
+            filled,
+            filter: Filter::new(scaling.step(), known, filled),
+        }))
+    }
+
+    /// The filled part of a new row.
+    fn row(&self, input: Rows<'_>, y: i32) -> Vec<Vec4> {
+        let at = |position: IVec2| input.at(position.x as u32, position.y as u32);
+        let filter = &self.filter;
+        if self.resampling == Resampling::Nearest {
+            let columns = self.filled.corner.x..self.filled.end().x;
+            let picked = columns.map(|x| at(filter.nearest(IVec2::new(x, y))));
+            return picked.collect();
         }
+        if self.spec.alpha == Alpha::Straight {
+            let row = filter.row(y, |position| premultiplied(at(position)));
+            return row.into_iter().map(unpremultiplied).collect();
+        }
+        let add = |y, weight, sums: &mut _| add_row(input.row(y as u32), weight, sums);
+        if self.known == Rect::from(input.spec.size)
+            && let Some(row) = filter.finite_row(y, add)
+        {
+            return row;
+        }
+        filter.row(y, at)
+    }
+}
 
-        let is_straight = self.alpha() == Alpha::Straight;
-        let mut resized = Self::zeroed(spec)?;
-        let pixels = bytemuck::cast_slice_mut::<_, [f32; 4]>(&mut resized.words);
-        let rows = pixels
-            .par_chunks_mut(size.width() as usize)
-            .zip(Rect::from(size).rows());
-        rows.for_each(|(out, y)| {
-            let row = if is_straight {
-                let row = filter.row(y, |position| premultiplied(at(position)));
-                row.into_iter().map(unpremultiplied).collect()
-            } else {
-                let add_row = |y, weight, sums: &mut _| self.add_row(y as u32, weight, sums);
-                filter
-                    .finite_row(y, add_row)
-                    .unwrap_or_else(|| filter.row(y, at))
-            };
-            for (out, pixel) in out.iter_mut().zip(row) {
-                *out = pixel.into();
-            }
-        });
-        Ok(resized)
+impl Stage for Resizing {
+    fn spec(&self) -> &ImageSpec {
+        &self.spec
     }
 
-    /// Adds a row's pixels times a weight to some sums.
-    fn add_row(&self, y: u32, weight: f32, sums: &mut [[f32; 4]]) {
-        let pixel_format = self.spec.pixel_format;
-        let runs = self.rows(y..y + 1).words.chunks(RUN * pixel_format.words());
-        let mut colour = [[0.0; RUN]; 3];
-        let mut alpha = [0.0; RUN];
-        vectorised!(Simd::detect(), {
-            for (words, sums) in runs.zip(sums.chunks_mut(RUN)) {
-                planes::unpack_stored(pixel_format, words, &mut colour);
-                planes::unpack_alpha(pixel_format, words, &mut alpha);
-                for (sum, index) in sums.iter_mut().zip(0..RUN) {
-                    sum[0] += weight * colour[0][index];
-                    sum[1] += weight * colour[1][index];
-                    sum[2] += weight * colour[2][index];
-                    sum[3] += weight * alpha[index];
-                }
-            }
-        });
+    fn input_rows(&self, rows: Range<u32>) -> Range<u32> {
+        let needs = rows.map(|y| self.filter.source_rows(y as i32));
+        let all = needs.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+        all.map_or(0..0, |all| all.start as u32..all.end as u32)
     }
+
+    fn run(&self, input: Rows<'_>, rows: Range<u32>, output: &mut [u32]) {
+        let output = bytemuck::cast_slice_mut::<_, [f32; 4]>(output);
+        let width = self.spec.size.width() as usize;
+        if self.filled != Rect::from(self.spec.size) {
+            let alpha = f32::from(self.spec.alpha == Alpha::None);
+            output.fill([0.0, 0.0, 0.0, alpha]);
+        }
+        for (y, output) in (rows.start as i32..).zip(output.chunks_exact_mut(width)) {
+            if !self.filled.rows().contains(&y) {
+                continue;
+            }
+            let filled = &mut output[self.filled.corner.x as usize..];
+            for (resized, pixel) in filled.iter_mut().zip(self.row(input, y)) {
+                *resized = pixel.into();
+            }
+        }
+    }
+
+    fn keeps_gain_map(&self) -> bool {
+        true
+    }
+}
+
+/// Adds a row's pixels times a weight to some sums.
+fn add_row(row: Rows<'_>, weight: f32, sums: &mut [[f32; 4]]) {
+    let pixel_format = row.spec.pixel_format;
+    let runs = row.words.chunks(RUN * pixel_format.words());
+    let mut colour = [[0.0; RUN]; 3];
+    let mut alpha = [0.0; RUN];
+    vectorised!(Simd::detect(), {
+        for (words, sums) in runs.zip(sums.chunks_mut(RUN)) {
+            planes::unpack_stored(pixel_format, words, &mut colour);
+            planes::unpack_alpha(pixel_format, words, &mut alpha);
+            for (sum, index) in sums.iter_mut().zip(0..RUN) {
+                sum[0] += weight * colour[0][index];
+                sum[1] += weight * colour[1][index];
+                sum[2] += weight * colour[2][index];
+                sum[3] += weight * alpha[index];
+            }
+        }
+    });
 }
 
 fn premultiplied(pixel: Vec4) -> Vec4 {

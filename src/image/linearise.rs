@@ -3,13 +3,17 @@
 use super::metadata::{Alpha, Depth};
 use super::raster::{Raster, to_rgba};
 use super::samples::{Sample, Samples, Stored};
-use super::{Image, ImageSpec, PixelFormat};
+use super::{Image, ImageSpec, PixelFormat, Rows, Stage};
 use crate::colour::{ColourModel, ColourTag, Decoding, Grading};
 use crate::error::Result;
 use glam::Vec4;
 use half::f16;
 use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::Arc;
+
+const SAMPLES_ARE_CUT: &str =
+    "the ICC profile's table covers 0 to 1, and samples beyond that are cut";
 
 impl Raster {
     /// The linear picture. With `keeps_stored` it carries the file's own numbers too.
@@ -19,8 +23,7 @@ impl Raster {
             .colour
             .decoding(self.model, is_float, &mut self.metadata.warnings);
         if decoding.cuts_samples() && self.has_colour_beyond_unit_range() {
-            let warning = "the ICC profile's table covers 0 to 1, and samples beyond that are cut";
-            self.metadata.warnings.push(warning.to_owned());
+            self.metadata.warnings.push(SAMPLES_ARE_CUT.to_owned());
         }
         let spec = self.linear_spec(&decoding);
         let mut image = match &self.samples {
@@ -206,6 +209,75 @@ impl<'a> Converter<'a> {
     }
 }
 
+/// The stage that applies a tag's curve to a file's floats.
+///
+/// The peak of a picture that it finds to be graded for HDR is still to be measured.
+pub(crate) struct Linearise {
+    spec: ImageSpec,
+    decoding: Decoding,
+}
+
+impl Linearise {
+    pub fn new(source: &ImageSpec, tag: &ColourTag) -> Self {
+        let mut spec = source.clone();
+        let decoding = tag.decoding(ColourModel::Rgb, true, &mut spec.metadata.warnings);
+        spec.pixel_format = PixelFormat::Float;
+        spec.colour = decoding.space.clone();
+        spec.colour.grading = decoding.grading(true);
+        spec.metadata.display_depth = None;
+        Self { spec, decoding }
+    }
+
+    /// Some rows as a decoder would have left them.
+    fn raster(&self, rows: Rows<'_>) -> Raster {
+        let floats: Vec<[f32; 4]> = rows.pixels().map(Into::into).collect();
+        let samples = Samples::F32(floats.into_flattened());
+        Raster {
+            alpha: self.spec.alpha,
+            ..Raster::new(self.spec.size, 4, samples)
+        }
+    }
+
+    /// The largest finite value that it makes of some rows.
+    pub fn peak(&self, rows: Rows<'_>) -> f32 {
+        let raster = self.raster(rows);
+        let converter = Converter::new(&raster, &self.decoding);
+        let mut peak = 0.0;
+        // The curves rise, so no pixel is brighter than one that exceeds it in every channel.
+        let mut outshone = f32::NEG_INFINITY;
+        for (index, encoded) in rows.pixels().enumerate() {
+            let colour = encoded.truncate();
+            let is_plain = encoded.w == 1.0 && colour.is_finite();
+            if is_plain && colour.max_element() <= outshone {
+                continue;
+            }
+            let largest = converter.pixel(index).truncate().max_element();
+            if largest.is_finite() {
+                peak = largest.max(peak);
+                if is_plain {
+                    outshone = outshone.max(colour.min_element());
+                }
+            }
+        }
+        peak
+    }
+}
+
+impl Stage for Linearise {
+    fn spec(&self) -> &ImageSpec {
+        &self.spec
+    }
+
+    fn run(&self, input: Rows<'_>, _: Range<u32>, output: &mut [u32]) {
+        let raster = self.raster(input);
+        let converter = Converter::new(&raster, &self.decoding);
+        let output = bytemuck::cast_slice_mut::<_, [f32; 4]>(output);
+        for (index, pixel) in output.iter_mut().enumerate() {
+            *pixel = converter.pixel(index).into();
+        }
+    }
+}
+
 impl ImageSpec {
     /// Takes the primaries of a tag on floats, unless it has a curve too. Says whether it did.
     pub(crate) fn adopt_if_linear(&mut self, tag: &ColourTag) -> bool {
@@ -227,21 +299,14 @@ impl Image {
         if self.spec.adopt_if_linear(tag) {
             return Ok(self);
         }
-        let mut floats = crate::base::zeroed::<f32>(self.size().pixels() * 4)?;
-        for (pixel, out) in self
-            .rows(0..self.size().height())
-            .pixels()
-            .zip(floats.chunks_mut(4))
-        {
-            pixel.write_to_slice(out);
+        let stage = Linearise::new(&self.spec, tag);
+        let mut linear = self.through(&stage)?;
+        linear.measure_peak();
+        let is_cut = |row| stage.raster(row).has_colour_beyond_unit_range();
+        if stage.decoding.cuts_samples() && self.rows(0..self.size().height()).each().any(is_cut) {
+            let warnings = &mut linear.spec.metadata.warnings;
+            warnings.push(SAMPLES_ARE_CUT.to_owned());
         }
-        let raster = Raster {
-            alpha: self.spec.alpha,
-            colour: tag.clone(),
-            metadata: self.spec.metadata.clone(),
-            ..Raster::new(self.size(), 4, Samples::F32(floats))
-        };
-        let mut linear = raster.linearise(false)?;
         if keeps_stored {
             linear.stored = Some(self.stored_apart());
         }

@@ -1,6 +1,6 @@
 //! What a file says about its picture.
 
-use crate::base::{Rect, choices};
+use crate::base::{Rect, Size, choices};
 
 choices! {
     /// What the fourth value of a pixel means.
@@ -114,6 +114,14 @@ pub(crate) struct Windows {
     pub display: Rect,
     /// The part that has pixels. What it has beyond the display window is overscan.
     pub data: Rect,
+}
+
+impl Windows {
+    /// For a picture with no overscan. `None` if it has pixels everywhere.
+    pub fn within(size: Size, data: Rect) -> Option<Self> {
+        let display = Rect::from(size);
+        (data != display).then_some(Self { display, data })
+    }
 }
 
 /// What a file says about its picture, apart from its size and colour.

@@ -1,6 +1,7 @@
 //! Pictures in memory: their pixels, what those mean, and what their files said.
 
-mod linearise;
+mod content;
+pub(crate) mod linearise;
 pub(crate) mod metadata;
 pub(crate) mod orientation;
 mod pixel_format;
@@ -10,7 +11,9 @@ mod renditions;
 mod rows;
 mod samples;
 mod spec;
+pub(crate) mod stage;
 
+pub(crate) use content::{Content, Resampling};
 pub use metadata::Alpha;
 pub(crate) use metadata::FileMetadata;
 pub(crate) use pixel_format::PixelFormat;
@@ -19,6 +22,7 @@ pub(crate) use rows::Rows;
 pub use samples::Sample;
 pub(crate) use samples::{Samples, Stored};
 pub(crate) use spec::ImageSpec;
+pub(crate) use stage::Stage;
 
 use crate::base::{Progress, Size, zeroed};
 use crate::error::{Error, Result};
@@ -232,33 +236,46 @@ impl Image {
         size_of_val(&self.words[..]) + stored + sdr
     }
 
-    /// The picture with its pixels in Rec. 709, for a file that cannot name other primaries.
-    pub(crate) fn in_rec_709(&self) -> Result<Cow<'_, Self>> {
-        if self.spec.colour.matrix().is_none() {
-            return Ok(Cow::Borrowed(self));
+    /// The picture that a stage makes of this one, on all cores.
+    pub(crate) fn through(&self, stage: &dyn Stage) -> Result<Self> {
+        /// A thread takes about so many pixels at a time.
+        const PIXELS_AT_ONCE: u32 = 1 << 12;
+
+        let size = stage.spec().size;
+        let step = PIXELS_AT_ONCE.div_ceil(size.width());
+        let mut changed = Self::zeroed(stage.spec().clone())?;
+        let strip_words = step as usize * stage.spec().row_words();
+        let strips = changed.words.par_chunks_mut(strip_words).enumerate();
+        strips.for_each(|(number, output)| {
+            let first = number as u32 * step;
+            let rows = first..size.height().min(first + step);
+            stage.run(self.rows(stage.input_rows(rows.clone())), rows, output);
+        });
+        if let Some(sdr) = &self.sdr_rendition
+            && stage.keeps_gain_map()
+        {
+            let mut image = sdr.image.through(stage)?;
+            image.spec.colour = sdr.image.spec.colour.clone();
+            let blend = sdr.blend;
+            changed.sdr_rendition = Some(Arc::new(SdrRendition { image, blend }));
         }
-        let mut spec = self.spec.clone();
-        spec.pixel_format = PixelFormat::Float;
-        spec.colour = spec.colour.converted();
-        if let Some(variables) = &mut spec.metadata.radiance {
-            variables.primaries = None;
-        }
-        Self::generate(spec, |x, y| self.rec_709_at(x, y)).map(Cow::Owned)
+        Ok(changed)
     }
 
-    /// The picture over black, for a file that has no alpha. Only straight alpha needs any work.
-    pub(crate) fn over_black(&self) -> Result<Cow<'_, Self>> {
-        if self.alpha() != Alpha::Straight {
-            return Ok(Cow::Borrowed(self));
+    /// The picture with its pixels in Rec. 709, for a file that cannot name other primaries.
+    pub(crate) fn in_rec_709(&self) -> Result<Cow<'_, Self>> {
+        match stage::to_rec_709(&self.spec) {
+            Some(stage) => self.through(&*stage).map(Cow::Owned),
+            None => Ok(Cow::Borrowed(self)),
         }
-        let mut spec = self.spec.clone();
-        spec.pixel_format = PixelFormat::Float;
-        spec.alpha = Alpha::None;
-        let flattened = Self::generate(spec, |x, y| {
-            let pixel = self.at(x, y);
-            (pixel.truncate() * pixel.w.clamp(0.0, 1.0)).extend(1.0)
-        });
-        flattened.map(Cow::Owned)
+    }
+
+    /// The picture over black, for a file that has no alpha.
+    pub(crate) fn over_black(&self) -> Result<Cow<'_, Self>> {
+        match stage::over_black(&self.spec) {
+            Some(stage) => self.through(&*stage).map(Cow::Owned),
+            None => Ok(Cow::Borrowed(self)),
+        }
     }
 
     /// Some of the picture's rows.

@@ -28,6 +28,24 @@ impl<'a> Rows<'a> {
         packed.map(move |words| pixel_format.unpack(words))
     }
 
+    /// One of them, by its number in the picture.
+    pub fn row(self, y: u32) -> Rows<'a> {
+        let row_words = self.spec.row_words();
+        Rows {
+            first: y,
+            words: &self.words[(y - self.first) as usize * row_words..][..row_words],
+            ..self
+        }
+    }
+
+    /// A pixel of one of them, by its position in the picture and in the picture's own primaries.
+    #[inline]
+    pub fn at(self, x: u32, y: u32) -> Vec4 {
+        let pixel_format = self.spec.pixel_format;
+        let index = self.spec.size.index(x, y - self.first);
+        pixel_format.unpack(&self.words[index * pixel_format.words()..])
+    }
+
     /// The pixels, in Rec. 709.
     pub fn pixels_in_rec_709(self) -> impl Iterator<Item = Vec4> + 'a {
         self.pixels()

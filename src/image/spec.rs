@@ -1,5 +1,6 @@
 //! Everything about a picture but its pixels.
 
+use super::content::Content;
 use super::metadata::{Alpha, FileMetadata};
 use super::pixel_format::PixelFormat;
 use crate::base::Size;
@@ -24,6 +25,15 @@ impl ImageSpec {
             alpha: Alpha::None,
             colour: ColourSpace::default(),
             metadata: FileMetadata::default(),
+        }
+    }
+
+    /// What the numbers are.
+    pub fn content(&self) -> Content {
+        match (self.metadata.holds_ids, self.colour.is_data) {
+            (true, _) => Content::Ids,
+            (false, true) => Content::Data,
+            (false, false) => Content::Colour,
         }
     }
 

@@ -6,8 +6,8 @@ mod text;
 
 use super::flags::LayerFlag;
 use super::{batch, console};
-use crate::convert::strips::Source;
 use crate::error::{Error, InFile, Result};
+use crate::formats::Source;
 use crate::formats::{self, Decoded};
 use glam::UVec2;
 use report::Report;
@@ -89,7 +89,7 @@ impl Arguments {
         options.keeps_stored = self.pixel.is_some();
         let name = formats::input_name(path);
         let report = match (formats::open(path, &options)?, self.pixel) {
-            (Decoded::Rows(reader), None) if reader.suits_passes(1) => {
+            (Decoded::Rows(reader), None) if reader.access().suits_passes(1) => {
                 options.report(&name, &reader.spec.metadata);
                 Report::new(path, Source::Streamed(&reader))
             }

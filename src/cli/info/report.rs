@@ -1,8 +1,8 @@
 //! What `info` has to say of one picture, whichever way it is printed.
 
 use crate::analysis::summary::{ChannelSummary, Summary};
-use crate::convert::strips::Source;
 use crate::error::{Error, Result};
+use crate::formats::Source;
 use crate::image::{Alpha, Image, ImageSpec, Rows, Sample};
 use glam::{DVec3, UVec2};
 use std::path::Path;

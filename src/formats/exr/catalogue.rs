@@ -5,8 +5,9 @@ use super::header::Header;
 use super::tags;
 use crate::error::Result;
 use crate::formats::contents::{LayerInfo, SampleType};
-use crate::formats::layer_names::{Content, content_of_layer};
+use crate::formats::layer_names::content_of_layer;
 use crate::formats::layers::{self, ALPHA_SLOT, Group, Part, split};
+use crate::image::Content;
 
 pub(super) const MULTI_VIEW: &str = "multiView";
 

@@ -10,8 +10,9 @@ use super::plane::{store_floats, value};
 use crate::base::{Rect, zeroed};
 use crate::error::Result;
 use crate::formats::contents::SampleType;
-use crate::formats::layer_names::{Content, content_of_layer};
+use crate::formats::layer_names::content_of_layer;
 use crate::formats::layers::split;
+use crate::image::Content;
 use std::cmp::Ordering;
 use std::collections::HashMap;
 

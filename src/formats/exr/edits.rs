@@ -3,8 +3,8 @@
 use super::plane::Plane;
 use crate::colour::InputSpace;
 use crate::error::Result;
-use crate::formats::layer_names::Content;
 use crate::formats::options::Saved;
+use crate::image::Content;
 use crate::image::metadata::Windows;
 
 /// A change of the picture's size or extent, such as a crop.

@@ -11,9 +11,9 @@ use super::write::sample_type_of;
 use crate::colour::{ColourModel, ColourTag, Encoding};
 use crate::error::Result;
 use crate::formats::contents::SampleType;
-use crate::formats::layer_names::Content;
 use crate::formats::layers::{ALPHA_SLOT, Group, Model, split};
 use crate::formats::options::{ExrCompression, WriteOptions};
+use crate::image::Content;
 use glam::IVec2;
 
 /// Attributes that describe deep samples.
@@ -195,7 +195,7 @@ impl Planner<'_> {
                 source: index,
                 written,
                 content,
-                is_light: content == Content::Colour && slot != ALPHA_SLOT && !is_chroma,
+                is_light: content.is_light() && slot != ALPHA_SLOT && !is_chroma,
             });
         }
         if content == Content::Colour {

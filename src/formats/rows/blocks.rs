@@ -20,11 +20,17 @@ pub(in crate::formats) struct Blocks {
 }
 
 impl Blocks {
+    /// The same blocks, for a picture that starts at one of this one's rows.
+    pub(super) fn starting_at(self, top: u32) -> Self {
+        let offset = (self.offset + self.rows - top % self.rows) % self.rows;
+        Self { offset, ..self }
+    }
+
     /// A whole number of strips. Where its ends cut blocks, it has at least four of them.
-    pub(super) fn batch_rows(self, strip_rows: u32) -> u32 {
-        let batch = self.rows.next_multiple_of(strip_rows);
-        if self.offset == 0 && batch.is_multiple_of(self.rows) {
-            batch
+    pub(super) fn rows_at_once(self, strip_rows: u32) -> u32 {
+        let fewest = self.rows.next_multiple_of(strip_rows);
+        if self.offset == 0 && fewest.is_multiple_of(self.rows) {
+            fewest
         } else {
             (4 * self.rows).next_multiple_of(strip_rows)
         }
@@ -51,17 +57,17 @@ pub(super) fn read_whole(decoder: &dyn BlockDecoder, image: &mut Image) -> Resul
     let blocks = decoder.blocks();
     let size = image.size();
     let row_words = image.spec.row_words();
-    let batch_rows = strip_rows(size).next_multiple_of(blocks.rows);
+    let piece_rows = strip_rows(size).next_multiple_of(blocks.rows);
     let offset = blocks.offset.min(size.height());
     let (top, rest) = image.words.split_at_mut(offset as usize * row_words);
-    let mut batches = vec![(0, top)];
-    let starts = (offset..size.height()).step_by(batch_rows as usize);
-    batches.extend(starts.zip(rest.chunks_mut(batch_rows as usize * row_words)));
-    batches.retain(|(_, words)| !words.is_empty());
+    let mut pieces = vec![(0, top)];
+    let starts = (offset..size.height()).step_by(piece_rows as usize);
+    pieces.extend(starts.zip(rest.chunks_mut(piece_rows as usize * row_words)));
+    pieces.retain(|(_, words)| !words.is_empty());
     if blocks.is_bottom_up {
-        batches.reverse();
+        pieces.reverse();
     }
-    batches
+    pieces
         .into_iter()
         .par_bridge()
         .try_for_each(|(first, words)| {

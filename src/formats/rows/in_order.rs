@@ -17,6 +17,7 @@ pub(in crate::formats) trait RowDecoder: Send {
 pub(super) struct InOrder {
     input: Input,
     first_row_offset: u64,
+    next_row: u32,
     /// `None` where rows are stored as they are.
     decoder: Option<Box<dyn RowDecoder>>,
 }
@@ -27,22 +28,33 @@ impl InOrder {
         Ok(Self {
             first_row_offset: input.reader.stream_position()?,
             input,
+            next_row: 0,
             decoder,
         })
     }
 
-    /// Fills `words` with whole rows from `first` on, which is the top row or the next one.
+    /// Fills `words` with whole rows from `first` on. Going back means starting from the top.
     pub fn read(&mut self, first: u32, row_words: usize, words: &mut [u32]) -> Result<()> {
-        let reader = &mut self.input.reader;
-        if first == 0 {
-            reader.seek(SeekFrom::Start(self.first_row_offset))?;
+        if first < self.next_row {
+            let start = SeekFrom::Start(self.first_row_offset);
+            self.input.reader.seek(start)?;
+            self.next_row = 0;
+            if let Some(decoder) = &mut self.decoder {
+                decoder.restart();
+            }
         }
+        while self.next_row < first {
+            self.read_next(row_words, &mut words[..row_words])?;
+        }
+        self.read_next(row_words, words)
+    }
+
+    fn read_next(&mut self, row_words: usize, words: &mut [u32]) -> Result<()> {
+        self.next_row += (words.len() / row_words) as u32;
+        let reader = &mut self.input.reader;
         let Some(decoder) = &mut self.decoder else {
             return Ok(reader.read_exact(bytemuck::cast_slice_mut(words))?);
         };
-        if first == 0 {
-            decoder.restart();
-        }
         for row in words.chunks_exact_mut(row_words) {
             decoder.read_row(reader, row)?;
         }

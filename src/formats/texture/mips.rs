@@ -2,7 +2,7 @@
 
 use crate::base::Size;
 use crate::error::Result;
-use crate::image::{Alpha, Image, PixelFormat};
+use crate::image::{Alpha, Image, PixelFormat, Resampling};
 use glam::{DVec3, DVec4, Vec4};
 
 /// A smaller picture whose pixels are the means over the areas that they cover, so that it keeps
@@ -13,7 +13,7 @@ pub(super) fn reduced(source: &Image, size: Size) -> Result<Image> {
     let mut spec = source.spec.clone();
     spec.size = size;
     spec.pixel_format = PixelFormat::Float;
-    if spec.metadata.holds_ids {
+    if spec.content().resampling() == Resampling::Nearest {
         return Image::generate(spec, |x, y| first_covered(source, size, x, y));
     }
     Image::generate(spec, |x, y| {

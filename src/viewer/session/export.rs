@@ -2,9 +2,9 @@
 
 use super::Session;
 use crate::base::Size;
-use crate::convert::strips::Source;
 use crate::convert::{Backend, Conversion, DisplayOptions, Engine};
 use crate::error::{Error, Result};
+use crate::formats::Source;
 use crate::formats::Target;
 use crate::formats::{Document, Format, ReadOptions, SaveOptions};
 use crate::geometry::{Crop, Geometry};

@@ -93,20 +93,25 @@ pub use base::Size;
 pub use capture::{Bracket, BracketOptions, Frame, MergeOptions, Response};
 pub use colour::{InputSpace, Lut};
 pub use convert::{Backend, DisplayImage, Engine, Rendered};
+pub use convert::{Conversion, Destination, Input, Report, Route};
 pub use environment::prefilter::{CubeMap, FaceSize, PrefilterOptions, Prefiltered};
 pub use environment::{Camera, Coefficient, Degrees, Environment, FieldOfView, Projection};
 pub use error::{Error, ErrorKind, Result};
+pub use formats::rgbm::{Packing, PackingRange};
 pub use formats::{Attribute, AttributeValue, ChannelValues, Document, LayerInfo, SampleType};
-pub use formats::{ExrCompression, Format, Quality, SaveOptions, Saved, Texel};
+pub use formats::{ExrCompression, Format, Loss, Quality, SaveOptions, Saved, Texel, Warning};
 pub use geometry::{Crop, Percent, Resize};
 pub use gpu::{Gpu, GpuImage};
 pub use image::metadata::Depth;
 pub use image::{Alpha, Image, Sample};
+pub use look::data::{DataRange, DataView};
 pub use look::parameter_types::*;
+pub use look::settings::OrAuto;
 pub use look::{
-    Channel, Gamma, Headroom, Levels, Look, LutInput, Operator, Output, Peak, Pipeline, Quantize,
-    Stops, Transfer,
+    Channel, Gamma, Headroom, Levels, Look, LookSettings, LutInput, Operator, Output, Peak,
+    Pipeline, Quantize, Stops, Transfer,
 };
+pub use present::cards::LegendUnit;
 pub use present::{Compositor, SdrWhite, Signal};
 pub use tone::levels::Histograms;
 #[cfg(feature = "viewer")]

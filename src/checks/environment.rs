@@ -2,13 +2,14 @@
 
 use super::Check;
 use crate::base::{Bounded, Size};
+use crate::convert::Processor;
 use crate::environment::prefilter::brdf;
 use crate::environment::prefilter::cells::Cells;
 use crate::environment::prefilter::convolve::Convolution;
 use crate::environment::relight::Relight;
 use crate::environment::remap::Remap;
 use crate::environment::scene::{Material, Scene};
-use crate::environment::{Camera, Degrees, FieldOfView, Lighting, Processor, Projection, Sensor};
+use crate::environment::{Camera, Degrees, FieldOfView, Lighting, Projection, Sensor};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::image::Image;

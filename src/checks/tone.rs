@@ -107,10 +107,7 @@ fn lut() -> Lut {
 
 /// The reference, ready for a picture.
 pub(super) fn reference(image: &Image) -> ToneMapper<'_> {
-    ToneMapper::Cpu(CpuMapper {
-        source: Source::Whole(image),
-        is_fast: false,
-    })
+    ToneMapper::Cpu(CpuMapper::reference(Source::Whole(image)))
 }
 
 impl Case {

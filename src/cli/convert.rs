@@ -1,19 +1,16 @@
 //! `hdrvis convert`
 
-use super::batch;
 use super::flags::{LayerFlag, choice};
-use super::writer::{Writer, WriterFlags, require_display, warn_of_losses};
-use crate::convert::Converted;
+use super::writer::{Writer, WriterFlags, require_display};
+use super::{batch, console};
+use crate::convert::{Destination, Input, Report};
 use crate::error::{Error, InFile, Result};
-use crate::formats::Source;
-use crate::formats::rgbm::{self, Packing, Range};
-use crate::formats::{
-    Decoded, Format, Opened, Target, atomic, input_name, is_standard_stream, with_input_space,
-};
-use crate::geometry::{Crop, Geometry, Resize};
+use crate::formats::atomic::{self, FileSet};
+use crate::formats::rgbm::{self, Packing, PackingRange};
+use crate::formats::{Format, Target, Warning, input_name, is_standard_stream};
+use crate::geometry::{Crop, Resize};
 use crate::image::metadata::Depth;
-use crate::look::LookFile;
-use crate::look::data::{DataLook, DataRange, DataView};
+use crate::look::data::{DataRange, DataView};
 use crate::present::cards::LegendUnit;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -75,7 +72,7 @@ pub(super) struct Arguments {
     encode: Option<Packing>,
     /// The largest value that --encode keeps [default: the picture's largest]
     #[arg(long, value_name = "MAX", requires = "encode")]
-    range: Option<Range>,
+    range: Option<PackingRange>,
     /// Read a PNG that --encode wrote; the packing is stored in it
     #[arg(long, value_name = "PACKING", num_args = 0..=1)]
     #[arg(value_parser = choice::<Packing>(), ignore_case = true)]
@@ -136,30 +133,23 @@ impl Arguments {
         if let Some(packing) = self.encode {
             self.check_packing(packing, target)?;
         }
-        writer.conversion.data = self.data_look()?;
-        writer.conversion.geometry = Geometry {
-            crop: self.crop,
-            resize: self.resize,
-        };
-        let display = &mut writer.conversion.display;
-        display.keep_alpha = self.keep_alpha;
-        display.wants_histograms = self.histogram.is_some();
-        display.overlay = self.overlay.then(|| self.legend.unwrap_or_default());
-        Ok(writer)
-    }
-
-    fn data_look(&self) -> Result<Option<DataLook>> {
-        let range = self.data_range;
-        match (self.data, range) {
-            (None, None) => Ok(None),
-            (Some(view @ (DataView::Ids | DataView::Off)), Some(_)) => Err(Error::usage(format!(
-                "--data-range does not apply to --data {view}"
-            ))),
-            (view, _) => Ok(Some(DataLook {
-                view: view.unwrap_or(DataView::Range),
-                range,
-            })),
+        if let Some(view @ (DataView::Ids | DataView::Off)) = self.data
+            && self.data_range.is_some()
+        {
+            let cause = format!("--data-range does not apply to --data {view}");
+            return Err(Error::usage(cause));
         }
+        let conversion = &mut writer.conversion;
+        conversion.data_view = self.data;
+        conversion.data_range = self.data_range;
+        conversion.crop = self.crop;
+        conversion.resize = self.resize;
+        conversion.keep_alpha = self.keep_alpha;
+        conversion.overlay = self.overlay.then(|| self.legend.unwrap_or_default());
+        conversion.histograms = self.histogram.is_some();
+        conversion.packing = self.encode;
+        conversion.packing_range = self.range;
+        Ok(writer)
     }
 
     fn check_packing(&self, packing: Packing, target: &Target<'_>) -> Result<()> {
@@ -216,90 +206,53 @@ impl Arguments {
         self.skip_existing && self.outputs(input).iter().all(|output| output.is_file())
     }
 
-    fn convert(&self, writer: &Writer<'_>, input: &Path) -> Result<()> {
-        let mut options = self.layer.options();
-        // Large IDs are exact only there.
-        options.keeps_stored = matches!(self.data, Some(DataView::Auto | DataView::Ids));
-        // A cube map stays one, unless a face is picked, cropped or resized.
-        options.joins_faces = writer.target.format.is_texture()
-            && options.wanted_layer().is_none()
-            && writer.conversion.geometry.is_identity();
-        let opened = match self.decode {
-            Some(packing) => {
-                let unpacked = Decoded::Linear(rgbm::read(input, packing)?);
-                let decoded = with_input_space(unpacked, &options)?;
-                Opened::Layer(Box::new(decoded))
-            }
-            None => Opened::new(input, &options, writer.target.format)?,
-        };
-        let target = Target {
-            path: &prepared_path(&self.output, input)?,
-            ..writer.target
-        };
-        let name = input_name(input);
-        let converted = self.write(writer, opened, &name, &target).in_file(&name)?;
-        warn_of_losses(&converted, &target);
-        self.write_extras(&converted, input)
-    }
-
-    fn write(
-        &self,
-        writer: &Writer<'_>,
-        opened: Opened,
-        name: &Path,
-        target: &Target<'_>,
-    ) -> Result<Converted> {
-        let Writer {
-            engine, conversion, ..
-        } = writer;
-        let options = self.layer.options();
-        let (image, mut reader);
-        let source = match opened {
-            Opened::Whole(document) => {
-                return conversion.run_document(engine, &document, &options, target);
-            }
-            Opened::Layer(decoded) => match *decoded {
-                Decoded::Rows(rows) => {
-                    options.report(name, &rows.spec.metadata);
-                    reader = crate::formats::Picture::Streamed(Box::new(rows));
-                    reader.measure_peak()?;
-                    reader.source()
-                }
-                whole => {
-                    image = whole.finish(name, &options)?;
-                    Source::Whole(&image)
-                }
-            },
-        };
-        match self.encode {
-            Some(packing) => conversion.run_packed(engine, source, packing, self.range, target),
-            None => conversion.run(engine, source, target),
+    fn convert(&self, writer: &Writer<'_>, path: &Path) -> Result<()> {
+        let mut input = Input::argument(path).with_choices(&self.layer.options());
+        if let Some(packing) = self.decode {
+            input = input.with_unpacking(packing);
         }
+        let output = batch::named_after(&self.output, path);
+        let report = atomic::replace_together(|files| {
+            let destination = Destination::argument(&output)
+                .creating_folders(batch::is_pattern(&self.output))
+                .among(files);
+            let report = writer
+                .engine
+                .convert(input, &writer.conversion, destination)?;
+            self.write_extras(&report, path, files)?;
+            Ok(report)
+        })?;
+        for warning in &report.warnings {
+            if let Warning::Input(text) = warning {
+                console::warn(&input_name(path), text);
+            }
+        }
+        writer.warn_of_losses(&report, &output);
+        Ok(())
     }
 
     /// Writes the histograms and the look, if they are asked for.
-    fn write_extras(&self, converted: &Converted, input: &Path) -> Result<()> {
+    fn write_extras(&self, report: &Report, input: &Path, files: &mut FileSet) -> Result<()> {
         if let Some(pattern) = &self.histogram
-            && let Some(histograms) = &converted.histograms
+            && let Some(histograms) = &report.histograms
         {
             let json = serde_json::json!({
                 "original": histograms.original[..],
                 "adjusted": histograms.adjusted[..],
             });
             let path = prepared_path(pattern, input)?;
-            atomic::write_bytes(&path, format!("{json}\n").as_bytes())?;
+            files.write_bytes(&path, format!("{json}\n").as_bytes())?;
         }
         if let Some(pattern) = &self.save_look {
             let path = prepared_path(pattern, input)?;
-            let text = LookFile::from(&converted.pipeline).to_toml(&path)?;
-            atomic::write_bytes(&path, text.as_bytes())?;
+            files.write_bytes(&path, report.look_file(&path)?.as_bytes())?;
         }
         Ok(())
     }
 }
 
 /// An output's path for an input. The folder of a pattern is made if it is missing.
-pub(super) fn prepared_path(pattern: &Path, input: &Path) -> Result<PathBuf> {
+fn prepared_path(pattern: &Path, input: &Path) -> Result<PathBuf> {
     let path = batch::named_after(pattern, input);
     if let Some(folder) = path.parent()
         && batch::is_pattern(pattern)

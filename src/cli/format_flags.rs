@@ -73,10 +73,15 @@ fn depth_help() -> String {
 }
 
 impl FormatFlags {
-    /// The file to write. Warns of a flag that is for another format.
-    pub fn target<'a>(&self, path: &'a Path) -> Result<Target<'a>> {
-        let options = SaveOptions {
+    /// The flags as the library takes them.
+    pub fn options(&self) -> SaveOptions {
+        let is_variant = |&(format, extension): &NamedFormat| extension != format.extensions()[0];
+        SaveOptions {
             format: self.format.map(|(format, _)| format),
+            variant: self
+                .format
+                .filter(is_variant)
+                .map(|(_, extension)| extension),
             depth: self.depth,
             quality: self.quality.unwrap_or_default(),
             compression: self.compression.unwrap_or_default(),
@@ -85,16 +90,16 @@ impl FormatFlags {
             mips: self.mips,
             cube_map: false,
             zstd: self.zstd,
-        };
-        let target = match self.format {
-            Some((format, extension)) if extension != format.extensions()[0] => {
-                Target::with_extension(path, format, extension, options)?
-            }
-            None if Format::from_path(path).is_none() => {
-                Target::new(path, options).map_err(|error| error.with_advice("or give --format"))?
-            }
-            _ => Target::new(path, options)?,
-        };
+        }
+    }
+
+    /// The file to write. Warns of a flag that is for another format.
+    pub fn target<'a>(&self, path: &'a Path) -> Result<Target<'a>> {
+        let mut target = Target::new(path, self.options());
+        if self.format.is_none() && Format::from_path(path).is_none() {
+            target = target.map_err(|error| error.with_advice("or give --format"));
+        }
+        let target = target?;
         let textures = [Format::Dds, Format::Ktx2];
         let flags: [(_, _, &[Format]); _] = [
             ("quality", self.quality.is_some(), &[Format::Jpeg]),

@@ -7,7 +7,7 @@ use crate::convert::Engine;
 use crate::environment::prefilter::harmonics::BASIS;
 use crate::environment::prefilter::{CubeMap, FaceSize, PrefilterOptions};
 use crate::error::{Error, Result};
-use crate::formats::{Format, SaveOptions, Target, Texel, atomic};
+use crate::formats::{Format, SaveOptions, Sink, Target, Texel, atomic};
 use crate::look::Stops;
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -93,20 +93,22 @@ impl Arguments {
             console::warn(self.input.first(), warning);
         }
 
-        if let Some(target) = specular {
-            write_cube_map(&lighting.specular, &target)?;
-        }
-        if let Some(target) = diffuse {
-            write_cube_map(&lighting.diffuse, &target)?;
-        }
-        if let Some(path) = &self.sh {
-            let text = format!("{:#}\n", harmonics_json(&lighting.harmonics));
-            atomic::write_bytes(path, text.as_bytes())?;
-        }
-        if let Some(target) = brdf {
-            target.write_linear(&engine.brdf_table()?)?;
-        }
-        Ok(())
+        atomic::replace_together(|files| {
+            let cube_maps = [(&lighting.specular, specular), (&lighting.diffuse, diffuse)];
+            for (cube_map, target) in cube_maps {
+                if let Some(target) = target {
+                    write_cube_map(cube_map, &target, &mut Sink::Files(files))?;
+                }
+            }
+            if let Some(path) = &self.sh {
+                let text = format!("{:#}\n", harmonics_json(&lighting.harmonics));
+                files.write_bytes(path, text.as_bytes())?;
+            }
+            if let Some(target) = brdf {
+                target.write_linear(engine.brdf_table()?.into(), &mut Sink::Files(files))?;
+            }
+            Ok(())
+        })
     }
 
     fn cube_map_target<'a>(&self, path: Option<&'a Path>) -> Result<Option<Target<'a>>> {
@@ -144,8 +146,8 @@ impl Arguments {
 }
 
 /// Writes it, and warns of what its texels could not hold.
-fn write_cube_map(cube_map: &CubeMap, target: &Target<'_>) -> Result<()> {
-    let written = cube_map.write(target)?;
+fn write_cube_map(cube_map: &CubeMap, target: &Target<'_>, sink: &mut Sink<'_>) -> Result<()> {
+    let written = cube_map.write(target, sink)?;
     let losses = [
         (
             written.spilled as u64,

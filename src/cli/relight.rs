@@ -92,8 +92,9 @@ impl Arguments {
             lighting: &lighting,
             samples: self.samples,
         };
-        let gpu = writer.engine.gpu_for(relight.core_seconds());
-        let mut relit = relight.run(&plain, gpu.as_ref(), &console::progress("Tracing"))?;
+        let mut relit = writer.engine.run(relight.core_seconds(), |processor| {
+            relight.run(&plain, processor.gpu(), &console::progress("Tracing"))
+        })?;
         alpha::restore(&mut relit, source_alpha);
         writer.write(&relit)
     }

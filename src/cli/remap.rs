@@ -4,13 +4,12 @@ use super::console;
 use super::environment_flags::{CameraFlags, EnvironmentInput};
 use super::flags::choice;
 use super::writer::{PictureOutput, Writer};
+use crate::convert::Destination;
 use crate::environment::remap::Remap;
 use crate::environment::{Camera, Projection, alpha, faces};
 use crate::error::{Error, Result};
-use crate::formats::Source;
 use crate::formats::{Format, is_standard_stream};
-use crate::image::{Image, PixelFormat};
-use crate::tone::AlphaUse;
+use crate::image::{Content, Image, PixelFormat};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "Examples:
@@ -41,11 +40,15 @@ impl Arguments {
         let is_cube_map = self.to == Projection::Faces
             && writer.target.format.is_texture()
             && !faces::has_placeholder(&self.output.output);
-        writer.target.options.texture.is_cube_map = is_cube_map;
+        writer.conversion.output.cube_map = is_cube_map;
         let is_six_files = self.to == Projection::Faces && !is_cube_map;
         let outputs = self.output_paths(is_six_files)?;
 
         let environment = self.input.read(&outputs)?;
+        if environment.image.spec.content() == Content::Ids {
+            let warning = "this layer holds IDs, which a remap blends where they meet";
+            console::warn(self.input.first(), warning);
+        }
         let remap = Remap {
             source: environment.sensor,
             output: self.camera.sensor(camera, &environment)?,
@@ -59,7 +62,12 @@ impl Arguments {
         drop(environment);
 
         if is_six_files {
-            write_faces(writer, &remapped, &outputs)
+            let pattern = &self.output.output;
+            writer.write_to(
+                &remapped,
+                Destination::faces(faces::paths(pattern)),
+                pattern,
+            )
         } else {
             writer.write(&remapped)
         }
@@ -84,7 +92,7 @@ pub(super) fn run_remap(
     pixel_format: PixelFormat,
     writer: &Writer<'_>,
 ) -> Result<Image> {
-    writer.engine.process(remap.core_seconds(), |processor| {
+    writer.engine.run(remap.core_seconds(), |processor| {
         remap.run_into(
             pixel_format,
             image,
@@ -99,25 +107,11 @@ fn smallest_pixel_format(writer: &Writer<'_>, image: &Image) -> PixelFormat {
     let target = &writer.target;
     let is_rgbe = target.format == Format::Radiance && target.options.extension != "xyze";
     let is_final =
-        writer.conversion.settings.exposure.is_none() && image.spec.colour.matrix().is_none();
+        writer.conversion.look.exposure.is_none() && image.spec.colour.matrix().is_none();
     // Other sources may hold alpha or negative values, whose loss the writer must see to report.
     if is_rgbe && is_final && image.spec.pixel_format.is_rgbe() {
         PixelFormat::Radiance
     } else {
         PixelFormat::Float
     }
-}
-
-fn write_faces<'a>(mut writer: Writer<'a>, strip: &Image, paths: &'a [PathBuf]) -> Result<()> {
-    // Automatic values are measured on all faces together, or they would not match at the edges.
-    let mut mapper = writer.engine.tone_mapper(Source::Whole(strip))?;
-    let look = mapper.resolve(&writer.conversion.settings, AlphaUse::Opaque)?;
-    drop(mapper);
-    writer.conversion.settings = look.into();
-    for (index, path) in paths.iter().enumerate() {
-        writer.target.path = path;
-        let face = strip.map_renditions(|rendition| faces::face(rendition, index))?;
-        writer.write(&face)?;
-    }
-    Ok(())
 }

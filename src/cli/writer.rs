@@ -5,10 +5,9 @@ use super::flags::BackendFlag;
 use super::format_flags::FormatFlags;
 use super::look_flags::LookFlags;
 use crate::base::text::file_name;
-use crate::convert::{Conversion, Converted, DisplayOptions, Engine};
+use crate::convert::{Conversion, Destination, Engine, Report};
 use crate::error::{Error, Result};
-use crate::formats::Source;
-use crate::formats::{Format, Target, is_standard_stream};
+use crate::formats::{Format, Target, Warning, is_standard_stream};
 use crate::image::Image;
 use crate::look::{LookFile, LutInput, Peak};
 use clap::Args;
@@ -78,21 +77,15 @@ impl WriterFlags {
         if self.hdr.hdr {
             self.warn_of_limits_in_hdr(&look, &target);
         }
-        let display = DisplayOptions {
-            lut: look.lut,
-            lut_input: look.lut_input,
-            hdr: self
-                .hdr
-                .hdr
-                .then(|| self.hdr.peak.unwrap_or_default().into()),
-            ..DisplayOptions::default()
+        let peak = self.hdr.peak.unwrap_or_default();
+        let mut conversion = Conversion {
+            hdr: self.hdr.hdr.then_some(peak.into()),
+            output: self.format.options(),
+            ..Conversion::default()
         };
+        conversion.set_look(look);
         Ok(Writer {
-            conversion: Conversion {
-                settings: look.settings,
-                display,
-                ..Conversion::default()
-            },
+            conversion,
             target,
             engine: Engine::new(self.backend.backend)?,
         })
@@ -145,35 +138,38 @@ pub(super) struct Writer<'a> {
 impl Writer<'_> {
     /// Converts and writes, and warns of what was lost.
     pub fn write(&self, image: &Image) -> Result<()> {
-        self.write_to(image, &self.target)
+        let path = self.target.path;
+        self.write_to(image, Destination::argument(path), path)
     }
 
-    /// The same into another file.
-    pub fn write_to(&self, image: &Image, target: &Target<'_>) -> Result<()> {
-        let source = Source::Whole(image);
-        let converted = self.conversion.run(&self.engine, source, target)?;
-        warn_of_losses(&converted, target);
+    /// The same into other files of this kind, which warnings call by `path`.
+    pub fn write_to(&self, image: &Image, destination: Destination<'_>, path: &Path) -> Result<()> {
+        let report = self.engine.convert(image, &self.conversion, destination)?;
+        self.warn_of_losses(&report, path);
         Ok(())
     }
-}
 
-/// Warns of all that a written file lacks.
-pub(super) fn warn_of_losses(converted: &Converted, target: &Target<'_>) {
-    let name = if is_standard_stream(target.path) {
-        "stdout".to_owned()
-    } else {
-        file_name(target.path)
-    };
-    let warn = |warning: &str| console::warn(name.as_ref(), warning);
-    for warning in &converted.warnings {
-        warn(warning);
-    }
-    if !converted.dropped.is_empty() {
-        warn(&converted.dropped.to_string());
-    }
-    let count = converted.saved.clamped;
-    if count > 0 {
-        warn(&format!("{count} values {}", clamping_and_remedy(target)));
+    /// Warns of all that a written file lacks. The input's own warnings are not among that.
+    pub fn warn_of_losses(&self, report: &Report, path: &Path) {
+        let name = if is_standard_stream(path) {
+            "stdout".to_owned()
+        } else {
+            file_name(path)
+        };
+        let warn = |warning: &str| console::warn(name.as_ref(), warning);
+        for warning in &report.warnings {
+            if !matches!(warning, Warning::Input(_)) {
+                warn(&warning.to_string());
+            }
+        }
+        if let Some(dropped) = report.dropped() {
+            warn(&dropped);
+        }
+        let count = report.saved().clamped;
+        if count > 0 {
+            let what = clamping_and_remedy(&self.target);
+            warn(&format!("{count} values {what}"));
+        }
     }
 }
 

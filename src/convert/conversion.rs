@@ -1,272 +1,164 @@
-//! One conversion: what is asked for, and carrying it out.
+//! What is asked of a conversion.
 
-use super::display::{self, DisplayOptions};
-use super::dropped::{self, Dropped, Holds};
-use super::engine::Engine;
-use crate::error::Result;
-use crate::formats::Source;
-use crate::formats::exr::{Edits, Reshape};
-use crate::formats::rgbm::{self, Packing, Range};
-use crate::formats::{AlphaHandling, Document, Format, HdrStorage, ReadOptions, Saved, Target};
-use crate::geometry::Geometry;
-use crate::image::{Image, ImageSpec, PixelFormat};
-use crate::look::data::DataLook;
-use crate::look::operator::Anchor;
-use crate::look::{Channel, Look, LookSettings, Pipeline, Stops};
-use crate::tone::AlphaUse;
-use crate::tone::levels::Histograms;
-use std::borrow::Cow;
+use crate::colour::Lut;
+use crate::error::{Error, Result};
+use crate::formats::rgbm::{Packing, PackingRange};
+use crate::formats::{Format, SaveOptions, Target};
+use crate::geometry::{Crop, Geometry, Resize};
+use crate::image::ImageSpec;
+use crate::image::metadata::Depth;
+use crate::look::data::{DataLook, DataRange, DataView};
+use crate::look::{Headroom, Look, LookFile, LookSettings, LutInput, Pipeline};
+use crate::present::cards::LegendUnit;
+use std::path::Path;
 
-/// What is to be done to a picture on its way to a file.
+/// What is done to a picture on its way to a file, in the order of the fields.
+///
+/// Start from [`Conversion::default`], which changes nothing but the format, then set fields.
+///
+/// An 8- or 16-bit file gets the look. A high-range or packed file gets the linear values times
+/// `2^exposure`, and refuses whatever else is for a display.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Conversion {
-    /// Turns depth, vectors or IDs into a picture, first of all. A high-range target takes none.
-    pub data: Option<DataLook>,
-    /// It comes before the look.
-    pub geometry: Geometry,
-    /// A high-range target takes only the exposure.
-    pub settings: LookSettings,
-    /// A high-range target takes none of these.
-    pub display: DisplayOptions,
-}
-
-/// What came of a conversion.
-pub(crate) struct Converted {
-    /// With the automatic values filled in.
-    pub pipeline: Pipeline,
-    pub histograms: Option<Histograms>,
-    pub saved: Saved,
-    pub dropped: Dropped,
-    /// What was asked for and could not be done, one line each.
-    pub warnings: Vec<String>,
-}
-
-impl Converted {
-    fn linear(look: Look, saved: Saved, dropped: Dropped) -> Self {
-        Self {
-            pipeline: look.into(),
-            histograms: None,
-            saved,
-            dropped,
-            warnings: Vec::new(),
-        }
-    }
+#[non_exhaustive]
+pub struct Conversion {
+    /// Makes a picture of depth, vectors or IDs. `None` takes the numbers as light.
+    pub data_view: Option<DataView>,
+    /// The values that become black and white. `None` measures them.
+    /// Without a view, it means [`DataView::Range`].
+    pub data_range: Option<DataRange>,
+    /// Keeps only this rectangle.
+    pub crop: Option<Crop>,
+    /// Gives the picture another size.
+    pub resize: Option<Resize>,
+    /// Laid over the look that the picture opens with. Exposure and levels may be automatic.
+    pub look: LookSettings,
+    /// Applied where `lut_input` says.
+    pub lut: Option<Lut>,
+    /// Where the LUT applies.
+    pub lut_input: LutInput,
+    /// Writes for an HDR display with this headroom: a PQ PNG, or a JPEG with a gain map.
+    /// A [`Peak`](crate::Peak) converts into one.
+    pub hdr: Option<Headroom>,
+    /// Writes a premultiplied picture with straight alpha, rather than over black.
+    pub keep_alpha: bool,
+    /// Draws the histograms on the picture, and false colour's legend in this unit.
+    pub overlay: Option<LegendUnit>,
+    /// Counts both histograms, for the report.
+    pub histograms: bool,
+    /// Packs the linear values into 8-bit PNG, for an engine without float textures.
+    pub packing: Option<Packing>,
+    /// The largest value that packing keeps. `None` takes the picture's largest.
+    pub packing_range: Option<PackingRange>,
+    /// The file's format, depth and compression.
+    pub output: SaveOptions,
 }
 
 impl Conversion {
-    /// Writes a decoded picture: its linear values if the target holds those, else under the look.
-    pub fn run(
-        &self,
-        engine: &Engine,
-        source: Source<'_>,
-        target: &Target<'_>,
-    ) -> Result<Converted> {
-        let picture;
-        let source = match self.data {
-            Some(data) if data.applies_to(source.spec()) && !target.is_high_range() => {
-                let numbers = source.into_image()?;
-                picture = data.mapping_for(&numbers).picture(&numbers)?;
-                Source::Whole(&picture)
-            }
-            _ => source,
-        };
-        self.with_geometry(source, |source, dropped| {
-            if target.is_high_range() {
-                self.write_linear(engine, source, target, dropped)
-            } else {
-                self.write_display(engine, source, target, dropped)
-            }
-        })
+    /// Takes the look and the LUT from a look file, whose values may be automatic.
+    ///
+    /// # Errors
+    /// The file or its LUT cannot be read, or is broken. The error names the line.
+    pub fn load_look(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.set_look(LookFile::load(path.as_ref())?);
+        Ok(())
     }
 
-    /// Writes a document: all of it from OpenEXR to OpenEXR, else as [`Self::run`] does a layer.
-    pub fn run_document(
-        &self,
-        engine: &Engine,
-        document: &Document,
-        options: &ReadOptions,
-        target: &Target<'_>,
-    ) -> Result<Converted> {
-        if !document.is_copied_to(target) {
-            return self.run(engine, Source::Whole(&document.read(options)?), target);
+    /// Takes the look and the LUT.
+    pub(crate) fn set_look(&mut self, file: LookFile) {
+        self.look = file.settings;
+        self.lut = file.lut;
+        self.lut_input = file.lut_input;
+    }
+
+    /// The crop and the resize.
+    pub(super) fn geometry(&self) -> Geometry {
+        Geometry {
+            crop: self.crop,
+            resize: self.resize,
         }
-        let look = if self.settings.wants_auto_exposure() {
-            let image = self.geometry.apply(&document.read(options)?)?;
-            self.exposure_look(engine, &image)?
-        } else {
-            self.exposure_only().apply(Look::default())?
+    }
+
+    /// How a picture's numbers are to be shown, if not as light.
+    pub(super) fn data_look(&self, spec: &ImageSpec) -> Option<DataLook> {
+        let implied = self.data_range.map(|_| DataView::Range);
+        let look = DataLook {
+            view: self.data_view.or(implied)?,
+            range: self.data_range,
         };
-        let is_exposed = look.exposure != Stops::default();
-        let is_reshaped = !self.geometry.is_identity();
-        let edits = Edits {
-            layer: options.wanted_layer(),
-            input_space: options.input_space,
-            gain: is_exposed.then(|| look.exposure.get().exp2()),
-            reshape: is_reshaped.then_some(&self.geometry as &dyn Reshape),
-        };
-        let copied = document.copy(&edits, target)?;
-        Ok(Converted {
-            warnings: copied.warnings,
-            ..Converted::linear(look, copied.saved, Dropped(copied.dropped))
-        })
+        look.applies_to(spec).then_some(look)
     }
 
-    /// Writes a picture's linear values packed into 8-bit PNG.
-    pub fn run_packed(
-        &self,
-        engine: &Engine,
-        source: Source<'_>,
-        packing: Packing,
-        range: Option<Range>,
-        target: &Target<'_>,
-    ) -> Result<Converted> {
-        self.with_geometry(source, |source, mut dropped| {
-            let image = source.into_image()?;
-            dropped.add_unheld(Source::Whole(&image), Holds::default());
-            let (image, look) = self.exposed(engine, &image)?;
-            rgbm::write(&image, packing, range, target)?;
-            Ok(Converted::linear(look, Saved::default(), dropped))
-        })
-    }
-
-    /// Gives `write` the cropped and resized picture, and what is dropped so far.
-    fn with_geometry(
-        &self,
-        source: Source<'_>,
-        write: impl FnOnce(Source<'_>, Dropped) -> Result<Converted>,
-    ) -> Result<Converted> {
-        let dropped = Dropped::beside(source.spec(), self.geometry.crop.is_some());
-        if self.geometry.is_identity() {
-            return write(source, dropped);
+    /// A pipeline with the LUT, and so far with the default look and output.
+    pub(super) fn pipeline(&self) -> Pipeline {
+        Pipeline {
+            lut: self.lut.clone(),
+            lut_input: self.lut_input,
+            headroom: self.hdr.unwrap_or_default(),
+            ..Pipeline::default()
         }
-        let image = self.geometry.apply(&*source.into_image()?)?;
-        write(Source::Whole(&image), dropped)
     }
 
-    fn write_linear(
-        &self,
-        engine: &Engine,
-        source: Source<'_>,
-        target: &Target<'_>,
-        mut dropped: Dropped,
-    ) -> Result<Converted> {
-        let image = source.into_image()?;
-        let holds = Holds {
-            alpha: target.alpha_handling() == Some(AlphaHandling::Kept),
-            gain_map: false,
-            pixel_aspect: matches!(target.format, Format::Exr | Format::Radiance | Format::Tiff),
-        };
-        dropped.add_unheld(Source::Whole(&image), holds);
-        dropped.add_unsigned(&image, target);
-        if image.spec.metadata.holds_ids {
-            dropped.add("the exactness of large IDs (a copy to OpenEXR keeps them)");
-        }
-        let (image, look) = self.exposed(engine, &image)?;
-        let saved = target.write_linear(&image)?;
-        if saved.zeroed > 0 {
-            let count = saved.zeroed;
-            dropped.add(format!(
-                "{count} negative or NaN values (they become 0; the texel rgba16f keeps them)"
-            ));
-        }
-        Ok(Converted::linear(look, saved, dropped))
+    /// Whether the file gets linear values rather than the look.
+    pub(super) fn is_linear(&self, target: &Target<'_>) -> bool {
+        target.is_high_range() || self.packing.is_some()
     }
 
-    fn write_display(
-        &self,
-        engine: &Engine,
-        source: Source<'_>,
-        target: &Target<'_>,
-        mut dropped: Dropped,
-    ) -> Result<Converted> {
-        let spec = source.spec();
-        let is_grey_file = target.options.extension == "pgm";
-        if let Source::Streamed(reader) = source
-            && (engine.gpu().is_some()
-                || is_grey_file
-                || spec.alpha != crate::image::Alpha::None
-                || !reader.access().suits_passes(self.passes(spec, target)?))
+    /// Fails unless the fields fit together, and fit the file.
+    pub(super) fn check(&self, target: &Target<'_>) -> Result<()> {
+        self.look.apply(Look::default())?;
+        if self.hdr.is_some() {
+            target.require_hdr()?;
+        }
+        if self.is_linear(target)
+            && let Some(name) = self.first_for_display()
         {
-            let image = reader.read_whole()?;
-            return self.write_display(engine, Source::Whole(&image), target, dropped);
+            let cause = format!(
+                "this kind of {} holds linear values, not display values, so it takes no {name}",
+                target.format
+            );
+            return Err(Error::usage(cause).in_file(target.path));
         }
-        let writer = target.format.codec().display.as_ref();
-        let writes_alpha = writer.is_some_and(|writer| writer.holds_alpha)
-            && AlphaUse::new(spec.alpha, self.display.keep_alpha).keeps_alpha();
-        let shows_alpha =
-            self.display.overlay.is_some() || self.settings.channel == Some(Channel::Alpha);
-        let holds = Holds {
-            alpha: writes_alpha || shows_alpha,
-            gain_map: self.display.hdr.is_some(),
-            pixel_aspect: false,
-        };
-        let mapper = engine.tone_mapper(source)?;
-        let written = display::write(mapper, &self.settings, &self.display, target)?;
-        dropped.add_unheld(source, holds);
-        if is_grey_file && !matches!(source, Source::Whole(image) if dropped::is_grey(image)) {
-            dropped.add("colour");
+        match self.contradiction(target) {
+            Some(cause) => Err(Error::usage(cause).in_file(target.path)),
+            None => Ok(()),
         }
-        Ok(Converted {
-            pipeline: written.pipeline,
-            histograms: written.histograms,
-            saved: Saved::default(),
-            dropped,
-            warnings: Vec::new(),
-        })
     }
 
-    /// About how often a file of display values has the picture gone through.
-    fn passes(&self, spec: &ImageSpec, target: &Target<'_>) -> Result<u32> {
-        let operator = self.settings.apply(Look::for_spec(spec))?.operator;
-        let further_passes = [
-            self.settings.wants_auto_exposure(),
-            self.settings.wants_auto_levels(),
-            operator.anchor() == Anchor::GeometricMean,
-            self.display.hdr.is_some()
-                && matches!(target.format.hdr_storage(), HdrStorage::GainMap(_)),
+    /// The first thing that is asked for and that only a file of display values can have.
+    fn first_for_display(&self) -> Option<&'static str> {
+        let mut settings = self.look.entries().into_iter().map(|(name, _)| name);
+        let has_view = self.data_view.is_some_and(|view| view != DataView::Off);
+        let others = [
+            ("data view", has_view || self.data_range.is_some()),
+            ("LUT", self.lut.is_some()),
+            ("headroom", self.hdr.is_some()),
+            ("straight alpha", self.keep_alpha),
+            ("overlay", self.overlay.is_some()),
+            ("histograms", self.histograms),
         ];
-        Ok(1 + further_passes.into_iter().map(u32::from).sum::<u32>())
+        let other = others.into_iter().find(|&(_, is_asked)| is_asked);
+        let setting = settings.find(|&name| name != "exposure");
+        setting.or(other.map(|(name, _)| name))
     }
 
-    fn exposure_only(&self) -> LookSettings {
-        LookSettings {
-            exposure: self.settings.exposure,
-            ..LookSettings::default()
+    fn contradiction(&self, target: &Target<'_>) -> Option<&'static str> {
+        let has_no_range = matches!(self.data_view, Some(DataView::Ids | DataView::Off));
+        if has_no_range && self.data_range.is_some() {
+            return Some("this data view takes no range");
         }
-    }
-
-    /// A look that has the exposure, measured if it is automatic.
-    fn exposure_look(&self, engine: &Engine, image: &Image) -> Result<Look> {
-        let mut mapper = engine.tone_mapper(Source::Whole(image))?;
-        mapper.resolve(&self.exposure_only(), AlphaUse::Opaque)
-    }
-
-    /// The linear values times `2^exposure`, and a look that has that exposure.
-    fn exposed<'a>(&self, engine: &Engine, image: &'a Image) -> Result<(Cow<'a, Image>, Look)> {
-        let look = self.exposure_look(engine, image)?;
-        if look.exposure == Stops::default() {
-            return Ok((Cow::Borrowed(image), look));
+        if self.overlay.is_some() && (self.hdr.is_some() || self.keep_alpha) {
+            return Some("an overlay is opaque and SDR");
         }
-        Ok((Cow::Owned(scaled(image, look.exposure)?), look))
-    }
-}
-
-fn scaled(image: &Image, exposure: Stops) -> Result<Image> {
-    let factor = exposure.get().exp2();
-    let mut spec = image.spec.clone();
-    spec.pixel_format = PixelFormat::Float;
-    // A Radiance header records what its pixels were multiplied by, so the original stays known.
-    if let Some(variables) = &mut spec.metadata.radiance {
-        variables.exposure = Some(variables.exposure.unwrap_or(1.0) * factor);
-    }
-    let scale = |value: f32| {
-        if !value.is_finite() {
-            return value;
+        let has_eight_bits = self.overlay.is_some() || self.packing.is_some();
+        if has_eight_bits && target.options.depth == Some(Depth::Sixteen) {
+            return Some("an overlay or a packed picture has 8 bits, not 16");
         }
-        (f64::from(value) * factor).clamp(f32::MIN.into(), f32::MAX.into()) as f32
-    };
-    Image::generate(spec, |x, y| {
-        let pixel = image.at(x, y);
-        pixel.truncate().map(scale).extend(pixel.w)
-    })
+        if self.packing.is_some() && target.format != Format::Png {
+            return Some("a packed picture is a PNG");
+        }
+        if self.packing.is_none() && self.packing_range.is_some() {
+            return Some("a range for packing needs a packing");
+        }
+        None
+    }
 }

@@ -18,9 +18,11 @@ use std::sync::Arc;
 
 /// A picture that will be tone-mapped on the CPU.
 pub(crate) struct CpuMapper<'a> {
-    pub source: Source<'a>,
+    pub(super) source: Source<'a>,
     /// Otherwise only the reference runs.
-    pub is_fast: bool,
+    is_fast: bool,
+    /// What an operator adapts to, if not to this picture.
+    pub(super) adapted_to: Option<Statistics>,
 }
 
 /// What one tone-mapping is to give.
@@ -47,7 +49,24 @@ impl Default for Strip {
     }
 }
 
-impl CpuMapper<'_> {
+impl<'a> CpuMapper<'a> {
+    /// For the fast path, where there is one.
+    pub fn fast(source: Source<'a>) -> Self {
+        Self {
+            source,
+            is_fast: true,
+            adapted_to: None,
+        }
+    }
+
+    /// For the reference alone.
+    pub fn reference(source: Source<'a>) -> Self {
+        Self {
+            is_fast: false,
+            ..Self::fast(source)
+        }
+    }
+
     /// Does some work on the picture that a pipeline starts from, which a gain map can change.
     fn on_rendition<T>(
         &mut self,
@@ -61,6 +80,7 @@ impl CpuMapper<'_> {
         work(&mut CpuMapper {
             source: Source::Whole(&rendition),
             is_fast: self.is_fast,
+            adapted_to: self.adapted_to.clone(),
         })
     }
 
@@ -80,15 +100,21 @@ impl CpuMapper<'_> {
         self.on_rendition(pipeline, |mapper| mapper.measure(of_strip))
     }
 
+    /// What a pipeline's operator needs to know of the whole picture. Most need nothing.
+    pub fn anchoring_statistics(&mut self, pipeline: &Pipeline) -> Result<Statistics> {
+        match (pipeline.anchor(), &self.adapted_to) {
+            (Anchor::Absolute, _) => Ok(Statistics::default()),
+            (Anchor::GeometricMean, Some(statistics)) => Ok(statistics.clone()),
+            (Anchor::GeometricMean, None) if self.is_fast => {
+                self.measure(|rows| fast::measure(Simd::detect(), rows, SceneHistogram::Skipped))
+            }
+            (Anchor::GeometricMean, None) => self.measure(Statistics::measure),
+        }
+    }
+
     /// The plan, after the passes over the picture that its operator needs beforehand.
     pub fn plan(&mut self, pipeline: &Pipeline, alpha_use: AlphaUse) -> Result<TonePlan> {
-        let statistics = match pipeline.look.operator.anchor() {
-            Anchor::Absolute => Statistics::default(),
-            Anchor::GeometricMean if self.is_fast => {
-                self.measure(|rows| fast::measure(Simd::detect(), rows, SceneHistogram::Skipped))?
-            }
-            Anchor::GeometricMean => self.measure(Statistics::measure)?,
-        };
+        let statistics = self.anchoring_statistics(pipeline)?;
         let mut plan = TonePlan::new(pipeline, &self.source.spec().colour, alpha_use, &statistics);
         if plan.look.operator == Operator::Local {
             plan.grid = Some(Arc::new(self.grid(statistics.geometric_mean())?));

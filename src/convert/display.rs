@@ -1,113 +1,100 @@
 //! From a picture, through a look, to a file of display values.
 
+use super::conversion::Conversion;
 use super::cpu_mapper::ToneRequest;
 use super::hdr;
 use super::mapper::ToneMapper;
 use crate::base::Size;
-use crate::colour::Lut;
 use crate::error::Result;
 use crate::formats::display::SampleFormat;
-use crate::formats::{DisplayFile, Target};
+use crate::formats::{DisplayFile, Sink, Target};
+use crate::image::ImageSpec;
 use crate::image::metadata::Depth;
-use crate::look::{Headroom, Look, LookSettings, LutInput, Output, Pipeline};
-use crate::present::cards::{Card, LegendUnit, Slot};
+use crate::look::{Look, Output, Pipeline};
+use crate::present::cards::{Card, Slot};
 use crate::tone::AlphaUse;
 use crate::tone::levels::Histograms;
 use glam::Vec2;
 
-/// What is asked of a file of display values, beyond its look.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct DisplayOptions {
-    pub lut: Option<Lut>,
-    pub lut_input: LutInput,
-    /// Write an HDR file with this headroom.
-    pub hdr: Option<Headroom>,
-    /// Write a premultiplied picture with straight alpha, rather than over black.
-    pub keep_alpha: bool,
-    /// Draw the cards on the picture, with false colour's legend in this unit.
-    pub overlay: Option<LegendUnit>,
-    pub wants_histograms: bool,
-}
-
-/// What a file of display values was made with.
-pub(crate) struct Written {
-    /// With the automatic values filled in.
+/// How a picture is toned for a kind of file, with nothing left to measure.
+pub(super) struct Toning<'a> {
+    conversion: &'a Conversion,
     pub pipeline: Pipeline,
-    /// Always there if they were wanted.
-    pub histograms: Option<Histograms>,
+    pub alpha_use: AlphaUse,
 }
 
-/// Settles the file and the look, tone-maps, and writes.
-pub(super) fn write(
-    mut mapper: ToneMapper<'_>,
-    settings: &LookSettings,
-    options: &DisplayOptions,
+/// Settles the output's encoding, what becomes of alpha, and the look's automatic values.
+pub(super) fn settle<'a>(
+    mapper: &mut ToneMapper<'_>,
+    conversion: &'a Conversion,
     target: &Target<'_>,
-) -> Result<Written> {
-    let spec = mapper.spec().clone();
-    let wanted_use = AlphaUse::new(spec.alpha, options.keep_alpha);
-    let file = match (options.hdr, options.overlay) {
-        (Some(_), _) => target.hdr_file(spec.size, wanted_use.keeps_alpha())?,
-        (None, Some(_)) => target.display_file(spec.size, false, Some(Depth::Eight))?,
-        (None, None) => target.display_file(
-            spec.size,
-            wanted_use.keeps_alpha(),
-            spec.metadata.display_depth,
-        )?,
-    };
+) -> Result<Toning<'a>> {
+    let spec = mapper.spec();
+    let layout = file_for(spec, conversion, target)?.layout;
     // An overlay has its own checkerboard to put behind the picture.
-    let alpha_use = if file.layout.has_alpha || options.overlay.is_some() {
-        wanted_use
+    let alpha_use = if layout.has_alpha || conversion.overlay.is_some() {
+        AlphaUse::new(spec.alpha, conversion.keep_alpha)
     } else {
         AlphaUse::flattening(spec.alpha)
     };
-    let pipeline = mapper.resolve_in(options.pipeline(&file), settings, alpha_use)?;
-
-    let histograms = if options.hdr.is_some() {
-        hdr::write(&mut mapper, &pipeline, alpha_use, &file)?;
-        options
-            .wants_histograms
-            .then(|| mapper.count(&pipeline, alpha_use))
-            .transpose()?
-    } else if let Some(unit) = options.overlay {
-        let cards = overlay_cards(spec.size, &pipeline.look, unit.nits_per_unit(&spec)?);
-        let toned = mapper.overlay(&pipeline, &cards)?;
-        file.write_pixels(bytemuck::cast_slice(&toned.words))?;
-        Some(toned.histograms)
-    } else {
-        let request = ToneRequest {
-            pipeline: &pipeline,
-            alpha_use,
-            is_counted: options.wants_histograms,
-        };
-        let mut histograms = None;
-        file.write_strips(&mut |sink| {
-            histograms = Some(mapper.encode_strips(request, &file, |_| (), sink)?);
-            Ok(())
-        })?;
-        histograms
+    let mut pipeline = conversion.pipeline();
+    pipeline.output = match (conversion.hdr, layout.sample_format) {
+        (Some(_), _) => Output::Pq16,
+        (None, SampleFormat::U8) => Output::Srgb8,
+        (None, SampleFormat::U16) => Output::Srgb16,
     };
-    Ok(Written {
-        pipeline,
-        histograms,
+    Ok(Toning {
+        conversion,
+        pipeline: mapper.resolve(pipeline, &conversion.look, alpha_use)?,
+        alpha_use,
     })
 }
 
-impl DisplayOptions {
-    /// The pipeline for a file, so far with the default look.
-    fn pipeline(&self, file: &DisplayFile<'_>) -> Pipeline {
-        let output = match (self.hdr, file.layout.sample_format) {
-            (Some(_), _) => Output::Pq16,
-            (None, SampleFormat::U8) => Output::Srgb8,
-            (None, SampleFormat::U16) => Output::Srgb16,
-        };
-        Pipeline {
-            look: Look::default(),
-            lut: self.lut.clone(),
-            lut_input: self.lut_input,
-            headroom: self.hdr.unwrap_or_default(),
-            output,
+fn file_for<'t>(
+    spec: &ImageSpec,
+    conversion: &Conversion,
+    target: &Target<'t>,
+) -> Result<DisplayFile<'t>> {
+    let wants_alpha = AlphaUse::new(spec.alpha, conversion.keep_alpha).keeps_alpha();
+    match (conversion.hdr, conversion.overlay) {
+        (Some(_), _) => target.hdr_file(spec.size, wants_alpha),
+        (None, Some(_)) => target.display_file(spec.size, false, Some(Depth::Eight)),
+        (None, None) => target.display_file(spec.size, wants_alpha, spec.metadata.display_depth),
+    }
+}
+
+impl Toning<'_> {
+    /// Tones and writes. Gives the histograms if they were wanted and could be counted on the way.
+    pub fn write(
+        &self,
+        mapper: &mut ToneMapper<'_>,
+        target: &Target<'_>,
+        sink: &mut Sink<'_>,
+    ) -> Result<Option<Histograms>> {
+        let conversion = self.conversion;
+        let spec = mapper.spec();
+        let file = file_for(spec, conversion, target)?;
+        if conversion.hdr.is_some() {
+            hdr::write(mapper, &self.pipeline, self.alpha_use, &file, sink)?;
+            return Ok(None);
         }
+        if let Some(unit) = conversion.overlay {
+            let cards = overlay_cards(spec.size, &self.pipeline.look, unit.nits_per_unit(spec)?);
+            let toned = mapper.overlay(&self.pipeline, &cards)?;
+            file.write_pixels(sink, bytemuck::cast_slice(&toned.words))?;
+            return Ok(Some(toned.histograms));
+        }
+        let request = ToneRequest {
+            pipeline: &self.pipeline,
+            alpha_use: self.alpha_use,
+            is_counted: conversion.histograms,
+        };
+        let mut histograms = None;
+        file.write_strips(sink, &mut |strips| {
+            histograms = Some(mapper.encode_strips(request, &file, |_| (), strips)?);
+            Ok(())
+        })?;
+        Ok(histograms.filter(|_| conversion.histograms))
     }
 }
 

@@ -1,35 +1,75 @@
-//! A backend that is ready to work, and what the library offers on it.
+//! A backend that is ready to work, and the one choice of what computes a job.
 
 use super::backend::Backend;
-use super::cpu_mapper::CpuMapper;
-use super::display::{self, DisplayOptions, overlay_cards};
-use super::mapper::ToneMapper;
-use super::rendered::{DisplayImage, Rendered};
-use crate::analysis::difference::{self, ErrorMap};
-use crate::error::Result;
-use crate::formats::Source;
-use crate::formats::{SaveOptions, Target};
+use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{self, Gpu};
-use crate::image::Image;
-use crate::image::metadata::Depth;
-use crate::look::{Look, Output, Pipeline};
-use crate::tone::AlphaUse;
 use crate::tone::proof::prove;
-use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
-/// A backend that is ready to work.
+/// A backend that is ready to work. [`Engine::convert`] is the way from a picture to a file.
+///
+/// Under [`Backend::Auto`], a long remap, prefilter or FLIP goes to a hardware GPU if there is one.
+/// If that fails or runs out of memory, the job is done again on the CPU.
 #[derive(Clone, Debug)]
-pub struct Engine {
-    pub(super) backend: Backend,
-    gpu: Option<Gpu>,
+pub struct Engine(Choice);
+
+#[derive(Clone, Debug)]
+enum Choice {
+    Auto(Arc<Auto>),
+    Gpu(Gpu),
+    Cpu,
+    Reference,
+}
+
+/// What the clones of an automatic engine share.
+#[derive(Debug)]
+struct Auto {
+    /// A job goes to the GPU if the CPU would need more seconds than this.
+    long_job_seconds: f64,
+    /// Looked for when the first such job comes.
+    gpu: OnceLock<Option<Gpu>>,
+}
+
+/// The compute passes, the fast path on the CPU, or the plain definition.
+#[derive(Clone, Copy)]
+pub(crate) enum Processor<'a> {
+    Gpu(&'a Gpu),
+    Cpu,
+    Reference,
+}
+
+/// How much arithmetic a job has.
+#[derive(Clone, Copy)]
+pub(crate) enum Workload {
+    /// So little for each pixel that the CPU keeps up with the disk. It is done before a driver
+    /// has started and the pixels have made their round trip.
+    Light,
+    /// About so many seconds on one core.
+    CoreSeconds(f64),
+}
+
+impl<'a> Processor<'a> {
+    /// The backend that always chooses it.
+    pub fn backend(self) -> Backend {
+        match self {
+            Self::Gpu(_) => Backend::Gpu,
+            Self::Cpu => Backend::Cpu,
+            Self::Reference => Backend::Reference,
+        }
+    }
+
+    /// Its device, for a job that has only one path on the CPU.
+    pub fn gpu(self) -> Option<&'a Gpu> {
+        match self {
+            Self::Gpu(gpu) => Some(gpu),
+            Self::Cpu | Self::Reference => None,
+        }
+    }
 }
 
 impl From<Gpu> for Engine {
     fn from(gpu: Gpu) -> Self {
-        Self {
-            backend: Backend::Gpu,
-            gpu: Some(gpu),
-        }
+        Self(Choice::Gpu(gpu))
     }
 }
 
@@ -39,139 +79,85 @@ impl Engine {
     /// # Errors
     /// That backend was asked for, and there is no driver or the adapter cannot be opened.
     pub fn new(backend: Backend) -> Result<Self> {
-        let gpu = if backend == Backend::Gpu {
-            Some(Gpu::new()?)
-        } else {
-            None
-        };
-        Ok(Self { backend, gpu })
+        Ok(Self(match backend {
+            Backend::Auto => Choice::Auto(Arc::new(Auto {
+                long_job_seconds: 1.0,
+                gpu: OnceLock::new(),
+            })),
+            Backend::Gpu => Choice::Gpu(Gpu::new()?),
+            Backend::Cpu => Choice::Cpu,
+            Backend::Reference => Choice::Reference,
+        }))
     }
 
-    /// The device for a job with little arithmetic for each pixel.
-    ///
-    /// There `auto` has none: the CPU keeps up with the disk, and is done before a driver has
-    /// started and the pixels have made their round trip.
-    pub(crate) fn gpu(&self) -> Option<&Gpu> {
-        self.gpu.as_ref()
+    /// An automatic engine that takes this device for hardware, and every job with a length for long.
+    #[cfg(test)]
+    pub(crate) fn automatic_on(gpu: Gpu) -> Self {
+        Self(Choice::Auto(Arc::new(Auto {
+            long_job_seconds: 0.0,
+            gpu: Some(gpu).into(),
+        })))
     }
 
-    /// The device for a job of about this many seconds on one core.
-    ///
-    /// `auto` takes real hardware if the CPU would need over a second.
-    pub(crate) fn gpu_for(&self, core_seconds: f64) -> Option<Gpu> {
-        let is_long = core_seconds > rayon::current_num_threads() as f64;
-        if self.backend == Backend::Auto && is_long {
-            return hardware_gpu();
+    /// What computes a job. One that is not light goes through [`Self::run`], which can fall back.
+    pub(crate) fn processor(&self, workload: Workload) -> Processor<'_> {
+        match &self.0 {
+            Choice::Auto(auto) => auto
+                .gpu_for(workload)
+                .map_or(Processor::Cpu, Processor::Gpu),
+            Choice::Gpu(gpu) => Processor::Gpu(gpu),
+            Choice::Cpu => Processor::Cpu,
+            Choice::Reference => Processor::Reference,
         }
-        self.gpu.clone()
     }
 
-    /// Brings a picture to where it will be tone-mapped.
-    pub(crate) fn tone_mapper<'a>(&self, source: Source<'a>) -> Result<ToneMapper<'a>> {
-        let Some(gpu) = self.gpu() else {
-            let is_fast = self.backend != Backend::Reference;
-            return Ok(ToneMapper::Cpu(CpuMapper { source, is_fast }));
-        };
-        Ok(ToneMapper::Gpu(gpu.upload(&*source.into_image()?)?.into()))
-    }
-
-    /// Applies a look, giving 8-bit pixels and both histograms.
+    /// Runs a job of about this many seconds on one core.
     ///
-    /// # Errors
-    /// Memory runs out, or the device fails.
-    pub fn tone_map(&self, image: &Image, look: &Look) -> Result<DisplayImage> {
-        let alpha_use = AlphaUse::new(image.alpha(), false);
-        let mut mapper = self.tone_mapper(Source::Whole(image))?;
-        let toned = mapper.tone_map(&(*look).into(), alpha_use)?;
-        Ok(DisplayImage::new(
-            image.size(),
-            alpha_use.keeps_alpha(),
-            toned,
-        ))
-    }
-
-    /// Applies a pipeline: a look, with a LUT or an output other than 8-bit SDR.
-    ///
-    /// # Errors
-    /// As [`Engine::tone_map`].
-    pub fn render(&self, image: &Image, pipeline: &Pipeline) -> Result<Rendered> {
-        let mut mapper = self.tone_mapper(Source::Whole(image))?;
-        let toned = mapper.tone_map(pipeline, AlphaUse::new(image.alpha(), false))?;
-        Ok(Rendered::new(image.size(), pipeline.output, toned.words))
-    }
-
-    /// Applies a pipeline and writes the result, in the format of the path's extension.
-    ///
-    /// With an HDR output that is a PQ PNG or a gain-map JPEG:
-    ///
-    /// ```
-    /// use hdrvis::{Backend, Engine, Image, Look, Peak, Pipeline, SaveOptions, Size};
-    /// # let folder = tempfile::tempdir()?;
-    /// # let path = folder.path().join("out.png");
-    ///
-    /// let image = Image::from_fn(Size::new(8, 8)?, |_, _| [100.0; 3])?;
-    /// let pipeline = Pipeline::hdr(Look::default(), Peak::new(1000.0)?);
-    /// Engine::new(Backend::Auto)?.export(&image, &pipeline, &path, SaveOptions::default())?;
-    /// assert!(Image::load(&path)?.pixels().all(|[red, ..]| red > 4.0));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Engine::tone_map`]; or the format cannot hold the output; or the file
-    /// cannot be written.
-    pub fn export(
+    /// If a device that was chosen automatically lets it down, it is run again on the CPU.
+    pub(crate) fn run<T>(
         &self,
-        image: &Image,
-        pipeline: &Pipeline,
-        path: impl AsRef<Path>,
-        mut options: SaveOptions,
-    ) -> Result<()> {
-        if options.depth.is_none() && !pipeline.output.is_hdr() {
-            let is_16_bit = pipeline.output == Output::Srgb16;
-            options.depth = Some(if is_16_bit {
-                Depth::Sixteen
-            } else {
-                Depth::Eight
-            });
+        core_seconds: f64,
+        job: impl Fn(Processor<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let processor = self.processor(Workload::CoreSeconds(core_seconds));
+        let may_fall_back = matches!((&self.0, processor), (Choice::Auto(_), Processor::Gpu(_)));
+        match job(processor) {
+            Err(error) if may_fall_back && is_devices_fault(&error) => {
+                warn_of_falling_back(&error);
+                job(Processor::Cpu)
+            }
+            outcome => outcome,
         }
-        let display_options = DisplayOptions {
-            lut: pipeline.lut.clone(),
-            lut_input: pipeline.lut_input,
-            hdr: pipeline.output.is_hdr().then_some(pipeline.headroom),
-            ..DisplayOptions::default()
+    }
+}
+
+impl Auto {
+    /// The device for a long job, unless there is none or it has failed.
+    fn gpu_for(&self, workload: Workload) -> Option<&Gpu> {
+        let Workload::CoreSeconds(core_seconds) = workload else {
+            return None;
         };
-        let target = Target::new(path.as_ref(), options)?;
-        let mapper = self.tone_mapper(Source::Whole(image))?;
-        display::write(mapper, &pipeline.look.into(), &display_options, &target).map(drop)
-    }
-
-    /// What the render pass composites: the opaque picture, its histograms, and any legend.
-    ///
-    /// # Errors
-    /// As [`Engine::tone_map`].
-    pub fn overlay(&self, image: &Image, look: &Look) -> Result<DisplayImage> {
-        let cards = overlay_cards(image.size(), look, None);
-        let mut mapper = self.tone_mapper(Source::Whole(image))?;
-        Ok(DisplayImage::new(
-            image.size(),
-            false,
-            mapper.overlay(&(*look).into(), &cards)?,
-        ))
-    }
-
-    /// Each pixel's error against a reference, as linear values.
-    ///
-    /// # Errors
-    /// The sizes differ, memory runs out, or the device fails.
-    pub fn error_map(&self, image: &Image, reference: &Image, map: ErrorMap) -> Result<Image> {
-        match self.gpu() {
-            Some(gpu) => gpu
-                .upload(image)?
-                .error_map(&gpu.upload(reference)?, map)?
-                .download(),
-            None => difference::error_map(image, reference, map),
+        if core_seconds / rayon::current_num_threads() as f64 <= self.long_job_seconds {
+            return None;
         }
+        // Not `get_or_init`: the proof uses the pool, which may run another job on this thread.
+        if self.gpu.get().is_none() {
+            self.gpu.set(hardware_gpu()).ok();
+        }
+        self.gpu.get()?.as_ref().filter(|gpu| gpu.check().is_ok())
     }
+}
+
+fn is_devices_fault(error: &Error) -> bool {
+    error.kind() == ErrorKind::Gpu || error.is_out_of_memory()
+}
+
+fn warn_of_falling_back(error: &Error) {
+    let sentence = error.to_string();
+    gpu::warn_of_adapter(&format!(
+        "{}. Using the CPU",
+        sentence.trim_end_matches('.')
+    ));
 }
 
 /// The first adapter that is real hardware and works. One that does not is warned of.
@@ -184,7 +170,7 @@ fn hardware_gpu() -> Option<Gpu> {
     match gpu::first_working(adapters, prove, gpu::warn_of_adapter) {
         Ok((_, gpu)) => Some(gpu),
         Err(error) => {
-            gpu::warn_of_adapter(&format!("{error}. Using the CPU"));
+            warn_of_falling_back(&error);
             None
         }
     }

@@ -1,7 +1,6 @@
 //! FLIP on an engine's backend.
 
-use super::backend::Backend;
-use super::engine::Engine;
+use super::engine::{Engine, Processor};
 use crate::analysis::flip::{Flip, PixelsPerDegree};
 use crate::error::Result;
 use crate::image::Image;
@@ -27,10 +26,13 @@ impl Engine {
         /// For ten exposures, at the default viewing distance.
         const CORE_SECONDS_PER_PIXEL: f64 = 3e-7;
 
-        match self.gpu_for(CORE_SECONDS_PER_PIXEL * image.size().pixels() as f64) {
-            Some(gpu) => Flip::on_gpu(&gpu.upload(image)?, &gpu.upload(reference)?, reference, ppd),
-            None if self.backend == Backend::Reference => Flip::by_reference(image, reference, ppd),
-            None => Flip::on_cpu(image, reference, ppd),
-        }
+        let core_seconds = CORE_SECONDS_PER_PIXEL * image.size().pixels() as f64;
+        self.run(core_seconds, |processor| match processor {
+            Processor::Gpu(gpu) => {
+                Flip::on_gpu(&gpu.upload(image)?, &gpu.upload(reference)?, reference, ppd)
+            }
+            Processor::Cpu => Flip::on_cpu(image, reference, ppd),
+            Processor::Reference => Flip::by_reference(image, reference, ppd),
+        })
     }
 }

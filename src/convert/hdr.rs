@@ -6,7 +6,7 @@ use crate::base::Size;
 use crate::colour::{SDR_WHITE_NITS, pq_to_linear};
 use crate::error::{Error, Result};
 use crate::formats::display::{LightLevels, Rendition, StripSink, StripVisitor};
-use crate::formats::{DisplayFile, HdrStorage};
+use crate::formats::{DisplayFile, HdrStorage, Sink};
 use crate::look::{Output, Pipeline};
 use crate::tone::AlphaUse;
 use std::sync::atomic::{AtomicU16, AtomicU64, Ordering};
@@ -17,6 +17,7 @@ pub(super) fn write(
     pipeline: &Pipeline,
     alpha_use: AlphaUse,
     file: &DisplayFile<'_>,
+    sink: &mut Sink<'_>,
 ) -> Result<()> {
     let in_output = |output| Pipeline {
         output,
@@ -31,7 +32,7 @@ pub(super) fn write(
                 };
                 mapper.visit_strips(&pipeline, alpha_use, visitor)
             };
-            file.write_with(|layout, out| write(layout, &mut renditions, out))
+            file.write_with(sink, |layout, out| write(layout, &mut renditions, out))
         }
         HdrStorage::Pq(fill_in_levels) => {
             let meter = LightMeter::new();
@@ -44,7 +45,7 @@ pub(super) fn write(
                 let measure = |rgba: &[u8]| meter.measure(rgba);
                 mapper.encode_strips(request, file, measure, sink).map(drop)
             };
-            file.write_strips_and_amend(&mut strips, |out| {
+            file.write_strips_and_amend(sink, &mut strips, |out| {
                 fill_in_levels(meter.levels(file.layout.size), out)
             })
         }

@@ -2,12 +2,15 @@
 
 use super::backend::Backend;
 use super::cpu_mapper::{CpuMapper, ToneRequest};
+use super::engine::Processor;
+use crate::analysis::statistics::Statistics;
 use crate::base::zeroed;
 use crate::error::Result;
-use crate::formats::DisplayFile;
 use crate::formats::display::{StripSink, StripVisitor, strip_rows};
+use crate::formats::{DisplayFile, Source};
 use crate::gpu::GpuImage;
 use crate::image::ImageSpec;
+use crate::look::operator::Anchor;
 use crate::look::{Look, LookSettings, Pipeline};
 use crate::present::cards::Card;
 use crate::present::reference::{draw_card, over_checkerboard};
@@ -34,7 +37,16 @@ pub(crate) struct Toned {
     pub computed_by: Backend,
 }
 
-impl ToneMapper<'_> {
+impl<'a> ToneMapper<'a> {
+    /// Brings a picture to where it will be tone-mapped.
+    pub fn new(source: Source<'a>, processor: Processor<'_>) -> Result<Self> {
+        Ok(match processor {
+            Processor::Gpu(gpu) => Self::Gpu(gpu.upload(&*source.into_image()?)?.into()),
+            Processor::Cpu => Self::Cpu(CpuMapper::fast(source)),
+            Processor::Reference => Self::Cpu(CpuMapper::reference(source)),
+        })
+    }
+
     /// Everything about the picture but its pixels.
     pub fn spec(&self) -> &ImageSpec {
         match self {
@@ -43,14 +55,10 @@ impl ToneMapper<'_> {
         }
     }
 
-    /// The look that the settings give for this picture, with the automatic values measured.
-    pub fn resolve(&mut self, settings: &LookSettings, alpha_use: AlphaUse) -> Result<Look> {
-        let pipeline = self.resolve_in(Pipeline::default(), settings, alpha_use)?;
-        Ok(pipeline.look)
-    }
-
-    /// As [`Self::resolve`], into a pipeline whose LUT then has its say in automatic levels.
-    pub fn resolve_in(
+    /// Gives a pipeline the look that the settings make for this picture.
+    ///
+    /// This is where automatic values are measured. The pipeline's LUT has its say in them.
+    pub fn resolve(
         &mut self,
         mut pipeline: Pipeline,
         settings: &LookSettings,
@@ -67,13 +75,30 @@ impl ToneMapper<'_> {
                     .unwrap_or(image)
                     .statistics()?,
             };
-            pipeline.look.exposure = auto_exposure(&statistics, pipeline.look.operator);
+            pipeline.look.exposure = auto_exposure(&statistics, pipeline.anchor());
         }
         if settings.wants_auto_levels() {
             let measured = auto_levels(&self.count(&pipeline, alpha_use)?.original);
             pipeline.look.levels = settings.levels_with(pipeline.look.levels, measured);
         }
         Ok(pipeline)
+    }
+
+    /// What a pipeline's operator needs to know of the whole picture. Most need nothing.
+    pub fn anchoring_statistics(&mut self, pipeline: &Pipeline) -> Result<Statistics> {
+        match self {
+            Self::Cpu(mapper) => mapper.anchoring_statistics(pipeline),
+            Self::Gpu(_) if pipeline.anchor() == Anchor::Absolute => Ok(Statistics::default()),
+            Self::Gpu(image) => Ok(Statistics::clone(&*image.statistics()?)),
+        }
+    }
+
+    /// Makes an operator adapt to another picture's [`Self::anchoring_statistics`].
+    pub fn adapt_to(&mut self, statistics: &Statistics) {
+        match self {
+            Self::Cpu(mapper) => mapper.adapted_to = Some(statistics.clone()),
+            Self::Gpu(image) => drop(image.keep(statistics.clone())),
+        }
     }
 
     /// The histograms of the SDR rendition.

@@ -5,11 +5,12 @@ use super::mapper::Toned;
 use crate::base::Size;
 use crate::colour::{linear_to_srgb, srgb_to_linear};
 use crate::error::Result;
-use crate::formats::{SaveOptions, Target};
+use crate::formats::{SaveOptions, Sink, Target, atomic};
 use crate::image::metadata::Depth;
 use crate::look::Output;
 use crate::tone::levels::Histograms;
 use half::f16;
+use std::borrow::Cow;
 use std::path::Path;
 
 /// A tone-mapped picture: 8-bit RGBA with straight alpha.
@@ -47,6 +48,7 @@ impl DisplayImage {
 
     /// The path that really ran.
     /// The fast one leaves small pictures to the reference.
+    #[doc(hidden)]
     pub fn computed_by(&self) -> Backend {
         self.toned.computed_by
     }
@@ -74,11 +76,13 @@ impl DisplayImage {
         let mut target = Target::new(path.as_ref(), options)?;
         target.options.depth = Some(Depth::Eight);
         let file = target.display_file(self.size, self.has_alpha, None)?;
+        let mut pixels = Cow::from(self.pixels());
         if self.has_alpha && !file.layout.has_alpha {
-            let flattened: Vec<_> = self.pixels().iter().copied().map(over_black).collect();
-            return file.write_pixels(flattened.as_flattened());
+            pixels = pixels.iter().copied().map(over_black).collect();
         }
-        file.write_pixels(self.pixels().as_flattened())
+        atomic::replace_together(|files| {
+            file.write_pixels(&mut Sink::Files(files), pixels.as_flattened())
+        })
     }
 }
 

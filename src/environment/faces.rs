@@ -105,13 +105,3 @@ fn join(faces: &[impl Borrow<Image> + Sync]) -> Result<Image> {
         }
     })
 }
-
-/// A copy of one face of a strip.
-pub(crate) fn face(strip: &Image, index: usize) -> Result<Image> {
-    let side = strip.size().width();
-    let top = index as u32 * side;
-    let mut spec = strip.spec.clone();
-    spec.size = Size::new(side, side)?;
-    let words = strip.rows(top..top + side).words.to_vec();
-    Ok(Image::from_words(spec, words))
-}

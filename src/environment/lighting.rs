@@ -3,11 +3,11 @@
 use super::camera::Camera;
 use super::light_tables::{self, FIRST_DIM, FIRST_LIGHT, LIGHTS, SHARP, first_of_mip};
 use super::light_tables::{BLURRED_MIP, DIM_MIP, FROM_ABOVE};
-use super::processor::Processor;
 use super::projection::Projection;
 use super::remap::Remap;
 use super::sensor::Sensor;
 use crate::base::Size;
+use crate::convert::Processor;
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::image::Image;

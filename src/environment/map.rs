@@ -150,7 +150,7 @@ impl Engine {
             output: environment.output_sensor(camera, size)?,
         };
         environment.image.map_renditions(|rendition| {
-            let mut remapped = self.process(remap.core_seconds(), |processor| {
+            let mut remapped = self.run(remap.core_seconds(), |processor| {
                 remap.run(rendition, processor, &|_| ())
             })?;
             alpha::restore(&mut remapped, rendition.alpha());

@@ -23,7 +23,6 @@ mod patch;
 mod path;
 mod poles;
 pub(crate) mod prefilter;
-mod processor;
 mod progressive;
 mod projection;
 mod random;
@@ -42,7 +41,6 @@ mod z_order;
 pub use camera::{Camera, Coefficient, Degrees, FieldOfView};
 pub(crate) use lighting::Lighting;
 pub use map::Environment;
-pub(crate) use processor::Processor;
 pub use projection::Projection;
 pub(crate) use sensor::Sensor;
 

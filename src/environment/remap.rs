@@ -6,11 +6,11 @@ use super::camera::Degrees;
 use super::fast_remap;
 use super::lattice::Lattice;
 use super::poles::Texels;
-use super::processor::Processor;
 use super::projection::Projection;
 use super::sensor::{SENSOR, Sensor, SensorParams};
 use super::shrink::shrink;
 use crate::base::Progress;
+use crate::convert::Processor;
 use crate::error::Result;
 use crate::gpu::{
     Bands, Binding, Gpu, GpuImage, PIXEL, Pass, Recorder, Resource, area_groups, rows_within,

@@ -1,10 +1,13 @@
 //! Writing a file beside its target and renaming it, so that a failure leaves an older one whole.
+//!
+//! Files that belong together are renamed together, so a failure leaves all the older ones.
 
-use super::standard_stream::{SPOOL_IN_MEMORY, is_standard_stream};
+use super::output::{self, Access, WriteSeek, fill_buffered, write_stream};
+use super::standard_stream::is_standard_stream;
 use crate::base::text::file_name;
 use crate::error::{Error, InFile, Result};
 use std::fs;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -18,17 +21,6 @@ const RENAME_RETRIES: u32 = if cfg!(windows) { 20 } else { 0 };
 const RENAME_PAUSE: Duration = Duration::from_millis(100);
 /// So many names are tried for a result that cannot take its target's place.
 const MAX_KEPT_RESULTS: u32 = 99;
-
-/// What a writer writes to.
-pub(crate) trait WriteSeek: Write + Seek {}
-impl<T: Write + Seek> WriteSeek for T {}
-
-/// Whether a format goes back to fill in offsets.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Access {
-    Sequential,
-    Seeking,
-}
 
 /// The temporary files that are being written.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -46,36 +38,147 @@ pub(crate) fn abandon_and_exit(status: i32) -> ! {
     std::process::exit(status)
 }
 
-/// Writes a whole file, as [`write`] does.
+/// Writes a whole file, which appears under its name only once it is complete.
 pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
-    write(path, Access::Sequential, |out| Ok(out.write_all(bytes)?))
+    replace_together(|files| files.write_bytes(path, bytes))
 }
 
-/// Lets `fill` write a file, which appears under its name only once it is complete.
-///
-/// The path `-` is stdout. Pipes and devices are written in place.
-pub(crate) fn write<T>(
-    path: &Path,
-    access: Access,
-    fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>,
-) -> Result<T> {
-    if is_standard_stream(path) {
-        return write_stream(io::stdout().lock(), access, fill).in_file(Path::new("stdout"));
-    }
-    let written = match fs::metadata(path) {
-        Ok(existing) if existing.is_dir() => {
-            Err(Error::invalid("this is a folder; give the name of a file"))
+/// Lets a function write files. They appear under their names once all are complete, or not at all.
+pub(crate) fn replace_together<T>(write: impl FnOnce(&mut FileSet) -> Result<T>) -> Result<T> {
+    let mut files = FileSet(Vec::new());
+    let value = write(&mut files)?;
+    files.put_in_place()?;
+    Ok(value)
+}
+
+/// Where a file's bytes go.
+pub(crate) enum Sink<'a> {
+    Files(&'a mut FileSet),
+    Writer(&'a mut dyn WriteSeek),
+}
+
+impl Sink<'_> {
+    /// Lets `fill` write a file. For a caller's writer, the path only names it in errors.
+    pub fn write<T>(
+        &mut self,
+        path: &Path,
+        access: Access,
+        fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>,
+    ) -> Result<T> {
+        match self {
+            Self::Files(files) => files.write(path, access, fill),
+            Self::Writer(out) => output::write_in_place(&mut **out, fill).in_file(path),
         }
-        Ok(existing) if !existing.is_file() => fs::File::create(path)
-            .map_err(Error::from)
-            .and_then(|file| write_stream(file, access, fill)),
-        existing => replace(
-            path,
-            existing.ok().map(|existing| existing.permissions()),
-            fill,
-        ),
-    };
-    written.in_file(path)
+    }
+}
+
+/// Complete files that wait under temporary names.
+pub(crate) struct FileSet(Vec<Finished>);
+
+/// One of them.
+struct Finished {
+    temporary: TempPath,
+    /// As the caller spelled it.
+    path: PathBuf,
+    /// Where that leads.
+    target: PathBuf,
+    _listed: Listed,
+}
+
+/// A temporary file's entry in [`UNFINISHED`].
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        unfinished().retain(|path| *path != self.0);
+    }
+}
+
+impl FileSet {
+    /// Adds a file with these bytes.
+    pub fn write_bytes(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
+        self.write(path, Access::Sequential, |out| Ok(out.write_all(bytes)?))
+    }
+
+    /// Lets `fill` write a file. The path `-` is stdout. Pipes and devices are written at once.
+    fn write<T>(
+        &mut self,
+        path: &Path,
+        access: Access,
+        fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>,
+    ) -> Result<T> {
+        if is_standard_stream(path) {
+            return write_stream(io::stdout().lock(), access, fill).in_file(Path::new("stdout"));
+        }
+        let written = match fs::metadata(path) {
+            Ok(existing) if existing.is_dir() => {
+                Err(Error::invalid("this is a folder; give the name of a file"))
+            }
+            Ok(existing) if !existing.is_file() => fs::File::create(path)
+                .map_err(Error::from)
+                .and_then(|file| write_stream(file, access, fill)),
+            existing => {
+                let permissions = existing.ok().map(|existing| existing.permissions());
+                self.write_beside(path, permissions, fill)
+            }
+        };
+        written.in_file(path)
+    }
+
+    /// Writes a temporary file. `permissions` are those of the older file, if there is one.
+    fn write_beside<T>(
+        &mut self,
+        path: &Path,
+        permissions: Option<fs::Permissions>,
+        fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>,
+    ) -> Result<T> {
+        let target = behind_links(path)?;
+        let mut registry = unfinished();
+        // Opened as an ordinary file, so that it gets the user's usual permissions.
+        let file = temporary_beside(&target, |path| fs::File::create_new(path))?;
+        registry.push(file.path().to_owned());
+        drop(registry);
+        let listed = Listed(file.path().to_owned());
+        let value = fill_buffered(file.as_file(), fill)?;
+        if let Some(permissions) = permissions {
+            file.as_file().set_permissions(permissions).ok();
+            // Otherwise the rename could reach the disk first, and a power cut would
+            // lose both files.
+            file.as_file().sync_data()?;
+        }
+        self.0.push(Finished {
+            temporary: file.into_temp_path(),
+            path: path.to_owned(),
+            target,
+            _listed: listed,
+        });
+        Ok(value)
+    }
+
+    fn put_in_place(mut self) -> Result<()> {
+        if self.0.len() > 1 {
+            // While this is held, a request to stop waits.
+            let _registry = unfinished();
+            return rename_all(&mut self.0);
+        }
+        match self.0.pop() {
+            Some(only) => rename_or_keep(only.temporary, &only.target).in_file(&only.path),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Makes a file with a new name in a target's folder.
+fn temporary_beside<T>(
+    target: &Path,
+    make: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<tempfile::NamedTempFile<T>> {
+    let folder = target.parent();
+    let folder = folder.filter(|folder| !folder.as_os_str().is_empty());
+    tempfile::Builder::new()
+        .prefix(".hdrvis-")
+        .suffix(".tmp")
+        .make_in(folder.unwrap_or(Path::new(".")), make)
 }
 
 /// The file that a path leads to, whether or not it exists yet. A link thus stays a link.
@@ -91,53 +194,71 @@ fn behind_links(path: &Path) -> Result<PathBuf> {
     Err(Error::invalid("this is a loop of symbolic links"))
 }
 
-/// Writes a temporary file and renames it. `permissions` are those of the older file, if any.
-fn replace<T>(
-    path: &Path,
-    permissions: Option<fs::Permissions>,
-    fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>,
-) -> Result<T> {
-    let target = behind_links(path)?;
-    let folder = target
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    let mut registry = unfinished();
-    // Opened as an ordinary file, so that it gets the user's usual permissions.
-    let file = tempfile::Builder::new()
-        .prefix(".hdrvis-")
-        .suffix(".tmp")
-        .make_in(folder, |path| fs::File::create_new(path))?;
-    let temporary = file.path().to_owned();
-    registry.push(temporary.clone());
-    drop(registry);
-    let outcome = fill_buffered(file.as_file(), fill).and_then(|value| {
-        if let Some(permissions) = permissions {
-            file.as_file().set_permissions(permissions).ok();
-            // Otherwise the rename could reach the disk first, and a power cut would
-            // lose both files.
-            file.as_file().sync_data()?;
+/// Renames a file, and waits a little for another program to let go of the target.
+fn rename(from: &Path, target: &Path) -> io::Result<()> {
+    let mut retries = RENAME_RETRIES;
+    loop {
+        match fs::rename(from, target) {
+            Err(_) if retries > 0 => retries -= 1,
+            outcome => return outcome,
         }
-        put_in_place(file.into_temp_path(), &target)?;
-        Ok(value)
-    });
-    unfinished().retain(|path| *path != temporary);
-    outcome
+        std::thread::sleep(RENAME_PAUSE);
+    }
+}
+
+/// Renames finished files to their targets. If one fails, those before it are changed back.
+fn rename_all(files: &mut [Finished]) -> Result<()> {
+    let mut replaced = Vec::new();
+    for file in files {
+        let renamed = second_name(&file.target).and_then(|older| {
+            rename(&file.temporary, &file.target)?;
+            file.temporary.disable_cleanup(true);
+            Ok(older)
+        });
+        match renamed {
+            Ok(older) => replaced.push((&file.target, older)),
+            Err(cause) => {
+                for (target, older) in replaced {
+                    change_back(target, older);
+                }
+                return Err(cause).in_file(&file.path);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// A temporary name under which an older file outlives its replacement. `None` if there is none.
+fn second_name(target: &Path) -> io::Result<Option<TempPath>> {
+    if !target.is_file() {
+        return Ok(None);
+    }
+    let link = |name: &Path| match fs::hard_link(target, name) {
+        // Some file systems have no links.
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
+            fs::copy(target, name).map(drop)
+        }
+        outcome => outcome,
+    };
+    Ok(Some(temporary_beside(target, link)?.into_temp_path()))
+}
+
+/// Undoes a replacement. If even that fails, the older file stays under its temporary name.
+fn change_back(target: &Path, older: Option<TempPath>) {
+    match older {
+        Some(mut older) => {
+            older.disable_cleanup(true);
+            rename(&older, target).ok()
+        }
+        None => fs::remove_file(target).ok(),
+    };
 }
 
 /// Renames a finished file to its target. If that fails, the work is kept under another name.
-fn put_in_place(mut finished: TempPath, target: &Path) -> Result<()> {
-    let mut retries = RENAME_RETRIES;
-    let cause = loop {
-        let Err(failure) = finished.persist(target) else {
-            return Ok(());
-        };
-        finished = failure.path;
-        if retries == 0 {
-            break failure.error;
-        }
-        retries -= 1;
-        std::thread::sleep(RENAME_PAUSE);
+fn rename_or_keep(mut finished: TempPath, target: &Path) -> Result<()> {
+    let Err(cause) = rename(&finished, target) else {
+        finished.disable_cleanup(true);
+        return Ok(());
     };
     for number in 1..=MAX_KEPT_RESULTS {
         let kept = beside(target, number);
@@ -165,100 +286,6 @@ fn beside(target: &Path, number: u32) -> PathBuf {
     target.with_file_name(name)
 }
 
-fn fill_buffered<T>(
-    out: impl Write + Seek,
-    fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>,
-) -> Result<T> {
-    let mut out = Checked {
-        inner: BufWriter::with_capacity(128 << 10, out),
-        failure: None,
-    };
-    let outcome = fill(&mut out);
-    out.flush().ok();
-    match out.failure {
-        Some(failure) => Err(failure),
-        None => outcome,
-    }
-}
-
-fn write_stream<T>(
-    mut stream: impl Write,
-    access: Access,
-    fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>,
-) -> Result<T> {
-    if access == Access::Sequential {
-        return fill_buffered(Unseekable(stream), fill);
-    }
-    let mut spool = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
-    let value = fill_buffered(&mut spool, fill)?;
-    spool.rewind()?;
-    io::copy(&mut spool, &mut stream)?;
-    stream.flush()?;
-    Ok(value)
-}
-
-/// A pipe, for a writer that never seeks.
-struct Unseekable<W>(W);
-
-impl<W: Write> Write for Unseekable<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
-impl<W> Seek for Unseekable<W> {
-    fn seek(&mut self, _: SeekFrom) -> io::Result<u64> {
-        Err(io::ErrorKind::NotSeekable.into())
-    }
-}
-
-/// A writer that keeps the first failure to itself.
-///
-/// Encoders drop write errors in their destructors, or unwrap them. So they are never shown one:
-/// after a failure their output goes nowhere, and the failure is reported when they are done.
-struct Checked<W> {
-    inner: W,
-    failure: Option<Error>,
-}
-
-impl<W> Checked<W> {
-    fn attempt<T>(
-        &mut self,
-        otherwise: T,
-        action: impl FnOnce(&mut W) -> io::Result<T>,
-    ) -> io::Result<T> {
-        if self.failure.is_none() {
-            match action(&mut self.inner) {
-                Ok(value) => return Ok(value),
-                Err(error) => self.failure = Some(error.into()),
-            }
-        }
-        Ok(otherwise)
-    }
-}
-
-impl<W: Write> Write for Checked<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.attempt(bytes.len(), |inner| {
-            inner.write_all(bytes).map(|()| bytes.len())
-        })
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.attempt((), W::flush)
-    }
-}
-
-impl<W: Seek> Seek for Checked<W> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.attempt(0, |inner| inner.seek(to))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -268,14 +295,30 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let target = folder.path().join("out.jpg");
         fs::write(folder.path().join("out.new1.jpg"), "earlier").unwrap();
-        let outcome = write(&target, Access::Sequential, |out| {
-            fs::create_dir(&target)?;
-            Ok(out.write_all(b"result")?)
+        let outcome = replace_together(|files| {
+            files.write_bytes(&target, b"result")?;
+            Ok(fs::create_dir(&target)?)
         });
         assert!(outcome.unwrap_err().to_string().contains("out.new2.jpg"));
         let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
         assert_eq!(read("out.new1.jpg"), "earlier");
         assert_eq!(read("out.new2.jpg"), "result");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
+    }
+
+    #[test]
+    fn a_set_that_cannot_all_take_its_place_is_changed_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let paths = ["older", "new", "blocked", "later"].map(|name| folder.path().join(name));
+        fs::write(&paths[0], "older").unwrap();
+        let outcome = replace_together(|files| {
+            for path in &paths {
+                files.write_bytes(path, b"result")?;
+            }
+            Ok(fs::create_dir(&paths[2])?)
+        });
+        assert_eq!(outcome.unwrap_err().path(), Some(&*paths[2]));
+        assert_eq!(fs::read_to_string(&paths[0]).unwrap(), "older");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
     }
 }

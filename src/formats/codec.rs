@@ -1,14 +1,15 @@
 //! What a format tells the registry about itself.
 
-use super::atomic::{Access, WriteSeek};
 use super::display::{DisplayLayout, LightLevels, Renditions, Strips};
 use super::input::Input;
 use super::options::{ReadOptions, Saved, WriteOptions};
-use super::rows::RowReader;
-use crate::error::Result;
+use super::output::{Access, WriteSeek};
+use super::rows::{Picture, RowReader, Source};
+use crate::error::{InFile, Result};
 use crate::image::metadata::Depth;
 use crate::image::raster::Raster;
 use crate::image::{FileMetadata, Image, ImageSpec};
+use std::path::Path;
 
 /// One format: how to recognise, read and write it. Each format's module has one, named `CODEC`.
 pub(crate) struct Codec {
@@ -33,7 +34,14 @@ pub(crate) struct LinearWriter {
     pub alpha: AlphaHandling,
     /// Whether the file can say which primaries this picture has. If not, it gets Rec. 709.
     pub keeps_primaries: fn(&ImageSpec, &WriteOptions) -> bool,
-    pub write: fn(&Image, &WriteOptions, &mut dyn WriteSeek) -> Result<Saved>,
+    pub write: LinearWrite,
+}
+
+/// The function that writes linear values, by what it needs of the picture.
+#[derive(Clone, Copy)]
+pub(crate) enum LinearWrite {
+    Rows(fn(Source<'_>, &WriteOptions, &mut dyn WriteSeek) -> Result<Saved>),
+    Whole(fn(&Image, &WriteOptions, &mut dyn WriteSeek) -> Result<Saved>),
 }
 
 /// What becomes of alpha in a file of linear values.
@@ -98,6 +106,27 @@ pub(crate) enum Decoded {
 }
 
 impl Decoded {
+    /// The linear picture: still to be read, if its rows can be.
+    pub fn into_picture(self, options: &ReadOptions) -> Result<Picture<'static>> {
+        match self {
+            Self::Linear(image) => Ok(image.into()),
+            Self::Raster(raster) => Ok(raster.linearise(options.keeps_stored)?.into()),
+            Self::Rows(reader) => Ok(Picture::Streamed(reader)),
+        }
+    }
+
+    /// The whole linear picture.
+    pub fn into_image(self, options: &ReadOptions) -> Result<Image> {
+        Ok(self.into_picture(options)?.into_image()?.into_owned())
+    }
+
+    /// As [`Self::into_image`], and reports errors and warnings under the input's name.
+    pub fn finish(self, name: &Path, options: &ReadOptions) -> Result<Image> {
+        let image = self.into_image(options).in_file(name)?;
+        options.report(name, &image.spec.metadata);
+        Ok(image)
+    }
+
     /// What the file says about the picture.
     pub fn metadata(&mut self) -> &mut FileMetadata {
         match self {

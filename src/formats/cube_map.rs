@@ -1,12 +1,13 @@
 //! Writing a cube map whose mips are given.
 
+use super::atomic::Sink;
 #[cfg(not(feature = "textures"))]
 use super::messages::left_out;
 use super::options::Saved;
 use super::target::Target;
 #[cfg(feature = "textures")]
 use super::{
-    atomic::{self, Access},
+    output::Access,
     registry::{Format, dds, ktx2},
 };
 use crate::error::{Error, Result};
@@ -25,10 +26,10 @@ impl Target<'_> {
 
     /// Writes opaque strips of six faces as mips, the largest first. There is at least one.
     #[cfg(feature = "textures")]
-    pub fn write_cube_map(&self, mips: &[&Image]) -> Result<Saved> {
+    pub fn write_cube_map(&self, mips: &[&Image], sink: &mut Sink<'_>) -> Result<Saved> {
         let mut options = self.options.texture;
         options.is_cube_map = true;
-        atomic::write(self.path, Access::Sequential, |out| match self.format {
+        sink.write(self.path, Access::Sequential, |out| match self.format {
             Format::Dds => dds::write::write_mips(mips, options, out),
             _ => ktx2::write::write_mips(mips, options, out),
         })
@@ -36,7 +37,7 @@ impl Target<'_> {
 
     /// Fails, since this build writes no textures.
     #[cfg(not(feature = "textures"))]
-    pub fn write_cube_map(&self, _: &[&Image]) -> Result<Saved> {
+    pub fn write_cube_map(&self, _: &[&Image], _: &mut Sink<'_>) -> Result<Saved> {
         Err(left_out(self.format.title(), "textures"))
     }
 }

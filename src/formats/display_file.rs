@@ -1,8 +1,9 @@
 //! Writing display values to a target.
 
-use super::atomic::{self, Access, WriteSeek};
+use super::atomic::Sink;
 use super::codec::{DisplayWriter, HdrStorage};
 use super::display::{DisplayLayout, SampleFormat, Signal, StripSink, Strips, strip_rows};
+use super::output::{Access, WriteSeek};
 use super::registry::Format;
 use super::target::Target;
 use crate::base::Size;
@@ -123,9 +124,10 @@ impl DisplayFile<'_> {
     /// Lets a function write the whole file.
     pub fn write_with(
         &self,
+        sink: &mut Sink<'_>,
         write: impl FnOnce(&DisplayLayout, &mut dyn WriteSeek) -> Result<()>,
     ) -> Result<()> {
-        atomic::write(self.path, self.writer.access, |out| {
+        sink.write(self.path, self.writer.access, |out| {
             write(&self.layout, out)
         })
     }
@@ -136,8 +138,8 @@ impl DisplayFile<'_> {
     }
 
     /// Writes the strips, each made by [`Self::encode_strip`], as they come.
-    pub fn write_strips(&self, strips: Strips<'_>) -> Result<()> {
-        atomic::write(self.path, self.writer.access, |out| {
+    pub fn write_strips(&self, sink: &mut Sink<'_>, strips: Strips<'_>) -> Result<()> {
+        sink.write(self.path, self.writer.access, |out| {
             (self.writer.write)(&self.layout, out, strips)
         })
     }
@@ -145,18 +147,19 @@ impl DisplayFile<'_> {
     /// As [`Self::write_strips`], and then lets a function go back into the file.
     pub fn write_strips_and_amend(
         &self,
+        sink: &mut Sink<'_>,
         strips: Strips<'_>,
         amend: impl FnOnce(&mut dyn WriteSeek) -> Result<()>,
     ) -> Result<()> {
-        atomic::write(self.path, Access::Seeking, |out| {
+        sink.write(self.path, Access::Seeking, |out| {
             (self.writer.write)(&self.layout, out, strips)?;
             amend(out)
         })
     }
 
     /// Writes RGBA pixels that are already in memory.
-    pub fn write_pixels(&self, rgba: &[u8]) -> Result<()> {
-        self.write_strips(&mut |sink| self.encode_pixels(rgba, sink))
+    pub fn write_pixels(&self, sink: &mut Sink<'_>, rgba: &[u8]) -> Result<()> {
+        self.write_strips(sink, &mut |strips| self.encode_pixels(rgba, strips))
     }
 
     /// Encodes RGBA pixels strip by strip, for a sink.

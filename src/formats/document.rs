@@ -1,19 +1,18 @@
 //! A whole file in memory, whose layers are decoded on demand.
 
-use super::atomic::{self, Access};
+use super::atomic::Sink;
 use super::codec::Decoded;
 use super::contents::{Attribute, AttributeValue, ChannelValues, LayerInfo};
 use super::input::Input;
-use super::layers::find_layer;
-use super::open::{decode, open_input};
-use super::options::{ExrCompression, ReadOptions, Saved, WriteOptions};
+use super::open::{decode, open_input, reread};
+use super::options::{ExrCompression, ReadOptions, WriteOptions};
+use super::output::Access;
 use super::registry::Format;
 use super::registry::exr::{self, Copied, Edits, Reshape};
 use super::sniff;
-use super::standard_stream::input_name;
 use super::target::{SaveOptions, Target};
 use crate::base::zeroed;
-use crate::error::{Error, InFile, Result};
+use crate::error::{Error, Result};
 use crate::image::{Alpha, FileMetadata, Image, Sample};
 use std::fmt;
 use std::io::Cursor;
@@ -65,28 +64,6 @@ pub struct Document {
     name: Option<PathBuf>,
 }
 
-/// An input that is ready to be converted.
-pub(crate) enum Opened {
-    /// OpenEXR that is to become OpenEXR, and so keeps all its layers.
-    Whole(Document),
-    /// One layer of anything else.
-    Layer(Box<Decoded>),
-}
-
-impl Opened {
-    /// Opens a file, reading it only once, for a conversion to a format.
-    pub fn new(path: &Path, options: &ReadOptions, target: Format) -> Result<Self> {
-        let name = input_name(path);
-        let mut input = open_input(path, options)?;
-        let head = input.head().in_file(&name)?;
-        if target == Format::Exr && (target.codec().sniff)(&head) {
-            return Document::from_input(input).map(Self::Whole);
-        }
-        let decoded = decode(input, options).in_file(&name)?;
-        Ok(Self::Layer(Box::new(decoded)))
-    }
-}
-
 impl fmt::Debug for Document {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Document")
@@ -117,7 +94,8 @@ impl Document {
         Self::from_input(open_input(path, options)?)
     }
 
-    fn from_input(mut input: Input) -> Result<Self> {
+    /// Reads the rest of an opened file.
+    pub(crate) fn from_input(mut input: Input) -> Result<Self> {
         let name = input.name.clone();
         let mut load = || {
             let format = sniff::recognise(&input.head()?)?;
@@ -165,6 +143,11 @@ impl Document {
         input
     }
 
+    /// What errors call it.
+    pub(crate) fn name(&self) -> Option<&Path> {
+        self.name.as_deref()
+    }
+
     /// The error with the name of the file, if it has one.
     pub(crate) fn named(&self, error: Error) -> Error {
         named(error, self.name.as_deref())
@@ -179,18 +162,18 @@ impl Document {
         reader.map(Some).map_err(|error| self.named(error))
     }
 
+    /// Opens the layer that the options ask for, and decodes no more than its format demands.
+    pub(crate) fn decode(&self, options: &ReadOptions) -> Result<Decoded> {
+        let decoded = match &self.body {
+            Body::File(bytes) => decode(self.input(bytes), options),
+            Body::Picture(image) => reread(Image::clone(image), options),
+        };
+        decoded.map_err(|error| self.named(error))
+    }
+
     /// Decodes the layer that the options ask for.
     pub(crate) fn read(&self, options: &ReadOptions) -> Result<Image> {
-        let bytes = match &self.body {
-            Body::File(bytes) => bytes,
-            Body::Picture(image) => {
-                if let Some(layer) = options.wanted_layer() {
-                    find_layer(image.layers(), layer).map_err(|error| self.named(error))?;
-                }
-                return Ok(Image::clone(image));
-            }
-        };
-        let decoded = decode(self.input(bytes), options).map_err(|error| self.named(error))?;
+        let decoded = self.decode(options)?;
         match &self.name {
             Some(name) => decoded.finish(name, options),
             None => decoded.into_image(options),
@@ -270,34 +253,6 @@ impl Document {
         Ok(attributes.collect())
     }
 
-    /// Writes it in the format of the path's extension.
-    ///
-    /// From OpenEXR to OpenEXR, every part, level, channel and attribute is kept, and deep parts
-    /// are flattened. Otherwise it is [`Image::save`] of the layer that [`Image::load`] gives.
-    ///
-    /// # Errors
-    /// As [`Document::read_layer`] and [`Image::save`].
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<Saved> {
-        self.save_with(path, SaveOptions::default())
-    }
-
-    /// As [`Document::save`], with options. In OpenEXR a depth acts only on colour layers.
-    ///
-    /// # Errors
-    /// As [`Document::read_layer`] and [`Image::save_with`].
-    pub fn save_with(&self, path: impl AsRef<Path>, options: SaveOptions) -> Result<Saved> {
-        let target = Target::new(path.as_ref(), options)?;
-        if self.is_copied_to(&target) {
-            return Ok(self.copy(&Edits::default(), &target)?.saved);
-        }
-        target.write_linear(&self.read_layer("")?)
-    }
-
-    /// Whether the target can hold all of it.
-    pub(crate) fn is_copied_to(&self, target: &Target<'_>) -> bool {
-        self.format == Format::Exr && target.format == Format::Exr
-    }
-
     /// Plans a copy of an OpenEXR file, and lets `write` carry it out.
     fn with_copier<T>(
         &self,
@@ -312,9 +267,14 @@ impl Document {
     }
 
     /// Writes OpenEXR as OpenEXR.
-    pub(crate) fn copy(&self, edits: &Edits<'_>, target: &Target<'_>) -> Result<Copied> {
+    pub(crate) fn copy(
+        &self,
+        edits: &Edits<'_>,
+        target: &Target<'_>,
+        sink: &mut Sink<'_>,
+    ) -> Result<Copied> {
         self.with_copier(edits, &target.options, |copier| {
-            atomic::write(target.path, Access::Seeking, |out| {
+            sink.write(target.path, Access::Seeking, |out| {
                 copier.write(out, |error| self.named(error))
             })
         })

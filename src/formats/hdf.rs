@@ -2,13 +2,13 @@
 
 use crate::base::Size;
 use crate::error::Result;
-use crate::formats::atomic::{Access, WriteSeek};
-use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWriter};
+use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWrite, LinearWriter};
 use crate::formats::input::Input;
 use crate::formats::options::{Saved, WriteOptions};
-use crate::formats::rows::RowReader;
+use crate::formats::output::{Access, WriteSeek};
+use crate::formats::rows::{RowReader, Source};
 use crate::image::metadata::Depth;
-use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
+use crate::image::{FileMetadata, ImageSpec, PixelFormat, Rows};
 
 const SIGNATURE: &[u8; 3] = b"HDF";
 
@@ -22,7 +22,7 @@ pub(super) static CODEC: Codec = Codec {
         access: Access::Sequential,
         alpha: AlphaHandling::OverBlack,
         keeps_primaries: |_, _| false,
-        write,
+        write: LinearWrite::Rows(write),
     }),
     display: None,
 };
@@ -38,13 +38,17 @@ fn open(mut input: Input) -> Result<RowReader> {
     RowReader::new(spec, input, None)
 }
 
-fn write(image: &Image, _: &WriteOptions, out: &mut dyn WriteSeek) -> Result<Saved> {
-    let size = image.size();
+fn write(source: Source<'_>, _: &WriteOptions, out: &mut dyn WriteSeek) -> Result<Saved> {
+    let size = source.spec().size;
     out.write_all(SIGNATURE)?;
     out.write_all(&size.width().to_le_bytes())?;
     out.write_all(&size.height().to_le_bytes())?;
-    for row in image.rows(0..size.height()).each() {
-        out.write_all(bytemuck::cast_slice(&row.repacked(PixelFormat::Hdf)))?;
-    }
+    let encode = |rows: Rows<'_>, _: &mut _, words: &mut Vec<u32>| {
+        *words = rows.repacked(PixelFormat::Hdf).into_owned();
+        Ok(())
+    };
+    source.for_each_strip(encode, |words| {
+        Ok(out.write_all(bytemuck::cast_slice(words))?)
+    })?;
     Ok(Saved::default())
 }

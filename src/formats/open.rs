@@ -52,8 +52,19 @@ pub(crate) fn decode(mut input: Input, options: &ReadOptions) -> Result<Decoded>
     with_input_space(decoded, options)
 }
 
+/// Treats a picture in memory as a file of floats that has only its layer.
+pub(crate) fn reread(mut image: Image, options: &ReadOptions) -> Result<Decoded> {
+    if let Some(name) = options.wanted_layer() {
+        let metadata = &mut image.spec.metadata;
+        let own = metadata.layers.get(metadata.shown_layer);
+        find_layer(own.iter().map(|layer| layer.name.as_str()), name)?;
+        metadata.is_layer_chosen = true;
+    }
+    with_input_space(Decoded::Linear(image), options)
+}
+
 /// Puts the user's colour space in place of the file's, if the options have one.
-pub(crate) fn with_input_space(mut decoded: Decoded, options: &ReadOptions) -> Result<Decoded> {
+fn with_input_space(mut decoded: Decoded, options: &ReadOptions) -> Result<Decoded> {
     let Some(space) = options.input_space else {
         return Ok(decoded);
     };
@@ -101,24 +112,6 @@ pub(crate) fn with_input_space(mut decoded: Decoded, options: &ReadOptions) -> R
             let linear = image.interpreted(&tag, options.keeps_stored)?;
             Ok(Decoded::Linear(linear))
         }
-    }
-}
-
-impl Decoded {
-    /// The whole linear picture.
-    pub fn into_image(self, options: &ReadOptions) -> Result<Image> {
-        match self {
-            Self::Linear(image) => Ok(image),
-            Self::Raster(raster) => raster.linearise(options.keeps_stored),
-            Self::Rows(reader) => reader.read_whole(),
-        }
-    }
-
-    /// As [`Self::into_image`], and reports errors and warnings under the input's name.
-    pub fn finish(self, name: &Path, options: &ReadOptions) -> Result<Image> {
-        let image = self.into_image(options).in_file(name)?;
-        options.report(name, &image.spec.metadata);
-        Ok(image)
     }
 }
 

@@ -4,11 +4,11 @@
 
 use crate::base::Size;
 use crate::error::{Error, Result};
-use crate::formats::atomic::{Access, WriteSeek};
-use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWriter};
+use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWrite, LinearWriter};
 use crate::formats::input::Input;
 use crate::formats::netpbm;
 use crate::formats::options::{Saved, WriteOptions};
+use crate::formats::output::{Access, WriteSeek};
 use crate::formats::rows::{BlockDecoder, Blocks, RowReader};
 use crate::image::metadata::Depth;
 use crate::image::raster::pack_floats;
@@ -29,7 +29,7 @@ pub(super) static CODEC: Codec = Codec {
         // Scripts read a PFM for the numbers that `Image::pixel` gives.
         alpha: AlphaHandling::Dropped,
         keeps_primaries: |_, _| false,
-        write,
+        write: LinearWrite::Whole(write),
     }),
     display: None,
 };

@@ -3,11 +3,11 @@
 use crate::base::{Size, zeroed};
 use crate::colour::LUMINANCE;
 use crate::error::{Error, Result};
-use crate::formats::atomic::{Access, WriteSeek};
 use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
 use crate::formats::display::{DisplayLayout, SampleFormat, Strips};
 use crate::formats::input::Input;
 use crate::formats::netpbm::{ends_word, number, size, skip_to_data, word};
+use crate::formats::output::{Access, WriteSeek};
 use crate::image::metadata::Depth;
 use crate::image::raster::{Raster, Samples};
 use glam::DVec3;

@@ -2,6 +2,7 @@
 //!
 //! `docs/packing.md` defines both layouts.
 
+use super::atomic::Sink;
 use super::codec::Decoded;
 use super::display::{SampleFormat, Signal};
 use super::open::open;
@@ -9,7 +10,7 @@ use super::options::ReadOptions;
 use super::target::Target;
 use crate::base::zeroed;
 use crate::base::{Bounded, bounded, choices};
-use crate::error::{Error, Result};
+use crate::error::{Error, InFile, Result};
 use crate::image::raster::{Raster, Samples};
 use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
 use glam::{Vec3, Vec4};
@@ -17,7 +18,7 @@ use std::path::{Path, PathBuf};
 
 choices! {
     /// A way to pack high-range values into 8 bits.
-    pub(crate) enum Packing {
+    pub enum Packing {
         Rgbm "rgbm" "One RGBA picture: colour times a multiplier in alpha",
         Split "split" "Two pictures: the part up to 1, and the scaled part above it",
     }
@@ -25,12 +26,14 @@ choices! {
 
 bounded! {
     /// The largest value that a packed picture holds.
-    pub(crate) struct Range(1.0..=1e30, default 1.0);
+    pub struct PackingRange(1.0..=1e30, default 1.0);
 }
 
 /// The PNG text chunk that holds `VERSION PART RANGE`, such as `1 rgbm 8`.
 const KEYWORD: &str = "hdrvis:packing";
 const VERSION: &str = "1";
+/// The text chunk in which both parts of a split picture have the same checksum of its pixels.
+const PAIR_KEYWORD: &str = "hdrvis:pair";
 
 // The names of the parts.
 const RGBM: &str = "rgbm";
@@ -66,23 +69,29 @@ fn largest_finite_value(image: &Image) -> f32 {
 pub(crate) fn write(
     image: &Image,
     packing: Packing,
-    range: Option<Range>,
+    range: Option<PackingRange>,
     target: &Target<'_>,
+    sink: &mut Sink<'_>,
 ) -> Result<()> {
     let image = &*image.over_black()?;
-    let range = range.unwrap_or_else(|| Range::nearest(largest_finite_value(image).into()));
+    let range = range.unwrap_or_else(|| PackingRange::nearest(largest_finite_value(image).into()));
     let top = range.get() as f32;
-    let write_part = |path: &Path, part: &str, pack: &dyn Fn(Vec3) -> [u8; 4]| {
+    let pair = (packing == Packing::Split).then(|| {
+        let checksum = zlib_rs::crc32::crc32(0, bytemuck::cast_slice(&image.words));
+        (PAIR_KEYWORD.to_owned(), format!("{checksum:08x}"))
+    });
+    let mut write_part = |path: &Path, part: &str, pack: &dyn Fn(Vec3) -> [u8; 4]| {
         let target = Target { path, ..*target };
         let mut file = target.display_file(image.size(), packing == Packing::Rgbm, None)?;
         file.layout.sample_format = SampleFormat::U8;
         file.layout.signal = Signal::Untagged;
         file.layout.text = vec![(KEYWORD.into(), format!("{VERSION} {part} {range}"))];
+        file.layout.text.extend(pair.clone());
         let mut texels = zeroed::<[u8; 4]>(image.size().pixels())?;
         for (texel, pixel) in texels.iter_mut().zip(image.pixels()) {
             *texel = pack(non_negative(pixel).min(Vec3::splat(top)));
         }
-        file.write_pixels(texels.as_flattened())
+        file.write_pixels(sink, texels.as_flattened())
     };
     let pack_rgbm = |colour: Vec3| {
         let multiplier = (colour.max_element() / top * 255.0)
@@ -108,10 +117,9 @@ struct Part {
 }
 
 impl Part {
-    fn read(path: &Path) -> Result<Self> {
-        let not_packed =
-            || Error::invalid("this is no packed PNG: it stores no range").in_file(path);
-        let Decoded::Raster(raster) = open(path, &ReadOptions::default())? else {
+    fn new(decoded: Decoded) -> Result<Self> {
+        let not_packed = || Error::invalid("this is no packed PNG: it stores no range");
+        let Decoded::Raster(raster) = decoded else {
             return Err(not_packed());
         };
         let (Samples::U8(_), Some(text)) = (&raster.samples, raster.metadata.attribute(KEYWORD))
@@ -121,14 +129,24 @@ impl Part {
         let words: Vec<_> = text.split_whitespace().collect();
         let [VERSION, name, range] = words[..] else {
             let cause = format!("the packing '{text}' is not version {VERSION}");
-            return Err(Error::unsupported(cause).in_file(path));
+            return Err(Error::unsupported(cause));
         };
-        let range: Range = range.parse().map_err(|_| not_packed())?;
+        let range: PackingRange = range.parse().map_err(|_| not_packed())?;
         Ok(Self {
             name: name.to_owned(),
             range: range.get() as f32,
             raster,
         })
+    }
+
+    /// Whether it is the upper part that was written with this lower one.
+    fn belongs_to(&self, low: &Self) -> bool {
+        let [own_pair, low_pair] =
+            [self, low].map(|part| part.raster.metadata.attribute(PAIR_KEYWORD));
+        self.name == SPLIT_HIGH
+            && self.range == low.range
+            && self.raster.size == low.raster.size
+            && own_pair == low_pair
     }
 
     /// A pixel's four values, from 0 to 1.
@@ -138,8 +156,14 @@ impl Part {
 }
 
 /// Unpacks what [`write`] wrote. With an `expected` packing, any other is an error.
-pub(crate) fn read(path: &Path, expected: Option<Packing>) -> Result<Image> {
-    let part = Part::read(path)?;
+///
+/// The upper part of a split picture is looked for beside `path`.
+pub(crate) fn unpack(
+    decoded: Decoded,
+    path: Option<&Path>,
+    expected: Option<Packing>,
+) -> Result<Image> {
+    let part = Part::new(decoded)?;
     let mut spec = ImageSpec::new(part.raster.size, PixelFormat::Float);
     spec.metadata = FileMetadata::with_channels("RGB");
     match (part.name.as_str(), expected) {
@@ -148,10 +172,12 @@ pub(crate) fn read(path: &Path, expected: Option<Packing>) -> Result<Image> {
             (texel * texel.w * part.range).with_w(1.0)
         }),
         (SPLIT_LOW, None | Some(Packing::Split)) => {
-            let high_path = high_part_path(path);
-            let high = Part::read(&high_path)?;
-            if high.name != SPLIT_HIGH || high.range != part.range || high.raster.size != spec.size
-            {
+            let Some(high_path) = path.map(high_part_path) else {
+                let cause = "a split picture has two files, so it is read only from a path";
+                return Err(Error::usage(cause));
+            };
+            let high = Part::new(open(&high_path, &ReadOptions::default())?).in_file(&high_path)?;
+            if !high.belongs_to(&part) {
                 let cause = "this upper part does not belong to the lower one";
                 return Err(Error::invalid(cause).in_file(&high_path));
             }
@@ -161,8 +187,8 @@ pub(crate) fn read(path: &Path, expected: Option<Packing>) -> Result<Image> {
         }
         (SPLIT_HIGH, _) => {
             let cause = "this is the upper part of a split picture; give the one without .high";
-            Err(Error::invalid(cause).in_file(path))
+            Err(Error::invalid(cause))
         }
-        (name, _) => Err(Error::invalid(format!("this picture is packed as {name}")).in_file(path)),
+        (name, _) => Err(Error::invalid(format!("this picture is packed as {name}"))),
     }
 }

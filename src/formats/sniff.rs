@@ -62,7 +62,7 @@ fn unread_format(head: &[u8]) -> Option<&'static str> {
 }
 
 /// The format of a file that starts with these bytes. The error names one that is not read.
-pub(super) fn recognise(head: &[u8]) -> Result<Format> {
+pub(crate) fn recognise(head: &[u8]) -> Result<Format> {
     if head.is_empty() {
         return Err(Error::invalid("the file is empty"));
     }

@@ -10,6 +10,15 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// A path to the same file that does not stand for stdin or stdout.
+pub(crate) fn literal_path(path: &Path) -> PathBuf {
+    if is_standard_stream(path) {
+        Path::new(".").join(path)
+    } else {
+        path.into()
+    }
+}
+
 /// The name that errors give an input.
 pub(crate) fn input_name(path: &Path) -> PathBuf {
     if is_standard_stream(path) {

@@ -1,15 +1,15 @@
 //! Settling what kind of file to write, and writing linear values to it.
 
-use super::atomic;
-use super::codec::{AlphaHandling, LinearWriter};
+use super::atomic::Sink;
+use super::codec::{AlphaHandling, LinearWrite, LinearWriter};
 use super::options::{ExrCompression, Quality, Saved, Texel, TextureOptions, WriteOptions};
 use super::registry::Format;
+use super::rows::Picture;
 use crate::base::Choice;
 use crate::base::text::listed;
 use crate::error::{Error, InFile, Result};
-use crate::image::Image;
 use crate::image::metadata::{CubePart, Depth};
-use std::borrow::Cow;
+use crate::image::{ImageSpec, stage};
 use std::path::Path;
 
 /// How a file is written. A format passes over the options that it does not have.
@@ -18,6 +18,9 @@ use std::path::Path;
 pub struct SaveOptions {
     /// `None` goes by the file's extension.
     pub format: Option<Format>,
+    /// One of the [extensions](Format::extensions) that stand for a variant of a format, such as
+    /// `pgm` or `phm`. It takes the place of `format`.
+    pub variant: Option<&'static str>,
     /// `None` takes the format's default: 8 for PNG, 16 for OpenEXR, 32 for TIFF.
     pub depth: Option<Depth>,
     /// For JPEG.
@@ -77,6 +80,14 @@ pub(crate) struct Target<'a> {
 impl<'a> Target<'a> {
     /// The format is that of the options, or else that of the path's extension.
     pub fn new(path: &'a Path, options: SaveOptions) -> Result<Self> {
+        if let Some(variant) = options.variant {
+            let Some((format, extension)) = Format::with_extension(variant) else {
+                return Err(Error::usage(format!(
+                    "'{variant}' is no format's extension"
+                )));
+            };
+            return Self::with_extension(path, format, extension, options);
+        }
         let by_path = path
             .extension()
             .and_then(|extension| Format::with_extension(extension.to_str()?));
@@ -96,7 +107,7 @@ impl<'a> Target<'a> {
     }
 
     /// For a format that was named by one of its extensions, which may stand for a variant of it.
-    pub fn with_extension(
+    fn with_extension(
         path: &'a Path,
         format: Format,
         extension: &'static str,
@@ -164,39 +175,53 @@ impl<'a> Target<'a> {
         }
     }
 
-    /// The picture in Rec. 709, unless a file of linear values can name its own primaries.
-    pub fn in_held_primaries<'i>(&self, image: &'i Image) -> Result<Cow<'i, Image>> {
-        match self.linear_writer() {
-            Some(writer) if (writer.keeps_primaries)(&image.spec, &self.options) => {
-                Ok(Cow::Borrowed(image))
-            }
-            _ => image.in_rec_709(),
-        }
+    /// Whether a file of linear values can name a picture's primaries. If not, it gets Rec. 709.
+    pub fn keeps_primaries(&self, spec: &ImageSpec) -> bool {
+        let writer = self.linear_writer();
+        writer.is_some_and(|writer| (writer.keeps_primaries)(spec, &self.options))
+    }
+
+    /// Whether its writer takes rows as they come, rather than the whole picture.
+    pub fn takes_rows(&self) -> bool {
+        let writer = self.linear_writer();
+        writer.is_none_or(|writer| matches!(writer.write, LinearWrite::Rows(_)))
+    }
+
+    /// The format's writer of linear values. Fails if the file gets display values.
+    pub fn require_linear(&self) -> Result<&'static LinearWriter> {
+        self.linear_writer().ok_or_else(|| {
+            let format = self.format;
+            let cause = format!("{format} holds display values; tone-map the picture first");
+            Error::usage(cause).in_file(self.path)
+        })
     }
 
     /// Writes a picture's linear values.
-    pub fn write_linear(&self, image: &Image) -> Result<Saved> {
-        let Some(writer) = self.linear_writer() else {
-            let cause = format!(
-                "{} holds display values; tone-map the picture first",
-                self.format
-            );
-            return Err(Error::usage(cause).in_file(self.path));
-        };
-        let image = self.in_held_primaries(image)?;
-        let image = match self.alpha_handling() {
-            Some(AlphaHandling::OverBlack) => image.over_black()?,
-            _ => Cow::Borrowed(&*image),
-        };
+    pub fn write_linear(&self, mut picture: Picture<'_>, sink: &mut Sink<'_>) -> Result<Saved> {
+        let writer = self.require_linear()?;
+        if !self.keeps_primaries(picture.spec()) {
+            let stage = stage::to_rec_709(picture.spec());
+            picture = picture.then(stage)?;
+        }
+        if self.alpha_handling() == Some(AlphaHandling::OverBlack) {
+            let stage = stage::over_black(picture.spec());
+            picture = picture.then(stage)?;
+        }
         let mut options = self.options;
-        let size = image.size();
-        if image.spec.metadata.cube_part == Some(CubePart::Strip) {
+        let ImageSpec { size, metadata, .. } = picture.spec();
+        if metadata.cube_part == Some(CubePart::Strip) {
             // A crop may have left less than the six faces.
             options.texture.is_cube_map |= size.height() == 6 * size.width();
         }
-        atomic::write(self.path, writer.access, |out| {
-            (writer.write)(&image, &options, out)
-        })
+        match writer.write {
+            LinearWrite::Rows(write) => sink.write(self.path, writer.access, |out| {
+                write(picture.source(), &options, out)
+            }),
+            LinearWrite::Whole(write) => {
+                let image = picture.into_image()?;
+                sink.write(self.path, writer.access, |out| write(&image, &options, out))
+            }
+        }
     }
 }
 
@@ -204,23 +229,4 @@ fn written_names() -> String {
     let written = Format::all().filter(|format| format.is_written());
     let names: Vec<_> = written.map(|format| format.to_string()).collect();
     names.join(", ")
-}
-
-impl Image {
-    /// Writes the linear values in the format of the path's extension, such as OpenEXR or Radiance.
-    ///
-    /// # Errors
-    /// The extension names no format for linear values, or the file cannot be written. An older
-    /// file of that name then stays whole.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<Saved> {
-        self.save_with(path, SaveOptions::default())
-    }
-
-    /// As [`Image::save`], with options.
-    ///
-    /// # Errors
-    /// As [`Image::save`], or the format does not have the depth.
-    pub fn save_with(&self, path: impl AsRef<Path>, options: SaveOptions) -> Result<Saved> {
-        Target::new(path.as_ref(), options)?.write_linear(self)
-    }
 }

@@ -147,8 +147,10 @@ pub(crate) struct FileMetadata {
     pub windows: Option<Windows>,
     /// What the file says that was not honoured, one line each.
     pub warnings: Vec<String>,
-    /// What the layer has in the file and the pixels do not, such as "mip levels".
-    pub left_out: Vec<&'static str>,
+    /// The layer has deep samples in the file, and the pixels are flattened from them.
+    pub is_deep: bool,
+    /// The layer has smaller levels in the file, which are not listed as layers.
+    pub has_mips: bool,
     /// Everything else, as the file's own text. It is not yet safe to print.
     pub attributes: Vec<(String, String)>,
 }

@@ -57,6 +57,10 @@ impl LookFile {
         let Some(lut) = &self.lut else {
             return Ok(self.settings.to_toml());
         };
+        if lut.path().as_os_str().is_empty() {
+            let cause = "a look file cannot name a LUT that came from no file";
+            return Err(Error::usage(cause).in_file(path));
+        }
         let absolute = std::path::absolute(lut.path()).in_file(lut.path())?;
         let look_path = std::path::absolute(path).in_file(path)?;
         let shortest = absolute
@@ -168,12 +172,12 @@ impl Keys {
 
 impl LookSettings {
     /// Reads a look file that has no LUT.
-    pub fn load(path: &Path) -> Result<Self> {
+    pub(crate) fn load(path: &Path) -> Result<Self> {
         Self::from_toml(&read_text(path)?).in_file(path)
     }
 
     /// Reads the text of a look file that has no LUT.
-    pub fn from_toml(text: &str) -> Result<Self> {
+    pub(crate) fn from_toml(text: &str) -> Result<Self> {
         let keys = Keys::parse(text)?;
         if keys.lut.is_some() {
             return Err(Error::unsupported(
@@ -184,7 +188,7 @@ impl LookSettings {
     }
 
     /// The text of a look file that has no LUT.
-    pub fn to_toml(self) -> String {
+    pub(crate) fn to_toml(self) -> String {
         self.text(WITHOUT_LUT)
     }
 

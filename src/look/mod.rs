@@ -13,9 +13,9 @@ pub use common::{Channel, Gamma, Levels, Quantize, Stops, Transfer};
 pub(crate) use file::LookFile;
 pub use operator::Operator;
 pub use pipeline::{Headroom, LutInput, Output, Peak, Pipeline};
-pub use table::Look;
+pub(crate) use table::PARAMETERS;
 pub(crate) use table::parameter_types;
-pub(crate) use table::{LookSettings, PARAMETERS};
+pub use table::{Look, LookSettings};
 
 use crate::colour::Grading;
 use crate::image::{Image, ImageSpec};

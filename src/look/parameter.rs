@@ -148,10 +148,13 @@ macro_rules! parameter_table {
 
         /// The parts of a look that someone chose, to be laid over the one that a
         /// picture opens with.
+        ///
+        /// Each field is one of the look's flags. A whole [`Look`] converts into one.
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
-        pub(crate) struct LookSettings {
-            $(pub $common: Option<$common_type>,)+
-            $(pub $field: Option<row_type!(setting $kind $number)>,)+
+        #[non_exhaustive]
+        pub struct LookSettings {
+            $(#[doc = concat!("The look's `", $common_name, "`.")] pub $common: Option<$common_type>,)+
+            $(#[doc = concat!($help, ".")] pub $field: Option<row_type!(setting $kind $number)>,)+
         }
 
         /// Every parameter, in the order of the help and of a look file.
@@ -182,7 +185,10 @@ macro_rules! parameter_table {
         ];
 
         impl LookSettings {
-            /// Sets one value from its name and text.
+            /// Sets one value from the name of its flag and its text, such as `exposure` and `auto`.
+            ///
+            /// # Errors
+            /// There is no such name, or the text is no value for it.
             pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
                 let named = |error| Error::usage(format!("{name}: {error}"));
                 match name {
@@ -198,7 +204,7 @@ macro_rules! parameter_table {
             }
 
             /// The names and text of the values that are set.
-            pub fn entries(&self) -> Vec<(&'static str, String)> {
+            pub(crate) fn entries(&self) -> Vec<(&'static str, String)> {
                 let entries = [
                     $(self.$common.map(|value| ($common_name, value.to_string())),)+
                     $(self.$field.map(|value| ($name, value.to_string())),)+

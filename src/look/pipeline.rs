@@ -1,6 +1,6 @@
 //! A look together with a LUT and the kind of display that the result is for.
 
-use super::operator::Operator;
+use super::operator::{Anchor, Operator};
 use super::table::Look;
 use crate::base::{Bounded, bounded, choices};
 use crate::colour::{Lut, SDR_WHITE_NITS};
@@ -119,6 +119,14 @@ impl Pipeline {
         self.lut
             .as_ref()
             .filter(|_| self.lut_input != LutInput::Display)
+    }
+
+    /// What the exposure is counted from. An operator that a LUT replaces has no say in that.
+    pub(crate) fn anchor(&self) -> Anchor {
+        match self.scene_lut() {
+            Some(_) => Anchor::Absolute,
+            None => self.look.operator.anchor(),
+        }
     }
 
     /// The LUT, if it grades the encoded picture.

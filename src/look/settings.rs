@@ -8,8 +8,10 @@ use std::str::FromStr;
 
 /// A value, or the wish to have it worked out from the picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum OrAuto<T> {
+pub enum OrAuto<T> {
+    /// Measured from the picture.
     Auto,
+    /// As given.
     Value(T),
 }
 
@@ -58,7 +60,7 @@ impl<T> From<Option<T>> for OrAuto<T> {
 
 impl LookSettings {
     /// These settings, with the gaps filled from others.
-    pub fn over(self, mut beneath: Self) -> Self {
+    pub(crate) fn over(self, mut beneath: Self) -> Self {
         // Some operators bring their own encoding, as they do in `Look::with_operator`.
         if let Some(operator) = self.operator
             && self.operator != beneath.operator
@@ -78,7 +80,7 @@ impl LookSettings {
     /// The look that results.
     ///
     /// Automatic exposure and levels keep the base's values, for the caller to measure.
-    pub fn apply(&self, base: Look) -> Result<Look> {
+    pub(crate) fn apply(&self, base: Look) -> Result<Look> {
         let mut look = match self.operator {
             Some(operator) => base.with_operator(operator),
             None => base,
@@ -100,19 +102,19 @@ impl LookSettings {
     }
 
     /// Whether the exposure is to be measured.
-    pub fn wants_auto_exposure(&self) -> bool {
+    pub(crate) fn wants_auto_exposure(&self) -> bool {
         self.exposure == Some(OrAuto::Auto)
     }
 
     /// Whether either level is to be measured.
-    pub fn wants_auto_levels(&self) -> bool {
+    pub(crate) fn wants_auto_levels(&self) -> bool {
         self.black == Some(OrAuto::Auto) || self.white == Some(OrAuto::Auto)
     }
 
     /// The chosen levels, with `measured` ones where they are automatic.
     ///
     /// A measured level that would cross a chosen one gives way.
-    pub fn levels_with(&self, chosen: Levels, measured: Levels) -> Levels {
+    pub(crate) fn levels_with(&self, chosen: Levels, measured: Levels) -> Levels {
         let source = |setting| {
             if setting == Some(OrAuto::Auto) {
                 measured

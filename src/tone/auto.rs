@@ -6,7 +6,7 @@ use super::operators::MIDDLE_GREY;
 use crate::analysis::statistics::{BINS_PER_STOP, Statistics, bin_to_stops};
 use crate::base::Bounded;
 use crate::look::operator::Anchor;
-use crate::look::{Levels, Operator, Stops};
+use crate::look::{Levels, Stops};
 
 /// The brightest tenth starts at this percentile.
 const BRIGHT: f64 = 0.9;
@@ -33,7 +33,7 @@ pub(crate) fn percentile(bins: &[u32], fraction: f64) -> Option<f64> {
 }
 
 /// Brings the middle of the picture to middle grey, but meets a much brighter tenth of it halfway.
-pub(crate) fn auto_exposure(statistics: &Statistics, operator: Operator) -> Stops {
+pub(crate) fn auto_exposure(statistics: &Statistics, anchor: Anchor) -> Stops {
     let bins = &statistics.scene_histogram;
     let Some(bright_bin) = percentile(bins, BRIGHT) else {
         return Stops::default();
@@ -46,7 +46,7 @@ pub(crate) fn auto_exposure(statistics: &Statistics, operator: Operator) -> Stop
     let middle = MIDDLE.map(stops_at).iter().sum::<f64>() / MIDDLE.len() as f64;
     let excess = (stops_at(BRIGHT) - middle - TOLERATED_STOPS).max(0.0);
     let metered = middle + 0.5 * excess;
-    let target = match operator.anchor() {
+    let target = match anchor {
         Anchor::Absolute => MIDDLE_GREY,
         Anchor::GeometricMean => statistics.geometric_mean(),
     };
@@ -74,7 +74,7 @@ mod tests {
 
     fn exposure(grey: impl Fn(u32) -> f32 + Sync) -> f64 {
         let image = Image::from_fn(Size::new(1000, 1).unwrap(), |x, _| [grey(x); 3]).unwrap();
-        auto_exposure(&Statistics::measure(image.rows(0..1)), Operator::Aces).get()
+        auto_exposure(&Statistics::measure(image.rows(0..1)), Anchor::Absolute).get()
     }
 
     #[test]

@@ -141,7 +141,7 @@ pub(crate) struct GpuTone {
 impl GpuTone {
     /// Blocks the first time that an operator needs the picture's statistics.
     pub fn new(image: &GpuImage, pipeline: &Pipeline, alpha_use: AlphaUse) -> Result<Self> {
-        let statistics = match pipeline.look.operator.anchor() {
+        let statistics = match pipeline.anchor() {
             Anchor::GeometricMean => image.statistics()?,
             Anchor::Absolute => Arc::default(),
         };

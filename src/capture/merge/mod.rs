@@ -10,7 +10,7 @@ use super::response::Response;
 use crate::base::fast_math::exp2;
 use crate::base::{Progress, Simd, vectorised};
 use crate::colour::srgb_to_linear;
-use crate::convert::Engine;
+use crate::convert::{Engine, Workload};
 use crate::error::Result;
 use crate::gpu::{Gpu, rows_within, split};
 use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
@@ -48,7 +48,7 @@ impl Engine {
     ) -> Result<Image> {
         Merge::new(&bracket, response, options).run(
             bracket,
-            self.gpu(),
+            self.processor(Workload::Light).gpu(),
             PixelFormat::Float,
             &|_| (),
         )

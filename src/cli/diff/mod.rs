@@ -198,7 +198,7 @@ impl Arguments {
         let inputs = [self.picture.clone(), self.reference.clone()];
         refuse_clashes(&inputs, [(output, self.picture.as_path())])?;
         if self.map == ErrorMap::Signed {
-            let settings = &mut writer.conversion.settings;
+            let settings = &mut writer.conversion.look;
             settings.channel.get_or_insert(Channel::Signed);
         }
         Ok(Some(writer))

@@ -5,7 +5,6 @@ mod shoot;
 
 use super::batch::{is_pattern, named_after, refuse_clashes};
 use super::console;
-use super::convert::prepared_path;
 use super::flags::choice;
 use super::writer::{PictureOutput, Writer};
 use crate::base::text::{file_name, listed_briefly};
@@ -16,8 +15,9 @@ use crate::capture::recover::recover;
 use crate::capture::samples::Samples;
 use crate::capture::{Bracket, BracketOptions, MergeOptions, Response, plot};
 use crate::colour::InputSpace;
+use crate::convert::{Destination, Workload};
 use crate::error::{Error, InFile, Result};
-use crate::formats::{Format, Target, atomic};
+use crate::formats::{Format, atomic};
 use crate::image::PixelFormat;
 use crate::image::metadata::Depth;
 use shoot::Group;
@@ -234,13 +234,12 @@ impl Arguments {
         };
         let merge = Merge::new(&bracket, response, options);
         let pixel_format = smallest_pixel_format(writer, &bracket, merge.brightest());
-        let gpu = writer.engine.gpu();
+        let gpu = writer.engine.processor(Workload::Light).gpu();
         let image = merge.run(bracket, gpu, pixel_format, &console::progress("Merging"))?;
-        let target = Target {
-            path: &prepared_path(&self.output.output, &group.frames[0])?,
-            ..writer.target
-        };
-        writer.write_to(&image, &target)
+        let pattern = &self.output.output;
+        let path = named_after(pattern, &group.frames[0]);
+        let destination = Destination::argument(&path).creating_folders(is_pattern(pattern));
+        writer.write_to(&image, destination, &path)
     }
 
     fn refuse_clashes(&self, groups: &[Group]) -> Result<()> {
@@ -290,7 +289,7 @@ fn smallest_pixel_format(writer: &Writer<'_>, bracket: &Bracket, brightest: f32)
     const FITS_HALF: f32 = 65000.0;
 
     // An exposure or a matrix is applied to the merged picture, which would be rounded twice.
-    if writer.conversion.settings.exposure.is_some() || bracket.colour().matrix().is_some() {
+    if writer.conversion.look.exposure.is_some() || bracket.colour().matrix().is_some() {
         return PixelFormat::Float;
     }
     let options = writer.target.options;

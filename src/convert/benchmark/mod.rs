@@ -74,7 +74,7 @@ pub(crate) fn run(image: &Image, look: &LookFile, gpu: Option<&Gpu>, runs: u32) 
         ..Pipeline::default()
     };
     let settings = &look.settings;
-    let mut pipeline = ToneMapper::Cpu(on_cpu(image, Backend::Cpu)).resolve_in(
+    let mut pipeline = ToneMapper::Cpu(on_cpu(image, Backend::Cpu)).resolve(
         with_lut,
         settings,
         AlphaUse::Opaque,
@@ -104,9 +104,9 @@ pub(crate) fn run(image: &Image, look: &LookFile, gpu: Option<&Gpu>, runs: u32) 
 }
 
 fn on_cpu(image: &Image, backend: Backend) -> CpuMapper<'_> {
-    CpuMapper {
-        source: Source::Whole(image),
-        is_fast: backend != Backend::Reference,
+    match backend {
+        Backend::Reference => CpuMapper::reference(Source::Whole(image)),
+        _ => CpuMapper::fast(Source::Whole(image)),
     }
 }
 

@@ -7,7 +7,7 @@ use super::cells::{Cell, Cells, ROOT_SIDE, ROOTS};
 use super::fast;
 use super::sharp::strip_sensor;
 use crate::base::Progress;
-use crate::environment::processor::Processor;
+use crate::convert::Processor;
 use crate::environment::projection::Projection;
 use crate::environment::sensor::{SENSOR, Sensor, SensorParams};
 use crate::error::Result;

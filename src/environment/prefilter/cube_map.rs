@@ -2,7 +2,7 @@
 
 use super::spill::spilled;
 use crate::error::Result;
-use crate::formats::{SaveOptions, Saved, Target, Texel};
+use crate::formats::{SaveOptions, Saved, Sink, Target, Texel, atomic};
 use crate::image::Image;
 use std::borrow::Cow;
 use std::path::Path;
@@ -47,16 +47,23 @@ impl CubeMap {
     /// # Errors
     /// As [`CubeMap::save`], or the texel does not have the depth.
     pub fn save_with(&self, path: impl AsRef<Path>, options: SaveOptions) -> Result<Saved> {
-        Ok(self.write(&Target::new(path.as_ref(), options)?)?.saved)
+        let target = Target::new(path.as_ref(), options)?;
+        let written =
+            atomic::replace_together(|files| self.write(&target, &mut Sink::Files(files)))?;
+        Ok(written.saved)
     }
 
     /// Writes it to a file whose format is settled.
-    pub(crate) fn write(&self, target: &Target<'_>) -> Result<Written> {
+    pub(crate) fn write(&self, target: &Target<'_>, sink: &mut Sink<'_>) -> Result<Written> {
         target.require_cube_map()?;
         let mut mips = Vec::new();
         let mut spilled_texels = 0;
         for mip in &self.mips {
-            let mut mip = target.in_held_primaries(mip)?;
+            let mut mip = if target.keeps_primaries(&mip.spec) {
+                Cow::Borrowed(mip)
+            } else {
+                mip.in_rec_709()?
+            };
             if target.options.texture.texel != Texel::Rgba32f
                 && let Some((image, count)) = spilled(&mip)?
             {
@@ -67,7 +74,7 @@ impl CubeMap {
         }
         let mips: Vec<_> = mips.iter().map(AsRef::as_ref).collect();
         Ok(Written {
-            saved: target.write_cube_map(&mips)?,
+            saved: target.write_cube_map(&mips, sink)?,
             spilled: spilled_texels,
         })
     }

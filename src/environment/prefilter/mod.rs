@@ -19,9 +19,8 @@ pub use cube_map::CubeMap;
 pub use options::{FaceSize, PrefilterOptions};
 
 use super::map::Environment;
-use super::processor::Processor;
 use crate::base::Progress;
-use crate::convert::Engine;
+use crate::convert::{Engine, Processor, Workload};
 use crate::error::Result;
 use crate::image::Image;
 use cells::Cells;
@@ -88,7 +87,7 @@ impl Engine {
         progress: Progress<'_>,
     ) -> Result<Prefiltered> {
         let core_seconds = f64::from(options.size.get()).powi(2) * SECONDS_PER_TEXEL;
-        self.process(core_seconds, |processor| {
+        self.run(core_seconds, |processor| {
             prefilter(environment, options, processor, progress)
         })
     }
@@ -102,7 +101,7 @@ impl Engine {
     /// # Errors
     /// Memory runs out, or the device fails.
     pub fn brdf_table(&self) -> Result<Image> {
-        brdf::table(brdf::SIDE, self.gpu())
+        brdf::table(brdf::SIDE, self.processor(Workload::Light).gpu())
     }
 }
 

@@ -2,9 +2,9 @@
 
 use super::options::PrefilterOptions;
 use crate::base::Size;
+use crate::convert::Processor;
 use crate::environment::camera::Camera;
 use crate::environment::map::Environment;
-use crate::environment::processor::Processor;
 use crate::environment::projection::Projection;
 use crate::environment::remap::Remap;
 use crate::environment::sensor::Sensor;

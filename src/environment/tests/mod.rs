@@ -5,8 +5,9 @@ mod relight;
 mod remap;
 
 use super::remap::Remap;
-use super::{Camera, Degrees, Processor, Projection, Sensor};
+use super::{Camera, Degrees, Projection, Sensor};
 use crate::base::Size;
+use crate::convert::Processor;
 use crate::gpu::Gpu;
 use crate::image::{Alpha, Image};
 use glam::{UVec2, Vec2, Vec3, Vec4};

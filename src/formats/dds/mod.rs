@@ -5,10 +5,10 @@ mod read;
 #[cfg(feature = "textures")]
 pub(in crate::formats) mod write;
 
-use crate::formats::atomic::Access;
-use crate::formats::codec::{AlphaHandling, Codec, LinearWriter};
+use crate::formats::codec::{AlphaHandling, Codec, LinearWrite, LinearWriter};
 #[cfg(not(feature = "textures"))]
 use crate::formats::messages::left_out;
+use crate::formats::output::Access;
 use crate::image::metadata::Depth;
 
 pub(super) static CODEC: Codec = Codec {
@@ -25,9 +25,9 @@ pub(super) static CODEC: Codec = Codec {
         alpha: AlphaHandling::Kept,
         keeps_primaries: |_, _| false,
         #[cfg(feature = "textures")]
-        write: write::write,
+        write: LinearWrite::Whole(write::write),
         #[cfg(not(feature = "textures"))]
-        write: |_, _, _| Err(left_out("DDS", "textures")),
+        write: LinearWrite::Whole(|_, _, _| Err(left_out("DDS", "textures"))),
     }),
     display: None,
 };

@@ -1,8 +1,8 @@
 //! Writing a DDS file with the Direct3D 10 header.
 
 use crate::error::Result;
-use crate::formats::atomic::WriteSeek;
 use crate::formats::options::{Saved, Texel, TextureOptions, WriteOptions};
+use crate::formats::output::WriteSeek;
 use crate::formats::texture::encode::Encoded;
 use crate::image::{Alpha, Image};
 use ::dds::header::{AlphaMode, Dx10Header, DxgiFormat, Header};

@@ -11,17 +11,17 @@ use super::header::Header;
 use super::layout::{Block, Level};
 use super::plan::{self, ColourLayer, PartPlan};
 use super::plane::Plane;
-use super::read::{DEEP_SAMPLES, MIP_LEVELS, luminance_weights, pixel_of};
+use super::read::{luminance_weights, pixel_of};
 use super::reader::Reader;
 use super::writer::Writer;
-use crate::base::text::listed_briefly;
 use crate::base::{Rect, Size, zeroed};
 use crate::colour::InputSpace;
 use crate::error::{Error, Result};
-use crate::formats::atomic::WriteSeek;
 use crate::formats::contents::SampleType;
 use crate::formats::layers::ALPHA_SLOT;
-use crate::formats::options::{ExrCompression, WriteOptions};
+use crate::formats::losses::{Loss, Warning};
+use crate::formats::options::{ExrCompression, Saved, WriteOptions};
+use crate::formats::output::WriteSeek;
 use crate::image::Content;
 use crate::image::{Alpha, Image, ImageSpec, PixelFormat, Sample};
 use glam::{IVec2, UVec2};
@@ -63,15 +63,15 @@ impl<'a> Copier<'a> {
     pub fn write(&self, out: &mut dyn WriteSeek, blame: impl Fn(Error) -> Error) -> Result<Copied> {
         let headers: Vec<_> = self.parts.iter().map(|part| part.header.clone()).collect();
         let mut writer = Writer::new(out, &headers)?;
-        let mut copied = self.report();
+        let mut saved = Saved::default();
         for (number, part) in self.parts.iter().enumerate() {
             let channels = compressor_channels(part);
             let source_levels = self.source(part).levels();
             for (level, source_level) in part.header.levels().iter().zip(&source_levels) {
                 for band in self.bands(part, level) {
                     let mut planes = self.read_band(part, source_level, band).map_err(&blame)?;
-                    copied.saved.clamped += self.convert(part, &mut planes)?;
-                    copied.saved.clamped += self.count_replaced(&planes, &channels);
+                    saved.clamped += self.convert(part, &mut planes)?;
+                    saved.clamped += self.count_replaced(&planes, &channels);
                     let mut blocks = level.blocks_in(band);
                     if part.header.is_bottom_up() {
                         blocks.sort_by_key(|block| std::cmp::Reverse(block.tile.y));
@@ -82,6 +82,8 @@ impl<'a> Copier<'a> {
             }
         }
         writer.finish()?;
+        let mut copied = self.report();
+        copied.losses.extend(saved.losses());
         Ok(copied)
     }
 
@@ -188,10 +190,10 @@ impl<'a> Copier<'a> {
         let mut copied = Copied::default();
         let parts = || self.parts.iter();
         if parts().any(|part| self.source(part).is_deep) {
-            copied.dropped.push(DEEP_SAMPLES.to_owned());
+            copied.losses.push(Loss::DeepSamples);
         }
         if parts().any(|part| self.source(part).levels().len() > part.header.levels().len()) {
-            copied.dropped.push(MIP_LEVELS.to_owned());
+            copied.losses.push(Loss::MipLevels);
         }
 
         let compression = self.options.compression;
@@ -209,21 +211,17 @@ impl<'a> Copier<'a> {
             }
         }
         if !rounded.is_empty() {
-            let names = listed_briefly(&rounded);
-            copied.dropped.push(format!(
-                "the exact values of {names} ({compression} rounds them)"
-            ));
+            copied.losses.push(Loss::ExactData {
+                channels: rounded,
+                compression,
+            });
         }
 
         if parts().any(|part| part.header.compression != Compression::Written(compression)) {
-            let warning = format!("subsampled channels are written as zip, not {compression}");
-            copied.warnings.push(warning);
+            copied.warnings.push(Warning::SubsampledAsZip(compression));
         }
         if compression.is_dwa() && parts().any(has_exact_colour) {
-            copied.warnings.push(format!(
-                "{compression} cannot tell colour from data whose channels have the same type and \
-                 last name, so both stay exact and the file is larger"
-            ));
+            copied.warnings.push(Warning::ColourKeptExact(compression));
         }
         let changes_colour = self.edits.gain.is_some()
             || self.options.depth.is_some()
@@ -232,9 +230,7 @@ impl<'a> Copier<'a> {
                 .input_space
                 .is_some_and(|space| space != InputSpace::Data);
         if changes_colour && parts().all(|part| part.colour_layers.is_empty()) {
-            let warning =
-                "exposure, depth and input space act only on colour, and this is all data";
-            copied.warnings.push(warning.to_owned());
+            copied.warnings.push(Warning::NoColourLayer);
         }
         copied
     }

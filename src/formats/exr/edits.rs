@@ -3,7 +3,7 @@
 use super::plane::Plane;
 use crate::colour::InputSpace;
 use crate::error::Result;
-use crate::formats::options::Saved;
+use crate::formats::losses::{Loss, Warning};
 use crate::image::Content;
 use crate::image::metadata::Windows;
 
@@ -37,9 +37,6 @@ pub(crate) struct Edits<'a> {
 /// What came of writing a copy.
 #[derive(Default)]
 pub(crate) struct Copied {
-    pub saved: Saved,
-    /// What the source has and the copy has not, though nobody asked for that.
-    pub dropped: Vec<String>,
-    /// What was asked for and could not be done, one line each.
-    pub warnings: Vec<String>,
+    pub losses: Vec<Loss>,
+    pub warnings: Vec<Warning>,
 }

@@ -31,8 +31,8 @@ pub(crate) use edits::{Copied, Edits, Reshape};
 pub(crate) use plane::Plane;
 pub(crate) use reader::Reader;
 
-use crate::formats::atomic::Access;
-use crate::formats::codec::{AlphaHandling, Codec, LinearWriter};
+use crate::formats::codec::{AlphaHandling, Codec, LinearWrite, LinearWriter};
+use crate::formats::output::Access;
 use crate::image::metadata::Depth;
 
 pub(super) static CODEC: Codec = Codec {
@@ -45,7 +45,7 @@ pub(super) static CODEC: Codec = Codec {
         access: Access::Seeking,
         alpha: AlphaHandling::Kept,
         keeps_primaries: |_, _| true,
-        write: write::write,
+        write: LinearWrite::Whole(write::write),
     }),
     display: None,
 };

@@ -23,9 +23,6 @@ use crate::image::{Alpha, Image, ImageSpec, PixelFormat, Stored};
 use glam::{DVec3, IVec2, UVec2, Vec4};
 use std::sync::Arc;
 
-pub(super) const DEEP_SAMPLES: &str = "the deep samples (they are flattened)";
-pub(super) const MIP_LEVELS: &str = "the mip levels";
-
 /// Opens the layer that the options ask for. Where it needs no more than copying, its rows wait.
 pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Decoded> {
     let name = input.name.clone();
@@ -116,15 +113,10 @@ fn spec(header: &Header, group: &Group, region: Rect) -> Result<ImageSpec> {
             data: header.data_window.relative_to(region.corner),
         });
     }
-    if header.is_deep {
-        spec.metadata.left_out.push(DEEP_SAMPLES);
-    }
-    if header
+    spec.metadata.is_deep = header.is_deep;
+    spec.metadata.has_mips = header
         .tiles
-        .is_some_and(|tiles| tiles.level_mode != LevelMode::One)
-    {
-        spec.metadata.left_out.push(MIP_LEVELS);
-    }
+        .is_some_and(|tiles| tiles.level_mode != LevelMode::One);
     Ok(spec)
 }
 

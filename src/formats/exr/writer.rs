@@ -5,7 +5,7 @@ use super::header::{self, Header};
 use super::layout::Block;
 use crate::base::zeroed;
 use crate::error::{Error, Result};
-use crate::formats::atomic::WriteSeek;
+use crate::formats::output::WriteSeek;
 use rayon::prelude::*;
 use std::io::SeekFrom;
 

@@ -7,8 +7,8 @@ mod samples;
 mod segments;
 mod write;
 
-use crate::formats::atomic::Access;
 use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
+use crate::formats::output::Access;
 use crate::image::metadata::Depth;
 
 pub(super) static CODEC: Codec = Codec {

@@ -9,10 +9,10 @@ mod texel_formats;
 #[cfg(feature = "textures")]
 pub(in crate::formats) mod write;
 
-use crate::formats::atomic::Access;
-use crate::formats::codec::{AlphaHandling, Codec, LinearWriter};
+use crate::formats::codec::{AlphaHandling, Codec, LinearWrite, LinearWriter};
 #[cfg(not(feature = "textures"))]
 use crate::formats::messages::left_out;
+use crate::formats::output::Access;
 use crate::image::metadata::Depth;
 
 pub(super) static CODEC: Codec = Codec {
@@ -32,9 +32,9 @@ pub(super) static CODEC: Codec = Codec {
         #[cfg(not(feature = "textures"))]
         keeps_primaries: |_, _| true,
         #[cfg(feature = "textures")]
-        write: write::write,
+        write: LinearWrite::Whole(write::write),
         #[cfg(not(feature = "textures"))]
-        write: |_, _, _| Err(left_out("KTX2", "textures")),
+        write: LinearWrite::Whole(|_, _, _| Err(left_out("KTX2", "textures"))),
     }),
     display: None,
 };

@@ -2,8 +2,8 @@
 
 use super::colour::primaries_code;
 use crate::error::{Error, Result};
-use crate::formats::atomic::WriteSeek;
 use crate::formats::options::{Saved, Texel, TextureOptions, WriteOptions};
+use crate::formats::output::WriteSeek;
 use crate::formats::texture::encode::{Encoded, block_bytes};
 use crate::image::{Alpha, Image};
 use ::ktx2::dfd::{Basic, Block};

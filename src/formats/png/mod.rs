@@ -5,8 +5,8 @@ mod strip;
 mod write;
 
 use crate::base::Size;
-use crate::formats::atomic::Access;
 use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
+use crate::formats::output::Access;
 use crate::image::metadata::Depth;
 
 pub(super) static CODEC: Codec = Codec {

@@ -3,9 +3,9 @@
 use super::strip;
 use crate::colour::Cicp;
 use crate::error::{Error, Result};
-use crate::formats::atomic::WriteSeek;
 use crate::formats::deflate::{LAST_BLOCK, ZLIB_HEADER};
 use crate::formats::display::{DisplayLayout, LightLevels, SampleFormat, Signal, Strips};
+use crate::formats::output::WriteSeek;
 use png::{BitDepth, ColorType};
 use std::io::SeekFrom;
 use zlib_rs::crc32::crc32;

@@ -4,15 +4,14 @@ mod header;
 mod scanline;
 
 use crate::error::Result;
-use crate::formats::atomic::{Access, WriteSeek};
-use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWriter};
+use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWrite, LinearWriter};
 use crate::formats::input::Input;
 use crate::formats::options::{Saved, WriteOptions};
-use crate::formats::rows::RowReader;
+use crate::formats::output::{Access, WriteSeek};
+use crate::formats::rows::{RowReader, Source};
 use crate::image::metadata::Depth;
 use crate::image::orientation::Orientation;
-use crate::image::{Image, ImageSpec, PixelFormat};
-use rayon::prelude::*;
+use crate::image::{ImageSpec, PixelFormat, Rows};
 use scanline::ScanlineReader;
 use std::io::BufRead;
 
@@ -26,7 +25,7 @@ pub(super) static CODEC: Codec = Codec {
         access: Access::Sequential,
         alpha: AlphaHandling::OverBlack,
         keeps_primaries,
-        write,
+        write: LinearWrite::Rows(write),
     }),
     display: None,
 };
@@ -67,19 +66,16 @@ fn keeps_primaries(spec: &ImageSpec, options: &WriteOptions) -> bool {
     has_line && pixel_format(options) == PixelFormat::Radiance
 }
 
-fn write(image: &Image, options: &WriteOptions, out: &mut dyn WriteSeek) -> Result<Saved> {
-    const ROWS_AT_ONCE: usize = 256;
+fn write(source: Source<'_>, options: &WriteOptions, out: &mut dyn WriteSeek) -> Result<Saved> {
     let pixel_format = pixel_format(options);
-    header::write(&image.spec, pixel_format, out)?;
-    let rows: Vec<_> = image.rows(0..image.size().height()).each().collect();
-    for batch in rows.chunks(ROWS_AT_ONCE) {
-        let scanlines: Vec<_> = batch
-            .par_iter()
-            .map(|row| scanline::encode(&row.repacked(pixel_format)))
-            .collect();
-        for scanline in scanlines {
-            out.write_all(&scanline)?;
+    header::write(source.spec(), pixel_format, out)?;
+    let encode = |rows: Rows<'_>, _: &mut _, scanlines: &mut Vec<u8>| {
+        scanlines.clear();
+        for row in rows.each() {
+            scanlines.extend(scanline::encode(&row.repacked(pixel_format)));
         }
-    }
+        Ok(())
+    };
+    source.for_each_strip(encode, |scanlines| Ok(out.write_all(scanlines)?))?;
     Ok(Saved::default())
 }

@@ -13,7 +13,7 @@ pub(crate) enum Picture<'a> {
     /// Each stage runs at once, and gives another whole picture.
     Held(Cow<'a, Image>),
     /// The stages run as rows are read.
-    Streamed(Box<RowReader>),
+    Streamed(RowReader),
 }
 
 impl<'a> From<&'a Image> for Picture<'a> {

@@ -18,10 +18,12 @@ mod tag;
 mod write;
 
 use crate::base::Size;
-use crate::formats::atomic::Access;
-use crate::formats::codec::{AlphaHandling, Codec, DisplayWriter, HdrStorage, LinearWriter};
+use crate::formats::codec::{
+    AlphaHandling, Codec, DisplayWriter, HdrStorage, LinearWrite, LinearWriter,
+};
 use crate::formats::display::DisplayLayout;
 use crate::formats::options::Saved;
+use crate::formats::output::Access;
 use crate::image::metadata::Depth;
 
 pub(super) static CODEC: Codec = Codec {
@@ -35,7 +37,9 @@ pub(super) static CODEC: Codec = Codec {
         alpha: AlphaHandling::Kept,
         // Many readers of float TIFFs pass over the profile, and floats hold any colour anyway.
         keeps_primaries: |_, _| false,
-        write: |image, _, out| write::write_float(image, out).map(|()| Saved::default()),
+        write: LinearWrite::Whole(|image, _, out| {
+            write::write_float(image, out).map(|()| Saved::default())
+        }),
     }),
     display: Some(DisplayWriter {
         depths: &[Depth::Eight, Depth::Sixteen],

@@ -5,8 +5,8 @@ use crate::base::{Size, zeroed};
 use crate::colour::Primaries;
 use crate::colour::icc::profile_bytes;
 use crate::error::{Error, Result};
-use crate::formats::atomic::WriteSeek;
 use crate::formats::display::{DisplayLayout, SampleFormat, Signal};
+use crate::formats::output::WriteSeek;
 use crate::image::{Alpha, Image};
 use tiff::encoder::colortype::{ColorType, RGB8, RGB16, RGB32Float, RGBA8, RGBA16, RGBA32Float};
 use tiff::encoder::{

@@ -5,7 +5,7 @@
 mod ids;
 mod range;
 
-pub(crate) use range::DataRange;
+pub use range::DataRange;
 
 use crate::base::choices;
 use crate::colour::{ColourSpace, Grading, srgb_to_linear};
@@ -18,7 +18,7 @@ use range::Extent;
 choices! {
     /// How a layer's numbers become colours.
     #[derive(Default)]
-    pub(crate) enum DataView {
+    pub enum DataView {
         #[default] Auto "auto" "What suits a data layer; colour stays colour",
         Range "range" "From black to white over the finite values, without a far background",
         Signed "signed" "Zero is middle grey",

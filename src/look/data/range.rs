@@ -17,7 +17,7 @@ const NEARLY_ONE: f32 = 1.01;
 
 /// The values that become black and white. They are finite and differ; either may be the larger.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct DataRange {
+pub struct DataRange {
     black: f32,
     white: f32,
 }
@@ -28,7 +28,10 @@ impl DataRange {
         white: 1.0,
     };
 
-    /// Fails unless the two are finite and differ.
+    /// From the values that become black and white.
+    ///
+    /// # Errors
+    /// They are the same, or one is not finite.
     pub fn new(black: f32, white: f32) -> Result<Self> {
         if black.is_finite() && white.is_finite() && black != white {
             return Ok(Self { black, white });

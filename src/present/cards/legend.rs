@@ -15,7 +15,7 @@ use glam::{UVec2, Vec2, Vec4};
 choices! {
     /// What the false-colour legend reads in.
     #[derive(Default)]
-    pub(crate) enum LegendUnit {
+    pub enum LegendUnit {
         #[default] Stops "stops" "Stops from middle grey, after exposure",
         Nits "nits" "cd/m², for Radiance files",
     }
@@ -23,7 +23,7 @@ choices! {
 
 impl LegendUnit {
     /// The cd/m² of a luminance of 1, where the legend reads in them.
-    pub fn nits_per_unit(self, spec: &ImageSpec) -> Result<Option<f64>> {
+    pub(crate) fn nits_per_unit(self, spec: &ImageSpec) -> Result<Option<f64>> {
         if self == Self::Stops {
             return Ok(None);
         }

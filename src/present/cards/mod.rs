@@ -8,7 +8,7 @@ mod legend;
 
 pub(crate) use card::{Card, CardShape, Scope, Slot};
 pub(crate) use histograms::SceneAxis;
-pub(crate) use legend::LegendUnit;
+pub use legend::LegendUnit;
 
 use crate::look::{Look, Operator};
 use glam::Vec2;

@@ -2,15 +2,15 @@
 
 use super::Session;
 use crate::base::Size;
-use crate::convert::{Backend, Conversion, DisplayOptions, Engine};
+use crate::convert::{Backend, Conversion, Engine, Input};
 use crate::error::{Error, Result};
-use crate::formats::Source;
 use crate::formats::Target;
 use crate::formats::{Document, Format, ReadOptions, SaveOptions};
-use crate::geometry::{Crop, Geometry};
+use crate::geometry::Crop;
 use crate::gpu::GpuImage;
 use crate::image::Image;
-use crate::look::data::DataMapping;
+use crate::look::data::{DataLook, DataMapping};
+use crate::look::settings::OrAuto;
 use crate::viewer::executor::Job;
 use crate::viewer::state::State;
 use crate::viewer::state::actions::FileAction;
@@ -98,24 +98,13 @@ impl Session {
             let cause = "the panorama view has only a picture of the data; P shows its numbers";
             return Err(Error::usage(cause).in_file(&path));
         }
-        let mut display = DisplayOptions {
-            lut: state.chosen().lut.clone(),
-            lut_input: state.chosen().lut_input,
-            ..DisplayOptions::default()
-        };
         if state.hdr_export.is_on {
             target.require_hdr()?;
-            display.hdr = Some(state.hdr_export.peak.into());
         }
         let export = Export {
             snapshot: self.snapshot(!target.is_high_range())?,
             original: Original::of_view(state),
-            conversion: Conversion {
-                data: self.data_mapping().map(Into::into),
-                geometry: Geometry { crop, resize: None },
-                settings: state.look().into(),
-                display,
-            },
+            conversion: conversion(state, self.data_mapping(), crop, &target),
             caveat: caveat(state, &target),
             path: path.clone(),
         };
@@ -134,6 +123,32 @@ impl Session {
             }
         }
     }
+}
+
+/// What makes a file of the view. A high-range file gets only the exposure.
+fn conversion(
+    state: &State,
+    mapping: Option<DataMapping>,
+    crop: Option<Crop>,
+    target: &Target<'_>,
+) -> Conversion {
+    let mut conversion = Conversion {
+        crop,
+        ..Conversion::default()
+    };
+    if target.is_high_range() {
+        conversion.look.exposure = Some(OrAuto::Value(state.look().exposure));
+        return conversion;
+    }
+    if let Some(data) = mapping.map(DataLook::from) {
+        conversion.data_view = Some(data.view);
+        conversion.data_range = data.range;
+    }
+    conversion.set_look((&state.pipeline()).into());
+    if state.hdr_export.is_on {
+        conversion.hdr = Some(state.hdr_export.peak.into());
+    }
+    conversion
 }
 
 /// What this export lacks for reasons that only the window knows.
@@ -198,25 +213,21 @@ struct Export {
 impl Export {
     /// Writes the file, and gives what to tell the user.
     fn run(self) -> Result<Notice> {
-        let engine = Engine::new(Backend::Auto)?;
-        let target = Target::new(&self.path, SaveOptions::default())?;
         let image = self.snapshot.fetch()?;
-        let converted = if target.format == Format::Exr
+        let document;
+        let mut input = Input::from(&*image);
+        if Format::from_path(&self.path) == Some(Format::Exr)
             && let Some(original) = &self.original
-            && let Some(document) = original.open_if_same(&image)
+            && let Some(unchanged) = original.open_if_same(&image)
         {
-            self.conversion
-                .run_document(&engine, &document, &original.options, &target)?
-        } else {
-            self.conversion
-                .run(&engine, Source::Whole(&image), &target)?
-        };
-
-        let mut losses = converted.warnings;
-        if !converted.dropped.is_empty() {
-            losses.push(converted.dropped.to_string());
+            document = unchanged;
+            input = Input::from(&document).with_choices(&original.options);
         }
-        if converted.saved.clamped > 0 {
+        let report = Engine::new(Backend::Auto)?.convert(input, &self.conversion, &self.path)?;
+
+        let mut losses: Vec<_> = report.warnings.iter().map(ToString::to_string).collect();
+        losses.extend(report.dropped());
+        if report.saved().clamped > 0 {
             losses.push("values above 65504 are clamped".to_owned());
         }
         losses.extend(self.caveat.map(String::from));

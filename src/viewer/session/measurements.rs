@@ -113,8 +113,7 @@ impl Session {
         }
         let pipeline = state.pipeline();
         let measure = move || {
-            let resolved =
-                ToneMapper::Gpu(image).resolve_in(pipeline, &settings, AlphaUse::Opaque)?;
+            let resolved = ToneMapper::Gpu(image).resolve(pipeline, &settings, AlphaUse::Opaque)?;
             Ok(resolved.look)
         };
         self.measurements.auto_look = Some(AutoLook {
@@ -249,10 +248,7 @@ impl Session {
         }
         let image = picture.image.clone();
         let build = move || {
-            let mut mapper = CpuMapper {
-                source: Source::Whole(&image),
-                is_fast: true,
-            };
+            let mut mapper = CpuMapper::fast(Source::Whole(&image));
             Ok(mapper.plan(&look.into(), AlphaUse::Opaque)?.grid)
         };
         let revision = picture.on_gpu.revision();

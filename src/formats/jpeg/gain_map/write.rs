@@ -5,11 +5,11 @@ use super::multi_picture;
 use super::xmp;
 use crate::base::Bounded;
 use crate::error::{Error, Result};
-use crate::formats::atomic::WriteSeek;
 use crate::formats::display::{
     DisplayLayout, Rendition, Renditions, Signal, map_strips, strip_rows,
 };
 use crate::formats::options::Quality;
+use crate::formats::output::WriteSeek;
 use crate::formats::registry::jpeg::samples::{self, Frame};
 use crate::formats::registry::jpeg::segments::{ISO_GAIN_MAP, Segments, XMP, marker, segment};
 use crate::formats::registry::jpeg::write::{compress, has_separate_strips, joined};

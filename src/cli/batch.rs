@@ -1,18 +1,17 @@
 //! Many inputs: finding them, naming their outputs safely, and working through them.
 
 use super::console;
+use super::writer::Writer;
 use crate::base::text::{file_name, printable};
+use crate::convert::batch::{self, Resources};
 use crate::error::{Error, Result};
+use crate::formats::survey::survey;
 use crate::formats::{is_standard_stream, pictures_in};
 use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 const STEM: &str = "{stem}";
-/// Files larger than this go one at a time. That bounds a batch's memory.
-const LARGE_FILE_BYTES: u64 = 32 << 20;
 
 /// Replaces each folder with the pictures in it.
 pub(super) fn expand(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
@@ -108,30 +107,26 @@ pub(super) fn refuse_clashes<'a>(
 pub(super) fn run(
     inputs: &[&PathBuf],
     skipped: usize,
+    writer: &Writer<'_>,
+    budget: Resources,
     job: impl Fn(&Path) -> Result<()> + Sync,
 ) -> Result<()> {
     let bar = console::bar("Converting", inputs.len() as u64);
-    let next = AtomicUsize::new(0);
-    let large_file_turn = Mutex::new(());
     let (report, failures) = std::sync::mpsc::channel();
-    let work = || {
-        while let Some(input) = inputs.get(next.fetch_add(1, Ordering::Relaxed)) {
-            let is_large = input
-                .metadata()
-                .is_ok_and(|about| about.len() > LARGE_FILE_BYTES);
-            let _turn = is_large.then(|| large_file_turn.lock());
-            if let Err(error) = job(input) {
-                bar.suspend(|| console::note(error.in_file(input)));
-                report.send(file_name(input)).ok();
-            }
-            bar.inc(1);
-        }
+    let needs = |input: &&PathBuf| {
+        let file = survey(input)?;
+        Some(Resources::to_convert(
+            file,
+            &writer.conversion,
+            &writer.target,
+        ))
     };
-    std::thread::scope(|scope| {
-        for _ in 1..rayon::current_num_threads().min(inputs.len()) {
-            std::thread::Builder::new().spawn_scoped(scope, work).ok();
+    batch::run(inputs, budget, needs, |input| {
+        if let Err(error) = job(input) {
+            bar.suspend(|| console::note(error.in_file(input)));
+            report.send(file_name(input)).ok();
         }
-        work();
+        bar.inc(1);
     });
     bar.finish_and_clear();
     let mut failed: Vec<_> = failures.try_iter().collect();

@@ -3,6 +3,7 @@
 use super::flags::{LayerFlag, choice};
 use super::writer::{Writer, WriterFlags, require_display};
 use super::{batch, console};
+use crate::convert::batch::Resources;
 use crate::convert::{Destination, Input, Report};
 use crate::error::{Error, InFile, Result};
 use crate::formats::atomic::{self, FileSet};
@@ -65,6 +66,9 @@ pub(super) struct Arguments {
     /// Pass over inputs whose output exists, to resume a batch
     #[arg(long)]
     skip_existing: bool,
+    /// In a batch, start no more files at once than fit in this [default: 512, and 32 for each core]
+    #[arg(long, value_name = "MiB", value_parser = clap::value_parser!(u64).range(1..=1 << 24))]
+    memory_budget: Option<u64>,
     /// Pack the linear values into 8-bit PNG, for an engine without float textures
     #[arg(long, value_name = "PACKING", value_parser = choice::<Packing>(), ignore_case = true)]
     #[arg(conflicts_with_all = ["histogram", "overlay", "save_look", "keep_alpha"])]
@@ -102,12 +106,14 @@ impl Arguments {
             .iter()
             .filter(|input| !self.is_skipped(input))
             .collect();
-        match pending[..] {
-            [only] if inputs.len() == 1 => self.convert(&writer, only),
-            _ => batch::run(&pending, inputs.len() - pending.len(), |input| {
-                self.convert(&writer, input)
-            }),
+        if let ([only], [_]) = (&pending[..], &inputs[..]) {
+            return self.convert(&writer, only);
         }
+        let skipped = inputs.len() - pending.len();
+        let budget = Resources::of_machine(self.memory_budget.map(|mebibytes| mebibytes << 20));
+        batch::run(&pending, skipped, &writer, budget, |input| {
+            self.convert(&writer, input)
+        })
     }
 
     /// Checks the flags before any work is done.

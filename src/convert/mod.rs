@@ -4,6 +4,8 @@
 //! [`Report`]. `plan` decides from the header what is to be done, and `run` does it.
 
 mod backend;
+#[cfg(feature = "cli")]
+pub(crate) mod batch;
 pub(crate) mod benchmark;
 mod census;
 mod conversion;

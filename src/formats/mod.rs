@@ -35,6 +35,8 @@ mod folder;
 mod open;
 pub(crate) mod rgbm;
 mod sniff;
+#[cfg(feature = "cli")]
+pub(crate) mod survey;
 mod target;
 
 pub(crate) use atomic::Sink;

@@ -28,7 +28,7 @@ use glam::{IVec2, UVec2};
 use rayon::prelude::*;
 
 /// About how much of a part is in memory at once.
-const BAND_BYTES: usize = 128 << 20;
+pub(crate) const COPY_BYTES: usize = 128 << 20;
 /// The rows in any block of scanlines divide this.
 const SCANLINE_BAND_ROWS: u32 = 256;
 
@@ -109,7 +109,7 @@ impl<'a> Copier<'a> {
             .map_or(SCANLINE_BAND_ROWS, |tiles| tiles.size.y);
         let row_bytes =
             channel::block_byte_count(&part.header.channels, area) / area.size.y as usize;
-        let rows = (BAND_BYTES / row_bytes)
+        let rows = (COPY_BYTES / row_bytes)
             .max(1)
             .next_multiple_of(step as usize);
         let mut bands = Vec::new();

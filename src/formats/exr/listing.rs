@@ -5,7 +5,7 @@ use super::catalogue;
 use super::chroma;
 use super::plane::Plane;
 use super::reader::Reader;
-use crate::base::Rect;
+use crate::base::{Rect, Size};
 use crate::error::Result;
 use crate::formats::contents::{Attribute, LayerInfo};
 use crate::formats::layers::Group;
@@ -34,6 +34,25 @@ impl Reader {
     /// A part's windows, in the file's coordinates.
     pub fn windows(&self, part: usize) -> Windows {
         self.headers[part].windows()
+    }
+
+    /// The size of the part that takes the most memory, and the bytes in each of its pixels.
+    pub fn largest_part(&self) -> Option<(Size, u64)> {
+        let mut parts = Vec::new();
+        for header in &self.headers {
+            let extent = header.data_window.size.max(header.display_window.size);
+            let sample_bytes = header
+                .channels
+                .iter()
+                .map(|channel| channel.sample_type.byte_count());
+            parts.push((
+                Size::new(extent.x, extent.y).ok()?,
+                sample_bytes.sum::<usize>() as u64,
+            ));
+        }
+        parts
+            .into_iter()
+            .max_by_key(|&(size, bytes)| size.pixels() as u64 * bytes)
     }
 
     /// Some of a part's channels, with a sample at every pixel of a region.

@@ -26,6 +26,7 @@ mod read;
 mod rows;
 mod write;
 
+pub(crate) use copy::COPY_BYTES;
 pub(in crate::formats) use copy::Copier;
 pub(crate) use edits::{Copied, Edits, Reshape};
 pub(crate) use plane::Plane;

@@ -1,24 +1,28 @@
 //! Load high-dynamic-range pictures, tone-map them on the CPU or in wgpu compute
 //! passes, and save or draw them.
 //!
+//! [`Engine::convert`] does all that the command `convert` does, from and to files or memory:
+//!
 //! ```
-//! use hdrvis::{Backend, Engine, Image, Look, Operator, Size, Stops};
+//! use hdrvis::{Backend, Conversion, Engine, Operator, OrAuto};
 //! # let folder = tempfile::tempdir()?;
 //! # let input = folder.path().join("in.exr");
-//! # let output = folder.path().join("out.png");
-//! # Image::from_fn(Size::new(4, 4)?, |_, _| [2.0, 1.0, 0.5])?.save(&input)?;
+//! # let output = folder.path().join("out.jpg");
+//! # hdrvis::Image::from_fn(hdrvis::Size::new(4, 4)?, |_, _| [2.0, 1.0, 0.5])?.save(&input)?;
 //!
-//! let image = Image::load(&input)?;
-//! let mut look = Look::for_image(&image).with_operator(Operator::Reinhard);
-//! look.exposure = Stops::new(-1.0)?;
+//! let mut conversion = Conversion::default();
+//! conversion.look.operator = Some(Operator::Agx);
+//! conversion.look.exposure = Some(OrAuto::Auto);
 //!
-//! let display = Engine::new(Backend::Auto)?.tone_map(&image, &look)?;
-//! assert_eq!(display.pixels()[0], [186, 154, 122, 255]);
-//! display.save(&output)?;
+//! let report = Engine::new(Backend::Auto)?.convert(&input, &conversion, &output)?;
+//! for loss in &report.losses {
+//!     eprintln!("dropped {loss}");
+//! }
+//! # assert!(output.is_file());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The same on the GPU:
+//! [`Engine::tone_map`] gives the pixels instead, here on the GPU:
 //!
 //! ```
 //! use hdrvis::{Backend, Engine, Image, Look, Size};
@@ -42,7 +46,7 @@
     )
 )]
 
-// Each module uses only those above it; tests/suite/layout.rs holds them to that.
+// Each module uses only those above it; tests/suite/layout holds them to that.
 mod error;
 
 mod base;
@@ -91,7 +95,7 @@ pub use analysis::difference::{Difference, ErrorMap};
 pub use analysis::flip::{Flip, PixelsPerDegree};
 pub use base::Size;
 pub use capture::{Bracket, BracketOptions, Frame, MergeOptions, Response};
-pub use colour::{InputSpace, Lut};
+pub use colour::{InputSpace, Lut, Primaries};
 pub use convert::{Backend, DisplayImage, Engine, Rendered};
 pub use convert::{Conversion, Destination, Input, Report, Route};
 pub use environment::prefilter::{CubeMap, FaceSize, PrefilterOptions, Prefiltered};
@@ -102,8 +106,10 @@ pub use formats::{Attribute, AttributeValue, ChannelValues, Document, LayerInfo,
 pub use formats::{ExrCompression, Format, Loss, Quality, SaveOptions, Saved, Texel, Warning};
 pub use geometry::{Crop, Percent, Resize};
 pub use gpu::{Gpu, GpuImage};
+/// The half float of [`RawPixels`].
+pub use half::f16;
 pub use image::metadata::Depth;
-pub use image::{Alpha, Image, Sample};
+pub use image::{Alpha, Image, RawPixels, Sample};
 pub use look::data::{DataRange, DataView};
 pub use look::parameter_types::*;
 pub use look::settings::OrAuto;

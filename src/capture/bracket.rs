@@ -7,6 +7,7 @@ use super::response::Response;
 use super::white::mark_clipped;
 use crate::base::Size;
 use crate::colour::{ColourSpace, InputSpace};
+use crate::convert::Input;
 use crate::error::Result;
 use std::path::Path;
 
@@ -84,8 +85,22 @@ impl Bracket {
     /// A file cannot be read or is no photograph; the sizes differ; or an exposure is missing, and
     /// is not to be estimated.
     pub fn load(paths: &[impl AsRef<Path>], options: &BracketOptions) -> Result<Self> {
-        let paths: Vec<_> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
-        Self::new(read_all(&paths, options.input_space, &|_| ())?, options)
+        let inputs = paths.iter().map(|path| Input::argument(path.as_ref()));
+        Self::from_inputs(inputs, options)
+    }
+
+    /// As [`Bracket::load`], from files, files' bytes, or linear pictures that are clipped at 1.
+    ///
+    /// Those that have no path are called `frame 1`, `frame 2` and so on.
+    ///
+    /// # Errors
+    /// As [`Bracket::load`].
+    pub fn from_inputs<'a>(
+        inputs: impl IntoIterator<Item = impl Into<Input<'a>>>,
+        options: &BracketOptions,
+    ) -> Result<Self> {
+        let inputs = inputs.into_iter().map(Into::into).collect();
+        Self::new(read_all(inputs, options.input_space, &|_| ())?, options)
     }
 
     /// Takes two frames or more, of one size. Only their exposures can make it fail.

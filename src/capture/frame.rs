@@ -116,7 +116,7 @@ impl std::fmt::Debug for Frame {
 }
 
 impl Frame {
-    /// The file that it was read from.
+    /// The file that it was read from, or a name such as `frame 2`.
     pub fn path(&self) -> &Path {
         &self.path
     }

@@ -6,8 +6,9 @@ use super::turn::undo_false_turns;
 use crate::base::text::file_name;
 use crate::base::{Progress, zeroed};
 use crate::colour::{ColourModel, ColourSpace, ColourTag, Encoding, Eotf, InputSpace};
+use crate::convert::Input;
 use crate::error::{Error, InFile, Result};
-use crate::formats::{self, Decoded, Format, ReadOptions};
+use crate::formats::{Decoded, Format};
 use crate::image::raster::{Raster, Samples};
 use crate::image::{Alpha, Image};
 use rayon::prelude::*;
@@ -113,16 +114,19 @@ impl Frame {
         })
     }
 
-    fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
-        let mut decoded = formats::open(path, options)?;
-        let is_tiff = decoded.metadata().format == Format::Tiff.to_string();
+    fn read(input: Input<'_>, name: &Path, input_space: Option<InputSpace>) -> Result<Self> {
+        let mut options = input.read_options();
+        options.input_space = options.input_space.or(input_space);
+        let is_lent = input.is_image();
+        let mut decoded = input.decode(&options)?;
+        let may_be_floats = is_lent || decoded.metadata().format == Format::Tiff.to_string();
         let raster = match decoded {
             Decoded::Raster(raster) => raster,
-            Decoded::Linear(image) if is_tiff => as_raster(image)?,
-            Decoded::Rows(reader) if is_tiff => as_raster(reader.read_whole()?)?,
+            Decoded::Linear(image) if may_be_floats => as_raster(image)?,
+            Decoded::Rows(reader) if may_be_floats => as_raster(reader.read_whole()?)?,
             _ => return Err(high_range_already()),
         };
-        Self::new(path, raster)
+        Self::new(name, raster)
     }
 }
 
@@ -141,23 +145,28 @@ pub(crate) fn check_count(paths: &[PathBuf]) -> Result<()> {
 
 /// Reads the frames, which must all have one size once they are the same way up.
 pub(crate) fn read_all(
-    paths: &[PathBuf],
+    inputs: Vec<Input<'_>>,
     input_space: Option<InputSpace>,
     progress: Progress<'_>,
 ) -> Result<Vec<Frame>> {
-    check_count(paths)?;
-    let options = ReadOptions {
-        input_space,
-        ..ReadOptions::default()
-    };
+    let mut paths = Vec::new();
+    for (number, input) in (1..).zip(&inputs) {
+        paths.push(
+            input
+                .name()
+                .unwrap_or_else(|| format!("frame {number}").into()),
+        );
+    }
+    check_count(&paths)?;
     let finished = AtomicU32::new(0);
-    let read = |path: &PathBuf| {
-        let frame = Frame::read(path, &options).in_file(path)?;
+    let read = |(input, path): (Input<'_>, &PathBuf)| {
+        let frame = Frame::read(input, path, input_space).in_file(path)?;
         let count = finished.fetch_add(1, Ordering::Relaxed) + 1;
         progress(count as f32 / paths.len() as f32);
         Ok(frame)
     };
-    let mut frames: Vec<Frame> = paths.par_iter().map(read).collect::<Result<_>>()?;
+    let named = inputs.into_par_iter().zip(&paths);
+    let mut frames: Vec<Frame> = named.map(read).collect::<Result<_>>()?;
     undo_false_turns(&mut frames)?;
     for frame in &frames {
         let first = &frames[0];

@@ -19,7 +19,8 @@ pub(crate) use encoding::Encoding;
 pub use encoding::InputSpace;
 pub(crate) use luminance::{HUGE, LUMINANCE, displayable, displayable_colour, luminance};
 pub use lut::Lut;
-pub(crate) use primaries::{Primaries, RADIANCE_TO_XYZ, XYZ_TO_RADIANCE};
+pub use primaries::Primaries;
+pub(crate) use primaries::{RADIANCE_TO_XYZ, XYZ_TO_RADIANCE};
 pub(crate) use space::{ColourSpace, Grading, Origin};
 pub(crate) use tag::{ColourModel, ColourTag, Decoding};
 pub(crate) use transfer::{

@@ -1,5 +1,6 @@
 //! Primaries and white points, and the matrices between them.
 
+use crate::error::{Error, Result};
 use glam::{DMat3, DVec2, DVec3};
 use std::sync::LazyLock;
 
@@ -14,13 +15,18 @@ const EQUAL_ENERGY: [f64; 2] = [1.0 / 3.0, 1.0 / 3.0];
 
 /// The CIE xy chromaticities of red, green, blue and white, in that order.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Primaries(pub [[f64; 2]; 4]);
+pub struct Primaries(pub(crate) [[f64; 2]; 4]);
 
 impl Primaries {
+    /// Those of Rec. 709 and sRGB.
     pub const REC_709: Self = Self([[0.64, 0.33], [0.30, 0.60], [0.15, 0.06], D65]);
+    /// Those of Display P3.
     pub const DISPLAY_P3: Self = Self([[0.68, 0.32], [0.265, 0.69], [0.15, 0.06], D65]);
+    /// Those of Rec. 2020 and Rec. 2100.
     pub const REC_2020: Self = Self([[0.708, 0.292], [0.17, 0.797], [0.131, 0.046], D65]);
+    /// Those of Adobe RGB (1998).
     pub const ADOBE_RGB: Self = Self([[0.64, 0.33], [0.21, 0.71], [0.15, 0.06], D65]);
+    /// Those of ProPhoto RGB.
     pub const PROPHOTO: Self = Self([[0.7347, 0.2653], [0.1596, 0.8404], [0.0366, 0.0001], D50]);
     /// Those of ACES2065-1.
     pub const AP0: Self = Self([[0.7347, 0.2653], [0.0, 1.0], [0.0001, -0.077], ACES_WHITE]);
@@ -42,8 +48,27 @@ impl Primaries {
         (Self::XYZ, "CIE XYZ"),
     ];
 
+    /// From the chromaticities of red, green, blue and white.
+    ///
+    /// # Errors
+    /// They span no triangle with the white inside it.
+    pub fn new(chromaticities: [[f64; 2]; 4]) -> Result<Self> {
+        let primaries = Self(chromaticities);
+        if !primaries.is_valid() {
+            return Err(Error::usage(
+                "these primaries span no gamut around their white",
+            ));
+        }
+        Ok(primaries)
+    }
+
+    /// The chromaticities of red, green, blue and white.
+    pub fn chromaticities(self) -> [[f64; 2]; 4] {
+        self.0
+    }
+
     /// The primaries of a matrix into XYZ. Its white is the sum of its columns.
-    pub fn from_xyz_matrix(matrix: DMat3) -> Self {
+    pub(crate) fn from_xyz_matrix(matrix: DMat3) -> Self {
         let white = matrix * DVec3::ONE;
         let corners = [matrix.x_axis, matrix.y_axis, matrix.z_axis, white];
         Self(corners.map(|xyz| (xyz.truncate() / xyz.element_sum()).to_array()))
@@ -52,7 +77,7 @@ impl Primaries {
     /// The well-known primaries that give the same colours as these, or else these.
     ///
     /// A profile holds its primaries adapted to D50 and rounded, so they are never exact.
-    pub fn snapped(self) -> Self {
+    pub(crate) fn snapped(self) -> Self {
         // The sRGB profiles in circulation differ from each other by up to half of this.
         const TOLERANCE: f64 = 0.004;
         let mut known = Self::NAMED.into_iter().map(|(primaries, _)| primaries);
@@ -64,20 +89,20 @@ impl Primaries {
     }
 
     /// The usual name, if they have one.
-    pub fn name(self) -> Option<&'static str> {
+    pub(crate) fn name(self) -> Option<&'static str> {
         let mut named = Self::NAMED.into_iter();
         let (_, name) = named.find(|(known, _)| self.is_within(*known, 1e-3))?;
         Some(name)
     }
 
     /// Whether no coordinate is further from the other's than this.
-    pub fn is_within(self, other: Self, distance: f64) -> bool {
+    pub(crate) fn is_within(self, other: Self, distance: f64) -> bool {
         let mut corners = self.0.into_iter().zip(other.0);
         corners.all(|(ours, theirs)| DVec2::from(ours).abs_diff_eq(theirs.into(), distance))
     }
 
     /// Whether they span a triangle with the white inside it.
-    pub fn is_valid(self) -> bool {
+    pub(crate) fn is_valid(self) -> bool {
         let corners = self.corners();
         let shares_of_white = corners.inverse() * self.white();
         corners.determinant().abs() > 1e-4
@@ -95,28 +120,28 @@ impl Primaries {
     }
 
     /// The white's XYZ, at a luminance of 1.
-    pub fn white(self) -> DVec3 {
+    pub(crate) fn white(self) -> DVec3 {
         self.xyz(3) / self.xyz(3).y
     }
 
     /// The matrix from RGB into XYZ, with no adaptation.
-    pub fn to_xyz(self) -> DMat3 {
+    pub(crate) fn to_xyz(self) -> DMat3 {
         let corners = self.corners();
         corners * DMat3::from_diagonal(corners.inverse() * self.white())
     }
 
     /// The matrix into ICC's profile connection space, which is XYZ under D50.
-    pub fn to_xyz_d50(self) -> DMat3 {
+    pub(crate) fn to_xyz_d50(self) -> DMat3 {
         self.adaptation_to_d50() * self.to_xyz()
     }
 
     /// The matrix from XYZ under this white to XYZ under D50.
-    pub fn adaptation_to_d50(self) -> DMat3 {
+    pub(crate) fn adaptation_to_d50(self) -> DMat3 {
         bradford(self.white(), Self::PROPHOTO.white())
     }
 
     /// The matrix into other primaries. White is adapted by Bradford's method.
-    pub fn matrix_to(self, other: Self) -> DMat3 {
+    pub(crate) fn matrix_to(self, other: Self) -> DMat3 {
         // XYZ values are absolute, so they have no white to adapt from.
         let adaptation = if self.is_within(Self::XYZ, 1e-4) {
             DMat3::IDENTITY
@@ -128,7 +153,7 @@ impl Primaries {
 
     /// The matrix into Rec. 709;
     /// `None` where there is nothing to do or the primaries make no sense.
-    pub fn to_rec_709(self) -> Option<DMat3> {
+    pub(crate) fn to_rec_709(self) -> Option<DMat3> {
         if self.is_within(Self::REC_709, 1e-4) {
             return None;
         }

@@ -110,6 +110,11 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// Whether it is a picture in memory rather than a file.
+    pub(crate) fn is_image(&self) -> bool {
+        matches!(self.origin, Origin::Image(_))
+    }
+
     /// What was chosen about reading it.
     pub(crate) fn read_options(&self) -> ReadOptions {
         ReadOptions {

@@ -7,6 +7,7 @@ pub(crate) mod orientation;
 mod pixel_format;
 pub(crate) mod planes;
 pub(crate) mod raster;
+mod raw;
 mod renditions;
 mod rows;
 mod samples;
@@ -17,6 +18,7 @@ pub(crate) use content::{Content, Resampling};
 pub use metadata::Alpha;
 pub(crate) use metadata::FileMetadata;
 pub(crate) use pixel_format::PixelFormat;
+pub use raw::RawPixels;
 pub(crate) use renditions::{Blend, SdrRendition};
 pub(crate) use rows::Rows;
 pub use samples::Sample;
@@ -25,6 +27,7 @@ pub(crate) use spec::ImageSpec;
 pub(crate) use stage::Stage;
 
 use crate::base::{Progress, Size, zeroed};
+use crate::colour::{ColourSpace, Encoding, Eotf, Origin, Primaries};
 use crate::error::{Error, Result};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
@@ -105,6 +108,63 @@ impl Image {
         })
     }
 
+    /// A picture that takes over a buffer of linear R, G, B and alpha, row by row, with no copy.
+    ///
+    /// With [`Alpha::None`] each fourth value is set to 1.
+    ///
+    /// ```
+    /// use hdrvis::{Alpha, Image, Primaries, RawPixels, Size};
+    ///
+    /// let red = vec![1.0, 0.0, 0.0, 1.0];
+    /// let image = Image::from_raw(Size::new(1, 1)?, Alpha::None, Primaries::AP1, red)?;
+    /// assert_eq!(image.as_raw(), RawPixels::Float(&[[1.0, 0.0, 0.0, 1.0]]));
+    /// // In Rec. 709, that red is out of gamut.
+    /// assert!(image.pixel(0, 0).unwrap()[1] < 0.0);
+    /// # Ok::<(), hdrvis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The buffer does not have four values for each pixel.
+    pub fn from_raw(
+        size: Size,
+        alpha: Alpha,
+        primaries: Primaries,
+        mut rgba: Vec<f32>,
+    ) -> Result<Self> {
+        if rgba.len() != 4 * size.pixels() {
+            let count = rgba.len();
+            let cause = format!("{count} values do not make a {size} picture of four channels");
+            return Err(Error::usage(cause));
+        }
+        if alpha == Alpha::None {
+            for [.., coverage] in rgba.as_chunks_mut::<4>().0 {
+                *coverage = 1.0;
+            }
+        }
+        let mut spec = ImageSpec::new(size, PixelFormat::Float);
+        spec.alpha = alpha;
+        spec.colour = ColourSpace::new(Encoding::new(primaries, Eotf::Linear), Origin::Chosen);
+        Ok(Self::from_words(spec, bytemuck::cast_vec(rgba)))
+    }
+
+    /// Lends the pixels as they are held: packed, and in the picture's own [primaries](Self::primaries).
+    pub fn as_raw(&self) -> RawPixels<'_> {
+        RawPixels::new(self.spec.pixel_format, &self.words)
+    }
+
+    /// The buffer that [`Image::from_raw`] takes. A picture that is held as floats is not copied.
+    ///
+    /// # Errors
+    /// There is not enough memory.
+    pub fn into_raw(self) -> Result<Vec<f32>> {
+        let mut floats = self;
+        if floats.spec.pixel_format != PixelFormat::Float {
+            let spec = ImageSpec::new(floats.size(), PixelFormat::Float);
+            floats = Self::generate(spec, |x, y| floats.at(x, y))?;
+        }
+        Ok(bytemuck::cast_vec(floats.words))
+    }
+
     /// A picture whose pixels, in the spec's primaries, come from a function that runs
     /// on all cores.
     pub(crate) fn generate(
@@ -144,6 +204,16 @@ impl Image {
     /// What the fourth value of each pixel means.
     pub fn alpha(&self) -> Alpha {
         self.spec.alpha
+    }
+
+    /// The primaries of the pixels as they are held.
+    pub fn primaries(&self) -> Primaries {
+        self.spec.colour.primaries()
+    }
+
+    /// Whether the numbers are depths, normals, IDs or the like, rather than light.
+    pub fn is_data(&self) -> bool {
+        !self.spec.content().is_light()
     }
 
     /// The name of the colour space that the file was read in, such as "sRGB" or "ACEScg".

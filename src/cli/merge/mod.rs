@@ -15,7 +15,7 @@ use crate::capture::recover::recover;
 use crate::capture::samples::Samples;
 use crate::capture::{Bracket, BracketOptions, MergeOptions, Response, plot};
 use crate::colour::InputSpace;
-use crate::convert::{Destination, Workload};
+use crate::convert::{Destination, Input, Workload};
 use crate::error::{Error, InFile, Result};
 use crate::formats::{Format, atomic};
 use crate::image::PixelFormat;
@@ -199,8 +199,9 @@ impl Arguments {
             input_space: self.input_space,
             response: known_response.clone(),
         };
+        let inputs = group.frames.iter().map(|path| Input::argument(path));
         let frames = read_all(
-            &group.frames,
+            inputs.collect(),
             self.input_space,
             &console::progress("Reading"),
         )?;

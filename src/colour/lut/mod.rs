@@ -4,10 +4,11 @@
 
 pub(crate) mod cube;
 
-use crate::base::text::read_text_within;
-use crate::error::{InFile, Result};
+use crate::base::text::{decode_text, read_text_within};
+use crate::error::{Error, InFile, Result};
 use glam::{DVec3, UVec3, Vec4};
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::sync::Arc;
 
 /// The largest file that is read. The largest cube takes about 65 MB as text.
@@ -15,7 +16,7 @@ const MAX_FILE_BYTES: u64 = 128 << 20;
 
 /// A colour lookup table from a `.cube` file: 1D, 3D, or a 1D shaper and then a 3D table.
 ///
-/// Clones share the table, and are equal.
+/// The text of such a file parses into one. Clones share the table, and are equal.
 #[derive(Clone)]
 pub struct Lut(Arc<Loaded>);
 
@@ -60,7 +61,7 @@ impl Lut {
         Self(Arc::new(Loaded { path, tables }))
     }
 
-    /// The file that it was read from.
+    /// The file that it was read from. It is empty for a LUT that was parsed from text.
     pub fn path(&self) -> &Path {
         &self.0.path
     }
@@ -79,6 +80,16 @@ impl Lut {
             colour = cube.tetrahedral(colour);
         }
         colour
+    }
+}
+
+impl FromStr for Lut {
+    type Err = Error;
+
+    /// From the text of a `.cube` file.
+    fn from_str(text: &str) -> Result<Self> {
+        let tables = cube::parse(&decode_text(text.as_bytes()))?;
+        Ok(Self::from_tables(Path::new(""), tables))
     }
 }
 

@@ -24,6 +24,22 @@ use crate::error::{ErrorKind, Result};
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 
+/// The help of `hdrvis` itself, for a screen of 80 by 24. The flags are in each command's own.
+const OVERVIEW: &str = "\
+{about}
+
+Commands:
+{subcommands}
+
+Examples:
+  hdrvis render.exr                 (without a command, `view` is meant)
+  hdrvis convert sky.hdr -o sky.jpg --exposure auto
+  hdrvis diff render.exr reference.exr --metric flip
+  hdrvis merge IMG_*.JPG -o scene.exr
+
+Usage: hdrvis COMMAND --help lists its flags; hdrvis --version gives the version
+";
+
 #[derive(Parser)]
 #[command(
     name = "hdrvis",
@@ -31,10 +47,8 @@ use std::process::ExitCode;
     args_conflicts_with_subcommands = true,
     max_term_width = 110
 )]
-#[command(about = "View, convert and measure high-dynamic-range pictures. \
-             Without a command, `view` is meant.")]
-#[command(after_help = "Examples:\n  hdrvis render.exr\n  \
-                  hdrvis convert sky.hdr -o sky.jpg --exposure auto")]
+#[command(about = "View, convert and measure high-dynamic-range pictures")]
+#[command(help_template = OVERVIEW)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -52,15 +66,15 @@ enum Command {
     View(view::Arguments),
     /// Tone-map pictures, or change their format
     Convert(convert::Arguments),
-    /// Print a picture's size, colour space, layers, metadata and range of values
+    /// Print a picture's size, colour space, layers, metadata and values
     Info(info::Arguments),
     /// Measure how far a picture is from a reference
     Diff(diff::Arguments),
     /// Make an HDR picture from bracketed photographs
     Merge(merge::Arguments),
-    /// Change an environment map's layout, or look into it through a lens
+    /// Change an environment map's layout, or look at it through a lens
     Remap(remap::Arguments),
-    /// Make the cube maps and tables that an engine needs to light a scene with an environment map
+    /// Make an engine's cube maps and tables from an environment map
     Prefilter(prefilter::Arguments),
     /// Render spheres that stand in an environment map and are lit by it
     Relight(relight::Arguments),

@@ -5,6 +5,7 @@ mod convert;
 mod data;
 mod flip;
 mod generate;
+mod help;
 mod measure;
 mod merge;
 mod merge_faults;

@@ -61,9 +61,22 @@ fn assert_all_found(table: &str, find: impl Fn(&Folder, &str) -> BTreeSet<String
 
 #[test]
 fn every_flag_and_choice_is_still_offered() {
-    assert_all_found("flags.tsv", |folder, command| {
-        flags_in(&folder.succeed(command).text())
+    assert_all_found("flags.tsv", |folder, command| match command {
+        "--help" => flags_without_a_command(folder),
+        _ => flags_in(&folder.succeed(command).text()),
     });
+}
+
+/// The flags of `view`, and of `hdrvis` itself, that are taken without a command.
+fn flags_without_a_command(folder: &Folder) -> BTreeSet<String> {
+    let mut flags = flags_in(&folder.succeed("view --help").text());
+    flags.extend(["-V", "--version"].map(String::from));
+    flags.retain(|flag| {
+        // A flag that is known fails only for want of a value, and the message then names that.
+        let outcome = folder.run(&format!("{flag} --version"));
+        outcome.status == Some(0) || outcome.stderr.contains(&format!("for '{flag} <"))
+    });
+    flags
 }
 
 #[test]

@@ -29,6 +29,9 @@ struct Shared {
     submitting: Mutex<()>,
     /// How long each pass took to compile, once for each of its kernels.
     compile_times: Mutex<Vec<(&'static str, Duration)>>,
+    /// So many more buffers can be had. `None` leaves that to the driver.
+    #[cfg(test)]
+    buffers_left: Mutex<Option<u32>>,
 }
 
 impl std::fmt::Debug for Gpu {
@@ -171,7 +174,10 @@ impl Gpu {
         });
         // Native backends know the outcome at once, so one poll is enough and nothing blocks.
         let outcome = std::pin::pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop()));
-        if let Poll::Ready(Some(_)) = outcome {
+        let is_refused = matches!(outcome, Poll::Ready(Some(_)));
+        #[cfg(test)]
+        let is_refused = is_refused || !self.take_allowance();
+        if is_refused {
             let cause = "there is not enough graphics memory for this picture";
             return Err(Error::out_of_memory(cause));
         }
@@ -225,6 +231,22 @@ impl Gpu {
                 | wgpu::TextureUsages::COPY_SRC,
             view_formats: &[],
         })
+    }
+}
+
+#[cfg(test)]
+impl Gpu {
+    /// Makes the device refuse every buffer after so many more.
+    pub(crate) fn run_out_of_memory_after(&self, buffers: u32) {
+        *self.shared.buffers_left.lock().unwrap() = Some(buffers);
+    }
+
+    /// Whether one more buffer can be had.
+    fn take_allowance(&self) -> bool {
+        let mut left = self.shared.buffers_left.lock().unwrap();
+        let before = *left;
+        *left = before.map(|count| count.saturating_sub(1));
+        before != Some(0)
     }
 }
 

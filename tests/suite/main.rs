@@ -17,6 +17,7 @@ mod manual;
 mod other_readers;
 mod properties;
 mod released;
+mod routes;
 mod samples;
 mod stored;
 mod support;

@@ -1,5 +1,6 @@
 //! Geometry, conservation of light, physics, alpha, and the GPU against the CPU.
 
+mod fallback;
 mod prefilter;
 mod relight;
 mod remap;

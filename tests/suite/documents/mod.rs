@@ -4,7 +4,7 @@ mod comparing;
 mod copying;
 mod damage;
 mod dropping;
-mod files;
+pub mod files;
 mod geometry;
 mod library;
 mod reading;

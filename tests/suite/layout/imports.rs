@@ -59,8 +59,8 @@ impl Crate {
         file.clone()
     }
 
-    fn read_file(&mut self, folder: &Path, module: &[String]) {
-        let stem = folder.join(module.join("/"));
+    /// `stem` is the module's folder, or its file without `.rs`.
+    fn read_file(&mut self, stem: &Path, module: &[String]) {
         let candidates = [
             stem.join("lib.rs"),
             stem.join("mod.rs"),
@@ -79,6 +79,8 @@ impl Crate {
                 children.push(window[1].to_string());
             }
         }
+        let formats = declared_formats(&tokens);
+        children.extend_from_slice(&formats);
         self.files.push(module.to_vec());
         let scope = Scope {
             file: module,
@@ -87,7 +89,13 @@ impl Crate {
         };
         self.scan(&tokens, &scope);
         for child in &children {
-            self.read_file(folder, &joined(module, child));
+            // The formats' files lie beside the registry's.
+            let child_stem = if formats.contains(child) {
+                stem.with_file_name(child)
+            } else {
+                stem.join(child)
+            };
+            self.read_file(&child_stem, &joined(module, child));
         }
         if module.is_empty() {
             self.top_level = children;
@@ -183,6 +191,26 @@ impl Scope<'_> {
         }
         Some(path)
     }
+}
+
+/// The modules that the registry's `formats!` declares: the word before each file's name.
+fn declared_formats(tokens: &[TokenTree]) -> Vec<String> {
+    let mut modules = Vec::new();
+    for window in tokens.windows(3) {
+        if let [name, mark, TokenTree::Group(table)] = window
+            && is(name, "formats")
+            && is(mark, "!")
+        {
+            let cells: Vec<_> = table
+                .stream()
+                .into_iter()
+                .map(|cell| cell.to_string())
+                .collect();
+            let rows = cells.windows(2).filter(|pair| pair[1].ends_with(".rs\""));
+            modules.extend(rows.map(|pair| pair[0].clone()));
+        }
+    }
+    modules
 }
 
 fn joined(module: &[String], child: &str) -> Segments {

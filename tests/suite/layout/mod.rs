@@ -7,9 +7,6 @@ use imports::{Crate, Import};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-/// The folders whose files may form no circle of imports.
-const WITHOUT_CIRCLES: [&str; 2] = ["formats", "gpu"];
-
 fn describe(import: &Import) -> String {
     format!("{} uses {}", import.from.join("::"), import.path.join("::"))
 }
@@ -42,14 +39,13 @@ fn root_imports(sources: &Crate) -> Vec<String> {
     found
 }
 
-/// The imports between a folder's files that are part of a circle.
-fn circular_imports(sources: &Crate, folder: &str) -> Vec<String> {
+/// The imports between files that are part of a circle.
+fn circular_imports(sources: &Crate) -> Vec<String> {
     let mut edges = BTreeSet::new();
     for import in &sources.imports {
         let from = import.from.join("::");
         let to = sources.defining_file(&import.path).join("::");
-        let is_inside = |file: &str| file.split("::").next() == Some(folder);
-        if from != to && is_inside(&from) && is_inside(&to) {
+        if from != to {
             edges.insert((from, to));
         }
     }
@@ -84,10 +80,12 @@ fn nothing_imports_from_the_root() {
 }
 
 #[test]
-fn the_files_of_formats_and_of_gpu_form_no_circle() {
+fn no_files_form_a_circle() {
     let sources = Crate::read(&in_repository("src"));
-    let found = WITHOUT_CIRCLES.map(|folder| circular_imports(&sources, folder));
-    assert!(found.iter().all(Vec::is_empty), "{found:#?}");
+    let mut importers = sources.imports.iter().map(|import| import.from.join("::"));
+    assert!(importers.any(|file| file == "formats::registry::exr::header"));
+    let found = circular_imports(&sources);
+    assert!(found.is_empty(), "{found:#?}");
 }
 
 #[test]
@@ -116,8 +114,16 @@ fn each_way_of_writing_a_bad_import_is_seen() {
     assert_eq!(upward_imports(&sources), upward);
     assert_eq!(root_imports(&sources), ["high uses Thing"]);
     assert_eq!(
-        circular_imports(&sources, "low"),
-        ["low::a uses low::b", "low::b uses low::a"]
+        circular_imports(&sources),
+        [
+            "high uses low::b",
+            "high uses low::c",
+            "low::a uses high",
+            "low::a uses low::b",
+            "low::b uses high",
+            "low::b uses low::a",
+            "low::c uses low::a"
+        ]
     );
 }
 

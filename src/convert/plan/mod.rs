@@ -224,3 +224,6 @@ impl Request<'_> {
         is_written || is_shown
     }
 }
+
+#[cfg(test)]
+mod tests;

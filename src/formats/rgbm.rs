@@ -1,6 +1,6 @@
 //! High-range values in 8-bit PNGs, for engines without float textures.
 //!
-//! `docs/packing.md` defines both layouts.
+//! `docs/reference/files/packing.md` defines both layouts.
 
 use super::codec::Decoded;
 use super::display::{SampleFormat, Signal};

@@ -1,7 +1,7 @@
 //! The tone pipeline three times over:
 //! the scalar reference, the fast CPU path and the GPU's passes.
 //!
-//! All three read one [`TonePlan`]. `docs/pipeline.md` says the same in words.
+//! All three read one [`TonePlan`]. `docs/reference/look/pipeline.md` says the same in words.
 
 mod aces2;
 pub(crate) mod auto;

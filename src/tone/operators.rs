@@ -1,4 +1,4 @@
-//! The tone operators; `docs/operators.md` cites their sources.
+//! The tone operators; `docs/reference/look/operators.md` cites their sources.
 //!
 //! Each takes exposed Rec. 709 values up to `BRIGHTEST`, and gives linear display light, which
 //! later steps clamp. A colour has negative parts only if it lies outside that gamut. The twin is

@@ -1,12 +1,24 @@
 //! The README and the manual: their links, and their examples in every shell.
 
 use crate::support::*;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+/// The Markdown files in a folder and its subfolders.
+fn pages_under(folder: &Path) -> Vec<PathBuf> {
+    let mut pages = Vec::new();
+    for entry in folder.read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            pages.extend(pages_under(&path));
+        } else if path.extension().is_some_and(|extension| extension == "md") {
+            pages.push(path);
+        }
+    }
+    pages
+}
 
 fn pages() -> Vec<PathBuf> {
-    let entries = in_repository("docs").read_dir().unwrap();
-    let mut pages: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
-    pages.retain(|path| path.is_file());
+    let mut pages = pages_under(&in_repository("docs"));
     pages.push(in_repository("README.md"));
     pages
 }

@@ -2,7 +2,7 @@
 //!
 //! LDR-FLIP is from Andersson et al., "FLIP: A Difference Evaluator for Alternating Images" (2020).
 //! HDR-FLIP, from "Visualizing Errors in Rendered High Dynamic Range Images" (2021), is its
-//! largest value over a range of exposures. `docs/comparing.md` has the steps.
+//! largest value over a range of exposures. `docs/reference/commands/flip.md` has the steps.
 
 mod exposures;
 mod fast;

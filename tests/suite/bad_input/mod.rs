@@ -1,6 +1,6 @@
 //! Bad files, bad flags and a hostile machine.
 //!
-//! Each limit in `docs/limits.md` that a command can reach is here.
+//! Each limit in `docs/reference/limits.md` that a command can reach is here.
 
 #[cfg(target_os = "linux")]
 mod files;

@@ -29,7 +29,7 @@ fn a_variant_is_written_as_it_is_named() {
 
 #[test]
 fn the_manual_names_every_format() {
-    let manual = std::fs::read_to_string(in_repository("docs/formats.md")).unwrap();
+    let manual = std::fs::read_to_string(in_repository("docs/reference/files/formats.md")).unwrap();
     let first_cells = manual.lines().filter_map(|line| line.split('|').nth(1));
     let listed: String = first_cells.collect();
     check_each(Format::ALL, |format| {

@@ -1,8 +1,8 @@
 //! From bracketed photographs to a radiance map, after Debevec and Malik (1997).
 //!
 //! Frames and their exposures make a [`Bracket`], which is aligned and checked. The camera's
-//! response is recovered from it, unless it is known. Then the frames are merged. `docs/reference/commands/merge.md`
-//! has the formulas.
+//! response is recovered from it, unless it is known. Then the frames are merged.
+//! `docs/reference/commands/merge-method.md` has the formulas.
 
 mod align;
 mod bracket;

@@ -4,8 +4,8 @@
 //! A [`Projection`] lays directions onto a picture. A [`Camera`] points one somewhere, and a
 //! [`Sensor`] adds a grid of pixels. A remap fills one sensor's picture from another's.
 //!
-//! Directions are right-handed: +X is right, +Y up, and -Z forward. `docs/reference/commands/remap.md` draws
-//! every layout.
+//! Directions are right-handed: +X is right, +Y up, and -Z forward.
+//! `docs/reference/files/layouts.md` draws every layout.
 
 pub(crate) mod alpha;
 mod camera;

@@ -1,4 +1,4 @@
-//! A report as JSON. `docs/reference/commands/convert.md` lists the keys, which never change.
+//! A report as JSON. `docs/reference/commands/info.md` lists the keys, which never change.
 
 use super::report::{Pixel, Report, widened};
 use crate::base::Rect;

@@ -17,10 +17,10 @@ fn the_manual_has_the_table_of_keys() {
             table += &format!("| {keys} | {help} |\n");
         }
     }
-    let manual = include_str!("../../../docs/reference/window/window.md");
+    let manual = include_str!("../../../docs/reference/window/keys.md");
     assert!(
         manual.contains(&table),
-        "docs/reference/window/window.md should have:\n{table}"
+        "docs/reference/window/keys.md should have:\n{table}"
     );
 }
 

@@ -110,9 +110,9 @@ pub use gpu::{Gpu, GpuImage};
 pub use half::f16;
 pub use image::metadata::Depth;
 pub use image::{Alpha, Image, RawPixels, Sample};
+pub use look::OrAuto;
 pub use look::data::{DataRange, DataView};
 pub use look::parameter_types::*;
-pub use look::settings::OrAuto;
 pub use look::{
     Channel, Gamma, Headroom, Levels, Look, LookSettings, LutInput, Operator, Output, Peak,
     Pipeline, Quantize, Stops, Transfer,

@@ -50,6 +50,11 @@ pub(crate) fn significant(value: f64, digits: i32) -> String {
     }
 }
 
+/// A number with a decimal point or a decimal comma.
+pub(crate) fn parse_decimal(text: &str) -> Option<f64> {
+    text.trim().replace(',', ".").parse().ok()
+}
+
 /// Reads a small text file, however an editor saved it.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     read_text_within(path, MAX_TEXT_BYTES, "text files")

@@ -1,14 +1,16 @@
 //! The frames of one scene, in order of exposure.
 
-use super::exposure;
+use super::exposure::{self, SECONDS, SMALLEST_RATIO};
 use super::frame::{Blank, ExposureSource, Frame};
 use super::read::read_all;
 use super::response::Response;
 use super::white::mark_clipped;
 use crate::base::Size;
+use crate::base::text::file_name;
 use crate::colour::{ColourSpace, InputSpace};
 use crate::convert::Input;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::image::raster::CameraSettings;
 use std::path::Path;
 
 /// How photographs become a [`Bracket`].
@@ -105,7 +107,11 @@ impl Bracket {
 
     /// Takes two frames or more, of one size. Only their exposures can make it fail.
     pub(crate) fn new(mut frames: Vec<Frame>, options: &BracketOptions) -> Result<Self> {
-        exposure::state(&mut frames, options)?;
+        exposure::state(
+            &mut frames,
+            options.seconds.as_deref(),
+            options.estimate_exposures,
+        )?;
         // Until they are checked, the pixels are a surer guide to the order than the exposures.
         sort_by_brightness(&mut frames);
         mark_clipped(&mut frames);
@@ -175,6 +181,33 @@ impl Bracket {
     /// The colour space of the merged picture: the reference frame's.
     pub(crate) fn colour(&self) -> &ColourSpace {
         &self.frames[self.reference].colour
+    }
+
+    /// The aperture and ISO that its exposures are given for.
+    pub(crate) fn usual_settings(&self) -> CameraSettings {
+        let cameras: Vec<_> = self.frames.iter().map(|frame| frame.camera).collect();
+        exposure::usual_settings(&cameras)
+    }
+
+    /// Gives its exposures for another bracket's aperture and ISO, so that the two compare.
+    pub(crate) fn restate_for(&mut self, settings: &CameraSettings) {
+        let gain = exposure::gain_over(&self.usual_settings(), settings);
+        for frame in &mut self.frames {
+            frame.exposure = (frame.exposure * gain).clamp(*SECONDS.start(), *SECONDS.end());
+        }
+    }
+
+    /// Fails if all frames have one exposure, which says nothing of the response.
+    pub(super) fn require_two_exposures(&self) -> Result<()> {
+        match &self.frames[..] {
+            [shortest, .., longest] if longest.exposure < shortest.exposure * SMALLEST_RATIO => {
+                let other = file_name(&shortest.path);
+                let cause =
+                    format!("this frame has the same exposure as {other}, and none differs");
+                Err(Error::invalid(cause).in_file(&longest.path))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Whether the pixels contradict any frame's exposure.

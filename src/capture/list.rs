@@ -3,8 +3,8 @@
 //! Each line has a name and an inverse time. HDR Shop follows them with the f-number, the gain and
 //! the ND filter, and starts the file with the number of frames.
 
-use super::exposure::{SECONDS, equivalent_seconds, parse_decimal, parse_positive};
-use crate::base::text::{content_lines, read_text};
+use super::exposure::{SECONDS, equivalent_seconds, parse_positive};
+use crate::base::text::{content_lines, parse_decimal, read_text};
 use crate::error::{Error, InFile, Result};
 use crate::image::raster::CameraSettings;
 use std::path::{Path, PathBuf};

@@ -1,7 +1,6 @@
 //! A camera's response curve, and its file.
 
-use super::exposure::parse_decimal;
-use crate::base::text::{content_lines, read_text};
+use crate::base::text::{content_lines, parse_decimal, read_text};
 use crate::colour::srgb_to_linear;
 use crate::error::{Error, InFile, Result};
 use crate::formats::atomic;

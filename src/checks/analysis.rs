@@ -1,6 +1,7 @@
 //! Statistics, error maps and the benchmark's copy against their twins.
 
-use super::{Check, exactly, pictures, worst};
+use super::check::{Check, exactly, worst};
+use super::pictures;
 use crate::analysis::difference::{ErrorMap, error_map};
 use crate::analysis::statistics::Statistics;
 use crate::convert::benchmark::checks::is_copy;

@@ -1,6 +1,7 @@
 //! The merge of a bracket against its twin.
 
-use super::{Check, pictures, worst};
+use super::check::{Check, worst};
+use super::pictures;
 use crate::capture::merge::Merge;
 use crate::capture::motion::Motion;
 use crate::capture::{Bracket, BracketOptions, Frame, MergeOptions, Response};

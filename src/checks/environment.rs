@@ -1,6 +1,6 @@
 //! Remapping, relighting and prefiltering, against their twins.
 
-use super::Check;
+use super::check::Check;
 use crate::base::{Bounded, Size};
 use crate::convert::Processor;
 use crate::environment::prefilter::brdf;

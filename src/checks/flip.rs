@@ -1,6 +1,7 @@
 //! FLIP's three passes against their twin.
 
-use super::{Check, pictures, worst};
+use super::check::{Check, worst};
+use super::pictures;
 use crate::analysis::flip::{Flip, PixelsPerDegree};
 use crate::colour::Grading;
 use crate::error::Result;

@@ -1,6 +1,7 @@
 //! Mips, resampling and the marks that they carry, against their twins.
 
-use super::{Check, exactly, pictures, worst};
+use super::check::{Check, exactly, worst};
+use super::pictures;
 use crate::base::Size;
 use crate::error::Result;
 use crate::geometry::Placement;

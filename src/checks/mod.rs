@@ -4,6 +4,7 @@
 
 mod analysis;
 mod capture;
+mod check;
 mod environment;
 mod flip;
 mod geometry;
@@ -14,26 +15,8 @@ mod tone;
 
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
+use check::Check;
 use std::time::Duration;
-
-/// Runs a pass, and gives its largest error as a fraction of the tolerance.
-type Run = dyn Fn(&Gpu) -> Result<f32>;
-
-/// One comparison of a pass with its twin.
-struct Check {
-    /// The pass's entry point, then what sets this check apart from the pass's others.
-    name: String,
-    run: Box<Run>,
-}
-
-impl Check {
-    fn new(name: impl Into<String>, run: impl Fn(&Gpu) -> Result<f32> + 'static) -> Self {
-        Self {
-            name: name.into(),
-            run: Box::new(run),
-        }
-    }
-}
 
 /// How one check went.
 pub(crate) struct Outcome {
@@ -89,26 +72,6 @@ pub(crate) fn run(adapter: &wgpu::Adapter, progress: impl Fn(f32)) -> Vec<Outcom
     outcomes
 }
 
-/// The largest of some errors. A NaN is as bad as can be.
-fn worst(errors: impl IntoIterator<Item = f64>) -> f32 {
-    let mut worst = 0.0_f64;
-    for error in errors {
-        worst = worst.max(if error.is_nan() { f64::INFINITY } else { error });
-    }
-    worst as f32
-}
-
-/// The error of something that must be exact.
-fn exactly(is_right: bool) -> f64 {
-    if is_right { 0.0 } else { f64::INFINITY }
-}
-
-/// The errors of 8-bit codes that may be 1 off.
-fn code_errors<'a>(expected: &'a [u8], actual: &'a [u8]) -> impl Iterator<Item = f64> + 'a {
-    let pairs = expected.iter().zip(actual);
-    pairs.map(|(expected, actual)| expected.abs_diff(*actual).into())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -128,10 +91,5 @@ mod tests {
         let mut unchecked = crate::pass_checks::entry_points();
         unchecked.retain(|name| !compiled.contains(name));
         assert_eq!(unchecked, [""; 0]);
-    }
-
-    #[test]
-    fn a_nan_error_is_the_worst() {
-        assert_eq!(worst([0.5, f64::NAN, 0.7]), f32::INFINITY);
     }
 }

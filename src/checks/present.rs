@@ -1,7 +1,8 @@
 //! The render passes against pictures that are drawn on the CPU.
 
+use super::check::{Check, code_errors, worst};
+use super::pictures;
 use super::tone::reference;
-use super::{Check, code_errors, pictures, worst};
 use crate::base::Size;
 use crate::colour::{Primaries, linear_to_pq};
 use crate::error::Result;

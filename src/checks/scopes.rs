@@ -1,7 +1,8 @@
 //! What the window counts and draws beside the picture: the scopes, and a lens's histogram.
 
+use super::check::{Check, exactly, worst};
+use super::pictures;
 use super::present::judge;
-use super::{Check, exactly, pictures, worst};
 use crate::analysis::scopes::gpu::GpuScopes;
 use crate::analysis::scopes::{ScopeRequest, Scopes};
 use crate::analysis::statistics::Statistics;

@@ -1,6 +1,7 @@
 //! The tone pass, the grid and the histograms against the reference.
 
-use super::{Check, code_errors, exactly, pictures, worst};
+use super::check::{Check, code_errors, exactly, worst};
+use super::pictures;
 use crate::colour::lut::{Table, Tables};
 use crate::colour::{ColourSpace, Encoding, Lut, Origin, Primaries, pq_to_linear};
 use crate::convert::cpu_mapper::CpuMapper;

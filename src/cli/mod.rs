@@ -21,7 +21,7 @@ mod view;
 mod writer;
 
 use crate::error::{ErrorKind, Result};
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
 
 /// The help of `hdrvis` itself, for a screen of 80 by 24. The flags are in each command's own.
@@ -99,7 +99,7 @@ impl Command {
             Self::Relight(arguments) => arguments.run(),
             Self::Bench(arguments) => arguments.run(),
             Self::Adapters(arguments) => arguments.run(),
-            Self::Generate(arguments) => arguments.run(),
+            Self::Generate(arguments) => arguments.run(Arguments::command()),
         }
     }
 }

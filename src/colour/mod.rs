@@ -9,6 +9,7 @@ pub(crate) mod gain_map;
 pub(crate) mod icc;
 mod luminance;
 pub(crate) mod lut;
+mod model;
 mod primaries;
 mod space;
 mod tag;
@@ -19,10 +20,13 @@ pub(crate) use encoding::Encoding;
 pub use encoding::InputSpace;
 pub(crate) use luminance::{HUGE, LUMINANCE, displayable, displayable_colour, luminance};
 pub use lut::Lut;
+pub(crate) use model::ColourModel;
 pub use primaries::Primaries;
-pub(crate) use primaries::{RADIANCE_TO_XYZ, XYZ_TO_RADIANCE};
+pub(crate) use primaries::{
+    RADIANCE_TO_XYZ, REC_709_TO_2020, REC_709_TO_AP1, REC_2020_TO_709, XYZ_TO_RADIANCE,
+};
 pub(crate) use space::{ColourSpace, Grading, Origin};
-pub(crate) use tag::{ColourModel, ColourTag, Decoding};
+pub(crate) use tag::{ColourTag, Decoding};
 pub(crate) use transfer::{
     Eotf, PQ_PEAK_NITS, SDR_WHITE_NITS, linear_to_pq, linear_to_srgb, pq_to_linear, srgb_to_linear,
 };

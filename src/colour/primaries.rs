@@ -6,6 +6,11 @@ use std::sync::LazyLock;
 
 pub(crate) static RADIANCE_TO_XYZ: LazyLock<DMat3> = LazyLock::new(|| Primaries::RADIANCE.to_xyz());
 pub(crate) static XYZ_TO_RADIANCE: LazyLock<DMat3> = LazyLock::new(|| RADIANCE_TO_XYZ.inverse());
+pub(crate) static REC_709_TO_2020: LazyLock<DMat3> =
+    LazyLock::new(|| Primaries::REC_709.matrix_to(Primaries::REC_2020));
+pub(crate) static REC_2020_TO_709: LazyLock<DMat3> = LazyLock::new(|| REC_709_TO_2020.inverse());
+pub(crate) static REC_709_TO_AP1: LazyLock<DMat3> =
+    LazyLock::new(|| Primaries::REC_709.matrix_to(Primaries::AP1));
 
 const D65: [f64; 2] = [0.3127, 0.3290];
 /// The white of ICC's profile connection space.

@@ -3,6 +3,7 @@
 use super::cicp::Cicp;
 use super::encoding::{Encoding, InputSpace};
 use super::icc::{Profile, Transform};
+use super::model::ColourModel;
 use super::primaries::Primaries;
 use super::space::{ColourSpace, Grading, Origin};
 use super::transfer::{Eotf, hlg_display_gain, srgb_to_linear};
@@ -22,26 +23,6 @@ pub(crate) enum ColourTag {
     Stated(Encoding, Origin),
     /// The samples are no colour.
     Data(Origin),
-}
-
-/// The channels that make a colour, apart from alpha.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ColourModel {
-    Grey,
-    Rgb,
-    /// Amounts of ink: 0 is bare paper.
-    Cmyk,
-}
-
-impl ColourModel {
-    /// Samples in a colour.
-    pub fn channels(self) -> usize {
-        match self {
-            Self::Grey => 1,
-            Self::Rgb => 3,
-            Self::Cmyk => 4,
-        }
-    }
 }
 
 impl ColourTag {

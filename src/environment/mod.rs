@@ -12,14 +12,12 @@ mod camera;
 mod cube;
 pub(crate) mod face_names;
 pub(crate) mod faces;
-mod fast_remap;
 mod lattice;
 mod light_tables;
 mod lighting;
 mod lookup;
 mod map;
 mod material;
-mod patch;
 mod path;
 mod poles;
 pub(crate) mod prefilter;
@@ -47,9 +45,9 @@ pub(crate) use sensor::Sensor;
 /// This module's passes, for `src/pass_checks.rs`.
 #[cfg(test)]
 pub(crate) static PASSES: &[&crate::gpu::Pass] = &[
-    &remap::REMAP,
+    &remap::job::REMAP,
     &progressive::RELIGHT,
     &progressive::RESOLVE,
-    &prefilter::convolve::CONVOLVE,
+    &prefilter::filter::CONVOLVE,
     &prefilter::brdf::INTEGRATE_BRDF,
 ];

@@ -1,7 +1,6 @@
 //! Windows bitmaps, through the `image` crate.
 
-use crate::base::Size;
-use crate::base::zeroed;
+use crate::base::{Size, zeroed};
 use crate::colour::ColourTag;
 use crate::colour::icc::MAX_PROFILE_BYTES;
 use crate::error::{Error, Result};

@@ -1,5 +1,6 @@
 //! Pictures in memory: their pixels, what those mean, and what their files said.
 
+mod blend;
 mod content;
 pub(crate) mod linearise;
 pub(crate) mod metadata;
@@ -14,12 +15,12 @@ mod samples;
 mod spec;
 pub(crate) mod stage;
 
+pub(crate) use blend::Blend;
 pub(crate) use content::{Content, Resampling};
 pub use metadata::Alpha;
 pub(crate) use metadata::FileMetadata;
 pub(crate) use pixel_format::PixelFormat;
 pub use raw::RawPixels;
-pub(crate) use renditions::{Blend, SdrRendition};
 pub(crate) use rows::Rows;
 pub use samples::Sample;
 pub(crate) use samples::{Samples, Stored};
@@ -49,6 +50,13 @@ pub struct Image {
     pub(crate) stored: Option<Arc<Stored>>,
     /// For a picture with a gain map.
     pub(crate) sdr_rendition: Option<Arc<SdrRendition>>,
+}
+
+/// The darker of a gain-map picture's two renditions.
+/// The picture's own pixels are the brighter one.
+pub(crate) struct SdrRendition {
+    pub image: Image,
+    pub blend: Blend,
 }
 
 impl std::fmt::Debug for Image {

@@ -1,42 +1,16 @@
 //! Pictures with a gain map: an SDR and an HDR rendition, and those for the displays in between.
 
-use super::Image;
+use super::blend::Blend;
 use super::metadata::Alpha;
 use super::raster::{GainMap, Raster};
+use super::{Image, SdrRendition};
 use crate::colour::{ColourModel, ColourTag, Grading};
 use crate::error::Result;
 use glam::{UVec2, Vec2, Vec3};
 use std::borrow::Cow;
 use std::sync::Arc;
 
-/// The darker of a gain-map picture's two renditions.
-/// The picture's own pixels are the brighter one.
-pub(crate) struct SdrRendition {
-    pub image: Image,
-    pub blend: Blend,
-}
-
-/// How the two renditions are mixed for a display: the gain between them, raised to a weight.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Blend {
-    /// The headroom, in stops, up to which the SDR rendition is shown as it is.
-    sdr_stops: f32,
-    /// The headroom from which the HDR one is.
-    hdr_stops: f32,
-    sdr_offset: Vec3,
-    hdr_offset: Vec3,
-}
-
 impl Blend {
-    /// How much of the gain a display gets, from 0 to 1. Headroom is its peak over SDR white.
-    pub fn weight(self, headroom: f64) -> f32 {
-        let above_sdr = headroom.log2() as f32 - self.sdr_stops;
-        if above_sdr <= 0.0 {
-            return 0.0;
-        }
-        (above_sdr / (self.hdr_stops - self.sdr_stops)).min(1.0)
-    }
-
     /// The rendition at a weight.
     pub fn between(self, sdr: &Image, hdr: &Image, weight: f32) -> Result<Image> {
         let offset = self.sdr_offset.lerp(self.hdr_offset, weight);

@@ -4,18 +4,20 @@ mod common;
 pub(crate) mod data;
 mod file;
 pub(crate) mod operator;
-pub(crate) mod parameter;
+mod or_auto;
+mod parameter;
 mod pipeline;
-pub(crate) mod settings;
+mod settings;
 mod table;
 
 pub use common::{Channel, Gamma, Levels, Quantize, Stops, Transfer};
 pub(crate) use file::LookFile;
 pub use operator::Operator;
+pub use or_auto::OrAuto;
 pub use pipeline::{Headroom, LutInput, Output, Peak, Pipeline};
-pub(crate) use table::PARAMETERS;
 pub(crate) use table::parameter_types;
 pub use table::{Look, LookSettings};
+pub(crate) use table::{OperatorParameter, PARAMETERS, Parameter};
 
 use crate::colour::Grading;
 use crate::image::{Image, ImageSpec};

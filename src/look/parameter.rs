@@ -2,46 +2,15 @@
 
 use super::common::{Channel, Gamma, Quantize, Transfer};
 use super::operator::Operator;
-use super::settings::OrAuto;
-use super::table::Look;
+use super::or_auto::OrAuto;
 use crate::base::Choice;
 use crate::error::{Error, Result};
 use std::fmt::Display;
-use std::ops::RangeInclusive;
 use std::str::FromStr;
-
-/// One parameter of a look, as the commands and the window need to know it.
-pub(crate) struct Parameter {
-    /// That of its flag, and its key in a look file.
-    pub name: &'static str,
-    /// What stands for its value in the help.
-    pub placeholder: &'static str,
-    pub help: &'static str,
-    /// The names that it takes, each with its help. There are none for a number.
-    pub choices: fn() -> Vec<(&'static str, &'static str)>,
-    /// Checks a value's text.
-    pub check: fn(&str) -> Result<()>,
-    /// `None` for a parameter that every operator has.
-    pub of_operators: Option<OperatorParameter>,
-}
-
-/// A number that only some operators read.
-pub(crate) struct OperatorParameter {
-    pub operators: &'static [Operator],
-    /// The label of its slider.
-    pub label: &'static str,
-    /// The useful values. A typed one may lie beyond them.
-    pub slider_range: RangeInclusive<f64>,
-    pub decimals: usize,
-    /// Its value in a look; `None` where that is left to the picture.
-    pub value: fn(&Look) -> Option<f64>,
-    /// The valid value nearest to a number.
-    pub nearest: fn(f64) -> f64,
-}
 
 /// The type of a parameter that every operator has.
 pub(super) trait CommonType {
-    /// See [`Parameter::choices`].
+    /// The names that it takes, each with its help. There are none for a number.
     fn choices() -> Vec<(&'static str, &'static str)> {
         Vec::new()
     }
@@ -91,8 +60,8 @@ macro_rules! parameter_table {
     ) => {
         use super::common::{Channel, Gamma, Levels, Quantize, Stops, Transfer};
         use super::operator::Operator;
-        use super::parameter::{CommonType, OperatorParameter, Parameter, parse, row_type};
-        use super::settings::OrAuto;
+        use super::parameter::{CommonType, parse, row_type};
+        use super::or_auto::OrAuto;
         use parameter_types::*;
         use $crate::base::Bounded;
         use $crate::error::{Error, Result};

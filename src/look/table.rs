@@ -4,6 +4,7 @@
 //! command and the shader's `look_*` functions all come from its rows.
 
 use super::parameter::parameter_table;
+use std::ops::RangeInclusive;
 
 parameter_table! {
     // Field, name and placeholder; the type of a choice; help.
@@ -45,4 +46,33 @@ parameter_table! {
             slider("Strength", 0.0..=1.0, 2),
             "The fraction of large-scale contrast to take away, from 0 to 1";
     }
+}
+
+/// One parameter of a look, as the commands and the window need to know it.
+pub(crate) struct Parameter {
+    /// That of its flag, and its key in a look file.
+    pub name: &'static str,
+    /// What stands for its value in the help.
+    pub placeholder: &'static str,
+    pub help: &'static str,
+    /// The names that it takes, each with its help. There are none for a number.
+    pub choices: fn() -> Vec<(&'static str, &'static str)>,
+    /// Checks a value's text.
+    pub check: fn(&str) -> Result<()>,
+    /// `None` for a parameter that every operator has.
+    pub of_operators: Option<OperatorParameter>,
+}
+
+/// A number that only some operators read.
+pub(crate) struct OperatorParameter {
+    pub operators: &'static [Operator],
+    /// The label of its slider.
+    pub label: &'static str,
+    /// The useful values. A typed one may lie beyond them.
+    pub slider_range: RangeInclusive<f64>,
+    pub decimals: usize,
+    /// Its value in a look; `None` where that is left to the picture.
+    pub value: fn(&Look) -> Option<f64>,
+    /// The valid value nearest to a number.
+    pub nearest: fn(f64) -> f64,
 }

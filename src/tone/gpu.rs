@@ -1,6 +1,6 @@
 //! The pass that applies a pipeline and counts the histogram.
 
-use super::aces2::ACES2;
+use super::aces2::uniform::ACES2;
 use super::grid::gpu::LATTICE;
 use super::histogram::{HistogramBuffer, LEVELS};
 use super::levels::Histograms;

@@ -14,6 +14,7 @@ mod lift;
 pub(crate) mod live_histograms;
 pub(crate) mod operators;
 mod plan;
+mod planning;
 pub(crate) mod proof;
 mod reference;
 #[cfg(test)]

@@ -6,8 +6,8 @@
 
 use super::grid::within_reach;
 use super::lift::lift;
-use super::plan::{BRIGHTEST, REC_2020_TO_709, TonePlan};
-use crate::colour::luminance;
+use super::plan::{BRIGHTEST, TonePlan};
+use crate::colour::{REC_2020_TO_709, luminance};
 use crate::look::operator::{Operator, operator_table};
 use glam::{DMat3, DVec3, UVec2};
 use std::sync::LazyLock;

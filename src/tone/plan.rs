@@ -2,23 +2,13 @@
 
 use super::aces2::Aces2;
 use super::grid::Grid;
-use super::lift::Knee;
-use crate::analysis::statistics::Statistics;
-use crate::colour::{ColourSpace, Grading, HUGE, PQ_PEAK_NITS, Primaries, SDR_WHITE_NITS};
 use crate::image::Alpha;
-use crate::look::operator::Anchor;
-use crate::look::{Channel, Look, Operator, Pipeline};
+use crate::look::{Look, Pipeline};
 use glam::DMat3;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 /// The most that reaches an operator. Its square still fits an f32.
 pub(crate) const BRIGHTEST: f64 = (1_u64 << 60) as f64;
-
-pub(super) static REC_709_TO_2020: LazyLock<DMat3> =
-    LazyLock::new(|| Primaries::REC_709.matrix_to(Primaries::REC_2020));
-pub(super) static REC_2020_TO_709: LazyLock<DMat3> = LazyLock::new(|| REC_709_TO_2020.inverse());
-pub(super) static REC_709_TO_AP1: LazyLock<DMat3> =
-    LazyLock::new(|| Primaries::REC_709.matrix_to(Primaries::AP1));
 
 /// What becomes of alpha in display output. The discriminants are `ALPHA_USE` in WGSL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +45,15 @@ impl AlphaUse {
     }
 }
 
+/// Where an operator's curve for greys reaches half of SDR white.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Knee {
+    /// The exposed value there.
+    pub input: f64,
+    /// The curve's slope there.
+    pub slope: f64,
+}
+
 /// A pipeline, with the numbers that follow from it and from the picture.
 #[derive(Clone)]
 pub(crate) struct TonePlan {
@@ -86,65 +85,6 @@ pub(crate) struct TonePlan {
 }
 
 impl TonePlan {
-    /// `statistics` matter only where the operator is anchored to the geometric mean.
-    pub fn new(
-        pipeline: &Pipeline,
-        colour: &ColourSpace,
-        alpha_use: AlphaUse,
-        statistics: &Statistics,
-    ) -> Self {
-        let mut look = pipeline.look;
-        let is_unused = pipeline.scene_lut().is_some();
-        if is_unused || (look.operator == Operator::Graded && colour.grading == Grading::Sdr) {
-            look.operator = Operator::Clamp;
-        }
-        let (anchor, range) = match look.operator.anchor() {
-            Anchor::Absolute => (1.0, 1.0),
-            Anchor::GeometricMean => (statistics.geometric_mean(), statistics.range()),
-        };
-        let gain = (look.exposure.get().exp2() / anchor).clamp(1.0 / HUGE, HUGE);
-        let picture_peak = match colour.grading {
-            Grading::Hdr { peak } => f64::from(peak),
-            Grading::Scene | Grading::Sdr => PQ_PEAK_NITS / SDR_WHITE_NITS,
-        };
-        let headroom = pipeline.usable_headroom();
-        let is_aces2 = look.operator == Operator::Aces2;
-        let mut plan = Self {
-            pipeline: pipeline.clone(),
-            look,
-            alpha_use: if look.channel == Channel::Alpha {
-                AlphaUse::Opaque
-            } else {
-                alpha_use
-            },
-            input_matrices: colour.matrix().map(|matrix| [matrix, matrix.inverse()]),
-            is_wide: colour.matrix().is_some() || pipeline.output.is_hdr() || is_aces2 || is_unused,
-            gain,
-            headroom,
-            range,
-            drago_scale: 0.01 * look.display_max.get() / (range + 1.0).log10(),
-            drago_exponent: look.bias.get().ln() / 0.5_f64.ln(),
-            graded_peak: (picture_peak * gain).min(BRIGHTEST),
-            knee: Knee::NEVER,
-            aces2: is_aces2.then(|| Aces2::for_headroom(headroom)),
-            grid: None,
-        };
-        if headroom > 1.0 {
-            plan.knee = Knee::of(&plan);
-        }
-        plan
-    }
-
-    /// The plan of a look for an SDR display and a picture in Rec. 709, as a legend needs it.
-    pub fn of_look(look: Look, statistics: &Statistics) -> Self {
-        Self::new(
-            &look.into(),
-            &ColourSpace::default(),
-            AlphaUse::Opaque,
-            statistics,
-        )
-    }
-
     /// The photographic operator's white point, in scaled luminance.
     pub fn white_point(&self) -> f64 {
         let white = match self.look.white_point {

@@ -6,11 +6,10 @@
 use super::levels::{apply_levels, apply_levels_hdr, apply_levels_unrounded, intensity};
 use super::lift::lift;
 use super::operators::Shape;
-use super::plan::{
-    AlphaUse, BRIGHTEST, REC_709_TO_2020, REC_709_TO_AP1, REC_2020_TO_709, TonePlan,
-};
+use super::plan::{AlphaUse, BRIGHTEST, TonePlan};
 use super::transfer::{extended_transfer, inverse_transfer, transfer};
 use crate::colour::{HUGE, displayable, linear_to_pq, luminance, srgb_to_linear};
+use crate::colour::{REC_709_TO_2020, REC_709_TO_AP1, REC_2020_TO_709};
 use crate::image::Rows;
 use crate::look::operator::Highlights;
 use crate::look::{Channel, Levels, LutInput, Operator, Output, Quantize};

@@ -1,18 +1,17 @@
 //! A plan as the tone pass reads it: one uniform, and a few lines of generated WGSL.
 
-use super::aces2::Aces2Uniform;
+use super::aces2::uniform::Aces2Uniform;
 use super::grid::Lattice;
 use super::grid::gpu::LatticeUniform;
 use super::operators::{COLOR_MAP, COLOR_MAP_KNOTS, Shape};
-use super::plan::{BRIGHTEST, REC_709_TO_2020, REC_709_TO_AP1, REC_2020_TO_709, TonePlan};
+use super::plan::{BRIGHTEST, TonePlan};
 use super::transfer::toe_factor;
 use crate::base::Size;
-use crate::colour::HUGE;
 use crate::colour::lut::Table;
+use crate::colour::{HUGE, REC_709_TO_2020, REC_709_TO_AP1, REC_2020_TO_709};
 use crate::gpu::{padded_matrix, shader_struct};
 use crate::look::operator::Highlights;
-use crate::look::parameter::OperatorParameter;
-use crate::look::{Operator, PARAMETERS};
+use crate::look::{Operator, OperatorParameter, PARAMETERS};
 use glam::{DMat3, Mat4, UVec2, Vec4};
 
 /// Room for this many operator parameters, four to a vector.

@@ -4,9 +4,7 @@
 
 pub(crate) mod gpu;
 
-use super::flip::{Flip, PixelsPerDegree};
-use crate::base::Size;
-use crate::base::choices;
+use crate::base::{Size, choices};
 use crate::error::{Error, Result};
 use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
 use rayon::prelude::*;
@@ -181,14 +179,14 @@ pub(crate) fn error_map_spec(a: Size, b: Size) -> Result<ImageSpec> {
     })
 }
 
-/// Each pixel's error, on the CPU.
+/// Each pixel's error, on the CPU. FLIP has a module of its own.
 pub(crate) fn error_map(a: &Image, b: &Image, map: ErrorMap) -> Result<Image> {
     let formula: fn(f32, f32) -> f32 = match map {
         ErrorMap::Signed => |a, b| a - b,
         ErrorMap::Absolute => |a, b| (a - b).abs(),
         ErrorMap::Squared => |a, b| (a - b) * (a - b),
         ErrorMap::Relative => |a, b| (a - b).abs() / (b.abs() + EPSILON as f32),
-        ErrorMap::Flip => return Flip::on_cpu(a, b, PixelsPerDegree::default())?.to_image(),
+        ErrorMap::Flip => return Err(Error::usage("FLIP is no function of one pixel")),
     };
     Image::generate(error_map_spec(a.size(), b.size())?, |x, y| {
         let [own, other] = [a, b].map(|image| image.rec_709_at(x, y));

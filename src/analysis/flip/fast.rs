@@ -1,8 +1,8 @@
 //! FLIP on planes of `f32`, in tiles that stay in the cache through all of the exposures.
 
-use super::FlipPlan;
 use super::filters::{COLOUR_FILTERS, Tap};
 use super::pixel::{Filtered, View, finite_colour, flip_error, opponent, perceive};
+use super::plan::FlipPlan;
 use super::power::Series;
 use crate::base::{Simd, zeroed};
 use crate::error::Result;

@@ -1,7 +1,7 @@
 //! FLIP as three compute passes, over tiles whose scratch memory is bounded.
 
-use super::FlipPlan;
 use super::pixel::View;
+use super::plan::FlipPlan;
 use crate::base::zeroed;
 use crate::error::Result;
 use crate::gpu::{

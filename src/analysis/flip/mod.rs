@@ -9,28 +9,22 @@ mod fast;
 mod filters;
 pub(crate) mod gpu;
 mod pixel;
+mod plan;
 mod power;
 mod reference;
 #[cfg(test)]
 mod tests;
 
 use super::difference::{error_map_spec, same_size};
-use crate::base::{Simd, Size, bounded};
+use crate::base::{Simd, Size};
 use crate::colour::{ColourSpace, Encoding, Grading, Origin, srgb_to_linear};
 use crate::error::Result;
 use crate::gpu::GpuImage;
-use crate::image::{Image, ImageSpec, PixelFormat};
+use crate::image::{Image, PixelFormat};
 pub(crate) use exposures::Exposures;
-use filters::Tap;
 use glam::Vec3;
-use pixel::View;
-
-bounded! {
-    /// The pixels in one degree of the viewer's field of view.
-    ///
-    /// The default is a 4K monitor, 0.7 m wide, from 0.7 m away.
-    pub struct PixelsPerDegree(1.0..=1000.0, default 67.0);
-}
+use plan::FlipPlan;
+pub use plan::PixelsPerDegree;
 
 /// The FLIP error of a picture against its reference: for each pixel, from 0 to 1.
 ///
@@ -49,58 +43,22 @@ impl std::fmt::Debug for Flip {
     }
 }
 
-/// What the reference, the fast path and the GPU all read.
-struct FlipPlan {
-    size: Size,
-    /// From the leftmost to the rightmost; their number is odd.
-    taps: Vec<Tap>,
-    /// `None` for LDR-FLIP.
-    exposures: Option<Exposures>,
-}
-
-impl FlipPlan {
-    fn new(picture: &ImageSpec, reference: &Image, ppd: PixelsPerDegree) -> Result<Self> {
-        same_size(picture.size, reference.size())?;
-        let specs = [picture, &reference.spec];
-        let are_sdr = specs.iter().all(|spec| spec.colour.grading == Grading::Sdr);
-        let exposures = (!are_sdr).then(|| Exposures::of(reference));
-        Ok(Self {
-            size: picture.size,
-            taps: filters::taps(ppd.get()),
-            exposures: exposures.transpose()?,
-        })
-    }
-
-    /// How many pixels the filters reach each way.
-    fn radius(&self) -> usize {
-        self.taps.len() / 2
-    }
-
-    /// Each way in which the two pictures are put on a display.
-    fn views(&self) -> Vec<View> {
-        match self.exposures {
-            Some(exposures) => exposures.gains().map(View::ToneMapped).collect(),
-            None => vec![View::Direct],
-        }
-    }
-
-    fn finish(self, errors: Vec<f32>) -> Flip {
+impl Flip {
+    fn new(plan: &FlipPlan, errors: Vec<f32>) -> Self {
         let sum: f64 = errors.iter().copied().map(f64::from).sum();
-        Flip {
-            size: self.size,
+        Self {
+            size: plan.size,
             mean: sum / errors.len() as f64,
             errors,
-            exposures: self.exposures,
+            exposures: plan.exposures,
         }
     }
-}
 
-impl Flip {
     /// By the fast path, on all cores.
     pub(crate) fn on_cpu(picture: &Image, reference: &Image, ppd: PixelsPerDegree) -> Result<Self> {
         let plan = FlipPlan::new(&picture.spec, reference, ppd)?;
         let errors = fast::errors(&plan, [picture, reference], Simd::detect())?;
-        Ok(plan.finish(errors))
+        Ok(Self::new(&plan, errors))
     }
 
     /// By the scalar twin of the compute passes.
@@ -111,7 +69,7 @@ impl Flip {
     ) -> Result<Self> {
         let plan = FlipPlan::new(&picture.spec, reference, ppd)?;
         let errors = reference::errors(&plan, [picture, reference])?;
-        Ok(plan.finish(errors))
+        Ok(Self::new(&plan, errors))
     }
 
     /// By the compute passes. Blocks.
@@ -126,7 +84,7 @@ impl Flip {
         same_size(picture.size(), reference.size())?;
         let plan = FlipPlan::new(&picture.spec, reference_in_memory, ppd)?;
         let errors = gpu::errors(&plan, [picture, reference])?;
-        Ok(plan.finish(errors))
+        Ok(Self::new(&plan, errors))
     }
 
     /// The mean error, which is the figure that papers report.

@@ -1,8 +1,8 @@
 //! FLIP in plain scalar steps, each of which is a compute pass of the same name.
 
-use super::FlipPlan;
 use super::filters::Tap;
 use super::pixel::{Filtered, Percept, View, finite_colour, flip_error, opponent, perceive};
+use super::plan::FlipPlan;
 use super::power::Exact;
 use crate::base::{Size, zeroed};
 use crate::error::Result;

@@ -3,9 +3,8 @@
 mod check;
 mod steps;
 
-use super::bracket::{Bracket, BracketOptions};
 use super::frame::{ExposureSource, Frame};
-use crate::base::text::{file_name, significant};
+use crate::base::text::{parse_decimal, significant};
 use crate::error::{Error, Result};
 use crate::image::raster::CameraSettings;
 use std::ops::RangeInclusive;
@@ -15,11 +14,6 @@ pub(super) const SECONDS: RangeInclusive<f64> = 1e-12..=1e12;
 
 /// Two exposures with a smaller ratio than this count as the same.
 pub(super) const SMALLEST_RATIO: f64 = 1.05;
-
-/// A number with a decimal point or a decimal comma.
-pub(super) fn parse_decimal(text: &str) -> Option<f64> {
-    text.trim().replace(',', ".").parse().ok()
-}
 
 /// A positive number as people write exposures: `0.5`, `0,5` or `1/250`.
 pub(crate) fn parse_positive(text: &str) -> Option<f64> {
@@ -39,10 +33,10 @@ pub(crate) fn format_seconds(seconds: f64, digits: i32) -> String {
     }
 }
 
-/// Gives each frame its exposure from the options, or else from its EXIF's time, aperture and ISO.
-/// One that has none is marked as still to be estimated.
-pub(super) fn state(frames: &mut [Frame], options: &BracketOptions) -> Result<()> {
-    if let Some(seconds) = &options.seconds {
+/// Gives each frame its exposure from those given, or else from its EXIF's time, aperture and ISO.
+/// One that has none is marked as still to be estimated, if it may be.
+pub(super) fn state(frames: &mut [Frame], given: Option<&[f64]>, may_estimate: bool) -> Result<()> {
+    if let Some(seconds) = given {
         if seconds.len() != frames.len() {
             let cause = format!(
                 "{} exposures do not fit {} frames",
@@ -67,7 +61,7 @@ pub(super) fn state(frames: &mut [Frame], options: &BracketOptions) -> Result<()
         frame.exposure = seconds;
         frame.warnings.extend(doubt(&frame.camera, &cameras));
         if frame.camera.seconds.is_none() {
-            if !options.estimate_exposures {
+            if !may_estimate {
                 return Err(Error::invalid("its EXIF has no exposure time").in_file(&frame.path));
             }
             frame.exposure_source = ExposureSource::Estimated;
@@ -105,7 +99,7 @@ pub(super) fn equivalent_seconds(cameras: &[CameraSettings]) -> Vec<f64> {
 }
 
 /// The median aperture and ISO.
-fn usual_settings(cameras: &[CameraSettings]) -> CameraSettings {
+pub(super) fn usual_settings(cameras: &[CameraSettings]) -> CameraSettings {
     CameraSettings {
         iso: median(cameras.iter().filter_map(|camera| camera.iso)),
         f_number: median(cameras.iter().filter_map(|camera| camera.f_number)),
@@ -114,37 +108,8 @@ fn usual_settings(cameras: &[CameraSettings]) -> CameraSettings {
 }
 
 /// How much brighter one aperture and ISO make a picture than others.
-fn gain_over(camera: &CameraSettings, usual: &CameraSettings) -> f64 {
+pub(super) fn gain_over(camera: &CameraSettings, usual: &CameraSettings) -> f64 {
     ratio(camera.iso, usual.iso) / ratio(camera.f_number, usual.f_number).powi(2)
-}
-
-impl Bracket {
-    /// The aperture and ISO that its exposures are given for.
-    pub(crate) fn usual_settings(&self) -> CameraSettings {
-        let cameras: Vec<_> = self.frames.iter().map(|frame| frame.camera).collect();
-        usual_settings(&cameras)
-    }
-
-    /// Gives its exposures for another bracket's aperture and ISO, so that the two compare.
-    pub(crate) fn restate_for(&mut self, settings: &CameraSettings) {
-        let gain = gain_over(&self.usual_settings(), settings);
-        for frame in &mut self.frames {
-            frame.exposure = (frame.exposure * gain).clamp(*SECONDS.start(), *SECONDS.end());
-        }
-    }
-
-    /// Fails if all frames have one exposure, which says nothing of the response.
-    pub(super) fn require_two_exposures(&self) -> Result<()> {
-        match &self.frames[..] {
-            [shortest, .., longest] if longest.exposure < shortest.exposure * SMALLEST_RATIO => {
-                let other = file_name(&shortest.path);
-                let cause =
-                    format!("this frame has the same exposure as {other}, and none differs");
-                Err(Error::invalid(cause).in_file(&longest.path))
-            }
-            _ => Ok(()),
-        }
-    }
 }
 
 fn median(values: impl Iterator<Item = f64>) -> Option<f64> {

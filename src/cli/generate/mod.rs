@@ -4,7 +4,6 @@ mod desktop;
 
 use crate::cli::console;
 use crate::error::{Error, Result};
-use clap::CommandFactory;
 
 const EXAMPLES: &str = "Examples:
   hdrvis generate bash > ~/.local/share/bash-completion/completions/hdrvis
@@ -53,8 +52,8 @@ fn man_page(mut command: clap::Command, out: &mut Vec<u8>) -> std::io::Result<()
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<()> {
-        let mut command = super::Arguments::command();
+    /// `command` is the whole command line, which completions and the man page describe.
+    pub fn run(self, mut command: clap::Command) -> Result<()> {
         let mut text = Vec::new();
         match self.what.as_str() {
             "man" => man_page(command, &mut text)?,

@@ -8,7 +8,6 @@ use super::console;
 use super::flags::choice;
 use super::writer::{PictureOutput, Writer};
 use crate::base::text::{file_name, listed_briefly};
-use crate::capture::exposure::parse_positive;
 use crate::capture::merge::Merge;
 use crate::capture::read::read_all;
 use crate::capture::recover::recover;
@@ -20,7 +19,8 @@ use crate::error::{Error, InFile, Result};
 use crate::formats::{Format, atomic};
 use crate::image::PixelFormat;
 use crate::image::metadata::Depth;
-use shoot::Group;
+use report::{ESTIMATE_FLAG, EXPOSURE_FLAGS};
+use shoot::{Group, ShootFlags};
 use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "Examples:
@@ -28,35 +28,17 @@ const EXAMPLES: &str = "Examples:
   hdrvis merge dark.png mid.png bright.png --stops -2,0,2 --deghost -o scene.hdr
   hdrvis merge shoot --group 5 -o \"merged/{stem}.exr\"";
 
-const EXPOSURE_FLAGS: &str = "--times, --stops or --list";
-const ESTIMATE_FLAG: &str = "--estimate-exposures";
 /// A shoot's response is recovered from at most this many of its brackets.
 const SAMPLED_GROUPS: usize = 4;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// The photographs in any order, or their folder: JPEG, PNG or TIFF
-    #[arg(value_name = "FRAME", required_unless_present = "list")]
-    frames: Vec<PathBuf>,
-    /// Each frame's exposure in seconds, such as 1/250,1/60,0.5 [default: from EXIF]
-    #[arg(long, value_name = "T,T,...", group = "exposures")]
-    #[arg(value_delimiter = ',', value_parser = seconds, allow_hyphen_values = true)]
-    times: Vec<f64>,
-    /// Each frame's exposure in stops, such as -2,0,2
-    #[arg(long, value_name = "S,S,...", group = "exposures")]
-    #[arg(value_delimiter = ',', value_parser = stops_as_seconds, allow_hyphen_values = true)]
-    stops: Vec<f64>,
-    /// A file with a name and an inverse time on each line, or HDR Shop's list
-    #[arg(long, value_name = "FILE", group = "exposures")]
-    list: Option<PathBuf>,
+    #[command(flatten)]
+    shoot: ShootFlags,
     /// Take exposures from the pixels where they are missing, or over half a stop off
     #[arg(long)]
     estimate_exposures: bool,
-    /// Merge a whole shoot, N frames at a time, with one response. In the output, {stem} is the
-    /// name of each bracket's first frame
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=64))]
-    group: Option<u8>,
     /// Leave the frames where they are
     #[arg(long)]
     no_align: bool,
@@ -83,22 +65,10 @@ pub(super) struct Arguments {
     output: PictureOutput,
 }
 
-fn seconds(text: &str) -> Result<f64> {
-    parse_positive(text)
-        .ok_or_else(|| Error::usage("expected a time above 0, such as 1/250 or 0.5"))
-}
-
-fn stops_as_seconds(text: &str) -> Result<f64> {
-    match text.trim().parse::<f64>() {
-        Ok(stops) if stops.abs() <= 32.0 => Ok(stops.exp2()),
-        _ => Err(Error::usage("expected stops from -32 to 32")),
-    }
-}
-
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let writer = self.output.prepare()?;
-        let groups = self.groups()?;
+        let groups = self.shoot.groups()?;
         self.refuse_clashes(&groups)?;
         let known_response = self.response.as_deref().map(named_response).transpose()?;
         let [group] = &groups[..] else {
@@ -257,7 +227,7 @@ impl Arguments {
             inputs.extend_from_slice(&group.frames);
             outputs.push((named_after(pattern, &group.frames[0]), &group.frames[0]));
         }
-        inputs.extend(self.list.clone());
+        inputs.extend(self.shoot.list.clone());
         inputs.extend(self.response.clone());
         for extra in self.save_response.iter().chain(&self.plot) {
             outputs.push((extra.clone(), &groups[0].frames[0]));

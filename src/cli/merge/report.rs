@@ -1,10 +1,12 @@
 //! What `merge` prints about a bracket.
 
-use super::{ESTIMATE_FLAG, EXPOSURE_FLAGS};
 use crate::base::text::file_name;
 use crate::capture::exposure::format_seconds;
 use crate::capture::{Bracket, Frame};
 use crate::cli::console;
+
+pub(super) const EXPOSURE_FLAGS: &str = "--times, --stops or --list";
+pub(super) const ESTIMATE_FLAG: &str = "--estimate-exposures";
 
 /// Prints each frame's exposure, motion and warnings.
 pub(super) fn describe(bracket: &Bracket) {

@@ -1,11 +1,46 @@
 //! From the command line's frames and exposures to the brackets that they make.
 
-use super::Arguments;
+use crate::capture::exposure::parse_positive;
 use crate::capture::list::FrameList;
 use crate::capture::read::check_count;
 use crate::cli::batch::expand;
 use crate::error::{Error, Result};
 use std::path::PathBuf;
+
+/// The flags that name the frames and their exposures.
+#[derive(clap::Args)]
+pub(super) struct ShootFlags {
+    /// The photographs in any order, or their folder: JPEG, PNG or TIFF
+    #[arg(value_name = "FRAME", required_unless_present = "list")]
+    frames: Vec<PathBuf>,
+    /// Each frame's exposure in seconds, such as 1/250,1/60,0.5 [default: from EXIF]
+    #[arg(long, value_name = "T,T,...", group = "exposures")]
+    #[arg(value_delimiter = ',', value_parser = seconds, allow_hyphen_values = true)]
+    times: Vec<f64>,
+    /// Each frame's exposure in stops, such as -2,0,2
+    #[arg(long, value_name = "S,S,...", group = "exposures")]
+    #[arg(value_delimiter = ',', value_parser = stops_as_seconds, allow_hyphen_values = true)]
+    stops: Vec<f64>,
+    /// A file with a name and an inverse time on each line, or HDR Shop's list
+    #[arg(long, value_name = "FILE", group = "exposures")]
+    pub list: Option<PathBuf>,
+    /// Merge a whole shoot, N frames at a time, with one response. In the output, {stem} is the
+    /// name of each bracket's first frame
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=64))]
+    group: Option<u8>,
+}
+
+fn seconds(text: &str) -> Result<f64> {
+    parse_positive(text)
+        .ok_or_else(|| Error::usage("expected a time above 0, such as 1/250 or 0.5"))
+}
+
+fn stops_as_seconds(text: &str) -> Result<f64> {
+    match text.trim().parse::<f64>() {
+        Ok(stops) if stops.abs() <= 32.0 => Ok(stops.exp2()),
+        _ => Err(Error::usage("expected stops from -32 to 32")),
+    }
+}
 
 /// The files of one bracket.
 pub(super) struct Group {
@@ -43,7 +78,7 @@ impl GivenExposures {
     }
 }
 
-impl Arguments {
+impl ShootFlags {
     /// One group, unless `--group` makes more.
     pub(super) fn groups(&self) -> Result<Vec<Group>> {
         let (frames, mut given) = self.frames_and_exposures()?;

@@ -10,8 +10,8 @@ pub(crate) use write::profile_bytes;
 
 use super::cicp::Cicp;
 use super::encoding::Encoding;
+use super::model::ColourModel;
 use super::primaries::Primaries;
-use super::tag::ColourModel;
 use super::transfer::Eotf;
 use crate::error::{Error, Result};
 use curve::Curve;

@@ -1,8 +1,8 @@
 //! A profile's table from device values to colours: its `A2B` tag.
 
 use super::curve::{Curve, cie_cube};
+use crate::colour::model::ColourModel;
 use crate::colour::primaries::Primaries;
-use crate::colour::tag::ColourModel;
 use crate::error::{Error, Result};
 use glam::{DMat3, DVec3, Vec3, Vec4};
 use moxcms::{

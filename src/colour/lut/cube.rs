@@ -1,6 +1,6 @@
 //! The `.cube` file: a few keywords, then one colour on each line.
 
-use super::{Table, Tables};
+use super::table::{Table, Tables};
 use crate::error::{Error, Result};
 use glam::{DVec3, Vec4};
 

@@ -10,8 +10,7 @@ use crate::formats::{Source, Warning};
 use crate::image::{Alpha, Content, ImageSpec};
 use crate::look::data::{DataLook, DataView};
 use crate::look::operator::Anchor;
-use crate::look::settings::OrAuto;
-use crate::look::{Channel, Look, Pipeline, Stops};
+use crate::look::{Channel, Look, OrAuto, Pipeline, Stops};
 use crate::tone::AlphaUse;
 
 /// What is known of a layer before its pixels are looked at.

@@ -4,17 +4,10 @@
 //! `D(h) · (n·l)`, where `(n·h)² = (1 + n·l) / 2`. That is a rational function of `n·l` alone.
 
 use super::cells::{Cell, Cells, ROOT_SIDE, ROOTS};
-use super::fast;
 use super::sharp::strip_sensor;
-use crate::base::Progress;
-use crate::convert::Processor;
-use crate::environment::projection::Projection;
-use crate::environment::sensor::{SENSOR, Sensor, SensorParams};
+use crate::environment::sensor::Sensor;
 use crate::error::Result;
-use crate::gpu::{
-    Binding, Gpu, GpuImage, Kernel, Pass, Resource, rows_within, shader_struct, split, wgsl,
-};
-use crate::image::{Image, ImageSpec};
+use crate::gpu::shader_struct;
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use std::f32::consts::SQRT_2;
 
@@ -29,29 +22,6 @@ const WIDTH_PER_ALPHA: f32 = 0.5;
 const WIDE_ALPHA: f32 = 0.1;
 /// There a face is at least this many cells across.
 const WIDE_LOBE_CELL_SIDE: u32 = 32;
-/// One submission computes no more than this many, so that a driver's watchdog never fires.
-const TEXELS_PER_SUBMISSION: u64 = 1 << 15;
-
-/// Fills some rows of a rough level.
-pub(in crate::environment) static CONVOLVE: Pass = Pass {
-    entry_point: "convolve",
-    sources: &[
-        &SENSOR,
-        &wgsl!(
-            "environment/convolve.wgsl",
-            TILE_SIDE = TILE_SIDE,
-            ROOT_SIDE = ROOT_SIDE,
-            ROOTS = ROOTS
-        ),
-    ],
-    bindings: &[
-        Binding::read("cells"),
-        Binding::uniform::<SensorParams>("sensor"),
-        Binding::uniform::<Lobe>("lobe"),
-        Binding::uniform::<ConvolveParams>("params"),
-        Binding::write("output"),
-    ],
-};
 
 shader_struct! {
     /// A lobe, and the cells that suit it. Lengths are chords of the unit sphere.
@@ -64,16 +34,6 @@ shader_struct! {
         narrow_width: f32,
         widest_width: f32,
         width_per_distance: f32,
-    }
-}
-
-shader_struct! {
-    /// The twin of `ConvolveParams` in `wgsl/environment/convolve.wgsl`.
-    struct ConvolveParams {
-        /// The start and end of the rows to fill.
-        rows: UVec2,
-        output_first_row: u32,
-        first_leaf: u32,
     }
 }
 
@@ -147,7 +107,7 @@ impl Convolution {
     }
 
     /// The plain definition of a texel.
-    fn texel(&self, cells: &Cells, position: UVec2) -> Vec4 {
+    pub(super) fn texel(&self, cells: &Cells, position: UVec2) -> Vec4 {
         let normal = self.direction(position);
         let mut sum = Vec4::ZERO;
         self.visit_cells(cells, position, |cell| {
@@ -166,84 +126,5 @@ impl Lobe {
         let least_distance = self.tile_radius + width / self.width_per_distance;
         let is_near = 2.0 - 2.0 * cosine < least_distance * least_distance;
         width > self.widest_width || (width > self.narrow_width && is_near)
-    }
-}
-
-/// Cells that are where they will be blurred.
-pub(crate) struct Filter<'a> {
-    cells: &'a Cells,
-    place: Place<'a>,
-}
-
-enum Place<'a> {
-    Gpu(&'a Gpu, wgpu::Buffer),
-    Cpu,
-    Reference,
-}
-
-impl Cells {
-    /// Uploads them, if a GPU is to blur them.
-    pub fn filter_on<'a>(&'a self, processor: Processor<'a>) -> Result<Filter<'a>> {
-        let place = match processor {
-            Processor::Gpu(gpu) => Place::Gpu(gpu, gpu.storage_with("light cells", &self.all)?),
-            Processor::Cpu => Place::Cpu,
-            Processor::Reference => Place::Reference,
-        };
-        Ok(Filter { cells: self, place })
-    }
-}
-
-impl Filter<'_> {
-    /// Makes a level. Apart from its size it is `like` the sharp one, which is of floats.
-    pub fn run(
-        &self,
-        level: &Convolution,
-        like: &ImageSpec,
-        progress: Progress<'_>,
-    ) -> Result<Image> {
-        let mut spec = like.clone();
-        spec.size = level.sensor.size;
-        match &self.place {
-            Place::Gpu(gpu, cells) => self.run_on_gpu(gpu, cells, level, spec, progress),
-            Place::Cpu => fast::run(level, self.cells, spec, progress),
-            Place::Reference => Image::generate_with_progress(spec, progress, |x, y| {
-                level.texel(self.cells, UVec2::new(x, y))
-            }),
-        }
-    }
-
-    fn run_on_gpu(
-        &self,
-        gpu: &Gpu,
-        cells: &wgpu::Buffer,
-        level: &Convolution,
-        spec: ImageSpec,
-        progress: Progress<'_>,
-    ) -> Result<Image> {
-        let size = spec.size;
-        let output = GpuImage::zeroed(gpu, spec)?;
-        let kernel = Kernel::new(&CONVOLVE).with("PROJECTION", Projection::Faces as u32);
-        let affordable = rows_within(TEXELS_PER_SUBMISSION, size.width().into());
-        for rows in split(0..size.height(), affordable.min(output.bands.band_rows)) {
-            let params = ConvolveParams {
-                rows: UVec2::new(rows.start, rows.end),
-                output_first_row: output.bands.first_row(rows.start),
-                first_leaf: self.cells.first_leaf,
-            };
-            let resources = [
-                Resource::Buffer(cells),
-                Resource::uniform(&level.sensor.params),
-                Resource::uniform(&level.lobe),
-                Resource::uniform(&params),
-                Resource::Buffer(output.bands.buffer(rows.start)),
-            ];
-            let texels = UVec2::new(size.width(), rows.len() as u32);
-            let groups = texels.map(|count| count.div_ceil(TILE_SIDE));
-            let mut recorder = gpu.recorder();
-            recorder.dispatch(&kernel, &resources, groups)?;
-            recorder.finish()?;
-            progress(rows.end as f32 / size.height() as f32);
-        }
-        output.download()
     }
 }

@@ -10,6 +10,7 @@ pub(crate) mod cells;
 pub(crate) mod convolve;
 mod cube_map;
 mod fast;
+pub(super) mod filter;
 pub(crate) mod harmonics;
 mod options;
 mod sharp;

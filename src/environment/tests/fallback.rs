@@ -9,6 +9,8 @@ use crate::error::{ErrorKind, Result};
 use crate::gpu::Gpu;
 use crate::image::Image;
 
+type Job<'a> = &'a dyn Fn(&Engine) -> Result<Image>;
+
 fn sky() -> Environment {
     Environment::new(paint(&latlong(64), |direction| direction.abs() + 0.1)).unwrap()
 }
@@ -50,7 +52,7 @@ fn auto_finishes_on_the_cpu_whichever_buffer_the_device_has_no_memory_for() {
     let sky = sky();
     let darker = paint(&latlong(64), |direction| direction.abs());
     let camera = Camera::new(Projection::Angular);
-    let jobs: [&dyn Fn(&Engine) -> Result<Image>; 3] = [
+    let jobs: [Job<'_>; 3] = [
         &|engine| engine.remap(&sky, camera, None),
         &|engine| prefiltered(engine, || ()),
         &|engine| {

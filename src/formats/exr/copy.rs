@@ -22,8 +22,7 @@ use crate::formats::layers::ALPHA_SLOT;
 use crate::formats::losses::{Loss, Warning};
 use crate::formats::options::{ExrCompression, Saved, WriteOptions};
 use crate::formats::output::WriteSeek;
-use crate::image::Content;
-use crate::image::{Alpha, Image, ImageSpec, PixelFormat, Sample};
+use crate::image::{Alpha, Content, Image, ImageSpec, PixelFormat, Sample};
 use glam::{IVec2, UVec2};
 use rayon::prelude::*;
 

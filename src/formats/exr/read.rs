@@ -17,9 +17,8 @@ use crate::formats::input::Input;
 use crate::formats::layers::{ALPHA_SLOT, Group, Model};
 use crate::formats::options::ReadOptions;
 use crate::formats::rows::RowReader;
-use crate::image::Content;
 use crate::image::metadata::Windows;
-use crate::image::{Alpha, Image, ImageSpec, PixelFormat, Stored};
+use crate::image::{Alpha, Content, Image, ImageSpec, PixelFormat, Stored};
 use glam::{DVec3, IVec2, UVec2, Vec4};
 use std::sync::Arc;
 

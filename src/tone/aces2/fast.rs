@@ -7,9 +7,9 @@ use super::model::{MODEL_GAMMA, grey_to_lightness, lightness_to_grey};
 use super::{Aces2, CUSP_COSINES, CUSP_MEAN, CUSP_SINES};
 use crate::base::fast_math::{locate, max, min, pow, turns};
 use crate::base::{Simd, vectorised};
+use crate::colour::REC_709_TO_AP1;
 use crate::image::planes::{Plane, RUN};
 use crate::tone::fast::{Colours, Curve};
-use crate::tone::plan::REC_709_TO_AP1;
 use glam::{DVec4, Vec3, Vec4};
 use std::sync::Arc;
 

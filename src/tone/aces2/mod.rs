@@ -4,18 +4,14 @@
 //! gamut compression; and comes back as display RGB. The twins are `fast.rs` and
 //! `wgsl/tone/aces2.wgsl`.
 
-mod fast;
+pub(super) mod fast;
 mod fast_gamut;
 mod gamut;
 mod model;
 mod slices;
-mod uniform;
+pub(super) mod uniform;
 
-pub(super) use fast::FastAces2;
-pub(super) use uniform::{ACES2, Aces2Uniform};
-
-use super::plan::REC_709_TO_AP1;
-use crate::colour::{Primaries, SDR_WHITE_NITS};
+use crate::colour::{Primaries, REC_709_TO_AP1, SDR_WHITE_NITS};
 use gamut::{Gamut, Slice};
 use glam::{DMat3, DVec3};
 use model::{Jmh, MODEL_GAMMA, Model, grey_to_lightness, lightness_to_grey};

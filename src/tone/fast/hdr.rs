@@ -6,12 +6,12 @@ use super::lut;
 use super::operators::{FastOperator, curve_of};
 use super::sdr::{SdrTone, apply_levels_unrounded, stretch};
 use crate::base::{Simd, vectorised};
-use crate::colour::srgb_to_linear;
+use crate::colour::{REC_709_TO_2020, srgb_to_linear};
 use crate::image::planes::RUN;
 use crate::look::operator::Highlights;
 use crate::look::{Levels, Operator};
 use crate::tone::lift::FastLift;
-use crate::tone::plan::{REC_709_TO_2020, TonePlan};
+use crate::tone::plan::TonePlan;
 use crate::tone::transfer::{extended_transfer, inverse_transfer};
 use glam::{UVec2, Vec3};
 

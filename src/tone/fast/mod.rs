@@ -1,6 +1,7 @@
 //! The fast CPU path: the reference's steps in f32 SIMD, with every function of one value as a
 //! table that the reference fills.
 
+mod codes;
 mod colours;
 mod cube;
 mod curve;
@@ -25,14 +26,11 @@ use super::plan::{AlphaUse, TonePlan};
 use crate::base::{Simd, Size};
 use crate::image::{ImageSpec, PixelFormat, Rows};
 use crate::look::{Channel, Levels, Output, Quantize};
+use codes::count_intensities;
 use cube::CubeTone;
 use glam::UVec2;
 use planar::PlanarTone;
 use table::CodeTable;
-
-/// A code value of 1, in the 256ths of a code that tables hold. Quantizing is then an addition and
-/// a shift.
-const FULL_SCALE: f64 = 255.0 * 256.0;
 
 /// The ways through a plan.
 enum Route<'a> {
@@ -138,22 +136,6 @@ impl<'a> FastTone<'a> {
             }
             AlphaUse::Opaque | AlphaUse::Divide => {}
         }
-    }
-}
-
-/// An opaque RGBA word from three codes in 256ths, each with `rounding` added.
-#[inline(always)]
-fn pack(codes: [u32; 3], rounding: u32) -> u32 {
-    let r = (codes[0] + rounding) & 0xff00;
-    let g = (codes[1] + rounding) & 0xff00;
-    let b = (codes[2] + rounding) & 0xff00;
-    r >> 8 | g | b << 8 | 0xff << 24
-}
-
-fn count_intensities(pixels: &[u32], counts: &mut [u32; 256]) {
-    for pixel in pixels {
-        let [r, g, b, _] = pixel.to_ne_bytes();
-        counts[usize::from(intensity([r, g, b]))] += 1;
     }
 }
 

@@ -6,17 +6,17 @@ use super::colours::Colours;
 use super::curve::Curve;
 use crate::base::fast_math::{exp2, locate, log2, max, min, pow};
 use crate::base::{Simd, vectorised};
-use crate::colour::LUMINANCE;
+use crate::colour::{LUMINANCE, REC_2020_TO_709};
 use crate::image::planes::RUN;
 use crate::look::Operator;
-use crate::tone::aces2::FastAces2;
-use crate::tone::grid::FastGrid;
+use crate::tone::aces2::fast::FastAces2;
+use crate::tone::grid::fast::FastGrid;
 use crate::tone::lift::FastLift;
 use crate::tone::operators::{
     AGX_INSET, AGX_OUTSET, COLOR_MAP, COLOR_MAP_KNOTS, FALSE_COLOR_STOPS, LEAST_PEAK, MIDDLE_GREY,
     Shape, aces, agx_contrast, khronos,
 };
-use crate::tone::plan::{BRIGHTEST, REC_2020_TO_709, TonePlan};
+use crate::tone::plan::{BRIGHTEST, TonePlan};
 use glam::{Mat3, UVec2, Vec3, Vec4};
 
 /// An operator, ready for one plan.

@@ -1,17 +1,18 @@
 //! The route for every plan: runs of pixels go through the reference's steps as planes of f32.
 
+use super::codes::count_intensities;
 use super::colours::Colours;
 use super::curve::Curve;
 use super::hdr::HdrTone;
 use super::scene::Scene;
 use super::sdr::{SdrTone, apply_levels_unrounded};
-use super::{count_intensities, store};
+use super::store;
 use crate::base::Simd;
-use crate::colour::linear_to_pq;
+use crate::colour::{REC_2020_TO_709, linear_to_pq};
 use crate::image::planes::RUN;
 use crate::image::{PixelFormat, Rows};
 use crate::look::Output;
-use crate::tone::plan::{REC_2020_TO_709, TonePlan};
+use crate::tone::plan::TonePlan;
 use glam::UVec2;
 
 /// The steps after the exposure, for each [`Output`].

@@ -1,7 +1,7 @@
 //! From runs of colours to the words of an output. Each function fills as many as `out` holds.
 
+use super::codes::{FULL_SCALE, pack};
 use super::colours::Colours;
-use super::{FULL_SCALE, pack};
 use crate::base::fast_math::nearest;
 use crate::base::{Simd, vectorised};
 use crate::image::planes::{Plane, RUN};

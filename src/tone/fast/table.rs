@@ -1,7 +1,7 @@
 //! The route for samples of 16 bits: one entry for each, which gives exactly the reference's bytes.
 
+use super::codes::{FULL_SCALE, pack};
 use super::gather::{self, TABLE_LENGTH};
-use super::{FULL_SCALE, pack};
 use crate::base::Simd;
 use crate::image::{PixelFormat, Rows};
 use crate::tone::plan::TonePlan;

@@ -3,10 +3,8 @@
 //! The grid is small and covers the whole picture, so bands and strips cannot leave a seam.
 //! The twins are `wgsl/tone/lattice.wgsl` and `wgsl/tone/grid.wgsl`.
 
-mod fast;
+pub(super) mod fast;
 pub(crate) mod gpu;
-
-pub(super) use fast::FastGrid;
 
 use crate::analysis::statistics::Meter;
 use crate::base::Size;

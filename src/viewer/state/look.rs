@@ -8,8 +8,8 @@ use super::{Comparison, State};
 use crate::analysis::difference::ErrorMap;
 use crate::base::Bounded;
 use crate::colour::{Grading, Lut};
+use crate::look::OrAuto;
 use crate::look::data::DataLook;
-use crate::look::settings::OrAuto;
 use crate::look::{
     Channel, Look, LookFile, LookSettings, LutInput, Operator, Output, Pipeline, Stops,
 };

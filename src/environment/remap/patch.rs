@@ -1,7 +1,7 @@
 //! Where a small rectangle of a remap's output lies in its source, as a biquadratic polynomial.
 
-use super::projection::Projection;
-use super::remap::Remap;
+use super::job::Remap;
+use crate::environment::projection::Projection;
 use glam::{UVec2, Vec2, Vec3A, Vec3Swizzles};
 
 /// The most, in the source's pixels, by which a patch may misplace a sample.

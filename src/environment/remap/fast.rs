@@ -4,12 +4,12 @@
 //! into blocks. A [`Patch`] places a block's samples, and the window of the source under it is
 //! unpacked once. A block that no patch fits is quartered, and in the end left to the reference.
 
-use super::lattice::Lattice;
-use super::lookup::Location;
+use super::job::Remap;
 use super::patch::{Block, Patch};
-use super::poles::Texels;
-use super::remap::Remap;
 use crate::base::Progress;
+use crate::environment::lattice::Lattice;
+use crate::environment::lookup::Location;
+use crate::environment::poles::Texels;
 use crate::error::Result;
 use crate::image::{Alpha, Image, ImageSpec};
 use glam::{UVec2, Vec2, Vec3A, Vec4};

@@ -1,22 +1,20 @@
-//! Resampling an environment map into another layout or through a lens.
+//! What a remap samples: its plain definition, and its pass.
 //!
 //! The twin is `wgsl/environment/remap.wgsl`.
 
-use super::camera::Degrees;
-use super::fast_remap;
-use super::lattice::Lattice;
-use super::poles::Texels;
-use super::projection::Projection;
-use super::sensor::{SENSOR, Sensor, SensorParams};
-use super::shrink::shrink;
 use crate::base::Progress;
-use crate::convert::Processor;
+use crate::environment::camera::Degrees;
+use crate::environment::lattice::Lattice;
+use crate::environment::poles::Texels;
+use crate::environment::projection::Projection;
+use crate::environment::sensor::{SENSOR, Sensor, SensorParams};
+use crate::environment::shrink::shrink;
 use crate::error::Result;
 use crate::gpu::{
     Bands, Binding, Gpu, GpuImage, PIXEL, Pass, Recorder, Resource, area_groups, rows_within,
     shader_struct, split, wgsl,
 };
-use crate::image::{Alpha, Image, ImageSpec, PixelFormat};
+use crate::image::{Alpha, Image, ImageSpec};
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use std::borrow::Cow;
 use std::ops::Range;
@@ -31,11 +29,9 @@ const SECONDS_PER_SAMPLE: f64 = 4e-9;
 const LARGEST_FOOTPRINT: f32 = 3.0;
 /// Evening out the poles blurs them by a row. In an enlarged map of fewer rows that would show.
 const FEWEST_ROWS_TO_EVEN: u32 = 128;
-/// Evening out the poles copies pixels as floats. A tenth of a degree is not worth gigabytes.
-const MOST_TO_EVEN_OUT: usize = 8192 * 4096;
 
 /// Adds one source band's share to some rows of the output.
-pub(super) static REMAP: Pass = Pass {
+pub(in crate::environment) static REMAP: Pass = Pass {
     entry_point: "remap",
     sources: &[
         &PIXEL,
@@ -87,45 +83,8 @@ impl Remap {
         self.output.size.pixels() as f64 * f64::from(self.lattice().samples) * SECONDS_PER_SAMPLE
     }
 
-    /// The result is as [`Sensor::output_spec`] says.
-    pub fn run(
-        &self,
-        image: &Image,
-        processor: Processor<'_>,
-        progress: Progress<'_>,
-    ) -> Result<Image> {
-        self.run_into(PixelFormat::Float, image, processor, progress)
-    }
-
-    /// As [`Self::run`]. On the CPU the result has this pixel format, which may save memory.
-    pub fn run_into(
-        &self,
-        pixel_format: PixelFormat,
-        image: &Image,
-        processor: Processor<'_>,
-        progress: Progress<'_>,
-    ) -> Result<Image> {
-        let mut spec = self.output.output_spec(&image.spec);
-        let (image, remap) = self.shrunk(image)?;
-        let texels = if self.needs_even_poles() && remap.source.size.pixels() <= MOST_TO_EVEN_OUT {
-            Texels::with_even_poles(&image, &remap.source)?
-        } else {
-            Texels::plain(&image)
-        };
-        if let Processor::Gpu(gpu) = processor {
-            return remap.run_on_gpu(gpu, &*texels.to_image()?, spec, progress);
-        }
-        spec.pixel_format = pixel_format;
-        // Only the reference places a sample exactly on a pixel's centre.
-        if matches!(processor, Processor::Reference) || remap.is_aligned() {
-            remap.run_reference(&texels, spec, progress)
-        } else {
-            fast_remap::run(&remap, &texels, spec, progress)
-        }
-    }
-
     /// Whether the grids of pixels line up, so that one sample a pixel loses and blurs nothing.
-    fn is_aligned(&self) -> bool {
+    pub(super) fn is_aligned(&self) -> bool {
         let camera = self.output.camera;
         let from = self.source.camera.projection;
         let to = camera.projection;
@@ -137,7 +96,7 @@ impl Remap {
         is_same_kind && is_same_grid && is_level && yaw_keeps_grid
     }
 
-    pub(super) fn lattice(&self) -> Lattice {
+    pub(in crate::environment) fn lattice(&self) -> Lattice {
         let source_pixels = self.footprint().powi(2);
         let wanted = if self.is_aligned() {
             1.0
@@ -155,7 +114,7 @@ impl Remap {
     }
 
     /// The source without any detail that samples would miss, and the remap that reads that.
-    fn shrunk<'a>(&self, image: &'a Image) -> Result<(Cow<'a, Image>, Self)> {
+    pub(super) fn shrunk<'a>(&self, image: &'a Image) -> Result<(Cow<'a, Image>, Self)> {
         if self.footprint() <= LARGEST_FOOTPRINT {
             return Ok((Cow::Borrowed(image), *self));
         }
@@ -165,14 +124,14 @@ impl Remap {
     }
 
     /// Whether samples could miss light in the thin pixels near the source's poles.
-    fn needs_even_poles(&self) -> bool {
+    pub(super) fn needs_even_poles(&self) -> bool {
         let is_to_layout = !self.output.camera.projection.is_lens();
         let has_poles = self.source.camera.projection == Projection::LatLong;
         let may_miss = self.footprint() >= 1.0 || self.source.size.height() >= FEWEST_ROWS_TO_EVEN;
         is_to_layout && has_poles && may_miss && !self.is_aligned()
     }
 
-    fn run_reference(
+    pub(super) fn run_reference(
         &self,
         texels: &Texels<'_>,
         spec: ImageSpec,
@@ -213,7 +172,7 @@ impl Remap {
         sum
     }
 
-    fn run_on_gpu(
+    pub(super) fn run_on_gpu(
         &self,
         gpu: &Gpu,
         image: &Image,

@@ -1,12 +1,13 @@
 //! The tone pass, the grid and the histograms against the reference.
 
-use super::{Check, code_errors, exactly, pictures, worst};
+use super::check::{Check, code_errors, exactly, worst};
+use super::pictures;
 use crate::colour::lut::{Table, Tables};
 use crate::colour::{ColourSpace, Encoding, Lut, Origin, Primaries, pq_to_linear};
 use crate::convert::cpu_mapper::CpuMapper;
 use crate::convert::mapper::ToneMapper;
-use crate::convert::strips::Source;
 use crate::error::Result;
+use crate::formats::Source;
 use crate::gpu::Gpu;
 use crate::image::{Alpha, Image, PixelFormat};
 use crate::look::{
@@ -107,10 +108,7 @@ fn lut() -> Lut {
 
 /// The reference, ready for a picture.
 pub(super) fn reference(image: &Image) -> ToneMapper<'_> {
-    ToneMapper::Cpu(CpuMapper {
-        source: Source::Whole(image),
-        is_fast: false,
-    })
+    ToneMapper::Cpu(CpuMapper::reference(Source::Whole(image)))
 }
 
 impl Case {

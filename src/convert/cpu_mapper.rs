@@ -1,11 +1,11 @@
 //! Tone-mapping on the CPU, strip by strip, by the fast path where there is one.
 
 use super::backend::Backend;
-use super::strips::Source;
 use crate::analysis::statistics::Statistics;
 use crate::analysis::statistics::fast::{self, SceneHistogram};
 use crate::base::Simd;
 use crate::error::Result;
+use crate::formats::Source;
 use crate::formats::display::strip_rows;
 use crate::image::Rows;
 use crate::look::operator::Anchor;
@@ -18,9 +18,11 @@ use std::sync::Arc;
 
 /// A picture that will be tone-mapped on the CPU.
 pub(crate) struct CpuMapper<'a> {
-    pub source: Source<'a>,
+    pub(super) source: Source<'a>,
     /// Otherwise only the reference runs.
-    pub is_fast: bool,
+    is_fast: bool,
+    /// What an operator adapts to, if not to this picture.
+    pub(super) adapted_to: Option<Statistics>,
 }
 
 /// What one tone-mapping is to give.
@@ -47,7 +49,24 @@ impl Default for Strip {
     }
 }
 
-impl CpuMapper<'_> {
+impl<'a> CpuMapper<'a> {
+    /// For the fast path, where there is one.
+    pub fn fast(source: Source<'a>) -> Self {
+        Self {
+            source,
+            is_fast: true,
+            adapted_to: None,
+        }
+    }
+
+    /// For the reference alone.
+    pub fn reference(source: Source<'a>) -> Self {
+        Self {
+            is_fast: false,
+            ..Self::fast(source)
+        }
+    }
+
     /// Does some work on the picture that a pipeline starts from, which a gain map can change.
     fn on_rendition<T>(
         &mut self,
@@ -61,28 +80,14 @@ impl CpuMapper<'_> {
         work(&mut CpuMapper {
             source: Source::Whole(&rendition),
             is_fast: self.is_fast,
-        })
-    }
-
-    /// Computes something of each strip, on several threads, and adds the results up in order.
-    fn fold<T: Default + Send>(
-        &mut self,
-        of_strip: impl Fn(Rows<'_>) -> T + Sync,
-        mut add: impl FnMut(&T),
-    ) -> Result<()> {
-        let compute = |rows: Rows<'_>, _: &mut _, result: &mut T| {
-            *result = of_strip(rows);
-            Ok(())
-        };
-        self.source.for_each_strip(compute, |result| {
-            add(result);
-            Ok(())
+            adapted_to: self.adapted_to.clone(),
         })
     }
 
     fn measure(&mut self, of_strip: impl Fn(Rows<'_>) -> Statistics + Sync) -> Result<Statistics> {
         let mut statistics = Statistics::default();
-        self.fold(of_strip, |strip| statistics.merge(strip))?;
+        self.source
+            .fold(of_strip, |strip| statistics.merge(strip))?;
         Ok(statistics)
     }
 
@@ -95,15 +100,21 @@ impl CpuMapper<'_> {
         self.on_rendition(pipeline, |mapper| mapper.measure(of_strip))
     }
 
+    /// What a pipeline's operator needs to know of the whole picture. Most need nothing.
+    pub fn anchoring_statistics(&mut self, pipeline: &Pipeline) -> Result<Statistics> {
+        match (pipeline.anchor(), &self.adapted_to) {
+            (Anchor::Absolute, _) => Ok(Statistics::default()),
+            (Anchor::GeometricMean, Some(statistics)) => Ok(statistics.clone()),
+            (Anchor::GeometricMean, None) if self.is_fast => {
+                self.measure(|rows| fast::measure(Simd::detect(), rows, SceneHistogram::Skipped))
+            }
+            (Anchor::GeometricMean, None) => self.measure(Statistics::measure),
+        }
+    }
+
     /// The plan, after the passes over the picture that its operator needs beforehand.
     pub fn plan(&mut self, pipeline: &Pipeline, alpha_use: AlphaUse) -> Result<TonePlan> {
-        let statistics = match pipeline.look.operator.anchor() {
-            Anchor::Absolute => Statistics::default(),
-            Anchor::GeometricMean if self.is_fast => {
-                self.measure(|rows| fast::measure(Simd::detect(), rows, SceneHistogram::Skipped))?
-            }
-            Anchor::GeometricMean => self.measure(Statistics::measure)?,
-        };
+        let statistics = self.anchoring_statistics(pipeline)?;
         let mut plan = TonePlan::new(pipeline, &self.source.spec().colour, alpha_use, &statistics);
         if plan.look.operator == Operator::Local {
             plan.grid = Some(Arc::new(self.grid(statistics.geometric_mean())?));
@@ -121,7 +132,8 @@ impl CpuMapper<'_> {
                 *count += 1;
             }
         };
-        self.fold(|rows| lattice.splat(rows, geometric_mean), add)?;
+        self.source
+            .fold(|rows| lattice.splat(rows, geometric_mean), add)?;
         Ok(Grid::blur(lattice, &sums))
     }
 

@@ -4,26 +4,23 @@
 //! A [`Projection`] lays directions onto a picture. A [`Camera`] points one somewhere, and a
 //! [`Sensor`] adds a grid of pixels. A remap fills one sensor's picture from another's.
 //!
-//! Directions are right-handed: +X is right, +Y up, and -Z forward. `docs/environment.md` draws
-//! every layout.
+//! Directions are right-handed: +X is right, +Y up, and -Z forward.
+//! `docs/reference/files/layouts.md` draws every layout.
 
 pub(crate) mod alpha;
 mod camera;
 mod cube;
 pub(crate) mod face_names;
 pub(crate) mod faces;
-mod fast_remap;
 mod lattice;
 mod light_tables;
 mod lighting;
 mod lookup;
 mod map;
 mod material;
-mod patch;
 mod path;
 mod poles;
 pub(crate) mod prefilter;
-mod processor;
 mod progressive;
 mod projection;
 mod random;
@@ -42,16 +39,15 @@ mod z_order;
 pub use camera::{Camera, Coefficient, Degrees, FieldOfView};
 pub(crate) use lighting::Lighting;
 pub use map::Environment;
-pub(crate) use processor::Processor;
 pub use projection::Projection;
 pub(crate) use sensor::Sensor;
 
 /// This module's passes, for `src/pass_checks.rs`.
 #[cfg(test)]
 pub(crate) static PASSES: &[&crate::gpu::Pass] = &[
-    &remap::REMAP,
+    &remap::job::REMAP,
     &progressive::RELIGHT,
     &progressive::RESOLVE,
-    &prefilter::convolve::CONVOLVE,
+    &prefilter::filter::CONVOLVE,
     &prefilter::brdf::INTEGRATE_BRDF,
 ];

@@ -1,14 +1,13 @@
 //! Windows bitmaps, through the `image` crate.
 
-use crate::base::Size;
-use crate::base::zeroed;
+use crate::base::{Size, zeroed};
 use crate::colour::ColourTag;
 use crate::colour::icc::MAX_PROFILE_BYTES;
 use crate::error::{Error, Result};
-use crate::formats::atomic::{Access, WriteSeek};
 use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
 use crate::formats::display::{DisplayLayout, Strips};
 use crate::formats::input::Input;
+use crate::formats::output::{Access, WriteSeek};
 use crate::image::metadata::Depth;
 use crate::image::raster::{Raster, Samples};
 use ::image::codecs::bmp::{BmpDecoder, BmpEncoder};

@@ -1,6 +1,6 @@
 //! What a file says about its picture.
 
-use crate::base::{Rect, choices};
+use crate::base::{Rect, Size, choices};
 
 choices! {
     /// What the fourth value of a pixel means.
@@ -116,6 +116,14 @@ pub(crate) struct Windows {
     pub data: Rect,
 }
 
+impl Windows {
+    /// For a picture with no overscan. `None` if it has pixels everywhere.
+    pub fn within(size: Size, data: Rect) -> Option<Self> {
+        let display = Rect::from(size);
+        (data != display).then_some(Self { display, data })
+    }
+}
+
 /// What a file says about its picture, apart from its size and colour.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct FileMetadata {
@@ -139,8 +147,10 @@ pub(crate) struct FileMetadata {
     pub windows: Option<Windows>,
     /// What the file says that was not honoured, one line each.
     pub warnings: Vec<String>,
-    /// What the layer has in the file and the pixels do not, such as "mip levels".
-    pub left_out: Vec<&'static str>,
+    /// The layer has deep samples in the file, and the pixels are flattened from them.
+    pub is_deep: bool,
+    /// The layer has smaller levels in the file, which are not listed as layers.
+    pub has_mips: bool,
     /// Everything else, as the file's own text. It is not yet safe to print.
     pub attributes: Vec<(String, String)>,
 }

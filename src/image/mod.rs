@@ -1,26 +1,34 @@
 //! Pictures in memory: their pixels, what those mean, and what their files said.
 
-mod linearise;
+mod blend;
+mod content;
+pub(crate) mod linearise;
 pub(crate) mod metadata;
 pub(crate) mod orientation;
 mod pixel_format;
 pub(crate) mod planes;
 pub(crate) mod raster;
+mod raw;
 mod renditions;
 mod rows;
 mod samples;
 mod spec;
+pub(crate) mod stage;
 
+pub(crate) use blend::Blend;
+pub(crate) use content::{Content, Resampling};
 pub use metadata::Alpha;
 pub(crate) use metadata::FileMetadata;
 pub(crate) use pixel_format::PixelFormat;
-pub(crate) use renditions::{Blend, SdrRendition};
+pub use raw::RawPixels;
 pub(crate) use rows::Rows;
 pub use samples::Sample;
 pub(crate) use samples::{Samples, Stored};
 pub(crate) use spec::ImageSpec;
+pub(crate) use stage::Stage;
 
 use crate::base::{Progress, Size, zeroed};
+use crate::colour::{ColourSpace, Encoding, Eotf, Origin, Primaries};
 use crate::error::{Error, Result};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
@@ -42,6 +50,13 @@ pub struct Image {
     pub(crate) stored: Option<Arc<Stored>>,
     /// For a picture with a gain map.
     pub(crate) sdr_rendition: Option<Arc<SdrRendition>>,
+}
+
+/// The darker of a gain-map picture's two renditions.
+/// The picture's own pixels are the brighter one.
+pub(crate) struct SdrRendition {
+    pub image: Image,
+    pub blend: Blend,
 }
 
 impl std::fmt::Debug for Image {
@@ -101,6 +116,63 @@ impl Image {
         })
     }
 
+    /// A picture that takes over a buffer of linear R, G, B and alpha, row by row, with no copy.
+    ///
+    /// With [`Alpha::None`] each fourth value is set to 1.
+    ///
+    /// ```
+    /// use hdrvis::{Alpha, Image, Primaries, RawPixels, Size};
+    ///
+    /// let red = vec![1.0, 0.0, 0.0, 1.0];
+    /// let image = Image::from_raw(Size::new(1, 1)?, Alpha::None, Primaries::AP1, red)?;
+    /// assert_eq!(image.as_raw(), RawPixels::Float(&[[1.0, 0.0, 0.0, 1.0]]));
+    /// // In Rec. 709, that red is out of gamut.
+    /// assert!(image.pixel(0, 0).unwrap()[1] < 0.0);
+    /// # Ok::<(), hdrvis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The buffer does not have four values for each pixel.
+    pub fn from_raw(
+        size: Size,
+        alpha: Alpha,
+        primaries: Primaries,
+        mut rgba: Vec<f32>,
+    ) -> Result<Self> {
+        if rgba.len() != 4 * size.pixels() {
+            let count = rgba.len();
+            let cause = format!("{count} values do not make a {size} picture of four channels");
+            return Err(Error::usage(cause));
+        }
+        if alpha == Alpha::None {
+            for [.., coverage] in rgba.as_chunks_mut::<4>().0 {
+                *coverage = 1.0;
+            }
+        }
+        let mut spec = ImageSpec::new(size, PixelFormat::Float);
+        spec.alpha = alpha;
+        spec.colour = ColourSpace::new(Encoding::new(primaries, Eotf::Linear), Origin::Chosen);
+        Ok(Self::from_words(spec, bytemuck::cast_vec(rgba)))
+    }
+
+    /// Lends the pixels as they are held: packed, and in the picture's own [primaries](Self::primaries).
+    pub fn as_raw(&self) -> RawPixels<'_> {
+        RawPixels::new(self.spec.pixel_format, &self.words)
+    }
+
+    /// The buffer that [`Image::from_raw`] takes. A picture that is held as floats is not copied.
+    ///
+    /// # Errors
+    /// There is not enough memory.
+    pub fn into_raw(self) -> Result<Vec<f32>> {
+        let mut floats = self;
+        if floats.spec.pixel_format != PixelFormat::Float {
+            let spec = ImageSpec::new(floats.size(), PixelFormat::Float);
+            floats = Self::generate(spec, |x, y| floats.at(x, y))?;
+        }
+        Ok(bytemuck::cast_vec(floats.words))
+    }
+
     /// A picture whose pixels, in the spec's primaries, come from a function that runs
     /// on all cores.
     pub(crate) fn generate(
@@ -140,6 +212,16 @@ impl Image {
     /// What the fourth value of each pixel means.
     pub fn alpha(&self) -> Alpha {
         self.spec.alpha
+    }
+
+    /// The primaries of the pixels as they are held.
+    pub fn primaries(&self) -> Primaries {
+        self.spec.colour.primaries()
+    }
+
+    /// Whether the numbers are depths, normals, IDs or the like, rather than light.
+    pub fn is_data(&self) -> bool {
+        !self.spec.content().is_light()
     }
 
     /// The name of the colour space that the file was read in, such as "sRGB" or "ACEScg".
@@ -232,33 +314,46 @@ impl Image {
         size_of_val(&self.words[..]) + stored + sdr
     }
 
-    /// The picture with its pixels in Rec. 709, for a file that cannot name other primaries.
-    pub(crate) fn in_rec_709(&self) -> Result<Cow<'_, Self>> {
-        if self.spec.colour.matrix().is_none() {
-            return Ok(Cow::Borrowed(self));
+    /// The picture that a stage makes of this one, on all cores.
+    pub(crate) fn through(&self, stage: &dyn Stage) -> Result<Self> {
+        /// A thread takes about so many pixels at a time.
+        const PIXELS_AT_ONCE: u32 = 1 << 12;
+
+        let size = stage.spec().size;
+        let step = PIXELS_AT_ONCE.div_ceil(size.width());
+        let mut changed = Self::zeroed(stage.spec().clone())?;
+        let strip_words = step as usize * stage.spec().row_words();
+        let strips = changed.words.par_chunks_mut(strip_words).enumerate();
+        strips.for_each(|(number, output)| {
+            let first = number as u32 * step;
+            let rows = first..size.height().min(first + step);
+            stage.run(self.rows(stage.input_rows(rows.clone())), rows, output);
+        });
+        if let Some(sdr) = &self.sdr_rendition
+            && stage.keeps_gain_map()
+        {
+            let mut image = sdr.image.through(stage)?;
+            image.spec.colour = sdr.image.spec.colour.clone();
+            let blend = sdr.blend;
+            changed.sdr_rendition = Some(Arc::new(SdrRendition { image, blend }));
         }
-        let mut spec = self.spec.clone();
-        spec.pixel_format = PixelFormat::Float;
-        spec.colour = spec.colour.converted();
-        if let Some(variables) = &mut spec.metadata.radiance {
-            variables.primaries = None;
-        }
-        Self::generate(spec, |x, y| self.rec_709_at(x, y)).map(Cow::Owned)
+        Ok(changed)
     }
 
-    /// The picture over black, for a file that has no alpha. Only straight alpha needs any work.
-    pub(crate) fn over_black(&self) -> Result<Cow<'_, Self>> {
-        if self.alpha() != Alpha::Straight {
-            return Ok(Cow::Borrowed(self));
+    /// The picture with its pixels in Rec. 709, for a file that cannot name other primaries.
+    pub(crate) fn in_rec_709(&self) -> Result<Cow<'_, Self>> {
+        match stage::to_rec_709(&self.spec) {
+            Some(stage) => self.through(&*stage).map(Cow::Owned),
+            None => Ok(Cow::Borrowed(self)),
         }
-        let mut spec = self.spec.clone();
-        spec.pixel_format = PixelFormat::Float;
-        spec.alpha = Alpha::None;
-        let flattened = Self::generate(spec, |x, y| {
-            let pixel = self.at(x, y);
-            (pixel.truncate() * pixel.w.clamp(0.0, 1.0)).extend(1.0)
-        });
-        flattened.map(Cow::Owned)
+    }
+
+    /// The picture over black, for a file that has no alpha.
+    pub(crate) fn over_black(&self) -> Result<Cow<'_, Self>> {
+        match stage::over_black(&self.spec) {
+            Some(stage) => self.through(&*stage).map(Cow::Owned),
+            None => Ok(Cow::Borrowed(self)),
+        }
     }
 
     /// Some of the picture's rows.

@@ -2,46 +2,15 @@
 
 use super::common::{Channel, Gamma, Quantize, Transfer};
 use super::operator::Operator;
-use super::settings::OrAuto;
-use super::table::Look;
+use super::or_auto::OrAuto;
 use crate::base::Choice;
 use crate::error::{Error, Result};
 use std::fmt::Display;
-use std::ops::RangeInclusive;
 use std::str::FromStr;
-
-/// One parameter of a look, as the commands and the window need to know it.
-pub(crate) struct Parameter {
-    /// That of its flag, and its key in a look file.
-    pub name: &'static str,
-    /// What stands for its value in the help.
-    pub placeholder: &'static str,
-    pub help: &'static str,
-    /// The names that it takes, each with its help. There are none for a number.
-    pub choices: fn() -> Vec<(&'static str, &'static str)>,
-    /// Checks a value's text.
-    pub check: fn(&str) -> Result<()>,
-    /// `None` for a parameter that every operator has.
-    pub of_operators: Option<OperatorParameter>,
-}
-
-/// A number that only some operators read.
-pub(crate) struct OperatorParameter {
-    pub operators: &'static [Operator],
-    /// The label of its slider.
-    pub label: &'static str,
-    /// The useful values. A typed one may lie beyond them.
-    pub slider_range: RangeInclusive<f64>,
-    pub decimals: usize,
-    /// Its value in a look; `None` where that is left to the picture.
-    pub value: fn(&Look) -> Option<f64>,
-    /// The valid value nearest to a number.
-    pub nearest: fn(f64) -> f64,
-}
 
 /// The type of a parameter that every operator has.
 pub(super) trait CommonType {
-    /// See [`Parameter::choices`].
+    /// The names that it takes, each with its help. There are none for a number.
     fn choices() -> Vec<(&'static str, &'static str)> {
         Vec::new()
     }
@@ -91,8 +60,8 @@ macro_rules! parameter_table {
     ) => {
         use super::common::{Channel, Gamma, Levels, Quantize, Stops, Transfer};
         use super::operator::Operator;
-        use super::parameter::{CommonType, OperatorParameter, Parameter, parse, row_type};
-        use super::settings::OrAuto;
+        use super::parameter::{CommonType, parse, row_type};
+        use super::or_auto::OrAuto;
         use parameter_types::*;
         use $crate::base::Bounded;
         use $crate::error::{Error, Result};
@@ -148,10 +117,13 @@ macro_rules! parameter_table {
 
         /// The parts of a look that someone chose, to be laid over the one that a
         /// picture opens with.
+        ///
+        /// Each field is one of the look's flags. A whole [`Look`] converts into one.
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
-        pub(crate) struct LookSettings {
-            $(pub $common: Option<$common_type>,)+
-            $(pub $field: Option<row_type!(setting $kind $number)>,)+
+        #[non_exhaustive]
+        pub struct LookSettings {
+            $(#[doc = concat!("The look's `", $common_name, "`.")] pub $common: Option<$common_type>,)+
+            $(#[doc = concat!($help, ".")] pub $field: Option<row_type!(setting $kind $number)>,)+
         }
 
         /// Every parameter, in the order of the help and of a look file.
@@ -182,7 +154,10 @@ macro_rules! parameter_table {
         ];
 
         impl LookSettings {
-            /// Sets one value from its name and text.
+            /// Sets one value from the name of its flag and its text, such as `exposure` and `auto`.
+            ///
+            /// # Errors
+            /// There is no such name, or the text is no value for it.
             pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
                 let named = |error| Error::usage(format!("{name}: {error}"));
                 match name {
@@ -198,7 +173,7 @@ macro_rules! parameter_table {
             }
 
             /// The names and text of the values that are set.
-            pub fn entries(&self) -> Vec<(&'static str, String)> {
+            pub(crate) fn entries(&self) -> Vec<(&'static str, String)> {
                 let entries = [
                     $(self.$common.map(|value| ($common_name, value.to_string())),)+
                     $(self.$field.map(|value| ($name, value.to_string())),)+

@@ -2,63 +2,13 @@
 
 use super::common::{Levels, Quantize, Transfer};
 use super::operator::Operator;
+use super::or_auto::OrAuto;
 use super::table::{Look, LookSettings};
 use crate::error::Result;
-use std::str::FromStr;
-
-/// A value, or the wish to have it worked out from the picture.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum OrAuto<T> {
-    Auto,
-    Value(T),
-}
-
-impl<T> OrAuto<T> {
-    /// The value, unless it is automatic.
-    pub fn value(self) -> Option<T> {
-        match self {
-            Self::Auto => None,
-            Self::Value(value) => Some(value),
-        }
-    }
-}
-
-impl<T: FromStr> FromStr for OrAuto<T> {
-    type Err = T::Err;
-
-    fn from_str(text: &str) -> Result<Self, T::Err> {
-        if text.trim().eq_ignore_ascii_case("auto") {
-            Ok(Self::Auto)
-        } else {
-            text.parse().map(Self::Value)
-        }
-    }
-}
-
-impl<T: std::fmt::Display> std::fmt::Display for OrAuto<T> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Auto => f.write_str("auto"),
-            Self::Value(value) => value.fmt(f),
-        }
-    }
-}
-
-impl<T> From<OrAuto<T>> for Option<T> {
-    fn from(setting: OrAuto<T>) -> Self {
-        setting.value()
-    }
-}
-
-impl<T> From<Option<T>> for OrAuto<T> {
-    fn from(value: Option<T>) -> Self {
-        value.map_or(Self::Auto, Self::Value)
-    }
-}
 
 impl LookSettings {
     /// These settings, with the gaps filled from others.
-    pub fn over(self, mut beneath: Self) -> Self {
+    pub(crate) fn over(self, mut beneath: Self) -> Self {
         // Some operators bring their own encoding, as they do in `Look::with_operator`.
         if let Some(operator) = self.operator
             && self.operator != beneath.operator
@@ -78,7 +28,7 @@ impl LookSettings {
     /// The look that results.
     ///
     /// Automatic exposure and levels keep the base's values, for the caller to measure.
-    pub fn apply(&self, base: Look) -> Result<Look> {
+    pub(crate) fn apply(&self, base: Look) -> Result<Look> {
         let mut look = match self.operator {
             Some(operator) => base.with_operator(operator),
             None => base,
@@ -100,19 +50,19 @@ impl LookSettings {
     }
 
     /// Whether the exposure is to be measured.
-    pub fn wants_auto_exposure(&self) -> bool {
+    pub(crate) fn wants_auto_exposure(&self) -> bool {
         self.exposure == Some(OrAuto::Auto)
     }
 
     /// Whether either level is to be measured.
-    pub fn wants_auto_levels(&self) -> bool {
+    pub(crate) fn wants_auto_levels(&self) -> bool {
         self.black == Some(OrAuto::Auto) || self.white == Some(OrAuto::Auto)
     }
 
     /// The chosen levels, with `measured` ones where they are automatic.
     ///
     /// A measured level that would cross a chosen one gives way.
-    pub fn levels_with(&self, chosen: Levels, measured: Levels) -> Levels {
+    pub(crate) fn levels_with(&self, chosen: Levels, measured: Levels) -> Levels {
         let source = |setting| {
             if setting == Some(OrAuto::Auto) {
                 measured

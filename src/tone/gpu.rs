@@ -1,6 +1,6 @@
 //! The pass that applies a pipeline and counts the histogram.
 
-use super::aces2::ACES2;
+use super::aces2::uniform::ACES2;
 use super::grid::gpu::LATTICE;
 use super::histogram::{HistogramBuffer, LEVELS};
 use super::levels::Histograms;
@@ -141,7 +141,7 @@ pub(crate) struct GpuTone {
 impl GpuTone {
     /// Blocks the first time that an operator needs the picture's statistics.
     pub fn new(image: &GpuImage, pipeline: &Pipeline, alpha_use: AlphaUse) -> Result<Self> {
-        let statistics = match pipeline.look.operator.anchor() {
+        let statistics = match pipeline.anchor() {
             Anchor::GeometricMean => image.statistics()?,
             Anchor::Absolute => Arc::default(),
         };

@@ -3,7 +3,7 @@
 //! The parser is ours because it takes Adobe's and Resolve's keywords alike, and its errors give
 //! the line and the cause. `colorbox` has a reader for each dialect, and one error for all faults.
 
-use super::{Table, Tables};
+use super::table::{Table, Tables};
 use crate::error::{Error, Result};
 use glam::{DVec3, Vec4};
 

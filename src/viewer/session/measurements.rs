@@ -5,11 +5,10 @@ use super::figures::Figures;
 use super::probe::Subject;
 use crate::analysis::difference::{Difference, ErrorMap};
 use crate::analysis::flip::{Flip, PixelsPerDegree};
-use crate::convert::strips::Source;
 use crate::convert::{cpu_mapper::CpuMapper, mapper::ToneMapper};
 use crate::error::Result;
-use crate::look::settings::OrAuto;
-use crate::look::{Look, LookSettings, Operator};
+use crate::formats::Source;
+use crate::look::{Look, LookSettings, Operator, OrAuto};
 use crate::tone::AlphaUse;
 use crate::tone::grid::Grid;
 use crate::viewer::executor::{BackgroundValue, Job};
@@ -113,8 +112,7 @@ impl Session {
         }
         let pipeline = state.pipeline();
         let measure = move || {
-            let resolved =
-                ToneMapper::Gpu(image).resolve_in(pipeline, &settings, AlphaUse::Opaque)?;
+            let resolved = ToneMapper::Gpu(image).resolve(pipeline, &settings, AlphaUse::Opaque)?;
             Ok(resolved.look)
         };
         self.measurements.auto_look = Some(AutoLook {
@@ -249,10 +247,7 @@ impl Session {
         }
         let image = picture.image.clone();
         let build = move || {
-            let mut mapper = CpuMapper {
-                source: Source::Whole(&image),
-                is_fast: true,
-            };
+            let mut mapper = CpuMapper::fast(Source::Whole(&image));
             Ok(mapper.plan(&look.into(), AlphaUse::Opaque)?.grid)
         };
         let revision = picture.on_gpu.revision();

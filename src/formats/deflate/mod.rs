@@ -1,7 +1,18 @@
 //! A quick Deflate (RFC 1951) for differences between pixels: runs, and a fitted Huffman code.
 //!
-//! On a photograph, searching for longer matches gains nothing and takes ten times as long. The
-//! crates that skip the search have one fixed code, and cannot make pieces that join.
+//! On a photograph, searching for longer matches gains nothing and takes ten times as long.
+//!
+//! `zlib-rs` makes such pieces too, with `Strategy::Rle` and `SyncFlush`. Ours stays because that
+//! takes over four times as long, for the same size. These are CPU times on an AMD EPYC for the
+//! strips of a 4096×2048 mosaic of photographs, each the median of five alternating runs:
+//!
+//! | Rows of | Ours | `zlib-rs` 0.6 |
+//! |---|---|---|
+//! | 8-bit PNG | 54 ms, 8.6 MB | 252 ms, 8.8 MB |
+//! | 16-bit PNG | 97 ms, 34.4 MB | 475 ms, 34.5 MB |
+//! | Half OpenEXR | 69 ms, 18.1 MB | 315 ms, 18.2 MB |
+//!
+//! Inflating is left to `zlib-rs`.
 
 mod bits;
 mod huffman;

@@ -138,6 +138,8 @@ pub(crate) struct FileMetadata {
     pub is_layer_chosen: bool,
     /// The pixels are IDs, which mean nothing once they are averaged.
     pub holds_ids: bool,
+    /// The file has the pixels as whole numbers, though they are held as floats.
+    pub holds_integers: bool,
     pub radiance: Option<RadianceVariables>,
     pub environment: Option<EnvironmentTag>,
     pub cube_part: Option<CubePart>,

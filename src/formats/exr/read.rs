@@ -106,6 +106,8 @@ fn spec(header: &Header, group: &Group, region: Rect) -> Result<ImageSpec> {
     }
     spec.metadata = tags::metadata(header);
     spec.metadata.holds_ids = group.content == Content::Ids;
+    let is_uint = |&index: &usize| header.channels[index].sample_type == SampleType::Uint;
+    spec.metadata.holds_integers = group.channels().iter().all(is_uint);
     if header.data_window != header.display_window {
         spec.metadata.windows = Some(Windows {
             display: header.display_window.relative_to(region.corner),

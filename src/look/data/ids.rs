@@ -59,7 +59,13 @@ impl IdLayout {
                 Sample::Float(id) => float_bits(id),
             }));
         }
-        colour_of(pixel.truncate().to_array().map(float_bits))
+        let values = pixel.truncate().to_array();
+        let metadata = &image.spec.metadata;
+        if metadata.holds_integers {
+            let ids = values.into_iter().take(metadata.shown_channels().len());
+            return colour_of(ids.map(|id| id as u32));
+        }
+        colour_of(values.map(float_bits))
     }
 }
 

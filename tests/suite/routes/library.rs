@@ -168,10 +168,13 @@ fn a_bracket_from_memory_merges_as_its_files_do() {
     let bytes = names.map(|name| Input::bytes(folder.read(name)));
     assert!(merged(Bracket::from_inputs(bytes, &options), Response::Srgb) == of_files);
 
-    let frames = [0.125, 0.5].map(|light| Image::from_fn(size(8, 8), |_, _| [light; 3]).unwrap());
+    // The brighter frame is clipped in the right half.
+    let ramp = |gain: f32| move |x: u32, _| [(gain * x as f32 / 64.0).min(1.0); 3];
+    let frames = [0.5, 2.0].map(|gain| Image::from_fn(size(64, 8), ramp(gain)).unwrap());
     options.response = Some(Response::Linear);
     let of_images = merged(Bracket::from_inputs(&frames, &options), Response::Linear);
-    assert!((of_images[0] - 0.5).abs() < 0.001, "{}", of_images[0]);
+    let ratio = of_images[4 * 48] / of_images[4 * 12];
+    assert!((ratio - 4.0).abs() < 0.01, "{ratio}");
 
     let broken = [
         Input::bytes(folder.read("a.png")),

@@ -25,15 +25,10 @@ pub fn reference_engine() -> Engine {
     Engine::new(Backend::Reference).unwrap()
 }
 
-/// The folder of public pictures that `HDRVIS_CORPUS` names, if it is set.
-pub fn corpus() -> Option<PathBuf> {
-    let path = std::env::var_os("HDRVIS_CORPUS")?;
-    Some(Path::new(&path).canonicalize().unwrap())
-}
-
 /// The folder that `HDRVIS_CORPUS` names, for a test under `#[ignore = "needs HDRVIS_CORPUS"]`.
 pub fn public_corpus() -> PathBuf {
-    corpus().expect("HDRVIS_CORPUS is not set")
+    let path = std::env::var_os("HDRVIS_CORPUS").expect("HDRVIS_CORPUS is not set");
+    Path::new(&path).canonicalize().unwrap()
 }
 
 /// The folder that `HDRVIS_SAMPLES` names, for a test under `#[ignore = "needs HDRVIS_SAMPLES"]`.

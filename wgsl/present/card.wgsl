@@ -65,9 +65,6 @@ fn bar_height(x: f32) -> f32 {
 }
 
 fn plot(position: vec2f, below: vec4f) -> vec4f {
-    if any(position < vec2(0.0)) || any(position > card.plot_size) {
-        return below;
-    }
     let height = card.plot_size.y - position.y;
     let along = select(position.x, height, SCOPE == SCOPE_WAVEFORM);
     let emphasis = select(0.35, 1.0, along >= card.markers.x && along <= card.markers.y);
@@ -96,15 +93,19 @@ fn marker(position: vec2f, x: f32, grey: f32, below: vec4f) -> vec4f {
     return over(outlined, vec3(grey), fill);
 }
 
+// No branch here may depend on uniforms alone, hence `&` with a test of the position. The lavapipe
+// of Mesa 22 would inline those uniforms, compile the shader again for every draw, and never free
+// it. `&&` does not help: it is two branches.
 fn card_colour(position: vec2f) -> vec4f {
     let in_plot = position - card.plot_corner;
     var colour = backdrop(position);
-    if card.bin_count > 0u {
+    let is_in_plot = all(in_plot >= vec2(0.0)) & all(in_plot <= card.plot_size);
+    if (card.bin_count > 0u) & is_in_plot {
         colour = plot(in_plot, colour);
     }
     let label = unpack4x8unorm(labels[u32(position.y) * u32(card.size.x) + u32(position.x)]);
     colour = over(colour, label.rgb, label.a);
-    if card.has_handles != 0u {
+    if (card.has_handles != 0u) & (in_plot.y > -0.5) {
         colour = marker(in_plot, card.markers.x, 0.0, colour);
         colour = marker(in_plot, card.markers.y, 1.0, colour);
     }

@@ -1,9 +1,9 @@
 //! Opening a device, and turning its failures into errors.
 
-use super::pass::{Kernel, Pass};
+use super::kernel_cache::KernelCache;
+use super::pass::Pass;
 use crate::base::Size;
 use crate::error::{Error, Result};
-use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::task::{Context, Poll, Waker};
 use std::time::{Duration, Instant};
@@ -23,7 +23,7 @@ pub struct Gpu {
 /// What the clones of a [`Gpu`] have in common.
 #[derive(Default)]
 struct Shared {
-    pipelines: Mutex<HashMap<Kernel, wgpu::ComputePipeline>>,
+    pipelines: Mutex<KernelCache<wgpu::ComputePipeline>>,
     /// The first thing that went wrong with the device. Nothing it computes afterwards is trusted.
     failure: Arc<OnceLock<String>>,
     submitting: Mutex<()>,
@@ -132,8 +132,8 @@ impl Gpu {
             .unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The compute pipelines compiled so far.
-    pub(super) fn pipelines(&self) -> MutexGuard<'_, HashMap<Kernel, wgpu::ComputePipeline>> {
+    /// The compute pipelines that are kept.
+    pub(super) fn pipelines(&self) -> MutexGuard<'_, KernelCache<wgpu::ComputePipeline>> {
         self.shared
             .pipelines
             .lock()

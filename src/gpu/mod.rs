@@ -6,6 +6,8 @@ mod shader_struct;
 
 mod pass;
 
+mod kernel_cache;
+
 mod device;
 
 mod adapters;

@@ -117,7 +117,7 @@ impl Hash for Pass {
     }
 }
 
-/// A pass with its overridable constants set. Each is compiled once, so branches on them are free.
+/// A pass with its overridable constants set. Each is compiled apart, so branches on them are free.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Kernel {
     pub pass: &'static Pass,

@@ -66,10 +66,10 @@ impl Gpu {
         }))
     }
 
-    /// The kernel's pipeline, compiled the first time.
+    /// The kernel's pipeline, compiled unless it is in the cache.
     pub(super) fn compute_pipeline(&self, kernel: &Kernel) -> wgpu::ComputePipeline {
         if let Some(compiled) = self.pipelines().get(kernel) {
-            return compiled.clone();
+            return compiled;
         }
         // The cache stays unlocked meanwhile, so that other threads can go on dispatching.
         let pass = kernel.pass;

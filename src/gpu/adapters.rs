@@ -21,7 +21,7 @@ pub(crate) fn prefer_adapter(name: &str) -> Result<()> {
     candidates(&instance()).map(drop)
 }
 
-/// Sets who is told of each adapter that is passed over. Until then, nobody is.
+/// Sets who is told of each adapter that is skipped. Until then, nobody is.
 pub(crate) fn on_skipped_adapter(handler: fn(&str)) {
     WARNING_HANDLER.get_or_init(|| handler);
 }

@@ -273,6 +273,15 @@ impl GpuImage {
         self.rendition_at(pipeline.usable_headroom())
     }
 
+    /// The picture that a pipeline starts from, unless that would take waiting for the GPU.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn ready_rendition(self: &Arc<Self>, pipeline: &Pipeline) -> Option<Arc<Self>> {
+        if !pipeline.follows_gain_map() {
+            return Some(self.clone());
+        }
+        self.ready_rendition_at(pipeline.usable_headroom())
+    }
+
     /// The whole picture as RGBA in the pipeline's output. For SDR, its histograms too.
     pub(crate) fn tone_map(
         &self,

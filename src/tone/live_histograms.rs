@@ -14,7 +14,7 @@ use glam::UVec2;
 /// While a look changes, about this many pixels stand in for the picture.
 const PREVIEW_PIXELS: usize = 1 << 17;
 /// While the picture itself keeps changing, about this many do.
-const FLEETING_PIXELS: usize = 1 << 14;
+const PLAYBACK_PIXELS: usize = 1 << 14;
 /// Once it rests, this many are counted with each frame.
 const PIXELS_PER_STEP: u64 = 1 << 22;
 
@@ -75,7 +75,7 @@ pub(crate) struct LiveHistograms {
     /// How many of the picture's pixels are the black around a lens's image, and do not count.
     pub surround_pixels: u32,
     /// Whether the picture is about to change again, so that a rough estimate will do.
-    pub is_fleeting: bool,
+    pub is_picture_changing: bool,
     counting: HistogramBuffer,
     /// The picture's revision, and the pipeline without its levels: those need no new count.
     counted_for: Option<(u64, Pipeline)>,
@@ -91,7 +91,7 @@ impl LiveHistograms {
             shown: HistogramBuffer::new(gpu)?,
             counting: HistogramBuffer::new(gpu)?,
             surround_pixels: 0,
-            is_fleeting: false,
+            is_picture_changing: false,
             counted_for: None,
             next_row: 0,
             adjusted_for: None,
@@ -111,7 +111,7 @@ impl LiveHistograms {
         if self.counted_for != wanted {
             self.estimate(recorder, image, tone)?;
             self.counted_for = wanted;
-        } else if self.next_row < image.size().height() && !self.is_fleeting {
+        } else if self.next_row < image.size().height() && !self.is_picture_changing {
             self.count_on(recorder, image, tone)?;
         }
         if self.adjusted_for != Some(levels) {
@@ -129,8 +129,8 @@ impl LiveHistograms {
         tone: &GpuTone,
     ) -> Result<()> {
         let size = image.size();
-        let sampled = if self.is_fleeting {
-            FLEETING_PIXELS
+        let sampled = if self.is_picture_changing {
+            PLAYBACK_PIXELS
         } else {
             PREVIEW_PIXELS
         };

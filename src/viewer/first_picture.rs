@@ -29,7 +29,7 @@ pub(crate) fn time_first_picture(path: &Path) -> Result<Duration> {
     let head_start = HeadStart::new(&options, &executor);
     let gpu = Gpu::new()?;
     let mut session = Session::new(options, gpu.clone(), executor)?;
-    session.head_start = head_start;
+    session.loader.head_start = head_start;
     let mode = session.state.display.mode();
     let mut interface = Interface::new(&gpu, mode)?;
     let target = gpu.offscreen(Size::new(WINDOW[0], WINDOW[1])?, mode.format);
@@ -40,16 +40,12 @@ pub(crate) fn time_first_picture(path: &Path) -> Result<Duration> {
     };
     loop {
         interface.draw(&mut session, input.clone(), &target)?;
-        if session.displayed_image().is_some() {
+        if session.on_screen().image().is_some() {
             gpu.wait()?;
             return Ok(start.elapsed());
         }
-        if let Some(error) = session
-            .exit
-            .take()
-            .and_then(Result::err)
-            .or(session.display_error())
-        {
+        let failure = session.state.exit.take().and_then(Result::err);
+        if let Some(error) = failure.or(session.on_screen().error()) {
             return Err(error);
         }
         wakes.recv().map_err(Error::gpu)?;

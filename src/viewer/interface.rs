@@ -1,11 +1,14 @@
 //! One whole frame, from egui's input to a texture: the panels, with the picture among them.
 
+use super::dispatch::Dispatcher;
 use super::fonts::SystemFonts;
 use super::paint::Painter;
 use super::panels;
-use super::places::{Content, Place};
+use super::placeholder::{Content, Placeholder};
 use super::session::Session;
 use super::session::clipboard::Copied;
+use super::session::packets::upload_tiles;
+use super::state::State;
 use super::state::display::{DisplayMode, colour_space};
 use crate::base::Size;
 use crate::error::{Error, ErrorKind, Result};
@@ -25,12 +28,12 @@ pub(super) struct Interface {
     mode: DisplayMode,
 }
 
-/// What a frame leaves for the window to do.
-pub(super) struct FrameOutput {
+/// What a redraw leaves for the window to do.
+pub(super) struct RedrawOutput {
     /// The cursor's shape, and what to put on the clipboard.
     pub platform: egui::PlatformOutput,
-    /// When the next frame is due, if nothing happens before. [`Duration::MAX`] is never.
-    pub next_frame_in: Duration,
+    /// When the next redraw is due, if nothing happens before. [`Duration::MAX`] is never.
+    pub redraw_in: Duration,
 }
 
 impl Interface {
@@ -90,35 +93,35 @@ impl Interface {
         session: &mut Session,
         input: egui::RawInput,
         target: &wgpu::Texture,
-    ) -> Result<FrameOutput> {
+    ) -> Result<RedrawOutput> {
         session.tick();
         session.advance_playback(Instant::now());
-        session.upload_tiles()?;
+        upload_tiles(&mut session.state.pictures)?;
         if let Some(copied) = session.clipboard.pending.take() {
             self.copy(copied);
         }
         // `target` was made for this mode. A click in this frame changes the next.
         let mode = session.state.display.mode();
-        let mut places = Vec::new();
-        let mut output = self
-            .egui
-            .run_ui(input, |ui| places = panels::show(ui, session));
+        let mut placeholders = Vec::new();
+        let mut output = self.egui.run_ui(input, |ui| {
+            placeholders = panels::show(ui, &mut Dispatcher::new(session))
+        });
         let painted = self
             .set_mode(&session.gpu, mode)
-            .and_then(|()| self.paint(session, &mut output, places, target));
+            .and_then(|()| self.paint(session, &mut output, placeholders, target));
         // egui panics when changes to its textures are dropped, as they are after an error.
         output.textures_delta.clear();
         let state = &session.state;
-        let needs_frame = painted? || !state.requests.is_empty() || state.display.mode() != mode;
+        let needs_redraw = painted? || !state.requests.is_empty() || state.display.mode() != mode;
 
-        let next_frame_in = match output.viewport_output.get(&egui::ViewportId::ROOT) {
-            _ if needs_frame => Duration::ZERO,
+        let redraw_in = match output.viewport_output.get(&egui::ViewportId::ROOT) {
+            _ if needs_redraw => Duration::ZERO,
             Some(viewport) => viewport.repaint_delay,
             None => Duration::MAX,
         };
-        Ok(FrameOutput {
+        Ok(RedrawOutput {
             platform: output.platform_output,
-            next_frame_in,
+            redraw_in,
         })
     }
 
@@ -142,34 +145,37 @@ impl Interface {
         &mut self,
         session: &mut Session,
         output: &mut egui::FullOutput,
-        places: Vec<Place>,
+        placeholders: Vec<Placeholder>,
         target: &wgpu::Texture,
     ) -> Result<bool> {
         let gpu = session.gpu.clone();
         let size = Size::new(target.width(), target.height())?;
-        let behind_panels = self.behind_panels(&places, size)?;
+        let behind_panels = self.behind_panels(&placeholders, size)?;
         let mut recorder = gpu.recorder();
-        let needs_frame = match self
-            .painter
-            .fill(session, &mut recorder, places, self.mode, size)
-        {
-            Err(error) if error.kind() == ErrorKind::Limit => go_on_without_picture(session, error),
-            outcome => outcome?,
-        };
+        let needs_redraw =
+            match self
+                .painter
+                .fill(session, &mut recorder, placeholders, self.mode, size)
+            {
+                Err(error) if error.kind() == ErrorKind::Limit => {
+                    go_on_without_picture(&mut session.state, error)
+                }
+                outcome => outcome?,
+            };
         gpu.check()?;
         self.record_egui(&mut recorder, output, &behind_panels, target)?;
         recorder.submit()?;
         for id in output.textures_delta.free.drain() {
             self.renderer.free_texture(&id);
         }
-        Ok(needs_frame)
+        Ok(needs_redraw)
     }
 
     /// The draws of the panels' ground, which is all that is not the canvas.
-    fn behind_panels(&mut self, places: &[Place], target: Size) -> Result<Vec<Draw>> {
-        let Some(canvas) = places
+    fn behind_panels(&mut self, placeholders: &[Placeholder], target: Size) -> Result<Vec<Draw>> {
+        let Some(canvas) = placeholders
             .iter()
-            .find(|place| place.content == Content::Picture)
+            .find(|placeholder| placeholder.content == Content::Picture)
         else {
             return Ok(Vec::new());
         };
@@ -179,7 +185,7 @@ impl Interface {
             .surround(canvas.slot, colour, target)
     }
 
-    /// Records the one render pass: egui's shapes, and in their order the filled places.
+    /// Records the one render pass: egui's shapes, and in their order the filled placeholders.
     fn record_egui(
         &mut self,
         recorder: &mut Recorder<'_>,
@@ -222,8 +228,7 @@ fn egui_renderer(gpu: &Gpu, painter: &Painter) -> egui_wgpu::Renderer {
 /// Reports a picture that is too large to draw. If memory ran out, the other pictures make room.
 ///
 /// Says whether another frame is needed: to show the message, or to try again.
-pub(super) fn go_on_without_picture(session: &mut Session, error: Error) -> bool {
-    let state = &mut session.state;
+pub(super) fn go_on_without_picture(state: &mut State, error: Error) -> bool {
     let is_news = state.notice.is_none();
     let has_made_room = error.is_out_of_memory() && state.pictures.evict_down_to(0);
     state.show_error(error);

@@ -3,10 +3,11 @@
 //! - `state` is plain data: the list of pictures, the look, the zoom, and what each key does.
 //! - `session` loads, measures and exports what the state asks for, on the `executor`'s threads.
 //!   `remote` feeds it pictures from renderers. None of these needs a window.
-//! - `interface` makes a frame in any texture: `panels` lays it out with egui, and `paint` fills
-//!   the `places` that are left for the picture and its cards.
+//! - `interface` draws the window into any texture: `panels` lays it out with egui and acts through
+//!   `dispatch`, and `paint` fills each `placeholder` that is left for the picture and its cards.
 //! - `window` is the event loop and the swap chain.
 
+mod dispatch;
 mod executor;
 mod first_picture;
 mod fonts;
@@ -14,7 +15,7 @@ mod interface;
 mod options;
 mod paint;
 mod panels;
-mod places;
+mod placeholder;
 pub(crate) mod remote;
 mod session;
 mod state;

@@ -1,7 +1,8 @@
 //! Recording the GPU work for the picture and its cards.
 
-use super::places::{Content, Place};
+use super::placeholder::{Content, Placeholder};
 use super::session::Session;
+use super::session::held_statistics::with_held_statistics;
 use super::state::State;
 use super::state::display::DisplayMode;
 use crate::analysis::scopes::ScopeRequest;
@@ -23,7 +24,7 @@ const MARK_SIZE: f32 = 5.0;
 const SCOPE_ROWS: u32 = 1024;
 const PLAYING_SCOPE_ROWS: u32 = 64;
 
-/// Fills the places that the panels reserve.
+/// Fills the placeholders that the panels reserve.
 pub(super) struct Painter {
     pub compositor: Compositor,
     /// The revision of the picture whose scene histogram the compositor has, if it has one.
@@ -39,26 +40,26 @@ impl Painter {
         })
     }
 
-    /// Records the passes that the places need. Says whether another frame would show more.
+    /// Records the passes that the placeholders need. Says whether another frame would show more.
     pub fn fill(
         &mut self,
         session: &mut Session,
         recorder: &mut Recorder<'_>,
-        places: Vec<Place>,
+        placeholders: Vec<Placeholder>,
         mode: DisplayMode,
         target: Size,
     ) -> Result<bool> {
         let pipeline = session.state.pipeline_for(mode);
-        let mut needs_frame = render_panorama(session, &pipeline)?;
+        let mut needs_redraw = render_panorama(session, &pipeline)?;
         let state = &session.state;
-        let (Some(picture), Some(image)) = (state.visible_picture(), session.displayed_image())
+        let (Some(picture), Some(image)) = (state.visible_picture(), session.on_screen().image())
         else {
             return Ok(false);
         };
         let look = pipeline.look;
-        let has_histograms = places
+        let has_histograms = placeholders
             .iter()
-            .any(|place| place.content == Content::OriginalHistogram);
+            .any(|placeholder| placeholder.content == Content::OriginalHistogram);
         let floats_histograms = state.hides_panels && state.shows_histograms();
         // The Scene card of a panorama is of the whole map, so it holds still as one turns.
         let scene = if state.panorama.is_some() {
@@ -67,11 +68,12 @@ impl Painter {
             &image
         };
 
-        for place in places {
-            let slot = place.slot;
-            let cards = match place.content {
+        for placeholder in placeholders {
+            let slot = placeholder.slot;
+            let cards = match placeholder.content {
                 Content::Picture => {
-                    place.fill(self.picture(session, recorder, &image, &pipeline, slot, target)?);
+                    placeholder
+                        .fill(self.picture(state, recorder, &image, &pipeline, slot, target)?);
                     continue;
                 }
                 Content::FloatingCards => {
@@ -88,19 +90,19 @@ impl Painter {
             for card in &cards {
                 draws.push(self.compositor.card(card, target)?);
             }
-            place.fill(draws);
+            placeholder.fill(draws);
         }
         // This comes after the Scene card, since it also finds that one's largest bin.
         if floats_histograms || has_histograms {
             let histograms = &mut self.compositor.histograms;
-            histograms.is_fleeting = state.is_playing();
-            histograms.surround_pixels = session.environment.surround_pixels();
+            histograms.is_picture_changing = state.is_playing();
+            histograms.surround_pixels = session.panorama.surround_pixels();
             let is_exact = self
                 .compositor
                 .step_histograms(recorder, &image, &pipeline)?;
-            needs_frame |= !is_exact && !state.is_playing();
+            needs_redraw |= !is_exact && !state.is_playing();
         }
-        Ok(needs_frame)
+        Ok(needs_redraw)
     }
 
     /// Counts what the Scene card shows of a picture, and lays the card out.
@@ -138,14 +140,13 @@ impl Painter {
     /// The draws of the picture and, in a wipe, of the reference over its right part.
     fn picture(
         &mut self,
-        session: &Session,
+        state: &State,
         recorder: &mut Recorder<'_>,
         image: &GpuImage,
         pipeline: &Pipeline,
         slot: Slot,
         target: Size,
     ) -> Result<Vec<Draw>> {
-        let state = &session.state;
         let Some(canvas) = state.canvas else {
             return Ok(Vec::new());
         };
@@ -180,7 +181,7 @@ impl Painter {
             };
             draws.extend(compositor.picture(
                 recorder,
-                &session.steadied(reference.drawn().clone()),
+                &with_held_statistics(state, reference.drawn().clone()),
                 pipeline,
                 pane,
                 target,
@@ -197,7 +198,7 @@ fn render_panorama(session: &mut Session, pipeline: &Pipeline) -> Result<bool> {
         return Ok(false);
     };
     let (Some(panorama), Some(Ok(source))) = (state.panorama, state.source_sensor()) else {
-        session.environment = Default::default();
+        session.panorama = Default::default();
         return Ok(false);
     };
     let mut picture = picture.clone();
@@ -208,9 +209,9 @@ fn render_panorama(session: &mut Session, pipeline: &Pipeline) -> Result<bool> {
     }
     let mut recorder = session.gpu.recorder();
     let executor = &session.executor;
-    let needs_frame =
+    let needs_redraw =
         session
-            .environment
+            .panorama
             .step(&mut recorder, executor, &picture, source, panorama, canvas)?;
     // An operator that adapts to the picture measures this view, and so it must be there first.
     if pipeline.look.operator.anchor() == Anchor::GeometricMean {
@@ -218,5 +219,5 @@ fn render_panorama(session: &mut Session, pipeline: &Pipeline) -> Result<bool> {
     } else {
         recorder.submit()?;
     }
-    Ok(needs_frame)
+    Ok(needs_redraw)
 }

@@ -2,8 +2,9 @@
 
 use super::numbers::{self, FIELD_WIDTH};
 use crate::base::Choice;
+use crate::viewer::dispatch::Actions;
 use crate::viewer::state::State;
-use crate::viewer::state::actions::Action;
+use crate::viewer::state::actions::{Action, Edit};
 use crate::viewer::state::keys::with_key;
 use crate::viewer::state::layout::Section;
 use egui::{
@@ -29,9 +30,10 @@ pub(super) fn title_text(title: &str) -> RichText {
 /// A section's title, which folds it, with `beside` laid out from the right. Says if it is open.
 pub(super) fn section(
     ui: &mut Ui,
-    state: &mut State,
+    state: &State,
+    actions: &mut Actions,
     section: Section,
-    beside: impl FnOnce(&mut Ui, &mut State),
+    beside: impl FnOnce(&mut Ui, &mut Actions),
 ) -> bool {
     let is_open = match section {
         Section::Histograms => state.shows_histograms(),
@@ -46,11 +48,12 @@ pub(super) fn section(
             .add(Button::new(title_text(title)).frame(false))
             .accessible_name(format!("{title} section"));
         if arrow.clicked() || title.clicked() {
-            state.layout.set_open(section, !is_open);
-            state.hides_histograms &= section != Section::Histograms;
+            actions.edit(Edit::OpenSection(section, !is_open));
         }
         if is_open {
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| beside(ui, state));
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                beside(ui, actions)
+            });
         }
     });
     is_open
@@ -73,14 +76,14 @@ fn fold_arrow(ui: &mut Ui, is_open: bool) -> Response {
 /// A small button that does what a key does, and names that key in its tooltip.
 pub(super) fn action_button(
     ui: &mut Ui,
-    state: &mut State,
+    actions: &mut Actions,
     label: &str,
     hint: &str,
     action: Action,
 ) {
     let button = ui.add(Button::new(RichText::new(label).small()).small());
-    if button.on_hover_text(with_key(hint, action)).clicked() {
-        state.apply(action);
+    if button.on_hover_text(with_key(hint, &action)).clicked() {
+        actions.push(action);
     }
 }
 

@@ -2,9 +2,11 @@
 
 use super::style::{ACCENT, INFINITE, NAN, NEGATIVE, channel_colour};
 use crate::base::text::significant;
+use crate::viewer::dispatch::Actions;
 use crate::viewer::session::Session;
 use crate::viewer::session::figures::Figures;
-use crate::viewer::session::probe::{Probe, Reading, Subject};
+use crate::viewer::session::on_screen::Subject;
+use crate::viewer::session::probe::Reading;
 use crate::viewer::state::actions::Action;
 use crate::viewer::state::keys::with_key;
 use crate::viewer::state::labels::in_visual_order;
@@ -24,7 +26,7 @@ pub(super) fn height(is_narrow: bool) -> f32 {
 }
 
 /// Shows the readout, and under it the figures. In a narrow window the readout takes two rows.
-pub(super) fn show(ui: &mut Ui, session: &mut Session) {
+pub(super) fn show(ui: &mut Ui, session: &Session, actions: &mut Actions) {
     let is_narrow = session.state.layout.is_narrow;
     ui.spacing_mut().interact_size.y = ROW_HEIGHT;
     ui.spacing_mut().item_spacing.x = if is_narrow { 10.0 } else { 14.0 };
@@ -54,7 +56,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     } else {
         10
     };
-    match Probe::new(session).and_then(|probe| probe.under_cursor()) {
+    match session.probe().and_then(|probe| probe.under_cursor()) {
         Some(reading) => {
             values(&mut first, &reading, padding);
             result(
@@ -65,10 +67,14 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
         }
         None => name(&mut first, session),
     }
-    figures(if is_narrow { &mut third } else { &mut second }, session);
+    figures(
+        if is_narrow { &mut third } else { &mut second },
+        session,
+        actions,
+    );
 }
 
-/// With the cursor elsewhere, the readout's place has the picture's name.
+/// With the cursor elsewhere, the picture's name stands in for the readout.
 fn name(ui: &mut Ui, session: &Session) {
     if let Some(entry) = session.state.visible_entry() {
         ui.add(Label::new(RichText::new(in_visual_order(&entry.label)).weak()).truncate());
@@ -140,8 +146,9 @@ fn abbreviated(count: u64) -> String {
     }
 }
 
-fn figures(ui: &mut Ui, session: &mut Session) {
-    let Some((figures, is_fresh)) = session.picture_figures() else {
+fn figures(ui: &mut Ui, session: &Session, actions: &mut Actions) {
+    let Some((figures, is_fresh)) = session.measurements.picture_figures(session.on_screen())
+    else {
         return;
     };
     if !is_fresh {
@@ -160,7 +167,7 @@ fn figures(ui: &mut Ui, session: &mut Session) {
             .on_hover_text("Of all finite samples that are shown, without alpha");
     }
     let wants_jump = odd_counts(ui, figures, is_narrow);
-    if !is_narrow && let Some((_, subject)) = session.values_at(None) {
+    if !is_narrow && let Some((_, subject)) = session.on_screen().values_at(None) {
         let colour = match subject {
             Subject::Picture => ui.visuals().weak_text_color(),
             _ => ACCENT,
@@ -168,7 +175,7 @@ fn figures(ui: &mut Ui, session: &mut Session) {
         ui.colored_label(colour, format!("of the {subject}"));
     }
     if wants_jump {
-        session.state.apply(Action::NextNan);
+        actions.push(Action::NextNan);
     }
 }
 
@@ -192,6 +199,6 @@ fn odd_counts(ui: &mut Ui, figures: &Figures, is_narrow: bool) -> bool {
         figures.count(|channel| channel.negative),
         NEGATIVE,
     );
-    let hint = with_key("Jump to the next", Action::NextNan);
+    let hint = with_key("Jump to the next", &Action::NextNan);
     nan.on_hover_text(hint).clicked() || infinite.clicked()
 }

@@ -3,12 +3,13 @@
 use super::numbers;
 use super::style::{ACCENT, ERROR, WARNING};
 use crate::base::Bounded;
+use crate::viewer::dispatch::Actions;
 use crate::viewer::session::Session;
 use crate::viewer::state::State;
-use crate::viewer::state::actions::Action;
+use crate::viewer::state::actions::{Action, Edit};
 use crate::viewer::state::keys::with_key;
 use crate::viewer::state::playback::FrameRate;
-use crate::viewer::state::sequence::{Frame, Sequence};
+use crate::viewer::state::sequence::{Sequence, SequenceFrame};
 use egui::{
     Align, Button, Color32, DragValue, Layout, Rangef, Rect, RichText, Sense, Shape, Stroke, Ui,
     vec2,
@@ -25,16 +26,16 @@ const MISSING: Color32 = Color32::from_rgb(150, 112, 44);
 const NEARLY_ON_TIME: f64 = 0.95;
 
 /// Shows the bar.
-pub(super) fn show(ui: &mut Ui, session: &mut Session, sequence: &Sequence) {
-    let colour_of = |frame: &Frame| match &session.state.pictures.entries[frame.index] {
+pub(super) fn show(ui: &mut Ui, session: &Session, actions: &mut Actions, sequence: &Sequence) {
+    let colour_of = |frame: &SequenceFrame| match &session.state.pictures.entries[frame.index] {
         entry if entry.is_bad() => ERROR,
-        entry if session.is_ready(entry) => CACHED,
+        entry if session.loader.is_ready(&session.state, entry) => CACHED,
         _ => UNCACHED,
     };
     let colours: Vec<_> = sequence.frames.iter().map(colour_of).collect();
-    let state = &mut session.state;
+    let state = &session.state;
     ui.horizontal_centered(|ui| {
-        play_button(ui, state);
+        play_button(ui, state, actions);
         let digits = sequence.frames[sequence.frames.len() - 1]
             .number
             .to_string()
@@ -45,14 +46,14 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, sequence: &Sequence) {
         ));
         ui.add_space(4.0);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            rate_controls(ui, state);
+            rate_controls(ui, state, actions);
             counts(ui, sequence, &colours, state.layout.is_narrow);
-            track(ui, state, sequence, &colours);
+            track(ui, actions, sequence, &colours);
         });
     });
 }
 
-fn play_button(ui: &mut Ui, state: &mut State) {
+fn play_button(ui: &mut Ui, state: &State, actions: &mut Actions) {
     let button = ui
         .add(Button::new("").min_size(vec2(26.0, HEIGHT)))
         .accessible_name("Play or pause");
@@ -70,18 +71,18 @@ fn play_button(ui: &mut Ui, state: &mut State) {
             .add(Shape::convex_polygon(points, colour, Stroke::NONE));
     }
     if button
-        .on_hover_text(with_key("Play or pause", Action::Play))
+        .on_hover_text(with_key("Play or pause", &Action::Play))
         .clicked()
     {
-        state.apply(Action::Play);
+        actions.push(Action::Play);
     }
 }
 
 /// From right to left.
-fn rate_controls(ui: &mut Ui, state: &mut State) {
-    let playback = &mut state.playback;
+fn rate_controls(ui: &mut Ui, state: &State, actions: &mut Actions) {
+    let playback = &state.playback;
     if ui.selectable_label(!playback.plays_once, "Loop").clicked() {
-        playback.plays_once = !playback.plays_once;
+        actions.edit(Edit::Loop(playback.plays_once));
     }
     let mut rate = playback.rate.get();
     let field = DragValue::new(&mut rate)
@@ -89,7 +90,9 @@ fn rate_controls(ui: &mut Ui, state: &mut State) {
         .custom_formatter(|rate, _| rate.to_string())
         .suffix(" fps");
     numbers::field(ui, "Frame rate", field, false, 62.0).on_hover_text("The rate to play at");
-    playback.rate = FrameRate::nearest(rate);
+    if rate != playback.rate.get() {
+        actions.edit(Edit::FrameRate(FrameRate::nearest(rate)));
+    }
     let real = playback.run.as_ref().and_then(|run| run.real_rate());
     let text = match real {
         Some(real) if real < NEARLY_ON_TIME * rate => {
@@ -129,15 +132,15 @@ fn counts(ui: &mut Ui, sequence: &Sequence, colours: &[Color32], is_narrow: bool
 }
 
 /// The frames along a line, by their numbers. A click or a drag picks one.
-fn track(ui: &mut Ui, state: &mut State, sequence: &Sequence, colours: &[Color32]) {
+fn track(ui: &mut Ui, actions: &mut Actions, sequence: &Sequence, colours: &[Color32]) {
     let size = vec2(ui.available_width().max(1.0), HEIGHT);
     let (rect, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
     let frames = &sequence.frames;
     let step = sequence.step() as f64;
-    let offset = |frame: &Frame| (frame.number - frames[0].number) as f64;
+    let offset = |frame: &SequenceFrame| (frame.number - frames[0].number) as f64;
     let length = offset(&frames[frames.len() - 1]) + step;
     let x_at = |offset: f64| rect.left() + (offset / length) as f32 * rect.width();
-    let span = |frame: &Frame| Rangef::new(x_at(offset(frame)), x_at(offset(frame) + step));
+    let span = |frame: &SequenceFrame| Rangef::new(x_at(offset(frame)), x_at(offset(frame) + step));
     let band = rect.shrink2(vec2(0.0, (HEIGHT - TRACK_HEIGHT) / 2.0));
     let fill = |span: Rangef, colour| {
         let visible = span.expand((1.0 - span.span()).max(0.0));
@@ -167,13 +170,12 @@ fn track(ui: &mut Ui, state: &mut State, sequence: &Sequence, colours: &[Color32
     ui.painter().rect_filled(head, 1.5, Color32::WHITE);
 
     if let Some(pointer) = response.accessible_name("Timeline").interact_pointer_pos() {
-        let distance = |frame: &&Frame| (span(frame).center() - pointer.x).abs();
+        let distance = |frame: &&SequenceFrame| (span(frame).center() - pointer.x).abs();
         if let Some(nearest) = frames
             .iter()
             .min_by(|a, b| distance(a).total_cmp(&distance(b)))
         {
-            state.playback.run = None;
-            state.pictures.select_index(nearest.index);
+            actions.edit(Edit::Scrub(nearest.index));
         }
     }
 }

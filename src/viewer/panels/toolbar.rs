@@ -2,7 +2,9 @@
 
 use super::controls::{MenuItem, bare_menu, choice_items};
 use crate::look::Channel;
-use crate::viewer::state::actions::{Action, FileAction};
+use crate::viewer::dispatch::Actions;
+use crate::viewer::state::actions::{Action, Edit};
+use crate::viewer::state::dialog::FileAction;
 use crate::viewer::state::keys::with_key;
 use crate::viewer::state::layout::SidePanel;
 use crate::viewer::state::{Comparison, State};
@@ -22,12 +24,12 @@ pub(super) fn height(is_narrow: bool) -> f32 {
 }
 
 /// Shows the bar, in two rows if the window is narrow.
-pub(super) fn show(ui: &mut Ui, state: &mut State) {
+pub(super) fn show(ui: &mut Ui, state: &State, actions: &mut Actions) {
     ui.spacing_mut().item_spacing = vec2(GAP - 1.0, GAP);
     ui.spacing_mut().interact_size.y = ROW_HEIGHT;
     let is_narrow = state.layout.is_narrow;
     ui.horizontal(|ui| {
-        let mut bar = Bar { ui, state };
+        let mut bar = Bar { ui, state, actions };
         bar.files();
         if !is_narrow {
             bar.views();
@@ -35,25 +37,26 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         }
         bar.switches();
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            Bar { ui, state }.right_end()
+            Bar { ui, state, actions }.right_end()
         });
     });
     if is_narrow {
-        ui.horizontal(|ui| Bar { ui, state }.views());
+        ui.horizontal(|ui| Bar { ui, state, actions }.views());
     }
 }
 
 struct Bar<'a> {
     ui: &'a mut Ui,
-    state: &'a mut State,
+    state: &'a State,
+    actions: &'a mut Actions,
 }
 
 impl Bar<'_> {
     /// A button that is lit while `is_on`.
     fn tool(&mut self, label: &str, is_on: bool, action: Action, hint: &str) {
         let button = self.ui.add(Button::selectable(is_on, label));
-        if button.on_hover_text(with_key(hint, action)).clicked() {
-            self.state.apply(action);
+        if button.on_hover_text(with_key(hint, &action)).clicked() {
+            self.actions.push(action);
         }
     }
 
@@ -126,18 +129,20 @@ impl Bar<'_> {
             bare_menu(ui, "Show", &current.to_string(), 116.0, items)
         });
         let (chosen, menu) = shown.inner;
-        menu.on_hover_text(with_key("How the two are compared", Action::Comparison(1)))
-            .on_disabled_hover_text(with_key("First pick a reference", Action::SetReference));
-        self.state.comparison = chosen.unwrap_or(current);
+        menu.on_hover_text(with_key("How the two are compared", &Action::Comparison(1)))
+            .on_disabled_hover_text(with_key("First pick a reference", &Action::SetReference));
+        if let Some(comparison) = chosen {
+            self.actions.edit(Edit::Comparison(comparison));
+        }
     }
 
     fn channel_menu(&mut self) {
         let current: Channel = self.state.look().channel;
         let items = choice_items(current);
         let (chosen, menu) = bare_menu(self.ui, "Channel", &current.to_string(), 90.0, items);
-        menu.on_hover_text(with_key("The channel to show", Action::Channel(1)));
-        if chosen.is_some() {
-            self.state.chosen_mut().settings.channel = chosen;
+        menu.on_hover_text(with_key("The channel to show", &Action::Channel(1)));
+        if let Some(channel) = chosen {
+            self.actions.edit(Edit::Channel(channel));
         }
     }
 

@@ -4,7 +4,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 /// The sum of all [`Share`]s that are alive.
 #[derive(Default)]
-pub(super) struct Account {
+pub(in crate::viewer) struct Account {
     bytes: Mutex<u64>,
     freed: Condvar,
 }
@@ -26,7 +26,7 @@ impl Account {
     }
 
     /// Takes a share, as soon as the sum stays within `limit` with it.
-    pub fn take(self: &Arc<Self>, bytes: u64, limit: u64) -> Share {
+    pub(super) fn take(self: &Arc<Self>, bytes: u64, limit: u64) -> Share {
         let is_full = |taken: &mut u64| *taken + bytes > limit;
         let waited = self.freed.wait_while(self.lock(), is_full);
         *waited.unwrap_or_else(PoisonError::into_inner) += bytes;

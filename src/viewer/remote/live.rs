@@ -125,7 +125,7 @@ impl LivePicture {
 
     /// Stores a tile in the planes, and in `shown`, the image that [`Self::select_layer`] gave.
     ///
-    /// What overhangs the picture is passed over, and so is a channel that it does not have.
+    /// What overhangs the picture is ignored, and so is a channel that it does not have.
     pub fn write_tile(&mut self, tile: &Tile, shown: &mut Image) {
         let corner = tile.corner.as_i64vec2();
         let limit = self.size.uvec2().as_i64vec2();

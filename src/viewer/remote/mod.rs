@@ -6,5 +6,6 @@ mod live;
 pub(crate) mod packet;
 mod server;
 
+pub(super) use account::Account;
 pub(super) use live::LivePicture;
 pub(super) use server::{Announcement, Delivery, Message, Server};

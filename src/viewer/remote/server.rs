@@ -93,9 +93,9 @@ impl Server {
         self.deliveries.recv_timeout(wait).ok()
     }
 
-    /// The memory of the large packets that are admitted and not yet handled.
-    pub fn admitted_bytes(&self) -> u64 {
-        self.large_packets.bytes()
+    /// Counts the large packets that are admitted and not yet handled.
+    pub fn large_packets(&self) -> Arc<Account> {
+        self.large_packets.clone()
     }
 
     /// Lets a large packet be read.

@@ -1,11 +1,11 @@
 //! Copying the picture, a pixel's values or the command line.
 
-use super::Session;
+use super::on_screen::OnScreen;
 use super::probe::Probe;
 use crate::convert::{Backend, Engine, Rendered};
 use crate::error::{Error, Result};
-use crate::viewer::executor::Job;
-use crate::viewer::state::actions::CopyTarget;
+use crate::viewer::executor::{Executor, Job};
+use crate::viewer::state::State;
 use crate::viewer::state::command::command_line;
 
 /// Clipboards do not take pictures much larger.
@@ -27,64 +27,19 @@ pub(in crate::viewer) struct Clipboard {
     job: Option<Job<Rendered>>,
 }
 
-impl Session {
-    /// Copies text at once, and a picture when it has been tone-mapped.
-    pub(super) fn copy(&mut self, target: CopyTarget) -> Result<()> {
-        let text = match target {
-            CopyTarget::Picture => return self.copy_picture(),
-            CopyTarget::Pixel => Probe::new(self)
-                .and_then(|probe| probe.under_cursor())
-                .ok_or_else(|| Error::usage("The cursor is not over a pixel."))?
-                .text(),
-            CopyTarget::Command if self.state.overscan_windows().is_some() => {
-                return Err(Error::usage(
-                    "No command writes this view: O hides the overscan.",
-                ));
-            }
-            CopyTarget::Command if self.shows_data_in_panorama() => {
-                return Err(Error::usage(
-                    "No command writes this view: P shows the data flat.",
-                ));
-            }
-            CopyTarget::Command if self.compares_input_spaces() => {
-                return Err(Error::usage(
-                    "No command writes this view: the two pictures have different input spaces.",
-                ));
-            }
-            CopyTarget::Command => command_line(&self.state)
-                .ok_or_else(|| Error::usage("Only a picture from a file has a command."))?,
-        };
-        self.state.show_notice(format!("Copied: {text}"));
-        self.clipboard.pending = Some(Copied::Text(text));
-        Ok(())
+impl Clipboard {
+    /// Copies text, and says so.
+    pub fn copy_text(&mut self, state: &mut State, text: String) {
+        state.show_notice(format!("Copied: {text}"));
+        self.pending = Some(Copied::Text(text));
     }
 
-    /// `diff` has one `--input-space` for both files.
-    fn compares_input_spaces(&self) -> bool {
-        let pictures = &self.state.pictures;
-        let [own, other] = [pictures.current(), pictures.reference()]
-            .map(|entry| entry.and_then(|entry| entry.choices.input_space));
-        own != other && self.state.active_comparison().error_map().is_some()
-    }
-
-    /// Whether the panorama view is of a data layer's picture, rather than of its numbers.
-    pub(super) fn shows_data_in_panorama(&self) -> bool {
-        let is_data = self
-            .state
-            .visible_picture()
-            .is_some_and(|picture| picture.data.is_some());
-        is_data
-            && self
-                .state
-                .panorama
-                .is_some_and(|panorama| !panorama.is_relit)
-    }
-
-    fn copy_picture(&mut self) -> Result<()> {
-        let snapshot = self.snapshot(true)?;
-        let pipeline = self.state.pipeline();
-        let mapping = self.data_mapping();
-        self.clipboard.job = Some(self.executor.spawn(move || {
+    /// Starts tone-mapping what is on screen. [`Self::poll`] hands it on.
+    pub fn copy_picture(&mut self, on_screen: OnScreen<'_>, executor: &Executor) -> Result<()> {
+        let snapshot = on_screen.snapshot(true)?;
+        let pipeline = on_screen.state.pipeline();
+        let mapping = on_screen.data_mapping();
+        self.job = Some(executor.spawn(move || {
             let mut image = snapshot.fetch()?;
             if image.size().pixels() > MAX_COPIED_PIXELS {
                 let cause = "This picture is too large for the clipboard; export it instead.";
@@ -99,17 +54,52 @@ impl Session {
     }
 
     /// Hands on a picture that has been tone-mapped for the clipboard.
-    pub(super) fn poll_clipboard(&mut self) {
-        let Some(outcome) = self.clipboard.job.as_ref().and_then(Job::poll) else {
+    pub fn poll(&mut self, state: &mut State) {
+        let Some(outcome) = self.job.as_ref().and_then(Job::poll) else {
             return;
         };
-        self.clipboard.job = None;
+        self.job = None;
         match outcome {
             Ok(picture) => {
-                self.clipboard.pending = Some(Copied::Picture(Box::new(picture)));
-                self.state.show_notice("Copied the picture");
+                self.pending = Some(Copied::Picture(Box::new(picture)));
+                state.show_notice("Copied the picture");
             }
-            Err(error) => self.state.show_error(error),
+            Err(error) => state.show_error(error),
         }
     }
+}
+
+/// The values of the pixel under the cursor, as text.
+pub(super) fn pixel_text(probe: Option<Probe<'_>>) -> Result<String> {
+    match probe.and_then(|probe| probe.under_cursor()) {
+        Some(reading) => Ok(reading.text()),
+        None => Err(Error::usage("The cursor is not over a pixel.")),
+    }
+}
+
+/// The command line that writes what is on screen, or why there is none.
+pub(super) fn command_text(state: &State) -> Result<String> {
+    let refuse = |cause: &str| {
+        Err(Error::usage(format!(
+            "No command writes this view: {cause}."
+        )))
+    };
+    if state.overscan_windows().is_some() {
+        return refuse("O hides the overscan");
+    }
+    if state.shows_data_in_panorama() {
+        return refuse("P shows the data flat");
+    }
+    if compares_input_spaces(state) {
+        return refuse("the two pictures have different input spaces");
+    }
+    command_line(state).ok_or_else(|| Error::usage("Only a picture from a file has a command."))
+}
+
+/// `diff` has one `--input-space` for both files.
+fn compares_input_spaces(state: &State) -> bool {
+    let pictures = &state.pictures;
+    let [own, other] = [pictures.current(), pictures.reference()]
+        .map(|entry| entry.and_then(|entry| entry.choices.input_space));
+    own != other && state.active_comparison().error_map().is_some()
 }

@@ -1,99 +1,46 @@
 //! Writing what is on screen to a file, with `convert`'s code.
 
-use super::Session;
-use crate::base::Size;
+use super::on_screen::{OnScreen, Snapshot};
 use crate::convert::{Backend, Conversion, Engine, Input};
 use crate::error::{Error, Result};
 use crate::formats::{Document, Format, ReadOptions, SaveOptions, Target};
 use crate::geometry::Crop;
-use crate::gpu::GpuImage;
 use crate::image::Image;
 use crate::look::OrAuto;
 use crate::look::data::{DataLook, DataMapping};
-use crate::viewer::executor::Job;
+use crate::viewer::executor::{Executor, Job};
 use crate::viewer::state::State;
-use crate::viewer::state::actions::FileAction;
+use crate::viewer::state::dialog::FileAction;
 use crate::viewer::state::notice::{Notice, Severity};
 use std::path::PathBuf;
-use std::sync::Arc;
-
-/// The linear values on screen, to be fetched on another thread.
-pub(super) enum Snapshot {
-    InMemory(Arc<Image>),
-    /// A view into the panorama.
-    OnGpu(Arc<GpuImage>),
-}
-
-impl Snapshot {
-    /// The pixels. This may block on the GPU.
-    pub fn fetch(self) -> Result<Arc<Image>> {
-        match self {
-            Self::InMemory(image) => Ok(image),
-            Self::OnGpu(image) => Ok(Arc::new(image.download()?)),
-        }
-    }
-}
 
 /// An export under way, which ends with the notice to show.
-pub(super) struct RunningExport {
-    pub job: Job<Notice>,
+struct RunningExport {
+    job: Job<Notice>,
     action: FileAction,
     path: PathBuf,
 }
 
-impl Session {
-    /// The linear values on screen, for a look or to be kept as they are. Fails if there are none.
-    pub(super) fn snapshot(&self, is_for_look: bool) -> Result<Snapshot> {
-        let no_picture = || Error::usage("There is no picture.");
-        if self.state.panorama.is_some() {
-            let view = self.displayed_image().ok_or_else(no_picture)?;
-            return Ok(Snapshot::OnGpu(view));
-        }
-        let (picture, _) = self.values_at(None).ok_or_else(no_picture)?;
-        let image = if is_for_look {
-            picture.source_of_look()
-        } else {
-            &picture.image
-        };
-        Ok(Snapshot::InMemory(image.clone()))
-    }
+/// The exports under way.
+#[derive(Default)]
+pub(super) struct Exports {
+    running: Vec<RunningExport>,
+}
 
-    /// What makes a picture of the [`Self::snapshot`], if that is data. A panorama is one already.
-    pub(super) fn data_mapping(&self) -> Option<DataMapping> {
-        match self.state.panorama {
-            Some(_) => None,
-            None => self.values_at(None)?.0.mapping(),
-        }
-    }
-
-    /// The measured rectangle, or as much of it as the visible picture has.
-    pub(super) fn selection(&self) -> Result<Crop> {
-        let none = || Error::usage("There is no rectangle: Shift+drag measures one.");
-        let (Some(selection), Some(picture), None) = (
-            self.state.selection,
-            self.state.visible_picture(),
-            self.state.panorama,
-        ) else {
-            return Err(none());
-        };
-        // It may have been drawn on a larger picture.
-        let end = selection.end.min(picture.image.size().uvec2());
-        let size = end.saturating_sub(selection.start);
-        let size = Size::new(size.x, size.y).map_err(|_| none())?;
-        Ok(Crop::new(selection.start.x, selection.start.y, size))
-    }
-
-    /// Starts writing what is on screen, or a part of it. [`Session::close`] waits for that.
-    pub(super) fn export(
+impl Exports {
+    /// Starts writing what is on screen, or a part of it. [`Self::finish`] waits for that.
+    pub fn start(
         &mut self,
+        on_screen: OnScreen<'_>,
+        executor: &Executor,
         action: FileAction,
         path: PathBuf,
         crop: Option<Crop>,
     ) -> Result<()> {
-        let state = &self.state;
+        let state = on_screen.state;
         // What the name alone rules out is refused at once.
         let target = Target::new(&path, SaveOptions::default())?;
-        if target.is_high_range() && self.shows_data_in_panorama() {
+        if target.is_high_range() && state.shows_data_in_panorama() {
             let cause = "the panorama view has only a picture of the data; P shows its numbers";
             return Err(Error::usage(cause).in_file(&path));
         }
@@ -101,26 +48,37 @@ impl Session {
             target.require_hdr()?;
         }
         let export = Export {
-            snapshot: self.snapshot(!target.is_high_range())?,
+            snapshot: on_screen.snapshot(!target.is_high_range())?,
             original: Original::of_view(state),
-            conversion: conversion(state, self.data_mapping(), crop, &target),
+            conversion: conversion(state, on_screen.data_mapping(), crop, &target),
             caveat: caveat(state, &target),
             path: path.clone(),
         };
-        let job = self.executor.spawn(move || export.run());
-        self.exports.push(RunningExport { job, action, path });
+        let job = executor.spawn(move || export.run());
+        self.running.push(RunningExport { job, action, path });
         Ok(())
     }
 
     /// Reports the exports that have ended.
-    pub(super) fn poll_exports(&mut self) {
-        for export in std::mem::take(&mut self.exports) {
+    pub fn poll(&mut self, state: &mut State) {
+        for export in std::mem::take(&mut self.running) {
             match export.job.poll() {
-                None => self.exports.push(export),
-                Some(Ok(notice)) => self.state.notice = Some(notice),
-                Some(Err(error)) => self.ask_again(export.action, &export.path, error),
+                None => self.running.push(export),
+                Some(Ok(notice)) => state.notice = Some(notice),
+                Some(Err(error)) => state.ask_again(export.action, &export.path, error),
             }
         }
+    }
+
+    /// Blocks until all are written. Gives the first error.
+    pub fn finish(self) -> Result<()> {
+        let mut outcome = Ok(());
+        for export in self.running {
+            if let Some(Err(error)) = export.job.wait() {
+                outcome = outcome.and(Err(error));
+            }
+        }
+        outcome
     }
 }
 

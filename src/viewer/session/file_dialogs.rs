@@ -1,16 +1,16 @@
-//! Asking for a path: with the system's dialog, or with a text field of our own.
+//! Asking for a path with the system's dialog, and which paths to offer and accept.
 
-use super::Session;
 use crate::base::Choice;
 use crate::base::text::file_name;
 use crate::error::{Error, InFile, Result};
 use crate::formats::Format;
-use crate::viewer::executor::Job;
+use crate::viewer::executor::{Executor, Job};
 use crate::viewer::options::LUT_EXTENSION;
-use crate::viewer::state::actions::FileAction;
+use crate::viewer::state::dialog::FileAction;
 use crate::viewer::state::entry::Entry;
-use crate::viewer::state::{Dialog, Request};
+use crate::viewer::state::{Request, State};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// The format that an export suggests.
@@ -19,7 +19,7 @@ const EXPORT_FORMAT: Format = Format::Png;
 const QUICKEST_CANCEL: Duration = Duration::from_millis(500);
 
 /// The system's file dialog, while it is open.
-pub(super) struct SystemDialog {
+struct SystemDialog {
     action: FileAction,
     suggestion: PathBuf,
     job: Job<Answer>,
@@ -32,92 +32,73 @@ enum Answer {
     Unavailable,
 }
 
-impl Session {
-    /// Beside the current picture, and named after it.
-    fn suggested_path(&self, action: FileAction) -> PathBuf {
-        let entry = self.state.pictures.current();
-        let folder = match entry.and_then(Entry::file).and_then(Path::parent) {
-            Some(folder) => folder.to_owned(),
-            None => std::env::current_dir().unwrap_or_default(),
-        };
-        // A renderer chooses a live picture's name, and must not choose where it is saved.
-        let stem = entry.and_then(|entry| Path::new(&entry.name).file_stem()?.to_str());
-        let stem = stem.unwrap_or("picture");
-        let extension = EXPORT_FORMAT.extensions()[0];
-        match action {
-            FileAction::Open | FileAction::LoadLut => folder.join(""),
-            FileAction::Export => folder.join(format!("{stem}.{extension}")),
-            FileAction::ExportSelection => folder.join(format!("{stem}-crop.{extension}")),
-            FileAction::LoadLook | FileAction::SaveLook => folder.join("look.toml"),
-        }
-    }
+/// The system's file dialogs that are open.
+#[derive(Default)]
+pub(in crate::viewer) struct FileDialogs {
+    /// The window that they belong to.
+    pub parent: Option<Arc<winit::window::Window>>,
+    open: Vec<SystemDialog>,
+}
 
-    /// Asks for a path in a text field.
-    pub(super) fn open_path_dialog(&mut self, action: FileAction) {
-        // The name that is offered is that of the frame on screen.
-        self.state.playback.run = None;
-        self.prompt(action, &self.suggested_path(action), None, false);
-    }
-
-    fn prompt(&mut self, action: FileAction, path: &Path, error: Option<Error>, is_browsing: bool) {
-        self.state.dialog = Some(Dialog::Path {
-            action,
-            text: path.to_string_lossy().into_owned(),
-            error: error.map(|error| error.cause().to_owned()),
-            is_browsing,
-        });
-    }
-
-    /// Reports that a path from the user failed, in the prompt, so that it can be put right.
-    pub(super) fn ask_again(&mut self, action: FileAction, path: &Path, error: Error) {
-        if self.exit.is_some() && action.writes() {
-            // The window is about to close, and nobody would see it there.
-            self.exit = Some(Err(error));
-        } else if self.state.dialog.is_some() {
-            self.state.show_error(error);
-        } else {
-            self.prompt(action, path, Some(error), false);
-        }
-    }
-
+impl FileDialogs {
     /// Asks for a path with the system's dialog, which blocks a thread of its own.
-    pub(super) fn open_system_dialog(&mut self, action: FileAction, typed: Option<PathBuf>) {
-        let suggestion = typed.unwrap_or_else(|| self.suggested_path(action));
+    pub fn open(&mut self, executor: &Executor, action: FileAction, suggestion: PathBuf) {
         let mut dialog = rfd::FileDialog::new();
         // Some systems give out a window's handle only on this thread.
-        if let Some(window) = &self.dialog_parent {
+        if let Some(window) = &self.parent {
             dialog = dialog.set_parent(window);
         }
         let start = suggestion.clone();
-        let job = self.executor.spawn(move || Ok(ask(dialog, action, &start)));
-        self.system_dialogs.push(SystemDialog {
+        let job = executor.spawn(move || Ok(ask(dialog, action, &start)));
+        self.open.push(SystemDialog {
             action,
             suggestion,
             job,
         });
     }
 
-    /// Acts on the system dialogs that have been answered.
-    pub(super) fn poll_system_dialogs(&mut self) {
-        for dialog in std::mem::take(&mut self.system_dialogs) {
+    /// Acts on the system dialogs that have been answered. Gives the paths that are to be opened.
+    pub fn poll(&mut self, state: &mut State) -> Vec<PathBuf> {
+        let mut to_open = Vec::new();
+        for dialog in std::mem::take(&mut self.open) {
             let action = dialog.action;
             match dialog.job.poll() {
-                None => self.system_dialogs.push(dialog),
-                Some(Ok(Answer::Paths(paths))) if action == FileAction::Open => self.open(&paths),
+                None => self.open.push(dialog),
+                Some(Ok(Answer::Paths(paths))) if action == FileAction::Open => {
+                    to_open.extend(paths)
+                }
                 Some(Ok(Answer::Paths(paths))) => {
                     // The system's dialog has asked about overwriting.
                     for path in paths {
-                        self.state
-                            .requests
-                            .push(Request::PathConfirmed(action, path));
+                        state.requests.push(Request::PathConfirmed(action, path));
                     }
                 }
                 Some(Ok(Answer::Cancelled)) => {}
                 Some(Ok(Answer::Unavailable) | Err(_)) => {
-                    self.prompt(action, &dialog.suggestion, None, true);
+                    state.prompt(action, &dialog.suggestion, None, true);
                 }
             }
         }
+        to_open
+    }
+}
+
+/// Beside the current picture, and named after it.
+pub(super) fn suggested_path(state: &State, action: FileAction) -> PathBuf {
+    let entry = state.pictures.current();
+    let folder = match entry.and_then(Entry::file).and_then(Path::parent) {
+        Some(folder) => folder.to_owned(),
+        None => std::env::current_dir().unwrap_or_default(),
+    };
+    // A renderer chooses a live picture's name, and must not choose where it is saved.
+    let stem = entry.and_then(|entry| Path::new(&entry.name).file_stem()?.to_str());
+    let stem = stem.unwrap_or("picture");
+    let extension = EXPORT_FORMAT.extensions()[0];
+    match action {
+        FileAction::Open | FileAction::LoadLut => folder.join(""),
+        FileAction::Export => folder.join(format!("{stem}.{extension}")),
+        FileAction::ExportSelection => folder.join(format!("{stem}-crop.{extension}")),
+        FileAction::LoadLook | FileAction::SaveLook => folder.join("look.toml"),
     }
 }
 

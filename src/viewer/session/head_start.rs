@@ -1,6 +1,6 @@
 //! Decoding the first picture while the window and the device are still opening.
 
-use super::loading::{Decoded, read};
+use super::decode::{Decoded, read, reporting_to};
 use crate::formats::{ReadOptions, pictures_in};
 use crate::viewer::executor::{Executor, Job};
 use crate::viewer::options::{Options, is_lut};
@@ -36,7 +36,7 @@ impl HeadStart {
         let choices = options.read_choices();
         let read_options = ReadOptions {
             input_space: choices.input_space,
-            ..super::loading::reporting_to(&percent)
+            ..reporting_to(&percent)
         };
         let file = path.clone();
         let kept_bytes = options.memory_budget / 2;

@@ -1,168 +1,229 @@
 //! Keeping what is loaded and computed in step with the state. None of this needs a window.
+//!
+//! Each file has one part, which owns its jobs and is handed what else it needs. No part knows the
+//! [`Session`], which only gives them their turns and routes the state's requests to them.
 
+mod auto_look;
+mod budget;
 pub(super) mod clipboard;
-mod environment;
+mod decode;
+mod differences;
 mod export;
 pub(super) mod figures;
 mod file_dialogs;
-mod folders;
+mod files;
 mod head_start;
-pub(super) mod loading;
-mod looks;
+pub(super) mod held_statistics;
+mod loader;
+mod look_files;
 mod measurements;
-mod odd_pixels;
-mod opening;
+mod nan_search;
+pub(super) mod on_screen;
+pub(super) mod packets;
+mod panorama;
 mod paste;
 mod playback;
 pub(super) mod probe;
-mod recovery;
 mod renderers;
+mod subfolders;
 mod watch;
 
-use super::executor::{Executor, Job};
-use super::options::Options;
-use super::remote::Server;
-use super::state::actions::{Action, FileAction};
-use super::state::entry::{Origin, PictureId};
-use super::state::picture::LoadedPicture;
-use super::state::{Dialog, Request, State};
-use crate::error::{Error, Result};
-use crate::gpu::{Gpu, GpuImage};
-use clipboard::Clipboard;
-pub(super) use environment::EnvironmentView;
-use export::RunningExport;
-use file_dialogs::{SystemDialog, require_usable};
-use folders::Folders;
 pub(super) use head_start::HeadStart;
-use loading::Load;
-use looks::LookLoad;
-use measurements::Measurements;
-use paste::Pasted;
-use renderers::Backlog;
-use std::path::PathBuf;
-use std::sync::Arc;
-use watch::Watcher;
 
-/// The state, with the jobs, files and connections that serve it.
+use super::executor::Executor;
+use super::options::{Options, is_lut};
+use super::remote::Server;
+use super::state::actions::{Action, CopyTarget};
+use super::state::dialog::{Dialog, FileAction};
+use super::state::entry::Origin;
+use super::state::{Request, State};
+use crate::error::{Error, Result};
+use crate::geometry::Crop;
+use crate::gpu::Gpu;
+use auto_look::AutoLook;
+use budget::MemoryBudget;
+use clipboard::{Clipboard, command_text, pixel_text};
+use differences::Differences;
+use export::Exports;
+use file_dialogs::{FileDialogs, require_usable, suggested_path};
+use files::Files;
+use loader::Loader;
+use look_files::{LookLoader, save_look};
+use measurements::Measurements;
+use nan_search::NanSearch;
+use on_screen::OnScreen;
+use packets::PacketHandler;
+use panorama::PanoramaView;
+use paste::Paste;
+use probe::Probe;
+use renderers::Renderers;
+use std::path::PathBuf;
+use std::time::Instant;
+
+/// The state, with the parts that serve it.
 pub(super) struct Session {
     pub state: State,
     pub gpu: Gpu,
     pub executor: Executor,
-    pub server: Option<Server>,
-    pub environment: EnvironmentView,
+
+    // Where pictures come from.
+    pub files: Files,
+    pub loader: Loader,
+    pub renderers: Option<Renderers>,
+    paste: Paste,
+
+    // What is computed from them.
+    pub differences: Differences,
+    pub panorama: PanoramaView,
+    pub measurements: Measurements,
+    auto_look: AutoLook,
+    nan_search: NanSearch,
+
+    // The other ways in and out.
     pub clipboard: Clipboard,
-    /// The files being read.
-    pub loads: Vec<Load>,
-    /// The window that the system's file dialogs belong to.
-    pub dialog_parent: Option<Arc<winit::window::Window>>,
-    /// Set when the viewer is to close, to what it ends with.
-    pub exit: Option<Result<()>>,
-    /// Whether the window system lets files be dropped on the window.
-    pub takes_drops: bool,
-    /// The first picture, if decoding it began before there was a device.
-    pub head_start: Option<HeadStart>,
-    /// In bytes.
-    memory_budget: u64,
-    backlog: Backlog,
-    watcher: Option<Watcher>,
-    /// The command line named one file, so if that is bad there is nothing to stay open for.
-    sole_picture: Option<PictureId>,
-    measurements: Measurements,
-    /// The look file or the LUT that is being read.
-    look_change: Option<LookLoad>,
-    system_dialogs: Vec<SystemDialog>,
-    exports: Vec<RunningExport>,
-    folders: Folders,
-    pasting: Option<Job<Pasted>>,
-    pasted_count: u32,
-    /// The picture and the index of the NaN that was last jumped to.
-    last_jump: Option<(PictureId, usize)>,
+    pub file_dialogs: FileDialogs,
+    look_loader: LookLoader,
+    exports: Exports,
 }
 
 impl Session {
     /// Lists the pictures, and starts watching and listening. No file is read yet.
-    pub fn new(options: Options, gpu: Gpu, executor: Executor) -> Result<Self> {
+    pub fn new(mut options: Options, gpu: Gpu, executor: Executor) -> Result<Self> {
         let has_sole_file = options.sole_file().is_some();
+        let server = match options.listener.take() {
+            Some(listener) => Some(Server::start(listener, executor.clone())?),
+            None => None,
+        };
+        let budget = MemoryBudget::new(options.memory_budget, server.as_ref());
         let mut session = Self {
             state: State::default(),
+            files: Files::new(executor.clone(), options.watch)?,
+            loader: Loader::new(gpu.clone(), executor.clone(), budget),
+            renderers: server.map(|server| Renderers::new(server, executor.clone())),
+            paste: Paste::default(),
+            differences: Differences::default(),
+            panorama: PanoramaView::default(),
+            measurements: Measurements::default(),
+            auto_look: AutoLook::default(),
+            nan_search: NanSearch::default(),
+            clipboard: Clipboard::default(),
+            file_dialogs: FileDialogs::default(),
+            look_loader: LookLoader::default(),
+            exports: Exports::default(),
             gpu,
             executor,
-            server: None,
-            environment: EnvironmentView::default(),
-            clipboard: Clipboard::default(),
-            loads: Vec::new(),
-            dialog_parent: None,
-            exit: None,
-            takes_drops: true,
-            memory_budget: options.memory_budget,
-            backlog: Backlog::default(),
-            watcher: None,
-            sole_picture: None,
-            measurements: Measurements::default(),
-            look_change: None,
-            system_dialogs: Vec::new(),
-            exports: Vec::new(),
-            head_start: None,
-            folders: Folders::default(),
-            pasting: None,
-            pasted_count: 0,
-            last_jump: None,
         };
-        session.state.pictures.default_choices = options.read_choices();
-        session.state.pictures.includes_subfolders = options.subfolders;
-        session.state.playback.rate = options.frame_rate;
-        if let Some(listener) = options.listener {
-            session.server = Some(Server::start(listener, session.executor.clone())?);
-        }
-        if options.watch {
-            session.watcher = Some(Watcher::start(session.executor.clone())?);
-        }
-        session.state.replace_look(options.look);
-        session.state.hdr_export.peak = options.display.peak.unwrap_or_default();
-        session.state.display.request = options.display;
+        let state = &mut session.state;
+        state.pictures.default_choices = options.read_choices();
+        state.pictures.includes_subfolders = options.subfolders;
+        state.playback.rate = options.frame_rate;
+        state.replace_look(options.look);
+        state.hdr_export.peak = options.display.peak.unwrap_or_default();
+        state.display.request = options.display;
         if let Some((name, image)) = options.image {
-            let id = session.state.pictures.add(&name, Origin::Memory);
-            let picture = LoadedPicture::new(&session.gpu, image, &Default::default());
-            session.finish_loading(id, picture);
+            let id = state.pictures.add(&name, Origin::Memory);
+            let picture = session.loader.upload(image, &Default::default());
+            session.loader.finish(state, id, picture);
         }
         session.open(&options.paths);
+        let state = &mut session.state;
         if has_sole_file {
-            session.sole_picture = session.state.pictures.current_id();
+            session.loader.sole_picture = state.pictures.current_id();
         }
         if let Some(path) = options.reference {
-            session.state.pictures.reference_id = Some(session.add_file(&path));
+            state.pictures.reference_id = Some(session.files.add_file(state, &path));
         }
         if options.plays {
-            session.state.apply(Action::Play);
+            state.apply(Action::Play);
         }
         Ok(session)
+    }
+
+    /// What the canvas shows.
+    pub fn on_screen(&self) -> OnScreen<'_> {
+        OnScreen::new(&self.state, &self.differences, &self.panorama)
+    }
+
+    /// Reads pixels of what is on screen. `None` while the canvas is empty.
+    pub fn probe(&self) -> Option<Probe<'_>> {
+        Probe::new(self.on_screen(), &self.measurements)
+    }
+
+    /// Lists files and folders, and selects the first picture. A LUT among them joins the look.
+    pub fn open(&mut self, paths: &[PathBuf]) {
+        if let Some(lut) = paths.iter().rfind(|path| is_lut(path)) {
+            self.look_loader.load_lut(&self.executor, lut.clone(), None);
+        }
+        self.files.open(&mut self.state, paths);
     }
 
     /// Takes in what other threads have finished, and starts whatever the state still needs.
     ///
     /// It never blocks on a picture's file.
     pub fn tick(&mut self) {
-        self.take_packets();
-        self.take_file_changes();
-        self.poll_system_dialogs();
+        if let Some(renderers) = &mut self.renderers {
+            renderers.take_packets(&mut PacketHandler {
+                state: &mut self.state,
+                loader: &mut self.loader,
+                files: &mut self.files,
+            });
+        }
+        self.files.take_file_changes(&mut self.state);
+        let picked = self.file_dialogs.poll(&mut self.state);
+        self.open(&picked);
         self.serve_requests();
-        self.poll_exports();
-        self.poll_clipboard();
-        self.poll_look_change();
-        self.poll_paste();
-        self.poll_search();
+        self.exports.poll(&mut self.state);
+        self.clipboard.poll(&mut self.state);
+        self.look_loader.poll(&mut self.state);
+        match self.paste.poll(&mut self.state, &mut self.loader) {
+            Ok(paths) => self.open(&paths),
+            Err(error) => self.state.show_error(error),
+        }
+        self.files.poll_search(&mut self.state);
         self.state.pictures.refresh_labels();
-        self.update_loading();
+        self.loader.update(&mut self.state);
         if self.state.apply_deferred() {
             self.serve_requests();
-            self.update_loading();
+            self.loader.update(&mut self.state);
         }
-        self.update_measurements();
+        self.measure();
     }
 
-    /// Asks for the viewer to close. An error that it was to end with stays.
-    pub fn quit(&mut self) {
-        self.exit.get_or_insert(Ok(()));
+    fn measure(&mut self) {
+        self.auto_look.poll(&mut self.state);
+        if self.auto_look.is_due(&self.state)
+            && let Some(image) = self.on_screen().image()
+        {
+            self.auto_look.start(&mut self.state, image, &self.executor);
+        }
+        self.differences.update(&self.state, &self.executor);
+        let on_screen = OnScreen::new(&self.state, &self.differences, &self.panorama);
+        self.measurements.update(on_screen, &self.executor);
+    }
+
+    /// When playing next needs the window drawn. `None` while it waits for work, or is paused.
+    pub fn next_frame_time(&self) -> Option<Instant> {
+        playback::next_frame_time(&self.state, &self.loader, &self.differences)
+    }
+
+    /// Moves on to the next frame, if it is due and ready. Call it once for each redraw.
+    pub fn advance_playback(&mut self, now: Instant) {
+        if let Some(held) = playback::measure_to_hold(self.on_screen(), &self.loader)
+            && let Some(run) = &mut self.state.playback.run
+        {
+            run.held = Some(held);
+        }
+        playback::advance(&mut self.state, &mut self.loader, &self.differences, now);
+    }
+
+    /// Goes on with another device after one is lost, as when a driver is reset or updated.
+    pub fn move_to_device(&mut self, gpu: Gpu) {
+        self.differences = Differences::default();
+        self.panorama = PanoramaView::default();
+        self.measurements = Measurements::default();
+        self.auto_look = AutoLook::default();
+        self.loader.move_to_device(&mut self.state, gpu.clone());
+        self.gpu = gpu;
     }
 
     /// Ends the session, once every export that the user asked for is written.
@@ -170,8 +231,8 @@ impl Session {
     /// # Errors
     /// An export failed, and there is no window left to say so.
     pub fn close(mut self) -> Result<()> {
-        let mut outcome = self.exit.take().unwrap_or(Ok(()));
-        self.poll_system_dialogs();
+        let mut outcome = self.state.exit.take().unwrap_or(Ok(()));
+        self.file_dialogs.poll(&mut self.state);
         for request in std::mem::take(&mut self.state.requests) {
             if let Request::PathChosen(action, _) | Request::PathConfirmed(action, _) = request
                 && action.writes()
@@ -179,18 +240,13 @@ impl Session {
                 outcome = outcome.and(self.serve(request));
             }
         }
-        for export in self.exports {
-            if let Some(Err(error)) = export.job.wait() {
-                outcome = outcome.and(Err(error));
-            }
-        }
-        outcome
+        outcome.and(self.exports.finish())
     }
 
     fn serve_requests(&mut self) {
         // A request that fails must know whether there will be a window left to say so.
         if self.state.requests.contains(&Request::Quit) {
-            self.quit();
+            self.state.quit();
         }
         for request in std::mem::take(&mut self.state.requests) {
             let answer = match &request {
@@ -201,7 +257,7 @@ impl Session {
             };
             match (self.serve(request), answer) {
                 (Ok(()), _) => {}
-                (Err(error), Some((action, path))) => self.ask_again(action, &path, error),
+                (Err(error), Some((action, path))) => self.state.ask_again(action, &path, error),
                 (Err(error), None) => self.state.show_error(error),
             }
         }
@@ -209,14 +265,9 @@ impl Session {
 
     fn serve(&mut self, request: Request) -> Result<()> {
         match request {
-            Request::Quit => self.quit(),
-            Request::AskForPath(FileAction::ExportSelection) => {
-                self.selection()?;
-                self.open_path_dialog(FileAction::ExportSelection);
-            }
-            Request::AskForPath(action) if action.writes() => self.open_path_dialog(action),
-            Request::AskForPath(action) => self.open_system_dialog(action, None),
-            Request::Browse(action, typed) => self.open_system_dialog(action, Some(typed)),
+            Request::Quit => self.state.quit(),
+            Request::AskForPath(action) => self.ask_for_path(action)?,
+            Request::Browse(action, typed) => self.file_dialogs.open(&self.executor, action, typed),
             Request::PathChosen(action, path) if action.writes() && path.is_dir() => {
                 return Err(Error::usage("this is a folder; add a file's name").in_file(&path));
             }
@@ -227,15 +278,35 @@ impl Session {
                 self.run_file_action(action, path)?;
             }
             Request::Copy(target) => self.copy(target)?,
-            Request::Paste => self.paste(),
+            Request::Paste => self.paste.start(&self.executor),
             Request::ListNeighbours(then) => {
-                self.list_neighbours();
+                self.files.list_neighbours(&mut self.state);
                 if let Some(action) = then {
                     self.state.apply(action);
                 }
             }
-            Request::Subfolders(includes_them) => self.set_subfolders(includes_them),
-            Request::NextNan => self.jump_to_nan()?,
+            Request::Subfolders(is_on) => self.files.set_subfolders(&mut self.state, is_on),
+            Request::NextNan => {
+                let values = self.on_screen().values_at(None);
+                let image = values.map(|(picture, _)| picture.image.clone());
+                self.nan_search.jump(&mut self.state, image.as_deref())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A path to read is asked for with the system's dialog, and one to write in a text field.
+    fn ask_for_path(&mut self, action: FileAction) -> Result<()> {
+        if action == FileAction::ExportSelection {
+            self.state.selection_crop()?;
+        }
+        let suggestion = suggested_path(&self.state, action);
+        if action.writes() {
+            // The name that is offered is that of the frame on screen.
+            self.state.playback.run = None;
+            self.state.prompt(action, &suggestion, None, false);
+        } else {
+            self.file_dialogs.open(&self.executor, action, suggestion);
         }
         Ok(())
     }
@@ -245,32 +316,34 @@ impl Session {
         match action {
             FileAction::Open => self.open(&[path]),
             FileAction::Export => self.export(action, path, None)?,
-            FileAction::ExportSelection => self.export(action, path, Some(self.selection()?))?,
-            FileAction::LoadLook => self.load_look(path),
-            FileAction::LoadLut => self.load_lut(path, Some(action)),
-            FileAction::SaveLook => self.save_look(&path)?,
+            FileAction::ExportSelection => {
+                self.export(action, path, Some(self.state.selection_crop()?))?;
+            }
+            FileAction::LoadLook => self.look_loader.load_look(&self.executor, path),
+            FileAction::LoadLut => self
+                .look_loader
+                .load_lut(&self.executor, path, Some(action)),
+            FileAction::SaveLook => save_look(&mut self.state, &path)?,
         }
         Ok(())
     }
 
-    /// What goes through the look: the picture, an error map, or a view into the panorama.
-    pub fn displayed_image(&self) -> Option<Arc<GpuImage>> {
-        let image = if self.state.panorama.is_some() {
-            self.environment.image()?
-        } else {
-            self.values_at(None)?.0.drawn().clone()
-        };
-        Some(self.steadied(image))
+    fn export(&mut self, action: FileAction, path: PathBuf, crop: Option<Crop>) -> Result<()> {
+        let on_screen = OnScreen::new(&self.state, &self.differences, &self.panorama);
+        self.exports
+            .start(on_screen, &self.executor, action, path, crop)
     }
 
-    /// Why the canvas cannot show what was asked for.
-    pub fn display_error(&self) -> Option<Error> {
-        if let Some(error) = &self.state.pictures.current()?.error {
-            return Some(error.clone());
-        }
-        if let Some(Err(error)) = self.state.source_sensor() {
-            return Some(error);
-        }
-        self.error_map()?.clone().err()
+    fn copy(&mut self, target: CopyTarget) -> Result<()> {
+        let text = match target {
+            CopyTarget::Picture => {
+                let on_screen = OnScreen::new(&self.state, &self.differences, &self.panorama);
+                return self.clipboard.copy_picture(on_screen, &self.executor);
+            }
+            CopyTarget::Pixel => pixel_text(self.probe())?,
+            CopyTarget::Command => command_text(&self.state)?,
+        };
+        self.clipboard.copy_text(&mut self.state, text);
+        Ok(())
     }
 }

@@ -1,14 +1,14 @@
 //! Opening what is on the clipboard: files, a picture, or paths as text.
 
-use super::Session;
+use super::loader::Loader;
 use crate::base::Size;
 use crate::colour::{ColourSpace, Encoding, Grading, Origin, srgb_to_linear};
 use crate::error::{Error, Result};
 use crate::image::{Alpha, Image, ImageSpec, PixelFormat};
-use crate::viewer::executor::Job;
+use crate::viewer::executor::{Executor, Job};
+use crate::viewer::state::State;
 use crate::viewer::state::entry;
 use crate::viewer::state::paths::typed_path;
-use crate::viewer::state::picture::LoadedPicture;
 use glam::Vec4;
 use std::path::PathBuf;
 
@@ -16,7 +16,7 @@ use std::path::PathBuf;
 const QUOTED_CHARACTERS: usize = 80;
 
 /// What was on the clipboard.
-pub(super) enum Pasted {
+enum Pasted {
     Paths(Vec<PathBuf>),
     Picture(Box<Image>),
 }
@@ -77,43 +77,48 @@ fn srgb_picture(picture: &arboard::ImageData<'_>) -> Result<Image> {
     })
 }
 
-impl Session {
+/// Reads the clipboard on another thread, and lists a picture that it holds.
+#[derive(Default)]
+pub(super) struct Paste {
+    job: Option<Job<Pasted>>,
+    /// How many pictures have been pasted. It gives them their names.
+    count: u32,
+}
+
+impl Paste {
     /// Starts reading the clipboard.
-    pub(super) fn paste(&mut self) {
-        self.pasting = Some(self.executor.spawn(read_clipboard));
+    pub fn start(&mut self, executor: &Executor) {
+        self.job = Some(executor.spawn(read_clipboard));
     }
 
-    /// Opens what has been read from the clipboard.
-    pub(super) fn poll_paste(&mut self) {
-        let Some(outcome) = self.pasting.as_ref().and_then(Job::poll) else {
-            return;
+    /// Lists a picture that has been read. Gives the paths that have been, to be opened.
+    pub fn poll(&mut self, state: &mut State, loader: &mut Loader) -> Result<Vec<PathBuf>> {
+        let Some(outcome) = self.job.as_ref().and_then(Job::poll) else {
+            return Ok(Vec::new());
         };
-        self.pasting = None;
-        if let Err(error) = outcome.and_then(|pasted| self.open_pasted(pasted)) {
-            self.state.show_error(error);
+        self.job = None;
+        match outcome? {
+            Pasted::Paths(paths) => Ok(paths),
+            Pasted::Picture(image) => {
+                self.list(state, loader, *image)?;
+                Ok(Vec::new())
+            }
         }
     }
 
-    fn open_pasted(&mut self, pasted: Pasted) -> Result<()> {
-        let image = match pasted {
-            Pasted::Picture(image) => *image,
-            Pasted::Paths(paths) => {
-                self.open(&paths);
-                return Ok(());
-            }
-        };
-        let picture = LoadedPicture::new(&self.gpu, image, &Default::default())?;
+    fn list(&mut self, state: &mut State, loader: &mut Loader, image: Image) -> Result<()> {
+        let picture = loader.upload(image, &Default::default())?;
         // With no file to read again, it can never be evicted.
-        if picture.bytes() > self.room_for_pinned(None) {
+        if picture.bytes() > loader.budget.room_for_pinned(&state.pictures, None) {
             return Err(Error::limit(
                 "The clipboard's picture does not fit the memory budget.",
             ));
         }
-        self.pasted_count += 1;
-        let name = format!("clipboard {}", self.pasted_count);
-        let id = self.state.pictures.add(&name, entry::Origin::Memory);
-        self.state.pictures.select(id);
-        self.finish_loading(id, Ok(picture));
+        self.count += 1;
+        let name = format!("clipboard {}", self.count);
+        let id = state.pictures.add(&name, entry::Origin::Memory);
+        state.pictures.select(id);
+        loader.finish(state, id, Ok(picture));
         Ok(())
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! They come from the picture in memory, so no frame waits for the GPU.
 
-use super::Session;
+use super::measurements::Measurements;
+use super::on_screen::{OnScreen, Subject};
 use crate::analysis::difference::ErrorMap;
 use crate::analysis::statistics::Statistics;
 use crate::base::text::{printable, significant};
@@ -13,50 +14,9 @@ use crate::image::{Alpha, Image, Sample};
 use crate::look::Operator;
 use crate::look::operator::Anchor;
 use crate::tone::{AlphaUse, TonePlan};
-use crate::viewer::state::picture::LoadedPicture;
 use crate::viewer::state::{Comparison, Readout};
 use glam::{DVec2, IVec2, UVec2, Vec4};
-use std::fmt;
-
-/// What the values on the canvas are of.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::viewer) enum Subject {
-    Picture,
-    Reference,
-    Error(ErrorMap),
-}
-
-impl fmt::Display for Subject {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::Picture => Comparison::Off.fmt(f),
-            Self::Reference => Comparison::Reference.fmt(f),
-            Self::Error(map) => Comparison::Error(map).fmt(f),
-        }
-    }
-}
-
-impl Session {
-    /// The values that the canvas shows, or that its panorama is made from.
-    ///
-    /// A column of the canvas tells the sides of a wipe apart; with none, it is the picture's.
-    pub fn values_at(&self, canvas_x: Option<f64>) -> Option<(&LoadedPicture, Subject)> {
-        let state = &self.state;
-        let is_right_of_wipe = match (state.wipe_column(), canvas_x) {
-            (Some(column), Some(x)) => x >= f64::from(column),
-            _ => false,
-        };
-        let comparison = state.active_comparison();
-        if comparison.error_map().is_some() {
-            let map = self.error_map()?.as_ref().ok()?;
-            Some((map, Subject::Error(self.error_map_kind()?)))
-        } else if comparison == Comparison::Reference || is_right_of_wipe {
-            Some((state.reference()?, Subject::Reference))
-        } else {
-            Some((state.pictures.shown()?, Subject::Picture))
-        }
-    }
-}
+use std::sync::Arc;
 
 /// One number of a pixel.
 pub(in crate::viewer) struct ChannelValue {
@@ -106,7 +66,7 @@ impl Reading {
 
 /// Reads pixels of what is on screen.
 pub(in crate::viewer) struct Probe<'a> {
-    session: &'a Session,
+    on_screen: OnScreen<'a>,
     /// For what is displayed, and for the reference's side of a wipe.
     tone: Option<TonePlan>,
     reference_tone: Option<TonePlan>,
@@ -114,29 +74,29 @@ pub(in crate::viewer) struct Probe<'a> {
 
 impl<'a> Probe<'a> {
     /// `None` while the canvas is empty.
-    pub fn new(session: &'a Session) -> Option<Self> {
-        let state = &session.state;
-        let displayed = session.displayed_image()?;
+    pub fn new(on_screen: OnScreen<'a>, measurements: &Measurements) -> Option<Self> {
+        let state = on_screen.state;
+        let displayed = on_screen.image()?;
         let mut reference_tone = None;
         if state.active_comparison() == Comparison::Wipe {
-            reference_tone = tone_plan(session, state.reference()?.drawn());
+            reference_tone = tone_plan(on_screen, measurements, state.reference()?.drawn());
         }
         Some(Self {
-            session,
-            tone: tone_plan(session, &displayed),
+            on_screen,
+            tone: tone_plan(on_screen, measurements, &displayed),
             reference_tone,
         })
     }
 
     /// The pixel under the cursor.
     pub fn under_cursor(&self) -> Option<Reading> {
-        let cursor = self.session.state.cursor?.floor();
+        let cursor = self.on_screen.state.cursor?.floor();
         self.read(self.pixel_seen_at(cursor)?, cursor.x)
     }
 
     /// The position in the picture that a pixel of the canvas shows.
     fn pixel_seen_at(&self, canvas_pixel: DVec2) -> Option<UVec2> {
-        let state = &self.session.state;
+        let state = self.on_screen.state;
         match state.panorama {
             Some(panorama) if panorama.is_relit => None,
             Some(panorama) => {
@@ -154,8 +114,8 @@ impl<'a> Probe<'a> {
 
     /// A pixel of the picture. `canvas_x` tells on which side of a wipe it is seen.
     pub fn read(&self, position: UVec2, canvas_x: f64) -> Option<Reading> {
-        let state = &self.session.state;
-        let (picture, subject) = self.session.values_at(Some(canvas_x))?;
+        let state = self.on_screen.state;
+        let (picture, subject) = self.on_screen.values_at(Some(canvas_x))?;
         let tone = match (state.wipe_column(), subject) {
             (Some(_), Subject::Reference) => &self.reference_tone,
             _ => &self.tone,
@@ -220,12 +180,17 @@ fn stored_channels(image: &Image, position: UVec2) -> Vec<ChannelValue> {
     names.iter().zip(values).map(channel).collect()
 }
 
-/// The SDR look of a picture on screen, for the CPU. `None` if it needs what only the GPU has.
-fn tone_plan(session: &Session, image: &GpuImage) -> Option<TonePlan> {
-    let state = &session.state;
+/// The SDR look of a picture on screen, for the CPU.
+///
+/// `None` if it needs what only the GPU has, or what has not been measured yet.
+fn tone_plan(
+    on_screen: OnScreen<'_>,
+    measurements: &Measurements,
+    image: &Arc<GpuImage>,
+) -> Option<TonePlan> {
+    let state = on_screen.state;
     let pipeline = state.pipeline();
-    let rendition = image.rendition(&pipeline).ok()?;
-    let image = rendition.as_deref().unwrap_or(image);
+    let image = image.ready_rendition(&pipeline)?;
     let operator = pipeline.look.operator;
     let plan = |statistics: &Statistics| {
         TonePlan::new(&pipeline, &image.spec.colour, AlphaUse::Opaque, statistics)
@@ -240,9 +205,9 @@ fn tone_plan(session: &Session, image: &GpuImage) -> Option<TonePlan> {
     if state.panorama.is_some() || !shows_one_picture {
         return None;
     }
-    let mut plan = plan(&*image.statistics().ok()?);
+    let mut plan = plan(&*image.cached::<Statistics>()?);
     if operator == Operator::Local {
-        plan.grid = Some(session.local_grid()?);
+        plan.grid = Some(measurements.local_grid(on_screen)?);
     }
     Some(plan)
 }

@@ -1,19 +1,21 @@
-//! What a user can ask for with a key or a button, and what each request does to the state.
+//! What a user can ask for, with a key or in a panel.
 
+use super::comparison::Comparison;
+use super::dialog::{Answer, FileAction, HdrExport};
+use super::entry::PictureId;
+use super::inspection::{Readout, Selection};
 use super::layout::{Section, SidePanel};
-use super::navigation::Navigation;
-use super::notice::Severity;
 use super::panorama::Panorama;
-use super::{Comparison, Dialog, Request, State};
-use crate::base::Choice;
-use crate::look::Channel;
-use crate::present::cards::{LegendUnit, Scope};
+use super::playback::FrameRate;
+use crate::base::Size;
+use crate::colour::InputSpace;
+use crate::look::data::DataLook;
+use crate::look::{Channel, Gamma, LutInput, Operator, Quantize, Transfer};
+use crate::present::cards::LegendUnit;
+use glam::DVec2;
 
-/// One step of exposure, in stops.
-const EXPOSURE_STEP: f64 = 0.1;
-
-/// What a key or a button does. A number is the direction of a step: -1 or 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// What a key or a panel does. A number is the direction of a step: -1 or 1.
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Action {
     /// So many tenths of a stop.
     Exposure(i8),
@@ -59,18 +61,75 @@ pub(crate) enum Action {
     Help,
     Escape,
     Quit,
+    Edit(Edit),
 }
 
-/// An action that needs a path from the user.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum FileAction {
-    Open,
-    Export,
-    /// Export the measured rectangle.
-    ExportSelection,
-    LoadLook,
-    SaveLook,
-    LoadLut,
+/// An action that has no key. Unlike the others, it leaves an error on screen.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Edit {
+    Operator(Operator),
+    /// In stops.
+    Exposure(f64),
+    Black(i32),
+    White(i32),
+    Gamma(Gamma),
+    Transfer(Transfer),
+    Quantize(Quantize),
+    Channel(Channel),
+    /// An operator's parameter, by its name in the look's table.
+    Parameter(&'static str, f64),
+    RemoveLut,
+    LutInput(LutInput),
+    DataLook(DataLook),
+
+    /// Zooms by a factor, about the cursor.
+    ZoomAtCursor(f64),
+    /// Pans, or turns the panorama's camera, by so many canvas pixels.
+    Drag(DVec2),
+    Selection(Option<Selection>),
+    Panorama(Panorama),
+    Comparison(Comparison),
+    /// See [`State::wipe`](super::State::wipe).
+    Wipe(f32),
+    LegendUnit(LegendUnit),
+    Readout(Readout),
+    ShowCheckerboard(bool),
+
+    Select(PictureId),
+    /// Selects the first picture that passes the filter.
+    SelectFirst,
+    ToggleReference(PictureId),
+    Layer(String),
+    /// That of the current picture.
+    InputSpace(Option<InputSpace>),
+    Filter(String),
+    ListNeighbours,
+    IncludeSubfolders(bool),
+
+    /// Pauses on the entry at this index of the list.
+    Scrub(usize),
+    FrameRate(FrameRate),
+    Loop(bool),
+
+    /// The text in the dialog that asks for a path.
+    TypePath(String),
+    /// As [`Self::TypePath`], from the dialog's list of files. An error stays in the dialog.
+    PickPath(String),
+    HdrExport(HdrExport),
+    Answer(Answer),
+
+    OpenSection(Section, bool),
+    ShowMetadata(bool),
+    /// In points.
+    ListWidth(f32),
+    /// Whether the window has room for only one side panel.
+    Narrow(bool),
+    CanvasSize(Option<Size>),
+    /// In canvas pixels.
+    Cursor(Option<DVec2>),
+    /// The filter has been given the keyboard, or there is no filter to give it to.
+    FilterFocusServed,
+    NoticeExpired,
 }
 
 /// What is copied to the clipboard.
@@ -85,226 +144,10 @@ pub(crate) enum CopyTarget {
 
 impl Action {
     /// Whether holding its key goes on doing it.
-    pub fn repeats(self) -> bool {
+    pub fn repeats(&self) -> bool {
         matches!(
             self,
             Self::Exposure(_) | Self::Black(_) | Self::White(_) | Self::Zoom(_) | Self::Picture(_)
         )
-    }
-}
-
-impl FileAction {
-    /// Whether it writes to the path, and so could destroy a file.
-    pub fn writes(self) -> bool {
-        match self {
-            Self::Export | Self::ExportSelection | Self::SaveLook => true,
-            Self::Open | Self::LoadLook | Self::LoadLut => false,
-        }
-    }
-}
-
-impl State {
-    /// Carries out an action. One that needs more than the state becomes a [`Request`].
-    pub fn apply(&mut self, action: Action) {
-        let look = self.look();
-        // An error or a warning stays on screen until the user does something.
-        self.notice
-            .take_if(|notice| notice.severity != Severity::Info);
-        if let Action::Layer(_) | Action::NextNan = action
-            && let Some(entry) = self.pictures.current()
-            && entry.loaded.is_none()
-            && entry.error.is_none()
-        {
-            self.deferred.push((entry.id, action));
-            return;
-        }
-        match action {
-            Action::Exposure(step) => {
-                self.set_exposure(look.exposure.get() + EXPOSURE_STEP * f64::from(step));
-            }
-            Action::Black(step) => self.set_black(i32::from(look.levels.black()) + i32::from(step)),
-            Action::White(step) => self.set_white(i32::from(look.levels.white()) + i32::from(step)),
-            Action::Operator(step) => self.set_operator(look.operator.step(step.into())),
-            Action::AutoExposure => self.chosen_mut().wants_auto_exposure = true,
-            Action::AutoLevels => {
-                self.chosen_mut().settings.black = None;
-                self.chosen_mut().settings.white = None;
-                self.chosen_mut().wants_auto_levels = true;
-            }
-            Action::ResetLook => *self.chosen_mut() = Default::default(),
-            Action::Channel(step) => {
-                let channel = self.chosen().settings.channel.unwrap_or(Channel::Rgb);
-                self.chosen_mut().settings.channel = Some(channel.step(step.into()));
-            }
-
-            Action::Fit => self.navigation = Navigation::Fit,
-            Action::ActualSize => {
-                let extents = self.extents();
-                self.navigation.actual_size(extents);
-            }
-            Action::Zoom(step) => self.zoom_by(f64::from(step).exp2(), None),
-
-            Action::Histograms if self.shows_histograms() => self.hides_histograms = true,
-            Action::Histograms => self.reveal_histograms(),
-            Action::Waveform => {
-                self.layout.scope = match self.layout.scope {
-                    Scope::Histogram => Scope::Waveform,
-                    Scope::Waveform => Scope::Histogram,
-                };
-                self.reveal_histograms();
-            }
-            Action::Panel(panel) if self.shows_panel(panel) => self.layout.set_shown(panel, false),
-            Action::Panel(panel) => self.reveal(panel),
-            Action::NextNan => self.requests.push(Request::NextNan),
-            Action::Panels => self.hides_panels = !self.hides_panels,
-            Action::Checkerboard => self.hides_checkerboard = !self.hides_checkerboard,
-            Action::Marks => self.shows_marks = !self.shows_marks,
-            Action::LegendUnit => self.step_legend_unit(),
-            Action::Hdr => match self.display.toggle_hdr() {
-                Ok(()) => self.show_notice(self.display.mode()),
-                Err(_) => self.show_error(self.display.mode()),
-            },
-            Action::Overscan => self.toggle_overscan(),
-            Action::Readout => self.readout = self.readout.step(1),
-            Action::Metadata => {
-                let is_on_screen = self.shows_metadata && self.shows_panel(SidePanel::Controls);
-                self.shows_metadata = !is_on_screen;
-                self.reveal(SidePanel::Controls);
-            }
-
-            Action::Picture(_) | Action::End(_) | Action::Play
-                if self.pictures.lone_file().is_some() =>
-            {
-                self.requests.push(Request::ListNeighbours(Some(action)));
-            }
-            Action::Picture(step) => {
-                self.playback.run = None;
-                self.pictures.step(step.into());
-            }
-            Action::End(step) => self.pictures.jump(step.into()),
-            Action::Filter => {
-                self.reveal(SidePanel::Pictures);
-                self.wants_filter = true;
-            }
-            Action::Play => self.toggle_playing(),
-            Action::Layer(step) => self.pictures.step_layer(step.into()),
-            Action::Reload => {
-                if let Some(entry) = self.pictures.current_mut() {
-                    entry.mark_file_changed();
-                }
-            }
-            Action::Close => {
-                if let Some(id) = self.pictures.current_id() {
-                    self.pictures.remove(id);
-                }
-            }
-
-            Action::SetReference => {
-                if let Some(id) = self.pictures.current_id() {
-                    self.pictures.toggle_reference(id);
-                }
-            }
-            Action::Flip | Action::Comparison(_) if self.pictures.reference_id.is_none() => {
-                self.show_error("There is no reference yet: X makes this picture the reference.");
-            }
-            Action::Flip => {
-                self.comparison = match self.comparison {
-                    Comparison::Reference => Comparison::Off,
-                    _ => Comparison::Reference,
-                };
-            }
-            Action::Comparison(step) => self.comparison = self.comparison.step(step.into()),
-
-            Action::Panorama => {
-                self.panorama = match self.panorama {
-                    Some(_) => None,
-                    None => Some(Panorama::default()),
-                };
-            }
-            Action::Lens => self.panorama.get_or_insert_default().next_lens(),
-            Action::Relight => self.panorama.get_or_insert_default().toggle_relighting(),
-
-            Action::AskForPath(action) => self.requests.push(Request::AskForPath(action)),
-            Action::Copy(target) => self.requests.push(Request::Copy(target)),
-            Action::Paste => self.requests.push(Request::Paste),
-            Action::Help => {
-                self.dialog = match self.dialog {
-                    Some(_) => None,
-                    None => Some(Dialog::Help),
-                };
-            }
-            Action::Escape => self.back_out(),
-            Action::Quit => self.requests.push(Request::Quit),
-        }
-    }
-
-    /// Carries out the actions whose picture has been loaded since. Says whether there were any.
-    pub fn apply_deferred(&mut self) -> bool {
-        let waiting = std::mem::take(&mut self.deferred);
-        let count = waiting.len();
-        for (id, action) in waiting {
-            if self.pictures.current_id() == Some(id) {
-                self.apply(action);
-            }
-        }
-        self.deferred.len() < count
-    }
-
-    /// Leaves the innermost thing that the user is in. The last of those is the viewer itself.
-    fn back_out(&mut self) {
-        if self.dialog.is_some() {
-            self.dialog = None;
-        } else if self.panorama.is_some() {
-            self.panorama = None;
-        } else if self.selection.is_some() {
-            self.selection = None;
-        } else if self.is_playing() {
-            self.playback.run = None;
-        } else if !self.pictures.filter.is_empty() {
-            self.pictures.filter.clear();
-        } else {
-            self.requests.push(Request::Quit);
-        }
-    }
-
-    /// Whether a side panel is on screen.
-    pub fn shows_panel(&self, panel: SidePanel) -> bool {
-        !self.hides_panels && self.layout.shows(panel)
-    }
-
-    fn reveal(&mut self, panel: SidePanel) {
-        self.hides_panels = false;
-        self.layout.set_shown(panel, true);
-    }
-
-    /// Whether the histograms are wanted, in their section or over the picture.
-    pub fn shows_histograms(&self) -> bool {
-        !self.hides_histograms && !self.layout.folded.contains(&Section::Histograms)
-    }
-
-    /// Undoes both the key that hides the histograms and the folding of their section.
-    pub fn reveal_histograms(&mut self) {
-        self.hides_histograms = false;
-        self.layout.set_open(Section::Histograms, true);
-    }
-
-    fn toggle_overscan(&mut self) {
-        self.shows_overscan = !self.shows_overscan;
-        match self.visible_picture() {
-            // The pixels are about to move under the rectangle.
-            Some(picture) if picture.image.spec.metadata.windows.is_some() => self.selection = None,
-            _ if self.shows_overscan => self.show_notice("This picture has no overscan."),
-            _ => {}
-        }
-    }
-
-    fn step_legend_unit(&mut self) {
-        self.legend = self.legend.step(1);
-        if let Some(picture) = self.visible_picture()
-            && let Err(error) = self.legend.nits_per_unit(&picture.image.spec)
-        {
-            self.legend = LegendUnit::Stops;
-            self.show_error(error);
-        }
     }
 }

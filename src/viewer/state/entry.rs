@@ -1,8 +1,8 @@
 //! One picture of the list: where it comes from, and its pixels once they are loaded.
 
 use super::layer::{LayerChoice, shown_layer};
+use super::name_number::NameNumber;
 use super::picture::LoadedPicture;
-use super::sequence::NameNumber;
 use crate::base::text::printable;
 use crate::colour::InputSpace;
 use crate::error::Error;
@@ -179,8 +179,8 @@ impl Entry {
         self.is_stale = true;
     }
 
-    /// The name of the layer so many places on, wrapping around. `None` if there is no other.
-    pub(super) fn layer_after(&self, places: isize) -> Option<String> {
+    /// The name of the layer so many steps on, wrapping around. `None` if there is no other.
+    pub(super) fn layer_after(&self, steps: isize) -> Option<String> {
         let metadata = self.loaded.as_ref()?.metadata();
         let layers = &metadata.layers;
         if layers.len() < 2 {
@@ -191,7 +191,7 @@ impl Entry {
             .iter()
             .position(|layer| Some(layer.name.as_str()) == self.choices.layer.name());
         let position = asked.unwrap_or(metadata.shown_layer);
-        let next = (position as isize + places).rem_euclid(layers.len() as isize);
+        let next = (position as isize + steps).rem_euclid(layers.len() as isize);
         Some(layers[next as usize].name.clone())
     }
 

@@ -1,7 +1,8 @@
 //! The one table of keys. It drives key handling and the help, and a test holds the manual to it.
 
 use super::actions::Action::{self, *};
-use super::actions::{CopyTarget, FileAction};
+use super::actions::CopyTarget;
+use super::dialog::FileAction;
 use super::layout::SidePanel;
 
 /// One row of the help: related keys, each with its action.
@@ -186,12 +187,12 @@ impl Task {
 /// Every key, with its action.
 pub(crate) fn all() -> impl Iterator<Item = (&'static str, Action)> {
     let bindings = TASKS.iter().flat_map(|task| task.bindings);
-    bindings.flat_map(|binding| binding.keys).copied()
+    bindings.flat_map(|binding| binding.keys).cloned()
 }
 
 /// A tooltip: what a control does, and the key that does the same if there is one.
-pub(crate) fn with_key(hint: &str, action: Action) -> String {
-    match all().find(|(_, bound)| *bound == action) {
+pub(crate) fn with_key(hint: &str, action: &Action) -> String {
+    match all().find(|(_, bound)| bound == action) {
         Some((key, _)) => format!("{hint} ({key})"),
         None => hint.to_owned(),
     }

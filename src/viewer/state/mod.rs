@@ -1,15 +1,21 @@
 //! What the viewer shows, as plain data.
+//!
+//! This file has the [`State`] and all that is read from it. `apply` has all that changes it.
 
 pub(super) mod actions;
+mod apply;
 pub(super) mod command;
 mod comparison;
+pub(super) mod dialog;
 pub(super) mod display;
 pub(super) mod entry;
+mod inspection;
 pub(super) mod keys;
 pub(super) mod labels;
 pub(super) mod layer;
 pub(super) mod layout;
 mod look;
+mod name_number;
 pub(super) mod navigation;
 pub(super) mod notice;
 pub(super) mod panorama;
@@ -17,105 +23,41 @@ pub(super) mod paths;
 pub(super) mod picture;
 pub(super) mod pictures;
 pub(super) mod playback;
+mod request;
 pub(super) mod sequence;
 mod shell;
-mod title;
+pub(super) mod title;
 
 pub(super) use comparison::Comparison;
+pub(super) use inspection::{Readout, Selection};
+pub(super) use request::Request;
 
-use crate::base::{Size, choices};
+use crate::analysis::difference::ErrorMap;
+use crate::base::Size;
+use crate::base::text::printable;
+use crate::colour::Grading;
 use crate::environment::Sensor;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::geometry::Crop;
 use crate::geometry::placement::{Placement, pixel_shape};
 use crate::image::metadata::{CubePart, Windows};
-use crate::look::Peak;
+use crate::look::{Channel, Look, Output, Pipeline};
+use crate::present::Signal;
 use crate::present::cards::LegendUnit;
-use actions::{Action, CopyTarget, FileAction};
-use display::DisplayState;
+use actions::Action;
+use dialog::{Dialog, HdrExport};
+use display::{DisplayMode, DisplayState};
 use entry::{Coverage, Entry, PictureId};
 use glam::{DVec2, IVec2, UVec2};
-use layout::Layout;
-use look::Looks;
+use layer::{LayerChoice, are_alike, has_layer, shown_layer};
+use layout::{Layout, Section, SidePanel};
+use look::{ChosenLook, FLIP_MAP, Looks};
 use navigation::{Extents, Navigation};
 use notice::Notice;
 use panorama::Panorama;
-use picture::LoadedPicture;
+use picture::{DataLooks, LoadedPicture};
 use pictures::Pictures;
-use playback::Playback;
-use std::path::PathBuf;
-
-choices! {
-    /// Which of a pixel's numbers are shown.
-    #[derive(Default)]
-    pub(crate) enum Readout {
-        #[default] Linear "linear Rec. 709" "Linear light, with SDR white at 1",
-        Stored "stored" "The numbers as the file has them",
-    }
-}
-
-/// A box over the whole window.
-pub(crate) enum Dialog {
-    /// The list of keys.
-    Help,
-    /// Asks for a path.
-    Path {
-        action: FileAction,
-        /// What has been typed.
-        text: String,
-        /// Why the last answer failed.
-        error: Option<String>,
-        /// Whether the files of the typed folder are listed, for want of the system's dialog.
-        is_browsing: bool,
-    },
-    /// Asks whether a file may be replaced.
-    Overwrite { action: FileAction, path: PathBuf },
-}
-
-/// What an action needs from outside the state. The session serves these on its next tick.
-#[derive(Debug, PartialEq)]
-pub(crate) enum Request {
-    /// Ask for a path, in the way that suits the action.
-    AskForPath(FileAction),
-    /// Ask for a path with the system's own dialog, starting from this one.
-    Browse(FileAction, PathBuf),
-    /// The user gave this path. Writing over a file needs another answer first.
-    PathChosen(FileAction, PathBuf),
-    /// The user gave this path, and it may be written over.
-    PathConfirmed(FileAction, PathBuf),
-    Copy(CopyTarget),
-    Paste,
-    /// List the folder of the file that was opened alone, and then do this.
-    ListNeighbours(Option<Action>),
-    /// List the pictures in subfolders too, or no longer.
-    Subfolders(bool),
-    NextNan,
-    Quit,
-}
-
-/// Whether an export is an HDR file, and with which peak.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct HdrExport {
-    pub is_on: bool,
-    pub peak: Peak,
-}
-
-/// The rectangle of pixels that is being measured.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Selection {
-    pub start: UVec2,
-    /// Just past the last pixel.
-    pub end: UVec2,
-}
-
-impl Selection {
-    /// The rectangle that has these two pixels at opposite corners.
-    pub fn spanning(a: UVec2, b: UVec2) -> Self {
-        Self {
-            start: a.min(b),
-            end: a.max(b) + 1,
-        }
-    }
-}
+use playback::{Held, HeldView, Playback};
 
 /// All that the user has chosen, and the pictures that it applies to.
 #[derive(Default)]
@@ -154,7 +96,11 @@ pub(crate) struct State {
     pub hdr_export: HdrExport,
     pub dialog: Option<Dialog>,
     pub notice: Option<Notice>,
+    /// Whether the window system refuses to let files be dropped on the window.
+    pub refuses_drops: bool,
     pub requests: Vec<Request>,
+    /// Set when the viewer is to close, to what it ends with.
+    pub exit: Option<Result<()>>,
     /// Actions that wait for their picture to be loaded.
     deferred: Vec<(PictureId, Action)>,
 }
@@ -186,7 +132,7 @@ impl State {
         })
     }
 
-    /// Where the picture lies on the canvas. A panorama has no such place.
+    /// Where the picture lies on the canvas. A panorama has no placement.
     pub fn placement(&self) -> Option<Placement> {
         if self.panorama.is_some() {
             return None;
@@ -228,33 +174,227 @@ impl State {
         pixel.as_ivec2() - origin.unwrap_or_default()
     }
 
-    /// Enters the panorama view for a cube map that has just come up, and leaves it after that.
-    pub fn follow_cube_maps(&mut self) {
-        let Some(entry) = self.pictures.current() else {
-            return;
-        };
-        let Some(picture) = &entry.loaded else { return };
-        if self.last_seen.replace(entry.id) == Some(entry.id) {
-            return;
-        }
-        // Whoever names a face wants to see that face.
-        if picture.metadata().cube_part.is_some() && !picture.metadata().is_layer_chosen {
-            self.panorama.get_or_insert(Panorama {
-                is_automatic: true,
-                ..Panorama::default()
-            });
-        } else {
-            self.panorama.take_if(|panorama| panorama.is_automatic);
+    /// Whether a side panel is on screen.
+    pub fn shows_panel(&self, panel: SidePanel) -> bool {
+        !self.hides_panels && self.layout.shows(panel)
+    }
+
+    /// Whether the histograms are wanted, in their section or over the picture.
+    pub fn shows_histograms(&self) -> bool {
+        !self.hides_histograms && !self.layout.folded.contains(&Section::Histograms)
+    }
+
+    /// The reference, once it is loaded in a layer that is like the picture's.
+    pub fn reference(&self) -> Option<&LoadedPicture> {
+        let reference = self.pictures.reference()?.loaded.as_ref()?;
+        match self.pictures.shown() {
+            Some(picture) if !are_alike(picture.metadata(), reference.metadata()) => None,
+            _ => Some(reference),
         }
     }
 
-    /// Zooms the flat view about `anchor`, in canvas pixels, or narrows the panorama's lens.
-    pub fn zoom_by(&mut self, factor: f64, anchor: Option<DVec2>) {
-        if let Some(panorama) = &mut self.panorama {
-            // A field of view has far less range than a zoom, so it takes half steps.
-            panorama.zoom_by(factor.sqrt());
-        } else if let Some(extents) = self.extents() {
-            self.navigation.zoom_by(factor, anchor, extents);
+    /// Why there is no comparison, if that is because the reference lacks the picture's layer.
+    pub fn layer_mismatch(&self) -> Option<String> {
+        let entry = self.pictures.reference()?;
+        let reference = entry.loaded.as_ref()?.metadata();
+        let picture = self.pictures.shown()?.metadata();
+        let name = shown_layer(picture);
+        let is_settled = !entry.needs_loading(&self.wanted_layer(entry), self.coverage());
+        if !is_settled || has_layer(reference, name) || are_alike(picture, reference) {
+            return None;
         }
+        Some(format!("The reference has no layer {}.", printable(name)))
+    }
+
+    /// The layer that an entry should have loaded. The reference follows the picture's.
+    pub fn wanted_layer(&self, entry: &Entry) -> LayerChoice {
+        let pictures = &self.pictures;
+        if pictures.reference_id == Some(entry.id)
+            && pictures.current_id() != Some(entry.id)
+            && entry.loaded.is_some()
+            && let Some(picture) = pictures.shown()
+        {
+            return LayerChoice::IfPresent(shown_layer(picture.metadata()).to_owned());
+        }
+        entry.choices.layer.clone()
+    }
+
+    /// The comparison in force: it takes a reference, and a flat view.
+    pub fn active_comparison(&self) -> Comparison {
+        if self.reference().is_some() && self.panorama.is_none() {
+            self.comparison
+        } else {
+            Comparison::Off
+        }
+    }
+
+    /// The first column of the canvas that shows the reference in a wipe.
+    pub fn wipe_column(&self) -> Option<u32> {
+        if self.active_comparison() != Comparison::Wipe {
+            return None;
+        }
+        Some(((0.5 + self.wipe) * self.canvas?.width() as f32) as u32)
+    }
+
+    /// The name of the layer on screen, if that is data.
+    pub fn data_layer(&self) -> Option<&str> {
+        let spec = &self.pictures.shown()?.image.spec;
+        spec.colour.is_data.then(|| shown_layer(&spec.metadata))
+    }
+
+    /// Whether the comparison is FLIP, whose colours mean what a legend says.
+    pub fn shows_flip(&self) -> bool {
+        self.active_comparison() == Comparison::Error(ErrorMap::Flip)
+    }
+
+    /// The name of the look on screen. That of colour has none.
+    pub fn look_name(&self) -> Option<&str> {
+        if self.shows_flip() {
+            Some(FLIP_MAP)
+        } else {
+            self.data_layer()
+        }
+    }
+
+    /// What was chosen for the layer on screen.
+    pub fn chosen(&self) -> &ChosenLook {
+        self.looks.get(self.look_name())
+    }
+
+    /// How an entry's data is to be shown.
+    ///
+    /// The reference gets the picture's range, and the frames of a playing sequence share one.
+    pub fn data_looks_for(&self, entry: &Entry) -> DataLooks {
+        let mut looks = self.looks.data_looks();
+        let pictures = &self.pictures;
+        let id = Some(entry.id);
+        let shared = if id == pictures.reference_id && id != pictures.current_id() {
+            pictures.shown().and_then(|picture| picture.mapping())
+        } else {
+            self.held().and_then(|held| held.mapping)
+        };
+        if let (Some(name), Some(mapping)) = (self.data_layer(), shared) {
+            looks.insert(name.to_owned(), mapping.into());
+        }
+        looks
+    }
+
+    /// The look that the visible picture opens with.
+    pub fn base_look(&self) -> Look {
+        match self.visible_picture() {
+            Some(_) if self.shows_flip() => Look::for_grading(Grading::Sdr),
+            Some(picture) => Look::for_spec(&picture.drawn().spec),
+            None => Look::default(),
+        }
+    }
+
+    /// The look on screen: the user's settings over the picture's own.
+    pub fn look(&self) -> Look {
+        let base = self.base_look();
+        let mut look = self.chosen().settings.apply(base).unwrap_or(base);
+        let is_signed = self.active_comparison() == Comparison::Error(ErrorMap::Signed);
+        if is_signed && look.channel == Channel::Rgb {
+            look.channel = Channel::Signed;
+        }
+        look
+    }
+
+    /// The look and the LUT, for an SDR display.
+    pub fn pipeline(&self) -> Pipeline {
+        Pipeline {
+            lut: self.chosen().lut.clone(),
+            lut_input: self.chosen().lut_input,
+            ..Pipeline::from(self.look())
+        }
+    }
+
+    /// The look and the LUT, for a display in this mode.
+    pub fn pipeline_for(&self, mode: DisplayMode) -> Pipeline {
+        let mut pipeline = self.pipeline();
+        let has_own_primaries = self
+            .visible_picture()
+            .is_some_and(|picture| picture.image.spec.colour.matrix().is_some());
+        // With no more light and no more colour to show, the look keeps its own 8-bit codes.
+        if mode.headroom.get() > 1.0 || (mode.signal != Signal::Srgb && has_own_primaries) {
+            pipeline.headroom = mode.headroom;
+            pipeline.output = Output::Linear;
+        }
+        pipeline
+    }
+
+    /// Whether a sequence is playing.
+    pub fn is_playing(&self) -> bool {
+        self.playback.run.is_some()
+    }
+
+    /// The indices in the list of the frames that will be played, in their order, without bad ones.
+    pub fn upcoming_frames(&self) -> Vec<usize> {
+        if !self.is_playing() {
+            return Vec::new();
+        }
+        let Some(sequence) = self.pictures.sequence() else {
+            return Vec::new();
+        };
+        let later = &sequence.frames[sequence.position + 1..];
+        let earlier = if self.playback.plays_once {
+            &[]
+        } else {
+            &sequence.frames[..sequence.position]
+        };
+        let indices = later.iter().chain(earlier).map(|frame| frame.index);
+        indices
+            .filter(|&index| !self.pictures.entries[index].is_bad())
+            .collect()
+    }
+
+    /// What is being looked at. `None` while there is no picture.
+    pub fn held_view(&self) -> Option<HeldView> {
+        Some(HeldView {
+            data_layer: self
+                .data_layer()
+                .map(|name| (name.to_owned(), self.chosen().data)),
+            layer: self.pictures.shown()?.metadata().shown_layer,
+            comparison: self.active_comparison(),
+            is_panorama: self.panorama.is_some(),
+        })
+    }
+
+    /// What holds still while playing, if it was measured for the present view.
+    pub fn held(&self) -> Option<&Held> {
+        let held = self.playback.run.as_ref()?.held.as_ref()?;
+        (Some(&held.view) == self.held_view().as_ref()).then_some(held)
+    }
+
+    /// Whether an entry must be read, or its data made a picture, before it can be shown.
+    pub fn lacks_picture(&self, entry: &Entry) -> bool {
+        let needs_data_picture = |picture: &LoadedPicture| {
+            let is_data = picture.image.spec.colour.is_data;
+            is_data && picture.needs_data_picture(&self.data_looks_for(entry))
+        };
+        entry.needs_loading(&self.wanted_layer(entry), self.coverage())
+            || (entry.error.is_none() && entry.loaded.as_ref().is_some_and(needs_data_picture))
+    }
+
+    /// Whether the panorama view is of a data layer's picture, rather than of its numbers.
+    pub fn shows_data_in_panorama(&self) -> bool {
+        let is_data = self
+            .visible_picture()
+            .is_some_and(|picture| picture.data.is_some());
+        is_data && self.panorama.is_some_and(|panorama| !panorama.is_relit)
+    }
+
+    /// The measured rectangle, or as much of it as the visible picture has.
+    pub fn selection_crop(&self) -> Result<Crop> {
+        let none = || Error::usage("There is no rectangle: Shift+drag measures one.");
+        let (Some(selection), Some(picture), None) =
+            (self.selection, self.visible_picture(), self.panorama)
+        else {
+            return Err(none());
+        };
+        // It may have been drawn on a larger picture.
+        let end = selection.end.min(picture.image.size().uvec2());
+        let size = end.saturating_sub(selection.start);
+        let size = Size::new(size.x, size.y).map_err(|_| none())?;
+        Ok(Crop::new(selection.start.x, selection.start.y, size))
     }
 }

@@ -1,6 +1,5 @@
 //! The line of text over the picture.
 
-use super::State;
 use crate::base::text::printable;
 use std::time::Instant;
 
@@ -28,17 +27,5 @@ impl Notice {
             severity,
             since: Instant::now(),
         }
-    }
-}
-
-impl State {
-    /// Shows a line of text for a few seconds.
-    pub fn show_notice(&mut self, text: impl ToString) {
-        self.notice = Some(Notice::new(Severity::Info, text));
-    }
-
-    /// Shows an error until the next action.
-    pub fn show_error(&mut self, error: impl ToString) {
-        self.notice = Some(Notice::new(Severity::Error, error));
     }
 }

@@ -5,10 +5,14 @@ use super::labels::relabel;
 use super::layer::LayerChoice;
 use super::paths::canonical_path;
 use super::picture::LoadedPicture;
+use super::sequence::Sequence;
 use crate::base::text::file_name;
 use crate::formats::natural_order;
 use std::cmp::Reverse;
 use std::path::Path;
+
+/// Renderers cannot make the list longer than this, and a search of subfolders finds no more.
+pub(crate) const MAX_LISTED: usize = 10_000;
 
 /// The list of pictures, which is also the cache of their pixels.
 #[derive(Default)]
@@ -77,6 +81,17 @@ impl Pictures {
         self.get(self.previous_id?)?.loaded.as_ref()
     }
 
+    /// The sequence that the current picture is in.
+    pub fn sequence(&self) -> Option<Sequence> {
+        Sequence::containing(&self.entries, self.position()?)
+    }
+
+    /// The current entry and the reference, as far as there are any.
+    pub fn ids_on_screen(&self) -> Vec<PictureId> {
+        let ids = [self.current_id, self.reference_id];
+        ids.into_iter().flatten().collect()
+    }
+
     /// Makes an entry the current one.
     pub fn select(&mut self, id: PictureId) {
         if self.current().is_some_and(|entry| entry.loaded.is_some()) {
@@ -90,14 +105,14 @@ impl Pictures {
         }
     }
 
-    /// Makes the entry at a place in the list the current one.
+    /// Makes the entry at an index of the list the current one.
     pub fn select_index(&mut self, index: usize) {
         if let Some(entry) = self.entries.get(index) {
             self.select(entry.id);
         }
     }
 
-    /// The places of the entries that pass the filter.
+    /// The indices of the entries that pass the filter.
     pub fn filtered(&self) -> Vec<usize> {
         let filter = self.filter.to_lowercase();
         let passes = |&index: &usize| {
@@ -169,9 +184,9 @@ impl Pictures {
         }
     }
 
-    /// Picks the layer so many places on in the current picture's file.
-    pub fn step_layer(&mut self, places: isize) {
-        if let Some(name) = self.current().and_then(|entry| entry.layer_after(places)) {
+    /// Picks the layer so many steps on in the current picture's file.
+    pub fn step_layer(&mut self, steps: isize) {
+        if let Some(name) = self.current().and_then(|entry| entry.layer_after(steps)) {
             self.pick_layer(name);
         }
     }
@@ -214,19 +229,19 @@ impl Pictures {
             .find(|entry| entry.file().map(Path::as_os_str) == wanted)
     }
 
-    /// Moves the last entry to its natural place among the files of its folder.
+    /// Moves the last entry to its natural position among the files of its folder.
     pub fn sort_last(&mut self) {
         let Some(path) = self.entries.last().and_then(Entry::path) else {
             return;
         };
         let comes_later =
             |other: &Path| other.parent() == path.parent() && natural_order(other, path).is_gt();
-        let place = self
+        let index = self
             .entries
             .iter()
             .position(|entry| entry.path().is_some_and(comes_later));
-        if let Some(place) = place {
-            self.entries[place..].rotate_right(1);
+        if let Some(index) = index {
+            self.entries[index..].rotate_right(1);
         }
     }
 
@@ -261,7 +276,7 @@ impl Pictures {
         self.evict_around(budget, &[])
     }
 
-    /// As [`Self::evict_down_to`], while the entries at the places `upcoming` are to be played.
+    /// As [`Self::evict_down_to`], while the entries at the indices `upcoming` are to be played.
     ///
     /// Those go last, the furthest first, and the very next stays. In a loop the frame that was
     /// shown longest ago is the next to be shown, so the usual rule would keep nothing of use.

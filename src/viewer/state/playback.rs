@@ -1,6 +1,6 @@
 //! Playing a sequence: its clock, and what holds still from frame to frame.
 
-use super::{Comparison, State};
+use super::comparison::Comparison;
 use crate::analysis::statistics::Statistics;
 use crate::base::bounded;
 use crate::look::data::{DataLook, DataMapping};
@@ -56,13 +56,24 @@ pub(crate) struct Held {
 /// What is being looked at. When that changes, it is measured anew.
 #[derive(PartialEq)]
 pub(crate) struct HeldView {
-    data_layer: Option<(String, DataLook)>,
-    layer: usize,
-    comparison: Comparison,
-    is_panorama: bool,
+    pub(super) data_layer: Option<(String, DataLook)>,
+    pub(super) layer: usize,
+    pub(super) comparison: Comparison,
+    pub(super) is_panorama: bool,
 }
 
 impl Run {
+    /// A run whose first frame is due at once.
+    pub(super) fn starting_now() -> Self {
+        Self {
+            due: Instant::now(),
+            shown: VecDeque::new(),
+            frame_bytes: 1,
+            held: None,
+            awaits_map: false,
+        }
+    }
+
     /// Notes that a frame came at `now`.
     ///
     /// A late frame makes up at most half a frame's time, so playing never races after a stall.
@@ -79,71 +90,5 @@ impl Run {
     pub fn real_rate(&self) -> Option<f64> {
         let seconds = (*self.shown.back()? - *self.shown.front()?).as_secs_f64();
         (seconds > 0.0).then(|| (self.shown.len() - 1) as f64 / seconds)
-    }
-}
-
-impl State {
-    /// Whether a sequence is playing.
-    pub fn is_playing(&self) -> bool {
-        self.playback.run.is_some()
-    }
-
-    /// Pauses, or plays the current picture's sequence.
-    pub(super) fn toggle_playing(&mut self) {
-        if self.playback.run.take().is_some() {
-            return;
-        }
-        let Some(sequence) = self.pictures.sequence() else {
-            self.show_error("Only numbered files play, such as shot.0001.exr and shot.0002.exr.");
-            return;
-        };
-        if self.playback.plays_once && sequence.position + 1 == sequence.frames.len() {
-            self.pictures.select_index(sequence.frames[0].index);
-        }
-        self.playback.run = Some(Run {
-            due: Instant::now(),
-            shown: VecDeque::new(),
-            frame_bytes: 1,
-            held: None,
-            awaits_map: false,
-        });
-    }
-
-    /// The places in the list of the frames that will be played, in their order, without bad ones.
-    pub fn upcoming_frames(&self) -> Vec<usize> {
-        if !self.is_playing() {
-            return Vec::new();
-        }
-        let Some(sequence) = self.pictures.sequence() else {
-            return Vec::new();
-        };
-        let later = &sequence.frames[sequence.position + 1..];
-        let earlier = if self.playback.plays_once {
-            &[]
-        } else {
-            &sequence.frames[..sequence.position]
-        };
-        let indices = later.iter().chain(earlier).map(|frame| frame.index);
-        indices
-            .filter(|&index| !self.pictures.entries[index].is_bad())
-            .collect()
-    }
-
-    /// What is being looked at. `None` while there is no picture.
-    pub fn held_view(&self) -> Option<HeldView> {
-        Some(HeldView {
-            data_layer: self
-                .data_layer()
-                .map(|name| (name.to_owned(), self.chosen().data)),
-            layer: self.pictures.shown()?.metadata().shown_layer,
-            comparison: self.active_comparison(),
-            is_panorama: self.panorama.is_some(),
-        })
-    }
-
-    /// What holds still while playing, if it was measured for the present view.
-    pub fn held(&self) -> Option<&Held> {
-        let held = self.playback.run.as_ref()?.held.as_ref()?;
-        (Some(&held.view) == self.held_view().as_ref()).then_some(held)
     }
 }

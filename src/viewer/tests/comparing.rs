@@ -1,8 +1,8 @@
 //! Layers from picture to picture, and comparing with a reference.
 
 use super::harness::{
-    Headless, Offscreen, assert_has, current_layer, folder_of_frames, opening, write_channels,
-    write_passes,
+    Headless, Offscreen, assert_has, current_layer, difference, folder_of_frames, opening,
+    write_channels, write_passes,
 };
 use crate::viewer::state::command::command_line;
 use crate::viewer::state::{Comparison, Selection};
@@ -20,8 +20,8 @@ fn folder_of_passes() -> tempfile::TempDir {
 }
 
 fn rmse(viewer: &mut Headless) -> f64 {
-    viewer.run_until(|session| session.difference().is_some());
-    viewer.session.difference().unwrap().as_ref().unwrap().rmse
+    viewer.run_until(|session| difference(session).is_some());
+    difference(&viewer.session).unwrap().as_ref().unwrap().rmse
 }
 
 #[test]
@@ -46,7 +46,7 @@ fn a_reference_without_the_layer_is_not_compared_and_the_window_says_so() {
 
     window.press("PageUp");
     assert_has(&window.text(), "The reference has no layer Normal.");
-    assert!(window.viewer.session.difference().is_none());
+    assert!(difference(&window.viewer.session).is_none());
     assert_eq!(window.state().active_comparison(), Comparison::Off);
 
     window.press("PageDown");
@@ -85,9 +85,12 @@ fn on_an_error_map_the_rectangle_and_the_bar_both_measure_the_error_and_say_so()
     let mut window = Offscreen::new(opening(folder.path()));
     window.press("X Up D D D D");
     window.state().selection = Some(Selection::spanning(UVec2::splat(8), UVec2::splat(20)));
-    window
-        .viewer
-        .run_until(|session| session.selection_figures().is_some());
+    window.viewer.run_until(|session| {
+        session
+            .measurements
+            .selection_figures(session.on_screen())
+            .is_some()
+    });
     window.settle();
     window.move_to(window.find("Canvas").center());
     let text = window.text();
@@ -102,11 +105,20 @@ fn flip_is_shown_in_magma_whatever_the_look_and_reads_as_a_number() {
     let folder = folder_of_passes();
     let mut window = Offscreen::new(opening(folder.path()));
     window.press("Shift+Right X Up Shift+D");
-    window
-        .viewer
-        .run_until(|session| session.mean_flip().is_some() && session.difference().is_some());
+    window.viewer.run_until(|session| {
+        session
+            .measurements
+            .mean_flip(session.on_screen())
+            .is_some()
+            && difference(session).is_some()
+    });
     window.settle();
-    let mean = window.viewer.session.mean_flip().unwrap();
+    let mean = window
+        .viewer
+        .session
+        .measurements
+        .mean_flip(window.viewer.session.on_screen())
+        .unwrap();
     assert!(mean > 0.1, "{mean}");
     let expected = colorous::MAGMA.eval_rational((255.0 * mean).round() as usize, 256);
     let shown = window.pixel_at(&window.pixels::<[u8; 4]>(), window.find("Canvas").center());

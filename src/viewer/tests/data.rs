@@ -1,7 +1,6 @@
 //! Depth, vectors and IDs, each under a look of its own.
 
 use super::harness::{Offscreen, assert_has, opening, write_channels, write_passes};
-use crate::viewer::session::probe::Probe;
 use crate::viewer::state::command::command_line;
 use egui::vec2;
 
@@ -12,7 +11,10 @@ fn colour_at(window: &mut Offscreen, column: u32) -> [u8; 3] {
         .lerp_inside(vec2((column as f32 + 0.5) / 16.0, 0.45));
     window.move_to(point);
     let [red, green, blue, _] = window.pixel_at(&window.pixels::<[u8; 4]>(), point);
-    let reading = Probe::new(&window.viewer.session)
+    let reading = window
+        .viewer
+        .session
+        .probe()
         .unwrap()
         .under_cursor()
         .unwrap();

@@ -1,19 +1,20 @@
 //! Getting things out: the readout, the command line and exports.
 
 use super::display::metal;
-use super::harness::{Headless, Offscreen, assert_has, folder_of_frames, opening, size};
+use super::harness::{
+    Headless, Offscreen, assert_has, difference, folder_of_frames, opening, size,
+};
 use crate::image::Image;
 use crate::look::{Operator, Peak};
 use crate::viewer::options::Options;
-use crate::viewer::session::probe::Probe;
-use crate::viewer::state::actions::FileAction;
 use crate::viewer::state::command::command_line;
+use crate::viewer::state::dialog::FileAction;
 use crate::viewer::state::{Request, Selection};
 use glam::{DVec2, UVec2};
 use std::path::Path;
 
 fn readout(viewer: &Headless) -> String {
-    let probe = Probe::new(&viewer.session).unwrap();
+    let probe = viewer.session.probe().unwrap();
     probe.under_cursor().unwrap().text()
 }
 
@@ -29,9 +30,10 @@ fn the_readout_gives_true_values_and_errors() {
     assert_eq!(readout(&viewer), "3,7: 1.0 NaN -0.25 = 213 0 0");
 
     viewer.press("X Up D D D D");
-    viewer
-        .run_until(|session| session.displayed_image().is_some() && session.difference().is_some());
-    let difference = viewer.session.difference().unwrap().as_ref().unwrap();
+    viewer.run_until(|session| {
+        session.on_screen().image().is_some() && difference(session).is_some()
+    });
+    let difference = difference(&viewer.session).unwrap().as_ref().unwrap();
     assert_eq!(difference.max_abs_error, 10.0);
     assert!(readout(&viewer).starts_with("3,7: 10.0 0.0 0.0"));
     let command = command_line(&viewer.session.state).unwrap();

@@ -1,15 +1,18 @@
 //! A session driven by the tests, and its panels, whose controls are found by name.
 
+use crate::analysis::difference::Difference;
 use crate::base::Size;
+use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::image::Image;
 use crate::viewer::executor::Executor;
 use crate::viewer::interface::Interface;
 use crate::viewer::options::Options;
 use crate::viewer::session::Session;
+use crate::viewer::state::dialog::Dialog;
 use crate::viewer::state::display::DisplayReport;
 use crate::viewer::state::layer::shown_layer;
-use crate::viewer::state::{Dialog, State, keys};
+use crate::viewer::state::{State, keys};
 use egui::accesskit::{Node, Role};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, pos2};
 use std::path::Path;
@@ -91,6 +94,11 @@ pub fn current_layer(session: &Session) -> &str {
     shown_layer(session.state.pictures.shown().unwrap().metadata())
 }
 
+/// The figures of the current picture against the reference.
+pub fn difference(session: &Session) -> Option<&Result<Difference>> {
+    session.differences.difference(&session.state)
+}
+
 #[track_caller]
 pub fn assert_has(text: &str, part: &str) {
     assert!(text.contains(part), "'{part}' is not in:\n{text}");
@@ -136,7 +144,7 @@ impl Headless {
     }
 
     pub fn finish_loading(&mut self) {
-        self.run_until(|session| session.loads.is_empty());
+        self.run_until(|session| session.loader.load_count() == 0);
     }
 
     /// Presses keys, and waits for the picture that they lead to.
@@ -220,8 +228,12 @@ impl Offscreen {
 
     /// Waits until the figures of the whole picture are on screen.
     pub fn wait_for_figures(&mut self) {
-        self.viewer
-            .run_until(|session| matches!(session.picture_figures(), Some((_, true))));
+        self.viewer.run_until(|session| {
+            matches!(
+                session.measurements.picture_figures(session.on_screen()),
+                Some((_, true))
+            )
+        });
         self.settle();
     }
 

@@ -1,6 +1,6 @@
 //! What is in view: in a small window, in the status bar and in the histograms.
 
-use super::harness::{Offscreen, assert_has, folder_of_frames, opening, size};
+use super::harness::{Offscreen, assert_has, difference, folder_of_frames, opening, size};
 use crate::environment::Projection;
 use crate::image::Image;
 use crate::viewer::options::Options;
@@ -50,7 +50,7 @@ fn on_a_laptop_controls_and_histograms_are_all_in_view_and_sections_fold() {
     window.press("X Down D D");
     window
         .viewer
-        .run_until(|session| session.difference().is_some());
+        .run_until(|session| difference(session).is_some());
     window.settle();
     assert!(window.find("Adjusted histogram").bottom() <= window.find("Canvas").bottom());
     window.click("Look section");

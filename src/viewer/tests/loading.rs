@@ -6,8 +6,9 @@ use crate::viewer::executor::{BackgroundValue, Executor};
 use crate::viewer::interface::go_on_without_picture;
 use crate::viewer::options::Options;
 use crate::viewer::remote::packet::{Command, Packet};
-use crate::viewer::session::loading::Load;
+use crate::viewer::session::packets::PacketHandler;
 use crate::viewer::state::entry::Origin;
+use crate::viewer::state::title::title;
 
 /// The names on the list, with `*` for a loaded picture and `!` for an error.
 fn listing(viewer: &Headless) -> String {
@@ -42,7 +43,7 @@ fn a_folder_loads_on_demand_within_the_budget_and_past_a_bad_file() {
         listing(&viewer),
         "frame1.pfm frame2.pfm* frame3.hdr! frame10.pfm* frame11.pfm"
     );
-    let title = viewer.session.state.title();
+    let title = title(&viewer.session.state);
     assert!(
         title.starts_with("frame10.pfm - hdrvis | exposure +0.10"),
         "{title}"
@@ -58,7 +59,7 @@ fn an_oversized_header_leaves_the_cache_alone() {
     viewer.press("Down");
     viewer.press("Down");
     assert_eq!(
-        viewer.session.display_error().unwrap().kind(),
+        viewer.session.on_screen().error().unwrap().kind(),
         ErrorKind::Limit
     );
     assert_eq!(
@@ -74,9 +75,9 @@ fn a_load_that_runs_out_of_memory_makes_room_and_is_tried_again() {
     let pictures = &mut viewer.session.state.pictures;
     pictures.step(1);
     let id = pictures.current_id().unwrap();
-    viewer
-        .session
-        .finish_loading(id, Err(Error::out_of_memory("no memory")));
+    let session = &mut viewer.session;
+    let outcome = Err(Error::out_of_memory("no memory"));
+    session.loader.finish(&mut session.state, id, outcome);
     viewer.finish_loading();
     assert!(listing(&viewer).starts_with("frame1.pfm frame2.pfm* "));
 }
@@ -86,9 +87,9 @@ fn drawing_empties_the_cache_only_when_memory_ran_out() {
     let folder = folder_of_frames();
     let mut viewer = Headless::new(opening(folder.path()));
     viewer.press("Down");
-    go_on_without_picture(&mut viewer.session, Error::limit("too wide"));
+    go_on_without_picture(&mut viewer.session.state, Error::limit("too wide"));
     assert!(listing(&viewer).starts_with("frame1.pfm* frame2.pfm* "));
-    go_on_without_picture(&mut viewer.session, Error::out_of_memory("no memory"));
+    go_on_without_picture(&mut viewer.session.state, Error::out_of_memory("no memory"));
     assert!(listing(&viewer).starts_with("frame1.pfm frame2.pfm* "));
 }
 
@@ -98,15 +99,10 @@ fn a_panic_in_a_load_becomes_its_error_and_loading_goes_on() {
     let mut viewer = Headless::new(opening(folder.path()));
     let session = &mut viewer.session;
     session.state.pictures.step(1);
-    session.loads.push(Load {
-        id: session.state.pictures.current_id().unwrap(),
-        job: session.executor.spawn(|| panic!("row {} is missing", 7)),
-        reads_file: true,
-        percent: Default::default(),
-        cancelled: Default::default(),
-    });
+    let id = session.state.pictures.current_id().unwrap();
+    session.loader.start_panicking(id, "row 7 is missing");
     viewer.finish_loading();
-    let error = viewer.session.display_error().unwrap();
+    let error = viewer.session.on_screen().error().unwrap();
     assert!(error.cause().contains("row 7 is missing"), "{error}");
     viewer.press("Down Down");
     assert_eq!(
@@ -131,6 +127,7 @@ fn a_panic_in_a_measurement_does_not_block_the_next() {
     assert_eq!(compute(3).unwrap(), 4);
 }
 
+
 #[test]
 fn renderers_cannot_grow_the_list_without_end() {
     let mut session = Headless::new(Options::default()).session;
@@ -145,8 +142,10 @@ fn renderers_cannot_grow_the_list_without_end() {
             channels: vec!["Y".into()],
         },
     };
-    assert_eq!(
-        session.handle_packet(packet).unwrap_err().kind(),
-        ErrorKind::Limit
-    );
+    let mut handler = PacketHandler {
+        state: &mut session.state,
+        loader: &mut session.loader,
+        files: &mut session.files,
+    };
+    assert_eq!(handler.handle(packet).unwrap_err().kind(), ErrorKind::Limit);
 }

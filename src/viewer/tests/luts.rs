@@ -3,7 +3,6 @@
 use super::harness::{Offscreen, assert_has, opening, size};
 use crate::image::Image;
 use crate::look::{LookFile, LutInput};
-use crate::viewer::session::probe::Probe;
 use crate::viewer::state::command::command_line;
 use std::path::{Path, PathBuf};
 
@@ -29,7 +28,7 @@ fn shown_code(window: &mut Offscreen) -> u8 {
     let middle = window.find("Canvas").center();
     window.move_to(middle);
     let code = window.pixel_at(&window.pixels::<[u8; 4]>(), middle)[0];
-    let reading = Probe::new(&window.viewer.session).unwrap().under_cursor();
+    let reading = window.viewer.session.probe().unwrap().under_cursor();
     assert_eq!(reading.unwrap().codes.unwrap()[0], code);
     code
 }

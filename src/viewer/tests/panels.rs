@@ -7,6 +7,7 @@ use crate::look::{Channel, Look, Operator, PARAMETERS};
 use crate::viewer::options::Options;
 use crate::viewer::state::Comparison;
 use crate::viewer::state::command::command_line;
+use crate::viewer::state::title::title;
 use egui::{PointerButton, vec2};
 
 #[test]
@@ -85,7 +86,7 @@ fn clicks_in_the_list_select_and_compare_and_the_wipe_can_be_dragged() {
     window.drag(PointerButton::Secondary, row, row);
     window.choose("Show", "wipe");
     assert_eq!(window.state().active_comparison(), Comparison::Wipe);
-    assert!(window.state().title().starts_with("frame10.pfm"));
+    assert!(title(window.state()).starts_with("frame10.pfm"));
 
     let canvas = window.find("Canvas");
     let line = window.find("Wipe").center();
@@ -99,7 +100,7 @@ fn clicks_in_the_list_select_and_compare_and_the_wipe_can_be_dragged() {
     assert!(window.text().contains("R 2 "), "{}", window.text());
 
     window.press("Ctrl+W");
-    assert!(window.state().title().starts_with("frame11.pfm"));
+    assert!(title(window.state()).starts_with("frame11.pfm"));
 }
 
 #[test]
@@ -113,9 +114,12 @@ fn a_drag_with_the_right_button_measures_a_rectangle() {
         corner + vec2(2.5, 4.5),
         corner + vec2(21.5, 13.5),
     );
-    window
-        .viewer
-        .run_until(|session| session.selection_figures().is_some());
+    window.viewer.run_until(|session| {
+        session
+            .measurements
+            .selection_figures(session.on_screen())
+            .is_some()
+    });
     window.settle();
     let text = window.text();
     assert!(text.contains("20x10 at 2, 4"), "{text}");

@@ -1,11 +1,15 @@
 //! Playing numbered frames. The tests bring their own clock.
 
 use super::harness::{Headless, Offscreen, assert_has, opening, size, write_passes};
+use crate::analysis::statistics::Statistics;
 use crate::image::Image;
 use crate::look::{Operator, Pipeline};
 use crate::tone::AlphaUse;
+use crate::viewer::dispatch::Dispatcher;
 use crate::viewer::options::Options;
-use egui::{PointerButton, vec2};
+use crate::viewer::panels;
+use crate::viewer::session::Session;
+use egui::{PointerButton, Pos2, Rect, pos2, vec2};
 use std::time::{Duration, Instant};
 
 /// Frames whose red is their number. From frame 2 on, their left half is a bright light.
@@ -110,7 +114,7 @@ fn pausing_cancels_the_frames_ahead() {
     let mut viewer = Headless::new(opening(folder.path()));
     super::harness::press(&mut viewer.session.state, "Enter");
     viewer.session.tick();
-    assert!(viewer.session.loads.len() >= 2);
+    assert!(viewer.session.loader.load_count() >= 2);
     viewer.session.state.playback.run = None;
     viewer.session.tick();
     let session = &viewer.session;
@@ -120,7 +124,7 @@ fn pausing_cancels_the_frames_ahead() {
             .pictures
             .entries
             .iter()
-            .all(|entry| session.load_of(entry.id).is_none())
+            .all(|entry| session.loader.load_of(entry.id).is_none())
     );
 }
 
@@ -132,7 +136,7 @@ fn an_adaptive_operator_holds_still_while_playing() {
         viewer.session.state.set_operator(operator);
         let pipeline = Pipeline::from(viewer.session.state.look());
         let corner = |viewer: &Headless| {
-            let image = viewer.session.displayed_image().unwrap();
+            let image = viewer.session.on_screen().image().unwrap();
             image.tone_map(&pipeline, AlphaUse::Opaque).unwrap().0[31].to_le_bytes()[1]
         };
         viewer.press("Home Enter");
@@ -185,7 +189,7 @@ fn playing_waits_for_each_frames_error_map() {
         assert_eq!(next(&mut viewer), expected);
         assert_eq!(viewer.session.next_frame_time(), None);
         viewer.run_until(|session| session.next_frame_time().is_some());
-        let (errors, _) = viewer.session.values_at(None).unwrap();
+        let (errors, _) = viewer.session.on_screen().values_at(None).unwrap();
         assert_eq!(errors.image.at(0, 0).x, expected as f32 - 0.5);
     }
 }
@@ -196,4 +200,38 @@ fn asking_for_an_export_pauses() {
     let mut viewer = Headless::new(opening(folder.path()));
     viewer.press("Enter Ctrl+S");
     assert!(!viewer.session.state.is_playing());
+}
+
+#[test]
+fn no_panel_measures_a_paused_frame_and_the_background_does() {
+    let folder = folder_of(1..=2);
+    let mut viewer = Headless::new(opening(folder.path()));
+    viewer.press("Enter");
+    assert_eq!(next(&mut viewer), 2);
+    viewer.press("Enter");
+    viewer.session.state.set_operator(Operator::Photographic);
+    let is_measured = |session: &Session| {
+        let image = session.on_screen().image().unwrap();
+        image.cached::<Statistics>().is_some()
+    };
+
+    // The White point field and the readout both want the frame's statistics.
+    let egui = egui::Context::default();
+    for _ in 0..2 {
+        let input = egui::RawInput {
+            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1024.0, 720.0))),
+            events: vec![egui::Event::PointerMoved(pos2(460.0, 340.0))],
+            ..Default::default()
+        };
+        let mut output = egui.run_ui(input, |ui| {
+            panels::show(ui, &mut Dispatcher::new(&mut viewer.session));
+        });
+        output.textures_delta.clear();
+    }
+    let codes = |session: &Session| session.probe().unwrap().under_cursor().unwrap().codes;
+    assert_eq!(codes(&viewer.session), None);
+    assert!(!is_measured(&viewer.session));
+
+    viewer.run_until(is_measured);
+    assert!(codes(&viewer.session).is_some());
 }

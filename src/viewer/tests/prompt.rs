@@ -1,8 +1,8 @@
 //! The dialog that asks for a path.
 
 use super::harness::{Offscreen, assert_has, folder_of_frames, opening};
-use crate::viewer::state::Dialog;
-use crate::viewer::state::actions::FileAction;
+use crate::viewer::state::dialog::{Dialog, FileAction};
+use crate::viewer::state::title::title;
 
 #[test]
 fn an_error_stays_in_the_prompt_with_the_path_to_mend() {
@@ -42,5 +42,5 @@ fn without_a_desktop_dialog_the_prompt_lists_folders_and_files() {
     assert!(!window.controls().contains(&"frame1.pfm"));
     window.click("moved.pfm");
     window.click("Open");
-    assert!(window.state().title().starts_with("moved.pfm"));
+    assert!(title(window.state()).starts_with("moved.pfm"));
 }

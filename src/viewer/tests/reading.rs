@@ -3,9 +3,9 @@
 use super::harness::{Offscreen, assert_has, opening, size};
 use crate::image::{Alpha, Image};
 use crate::viewer::options::Options;
-use crate::viewer::session::probe::Probe;
 use crate::viewer::state::command::command_line;
 use crate::viewer::state::navigation::Navigation;
+use crate::viewer::state::title::title;
 use egui::vec2;
 use exr::prelude::{
     AnyChannel, AnyChannels, Encoding, FlatSamples, IntegerBounds, Layer, LayerAttributes, Vec2,
@@ -47,7 +47,7 @@ fn write_render(
 fn readout_at(window: &mut Offscreen, offset: f32) -> String {
     let point = window.find("Canvas").center() + vec2(offset + 0.5, 0.5);
     window.move_to(point);
-    let probe = Probe::new(&window.viewer.session).unwrap();
+    let probe = window.viewer.session.probe().unwrap();
     probe
         .under_cursor()
         .map(|reading| reading.text())
@@ -104,7 +104,7 @@ fn another_layer_needs_no_file_and_a_data_layer_reads_exactly() {
 
     // A reload does go to the file.
     window.press("F5");
-    assert!(window.viewer.session.display_error().is_some());
+    assert!(window.viewer.session.on_screen().error().is_some());
 }
 
 #[test]
@@ -259,7 +259,7 @@ fn a_cube_map_opens_in_the_panorama_view_and_a_flat_picture_after_it_does_not() 
         .unwrap();
     write_render(folder.path(), |_| ());
     let mut window = Offscreen::new(opening(folder.path()));
-    assert_has(&window.state().title(), "panorama");
+    assert_has(&title(window.state()), "panorama");
     // Straight ahead is the fifth face.
     assert_has(&readout_at(&mut window, 0.0), ": 4.0 4.0 4.0");
 

@@ -3,6 +3,7 @@
 use super::harness::{Headless, assert_has, current_layer, folder_of_frames, write_passes};
 use crate::viewer::options::Options;
 use crate::viewer::session::Session;
+use crate::viewer::session::packets::upload_tiles;
 use std::io::Write;
 use std::net::{TcpListener, TcpStream};
 use std::path::Path;
@@ -85,7 +86,7 @@ fn the_layer_of_an_open_packet_is_a_filter() {
         viewer.finish_loading();
         match expected {
             Some(layer) => assert_eq!(current_layer(&viewer.session), layer, "{filter}"),
-            None => assert_has(viewer.session.display_error().unwrap().cause(), filter),
+            None => assert_has(viewer.session.on_screen().error().unwrap().cause(), filter),
         }
     }
 }
@@ -109,7 +110,7 @@ fn a_tile_is_cut_to_the_picture_and_only_changed_rows_reach_the_gpu() {
     viewer.run_until(|session| red_at(session, 7, 7) == Some(5.0));
     assert_eq!(red_at(&viewer.session, 0, 0), Some(4.0));
 
-    viewer.session.upload_tiles().unwrap();
+    upload_tiles(&mut viewer.session.state.pictures).unwrap();
     let picture = viewer.session.state.pictures.shown().unwrap();
     let sum: f32 = picture.image.pixels().map(|pixel| pixel[2]).sum();
     assert_eq!(sum, 9.0);
@@ -176,7 +177,7 @@ fn a_picture_of_4096_squared_comes_in_one_packet() {
     let (mut viewer, stream) = listening(2 << 30);
     send_whole(stream, 4096);
     viewer.run_until(|session| red_at(session, 4095, 4095) == Some(2.0));
-    assert_eq!(viewer.session.server.unwrap().admitted_bytes(), 0);
+    assert_eq!(viewer.session.loader.budget.packet_bytes(), 0);
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn write_grey(path: &Path, grey: f32) {
 fn shows(grey: f32) -> impl Fn(&Session) -> bool {
     move |session| {
         let picture = session.state.pictures.shown();
-        session.display_error().is_none()
+        session.on_screen().error().is_none()
             && picture.is_some_and(|picture| picture.image.at(0, 0).x == grey)
     }
 }
@@ -36,12 +36,12 @@ fn a_folder_that_is_made_anew_is_followed_and_a_deleted_file_is_marked() {
     let mut viewer = watching(&out);
 
     fs::remove_dir_all(&out).unwrap();
-    viewer.run_until(|session| session.display_error().is_some());
+    viewer.run_until(|session| session.on_screen().error().is_some());
     assert_has(
-        &viewer.session.display_error().unwrap().to_string(),
+        &viewer.session.on_screen().error().unwrap().to_string(),
         "deleted",
     );
-    assert!(viewer.session.displayed_image().is_some());
+    assert!(viewer.session.on_screen().image().is_some());
 
     write_grey(&out.join("a.pfm"), 2.0);
     viewer.run_until(shows(2.0));

@@ -4,22 +4,22 @@ use winit::keyboard::{Key, KeyCode, PhysicalKey};
 
 /// A key's name: the character that it types, if that is ASCII.
 ///
-/// A Russian or Greek letter has the name of its place on a US keyboard, which its keycap shows.
-pub(super) fn key_name(key: &Key, place: PhysicalKey) -> Option<String> {
+/// A Russian or Greek letter has the name of its position on a US keyboard, which its keycap shows.
+pub(super) fn key_name(key: &Key, physical: PhysicalKey) -> Option<String> {
     match key {
         // On many keyboards this is the plus key without Shift.
         Key::Character(text) if text == "=" => Some("+".to_owned()),
         // The Greek layout has its question mark where Q is.
-        Key::Character(text) if text == ";" && place == KeyCode::KeyQ => us_name(place),
+        Key::Character(text) if text == ";" && physical == KeyCode::KeyQ => us_name(physical),
         Key::Character(text) if text.is_ascii() => Some(text.to_string()),
-        Key::Character(_) => us_name(place),
+        Key::Character(_) => us_name(physical),
         Key::Named(named) => Some(format!("{named:?}").trim_start_matches("Arrow").to_owned()),
         Key::Unidentified(_) | Key::Dead(_) => None,
     }
 }
 
-fn us_name(place: PhysicalKey) -> Option<String> {
-    let PhysicalKey::Code(code) = place else {
+fn us_name(physical: PhysicalKey) -> Option<String> {
+    let PhysicalKey::Code(code) = physical else {
         return None;
     };
     let name = match code {

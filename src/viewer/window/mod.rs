@@ -88,7 +88,7 @@ impl ApplicationHandler<Wake> for Application {
         };
         match OpenWindow::new(event_loop, options, self.executor.clone()) {
             Ok(mut window) => {
-                window.session.head_start = self.head_start.take();
+                window.session.loader.head_start = self.head_start.take();
                 self.window = Some(window);
             }
             Err(error) => self.fail(event_loop, error),
@@ -118,7 +118,7 @@ impl ApplicationHandler<Wake> for Application {
                 Some(time) => ControlFlow::WaitUntil(time),
                 None => ControlFlow::Wait,
             });
-            if window.session.exit.is_some() {
+            if window.session.state.exit.is_some() {
                 event_loop.exit();
             }
         }

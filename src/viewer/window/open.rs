@@ -9,10 +9,12 @@ use crate::viewer::executor::Executor;
 use crate::viewer::interface::Interface;
 use crate::viewer::options::Options;
 use crate::viewer::session::Session;
+use crate::viewer::state::dialog::Dialog;
 use crate::viewer::state::display::HdrChoice;
+use crate::viewer::state::keys;
 use crate::viewer::state::layout::Layout;
 use crate::viewer::state::notice::{Notice, Severity};
-use crate::viewer::state::{Dialog, keys};
+use crate::viewer::state::title::title;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -55,7 +57,7 @@ pub(super) struct OpenWindow {
     /// As last set.
     title: String,
     /// When egui wants a frame, if nothing happens before.
-    next_frame: Option<Instant>,
+    next_redraw: Option<Instant>,
     /// When to ask the system about the display again.
     next_display_check: Option<Instant>,
     /// When the device was last opened anew.
@@ -76,8 +78,8 @@ impl OpenWindow {
         let (surface, gpu, warning) = open_device(&window)?;
         let mut session = Session::new(options, gpu.clone(), executor)?;
         session.state.layout = layout;
-        session.takes_drops = takes_drops(&window);
-        session.dialog_parent = Some(window.clone());
+        session.state.refuses_drops = !takes_drops(&window);
+        session.file_dialogs.parent = Some(window.clone());
         let state = &mut session.state;
         if let Some(warning) = warning {
             state.notice = Some(Notice::new(Severity::Warning, warning));
@@ -105,7 +107,7 @@ impl OpenWindow {
             window,
             modifiers: ModifiersState::empty(),
             title: String::new(),
-            next_frame: None,
+            next_redraw: None,
             next_display_check: Some(Instant::now()),
             reopened: None,
             layout_file,
@@ -117,7 +119,7 @@ impl OpenWindow {
     /// While playing, that waits for the next frame: drawing for each finished load would take
     /// time from the others.
     pub fn wake(&self) {
-        if !self.session.state.is_playing() || self.session.displayed_image().is_none() {
+        if !self.session.state.is_playing() || self.session.on_screen().image().is_none() {
             self.window.request_redraw();
         }
     }
@@ -134,11 +136,11 @@ impl OpenWindow {
     /// Does what has fallen due. Gives the time at which something next will.
     pub fn run_timers(&mut self) -> Option<Instant> {
         let now = Instant::now();
-        if self.next_frame.take_if(|time| *time <= now).is_some() {
+        if self.next_redraw.take_if(|time| *time <= now).is_some() {
             self.window.request_redraw();
         }
-        let mut next_of_sequence = self.session.next_frame_time();
-        if next_of_sequence.take_if(|time| *time <= now).is_some() {
+        let mut next_frame_time = self.session.next_frame_time();
+        if next_frame_time.take_if(|time| *time <= now).is_some() {
             self.window.request_redraw();
         }
         if self
@@ -155,10 +157,10 @@ impl OpenWindow {
                 self.next_display_check = Some(now + DISPLAY_CHECK_INTERVAL);
             }
         }
-        self.next_frame
+        self.next_redraw
             .into_iter()
             .chain(self.next_display_check)
-            .chain(next_of_sequence)
+            .chain(next_frame_time)
             .min()
     }
 
@@ -167,7 +169,7 @@ impl OpenWindow {
         match event {
             WindowEvent::RedrawRequested => return self.redraw(),
             WindowEvent::CloseRequested => {
-                self.session.quit();
+                self.session.state.quit();
                 // egui may still hold the click that confirms an export.
                 if self.session.state.dialog.is_some() {
                     self.redraw()?;
@@ -177,7 +179,7 @@ impl OpenWindow {
                 let size = size.to_logical::<f32>(self.window.scale_factor());
                 self.session.state.layout.window_size = Some(size.into());
             }
-            WindowEvent::Destroyed => self.session.quit(),
+            WindowEvent::Destroyed => self.session.state.quit(),
             // The window may be on another monitor, or back from the system's settings.
             WindowEvent::Moved(_)
             | WindowEvent::ScaleFactorChanged { .. }
@@ -307,8 +309,8 @@ impl OpenWindow {
         self.window.pre_present_notify();
         self.session.gpu.queue.present(frame);
 
-        self.next_frame = Instant::now().checked_add(output.next_frame_in);
-        let title = self.session.state.title();
+        self.next_redraw = Instant::now().checked_add(output.redraw_in);
+        let title = title(&self.session.state);
         if title != self.title {
             self.window.set_title(&title);
             self.title = title;

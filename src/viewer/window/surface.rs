@@ -24,7 +24,7 @@ pub(super) struct Surface {
 impl Surface {
     /// The window's surface, and a device that has proved itself and can draw to it.
     ///
-    /// `warn` hears of each adapter that is passed over.
+    /// `warn` hears of each adapter that is skipped.
     pub fn new(window: Arc<Window>, warn: impl FnMut(&str)) -> Result<(Self, Gpu)> {
         let instance = gpu::instance();
         let mut adapters = gpu::candidates(&instance)?;

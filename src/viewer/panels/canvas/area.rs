@@ -1,8 +1,8 @@
-//! The canvas's place in the window.
+//! Where the canvas is in the window.
 
 use crate::base::Size;
 use crate::present::cards::Slot;
-use crate::viewer::places::slot_of;
+use crate::viewer::placeholder::slot_of;
 use egui::{Align2, Area, Color32, Frame, Id, Pos2, Rect, Ui, vec2};
 use glam::DVec2;
 

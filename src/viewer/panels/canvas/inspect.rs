@@ -36,7 +36,7 @@ pub(super) fn show(ui: &Ui, canvas: Canvas, session: &Session) {
         return;
     };
     if placement.zoom as f32 / ui.pixels_per_point() >= ROOM_FOR_VALUES
-        && let Some(probe) = Probe::new(session)
+        && let Some(probe) = session.probe()
     {
         values_in_pixels(ui, canvas, &probe, placement);
     }
@@ -124,7 +124,7 @@ fn selection_figures(ui: &mut Ui, session: &Session, selection: Selection) {
         ui.label(format!("{}x{} at {}, {}", size.x, size.y, start.x, start.y));
         ui.weak("  Ctrl+E exports it");
     });
-    let (subject, figures) = match session.selection_figures() {
+    let (subject, figures) = match session.measurements.selection_figures(session.on_screen()) {
         Some((subject, Ok(figures))) => (subject, figures),
         Some((_, Err(error))) => {
             ui.colored_label(ERROR, error.cause());
@@ -132,7 +132,10 @@ fn selection_figures(ui: &mut Ui, session: &Session, selection: Selection) {
         }
         None => return,
     };
-    if session.has_stale_selection_figures() {
+    if session
+        .measurements
+        .has_stale_selection_figures(session.on_screen())
+    {
         ui.multiply_opacity(0.45);
     }
     let unit = if figures.is_data {

@@ -5,8 +5,10 @@ use crate::base::Choice;
 use crate::base::text::listed;
 use crate::error::Error;
 use crate::formats::Format;
+use crate::viewer::dispatch::Actions;
 use crate::viewer::panels::style::{ERROR, NAN, WARNING};
 use crate::viewer::session::Session;
+use crate::viewer::state::actions::Edit;
 use crate::viewer::state::entry::Entry;
 use crate::viewer::state::notice::Severity;
 use crate::viewer::state::{Comparison, State};
@@ -19,23 +21,24 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 const TWO_LINES: f32 = 60.0;
 
 /// Shows the messages that apply.
-pub(super) fn show(ui: &Ui, canvas: Canvas, session: &mut Session) {
+pub(super) fn show(ui: &Ui, canvas: Canvas, session: &Session, actions: &mut Actions) {
+    let on_screen = session.on_screen();
     let pictures = &session.state.pictures;
     if pictures.entries.is_empty() {
         invitation(ui, canvas, session);
     } else if let Some(entry) = pictures.current()
-        && let Some(load) = session.load_of(entry.id)
+        && let Some(load) = session.loader.load_of(entry.id)
     {
         progress(ui, canvas, entry, load.fraction());
-    } else if let Some(error) = session.display_error() {
-        display_error(ui, canvas, &error, session.displayed_image().is_some());
+    } else if let Some(error) = on_screen.error() {
+        display_error(ui, canvas, &error, on_screen.image().is_some());
     } else if session.state.comparison != Comparison::Off
         && let Some(mismatch) = session.state.layer_mismatch()
     {
         canvas.floating_box(ui, "mismatch", Align2::CENTER_TOP, top(canvas), |ui| {
             ui.colored_label(WARNING, mismatch);
         });
-    } else if session.state.shows_flip() && session.displayed_image().is_none() {
+    } else if session.state.shows_flip() && on_screen.image().is_none() {
         canvas.floating_box(
             ui,
             "FLIP",
@@ -48,14 +51,14 @@ pub(super) fn show(ui: &Ui, canvas: Canvas, session: &mut Session) {
     } else if session.state.notice.is_none() && !session.state.is_playing() {
         nan_warning(ui, canvas, session);
     }
-    let is_top_taken =
-        session.display_error().is_some() || session.state.layer_mismatch().is_some();
+    let is_top_taken = on_screen.error().is_some() || session.state.layer_mismatch().is_some();
     let drop = if is_top_taken { TWO_LINES } else { 0.0 };
     notice(
         ui,
         canvas,
         top(canvas) + vec2(0.0, drop),
-        &mut session.state,
+        &session.state,
+        actions,
     );
 }
 
@@ -65,7 +68,7 @@ fn top(canvas: Canvas) -> Pos2 {
 
 /// Says for a while that a picture which has just come up has NaN in it.
 fn nan_warning(ui: &Ui, canvas: Canvas, session: &Session) {
-    let Some((figures, true)) = session.picture_figures() else {
+    let Some((figures, true)) = session.measurements.picture_figures(session.on_screen()) else {
         return;
     };
     let text = match figures.count(|channel| channel.nan) {
@@ -88,16 +91,19 @@ fn invitation(ui: &Ui, canvas: Canvas, session: &Session) {
         Align2::CENTER_CENTER,
         canvas.rect.center(),
         |ui| {
-            let headline = RichText::new(if session.takes_drops {
-                "Drop pictures or a folder here, or press Ctrl+O"
-            } else {
+            let headline = RichText::new(if session.state.refuses_drops {
                 "Press Ctrl+O to open pictures"
+            } else {
+                "Drop pictures or a folder here, or press Ctrl+O"
             });
             ui.label(headline.size(17.0).strong());
             let formats = listed(Format::all().map(Format::title), "and");
             ui.label(format!("{formats}.  ? lists the keys."));
-            if let Some(server) = &session.server {
-                ui.label(format!("Waiting for a renderer on {}.", server.address));
+            if let Some(renderers) = &session.renderers {
+                ui.label(format!(
+                    "Waiting for a renderer on {}.",
+                    renderers.address()
+                ));
             }
         },
     );
@@ -144,11 +150,11 @@ fn display_error(ui: &Ui, canvas: Canvas, error: &Error, is_over_picture: bool) 
     }
 }
 
-fn notice(ui: &Ui, canvas: Canvas, place: Pos2, state: &mut State) {
+fn notice(ui: &Ui, canvas: Canvas, position: Pos2, state: &State, actions: &mut Actions) {
     let Some(notice) = &state.notice else { return };
     if notice.severity == Severity::Info {
         let Some(time_left) = NOTICE_TIME.checked_sub(notice.since.elapsed()) else {
-            state.notice = None;
+            actions.edit(Edit::NoticeExpired);
             return;
         };
         ui.ctx().request_repaint_after(time_left);
@@ -158,7 +164,7 @@ fn notice(ui: &Ui, canvas: Canvas, place: Pos2, state: &mut State) {
         Severity::Warning => WARNING,
         Severity::Error => ERROR,
     };
-    canvas.floating_box(ui, "notice", Align2::CENTER_TOP, place, |ui| {
+    canvas.floating_box(ui, "notice", Align2::CENTER_TOP, position, |ui| {
         ui.colored_label(colour, &notice.text);
     });
 }

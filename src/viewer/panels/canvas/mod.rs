@@ -6,8 +6,9 @@ mod messages;
 mod mouse;
 mod windows;
 
-use crate::viewer::places::{Content, Place};
-use crate::viewer::session::Session;
+use crate::viewer::dispatch::{Actions, Dispatcher};
+use crate::viewer::placeholder::{Content, Placeholder};
+use crate::viewer::state::actions::Edit;
 use crate::viewer::state::labels::{in_visual_order, shortened};
 use crate::viewer::state::{Comparison, State};
 use area::Canvas;
@@ -19,36 +20,42 @@ const WIPE_GRIP: f32 = 8.0;
 const WIDE_CHARACTER: f32 = 8.0;
 
 /// Fills the room that the panels leave.
-pub(super) fn show(ui: &mut Ui, session: &mut Session, places: &mut Vec<Place>) {
+pub(super) fn show(
+    ui: &mut Ui,
+    dispatcher: &mut Dispatcher<'_>,
+    placeholders: &mut Vec<Placeholder>,
+) {
     let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
     let response = response.accessible_name("Canvas");
     let canvas = Canvas::new(rect, ui.pixels_per_point());
-    session.state.canvas = canvas.size();
-    mouse::follow(ui, &response, canvas, &mut session.state);
-    places.push(Place::reserve(ui, rect, Content::Picture));
-    windows::show(ui, canvas, &session.state);
-    inspect::show(ui, canvas, session);
-    if session.state.active_comparison() == Comparison::Wipe && session.displayed_image().is_some()
-    {
-        wipe_line(ui, rect, &mut session.state);
+    dispatcher.edit(Edit::CanvasSize(canvas.size()));
+    dispatcher
+        .show(|session, actions| mouse::follow(ui, &response, canvas, &session.state, actions));
+    placeholders.push(Placeholder::reserve(ui, rect, Content::Picture));
+    windows::show(ui, canvas, dispatcher.state());
+    inspect::show(ui, canvas, dispatcher.session());
+    let is_wipe = dispatcher.state().active_comparison() == Comparison::Wipe;
+    if is_wipe && dispatcher.session().on_screen().image().is_some() {
+        dispatcher.show(|session, actions| wipe_line(ui, rect, &session.state, actions));
     }
-    places.push(Place::reserve(ui, rect, Content::FloatingCards));
-    messages::show(ui, canvas, session);
+    placeholders.push(Placeholder::reserve(ui, rect, Content::FloatingCards));
+    dispatcher.show(|session, actions| messages::show(ui, canvas, session, actions));
 }
 
 /// The line between the picture and the reference, which can be dragged.
-fn wipe_line(ui: &Ui, rect: Rect, state: &mut State) {
-    let line_x = |state: &State| rect.center().x + state.wipe * rect.width();
-    let x = line_x(state);
+fn wipe_line(ui: &Ui, rect: Rect, state: &State, actions: &mut Actions) {
+    let line_x = |wipe: f32| rect.center().x + wipe * rect.width();
+    let mut x = line_x(state.wipe);
     let grip = Rect::from_x_y_ranges(x - WIPE_GRIP..=x + WIPE_GRIP, rect.y_range());
     let response = ui
         .interact(grip, Id::unique("wipe"), Sense::drag())
         .accessible_name("Wipe")
         .on_hover_cursor(CursorIcon::ResizeHorizontal);
     if let Some(pointer) = response.interact_pointer_pos() {
-        state.wipe = ((pointer.x - rect.center().x) / rect.width()).clamp(-0.5, 0.5);
+        let wipe = ((pointer.x - rect.center().x) / rect.width()).clamp(-0.5, 0.5);
+        actions.edit(Edit::Wipe(wipe));
+        x = line_x(wipe);
     }
-    let x = line_x(state);
     let painter = ui.painter();
     painter.vline(x, rect.y_range(), (3.0, Color32::from_black_alpha(120)));
     painter.vline(x, rect.y_range(), (1.0, Color32::WHITE));

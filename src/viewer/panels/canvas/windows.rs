@@ -25,7 +25,7 @@ pub(super) fn show(ui: &Ui, canvas: Canvas, state: &State) {
     );
 }
 
-/// Outlines a window, and gives its place in points.
+/// Outlines a window, and gives its rectangle in points.
 fn outline(
     ui: &Ui,
     canvas: Canvas,

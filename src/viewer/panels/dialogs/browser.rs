@@ -1,10 +1,10 @@
 //! A list of the typed folder's files, where the desktop has no file dialog.
 
-use super::room;
+use super::widgets::room;
 use crate::base::text::printable;
 use crate::formats::{Format, natural_order};
 use crate::viewer::options::is_lut;
-use crate::viewer::state::actions::FileAction;
+use crate::viewer::state::dialog::FileAction;
 use crate::viewer::state::paths::typed_path;
 use egui::{Button, Frame, Id, RichText, ScrollArea, Ui};
 use std::path::{Path, PathBuf};
@@ -81,10 +81,16 @@ fn listing(ui: &Ui, folder: &Path, action: FileAction) -> Arc<Listing> {
     listing
 }
 
-/// Lists the folder of the typed path, and puts what is clicked into `text`.
-///
-/// Says whether a file was double-clicked.
-pub(super) fn show(ui: &mut Ui, action: FileAction, text: &mut String) -> bool {
+/// What a click in the list gives.
+pub(super) struct Picked {
+    /// What is now to stand in the text field.
+    pub path: PathBuf,
+    /// Whether a file was double-clicked.
+    pub is_answer: bool,
+}
+
+/// Lists the folder of the typed path. Gives what is clicked.
+pub(super) fn show(ui: &mut Ui, action: FileAction, text: &str) -> Option<Picked> {
     let typed = typed_path(text);
     let typed = std::path::absolute(Path::new(".").join(&typed)).unwrap_or(typed);
     let (folder, file_name) = match typed.parent() {
@@ -100,7 +106,7 @@ pub(super) fn show(ui: &mut Ui, action: FileAction, text: &mut String) -> bool {
         .min_scrolled_height(height)
         .max_height(height)
         .auto_shrink(false);
-    let mut is_answered = false;
+    let mut picked = None;
     let ground = Frame::new().fill(ui.visuals().extreme_bg_color);
     ground.corner_radius(4).inner_margin(4).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
@@ -108,15 +114,20 @@ pub(super) fn show(ui: &mut Ui, action: FileAction, text: &mut String) -> bool {
             for item in &listing.items[rows] {
                 let response = item_row(ui, item, item.path == typed);
                 if response.clicked() && item.is_folder {
-                    *text = item.path.join(kept_name).to_string_lossy().into_owned();
+                    picked = Some(Picked {
+                        path: item.path.join(kept_name),
+                        is_answer: false,
+                    });
                 } else if response.clicked() {
-                    is_answered = response.double_clicked() && item.path == typed;
-                    *text = item.path.to_string_lossy().into_owned();
+                    picked = Some(Picked {
+                        path: item.path.clone(),
+                        is_answer: response.double_clicked() && item.path == typed,
+                    });
                 }
             }
         });
     });
-    is_answered
+    picked
 }
 
 fn item_row(ui: &mut Ui, item: &Item, is_selected: bool) -> egui::Response {

@@ -1,6 +1,6 @@
 //! The list of keys, task by task, in as many columns as fit.
 
-use super::{room, title};
+use super::widgets::{room, title};
 use crate::viewer::panels::controls::title_text;
 use crate::viewer::panels::style::ACCENT;
 use crate::viewer::state::keys::{TASKS, Task};

@@ -1,15 +1,17 @@
 //! The dialog that asks for a path.
 
-use super::{browser, button_or_key, room, title};
+use super::browser;
+use super::widgets::{button_or_key, room, title};
 use crate::base::text::listed;
 use crate::base::{Bounded, Choice};
 use crate::formats::Format;
 use crate::look::Peak;
+use crate::viewer::dispatch::Actions;
 use crate::viewer::panels::numbers;
 use crate::viewer::panels::style::ERROR;
-use crate::viewer::state::actions::FileAction;
+use crate::viewer::state::actions::Edit;
+use crate::viewer::state::dialog::{Answer, FileAction, HdrExport};
 use crate::viewer::state::paths::typed_path;
-use crate::viewer::state::{HdrExport, Request};
 use egui::text::{CCursor, CCursorRange};
 use egui::{DragValue, Id, Key, TextEdit, TextStyle, Ui};
 
@@ -72,54 +74,62 @@ fn export_hint() -> String {
     )
 }
 
-/// The fields of [`Dialog::Path`](crate::viewer::state::Dialog::Path).
+/// The fields of [`Dialog::Path`](crate::viewer::state::dialog::Dialog::Path).
 pub(super) struct Prompt<'a> {
     pub action: FileAction,
-    pub text: &'a mut String,
-    pub error: &'a mut Option<String>,
+    pub text: &'a str,
+    pub error: Option<&'a str>,
     pub is_browsing: bool,
 }
 
 impl Prompt<'_> {
-    /// Shows the dialog. Gives the request that answers it.
-    pub fn show(self, ui: &mut Ui, hdr: &mut HdrExport) -> Option<Request> {
-        let Self { action, text, .. } = self;
+    /// Shows the dialog. Gives the answer, once there is one.
+    pub fn show(self, ui: &mut Ui, hdr: HdrExport, actions: &mut Actions) -> Option<Answer> {
+        let action = self.action;
+        let mut text = self.text.to_owned();
         let wording = Wording::of(action);
         ui.set_width(room(ui).x.min(WIDTH));
         title(ui, wording.title);
         ui.weak(wording.hint);
         ui.add_space(6.0);
         // After an error the path wants mending, rather than replacing.
-        if path_field(ui, text, self.error.is_none()) {
-            *self.error = None;
+        if path_field(ui, &mut text, self.error.is_none()) {
+            actions.edit(Edit::TypePath(text.clone()));
+        } else if let Some(error) = self.error {
+            ui.colored_label(ERROR, error);
         }
-        if let Some(error) = self.error {
-            ui.colored_label(ERROR, &*error);
+        let mut is_answered = false;
+        if self.is_browsing
+            && let Some(picked) = browser::show(ui, action, &text)
+        {
+            is_answered = picked.is_answer;
+            text = picked.path.to_string_lossy().into_owned();
+            actions.edit(Edit::PickPath(text.clone()));
         }
-        let mut is_answered = self.is_browsing && browser::show(ui, action, text);
         if matches!(action, FileAction::Export | FileAction::ExportSelection) {
             ui.add_space(4.0);
-            ui.horizontal_wrapped(|ui| hdr_controls(ui, hdr));
+            ui.horizontal_wrapped(|ui| hdr_controls(ui, hdr, actions));
         }
         ui.add_space(8.0);
-        let mut request = None;
+        let mut answer = None;
         ui.horizontal(|ui| {
             is_answered |= button_or_key(ui, wording.button, Key::Enter);
             if is_answered && !text.trim().is_empty() {
-                request = Some(Request::PathChosen(action, typed_path(text)));
+                answer = Some(Answer::Path(action, typed_path(&text)));
             }
             if !self.is_browsing && ui.button("Browse…").clicked() {
-                request = Some(Request::Browse(action, typed_path(text)));
+                answer = Some(Answer::Browse(action, typed_path(&text)));
             }
             if ui.button("Cancel").clicked() {
                 ui.close();
             }
         });
-        request
+        answer
     }
 }
 
-fn hdr_controls(ui: &mut Ui, hdr: &mut HdrExport) {
+fn hdr_controls(ui: &mut Ui, current: HdrExport, actions: &mut Actions) {
+    let mut hdr = current;
     ui.checkbox(&mut hdr.is_on, "HDR file");
     ui.add_enabled_ui(hdr.is_on, |ui| {
         ui.label("with a peak of");
@@ -133,6 +143,9 @@ fn hdr_controls(ui: &mut Ui, hdr: &mut HdrExport) {
         hdr.peak = Peak::nearest(nits);
     });
     ui.weak("PNG gets PQ, and JPEG a gain map.");
+    if hdr != current {
+        actions.edit(Edit::HdrExport(hdr));
+    }
 }
 
 /// A text field that takes the focus. Says whether its text was changed.

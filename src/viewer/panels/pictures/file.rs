@@ -3,10 +3,11 @@
 use crate::base::Choice;
 use crate::base::text::printable;
 use crate::colour::InputSpace;
+use crate::viewer::dispatch::Actions;
 use crate::viewer::panels::controls::{MenuItem, bare_menu, section};
 use crate::viewer::panels::style::WARNING;
 use crate::viewer::state::State;
-use crate::viewer::state::actions::Action;
+use crate::viewer::state::actions::{Action, Edit};
 use crate::viewer::state::entry::Entry;
 use crate::viewer::state::layout::Section;
 use egui::{Label, RichText, Ui};
@@ -18,23 +19,28 @@ const MAX_CHARACTERS: usize = 200;
 const MENU_CHARACTERS: usize = 28;
 
 /// Shows the rows that apply.
-pub(super) fn show(ui: &mut Ui, state: &mut State) {
-    let Some(image) = state.pictures.shown().map(|picture| picture.image.clone()) else {
+pub(super) fn show(ui: &mut Ui, state: &State, actions: &mut Actions) {
+    let Some(image) = state.pictures.shown().map(|picture| &picture.image) else {
         return;
     };
     let metadata = &image.spec.metadata;
     // Warnings are not folded away.
-    if !section(ui, state, Section::File, |_, _| ()) && metadata.warnings.is_empty() {
+    if !section(ui, state, actions, Section::File, |_, _| ()) && metadata.warnings.is_empty() {
         return;
     }
-    let Some(entry) = state.pictures.current_mut() else {
+    let Some(entry) = state.pictures.current() else {
         return;
     };
-    colour_menu(ui, &printable(&image.spec.colour.to_string()), entry);
+    colour_menu(
+        ui,
+        &printable(&image.spec.colour.to_string()),
+        entry,
+        actions,
+    );
     if metadata.windows.is_some() {
         let mut is_ticked = state.shows_overscan;
         if ui.checkbox(&mut is_ticked, "Show the overscan").changed() {
-            state.apply(Action::Overscan);
+            actions.push(Action::Overscan);
         }
     }
     for warning in metadata.warnings.iter().take(MAX_WARNINGS) {
@@ -44,7 +50,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
 }
 
 /// `used` names the space that the picture was read in, and what said so.
-fn colour_menu(ui: &mut Ui, used: &str, entry: &mut Entry) {
+fn colour_menu(ui: &mut Ui, used: &str, entry: &Entry, actions: &mut Actions) {
     // Only a file can be read again in another space.
     if entry.path().is_none() {
         ui.add(Label::new(used).truncate());
@@ -63,7 +69,7 @@ fn colour_menu(ui: &mut Ui, used: &str, entry: &mut Entry) {
     let (chosen, menu) = bare_menu(ui, "Input space", used, ui.available_width(), items);
     menu.on_hover_text("The input space: what the file's numbers are taken to mean");
     if let Some(space) = chosen {
-        entry.set_input_space(space);
+        actions.edit(Edit::InputSpace(space));
     }
     if used.chars().count() > MENU_CHARACTERS {
         ui.add(Label::new(RichText::new(shortened(used)).small().weak()).wrap());

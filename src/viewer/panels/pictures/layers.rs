@@ -2,26 +2,28 @@
 
 use super::rows::{ROW_HEIGHT, Row, beside};
 use crate::base::text::printable;
+use crate::viewer::dispatch::Actions;
 use crate::viewer::panels::controls::{section, title_text};
 use crate::viewer::state::State;
+use crate::viewer::state::actions::Edit;
 use crate::viewer::state::layout::Section;
 use egui::{Id, Rect, Ui, vec2};
 
 /// Shows the section, if the file has more than one layer.
-pub(super) fn show(ui: &mut Ui, state: &mut State) {
-    let Some(image) = state.pictures.shown().map(|picture| picture.image.clone()) else {
+pub(super) fn show(ui: &mut Ui, state: &State, actions: &mut Actions) {
+    let Some(image) = state.pictures.shown().map(|picture| &picture.image) else {
         return;
     };
     let metadata = &image.spec.metadata;
     let layers = &metadata.layers;
-    let count = |ui: &mut Ui, _: &mut State| {
+    let count = |ui: &mut Ui, _: &mut Actions| {
         ui.label(title_text(&format!(
             "{} of {}",
             metadata.shown_layer + 1,
             layers.len()
         )));
     };
-    if layers.len() < 2 || !section(ui, state, Section::Layers, count) {
+    if layers.len() < 2 || !section(ui, state, actions, Section::Layers, count) {
         return;
     }
     let memory_id = Id::unique("shown layer");
@@ -55,7 +57,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
                 .on_hover_text(printable(&layer.channels.join(" ")))
                 .clicked()
             {
-                state.pictures.pick_layer(layer.name.clone());
+                actions.edit(Edit::Layer(layer.name.clone()));
             }
         }
     });

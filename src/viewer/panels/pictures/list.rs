@@ -2,22 +2,23 @@
 
 use super::rows::{ROW_HEIGHT, Row, beside};
 use crate::base::text::printable;
+use crate::viewer::dispatch::Actions;
 use crate::viewer::panels::controls::title_text;
 use crate::viewer::panels::style::{ACCENT, ERROR};
-use crate::viewer::state::actions::Action;
+use crate::viewer::state::State;
+use crate::viewer::state::actions::{Action, Edit};
 use crate::viewer::state::entry::Entry;
 use crate::viewer::state::keys::with_key;
 use crate::viewer::state::pictures::Pictures;
-use crate::viewer::state::{Request, State};
 use egui::{Align, Button, Id, Key, Layout, RichText, ScrollArea, TextEdit, Ui};
 
 /// Shows what is above the list: the count, the switch for subfolders and the filter.
-pub(super) fn heading(ui: &mut Ui, state: &mut State) {
+pub(super) fn heading(ui: &mut Ui, state: &State, actions: &mut Actions) {
     let pictures = &state.pictures;
     let passing = pictures.filtered();
     let position = pictures.position();
     let count = match passing.iter().position(|&index| Some(index) == position) {
-        Some(place) => format!("{} of {}", place + 1, passing.len()),
+        Some(row) => format!("{} of {}", row + 1, passing.len()),
         None => format!("{} found", passing.len()),
     };
     ui.horizontal(|ui| {
@@ -32,35 +33,40 @@ pub(super) fn heading(ui: &mut Ui, state: &mut State) {
                 .on_hover_text("List the pictures in subfolders too")
                 .clicked()
             {
-                state.requests.push(Request::Subfolders(!is_on));
+                actions.edit(Edit::IncludeSubfolders(!is_on));
             }
         });
     });
-    filter(ui, state);
+    filter(ui, state, actions);
 }
 
 /// Enter goes to the first picture that passes, and gives the keys back.
-fn filter(ui: &mut Ui, state: &mut State) {
+fn filter(ui: &mut Ui, state: &State, actions: &mut Actions) {
     let id = Id::unique("filter");
-    if std::mem::take(&mut state.wants_filter) {
+    if state.wants_filter {
+        actions.edit(Edit::FilterFocusServed);
         ui.memory_mut(|memory| memory.request_focus(id));
     }
-    let field = TextEdit::singleline(&mut state.pictures.filter)
+    let mut words = state.pictures.filter.clone();
+    let field = TextEdit::singleline(&mut words)
         .id(id)
-        .hint_text(with_key("Filter", Action::Filter))
+        .hint_text(with_key("Filter", &Action::Filter))
         .desired_width(f32::INFINITY);
     let field = ui.add(field).accessible_name("Filter");
+    if words != state.pictures.filter {
+        actions.edit(Edit::Filter(words));
+    }
     if field.gained_focus() && state.pictures.lone_file().is_some() {
-        state.requests.push(Request::ListNeighbours(None));
+        actions.edit(Edit::ListNeighbours);
     }
     if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-        state.pictures.jump(-1);
+        actions.edit(Edit::SelectFirst);
     }
 }
 
 /// Shows the list, at most `room` points high.
-pub(super) fn show(ui: &mut Ui, state: &mut State, room: f32) {
-    ui.scope(|ui| entries(ui, &mut state.pictures, room.max(ROW_HEIGHT)));
+pub(super) fn show(ui: &mut Ui, state: &State, actions: &mut Actions, room: f32) {
+    ui.scope(|ui| entries(ui, &state.pictures, actions, room.max(ROW_HEIGHT)));
     if state.pictures.lone_file().is_some() {
         let button =
             Button::new(RichText::new("List its folder").small().weak()).frame_when_inactive(false);
@@ -69,12 +75,12 @@ pub(super) fn show(ui: &mut Ui, state: &mut State, room: f32) {
             .on_hover_text("Up and Down do that too")
             .clicked()
         {
-            state.requests.push(Request::ListNeighbours(None));
+            actions.edit(Edit::ListNeighbours);
         }
     }
 }
 
-fn entries(ui: &mut Ui, pictures: &mut Pictures, height: f32) {
+fn entries(ui: &mut Ui, pictures: &Pictures, actions: &mut Actions, height: f32) {
     let passing = pictures.filtered();
     let position = pictures.position();
     let current_row = passing.iter().position(|&index| Some(index) == position);
@@ -112,9 +118,9 @@ fn entries(ui: &mut Ui, pictures: &mut Pictures, height: f32) {
             };
             let response = row.show(ui).on_hover_ui(|ui| tooltip(ui, entry));
             if response.clicked() {
-                pictures.select(id);
+                actions.edit(Edit::Select(id));
             } else if response.secondary_clicked() {
-                pictures.toggle_reference(id);
+                actions.edit(Edit::ToggleReference(id));
             }
         }
     });

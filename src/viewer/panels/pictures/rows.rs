@@ -74,6 +74,6 @@ impl Row<'_> {
 /// The items that may be in view together with one of a list, the nearest first.
 pub(super) fn beside<T>(items: &[T], index: usize) -> impl Iterator<Item = &T> {
     const REACH: usize = 12;
-    let places = (1..=REACH).flat_map(move |step| [index.wrapping_sub(step), index + step]);
-    places.filter_map(|place| items.get(place))
+    let indices = (1..=REACH).flat_map(move |step| [index.wrapping_sub(step), index + step]);
+    indices.filter_map(|index| items.get(index))
 }

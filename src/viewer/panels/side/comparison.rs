@@ -2,6 +2,7 @@
 
 use crate::analysis::difference::Difference;
 use crate::base::text::significant;
+use crate::viewer::dispatch::Actions;
 use crate::viewer::panels::controls::{row, section};
 use crate::viewer::panels::style::{ERROR, WARNING};
 use crate::viewer::session::Session;
@@ -13,31 +14,28 @@ use egui::{Label, RichText, Ui};
 const NAME_LENGTH: usize = 24;
 
 /// Shows the section, if it applies.
-pub(super) fn show(ui: &mut Ui, session: &mut Session) {
-    let state = &mut session.state;
-    let Some(name) = state.pictures.reference().map(|entry| entry.label.clone()) else {
+pub(super) fn show(ui: &mut Ui, session: &Session, actions: &mut Actions) {
+    let state = &session.state;
+    let Some(reference) = state.pictures.reference() else {
         return;
     };
     let current = state.pictures.current().map_or("", |entry| &entry.label);
-    let name = in_visual_order(&shortened(&name, &[current], NAME_LENGTH));
+    let name = in_visual_order(&shortened(&reference.label, &[current], NAME_LENGTH));
     let with_name = |ui: &mut Ui, _: &mut _| {
         ui.add(Label::new(RichText::new(format!("with {name}")).small().weak()).truncate());
     };
-    if state.panorama.is_some() || !section(ui, state, Section::Compare, with_name) {
+    if state.panorama.is_some() || !section(ui, state, actions, Section::Compare, with_name) {
         return;
     }
-    let Some(reference) = session.state.pictures.reference() else {
-        return;
-    };
-    if let Some(mismatch) = session.state.layer_mismatch() {
+    if let Some(mismatch) = state.layer_mismatch() {
         ui.colored_label(WARNING, mismatch);
         return;
     }
-    match (&reference.error, session.difference()) {
+    match (&reference.error, session.differences.difference(state)) {
         (Some(error), _) | (None, Some(Err(error))) => ui.colored_label(ERROR, error.cause()),
         (None, Some(Ok(difference))) => {
-            ui.scope(|ui| figures(ui, difference, session.mean_flip()))
-                .response
+            let flip = session.measurements.mean_flip(session.on_screen());
+            ui.scope(|ui| figures(ui, difference, flip)).response
         }
         (None, None) => ui.weak("Measuring…"),
     };

@@ -2,9 +2,11 @@
 
 use crate::base::text::significant;
 use crate::look::data::{DataLook, DataMapping, DataRange};
+use crate::viewer::dispatch::Actions;
 use crate::viewer::panels::controls::{choice_menu, row, section};
 use crate::viewer::panels::numbers;
 use crate::viewer::state::State;
+use crate::viewer::state::actions::Edit;
 use crate::viewer::state::layout::Section;
 use egui::{DragValue, RichText, Ui};
 
@@ -12,32 +14,37 @@ use egui::{DragValue, RichText, Ui};
 const POINTS_PER_RANGE: f32 = 300.0;
 
 /// Shows the section, if it applies.
-pub(super) fn show(ui: &mut Ui, state: &mut State) {
+pub(super) fn show(ui: &mut Ui, state: &State, actions: &mut Actions) {
     // An error map is of the numbers themselves.
     let shows_errors = state.active_comparison().error_map().is_some();
-    if state.data_layer().is_none()
-        || shows_errors
-        || !section(ui, state, Section::Data, measure_button)
-    {
+    if state.data_layer().is_none() || shows_errors {
         return;
     }
     let look = state.chosen().data;
+    let button = |ui: &mut Ui, actions: &mut Actions| measure_button(ui, look, actions);
+    if !section(ui, state, actions, Section::Data, button) {
+        return;
+    }
     if let Some(view) = choice_menu(ui, "Show as", look.view) {
-        state.chosen_mut().data = DataLook { view, range: None };
+        actions.edit(Edit::DataLook(DataLook { view, range: None }));
     }
     let mapping = state.pictures.shown().and_then(|picture| picture.mapping());
     if let Some(DataMapping::Range(shown)) = mapping
         && let Some(range) = range_fields(ui, look.range.unwrap_or(shown))
     {
-        state.chosen_mut().data.range = Some(range);
+        actions.edit(Edit::DataLook(DataLook {
+            range: Some(range),
+            ..look
+        }));
     }
 }
 
-fn measure_button(ui: &mut Ui, state: &mut State) {
-    if state.chosen().data.range.is_some()
-        && ui.small_button(RichText::new("Measure").small()).clicked()
-    {
-        state.chosen_mut().data.range = None;
+fn measure_button(ui: &mut Ui, look: DataLook, actions: &mut Actions) {
+    if look.range.is_some() && ui.small_button(RichText::new("Measure").small()).clicked() {
+        actions.edit(Edit::DataLook(DataLook {
+            range: None,
+            ..look
+        }));
     }
 }
 

@@ -1,11 +1,12 @@
 //! The Histograms section. The cards themselves are drawn by the compositor.
 
 use crate::present::cards::Scope;
+use crate::viewer::dispatch::Actions;
 use crate::viewer::panels::controls::section;
-use crate::viewer::places::{Content, Place, slot_of};
+use crate::viewer::placeholder::{Content, Placeholder, slot_of};
 use crate::viewer::session::Session;
 use crate::viewer::state::State;
-use crate::viewer::state::actions::Action;
+use crate::viewer::state::actions::{Action, Edit};
 use crate::viewer::state::keys::with_key;
 use crate::viewer::state::layout::Section;
 use egui::{Button, CursorIcon, Pos2, Response, RichText, Role, Sense, Ui, WidgetInfo, vec2};
@@ -27,18 +28,25 @@ enum Marker {
 /// Shows the section, in the room down to `bottom` if it can.
 ///
 /// Where that is short, Original and Adjusted stand side by side.
-pub(super) fn show(ui: &mut Ui, session: &mut Session, bottom: f32, places: &mut Vec<Place>) {
+pub(super) fn show(
+    ui: &mut Ui,
+    session: &Session,
+    actions: &mut Actions,
+    bottom: f32,
+    placeholders: &mut Vec<Placeholder>,
+) {
     // The picture that shows data or FLIP has no scene light.
     let has_scene = session
+        .on_screen()
         .values_at(None)
         .is_none_or(|(picture, _)| picture.data.is_none() && picture.in_magma.is_none());
-    let state = &mut session.state;
-    let switch = |ui: &mut Ui, state: &mut State| {
+    let state = &session.state;
+    let switch = |ui: &mut Ui, actions: &mut Actions| {
         if has_scene {
-            waveform_switch(ui, state);
+            waveform_switch(ui, state, actions);
         }
     };
-    if !section(ui, state, Section::Histograms, switch) {
+    if !section(ui, state, actions, Section::Histograms, switch) {
         return;
     }
     let gap = ui.spacing().item_spacing.y;
@@ -51,7 +59,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, bottom: f32, places: &mut
 
     let mut card = |ui: &mut Ui, name: &str, content, size, sense| {
         let (rect, response) = ui.allocate_exact_size(size, sense);
-        places.push(Place::reserve(ui, rect, content));
+        placeholders.push(Placeholder::reserve(ui, rect, content));
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, name));
         response
     };
@@ -91,22 +99,22 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, bottom: f32, places: &mut
         });
         side_by_side.inner
     };
-    drag_markers(ui, state, &original);
+    drag_markers(ui, state, actions, &original);
 }
 
-fn waveform_switch(ui: &mut Ui, state: &mut State) {
+fn waveform_switch(ui: &mut Ui, state: &State, actions: &mut Actions) {
     let is_on = state.layout.scope == Scope::Waveform;
     let switch = Button::new(RichText::new("Waveform").small())
         .small()
         .selected(is_on);
-    let hint = with_key("R, G and B along the picture's width", Action::Waveform);
+    let hint = with_key("R, G and B along the picture's width", &Action::Waveform);
     if ui.add(switch).on_hover_text(hint).clicked() {
-        state.apply(Action::Waveform);
+        actions.push(Action::Waveform);
     }
 }
 
 /// The marker nearer to where the drag began follows the pointer.
-fn drag_markers(ui: &Ui, state: &mut State, response: &Response) {
+fn drag_markers(ui: &Ui, state: &State, actions: &mut Actions, response: &Response) {
     let Some(pointer) = response.interact_pointer_pos() else {
         return;
     };
@@ -127,7 +135,7 @@ fn drag_markers(ui: &Ui, state: &mut State, response: &Response) {
         ui.data_mut(|data| data.insert_temp(response.id, nearer));
     }
     match ui.data(|data| data.get_temp(response.id)) {
-        Some(Marker::Black) => state.set_black(level_at(pointer)),
-        Some(Marker::White) | None => state.set_white(level_at(pointer)),
+        Some(Marker::Black) => actions.edit(Edit::Black(level_at(pointer))),
+        Some(Marker::White) | None => actions.edit(Edit::White(level_at(pointer))),
     }
 }

@@ -2,32 +2,32 @@
 
 use crate::base::Bounded;
 use crate::environment::{Camera, Coefficient, FieldOfView, Projection};
+use crate::viewer::dispatch::Actions;
 use crate::viewer::panels::controls::{action_button, filtered_choice_menu, row, section, slider};
 use crate::viewer::session::Session;
-use crate::viewer::state::actions::Action;
+use crate::viewer::state::actions::{Action, Edit};
 use crate::viewer::state::layout::Section;
 use egui::Ui;
 
 /// Shows the section, if it applies.
-pub(super) fn show(ui: &mut Ui, session: &mut Session) {
-    let state = &mut session.state;
-    let leave = |ui: &mut Ui, state: &mut _| {
+pub(super) fn show(ui: &mut Ui, session: &Session, actions: &mut Actions) {
+    let state = &session.state;
+    let leave = |ui: &mut Ui, actions: &mut Actions| {
         action_button(
             ui,
-            state,
+            actions,
             "Leave",
             "Show the picture flat",
             Action::Panorama,
         );
     };
-    if state.panorama.is_none() || !section(ui, state, Section::Panorama, leave) {
-        return;
-    }
-    let source = state.source_sensor();
-    let Some(panorama) = &mut state.panorama else {
+    let Some(mut panorama) = state.panorama else {
         return;
     };
-    let layout = match source {
+    if !section(ui, state, actions, Section::Panorama, leave) {
+        return;
+    }
+    let layout = match state.source_sensor() {
         Some(Ok(map)) => map.camera.projection,
         _ => panorama.layout.unwrap_or(Projection::LatLong),
     };
@@ -43,8 +43,11 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
         panorama.set_lens(lens);
     }
     lens_sliders(ui, &mut panorama.camera);
+    if state.panorama != Some(panorama) {
+        actions.edit(Edit::Panorama(panorama));
+    }
     if panorama.is_relit {
-        let samples = session.environment.samples();
+        let samples = session.panorama.samples();
         row(ui, "Samples", |ui| ui.monospace(samples.to_string()));
     }
 }

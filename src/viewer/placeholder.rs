@@ -1,11 +1,11 @@
-//! The places that a layout reserves for our own render passes, among what egui draws.
+//! The rectangles that a layout reserves for our own render passes, among what egui draws.
 
 use crate::present::cards::Slot;
 use crate::present::draw::Draw;
 use glam::Vec2;
 use std::sync::{Arc, OnceLock};
 
-/// What our own passes draw in a place.
+/// What our own passes draw in a placeholder.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Content {
     Picture,
@@ -17,13 +17,13 @@ pub(super) enum Content {
 }
 
 /// A rectangle that the panels have left for the painter to fill.
-pub(super) struct Place {
+pub(super) struct Placeholder {
     pub content: Content,
     pub slot: Slot,
     draws: Draws,
 }
 
-impl Place {
+impl Placeholder {
     /// Leaves `rect` to be filled, at this point in egui's order of drawing.
     pub fn reserve(ui: &egui::Ui, rect: egui::Rect, content: Content) -> Self {
         let draws = Draws::default();

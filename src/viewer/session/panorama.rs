@@ -48,7 +48,7 @@ struct Spheres {
 
 /// The rendered panorama view, kept for as long as its camera stays put.
 #[derive(Default)]
-pub(in crate::viewer) struct EnvironmentView {
+pub(in crate::viewer) struct PanoramaView {
     key: Option<ViewKey>,
     image: Option<Arc<GpuImage>>,
     spheres: Option<Spheres>,
@@ -58,7 +58,8 @@ pub(in crate::viewer) struct EnvironmentView {
     lighting: BackgroundValue<SourceKey, wgpu::Buffer>,
 }
 
-impl EnvironmentView {
+impl PanoramaView {
+
     /// The view as last rendered.
     pub fn image(&self) -> Option<Arc<GpuImage>> {
         self.image.clone()

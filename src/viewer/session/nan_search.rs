@@ -1,8 +1,9 @@
 //! Jumping from one NaN to the next.
 
-use super::Session;
 use crate::error::{Error, Result};
 use crate::image::Image;
+use crate::viewer::state::State;
+use crate::viewer::state::entry::PictureId;
 use glam::{UVec2, Vec4};
 use rayon::prelude::*;
 
@@ -21,26 +22,33 @@ fn find_from(image: &Image, start: usize, is_odd: fn(Vec4) -> bool) -> Option<UV
     positions.find_first(|at| is_odd(image.at(at.x, at.y)))
 }
 
-impl Session {
+/// Goes through a picture's NaNs, one for each jump.
+#[derive(Default)]
+pub(super) struct NanSearch {
+    /// The picture and the index of the pixel that was last jumped to.
+    last_jump: Option<(PictureId, usize)>,
+}
+
+impl NanSearch {
     /// Centres the view on the next NaN or, in a picture with none, on the next infinity.
-    pub(super) fn jump_to_nan(&mut self) -> Result<()> {
+    ///
+    /// `image` has the values on screen.
+    pub fn jump(&mut self, state: &mut State, image: Option<&Image>) -> Result<()> {
         let none = || Error::usage("There is no NaN or infinity in this picture.");
-        let (picture, _) = self.values_at(None).ok_or_else(none)?;
-        let image = picture.image.clone();
-        let id = self.state.pictures.current_id();
+        let image = image.ok_or_else(none)?;
+        let id = state.pictures.current_id();
         let start = match self.last_jump {
             Some((last_id, index)) if Some(last_id) == id => index + 1,
             _ => 0,
         };
-        let (kind, pixel) = match find_from(&image, start, Vec4::is_nan) {
+        let (kind, pixel) = match find_from(image, start, Vec4::is_nan) {
             Some(pixel) => ("NaN", pixel),
             None => {
-                let infinite = find_from(&image, start, |pixel| !pixel.is_finite());
+                let infinite = find_from(image, start, |pixel| !pixel.is_finite());
                 ("Infinity", infinite.ok_or_else(none)?)
             }
         };
         self.last_jump = id.map(|id| (id, image.size().index(pixel.x, pixel.y)));
-        let state = &mut self.state;
         state.panorama = None;
         state.playback.run = None;
         state.shows_marks = true;

@@ -82,6 +82,8 @@ impl<T> Job<T> {
 pub(super) struct BackgroundValue<K, V> {
     finished: Option<(K, Result<V>)>,
     running: Option<(K, Job<V>)>,
+    /// Whether the running job started before the last [`Self::clear`].
+    is_running_stale: bool,
 }
 
 impl<K, V> Default for BackgroundValue<K, V> {
@@ -89,6 +91,7 @@ impl<K, V> Default for BackgroundValue<K, V> {
         Self {
             finished: None,
             running: None,
+            is_running_stale: false,
         }
     }
 }
@@ -104,12 +107,25 @@ impl<K: Copy + PartialEq, V: Send + 'static> BackgroundValue<K, V> {
         if let Some((running_key, job)) = &self.running
             && let Some(outcome) = job.poll()
         {
-            self.finished = Some((*running_key, outcome));
+            if !self.is_running_stale || *running_key == key {
+                self.finished = Some((*running_key, outcome));
+            }
             self.running = None;
         }
         if self.running.is_none() && self.get(key).is_none() {
             self.running = Some((key, executor.spawn(work)));
+            self.is_running_stale = false;
         }
+    }
+
+    /// Frees the value. Call it for as long as none is wanted.
+    ///
+    /// A job cannot be stopped, so one that is running still holds back the next. Otherwise turning
+    /// a view off and on would pile up jobs, each with its pictures in memory.
+    pub fn clear(&mut self) {
+        self.finished = None;
+        self.running.take_if(|(_, job)| job.poll().is_some());
+        self.is_running_stale = true;
     }
 
     /// The last outcome, with its key, which may be an earlier one.

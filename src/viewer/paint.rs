@@ -198,7 +198,7 @@ fn render_panorama(session: &mut Session, pipeline: &Pipeline) -> Result<bool> {
         return Ok(false);
     };
     let (Some(panorama), Some(Ok(source))) = (state.panorama, state.source_sensor()) else {
-        session.panorama = Default::default();
+        session.panorama.clear();
         return Ok(false);
     };
     let mut picture = picture.clone();

@@ -29,9 +29,9 @@ impl Differences {
         let Some((pair, [current, reference])) = compared_pictures(state) else {
             // While the next picture loads, the last one's map stays on screen.
             if state.reference().is_none() || state.pictures.shown().is_none() {
-                self.error_map = BackgroundValue::default();
+                self.error_map.clear();
             }
-            self.difference = BackgroundValue::default();
+            self.difference.clear();
             return;
         };
         let images = [current.image.clone(), reference.image.clone()];
@@ -39,7 +39,7 @@ impl Differences {
         self.difference.update(pair, executor, measure);
 
         let Some(map) = state.active_comparison().error_map() else {
-            self.error_map = BackgroundValue::default();
+            self.error_map.clear();
             return;
         };
         let render = move || {

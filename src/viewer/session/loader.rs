@@ -14,6 +14,9 @@ use crate::viewer::state::picture::{DataLooks, DataPicture, LoadedPicture};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 
+/// The current picture and the reference.
+const PICTURES_ON_SCREEN: usize = 2;
+
 /// With the cache full, this many frames more than are being decoded are fetched ahead.
 ///
 /// Each one pushes out a frame that the next round would have found there.
@@ -48,9 +51,9 @@ impl Load {
     }
 }
 
-/// How many files are read at once: one for each core, and at least the picture and its reference.
+/// How many files are read at once while playing: one for each core.
 fn most_loads() -> usize {
-    rayon::current_num_threads().max(2)
+    rayon::current_num_threads().max(PICTURES_ON_SCREEN)
 }
 
 /// Reads and uploads the pictures that the state wants, on other threads.
@@ -90,9 +93,15 @@ impl Loader {
         let mut wanted = state.pictures.ids_on_screen();
         wanted.extend(self.frames_to_load(state));
         self.cancel(state, |id| !wanted.contains(&id));
+        // Cancelled loads count until they end, so that holding Down piles up no pictures. The
+        // budget makes room only for the loads of a playing sequence, so others must be few.
+        let most_wanted = if state.is_playing() {
+            most_loads()
+        } else {
+            PICTURES_ON_SCREEN
+        };
         for id in wanted {
-            // Cancelled loads count until they end, so that holding Down piles up no threads.
-            if self.loads.len() <= most_loads() && self.should_load(state, id) {
+            if self.loads.len() <= most_wanted && self.should_load(state, id) {
                 self.start(state, id);
             }
         }

@@ -63,7 +63,7 @@ impl Measurements {
 
     fn update_picture_figures(&mut self, on_screen: OnScreen<'_>, executor: &Executor) {
         let Some((picture, _)) = on_screen.values_at(None) else {
-            self.picture_figures = BackgroundValue::default();
+            self.picture_figures.clear();
             return;
         };
         let state = on_screen.state;

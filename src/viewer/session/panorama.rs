@@ -59,6 +59,14 @@ pub(in crate::viewer) struct PanoramaView {
 }
 
 impl PanoramaView {
+    /// Frees the view and its lighting.
+    pub fn clear(&mut self) {
+        self.lighting.clear();
+        *self = Self {
+            lighting: std::mem::take(&mut self.lighting),
+            ..Self::default()
+        };
+    }
 
     /// The view as last rendered.
     pub fn image(&self) -> Option<Arc<GpuImage>> {

@@ -127,6 +127,24 @@ fn a_panic_in_a_measurement_does_not_block_the_next() {
     assert_eq!(compute(3).unwrap(), 4);
 }
 
+#[test]
+fn a_measurement_that_is_turned_off_and_on_runs_one_job_at_a_time() {
+    let (sender, wakes) = std::sync::mpsc::channel();
+    let executor = Executor::new(move || sender.send(()).unwrap());
+    let (release, gate) = std::sync::mpsc::channel();
+    let mut value = BackgroundValue::default();
+    value.update(1, &executor, move || Ok(gate.recv().unwrap()));
+    value.clear();
+    value.update(2, &executor, || Ok("too early"));
+    release.send("unwanted").unwrap();
+    wakes.recv().unwrap();
+
+    value.update(2, &executor, || Ok("wanted"));
+    assert!(value.latest().is_none());
+    wakes.recv().unwrap();
+    value.update(2, &executor, || Ok("again"));
+    assert_eq!(value.get(2).unwrap().clone().unwrap(), "wanted");
+}
 
 #[test]
 fn renderers_cannot_grow_the_list_without_end() {

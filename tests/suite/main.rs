@@ -19,6 +19,8 @@ mod properties;
 mod released;
 mod routes;
 mod samples;
+#[cfg(target_os = "linux")]
+mod soak;
 mod stored;
 mod support;
 #[cfg(target_os = "linux")]

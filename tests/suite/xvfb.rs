@@ -238,6 +238,18 @@ impl Viewer {
             .sum()
     }
 
+    /// Its resident memory, in bytes.
+    pub fn resident_bytes(&self) -> u64 {
+        let path = format!("/proc/{}/status", self.process.0.id());
+        let status = std::fs::read_to_string(path).unwrap();
+        let line = status.lines().find(|line| line.starts_with("VmRSS:"));
+        let kibibytes = line
+            .expect("the viewer has ended")
+            .split_whitespace()
+            .nth(1);
+        1024 * kibibytes.unwrap().parse::<u64>().unwrap()
+    }
+
     /// Presses keys that end the viewer, and checks that it ends well.
     pub fn quit_with(mut self, keys: &str) {
         self.press(keys);

@@ -22,10 +22,10 @@ pub(crate) trait Choice: Copy + PartialEq + Send + Sync + 'static {
         Self::TABLE.iter().map(|row| row.value)
     }
 
-    /// The variant so many places on, wrapping around.
-    fn step(self, places: isize) -> Self {
+    /// The variant so many steps on, wrapping around.
+    fn step(self, steps: isize) -> Self {
         let index = Self::all().position(|choice| choice == self).unwrap_or(0);
-        let stepped = (index as isize + places).rem_euclid(Self::TABLE.len() as isize);
+        let stepped = (index as isize + steps).rem_euclid(Self::TABLE.len() as isize);
         Self::TABLE[stepped as usize].value
     }
 

@@ -1,11 +1,11 @@
 //! Choosing the samples from which a response curve is recovered.
 
 use super::bracket::Bracket;
-use super::places::Place;
+use super::locations::Location;
 use super::response::CODES;
 use rayon::prelude::*;
 
-/// Each frame gives its flattest few places in every bin of codes.
+/// Each frame gives its flattest few locations in every bin of codes.
 const CODES_PER_BIN: usize = 8;
 const SAMPLES_PER_BIN: usize = 24;
 
@@ -19,7 +19,7 @@ pub(super) struct Observation {
     pub weight: f64,
 }
 
-/// One channel of one place in the scene.
+/// One channel of one location in the scene.
 #[derive(Clone)]
 pub(super) struct Sample {
     /// From the frames in which it is neither black nor clipped. There are at least two.
@@ -43,7 +43,7 @@ pub(super) fn hat(code: f64) -> f64 {
     code.min(255.0 - code)
 }
 
-/// A place that may become a sample.
+/// A location that may become a sample.
 struct Candidate {
     /// Its mean code in each frame where it is neither black nor clipped.
     codes: Vec<Option<f64>>,
@@ -52,10 +52,10 @@ struct Candidate {
 }
 
 impl Candidate {
-    fn new(place: &Place, channel: usize) -> Self {
-        let mut codes = vec![None; place.len()];
+    fn new(location: &Location, channel: usize) -> Self {
+        let mut codes = vec![None; location.len()];
         let mut unevenness = 0.0_f64;
-        for (patch, code) in place.iter().zip(&mut codes) {
+        for (patch, code) in location.iter().zip(&mut codes) {
             let Some(patch) = patch else {
                 continue;
             };
@@ -82,9 +82,11 @@ impl Candidate {
     }
 }
 
-/// The places that two frames or more can use, the flattest first.
-fn candidates(places: &[Place], channel: usize) -> Vec<Candidate> {
-    let all = places.iter().map(|place| Candidate::new(place, channel));
+/// The locations that two frames or more can use, the flattest first.
+fn candidates(locations: &[Location], channel: usize) -> Vec<Candidate> {
+    let all = locations
+        .iter()
+        .map(|location| Candidate::new(location, channel));
     let mut candidates: Vec<_> = all.collect();
     candidates.retain(|candidate| candidate.codes.iter().flatten().count() >= 2);
     candidates.sort_by(|a, b| a.unevenness.total_cmp(&b.unevenness));
@@ -92,10 +94,10 @@ fn candidates(places: &[Place], channel: usize) -> Vec<Candidate> {
 }
 
 /// One channel's samples: spread over all codes, away from edges, and the same on every run.
-fn choose_samples(bracket: &Bracket, places: &[Place], channel: usize) -> Vec<Sample> {
+fn choose_samples(bracket: &Bracket, locations: &[Location], channel: usize) -> Vec<Sample> {
     let mut bins_of_frames = vec![[0; CODES / CODES_PER_BIN]; bracket.frames.len()];
     let mut samples = Vec::new();
-    for candidate in candidates(places, channel) {
+    for candidate in candidates(locations, channel) {
         let mut is_wanted = false;
         for (&code, bins) in candidate.codes.iter().zip(&mut bins_of_frames) {
             let Some(code) = code else {
@@ -123,10 +125,10 @@ pub(crate) struct Samples {
 impl Samples {
     /// Adds those of a bracket.
     pub fn add(&mut self, bracket: &Bracket) {
-        let places = bracket.places();
+        let locations = bracket.locations();
         let channels = self.channels.par_iter_mut().enumerate();
         channels.for_each(|(channel, samples)| {
-            samples.extend(choose_samples(bracket, &places, channel));
+            samples.extend(choose_samples(bracket, &locations, channel));
         });
     }
 

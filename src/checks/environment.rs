@@ -9,7 +9,7 @@ use crate::environment::prefilter::convolve::Convolution;
 use crate::environment::relight::Relight;
 use crate::environment::remap::Remap;
 use crate::environment::scene::{Material, Scene};
-use crate::environment::{Camera, Degrees, FieldOfView, Lighting, Projection, Sensor};
+use crate::environment::{Camera, Degrees, FieldOfView, Lighting, Projection, RayGrid};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::image::Image;
@@ -27,7 +27,7 @@ pub(super) fn checks() -> Vec<Check> {
 }
 
 /// A smooth latlong with a few odd values in it.
-fn odd_sky(odd_values: &[f32]) -> Result<(Image, Sensor)> {
+fn odd_sky(odd_values: &[f32]) -> Result<(Image, RayGrid)> {
     let image = Image::from_fn(Size::new(64, 32)?, |x, y| {
         let wave = (x as f32 * std::f32::consts::TAU / 64.0).sin();
         let mut colour = [1.5 + wave, 0.5 + y as f32 / 16.0, 1.0];
@@ -39,8 +39,8 @@ fn odd_sky(odd_values: &[f32]) -> Result<(Image, Sensor)> {
         }
         colour
     })?;
-    let sensor = Sensor::of_source(&image.spec, None)?;
-    Ok((image, sensor))
+    let rays = RayGrid::of_source(&image.spec, None)?;
+    Ok((image, rays))
 }
 
 /// Each pixel's relative error, from the least to the worst. NaN counts as infinite.
@@ -71,7 +71,7 @@ fn remap(gpu: &Gpu) -> Result<f32> {
         yaw: Degrees::nearest(33.0),
         ..Camera::new(Projection::Faces)
     };
-    let output = Sensor::of_output(camera, Size::new(32, 6 * 32)?)?;
+    let output = RayGrid::of_output(camera, Size::new(32, 6 * 32)?)?;
     let errors = |odd_values: &[f32]| -> Result<Vec<f32>> {
         let (image, source) = odd_sky(odd_values)?;
         let run = |processor| Remap { source, output }.run(&image, processor, &|_| ());
@@ -87,10 +87,10 @@ fn remap(gpu: &Gpu) -> Result<f32> {
 /// Neither of the path tracer's passes gives a picture without the other.
 fn relit_errors(gpu: &Gpu, scene: &Scene, camera: Camera) -> Result<Vec<f32>> {
     let (image, source) = odd_sky(&[f32::NAN, 1e-40, f32::NEG_INFINITY, 500.0])?;
-    let output = Sensor::of_output(camera, Size::new(48, 27)?)?;
+    let output = RayGrid::of_output(camera, Size::new(48, 27)?)?;
     let plain = Remap { source, output }.run(&image, Processor::Cpu, &|_| ())?;
     let relight = Relight {
-        sensor: &output,
+        rays: &output,
         scene,
         lighting: &Lighting::new(&image, source)?,
         samples: 4,

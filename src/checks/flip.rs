@@ -3,7 +3,7 @@
 use super::check::{Check, worst};
 use super::pictures;
 use crate::analysis::flip::{Flip, PixelsPerDegree};
-use crate::colour::Grading;
+use crate::colour::ImageState;
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::image::{Alpha, Image, ImageSpec, PixelFormat};
@@ -14,20 +14,20 @@ const TOLERANCE: f64 = 2e-3;
 const BAND_BYTES: u64 = 8 * 64 * 16;
 
 pub(super) fn checks() -> Vec<Check> {
-    let kinds = [(Grading::Sdr, "SDR"), (Grading::Scene, "HDR")];
-    let check = |(grading, kind)| {
+    let kinds = [(ImageState::Sdr, "SDR"), (ImageState::Scene, "HDR")];
+    let check = |(state, kind)| {
         let name = format!("flip_opponent, flip_rows, flip_columns: {kind}");
-        Check::new(name, move |gpu| errors(gpu, grading))
+        Check::new(name, move |gpu| errors(gpu, state))
     };
     kinds.map(check).into()
 }
 
-fn errors(gpu: &Gpu, grading: Grading) -> Result<f32> {
+fn errors(gpu: &Gpu, state: ImageState) -> Result<f32> {
     let mut image = pictures::odd(PixelFormat::Float, Alpha::None)?;
     let spec = ImageSpec::new(image.size(), PixelFormat::Half);
     let mut reference = Image::generate(spec, |x, y| pictures::smooth_pixel(x + 1, y))?;
-    image.spec.colour.grading = grading;
-    reference.spec.colour.grading = grading;
+    image.spec.colour.state = state;
+    reference.spec.colour.state = state;
 
     let gpu = gpu.clone().with_band_bytes(BAND_BYTES);
     let ppd = PixelsPerDegree::default();

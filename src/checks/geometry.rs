@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::geometry::Placement;
 use crate::geometry::reference::{MarkedPixel, Marks, mip_texel, resampled};
 use crate::geometry::resample::resample;
-use crate::gpu::{Bands, Gpu, Texel};
+use crate::gpu::{Bands, Gpu, PixelLayout};
 use crate::image::{Alpha, Image, PixelFormat};
 use glam::{DVec2, UVec2, Vec4};
 
@@ -90,8 +90,8 @@ fn frame(gpu: &Gpu, alpha: Alpha, zoom: f64) -> Result<f32> {
         ..Placement::EXACT
     };
     let uploaded = gpu.clone().with_band_bytes(BAND_BYTES).upload(&image)?;
-    let frame = Bands::new(gpu, "frame", size, Texel::FLOAT)?;
-    let marks = Bands::with_rows(gpu, "marks", size, Texel::Words(1), frame.band_rows)?;
+    let frame = Bands::new(gpu, "frame", size, PixelLayout::FLOAT)?;
+    let marks = Bands::with_rows(gpu, "marks", size, PixelLayout::Words(1), frame.band_rows)?;
     let mut recorder = gpu.recorder();
     resample(&mut recorder, &uploaded, placement, &frame, &marks)?;
     recorder.submit()?;

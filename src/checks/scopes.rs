@@ -7,7 +7,7 @@ use crate::analysis::scopes::gpu::GpuScopes;
 use crate::analysis::scopes::{ScopeRequest, Scopes};
 use crate::analysis::statistics::Statistics;
 use crate::base::Size;
-use crate::colour::{ColourSpace, Encoding, Grading, Origin, Primaries};
+use crate::colour::{ColourSpace, Encoding, ImageState, Origin, Primaries};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::image::{Alpha, Image, ImageSpec, PixelFormat};
@@ -73,7 +73,7 @@ fn card(gpu: &Gpu, scope: Scope) -> Result<f32> {
     let spec = ImageSpec::new(size, PixelFormat::Float);
     let image = Image::generate(spec, pictures::smooth_pixel)?;
     let statistics = Statistics::measure(image.rows(0..size.height()));
-    let axis = SceneAxis::new(&Pipeline::default(), Grading::Scene, &statistics);
+    let axis = SceneAxis::new(&Pipeline::default(), ImageState::Scene, &statistics);
     let card = Slot::filling(size).scene_card(&axis, scope);
 
     let mut compositor = Compositor::new(gpu, FORMAT)?;

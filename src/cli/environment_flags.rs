@@ -6,7 +6,7 @@ use super::flags::{LayerFlag, some_choices};
 use crate::base::Size;
 use crate::base::text::file_name;
 use crate::environment::face_names::ordered_by_name;
-use crate::environment::{Camera, Coefficient, Degrees, FieldOfView, Projection, Sensor};
+use crate::environment::{Camera, Coefficient, Degrees, FieldOfView, Projection, RayGrid};
 use crate::environment::{Environment, faces, seams};
 use crate::error::{Error, InFile, Result};
 use crate::formats::{self, Format};
@@ -181,9 +181,9 @@ impl CameraFlags {
         })
     }
 
-    /// The output's sensor. Without a size, a layout gets the source's detail.
-    pub fn sensor(&self, camera: Camera, environment: &Environment) -> Result<Sensor> {
-        let sensor = environment.output_sensor(camera, self.size);
-        sensor.map_err(|error| Error::usage(format!("--size: {error}")))
+    /// The output's ray grid. Without a size, a layout gets the source's detail.
+    pub fn rays(&self, camera: Camera, environment: &Environment) -> Result<RayGrid> {
+        let rays = environment.output_rays(camera, self.size);
+        rays.map_err(|error| Error::usage(format!("--size: {error}")))
     }
 }

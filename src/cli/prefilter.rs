@@ -150,7 +150,7 @@ fn write_cube_map(cube_map: &CubeMap, target: &Target<'_>, sink: &mut Sink<'_>) 
     let written = cube_map.write(target, sink)?;
     let losses = [
         (
-            written.spilled as u64,
+            written.overflowing_texels as u64,
             "texels were too large for the file, and their neighbours took the excess light; \
              --texel rgba32f or a lower --exposure keeps them sharp",
         ),

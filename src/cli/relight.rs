@@ -71,10 +71,10 @@ impl Arguments {
         let camera = self.camera.camera(Scene::default_camera(self.to))?;
 
         let environment = self.input.read(std::slice::from_ref(&self.output.output))?;
-        let output = self.camera.sensor(camera, &environment)?;
+        let output = self.camera.rays(camera, &environment)?;
         let Environment {
             image,
-            sensor: source,
+            rays: source,
         } = environment;
         let plain = run_remap(
             Remap { source, output },
@@ -87,7 +87,7 @@ impl Arguments {
         drop(image);
 
         let relight = Relight {
-            sensor: &output,
+            rays: &output,
             scene: &scene,
             lighting: &lighting,
             samples: self.samples,

@@ -50,8 +50,8 @@ impl Arguments {
             console::warn(self.input.first(), warning);
         }
         let remap = Remap {
-            source: environment.sensor,
-            output: self.camera.sensor(camera, &environment)?,
+            source: environment.rays,
+            output: self.camera.rays(camera, &environment)?,
         };
         let remapped = environment.image.map_renditions(|rendition| {
             let pixel_format = smallest_pixel_format(&writer, rendition);

@@ -25,7 +25,7 @@ pub use primaries::Primaries;
 pub(crate) use primaries::{
     RADIANCE_TO_XYZ, REC_709_TO_2020, REC_709_TO_AP1, REC_2020_TO_709, XYZ_TO_RADIANCE,
 };
-pub(crate) use space::{ColourSpace, Grading, Origin};
+pub(crate) use space::{ColourSpace, ImageState, Origin};
 pub(crate) use tag::{ColourTag, Decoding};
 pub(crate) use transfer::{
     Eotf, PQ_PEAK_NITS, SDR_WHITE_NITS, linear_to_pq, linear_to_srgb, pq_to_linear, srgb_to_linear,

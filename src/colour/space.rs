@@ -28,7 +28,7 @@ impl fmt::Display for Origin {
 
 /// What a picture's values were made for. That decides the look that it opens with.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Grading {
+pub(crate) enum ImageState {
     /// Light in a scene, which still needs a tone curve.
     Scene,
     /// An SDR display.
@@ -45,7 +45,7 @@ pub(crate) struct ColourSpace {
     /// What the file was read as. It may be a profile's own name, and so is not yet safe to print.
     pub name: String,
     pub origin: Origin,
-    pub grading: Grading,
+    pub state: ImageState,
     /// The values are depths, normals, IDs or the like, and never go through a matrix or a curve.
     pub is_data: bool,
 }
@@ -65,7 +65,7 @@ impl ColourSpace {
             to_rec_709: encoding.primaries.to_rec_709(),
             name: encoding.to_string(),
             origin,
-            grading: Grading::Scene,
+            state: ImageState::Scene,
             is_data: false,
         }
     }

@@ -5,7 +5,7 @@ use super::encoding::{Encoding, InputSpace};
 use super::icc::{Profile, Transform};
 use super::model::ColourModel;
 use super::primaries::Primaries;
-use super::space::{ColourSpace, Grading, Origin};
+use super::space::{ColourSpace, ImageState, Origin};
 use super::transfer::{Eotf, hlg_display_gain, srgb_to_linear};
 use crate::error::{Error, Result};
 use glam::{Vec3, Vec4};
@@ -74,7 +74,7 @@ impl ColourTag {
 
 /// The steps from a file's samples, scaled to 0..1, to linear light in the file's primaries.
 pub(crate) struct Decoding {
-    /// Its grading is not yet set; see [`Self::grading`].
+    /// Its image state is not yet set; see [`Self::state`].
     pub space: ColourSpace,
     pub is_narrow_range: bool,
     steps: Steps,
@@ -143,11 +143,11 @@ impl Decoding {
     }
 
     /// What the values were made for. The peak of an HDR picture is still to be measured.
-    pub fn grading(&self, is_float: bool) -> Grading {
+    pub fn state(&self, is_float: bool) -> ImageState {
         match self.steps {
-            Steps::Hlg(_) | Steps::Eotf(Eotf::Pq) => Grading::Hdr { peak: 1.0 },
-            Steps::Eotf(Eotf::Linear) if is_float => Grading::Scene,
-            Steps::Eotf(_) | Steps::Icc(_) => Grading::Sdr,
+            Steps::Hlg(_) | Steps::Eotf(Eotf::Pq) => ImageState::Hdr { peak: 1.0 },
+            Steps::Eotf(Eotf::Linear) if is_float => ImageState::Scene,
+            Steps::Eotf(_) | Steps::Icc(_) => ImageState::Sdr,
         }
     }
 

@@ -11,7 +11,7 @@ use crate::image::Rows;
 use crate::look::operator::Anchor;
 use crate::look::{Operator, Pipeline};
 use crate::tone::fast::FastTone;
-use crate::tone::grid::{Grid, Lattice, Splat};
+use crate::tone::grid::{Grid, GridLayout, Splat};
 use crate::tone::levels::Histograms;
 use crate::tone::{AlphaUse, TonePlan};
 use std::sync::Arc;
@@ -123,8 +123,8 @@ impl<'a> CpuMapper<'a> {
     }
 
     fn grid(&mut self, geometric_mean: f64) -> Result<Grid> {
-        let lattice = Lattice::new(self.source.spec().size);
-        let mut sums = vec![[0; 2]; lattice.node_count()];
+        let grid_layout = GridLayout::new(self.source.spec().size);
+        let mut sums = vec![[0; 2]; grid_layout.node_count()];
         let add = |splats: &Vec<Splat>| {
             for splat in splats {
                 let [offsets, count] = &mut sums[splat.node];
@@ -133,8 +133,8 @@ impl<'a> CpuMapper<'a> {
             }
         };
         self.source
-            .fold(|rows| lattice.splat(rows, geometric_mean), add)?;
-        Ok(Grid::blur(lattice, &sums))
+            .fold(|rows| grid_layout.splat(rows, geometric_mean), add)?;
+        Ok(Grid::blur(grid_layout, &sums))
     }
 
     /// The histograms of the SDR rendition.

@@ -3,7 +3,7 @@
 use crate::colour::InputSpace;
 use crate::error::{Error, Result};
 use crate::formats::rgbm::{self, Packing};
-use crate::formats::{self, Bytes, Decoded, Document, Format, Picture, ReadOptions};
+use crate::formats::{self, ByteSource, Decoded, Document, Format, Picture, ReadOptions};
 use crate::formats::{input_name, is_standard_stream, literal_path};
 use crate::image::Image;
 use std::fmt;
@@ -137,7 +137,7 @@ impl<'a> Input<'a> {
         }
         match self.origin {
             Origin::Path(path) => formats::open(&path, options),
-            Origin::Bytes(bytes) => formats::decode(Bytes::from_bytes(bytes), options),
+            Origin::Bytes(bytes) => formats::decode(ByteSource::from_bytes(bytes), options),
             Origin::Image(image) => formats::reread(image.clone(), options),
             Origin::Document(document) => document.decode(options),
         }
@@ -164,7 +164,7 @@ impl<'a> Input<'a> {
             }
             Origin::Image(_) | Origin::Document(_) => return layer(self.decode(options)?),
             Origin::Path(path) => formats::open_input(&path, options)?,
-            Origin::Bytes(bytes) => Bytes::from_bytes(bytes),
+            Origin::Bytes(bytes) => ByteSource::from_bytes(bytes),
         };
         if is_copied(formats::recognise(&bytes.head()?)?) {
             return Document::from_input(bytes).map(Opened::Document);

@@ -5,7 +5,7 @@ use crate::gpu::shader_struct;
 use glam::{Vec2, Vec3, Vec4};
 
 shader_struct! {
-    /// A cube's face as seen from inside. Its twin is in `wgsl/environment/sensor.wgsl`.
+    /// A cube's face as seen from inside. Its twin is in `wgsl/environment/ray_grid.wgsl`.
     pub(super) struct Face {
         /// The direction of its centre.
         axis: Vec4,

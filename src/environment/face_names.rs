@@ -48,9 +48,9 @@ pub(crate) fn ordered_by_name(paths: &[PathBuf; 6]) -> Option<[PathBuf; 6]> {
 /// `None` unless each face has a path.
 fn arranged(paths: &[PathBuf; 6], faces: [Option<usize>; 6]) -> Option<[PathBuf; 6]> {
     let mut ordered = paths.clone();
-    for (face, place) in ordered.iter_mut().enumerate() {
+    for (face, slot) in ordered.iter_mut().enumerate() {
         let index = faces.iter().position(|&found| found == Some(face))?;
-        place.clone_from(&paths[index]);
+        slot.clone_from(&paths[index]);
     }
     Some(ordered)
 }

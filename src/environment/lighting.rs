@@ -1,11 +1,11 @@
 //! An environment made ready for the path tracer. The twin is `wgsl/environment/lighting.wgsl`.
 
 use super::camera::Camera;
-use super::light_tables::{self, FIRST_DIM, FIRST_LIGHT, LIGHTS, SHARP, first_of_mip};
+use super::light_tables::{self, BASE_SIZE, FIRST_DIM, FIRST_LIGHT, LIGHTS, first_of_mip};
 use super::light_tables::{BLURRED_MIP, DIM_MIP, FROM_ABOVE};
 use super::projection::Projection;
+use super::ray_grid::RayGrid;
 use super::remap::Remap;
-use super::sensor::Sensor;
 use crate::base::Size;
 use crate::convert::Processor;
 use crate::error::Result;
@@ -34,11 +34,11 @@ pub(super) struct Light {
 
 impl Lighting {
     /// What is transparent in the map gives no light.
-    pub fn new(image: &Image, source: Sensor) -> Result<Self> {
-        let size = Size::new(SHARP.x, SHARP.y)?;
-        let output = Sensor::of_output(Camera::new(Projection::LatLong), size)?;
-        let sharp = Remap { source, output }.run(image, Processor::Cpu, &|_| ())?;
-        let tables = light_tables::build(&sharp);
+    pub fn new(image: &Image, source: RayGrid) -> Result<Self> {
+        let size = Size::new(BASE_SIZE.x, BASE_SIZE.y)?;
+        let output = RayGrid::of_output(Camera::new(Projection::LatLong), size)?;
+        let base = Remap { source, output }.run(image, Processor::Cpu, &|_| ())?;
+        let tables = light_tables::build(&base);
         Ok(Self { tables })
     }
 
@@ -64,13 +64,13 @@ impl Lighting {
     /// The radiance in a direction, and the density with which [`Self::sample`] draws it.
     #[inline]
     pub(super) fn with_density(&self, direction: Vec3) -> Vec4 {
-        self.nearest(0, SHARP, direction)
+        self.nearest(0, BASE_SIZE, direction)
     }
 
     /// The radiance in a direction without the part that lights are drawn from.
     #[inline]
     pub(super) fn dim(&self, direction: Vec3) -> Vec3 {
-        self.nearest(FIRST_DIM, SHARP >> DIM_MIP, direction)
+        self.nearest(FIRST_DIM, BASE_SIZE >> DIM_MIP, direction)
             .truncate()
     }
 
@@ -81,7 +81,7 @@ impl Lighting {
 
     /// The mean radiance over about this angle. `dither`, from 0 to 1, picks between two mips.
     pub(super) fn over_angle(&self, direction: Vec3, angle: f32, dither: f32) -> Vec3 {
-        let pixels = (angle * SHARP.x as f32 / TAU).max(1.0);
+        let pixels = (angle * BASE_SIZE.x as f32 / TAU).max(1.0);
         let mip = (pixels.log2() + dither) as u32;
         self.bilinear(mip.min(BLURRED_MIP - 1), direction)
     }
@@ -93,7 +93,7 @@ impl Lighting {
 
     /// The ground without its fine detail, and without anything from above the horizon.
     pub(super) fn rough_ground(&self, direction: Vec3) -> Vec3 {
-        let first_row_below = -0.5 * PI / (SHARP.y >> ROUGH_GROUND_MIP) as f32;
+        let first_row_below = -0.5 * PI / (BASE_SIZE.y >> ROUGH_GROUND_MIP) as f32;
         self.bilinear(
             ROUGH_GROUND_MIP,
             direction.with_y(direction.y.min(first_row_below)),
@@ -109,10 +109,10 @@ impl Lighting {
     fn bilinear(&self, mip: u32, direction: Vec3) -> Vec3 {
         let latlong = &self.tables[first_of_mip(mip) as usize..];
         // A whole pixel is added so that the cast rounds down.
-        let position = position_in(SHARP >> mip, direction) + 0.5;
+        let position = position_in(BASE_SIZE >> mip, direction) + 0.5;
         let after = position.as_ivec2();
         let fraction = position - after.as_vec2();
-        let size = (SHARP >> mip).as_ivec2();
+        let size = (BASE_SIZE >> mip).as_ivec2();
         let mut sum = Vec4::ZERO;
         for step in [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE] {
             let texel = after - 1 + step;

@@ -1,7 +1,7 @@
 //! From a direction to a layout's pixels. The twin is `wgsl/environment/lookup.wgsl`.
 
 use super::projection::Projection;
-use super::sensor::{Sensor, latlong_position};
+use super::ray_grid::{RayGrid, latlong_position};
 use glam::{UVec2, Vec2, Vec3};
 use std::f32::consts::PI;
 
@@ -18,7 +18,7 @@ pub(super) struct Location {
     pub position: Vec2,
 }
 
-impl Sensor {
+impl RayGrid {
     /// The four pixels around a direction, with their bilinear weights.
     #[inline]
     pub(super) fn bilinear_taps(&self, direction: Vec3) -> [(UVec2, f32); 4] {
@@ -32,7 +32,7 @@ impl Sensor {
         })
     }
 
-    /// The pixel of this layout that a pixel of another sensor looks at, if it looks anywhere.
+    /// The pixel of this layout that a pixel of another ray grid looks at, if it looks anywhere.
     pub fn seen_from(&self, other: &Self, pixel: Vec2) -> Option<UVec2> {
         let ray = other.ray(pixel, Vec2::ZERO);
         let mut location = self.locate(ray.direction);

@@ -3,8 +3,8 @@
 use super::camera::Camera;
 use super::face_names::ordered_by_name;
 use super::projection::Projection;
+use super::ray_grid::RayGrid;
 use super::remap::Remap;
-use super::sensor::Sensor;
 use super::{alpha, faces, seams};
 use crate::base::Size;
 use crate::convert::Engine;
@@ -19,7 +19,7 @@ use std::path::Path;
 #[derive(Clone)]
 pub struct Environment {
     pub(crate) image: Image,
-    pub(crate) sensor: Sensor,
+    pub(crate) rays: RayGrid,
 }
 
 impl fmt::Debug for Environment {
@@ -53,8 +53,8 @@ impl Environment {
         if layout.is_lens() {
             return Err(Error::usage(format!("{layout} is a lens, not a layout")));
         }
-        let sensor = Sensor::of_source(&image.spec, Some(layout))?;
-        Ok(Self { image, sensor })
+        let rays = RayGrid::of_source(&image.spec, Some(layout))?;
+        Ok(Self { image, rays })
     }
 
     /// Reads a panorama, or all faces of a DDS or KTX2 cube map.
@@ -89,14 +89,14 @@ impl Environment {
 
     /// How the picture is read.
     pub fn layout(&self) -> Projection {
-        self.sensor.camera.projection
+        self.rays.camera.projection
     }
 
-    /// The sensor of a remap's output. Without a size, a layout gets this map's detail.
+    /// The ray grid of a remap's output. Without a size, a layout gets this map's detail.
     ///
     /// # Errors
     /// The size does not have the layout's shape.
-    pub(crate) fn output_sensor(&self, camera: Camera, size: Option<Size>) -> Result<Sensor> {
+    pub(crate) fn output_rays(&self, camera: Camera, size: Option<Size>) -> Result<RayGrid> {
         let is_faces = camera.projection == Projection::Faces;
         let size = match size {
             Some(face) if is_faces && face.width() == face.height() => {
@@ -104,11 +104,11 @@ impl Environment {
             }
             Some(size) => size,
             None => {
-                let pixels_around = self.layout().pixels_around(self.sensor.size);
+                let pixels_around = self.layout().pixels_around(self.rays.size);
                 camera.projection.default_size(pixels_around)?
             }
         };
-        Sensor::of_output(camera, size)
+        RayGrid::of_output(camera, size)
     }
 }
 
@@ -146,8 +146,8 @@ impl Engine {
             return Err(Error::usage(cause));
         }
         let remap = Remap {
-            source: environment.sensor,
-            output: environment.output_sensor(camera, size)?,
+            source: environment.rays,
+            output: environment.output_rays(camera, size)?,
         };
         environment.image.map_renditions(|rendition| {
             let mut remapped = self.run(remap.core_seconds(), |processor| {

@@ -2,7 +2,7 @@
 //! prefiltering.
 //!
 //! A [`Projection`] lays directions onto a picture. A [`Camera`] points one somewhere, and a
-//! [`Sensor`] adds a grid of pixels. A remap fills one sensor's picture from another's.
+//! [`RayGrid`] adds a grid of pixels. A remap fills one ray grid's picture from another's.
 //!
 //! Directions are right-handed: +X is right, +Y up, and -Z forward.
 //! `docs/reference/files/layouts.md` draws every layout.
@@ -12,7 +12,6 @@ mod camera;
 mod cube;
 pub(crate) mod face_names;
 pub(crate) mod faces;
-mod lattice;
 mod light_tables;
 mod lighting;
 mod lookup;
@@ -24,11 +23,12 @@ pub(crate) mod prefilter;
 mod progressive;
 mod projection;
 mod random;
+mod ray_grid;
 pub(crate) mod relight;
 pub(crate) mod remap;
+mod sample_pattern;
 pub(crate) mod scene;
 pub(crate) mod seams;
-mod sensor;
 mod shrink;
 mod sums;
 #[cfg(test)]
@@ -40,7 +40,7 @@ pub use camera::{Camera, Coefficient, Degrees, FieldOfView};
 pub(crate) use lighting::Lighting;
 pub use map::Environment;
 pub use projection::Projection;
-pub(crate) use sensor::Sensor;
+pub(crate) use ray_grid::RayGrid;
 
 /// This module's passes, for `src/pass_checks.rs`.
 #[cfg(test)]

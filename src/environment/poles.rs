@@ -1,7 +1,7 @@
 //! Evening out a latlong near its poles, so that sampling it keeps the light of a small sun there.
 
 use super::alpha::{copy_spec, premultiplied, read_premultiplied};
-use super::sensor::Sensor;
+use super::ray_grid::RayGrid;
 use crate::base::zeroed;
 use crate::error::Result;
 use crate::image::Image;
@@ -33,10 +33,10 @@ impl<'a> Texels<'a> {
     }
 
     /// A latlong with its poles evened out. No light moves further than the height of one row.
-    pub fn with_even_poles(image: &'a Image, sensor: &Sensor) -> Result<Self> {
-        let width = sensor.size.width() as usize;
-        let height = sensor.size.height();
-        let filters: Vec<_> = (0..height).map(|y| RowFilter::new(sensor, y)).collect();
+    pub fn with_even_poles(image: &'a Image, rays: &RayGrid) -> Result<Self> {
+        let width = rays.size.width() as usize;
+        let height = rays.size.height();
+        let filters: Vec<_> = (0..height).map(|y| RowFilter::new(rays, y)).collect();
         let northern = &filters[..height as usize / 2];
         let cap_rows = northern.iter().take_while(|row| row.has_effect()).count();
         let southern = &filters[filters.len() - cap_rows..];
@@ -121,10 +121,10 @@ struct RowFilter {
 }
 
 impl RowFilter {
-    fn new(sensor: &Sensor, y: u32) -> Self {
-        let width = sensor.size.width();
-        let height = sensor.size.height();
-        let sin_from_pole = sensor.ray(Vec2::new(0.0, y as f32), Vec2::ZERO).weight;
+    fn new(rays: &RayGrid, y: u32) -> Self {
+        let width = rays.size.width();
+        let height = rays.size.height();
+        let sin_from_pole = rays.ray(Vec2::new(0.0, y as f32), Vec2::ZERO).weight;
         let cos_from_pole = (1.0 - sin_from_pole * sin_from_pole).max(0.0).sqrt();
 
         // Towards a pole pixels narrow to slivers, which samples would miss. Those within the
@@ -138,7 +138,7 @@ impl RowFilter {
         if y == 0 || y == height - 1 {
             solid_angle += excess;
         }
-        let inner_share = if sensor.has_samples_on_edges() {
+        let inner_share = if rays.has_samples_on_edges() {
             0.0
         } else {
             excess * cos_from_pole / solid_angle

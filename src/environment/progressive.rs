@@ -2,14 +2,14 @@
 
 use super::light_tables::{BLURRED_MIP, DIM_MIP, FIRST_DIM, FIRST_LIGHT, FROM_ABOVE, LIGHTS};
 use super::lighting::ROUGH_GROUND_MIP;
+use super::ray_grid::{RAY_GRID, RayGrid, RayGridParams};
 use super::scene::{SCENE, Scene, SceneParams};
-use super::sensor::{SENSOR, Sensor, SensorParams};
 use super::sums::{REACH, smoothing_factor, subject};
 use super::trace::{BOUNCES, PATHS_ON_SPHERES};
 use crate::error::Result;
 use crate::gpu::{
-    Bands, Binding, Gpu, Kernel, Pass, Recorder, Resource, Texel, Wgsl, area_groups, rows_within,
-    shader_struct, wgsl,
+    Bands, Binding, Gpu, Kernel, Pass, PixelLayout, Recorder, Resource, Wgsl, area_groups,
+    rows_within, shader_struct, wgsl,
 };
 use glam::UVec2;
 use std::ops::Range;
@@ -33,7 +33,7 @@ static SUMS: Wgsl = wgsl!(
 pub(super) static RELIGHT: Pass = Pass {
     entry_point: "relight",
     sources: &[
-        &SENSOR,
+        &RAY_GRID,
         &SCENE,
         &SUMS,
         &wgsl!("environment/random.wgsl"),
@@ -57,7 +57,7 @@ pub(super) static RELIGHT: Pass = Pass {
     ],
     bindings: &[
         Binding::read("tables"),
-        Binding::uniform::<SensorParams>("sensor"),
+        Binding::uniform::<RayGridParams>("rays"),
         Binding::uniform::<SceneParams>("scene"),
         Binding::uniform::<RelightParams>("params"),
         Binding::write("all_sums"),
@@ -102,7 +102,7 @@ shader_struct! {
 
 /// A render on the GPU that is under way. It sweeps down the picture again and again.
 pub(crate) struct Progressive {
-    sensor: Sensor,
+    rays: RayGrid,
     scene: SceneParams,
     /// From [`Lighting::upload`].
     tables: wgpu::Buffer,
@@ -113,12 +113,12 @@ pub(crate) struct Progressive {
 }
 
 impl Progressive {
-    pub fn new(gpu: &Gpu, sensor: &Sensor, scene: &Scene, tables: wgpu::Buffer) -> Result<Self> {
+    pub fn new(gpu: &Gpu, rays: &RayGrid, scene: &Scene, tables: wgpu::Buffer) -> Result<Self> {
         Ok(Self {
-            sensor: *sensor,
-            scene: scene.params(&sensor.camera),
+            rays: *rays,
+            scene: scene.params(&rays.camera),
             tables,
-            sums: Bands::new(gpu, "path sums", sensor.size, Texel::Words(SUMS_WORDS))?,
+            sums: Bands::new(gpu, "path sums", rays.size, PixelLayout::Words(SUMS_WORDS))?,
             samples: 0,
             next_row: 0,
         })
@@ -152,7 +152,7 @@ impl Progressive {
         self.record_paths(recorder, &rows, &samples, goal)?;
 
         self.next_row = rows.end;
-        if rows.end == self.sensor.size.height() {
+        if rows.end == self.rays.size.height() {
             self.samples = samples.end;
             self.next_row = 0;
         }
@@ -176,7 +176,7 @@ impl Progressive {
         } else {
             STEP_BUDGET
         };
-        let size = self.sensor.size;
+        let size = self.rays.size;
         let samples_per_row = u64::from(size.width()) * samples.max(1) as u64;
         let count = rows_within(budget, samples_per_row).min(self.sums.band_rows);
         self.next_row..size.height().min(self.next_row + count)
@@ -197,13 +197,13 @@ impl Progressive {
         };
         let resources = [
             Resource::Buffer(&self.tables),
-            Resource::uniform(&self.sensor.params),
+            Resource::uniform(&self.rays.params),
             Resource::uniform(&self.scene),
             Resource::uniform(&params),
             Resource::Buffer(self.sums.buffer(rows.start)),
         ];
-        let kernel = Kernel::new(&RELIGHT).with("PROJECTION", self.sensor.camera.projection as u32);
-        let groups = area_groups(UVec2::new(self.sensor.size.width(), rows.len() as u32));
+        let kernel = Kernel::new(&RELIGHT).with("PROJECTION", self.rays.camera.projection as u32);
+        let groups = area_groups(UVec2::new(self.rays.size.width(), rows.len() as u32));
         recorder.dispatch(&kernel, &resources, groups)
     }
 
@@ -216,7 +216,7 @@ impl Progressive {
         plain: &Bands,
         output: &Bands,
     ) -> Result<()> {
-        let size = self.sensor.size;
+        let size = self.rays.size;
         let band_start = self.sums.first_row(rows.start);
         let band_rows = self.sums.band_rows.min(size.height() - band_start);
         let params = ResolveParams {

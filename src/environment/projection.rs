@@ -8,7 +8,7 @@ use glam::UVec2;
 
 choices! {
     /// How directions are laid onto a picture. A layout holds all of them, and a lens some.
-    // The numbers of the variants are constants of `wgsl/environment/sensor.wgsl`.
+    // The numbers of the variants are constants of `wgsl/environment/ray_grid.wgsl`.
     pub enum Projection {
         LatLong "latlong" "Layout: longitude across, latitude down",
         Angular "angular" "Layout: Debevec's light probe",

@@ -3,12 +3,12 @@
 pub(crate) use super::progressive::Progressive;
 
 use super::lighting::Lighting;
+use super::ray_grid::RayGrid;
 use super::scene::Scene;
-use super::sensor::Sensor;
 use super::sums::{REACH, Sums};
 use super::trace::Tracer;
 use crate::base::Progress;
-use crate::colour::Grading;
+use crate::colour::ImageState;
 use crate::error::Result;
 use crate::gpu::{Gpu, GpuImage, split};
 use crate::image::{Image, ImageSpec};
@@ -24,7 +24,7 @@ const STRIP_ROWS: u32 = 64;
 /// The job of rendering a scene into a view of its environment.
 #[derive(Clone, Copy)]
 pub(crate) struct Relight<'a> {
-    pub sensor: &'a Sensor,
+    pub rays: &'a RayGrid,
     pub scene: &'a Scene,
     pub lighting: &'a Lighting,
     /// A pixel on a sphere gets several paths for each, and one on the ground fewer than one.
@@ -34,14 +34,14 @@ pub(crate) struct Relight<'a> {
 impl Relight<'_> {
     /// About how long one core would take.
     pub fn core_seconds(&self) -> f64 {
-        self.sensor.size.pixels() as f64 * f64::from(self.samples) * SECONDS_PER_SAMPLE
+        self.rays.size.pixels() as f64 * f64::from(self.samples) * SECONDS_PER_SAMPLE
     }
 
-    /// Renders on the GPU if there is one. `plain` is the environment remapped to the same sensor.
+    /// Renders on the GPU if there is one. `plain` is the environment remapped to the same ray grid.
     pub fn run(&self, plain: &Image, gpu: Option<&Gpu>, progress: Progress<'_>) -> Result<Image> {
         let mut spec = plain.spec.clone();
         // Highlights on the spheres go beyond a display's white, whatever the map came as.
-        spec.colour.grading = Grading::Scene;
+        spec.colour.state = ImageState::Scene;
         spec.metadata.display_depth = None;
         match gpu {
             Some(gpu) => self.run_on_gpu(gpu, plain, spec, progress),
@@ -51,8 +51,8 @@ impl Relight<'_> {
 
     fn run_on_cpu(&self, plain: &Image, spec: ImageSpec, progress: Progress<'_>) -> Result<Image> {
         let tracer = Tracer {
-            scene: self.scene.params(&self.sensor.camera),
-            sensor: self.sensor,
+            scene: self.scene.params(&self.rays.camera),
+            rays: self.rays,
             lighting: self.lighting,
             samples: self.samples,
         };
@@ -85,8 +85,7 @@ impl Relight<'_> {
     ) -> Result<Image> {
         let plain = gpu.upload(plain)?;
         let output = GpuImage::zeroed(gpu, spec)?;
-        let mut render =
-            Progressive::new(gpu, self.sensor, self.scene, self.lighting.upload(gpu)?)?;
+        let mut render = Progressive::new(gpu, self.rays, self.scene, self.lighting.upload(gpu)?)?;
         while render.samples < self.samples {
             let mut recorder = gpu.recorder();
             render.trace(&mut recorder, self.samples)?;
@@ -108,7 +107,7 @@ struct TracedRows {
 impl TracedRows {
     /// Forgets what a strip further down does not need, and traces what it lacks.
     fn move_to(&mut self, tracer: &Tracer<'_>, strip: &Range<u32>) {
-        let size = tracer.sensor.size;
+        let size = tracer.rays.size;
         let lacking =
             self.first + self.rows.len() as u32..size.height().min(strip.end + REACH as u32);
         let first = strip.start.saturating_sub(REACH as u32);

@@ -4,12 +4,12 @@ use super::alpha::premultiplied;
 use super::camera::Camera;
 use super::lookup::Location;
 use super::projection::Projection;
-use super::sensor::Sensor;
+use super::ray_grid::RayGrid;
 use crate::image::Image;
 use glam::{Vec2, Vec3};
 
-/// An edge is compared at about this many places at most.
-const PLACES: usize = 256;
+/// An edge is compared at about this many points at most.
+const SAMPLES: usize = 256;
 /// The other layout must have this many times less mismatch, and less by this much.
 const CLEAR_RATIO: f32 = 1.3;
 const CLEAR_DIFFERENCE: f32 = 0.002;
@@ -30,18 +30,18 @@ pub(crate) fn better_layout(image: &Image, layout: Projection) -> Option<Project
 
 /// The mean contrast, from 0 to 1, between the pixels that meet across the edges that tell.
 fn mismatch(image: &Image, layout: Projection) -> f32 {
-    let sensor = Sensor::new(Camera::new(layout), image.size(), false);
-    let side = sensor.params.tile_size.x;
+    let rays = RayGrid::new(Camera::new(layout), image.size(), false);
+    let side = rays.params.tile_size.x;
     let mut sum = 0.0;
     let mut count = 0.0;
-    for face in 0..sensor.params.faces.len() {
+    for face in 0..rays.params.faces.len() {
         // The two crosses differ only in the back face.
         let is_cross = layout.tiles().x > 1;
-        if is_cross && sensor.params.faces[face].depth(Vec3::Z) <= 0.0 {
+        if is_cross && rays.params.faces[face].depth(Vec3::Z) <= 0.0 {
             continue;
         }
-        let colour = |position| premultiplied(image, sensor.texel(Location { face, position }));
-        for along in (0..side as usize).step_by((side as usize).div_ceil(PLACES)) {
+        let colour = |position| premultiplied(image, rays.texel(Location { face, position }));
+        for along in (0..side as usize).step_by((side as usize).div_ceil(SAMPLES)) {
             let along = along as f32;
             let edges = [
                 (Vec2::new(along, 0.0), Vec2::NEG_Y),

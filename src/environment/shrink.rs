@@ -4,7 +4,7 @@
 
 use super::alpha::{copy_spec, premultiplied, read_premultiplied};
 use super::projection::Projection;
-use super::sensor::Sensor;
+use super::ray_grid::RayGrid;
 use crate::base::Size;
 use crate::error::Result;
 use crate::image::Image;
@@ -14,21 +14,21 @@ use rayon::prelude::*;
 /// A tile is never shrunk below this many pixels a side.
 const SMALLEST_SIDE: f32 = 16.0;
 
-/// A copy of a map with about `factor` times fewer pixels each way, and the copy's sensor.
-pub(super) fn shrink(image: &Image, sensor: &Sensor, factor: f32) -> Result<(Image, Sensor)> {
-    let old_tile_size = sensor.params.tile_size;
+/// A copy of a map with about `factor` times fewer pixels each way, and the copy's ray grid.
+pub(super) fn shrink(image: &Image, rays: &RayGrid, factor: f32) -> Result<(Image, RayGrid)> {
+    let old_tile_size = rays.params.tile_size;
     let wanted = (old_tile_size / factor).ceil();
     let tile_size = wanted.max(Vec2::splat(SMALLEST_SIDE)).min(old_tile_size);
-    let size = tile_size.as_uvec2() * sensor.camera.projection.tiles();
-    let small = Sensor::new(sensor.camera, Size::new(size.x, size.y)?, false);
+    let size = tile_size.as_uvec2() * rays.camera.projection.tiles();
+    let small = RayGrid::new(rays.camera, Size::new(size.x, size.y)?, false);
 
     let to_old_pixels = |within_tile: Vec2| {
-        let position = sensor.to_pixels(small.to_unit(within_tile));
+        let position = rays.to_pixels(small.to_unit(within_tile));
         position.clamp(Vec2::ZERO, old_tile_size)
     };
-    if sensor.camera.projection == Projection::LatLong {
+    if rays.camera.projection == Projection::LatLong {
         return Ok((
-            shrink_latlong(image, sensor, small.size, to_old_pixels)?,
+            shrink_latlong(image, rays, small.size, to_old_pixels)?,
             small,
         ));
     }
@@ -38,7 +38,7 @@ pub(super) fn shrink(image: &Image, sensor: &Sensor, factor: f32) -> Result<(Ima
         let within_tile = pixel - tile * tile_size;
         let start = to_old_pixels(within_tile);
         let end = to_old_pixels(within_tile + 1.0);
-        mean_over(image, sensor, tile * old_tile_size, start, end)
+        mean_over(image, rays, tile * old_tile_size, start, end)
     })?;
     Ok((shrunk, small))
 }
@@ -47,20 +47,20 @@ pub(super) fn shrink(image: &Image, sensor: &Sensor, factor: f32) -> Result<(Ima
 /// angle depends on the row alone.
 fn shrink_latlong(
     image: &Image,
-    sensor: &Sensor,
+    rays: &RayGrid,
     size: Size,
     to_old_pixels: impl Fn(Vec2) -> Vec2 + Sync,
 ) -> Result<Image> {
     let edge = |index: u32| to_old_pixels(Vec2::splat(index as f32));
     let columns = (0..size.width()).map(|x| shares(edge(x).x, edge(x + 1).x, |_| 1.0));
     let columns: Vec<_> = columns.collect();
-    let solid_angle = |y: f32| sensor.ray(Vec2::new(0.0, y - 0.5), Vec2::ZERO).weight;
+    let solid_angle = |y: f32| rays.ray(Vec2::new(0.0, y - 0.5), Vec2::ZERO).weight;
 
     let mut shrunk = Image::zeroed(copy_spec(image, size))?;
     let pixels = bytemuck::cast_slice_mut::<_, [f32; 4]>(&mut shrunk.words);
     let rows = pixels.par_chunks_mut(size.width() as usize);
     rows.zip(0..size.height()).for_each(|(row, y)| {
-        let mut old_row = vec![Vec4::ZERO; sensor.size.width() as usize];
+        let mut old_row = vec![Vec4::ZERO; rays.size.width() as usize];
         let mut means = old_row.clone();
         for (old_y, share) in shares(edge(y).y, edge(y + 1).y, solid_angle) {
             read_premultiplied(image, UVec2::new(0, old_y), &mut old_row);
@@ -93,7 +93,7 @@ fn shares(start: f32, end: f32, weight_at: impl Fn(f32) -> f32) -> Vec<(u32, f32
 
 /// The mean over a rectangle, weighted by solid angle. `start` and `end` count from a tile's
 /// corner, and need not be whole.
-fn mean_over(image: &Image, sensor: &Sensor, corner: Vec2, start: Vec2, end: Vec2) -> Vec4 {
+fn mean_over(image: &Image, rays: &RayGrid, corner: Vec2, start: Vec2, end: Vec2) -> Vec4 {
     let mut sum = DVec4::ZERO;
     let mut total_weight = 0.0;
     for y in start.y as u32..end.y.ceil() as u32 {
@@ -103,7 +103,7 @@ fn mean_over(image: &Image, sensor: &Sensor, corner: Vec2, start: Vec2, end: Vec
             // The part of this pixel that the rectangle covers, from 0 to 1.
             let low = (start - within_tile).max(Vec2::ZERO);
             let high = (end - within_tile).min(Vec2::ONE);
-            let ray = sensor.ray(pixel, 0.5 * (low + high) - 0.5);
+            let ray = rays.ray(pixel, 0.5 * (low + high) - 0.5);
             let weight = f64::from((high - low).element_product() * ray.weight);
             sum += premultiplied(image, pixel.as_uvec2()).as_dvec4() * weight;
             total_weight += weight;

@@ -8,9 +8,9 @@ use super::lighting::Lighting;
 use super::material::{GROUND_ALBEDO, evaluate_brdf, sample_brdf};
 use super::path::Path;
 use super::random::{hash, low_discrepancy, step};
+use super::ray_grid::{Ray, RayGrid};
 use super::scene::surface::{DIFFUSE, GLOSSY, GROUND, NOTHING};
 use super::scene::{Hit, SceneParams};
-use super::sensor::{Ray, Sensor};
 use super::sums::{Sums, subject};
 use glam::{UVec2, Vec2, Vec3};
 
@@ -29,7 +29,7 @@ const BEAM_OVERLAP: f32 = 3.0;
 /// All that paths are traced through.
 pub(super) struct Tracer<'a> {
     pub scene: SceneParams,
-    pub sensor: &'a Sensor,
+    pub rays: &'a RayGrid,
     pub lighting: &'a Lighting,
     pub samples: u32,
 }
@@ -37,7 +37,7 @@ pub(super) struct Tracer<'a> {
 impl Tracer<'_> {
     /// Traces all paths of a pixel.
     pub fn trace_pixel(&self, pixel: UVec2) -> Sums {
-        let ray_at = |offset| self.sensor.ray(pixel.as_vec2(), offset);
+        let ray_at = |offset| self.rays.ray(pixel.as_vec2(), offset);
         let centre = ray_at(Vec2::ZERO);
         let step_to = |offset| 2.0 * ray_at(offset).direction.distance(centre.direction);
         let pixel_angle = step_to(0.5 * Vec2::X).max(step_to(0.5 * Vec2::Y)).max(1e-9);

@@ -4,9 +4,9 @@ use crate::base::{Size, zeroed};
 use crate::colour::ColourTag;
 use crate::colour::icc::MAX_PROFILE_BYTES;
 use crate::error::{Error, Result};
+use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
 use crate::formats::display::{DisplayLayout, Strips};
-use crate::formats::input::Input;
 use crate::formats::output::{Access, WriteSeek};
 use crate::image::metadata::Depth;
 use crate::image::raster::{Raster, Samples};
@@ -58,7 +58,7 @@ fn error(error: ImageError) -> Error {
 }
 
 /// What the header of version 4 or 5 says about colour. The crate does not read that part.
-fn colour_tag(input: &mut Input) -> Result<ColourTag> {
+fn colour_tag(input: &mut ByteSource) -> Result<ColourTag> {
     let mut field = |offset: u64| -> Result<u32> {
         let bytes = input.read_range(INFO_HEADER_START + offset, 4)?;
         Ok(u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]))
@@ -82,7 +82,7 @@ fn colour_tag(input: &mut Input) -> Result<ColourTag> {
     }
 }
 
-fn read(mut input: Input) -> Result<Raster> {
+fn read(mut input: ByteSource) -> Result<Raster> {
     let tag = colour_tag(&mut input);
     input.reader.rewind()?;
     let decoder = BmpDecoder::new(input.reader).map_err(error)?;

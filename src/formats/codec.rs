@@ -1,7 +1,7 @@
 //! What a format tells the registry about itself.
 
+use super::byte_source::ByteSource;
 use super::display::{DisplayLayout, LightLevels, Renditions, Strips};
-use super::input::Input;
 use super::options::{ReadOptions, Saved, WriteOptions};
 use super::output::{Access, WriteSeek};
 use super::rows::{Picture, RowReader, Source};
@@ -19,7 +19,7 @@ pub(crate) struct Codec {
     /// Whether a file's first bytes, up to 4096 of them, have the format's signature.
     pub sniff: fn(&[u8]) -> bool,
     /// Gets the input at its start. A format with layers picks the wanted one; others ignore it.
-    pub read: fn(Input, &ReadOptions) -> Result<Decoded>,
+    pub read: fn(ByteSource, &ReadOptions) -> Result<Decoded>,
     /// For a format that can hold linear values.
     pub linear: Option<LinearWriter>,
     /// For a format that can hold a picture under a look. With both, the depth picks the writer.
@@ -74,7 +74,7 @@ pub(crate) struct DisplayWriter {
 #[derive(Clone, Copy)]
 pub(crate) enum HdrStorage {
     None,
-    /// As 16-bit samples under [`Signal::Pq`](super::display::Signal::Pq). The function goes back
+    /// As 16-bit samples under [`DisplayEncoding::Pq`](super::display::DisplayEncoding::Pq). The function goes back
     /// into a finished file to fill in its light levels.
     Pq(fn(LightLevels, &mut dyn WriteSeek) -> Result<()>),
     /// By a function that asks for both renditions.

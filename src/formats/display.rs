@@ -51,7 +51,7 @@ pub(crate) enum SampleFormat {
 
 /// What a file's display values mean, which its tags must say.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Signal {
+pub(crate) enum DisplayEncoding {
     Srgb,
     /// PQ in Rec. 2020.
     Pq,
@@ -74,7 +74,7 @@ pub(crate) struct DisplayLayout {
     pub size: Size,
     pub has_alpha: bool,
     pub sample_format: SampleFormat,
-    pub signal: Signal,
+    pub encoding: DisplayEncoding,
     pub options: WriteOptions,
     /// Keywords and text, for PNG.
     pub text: Vec<(String, String)>,

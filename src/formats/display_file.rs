@@ -2,7 +2,7 @@
 
 use super::atomic::Sink;
 use super::codec::{DisplayWriter, HdrStorage};
-use super::display::{DisplayLayout, SampleFormat, Signal, StripSink, Strips, strip_rows};
+use super::display::{DisplayEncoding, DisplayLayout, SampleFormat, StripSink, Strips, strip_rows};
 use super::output::{Access, WriteSeek};
 use super::registry::Format;
 use super::target::Target;
@@ -64,7 +64,7 @@ impl<'a> Target<'a> {
         self.require_hdr()?;
         let mut file = self.display_file(size, wants_alpha, None)?;
         if matches!(file.hdr_storage(), HdrStorage::Pq(_)) {
-            file.layout.signal = Signal::Pq;
+            file.layout.encoding = DisplayEncoding::Pq;
             file.layout.sample_format = SampleFormat::U16;
         }
         Ok(file)
@@ -103,7 +103,7 @@ impl<'a> Target<'a> {
             size,
             has_alpha: wants_alpha && writer.holds_alpha,
             sample_format,
-            signal: Signal::Srgb,
+            encoding: DisplayEncoding::Srgb,
             options: self.options,
             text: Vec::new(),
         };
@@ -171,9 +171,9 @@ impl DisplayFile<'_> {
             let mut encoded = Vec::new();
             self.encode_strip(strip, &mut encoded).map(|()| encoded)
         };
-        let batch_bytes = strip_bytes * STRIPS_FOR_EACH_CORE * rayon::current_num_threads();
-        for batch in rgba.chunks(batch_bytes) {
-            let strips: Result<Vec<_>> = batch.par_chunks(strip_bytes).map(encode).collect();
+        let group_bytes = strip_bytes * STRIPS_FOR_EACH_CORE * rayon::current_num_threads();
+        for group in rgba.chunks(group_bytes) {
+            let strips: Result<Vec<_>> = group.par_chunks(strip_bytes).map(encode).collect();
             strips?.iter().try_for_each(|strip| sink(strip))?;
         }
         Ok(())

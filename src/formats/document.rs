@@ -1,9 +1,9 @@
 //! A whole file in memory, whose layers are decoded on demand.
 
 use super::atomic::Sink;
+use super::byte_source::ByteSource;
 use super::codec::Decoded;
 use super::contents::{Attribute, AttributeValue, ChannelValues, LayerInfo};
-use super::input::Input;
 use super::open::{decode, open_input, reread};
 use super::options::{ExrCompression, ReadOptions, WriteOptions};
 use super::output::Access;
@@ -95,7 +95,7 @@ impl Document {
     }
 
     /// Reads the rest of an opened file.
-    pub(crate) fn from_input(mut input: Input) -> Result<Self> {
+    pub(crate) fn from_input(mut input: ByteSource) -> Result<Self> {
         let name = input.name.clone();
         let mut load = || {
             let format = sniff::recognise(&input.head()?)?;
@@ -116,7 +116,7 @@ impl Document {
     /// They are in no known format.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
         let bytes = SharedBytes(Arc::new(bytes.into()));
-        let format = sniff::recognise(&Input::from_bytes(bytes.clone()).head()?)?;
+        let format = sniff::recognise(&ByteSource::from_bytes(bytes.clone()).head()?)?;
         Ok(Self {
             body: Body::File(bytes),
             format,
@@ -137,8 +137,8 @@ impl Document {
         }
     }
 
-    fn input(&self, bytes: &SharedBytes) -> Input {
-        let mut input = Input::from_bytes(bytes.clone());
+    fn input(&self, bytes: &SharedBytes) -> ByteSource {
+        let mut input = ByteSource::from_bytes(bytes.clone());
         input.name = self.name.clone();
         input
     }

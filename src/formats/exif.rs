@@ -16,7 +16,7 @@ const LISTED: [Tag; 7] = [
     Tag::FocalLength,
 ];
 
-/// `raw` is a TIFF structure. Damaged EXIF is passed over: the pixels are still good.
+/// `raw` is a TIFF structure. Damaged EXIF is ignored: the pixels are still good.
 pub(super) fn parse(raw: Vec<u8>) -> Option<Exif> {
     let read = exif::Reader::new().continue_on_error(true).read_raw(raw);
     read.or_else(|error| error.distill_partial_result(drop))

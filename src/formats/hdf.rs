@@ -4,8 +4,8 @@
 
 use crate::base::Size;
 use crate::error::Result;
+use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWrite, LinearWriter};
-use crate::formats::input::Input;
 use crate::formats::options::{Saved, WriteOptions};
 use crate::formats::output::{Access, WriteSeek};
 use crate::formats::rows::{RowReader, Source};
@@ -29,7 +29,7 @@ pub(super) static CODEC: Codec = Codec {
     display: None,
 };
 
-fn open(mut input: Input) -> Result<RowReader> {
+fn open(mut input: ByteSource) -> Result<RowReader> {
     let _signature: [u8; 3] = input.read_array()?;
     let width = u32::from_le_bytes(input.read_array()?);
     let height = u32::from_le_bytes(input.read_array()?);

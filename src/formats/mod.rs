@@ -4,12 +4,12 @@
 
 // What the formats build on.
 pub(crate) mod atomic;
+mod byte_source;
 mod codec;
 mod contents;
 mod deflate;
 pub(crate) mod display;
 mod exif;
-mod input;
 #[cfg(any(feature = "avif", feature = "jxl"))]
 mod isobmff;
 pub(crate) mod layer_names;
@@ -40,12 +40,12 @@ pub(crate) mod survey;
 mod target;
 
 pub(crate) use atomic::Sink;
+pub(crate) use byte_source::ByteSource;
 pub(crate) use codec::{AlphaHandling, Decoded, HdrStorage};
 pub use contents::{Attribute, AttributeValue, ChannelValues, LayerInfo, SampleType};
 pub(crate) use display_file::DisplayFile;
 pub use document::Document;
 pub(crate) use folder::{looks_like_picture, natural_order, pictures_in};
-pub(crate) use input::Input as Bytes;
 pub use losses::{Loss, Warning};
 pub(crate) use open::{decode, open, open_input, read, reread};
 pub(crate) use options::ReadOptions;

@@ -3,7 +3,7 @@
 //! These formats are ours because the `image` crate reads no PFM, and the header is most of a PPM's
 //! parser.
 
-use super::input::Input;
+use super::byte_source::ByteSource;
 use crate::base::Size;
 use crate::error::{Error, Result};
 use std::io::{BufRead, Read};
@@ -17,7 +17,7 @@ pub(super) fn ends_word(byte: u8) -> bool {
 }
 
 /// The next word, after any whitespace and comments. The byte that ends it stays unread.
-pub(super) fn word(input: &mut Input) -> Result<String> {
+pub(super) fn word(input: &mut ByteSource) -> Result<String> {
     let mut word = String::new();
     while let Some(&byte) = input.reader.fill_buf()?.first() {
         if !ends_word(byte) {
@@ -44,14 +44,14 @@ pub(super) fn word(input: &mut Input) -> Result<String> {
 }
 
 /// The next word as a number. `what` names it in an error.
-pub(super) fn number<T: std::str::FromStr>(input: &mut Input, what: &str) -> Result<T> {
+pub(super) fn number<T: std::str::FromStr>(input: &mut ByteSource, what: &str) -> Result<T> {
     let word = word(input)?;
     word.parse()
         .map_err(|_| Error::invalid(format!("'{word}' is not a valid {what}")))
 }
 
 /// The next two words as a width and a height.
-pub(super) fn size(input: &mut Input) -> Result<Size> {
+pub(super) fn size(input: &mut ByteSource) -> Result<Size> {
     Size::claimed(number(input, "width")?, number(input, "height")?)
 }
 
@@ -60,7 +60,7 @@ pub(super) fn size(input: &mut Input) -> Result<Size> {
 /// The rule is one whitespace byte, but writers also end the line with spaces, a comment or CRLF,
 /// and the data may itself start with such bytes. So more is skipped only where the file has that
 /// much to spare.
-pub(super) fn skip_to_data(input: &mut Input, size: Size, needed: u64) -> Result<()> {
+pub(super) fn skip_to_data(input: &mut ByteSource, size: Size, needed: u64) -> Result<()> {
     let present = input.remaining()?.saturating_sub(1);
     size.require_bytes(needed, present)?;
     let spare_bytes = (present - needed + 1).min(4096);

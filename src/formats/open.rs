@@ -1,7 +1,7 @@
 //! From a path or some bytes to a picture.
 
+use super::byte_source::ByteSource;
 use super::codec::Decoded;
-use super::input::Input;
 use super::layers::find_layer;
 use super::options::ReadOptions;
 use super::registry::Format;
@@ -14,8 +14,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 /// Opens a file, a pipe or stdin, to be decoded later.
-pub(crate) fn open_input(path: &Path, options: &ReadOptions) -> Result<Input> {
-    Input::open(path, options, sniff::check_stream).in_file(&input_name(path))
+pub(crate) fn open_input(path: &Path, options: &ReadOptions) -> Result<ByteSource> {
+    ByteSource::open(path, options, sniff::check_stream).in_file(&input_name(path))
 }
 
 /// Opens a file, and decodes no more than its format demands. [`Decoded::finish`] does the rest.
@@ -29,7 +29,7 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Image> {
 }
 
 /// Tells an input's format, and hands it to that format's reader.
-pub(crate) fn decode(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
+pub(crate) fn decode(mut input: ByteSource, options: &ReadOptions) -> Result<Decoded> {
     let format = sniff::recognise(&input.head()?)?;
     // Some decoders are other people's; a damaged file must not end a batch or close a window.
     let reader = AssertUnwindSafe(|| (format.codec().read)(input, options));
@@ -154,6 +154,6 @@ impl Image {
     /// As [`Image::load`].
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
         let options = ReadOptions::default();
-        decode(Input::from_bytes(bytes.into()), &options)?.into_image(&options)
+        decode(ByteSource::from_bytes(bytes.into()), &options)?.into_image(&options)
     }
 }

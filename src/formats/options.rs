@@ -96,7 +96,7 @@ pub(crate) struct TextureOptions {
     pub uses_zstd: bool,
 }
 
-/// How a file is written, once its format is settled. A format passes over what it does not have.
+/// How a file is written, once its format is settled. A format ignores what it does not have.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WriteOptions {
     /// Which of the format's extensions was asked for. Some name a variant, such as `pgm`.

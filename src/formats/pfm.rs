@@ -4,8 +4,8 @@
 
 use crate::base::Size;
 use crate::error::{Error, Result};
+use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWrite, LinearWriter};
-use crate::formats::input::Input;
 use crate::formats::netpbm;
 use crate::formats::options::{Saved, WriteOptions};
 use crate::formats::output::{Access, WriteSeek};
@@ -42,7 +42,7 @@ fn sniff(head: &[u8]) -> bool {
     }
 }
 
-fn open(mut input: Input) -> Result<RowReader> {
+fn open(mut input: ByteSource) -> Result<RowReader> {
     let (channels, sample_bytes) = match netpbm::word(&mut input)?.as_str() {
         "PF4" => (4, 4),
         "PF" => (3, 4),
@@ -88,7 +88,7 @@ fn open(mut input: Input) -> Result<RowReader> {
 
 /// The samples of an opened file.
 struct PfmRows {
-    input: Mutex<Input>,
+    input: Mutex<ByteSource>,
     data_start: u64,
     size: Size,
     pixel_format: PixelFormat,

@@ -3,9 +3,9 @@
 use crate::base::{Size, zeroed};
 use crate::colour::LUMINANCE;
 use crate::error::{Error, Result};
+use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
 use crate::formats::display::{DisplayLayout, SampleFormat, Strips};
-use crate::formats::input::Input;
 use crate::formats::netpbm::{ends_word, number, size, skip_to_data, word};
 use crate::formats::output::{Access, WriteSeek};
 use crate::image::metadata::Depth;
@@ -32,7 +32,7 @@ pub(super) static CODEC: Codec = Codec {
     }),
 };
 
-fn read(mut input: Input) -> Result<Raster> {
+fn read(mut input: ByteSource) -> Result<Raster> {
     let (channels, is_text) = match word(&mut input)?.as_str() {
         "P2" => (1, true),
         "P3" => (3, true),

@@ -4,7 +4,7 @@
 
 use super::atomic::Sink;
 use super::codec::Decoded;
-use super::display::{SampleFormat, Signal};
+use super::display::{DisplayEncoding, SampleFormat};
 use super::open::open;
 use super::options::ReadOptions;
 use super::target::Target;
@@ -83,7 +83,7 @@ pub(crate) fn write(
         let target = Target { path, ..*target };
         let mut file = target.display_file(image.size(), packing == Packing::Rgbm, None)?;
         file.layout.sample_format = SampleFormat::U8;
-        file.layout.signal = Signal::Untagged;
+        file.layout.encoding = DisplayEncoding::Untagged;
         file.layout.text = vec![(KEYWORD.into(), format!("{VERSION} {part} {range}"))];
         file.layout.text.extend(pair.clone());
         let mut texels = zeroed::<[u8; 4]>(image.size().pixels())?;

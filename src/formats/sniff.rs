@@ -1,6 +1,6 @@
 //! Telling formats apart by their first bytes.
 
-use super::input::{read_head, unknown_format};
+use super::byte_source::{read_head, unknown_format};
 use super::registry::{Format, radiance};
 use crate::base::Choice;
 use crate::error::{Error, Result};

@@ -1,7 +1,7 @@
 //! What a file's header says of the work of decoding it. A batch goes by that.
 
+use super::byte_source::ByteSource;
 use super::codec::Decoded;
-use super::input::Input;
 use super::open::{decode, open_input};
 use super::options::ReadOptions;
 use super::registry::{Format, exr};
@@ -34,7 +34,7 @@ pub(crate) fn survey(path: &Path) -> Option<Survey> {
     catch_unwind(AssertUnwindSafe(|| of_input(input))).ok()?
 }
 
-fn of_input(mut input: Input) -> Option<Survey> {
+fn of_input(mut input: ByteSource) -> Option<Survey> {
     let format = sniff::recognise(&input.head().ok()?).ok()?;
     let file_bytes = input.length;
     let survey = |size, pixel_bytes| Survey {

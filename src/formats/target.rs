@@ -12,7 +12,7 @@ use crate::image::metadata::{CubePart, Depth};
 use crate::image::{ImageSpec, stage};
 use std::path::Path;
 
-/// How a file is written. A format passes over the options that it does not have.
+/// How a file is written. A format ignores the options that it does not have.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct SaveOptions {

@@ -81,14 +81,14 @@ impl Taps {
         let centre = (f64::from(position) + 0.5) * step;
         let radius = (step + blur_width(step)) / 2.0;
         let touched = (centre - radius).floor() as i32..(centre + radius).ceil() as i32;
-        let places = || touched.clone().map(|source| mirrored(source, extent));
-        let first = places().min().unwrap_or(extent.start);
-        let last = places().max().unwrap_or(first);
+        let indices = || touched.clone().map(|source| mirrored(source, extent));
+        let first = indices().min().unwrap_or(extent.start);
+        let last = indices().max().unwrap_or(first);
         let mut weights = vec![0.0; (last - first + 1) as usize];
-        for (source, place) in touched.clone().zip(places()) {
+        for (source, index) in touched.clone().zip(indices()) {
             let edge = f64::from(source) - centre;
             let weight = share_before(edge + 1.0, step) - share_before(edge, step);
-            weights[(place - first) as usize] += weight.max(0.0) as f32;
+            weights[(index - first) as usize] += weight.max(0.0) as f32;
         }
         Self { first, weights }
     }
@@ -98,7 +98,7 @@ impl Taps {
     }
 }
 
-/// A weighted sum that passes over NaN and infinities, channel by channel.
+/// A weighted sum that ignores NaN and infinities, channel by channel.
 #[derive(Clone, Copy, Default)]
 struct Sum {
     values: Vec4,

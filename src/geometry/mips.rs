@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::gpu::{
-    Bands, Binding, Derived, GpuImage, PIXEL, Pass, Recorder, Resource, Texel, area_groups,
+    Bands, Binding, Derived, GpuImage, PIXEL, Pass, PixelLayout, Recorder, Resource, area_groups,
     shader_struct, split, wgsl,
 };
 use crate::image::{Alpha, Image};
@@ -55,7 +55,7 @@ impl Mips {
         let mut size = image.size();
         while size.pixels() > 1 {
             size = size.halved();
-            levels.push(Bands::new(&image.gpu, "mip", size, Texel::Mip)?);
+            levels.push(Bands::new(&image.gpu, "mip", size, PixelLayout::Mip)?);
         }
         Ok(Self(levels))
     }

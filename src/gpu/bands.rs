@@ -26,7 +26,7 @@ pub(crate) static SPAN: Wgsl = wgsl!("gpu/span.wgsl", THREADS = THREADS, STEPS =
 const THREADS: u32 = 256;
 /// Pixels that each of those threads visits.
 const STEPS: u32 = 32;
-/// The number of [`Texel::Mip`] in WGSL. It follows those of [`PixelFormat`].
+/// The number of [`PixelLayout::Mip`] in WGSL. It follows those of [`PixelFormat`].
 const MIP_FORMAT: u32 = 5;
 /// Uploads go in pieces of this size, which bounds the driver's staging memory.
 const UPLOAD_BYTES: u64 = 8 << 20;
@@ -61,7 +61,7 @@ pub(crate) fn rows_within(budget: u64, cost_of_row: u64) -> u32 {
 
 /// What one element of a band holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Texel {
+pub(crate) enum PixelLayout {
     /// A pixel as an `Image` holds it.
     Stored(PixelFormat),
     /// A pixel of a mip: three bfloat16, 12 bits of alpha and 4 bits of marks.
@@ -70,7 +70,7 @@ pub(crate) enum Texel {
     Words(usize),
 }
 
-impl Texel {
+impl PixelLayout {
     /// Four `f32`.
     pub const FLOAT: Self = Self::Stored(PixelFormat::Float);
 
@@ -92,11 +92,11 @@ impl Texel {
     }
 }
 
-/// A rectangle of texels on the GPU, as one storage buffer for each band of rows.
+/// A rectangle of pixels on the GPU, as one storage buffer for each band of rows.
 #[derive(Clone)]
 pub(crate) struct Bands {
     pub size: Size,
-    pub texel: Texel,
+    pub layout: PixelLayout,
     /// The height of every band but the last: a power of two, and at least 2.
     pub band_rows: u32,
     buffers: Vec<wgpu::Buffer>,
@@ -104,10 +104,10 @@ pub(crate) struct Bands {
 
 impl Bands {
     /// Zero-filled bands, as high as the device allows.
-    pub fn new(gpu: &Gpu, label: &str, size: Size, texel: Texel) -> Result<Self> {
-        let row_bytes = u64::from(size.width()) * texel.words() as u64 * 4;
+    pub fn new(gpu: &Gpu, label: &str, size: Size, layout: PixelLayout) -> Result<Self> {
+        let row_bytes = u64::from(size.width()) * layout.words() as u64 * 4;
         let band_rows = rows_within(gpu.band_bytes, row_bytes).max(2);
-        Self::with_rows(gpu, label, size, texel, band_rows)
+        Self::with_rows(gpu, label, size, layout, band_rows)
     }
 
     /// Zero-filled bands of a given height, to match others.
@@ -115,16 +115,16 @@ impl Bands {
         gpu: &Gpu,
         label: &str,
         size: Size,
-        texel: Texel,
+        layout: PixelLayout,
         band_rows: u32,
     ) -> Result<Self> {
-        let row_bytes = size.width() as usize * texel.words() * 4;
+        let row_bytes = size.width() as usize * layout.words() * 4;
         let buffers = split(0..size.height(), band_rows)
             .map(|rows| gpu.storage(label, rows.len() * row_bytes))
             .collect::<Result<_>>()?;
         Ok(Self {
             size,
-            texel,
+            layout,
             band_rows,
             buffers,
         })
@@ -132,7 +132,7 @@ impl Bands {
 
     /// A pass that reads these pixels through [`PIXEL`].
     pub fn kernel(&self, pass: &'static Pass) -> Kernel {
-        Kernel::new(pass).with("PIXEL_FORMAT", self.texel.format_number())
+        Kernel::new(pass).with("PIXEL_FORMAT", self.layout.format_number())
     }
 
     /// Each band's rows and buffer.
@@ -161,13 +161,13 @@ impl Bands {
     }
 
     fn row_words(&self) -> usize {
-        self.size.width() as usize * self.texel.words()
+        self.size.width() as usize * self.layout.words()
     }
 
     /// Queues pixels that follow each other within one band.
     pub fn write(&self, gpu: &Gpu, position: UVec2, words: &[u32]) {
         let index = self.offset(position.y) + position.x;
-        let byte_offset = u64::from(index) * self.texel.words() as u64 * 4;
+        let byte_offset = u64::from(index) * self.layout.words() as u64 * 4;
         let buffer = self.buffer(position.y);
         gpu.queue
             .write_buffer(buffer, byte_offset, bytemuck::cast_slice(words));
@@ -192,7 +192,7 @@ impl Bands {
 
     /// Reads all bands back. Blocks.
     pub fn download(&self, gpu: &Gpu) -> Result<Vec<u32>> {
-        let mut words = zeroed(self.size.pixels() * self.texel.words())?;
+        let mut words = zeroed(self.size.pixels() * self.layout.words())?;
         let band_words = self.band_rows as usize * self.row_words();
         for (buffer, out) in self.buffers.iter().zip(words.chunks_mut(band_words)) {
             gpu.recorder().read(buffer, out)?;

@@ -1,6 +1,6 @@
 //! A picture on the GPU, and a cache of what passes derive from it.
 
-use super::bands::{Bands, Texel};
+use super::bands::{Bands, PixelLayout};
 use super::device::Gpu;
 use crate::base::Size;
 use crate::error::Result;
@@ -68,7 +68,12 @@ impl Gpu {
 impl GpuImage {
     /// A black picture, for a pass to fill.
     pub(crate) fn zeroed(gpu: &Gpu, spec: ImageSpec) -> Result<Self> {
-        let bands = Bands::new(gpu, "picture", spec.size, Texel::Stored(spec.pixel_format))?;
+        let bands = Bands::new(
+            gpu,
+            "picture",
+            spec.size,
+            PixelLayout::Stored(spec.pixel_format),
+        )?;
         let cache = Cache {
             revision: next_revision(),
             entries: HashMap::new(),

@@ -28,7 +28,9 @@ pub(crate) use adapters::{
     adapter_label, candidates, first_working, instance, on_skipped_adapter, prefer_adapter,
     warn_of_adapter,
 };
-pub(crate) use bands::{Bands, PIXEL, SPAN, Texel, area_groups, rows_within, span_groups, split};
+pub(crate) use bands::{
+    Bands, PIXEL, PixelLayout, SPAN, area_groups, rows_within, span_groups, split,
+};
 pub use device::Gpu;
 pub(crate) use image::Derived;
 pub use image::GpuImage;

@@ -4,7 +4,7 @@ use super::metadata::{Alpha, Depth};
 use super::raster::{Raster, to_rgba};
 use super::samples::{Sample, Samples, Stored};
 use super::{Image, ImageSpec, PixelFormat, Rows, Stage};
-use crate::colour::{ColourModel, ColourTag, Decoding, Grading};
+use crate::colour::{ColourModel, ColourTag, Decoding, ImageState};
 use crate::error::Result;
 use glam::Vec4;
 use half::f16;
@@ -57,7 +57,7 @@ impl Raster {
 
     fn linear_spec(&self, decoding: &Decoding) -> ImageSpec {
         let mut colour = decoding.space.clone();
-        colour.grading = decoding.grading(self.is_float());
+        colour.state = decoding.state(self.is_float());
         let mut metadata = self.metadata.clone();
         metadata.display_depth = match self.bits {
             _ if self.is_float() => None,
@@ -223,7 +223,7 @@ impl Linearise {
         let decoding = tag.decoding(ColourModel::Rgb, true, &mut spec.metadata.warnings);
         spec.pixel_format = PixelFormat::Float;
         spec.colour = decoding.space.clone();
-        spec.colour.grading = decoding.grading(true);
+        spec.colour.state = decoding.state(true);
         spec.metadata.display_depth = None;
         Self { spec, decoding }
     }
@@ -337,7 +337,7 @@ impl Image {
 
     /// Finds the largest value of a picture that was graded for HDR.
     pub(crate) fn measure_peak(&mut self) {
-        if !matches!(self.spec.colour.grading, Grading::Hdr { .. }) {
+        if !matches!(self.spec.colour.state, ImageState::Hdr { .. }) {
             return;
         }
         let peak_of_row = |y| {
@@ -349,6 +349,6 @@ impl Image {
         };
         let rows = (0..self.size().height()).into_par_iter();
         let peak = rows.map(peak_of_row).reduce(|| 0.0, f32::max);
-        self.spec.colour.grading = Grading::Hdr { peak };
+        self.spec.colour.state = ImageState::Hdr { peak };
     }
 }

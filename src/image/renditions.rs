@@ -4,7 +4,7 @@ use super::blend::Blend;
 use super::metadata::Alpha;
 use super::raster::{GainMap, Raster};
 use super::{Image, SdrRendition};
-use crate::colour::{ColourModel, ColourTag, Grading};
+use crate::colour::{ColourModel, ColourTag, ImageState};
 use crate::error::Result;
 use glam::{UVec2, Vec2, Vec3};
 use std::borrow::Cow;
@@ -72,9 +72,9 @@ impl Image {
             (mut sdr, sdr_stops, sdr_offset),
             (mut hdr, hdr_stops, hdr_offset),
         ] = renditions;
-        sdr.spec.colour.grading = Grading::Sdr;
+        sdr.spec.colour.state = ImageState::Sdr;
         // Its maker graded it for this headroom, so nothing is rolled off on a display that has it.
-        hdr.spec.colour.grading = Grading::Hdr {
+        hdr.spec.colour.state = ImageState::Hdr {
             peak: hdr_stops.exp2(),
         };
         let blend = Blend {
@@ -114,8 +114,8 @@ impl Image {
                 1.0
             };
             let gained = |base: Vec3| {
-                let lifted = base + coverage * parameters.base_offset;
-                lifted * gains.at(x, y) - coverage * parameters.alternate_offset
+                let offset_base = base + coverage * parameters.base_offset;
+                offset_base * gains.at(x, y) - coverage * parameters.alternate_offset
             };
             let colour = match to_gain_primaries {
                 Some((there, back)) => back * gained(there * pixel.truncate()),

@@ -19,7 +19,7 @@ pub(crate) use table::parameter_types;
 pub use table::{Look, LookSettings};
 pub(crate) use table::{OperatorParameter, PARAMETERS, Parameter};
 
-use crate::colour::Grading;
+use crate::colour::ImageState;
 use crate::image::{Image, ImageSpec};
 
 impl Look {
@@ -33,15 +33,15 @@ impl Look {
 
     /// As [`Look::for_image`].
     pub(crate) fn for_spec(spec: &ImageSpec) -> Self {
-        Self::for_grading(spec.colour.grading)
+        Self::for_state(spec.colour.state)
     }
 
     /// As [`Look::for_image`].
-    pub(crate) fn for_grading(grading: Grading) -> Self {
-        let operator = match grading {
-            Grading::Scene => return Self::default(),
-            Grading::Sdr => Operator::Clamp,
-            Grading::Hdr { .. } => Operator::Graded,
+    pub(crate) fn for_state(state: ImageState) -> Self {
+        let operator = match state {
+            ImageState::Scene => return Self::default(),
+            ImageState::Sdr => Operator::Clamp,
+            ImageState::Hdr { .. } => Operator::Graded,
         };
         Self {
             operator,

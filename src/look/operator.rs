@@ -10,21 +10,21 @@ use crate::base::choices;
 macro_rules! operator_table {
     ($consumer:ident) => {
         $consumer! {
-            Aces "aces" aces PerChannel Absolute Lifted
+            Aces "aces" aces PerChannel Absolute Expanded
                 "Filmic contrast: Narkowicz's fit of the ACES curve",
-            Agx "agx" agx Colour Absolute Lifted
+            Agx "agx" agx Colour Absolute Expanded
                 "Bright colours fade to white, as in Blender",
             Neutral "neutral" neutral Colour Absolute Own
                 "Khronos PBR Neutral: base colours stay true",
             Clamp "clamp" clip PerChannel Absolute Own
                 "No curve: values above the display's peak are cut",
-            Reinhard "reinhard" reinhard PerChannel Absolute Lifted
+            Reinhard "reinhard" reinhard PerChannel Absolute Expanded
                 "v / (1 + v): soft, and never clips",
-            Uncharted2 "uncharted2" uncharted2 PerChannel Absolute Lifted
+            Uncharted2 "uncharted2" uncharted2 PerChannel Absolute Expanded
                 "Hable's filmic curve",
-            Photographic "photographic" photographic Luminance GeometricMean Lifted
+            Photographic "photographic" photographic Luminance GeometricMean Expanded
                 "Reinhard 2002, global, with key and white point",
-            Drago "drago" drago Luminance GeometricMean Lifted
+            Drago "drago" drago Luminance GeometricMean Expanded
                 "Drago 2003: logarithmic, adapts to the picture",
             Local "local" local Colour GeometricMean Own
                 "Edge-aware: shows shadows and highlights at once",
@@ -50,8 +50,8 @@ pub(crate) enum Anchor {
 /// How an operator comes by its HDR rendition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Highlights {
-    /// Its function knows only SDR, and `tone/lift.rs` adds what the headroom allows.
-    Lifted,
+    /// Its function knows only SDR, and `tone/highlights.rs` adds what the headroom allows.
+    Expanded,
     /// Its function sees to the headroom itself.
     Own,
 }

@@ -69,7 +69,7 @@ pub struct Pipeline {
     pub lut: Option<Lut>,
     /// Where the LUT applies.
     pub lut_input: LutInput,
-    /// How far above SDR white the result may reach. An SDR output passes over it.
+    /// How far above SDR white the result may reach. An SDR output ignores it.
     pub headroom: Headroom,
     /// The encoding of the result.
     pub output: Output,

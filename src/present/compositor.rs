@@ -4,8 +4,8 @@ use super::cards::gpu::CardRenderer;
 use super::cards::{Card, Slot};
 use super::draw::{Draw, DrawFactory, begin_pass};
 use super::fill::fill_around;
-use super::frame::Frame;
 use super::pane::Pane;
+use super::pane_buffers::PaneBuffers;
 use super::signal::{COMPOSITE_FORMAT, SdrWhite, Signal, SignalEncoder};
 use crate::analysis::scopes::gpu::GpuScopes;
 use crate::base::Size;
@@ -33,7 +33,7 @@ pub struct Compositor {
     /// `None` for [`Signal::Srgb`], which is drawn straight into the target.
     encoder: Option<SignalEncoder>,
     /// By the number of their pane.
-    frames: HashMap<u8, Frame>,
+    frames: HashMap<u8, PaneBuffers>,
     cards: CardRenderer,
     pub(crate) histograms: LiveHistograms,
     pub(crate) scopes: GpuScopes,
@@ -219,7 +219,7 @@ impl Compositor {
         };
         let mut frame = match self.frames.remove(&pane.number) {
             Some(frame) if frame.linear.size == size && frame.output == pipeline.output => frame,
-            _ => Frame::new(recorder.gpu, size, pipeline.output)?,
+            _ => PaneBuffers::new(recorder.gpu, size, pipeline.output)?,
         };
         // Premultiplied alpha is drawn from the linear stage.
         if pane.enlarges(image) && image.spec.alpha != Alpha::Premultiplied {

@@ -1,7 +1,7 @@
 //! Drawing a toned picture into part of a target, over a checkerboard and with marks.
 
 use super::draw::{Draw, DrawFactory, QUAD, Quad};
-use super::frame::Frame;
+use super::pane_buffers::PaneBuffers;
 use crate::base::Size;
 use crate::error::Result;
 use crate::geometry::placement::{MAPPING, Mapping, Placement};
@@ -104,7 +104,7 @@ impl Pane {
     pub(super) fn draws(
         &self,
         factory: &mut DrawFactory,
-        frame: &Frame,
+        frame: &PaneBuffers,
         image: &GpuImage,
         headroom: f64,
         target: Size,

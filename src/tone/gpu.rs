@@ -1,7 +1,7 @@
 //! The pass that applies a pipeline and counts the histogram.
 
 use super::aces2::uniform::ACES2;
-use super::grid::gpu::LATTICE;
+use super::grid::gpu::GRID_LAYOUT;
 use super::histogram::{HistogramBuffer, LEVELS};
 use super::levels::Histograms;
 use super::plan::{AlphaUse, TonePlan};
@@ -10,7 +10,7 @@ use crate::colour::Lut;
 use crate::error::Result;
 use crate::geometry::placement::{MAPPING, Mapping, Placement};
 use crate::gpu::{
-    Bands, Binding, Derived, GpuImage, Kernel, PIXEL, Pass, Recorder, Resource, SPAN, Texel,
+    Bands, Binding, Derived, GpuImage, Kernel, PIXEL, Pass, PixelLayout, Recorder, Resource, SPAN,
     shader_struct, span_groups, split, wgsl,
 };
 use crate::look::operator::Anchor;
@@ -30,7 +30,7 @@ static TONE: Pass = Pass {
     sources: &[
         &PIXEL,
         &SPAN,
-        &LATTICE,
+        &GRID_LAYOUT,
         &MAPPING,
         &LEVELS,
         &ACES2,
@@ -41,7 +41,7 @@ static TONE: Pass = Pass {
             SRGB = Transfer::Srgb
         ),
         &wgsl!("tone/lut.wgsl"),
-        &wgsl!("tone/lift.wgsl"),
+        &wgsl!("tone/highlights.wgsl"),
         &wgsl!("tone/operators.wgsl"),
         &wgsl!(
             "tone/steps.wgsl",
@@ -202,7 +202,7 @@ impl GpuTone {
         let kernel = self
             .kernel
             .clone()
-            .with("PIXEL_FORMAT", source.texel.format_number())
+            .with("PIXEL_FORMAT", source.layout.format_number())
             .with("OUTPUT", output_kind)
             .with("COUNTED", dispatch.histogram.is_some().into());
         let unused = recorder.gpu.storage("unused", 0)?;
@@ -288,7 +288,7 @@ impl GpuImage {
         pipeline: &Pipeline,
         alpha_use: AlphaUse,
     ) -> Result<(Vec<u32>, Histograms)> {
-        let texel = Texel::Words(pipeline.output.words());
+        let texel = PixelLayout::Words(pipeline.output.words());
         let output = Bands::new(&self.gpu, "toned", self.size(), texel)?;
         let histograms = self.tone_into(Some(&output), pipeline, alpha_use)?;
         Ok((output.download(&self.gpu)?, histograms))

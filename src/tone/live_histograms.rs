@@ -5,7 +5,7 @@ use super::histogram::HistogramBuffer;
 use crate::base::Size;
 use crate::error::Result;
 use crate::gpu::{
-    Bands, Binding, Gpu, GpuImage, Kernel, Pass, Recorder, Resource, Texel, rows_within,
+    Bands, Binding, Gpu, GpuImage, Kernel, Pass, PixelLayout, Recorder, Resource, rows_within,
     shader_struct, wgsl,
 };
 use crate::look::{Levels, Pipeline};
@@ -53,7 +53,7 @@ fn discount(
         return Ok(());
     }
     // False colour and LUTs move black, and only the device knows to the last code where.
-    let pixel = Bands::new(recorder.gpu, "black", Size::new(1, 1)?, Texel::FLOAT)?;
+    let pixel = Bands::new(recorder.gpu, "black", Size::new(1, 1)?, PixelLayout::FLOAT)?;
     let black = HistogramBuffer::new(recorder.gpu)?;
     let dispatch = ToneDispatch {
         histogram: Some(&black),

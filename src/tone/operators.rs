@@ -5,7 +5,7 @@
 //! `wgsl/tone/operators.wgsl`.
 
 use super::grid::within_reach;
-use super::lift::lift;
+use super::highlights::expand_highlights;
 use super::plan::{BRIGHTEST, TonePlan};
 use crate::colour::{REC_2020_TO_709, luminance};
 use crate::look::operator::{Operator, operator_table};
@@ -192,7 +192,7 @@ fn local(colour: DVec3, position: UVec2, plan: &TonePlan) -> DVec3 {
     };
     let gain = plan.look.key.get() * (-plan.look.strength.get() * surroundings).exp2();
     let evened = (colour * gain).clamp(DVec3::ZERO, DVec3::splat(BRIGHTEST));
-    lift(evened.map(|value| aces(value, plan)), evened, plan)
+    expand_highlights(evened.map(|value| aces(value, plan)), evened, plan)
 }
 
 fn aces2(colour: DVec3, _: UVec2, plan: &TonePlan) -> DVec3 {

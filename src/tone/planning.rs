@@ -1,11 +1,11 @@
 //! Working out a [`TonePlan`] from a pipeline and a picture.
 
 use super::aces2::Aces2;
-use super::lift::KNEE_OUTPUT;
+use super::highlights::KNEE_OUTPUT;
 use super::operators::Shape;
 use super::plan::{AlphaUse, BRIGHTEST, Knee, TonePlan};
 use crate::analysis::statistics::Statistics;
-use crate::colour::{ColourSpace, Grading, HUGE, PQ_PEAK_NITS, SDR_WHITE_NITS};
+use crate::colour::{ColourSpace, HUGE, ImageState, PQ_PEAK_NITS, SDR_WHITE_NITS};
 use crate::look::operator::{Anchor, Highlights};
 use crate::look::{Channel, Look, Operator, Pipeline};
 use glam::{DVec3, UVec2};
@@ -20,7 +20,7 @@ impl TonePlan {
     ) -> Self {
         let mut look = pipeline.look;
         let is_unused = pipeline.scene_lut().is_some();
-        if is_unused || (look.operator == Operator::Graded && colour.grading == Grading::Sdr) {
+        if is_unused || (look.operator == Operator::Graded && colour.state == ImageState::Sdr) {
             look.operator = Operator::Clamp;
         }
         let (anchor, range) = match look.operator.anchor() {
@@ -28,9 +28,9 @@ impl TonePlan {
             Anchor::GeometricMean => (statistics.geometric_mean(), statistics.range()),
         };
         let gain = (look.exposure.get().exp2() / anchor).clamp(1.0 / HUGE, HUGE);
-        let picture_peak = match colour.grading {
-            Grading::Hdr { peak } => f64::from(peak),
-            Grading::Scene | Grading::Sdr => PQ_PEAK_NITS / SDR_WHITE_NITS,
+        let picture_peak = match colour.state {
+            ImageState::Hdr { peak } => f64::from(peak),
+            ImageState::Scene | ImageState::Sdr => PQ_PEAK_NITS / SDR_WHITE_NITS,
         };
         let headroom = pipeline.usable_headroom();
         let is_aces2 = look.operator == Operator::Aces2;
@@ -72,7 +72,7 @@ impl TonePlan {
 }
 
 impl Knee {
-    /// For a plan that lifts nothing.
+    /// For a plan that expands no highlights.
     const NEVER: Self = Self {
         input: BRIGHTEST,
         slope: 1.0,
@@ -81,9 +81,9 @@ impl Knee {
     /// The knee of the plan's operator.
     fn of(plan: &TonePlan) -> Self {
         let shape = match plan.look.operator {
-            // It evens the picture out, and then lifts the curve of `aces`.
+            // It evens the picture out, and then expands the highlights of `aces`.
             Operator::Local => Shape::of(Operator::Aces),
-            operator if operator.highlights() == Highlights::Lifted => Shape::of(operator),
+            operator if operator.highlights() == Highlights::Expanded => Shape::of(operator),
             _ => return Self::NEVER,
         };
         let curve = |grey: f64| shape.apply(DVec3::splat(grey), UVec2::ZERO, plan).y;

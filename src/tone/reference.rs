@@ -3,8 +3,8 @@
 //!
 //! Each function has a twin of the same name in `wgsl/tone/steps.wgsl`.
 
+use super::highlights::expand_highlights;
 use super::levels::{apply_levels, apply_levels_hdr, apply_levels_unrounded, intensity};
-use super::lift::lift;
 use super::operators::Shape;
 use super::plan::{AlphaUse, BRIGHTEST, TonePlan};
 use super::transfer::{extended_transfer, inverse_transfer, transfer};
@@ -108,8 +108,8 @@ impl TonePlan {
         }
         let shape = Shape::of(operator);
         let mut light = shape.apply(scene, position, self);
-        if operator.highlights() == Highlights::Lifted {
-            light = lift(light, scene, self);
+        if operator.highlights() == Highlights::Expanded {
+            light = expand_highlights(light, scene, self);
         }
         if matches!(shape, Shape::PerChannel(_)) && scene.max_element() > 0.0 {
             // A curve has nothing to say on negative parts. They shrink as the largest part does.

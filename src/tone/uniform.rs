@@ -1,8 +1,8 @@
 //! A plan as the tone pass reads it: one uniform, and a few lines of generated WGSL.
 
 use super::aces2::uniform::Aces2Uniform;
-use super::grid::Lattice;
-use super::grid::gpu::LatticeUniform;
+use super::grid::GridLayout;
+use super::grid::gpu::GridLayoutUniform;
 use super::operators::{COLOR_MAP, COLOR_MAP_KNOTS, Shape};
 use super::plan::{BRIGHTEST, TonePlan};
 use super::transfer::toe_factor;
@@ -43,7 +43,7 @@ shader_struct! {
         graded_peak: f32,
         knee_input: f32,
         knee_slope: f32,
-        lattice: LatticeUniform,
+        grid_layout: GridLayoutUniform,
         shaper: TableUniform,
         cube: TableUniform,
         aces2: Aces2Uniform,
@@ -123,7 +123,7 @@ impl PlanUniform {
             graded_peak: plan.graded_peak as f32,
             knee_input: plan.knee.input as f32,
             knee_slope: plan.knee.slope as f32,
-            lattice: Lattice::new(size).into(),
+            grid_layout: GridLayout::new(size).into(),
             shaper,
             cube,
             aces2: plan
@@ -156,7 +156,7 @@ pub(super) fn generated_wgsl(operator: Operator) -> String {
     );
     let facts = [
         ("IS_PER_CHANNEL", is_per_channel),
-        ("IS_LIFTED", operator.highlights() == Highlights::Lifted),
+        ("IS_EXPANDED", operator.highlights() == Highlights::Expanded),
         ("CUTS_IN_OWN_PRIMARIES", operator.cuts_in_own_primaries()),
         ("STAYS_SDR", operator.stays_sdr()),
     ];

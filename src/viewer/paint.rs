@@ -129,7 +129,7 @@ impl Painter {
             };
             self.compositor.histograms.set_scene(recorder.gpu, bins);
         }
-        let axis = SceneAxis::new(pipeline, scene.spec.colour.grading, &statistics);
+        let axis = SceneAxis::new(pipeline, scene.spec.colour.state, &statistics);
         let bins = axis.bins();
         self.compositor
             .scopes
@@ -197,7 +197,7 @@ fn render_panorama(session: &mut Session, pipeline: &Pipeline) -> Result<bool> {
     let (Some(picture), Some(canvas)) = (state.visible_picture(), state.canvas) else {
         return Ok(false);
     };
-    let (Some(panorama), Some(Ok(source))) = (state.panorama, state.source_sensor()) else {
+    let (Some(panorama), Some(Ok(source))) = (state.panorama, state.source_rays()) else {
         session.panorama.clear();
         return Ok(false);
     };

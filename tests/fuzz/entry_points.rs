@@ -15,7 +15,7 @@ use crate::geometry::Resize;
 use crate::image::Image;
 use crate::look::LookSettings;
 
-/// Input that has lost its signature is passed over, so that each target stays with its own parser.
+/// Input that has lost its signature is ignored, so that each target stays with its own parser.
 fn picture(bytes: &[u8], signatures: &[&[u8]]) {
     if signatures
         .iter()

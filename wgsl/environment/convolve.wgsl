@@ -39,9 +39,9 @@ fn is_too_wide(width: f32, cosine: f32) -> bool {
 }
 
 fn convolve_texel(texel: vec2u) -> vec4f {
-    let normal = sensor_ray(vec2f(texel), vec2(0.0)).direction;
+    let normal = pixel_ray(vec2f(texel), vec2(0.0)).direction;
     let before_centre = texel / TILE_SIDE * TILE_SIDE + (TILE_SIDE / 2u - 1u);
-    let centre = sensor_ray(vec2f(before_centre), vec2(0.5)).direction;
+    let centre = pixel_ray(vec2f(before_centre), vec2(0.5)).direction;
     var sum = vec4(0.0);
     var index = 0u;
     var width = 2.0 / f32(ROOT_SIDE);
@@ -71,7 +71,7 @@ fn convolve_texel(texel: vec2u) -> vec4f {
 @compute @workgroup_size(TILE_SIDE, TILE_SIDE)
 fn convolve(@builtin(global_invocation_id) id: vec3u) {
     let texel = id.xy + vec2(0u, params.rows.x);
-    let width = u32(sensor.size.x);
+    let width = u32(rays.size.x);
     if texel.x < width && texel.y < params.rows.y {
         output[(texel.y - params.output_first_row) * width + texel.x] = convolve_texel(texel);
     }

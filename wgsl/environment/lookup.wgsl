@@ -12,8 +12,8 @@ struct Location {
     position: vec2f,
 }
 
-// The sensor of the map that is read.
-@group(0) @binding(2) var<uniform> source: SensorParams;
+// The ray grid of the map that is read.
+@group(0) @binding(2) var<uniform> source: RayGridParams;
 
 fn on_disc(towards: vec2f, radius: f32) -> vec2f {
     let largest = 1.0 - 2.0 * RIM_PIXELS / min(source.size.x, source.size.y);

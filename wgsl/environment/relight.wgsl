@@ -134,9 +134,9 @@ fn paths_per_sample(ray: Ray, pixel_angle: f32) -> f32 {
 }
 
 fn trace_pixel(pixel: vec2u) {
-    let centre = sensor_ray(vec2f(pixel), vec2(0.0));
-    let across = distance(sensor_ray(vec2f(pixel), vec2(0.5, 0.0)).direction, centre.direction);
-    let down = distance(sensor_ray(vec2f(pixel), vec2(0.0, 0.5)).direction, centre.direction);
+    let centre = pixel_ray(vec2f(pixel), vec2(0.0));
+    let across = distance(pixel_ray(vec2f(pixel), vec2(0.5, 0.0)).direction, centre.direction);
+    let down = distance(pixel_ray(vec2f(pixel), vec2(0.0, 0.5)).direction, centre.direction);
     if params.samples.x == 0u {
         sums.subject = SUBJECT_GROUND;
         sums.pixel_angle = max(2.0 * max(across, down), 1e-9);
@@ -151,7 +151,7 @@ fn trace_pixel(pixel: vec2u) {
             low_discrepancy(key, index, STEP_PIXEL_X),
             low_discrepancy(key, index, STEP_PIXEL_Y),
         );
-        let ray = sensor_ray(vec2f(pixel), within_pixel - 0.5);
+        let ray = pixel_ray(vec2f(pixel), within_pixel - 0.5);
         start_path(key, index, ray.direction, beam_angle);
         trace(ray);
     }
@@ -160,7 +160,7 @@ fn trace_pixel(pixel: vec2u) {
 @compute @workgroup_size(32, 2)
 fn relight(@builtin(global_invocation_id) id: vec3u) {
     let pixel = id.xy + vec2(0u, params.rows.x);
-    let width = u32(sensor.size.x);
+    let width = u32(rays.size.x);
     if pixel.x >= width || pixel.y >= params.rows.y {
         return;
     }

@@ -21,11 +21,11 @@ struct RemapParams {
 fn remap_pixel(pixel: vec2f) -> vec4f {
     var sum = vec4(0.0);
     var total_weight = 0.0;
-    if sensor_ray(pixel, vec2(0.0)).weight > 0.0 {
+    if pixel_ray(pixel, vec2(0.0)).weight > 0.0 {
         var row = params.samples / 2u;
         for (var column = 0u; column < params.samples; column++) {
             let offset = (vec2f(vec2(column, row)) + 0.5) / f32(params.samples) - 0.5;
-            let ray = sensor_ray(pixel, offset);
+            let ray = pixel_ray(pixel, offset);
             let weight = ray.weight / f32(params.samples);
             sum += look_up(ray.direction, params.source_rows, params.source_alpha) * weight;
             total_weight += weight;
@@ -39,7 +39,7 @@ fn remap_pixel(pixel: vec2f) -> vec4f {
 @compute @workgroup_size(32, 2)
 fn remap(@builtin(global_invocation_id) id: vec3u) {
     let pixel = id.xy + vec2(0u, params.rows.x);
-    let width = u32(sensor.size.x);
+    let width = u32(rays.size.x);
     if pixel.x >= width || pixel.y >= params.rows.y {
         return;
     }

@@ -3,7 +3,7 @@
 
 struct GridParams {
     weights: vec4f,
-    lattice: Lattice,
+    grid_layout: GridLayout,
     width: u32,
     first_row: u32,
     end_row: u32,
@@ -17,7 +17,7 @@ struct GridParams {
 
 @compute @workgroup_size(8, 8)
 fn splat(@builtin(global_invocation_id) id: vec3u) {
-    let stride = params.lattice.stride;
+    let stride = params.grid_layout.stride;
     let at = (id.xy + vec2(0u, (params.first_row + stride - 1u) / stride)) * stride;
     if at.x >= params.width || at.y >= params.end_row {
         return;
@@ -26,8 +26,8 @@ fn splat(@builtin(global_invocation_id) id: vec3u) {
     let y = read_meter(params.weights.rgb, pixel);
     if y > 0.0 {
         let layer = (within_reach(log2(y) - params.log2_mean) + REACH) / STOPS_PER_LAYER + 0.5;
-        let nearest = (at + params.lattice.cell / 2u) / params.lattice.cell;
-        let node = node_index(params.lattice, vec3(nearest, u32(layer)));
+        let nearest = (at + params.grid_layout.cell / 2u) / params.grid_layout.cell;
+        let node = node_index(params.grid_layout, vec3(nearest, u32(layer)));
         atomicAdd(&sums[2u * node], u32(fract(layer) * 255.0 + 0.5));
         atomicAdd(&sums[2u * node + 1u], 1u);
     }
@@ -41,8 +41,8 @@ fn blur(@builtin(workgroup_id) column: vec3u, @builtin(local_invocation_index) l
     for (var tap = 0; tap < 125; tap++) {
         let offset = vec3(tap % 5, tap / 5 % 5, tap / 25) - 2;
         let neighbour = bitcast<vec3u>(vec3i(node) + offset);
-        if all(neighbour < vec3(params.lattice.nodes, LAYERS)) {
-            let index = node_index(params.lattice, neighbour);
+        if all(neighbour < vec3(params.grid_layout.nodes, LAYERS)) {
+            let index = node_index(params.grid_layout, neighbour);
             let count = f32(atomicLoad(&sums[2u * index + 1u]));
             let mean_offset = f32(atomicLoad(&sums[2u * index])) / 255.0 / max(count, 1.0);
             let mean_stops = (f32(neighbour.z) - 0.5 + mean_offset) * STOPS_PER_LAYER - REACH;
@@ -52,5 +52,5 @@ fn blur(@builtin(workgroup_id) column: vec3u, @builtin(local_invocation_index) l
             total += vec2(mean_stops, 1.0) * count * weights.x * weights.y * weights.z;
         }
     }
-    grid[node_index(params.lattice, node)] = total;
+    grid[node_index(params.grid_layout, node)] = total;
 }

@@ -121,14 +121,14 @@ fn neutral(exposed: vec3f, position: vec2u) -> vec3f {
 // The twin is Grid::slice in src/tone/grid/mod.rs.
 fn slice_grid(position: vec2u, stops: f32) -> f32 {
     let layer = (stops + REACH) / STOPS_PER_LAYER;
-    let in_nodes = vec3(vec2f(position) / f32(plan.lattice.cell), layer);
-    let corner = min(vec3u(in_nodes), vec3(plan.lattice.nodes, LAYERS) - 2u);
+    let in_nodes = vec3(vec2f(position) / f32(plan.grid_layout.cell), layer);
+    let corner = min(vec3u(in_nodes), vec3(plan.grid_layout.nodes, LAYERS) - 2u);
     let fraction = in_nodes - vec3f(corner);
     var sum = vec2(stops, 1.0) * 0.01;
     for (var bits = 0u; bits < 8u; bits++) {
         let side = vec3(bits & 1u, (bits >> 1u) & 1u, bits >> 2u);
         let weights = select(1.0 - fraction, fraction, side == vec3(1u));
-        sum += grid[node_index(plan.lattice, corner + side)] * weights.x * weights.y * weights.z;
+        sum += grid[node_index(plan.grid_layout, corner + side)] * weights.x * weights.y * weights.z;
     }
     return sum.x / sum.y;
 }
@@ -137,7 +137,7 @@ fn local(colour: vec3f, position: vec2u) -> vec3f {
     let stops = within_reach(log2(luminance(colour)) - plan.exposure);
     let gain = look_key() * exp2(-look_strength() * slice_grid(position, stops));
     let evened = min(positive_part(colour) * gain, vec3(BRIGHTEST));
-    return lift(aces(evened, position), evened);
+    return expand_highlights(aces(evened, position), evened);
 }
 
 fn false_color(colour: vec3f, position: vec2u) -> vec3f {

@@ -30,7 +30,7 @@ struct Plan {
     graded_peak: f32,
     knee_input: f32,
     knee_slope: f32,
-    lattice: Lattice,
+    grid_layout: GridLayout,
     shaper: Table,
     cube: Table,
     aces2: Aces2,

@@ -102,8 +102,8 @@ fn encode(pixel: vec4f, position: vec2u) -> vec3f {
 
 fn hdr_operator(scene: vec3f, position: vec2u) -> vec3f {
     var light = selected_operator(scene, position);
-    if IS_LIFTED {
-        light = lift(light, scene);
+    if IS_EXPANDED {
+        light = expand_highlights(light, scene);
     }
     if IS_PER_CHANNEL && CUTS_IN_OWN_PRIMARIES {
         light = scene;

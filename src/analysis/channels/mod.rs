@@ -78,7 +78,7 @@ fn compare_linear(
     let names = files.map(|file| file.measured.layers().collect::<Vec<_>>());
     let mut findings = Vec::new();
     for pair in pair_layers(&names, files.map(Compared::measured_name), scope) {
-        let mismatch = match pair.places {
+        let mismatch = match pair.indices {
             [Some(a), Some(b)] => {
                 let picture = files[0].layer(names[0][a], options)?;
                 let reference = files[1].layer(names[1][b], options)?;

@@ -18,7 +18,7 @@ pub(crate) enum Scope {
 pub(super) struct LayerPair<'a> {
     pub name: &'a str,
     /// Its position among the layers of A and of B.
-    pub places: [Option<usize>; 2],
+    pub indices: [Option<usize>; 2],
     pub is_measured: bool,
 }
 
@@ -47,7 +47,7 @@ pub(super) fn pair_layers<'a>(
         None
     };
     let mut pairs = Vec::new();
-    for (place, &name) in names[0].iter().enumerate() {
+    for (index, &name) in names[0].iter().enumerate() {
         let is_measured = name == measured[0];
         let other = if is_measured {
             measured_in_b.take()
@@ -56,15 +56,15 @@ pub(super) fn pair_layers<'a>(
         };
         pairs.push(LayerPair {
             name,
-            places: [Some(place), other],
+            indices: [Some(index), other],
             is_measured,
         });
     }
-    for (place, &name) in names[1].iter().enumerate() {
+    for (index, &name) in names[1].iter().enumerate() {
         if unpaired.contains_key(name) {
             pairs.push(LayerPair {
                 name,
-                places: [None, Some(place)],
+                indices: [None, Some(index)],
                 is_measured: false,
             });
         }

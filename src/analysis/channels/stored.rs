@@ -88,7 +88,7 @@ pub(super) fn compare(sides: [Side<'_>; 2], scope: Scope) -> Result<Vec<Finding>
     let mut findings = Vec::new();
     let mut pairs_by_parts = BTreeMap::<[usize; 2], Vec<Pair>>::new();
     for layers in pair_layers(&names, measured, scope) {
-        let layer = [0, 1].map(|side| Some(&groups[side][layers.places[side]?]));
+        let layer = [0, 1].map(|side| Some(&groups[side][layers.indices[side]?]));
         let [slots_a, slots_b] = [0, 1].map(|side| match layer[side] {
             Some(group) => channels_of(group, is_multi_part[side]),
             None => Default::default(),

@@ -57,7 +57,7 @@ impl GpuImage {
         let kernel = self
             .bands
             .kernel(&COMPARE)
-            .with("REFERENCE_FORMAT", reference.bands.texel.format_number())
+            .with("REFERENCE_FORMAT", reference.bands.layout.format_number())
             .with(
                 "HAS_MATRIX",
                 (matrix.is_some() || reference_matrix.is_some()).into(),

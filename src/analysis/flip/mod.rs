@@ -17,7 +17,7 @@ mod tests;
 
 use super::difference::{error_map_spec, same_size};
 use crate::base::{Simd, Size};
-use crate::colour::{ColourSpace, Encoding, Grading, Origin, srgb_to_linear};
+use crate::colour::{ColourSpace, Encoding, ImageState, Origin, srgb_to_linear};
 use crate::error::Result;
 use crate::gpu::GpuImage;
 use crate::image::{Image, PixelFormat};
@@ -129,7 +129,7 @@ impl Flip {
         let mut spec = error_map_spec(self.size, self.size)?;
         spec.pixel_format = PixelFormat::Half;
         spec.colour = ColourSpace::new(Encoding::SRGB, Origin::Assumed);
-        spec.colour.grading = Grading::Sdr;
+        spec.colour.state = ImageState::Sdr;
         Image::generate(spec, |x, y| {
             let step = (255.0 * self.errors[self.size.index(x, y)] + 0.5) as u8;
             colours[usize::from(step)].extend(1.0)

@@ -5,7 +5,7 @@ use super::filters::{self, Tap};
 use super::pixel::View;
 use crate::analysis::difference::same_size;
 use crate::base::{Size, bounded};
-use crate::colour::Grading;
+use crate::colour::ImageState;
 use crate::error::Result;
 use crate::image::{Image, ImageSpec};
 
@@ -29,7 +29,9 @@ impl FlipPlan {
     pub fn new(picture: &ImageSpec, reference: &Image, ppd: PixelsPerDegree) -> Result<Self> {
         same_size(picture.size, reference.size())?;
         let specs = [picture, &reference.spec];
-        let are_sdr = specs.iter().all(|spec| spec.colour.grading == Grading::Sdr);
+        let are_sdr = specs
+            .iter()
+            .all(|spec| spec.colour.state == ImageState::Sdr);
         let exposures = (!are_sdr).then(|| Exposures::of(reference));
         Ok(Self {
             size: picture.size,

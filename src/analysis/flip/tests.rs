@@ -57,7 +57,7 @@ fn a_picture_has_no_error_against_itself() {
 fn green_against_blue_is_the_largest_error() {
     let [green, blue] = [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].map(|colour| {
         let mut image = Image::from_fn(Size::new(2, 2).unwrap(), |_, _| colour).unwrap();
-        image.spec.colour.grading = Grading::Sdr;
+        image.spec.colour.state = ImageState::Sdr;
         image
     });
     let flip = Flip::on_cpu(&green, &blue, PixelsPerDegree::default()).unwrap();

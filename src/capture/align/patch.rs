@@ -169,10 +169,12 @@ impl Patch {
             *code = tones.darkened(level.code(corner - MARGIN as i32 + offset)?);
         }
         for step in [1, STRIDE] {
-            let sharp = around;
-            for at in step..sharp.len() - step {
+            let unblurred = around;
+            for at in step..unblurred.len() - step {
                 let [before, own, after] = SMOOTHING;
-                around[at] = before * sharp[at - step] + own * sharp[at] + after * sharp[at + step];
+                around[at] = before * unblurred[at - step]
+                    + own * unblurred[at]
+                    + after * unblurred[at + step];
             }
         }
 

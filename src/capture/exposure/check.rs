@@ -169,7 +169,7 @@ impl Bracket {
         if chain.is_empty() {
             return;
         }
-        let links = links(&self.places(), &chain);
+        let links = links(&self.locations(), &chain);
         let is_tagged_linear = self.frames.iter().all(|frame| frame.is_tagged_linear);
         let (assumed, scales) = match &self.known_response {
             Some(response) => (response, KNOWN_CAMERA),

@@ -6,15 +6,15 @@
 
 use crate::capture::frame::GREEN;
 use crate::capture::least_squares::{NormalEquations, dot};
-use crate::capture::places::{Patch, Place};
+use crate::capture::locations::{Location, Patch};
 use crate::capture::response::Response;
 use crate::capture::samples::hat;
 use std::f64::consts::LN_2;
 
 /// The ranks at which two frames are compared.
 const RANKS: usize = 32;
-/// With fewer places that are well exposed in both frames, their step is only a guess.
-const LEAST_PLACES: usize = 24;
+/// With fewer locations that are well exposed in both frames, their step is only a guess.
+const LEAST_LOCATIONS: usize = 24;
 /// Codes this near to a camera's black or white are not used.
 const ABOVE_BLACK: f64 = 10.0;
 const BELOW_WHITE: f64 = 10.0;
@@ -50,10 +50,11 @@ fn even_green(patch: Patch) -> Option<f64> {
     (range <= 0.75 * patch.mean[GREEN] + NOISE).then_some(patch.mean[GREEN])
 }
 
-/// The greens of two frames, each sorted, at the even places that both cover.
-fn sorted_codes(places: &[Place], [darker, brighter]: [usize; 2]) -> [Vec<f64>; 2] {
-    let both = |place: &Place| even_green(place[darker]?).zip(even_green(place[brighter]?));
-    let mut codes: [Vec<_>; 2] = places.iter().filter_map(both).unzip().into();
+/// The greens of two frames, each sorted, at the even locations that both cover.
+fn sorted_codes(locations: &[Location], [darker, brighter]: [usize; 2]) -> [Vec<f64>; 2] {
+    let both =
+        |location: &Location| even_green(location[darker]?).zip(even_green(location[brighter]?));
+    let mut codes: [Vec<_>; 2] = locations.iter().filter_map(both).unzip().into();
     for codes in &mut codes {
         codes.sort_unstable_by(f64::total_cmp);
     }
@@ -65,9 +66,9 @@ fn mean(codes: &[f64]) -> f64 {
 }
 
 /// The link between each of some frames and the next. They must be in order of brightness.
-pub(super) fn links(places: &[Place], frames: &[usize]) -> Vec<Link> {
+pub(super) fn links(locations: &[Location], frames: &[usize]) -> Vec<Link> {
     let codes: Vec<_> = (frames.array_windows())
-        .map(|&pair| sorted_codes(places, pair))
+        .map(|&pair| sorted_codes(locations, pair))
         .collect();
     let darkest = codes
         .iter()
@@ -80,7 +81,7 @@ pub(super) fn links(places: &[Place], frames: &[usize]) -> Vec<Link> {
         let start = darker.partition_point(|&code| code < black + ABOVE_BLACK);
         let end = brighter.partition_point(|&code| code < white - BELOW_WHITE);
         let mut pairs = Vec::new();
-        if end >= start + LEAST_PLACES {
+        if end >= start + LEAST_LOCATIONS {
             let length = (end - start).div_ceil(RANKS);
             let runs = darker[start..end].chunks(length);
             for (a, b) in runs.zip(brighter[start..end].chunks(length)) {

@@ -3,7 +3,7 @@
 use crate::base::{Bounded, Size};
 use crate::error::Result;
 use crate::gpu::{
-    Bands, Binding, GpuImage, PIXEL, Pass, Resource, SPAN, Texel, shader_struct, span_groups,
+    Bands, Binding, GpuImage, PIXEL, Pass, PixelLayout, Resource, SPAN, shader_struct, span_groups,
     split, wgsl,
 };
 use crate::look::{Look, Pipeline, Stops};
@@ -43,7 +43,7 @@ impl TimedPasses {
     /// With empty buffers.
     pub fn new(image: GpuImage) -> Result<Self> {
         Ok(Self {
-            output: Bands::new(&image.gpu, "toned", image.size(), Texel::Words(1))?,
+            output: Bands::new(&image.gpu, "toned", image.size(), PixelLayout::Words(1))?,
             histogram: HistogramBuffer::new(&image.gpu)?,
             image,
         })

@@ -1,6 +1,6 @@
 //! A cube's light, gathered into quadtrees of cells.
 
-use super::sharp::{square, strip_sensor};
+use super::unfiltered::{square, strip_rays};
 use crate::base::zeroed;
 use crate::environment::z_order::z_order;
 use crate::error::Result;
@@ -54,10 +54,10 @@ impl Cells {
     /// Both sides are powers of two, and the strip's is not the smaller.
     pub fn new(strip: &Image, leaf_side: u32) -> Result<Self> {
         let side = strip.size().width();
-        let sensor = strip_sensor(side)?;
+        let rays = strip_rays(side)?;
         let texel_area = (2.0 / side as f32).powi(2);
         let texel_as_cell = |position: UVec2| {
-            let ray = sensor.ray(position.as_vec2(), Vec2::ZERO);
+            let ray = rays.ray(position.as_vec2(), Vec2::ZERO);
             let solid_angle = ray.weight * texel_area;
             let radiance = strip.at(position.x, position.y).truncate();
             let brightness = radiance.abs().element_sum() + LEAST_BRIGHTNESS;
@@ -73,8 +73,8 @@ impl Cells {
         let leaves = all[first_leaf as usize..].par_iter_mut();
         leaves.zip(0..6 * leaves_in_face).for_each(|(leaf, index)| {
             let face = index / leaves_in_face;
-            let place = z_order(index % leaves_in_face) + UVec2::new(0, face * leaf_side);
-            *leaf = Cell::joining(square(place, side / leaf_side).map(texel_as_cell));
+            let cell = z_order(index % leaves_in_face) + UVec2::new(0, face * leaf_side);
+            *leaf = Cell::joining(square(cell, side / leaf_side).map(texel_as_cell));
         });
         for parent in (0..first_leaf as usize).rev() {
             let children = &all[ROOTS as usize + 4 * parent..][..4];

@@ -4,8 +4,8 @@
 //! `D(h) · (n·l)`, where `(n·h)² = (1 + n·l) / 2`. That is a rational function of `n·l` alone.
 
 use super::cells::{Cell, Cells, ROOT_SIDE, ROOTS};
-use super::sharp::strip_sensor;
-use crate::environment::sensor::Sensor;
+use super::unfiltered::strip_rays;
+use crate::environment::ray_grid::RayGrid;
 use crate::error::Result;
 use crate::gpu::shader_struct;
 use glam::{UVec2, Vec2, Vec3, Vec4};
@@ -39,7 +39,7 @@ shader_struct! {
 
 /// The job of making one rough level.
 pub(crate) struct Convolution {
-    pub(super) sensor: Sensor,
+    pub(super) rays: RayGrid,
     pub(super) lobe: Lobe,
 }
 
@@ -60,8 +60,8 @@ impl Convolution {
             widest_width,
             width_per_distance: WIDTH_PER_DISTANCE,
         };
-        let sensor = strip_sensor(side)?;
-        Ok(Self { sensor, lobe })
+        let rays = strip_rays(side)?;
+        Ok(Self { rays, lobe })
     }
 
     /// How many of the smallest cells that it uses go across a face.
@@ -71,7 +71,7 @@ impl Convolution {
 
     /// The direction of a texel.
     pub(super) fn direction(&self, position: UVec2) -> Vec3 {
-        self.sensor.ray(position.as_vec2(), Vec2::ZERO).direction
+        self.rays.ray(position.as_vec2(), Vec2::ZERO).direction
     }
 
     /// Calls `visit` with the cells for a texel's tile. They cover what it faces, once.
@@ -79,7 +79,7 @@ impl Convolution {
     pub(super) fn visit_cells(&self, cells: &Cells, texel: UVec2, mut visit: impl FnMut(&Cell)) {
         let lobe = self.lobe;
         let before_centre = texel / TILE_SIDE * TILE_SIDE + (TILE_SIDE / 2 - 1);
-        let ray = self.sensor.ray(before_centre.as_vec2(), Vec2::splat(0.5));
+        let ray = self.rays.ray(before_centre.as_vec2(), Vec2::splat(0.5));
         let centre = ray.direction.extend(0.0);
         let mut index = 0;
         let mut width = 2.0 / ROOT_SIDE as f32;

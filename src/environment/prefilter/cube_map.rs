@@ -1,6 +1,6 @@
 //! A cube map with mips of its own.
 
-use super::spill::spilled;
+use super::overflow::spread_overflow;
 use crate::error::Result;
 use crate::formats::{SaveOptions, Saved, Sink, Target, Texel, atomic};
 use crate::image::Image;
@@ -17,7 +17,7 @@ pub struct CubeMap {
 pub(crate) struct Written {
     pub saved: Saved,
     /// The texels that were too bright for the file, and whose light went to their neighbours.
-    pub spilled: usize,
+    pub overflowing_texels: usize,
 }
 
 impl CubeMap {
@@ -57,7 +57,7 @@ impl CubeMap {
     pub(crate) fn write(&self, target: &Target<'_>, sink: &mut Sink<'_>) -> Result<Written> {
         target.require_cube_map()?;
         let mut mips = Vec::new();
-        let mut spilled_texels = 0;
+        let mut overflowing_texels = 0;
         for mip in &self.mips {
             let mut mip = if target.keeps_primaries(&mip.spec) {
                 Cow::Borrowed(mip)
@@ -65,17 +65,17 @@ impl CubeMap {
                 mip.in_rec_709()?
             };
             if target.options.texture.texel != Texel::Rgba32f
-                && let Some((image, count)) = spilled(&mip)?
+                && let Some((image, count)) = spread_overflow(&mip)?
             {
                 mip = Cow::Owned(image);
-                spilled_texels += count;
+                overflowing_texels += count;
             }
             mips.push(mip);
         }
         let mips: Vec<_> = mips.iter().map(AsRef::as_ref).collect();
         Ok(Written {
             saved: target.write_cube_map(&mips, sink)?,
-            spilled: spilled_texels,
+            overflowing_texels,
         })
     }
 }

@@ -6,7 +6,7 @@ use super::fast;
 use crate::base::Progress;
 use crate::convert::Processor;
 use crate::environment::projection::Projection;
-use crate::environment::sensor::{SENSOR, SensorParams};
+use crate::environment::ray_grid::{RAY_GRID, RayGridParams};
 use crate::error::Result;
 use crate::gpu::{
     Binding, Gpu, GpuImage, Kernel, Pass, Resource, rows_within, shader_struct, split, wgsl,
@@ -21,7 +21,7 @@ const TEXELS_PER_SUBMISSION: u64 = 1 << 15;
 pub(in crate::environment) static CONVOLVE: Pass = Pass {
     entry_point: "convolve",
     sources: &[
-        &SENSOR,
+        &RAY_GRID,
         &wgsl!(
             "environment/convolve.wgsl",
             TILE_SIDE = TILE_SIDE,
@@ -31,7 +31,7 @@ pub(in crate::environment) static CONVOLVE: Pass = Pass {
     ],
     bindings: &[
         Binding::read("cells"),
-        Binding::uniform::<SensorParams>("sensor"),
+        Binding::uniform::<RayGridParams>("rays"),
         Binding::uniform::<Lobe>("lobe"),
         Binding::uniform::<ConvolveParams>("params"),
         Binding::write("output"),
@@ -77,7 +77,7 @@ impl Cells {
 }
 
 impl Filter<'_> {
-    /// Makes a level. Apart from its size it is `like` the sharp one, which is of floats.
+    /// Makes a level. Apart from its size it is `like` the unfiltered one, which is of floats.
     pub fn run(
         &self,
         level: &Convolution,
@@ -85,7 +85,7 @@ impl Filter<'_> {
         progress: Progress<'_>,
     ) -> Result<Image> {
         let mut spec = like.clone();
-        spec.size = level.sensor.size;
+        spec.size = level.rays.size;
         match &self.runner {
             Runner::Gpu(gpu, cells) => self.run_on_gpu(gpu, cells, level, spec, progress),
             Runner::Cpu => fast::run(level, self.cells, spec, progress),
@@ -115,7 +115,7 @@ impl Filter<'_> {
             };
             let resources = [
                 Resource::Buffer(cells),
-                Resource::uniform(&level.sensor.params),
+                Resource::uniform(&level.rays.params),
                 Resource::uniform(&level.lobe),
                 Resource::uniform(&params),
                 Resource::Buffer(output.bands.buffer(rows.start)),

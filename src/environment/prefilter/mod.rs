@@ -13,8 +13,8 @@ mod fast;
 pub(super) mod filter;
 pub(crate) mod harmonics;
 mod options;
-mod sharp;
-mod spill;
+mod overflow;
+mod unfiltered;
 
 pub use cube_map::CubeMap;
 pub use options::{FaceSize, PrefilterOptions};
@@ -30,7 +30,7 @@ use convolve::Convolution;
 /// The side of the diffuse map's faces.
 const DIFFUSE_SIDE: u32 = 32;
 /// The cube that cells are made from is at least this fine, which places a sun to half a degree.
-const LEAST_SHARP_SIDE: u32 = 128;
+const LEAST_UNFILTERED_SIDE: u32 = 128;
 /// About what one core takes for each texel of a full-size face, over all levels.
 const SECONDS_PER_TEXEL: f64 = 4e-6;
 
@@ -121,10 +121,16 @@ fn prefilter(
     let leaf_side = rough_levels[0].finest_cell_side();
 
     let mut warnings = Vec::new();
-    let sharp_side = side.max(LEAST_SHARP_SIDE);
-    let sharp = sharp::cube(environment, options, sharp_side, processor, &mut warnings)?;
-    let cells = Cells::new(&sharp, leaf_side)?;
-    let mut mips = vec![sharp::reduced(sharp, side)?];
+    let unfiltered_side = side.max(LEAST_UNFILTERED_SIDE);
+    let unfiltered = unfiltered::cube(
+        environment,
+        options,
+        unfiltered_side,
+        processor,
+        &mut warnings,
+    )?;
+    let cells = Cells::new(&unfiltered, leaf_side)?;
+    let mut mips = vec![unfiltered::reduced(unfiltered, side)?];
 
     let filter = cells.filter_on(processor)?;
     let mut share_done = 0.0;

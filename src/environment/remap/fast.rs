@@ -7,9 +7,9 @@
 use super::job::Remap;
 use super::patch::{Block, Patch};
 use crate::base::Progress;
-use crate::environment::lattice::Lattice;
 use crate::environment::lookup::Location;
 use crate::environment::poles::Texels;
+use crate::environment::sample_pattern::SamplePattern;
 use crate::error::Result;
 use crate::image::{Alpha, Image, ImageSpec};
 use glam::{UVec2, Vec2, Vec3A, Vec4};
@@ -44,7 +44,7 @@ pub(super) fn run(
         let mut strip = Strip {
             remap,
             texels,
-            lattice: remap.lattice(),
+            pattern: remap.pattern(),
             spec: &spec,
             top,
             words,
@@ -65,7 +65,7 @@ pub(super) fn run(
 struct Strip<'a> {
     remap: &'a Remap,
     texels: &'a Texels<'a>,
-    lattice: Lattice,
+    pattern: SamplePattern,
     spec: &'a ImageSpec,
     top: u32,
     words: &'a mut [u32],
@@ -75,7 +75,7 @@ struct Strip<'a> {
 impl Strip<'_> {
     fn fill(&mut self, block: Block) {
         let pixels = block.size.element_product();
-        if pixels * self.lattice.samples > FEWEST_RAYS {
+        if pixels * self.pattern.samples > FEWEST_RAYS {
             if let Some(patch) = Patch::fit(self.remap, block)
                 && self.fill_from_patch(block, &patch)
             {
@@ -88,7 +88,7 @@ impl Strip<'_> {
         for y in 0..block.size.y {
             for x in 0..block.size.x {
                 let position = block.corner + UVec2::new(x, y);
-                let pixel = self.remap.pixel(self.texels, position, self.lattice);
+                let pixel = self.remap.pixel(self.texels, position, self.pattern);
                 self.store(position, pixel);
             }
         }
@@ -117,7 +117,7 @@ impl Strip<'_> {
         }
         self.unpack_window(patch.face, patch.origin + start, window_size.as_uvec2());
 
-        let offsets = Offsets::new(self.lattice);
+        let offsets = Offsets::new(self.pattern);
         let pixel_size = 2.0 / block.size.as_vec2();
         // From here on, whole positions are the centres of the window's pixels.
         let to_window = Vec3A::from((-start - 0.5).extend(0.0));
@@ -181,7 +181,7 @@ impl Strip<'_> {
     }
 }
 
-/// A lattice's points, [`LANES`] at a time.
+/// A pattern's points, [`LANES`] at a time.
 struct Offsets(Vec<OffsetGroup>);
 
 struct OffsetGroup {
@@ -193,20 +193,20 @@ struct OffsetGroup {
 }
 
 impl Offsets {
-    fn new(lattice: Lattice) -> Self {
+    fn new(pattern: SamplePattern) -> Self {
         let mut groups = Vec::new();
-        for first in (0..lattice.samples).step_by(LANES) {
+        for first in (0..pattern.samples).step_by(LANES) {
             let mut group = OffsetGroup {
                 x: Vec4::ZERO,
                 y: Vec4::ZERO,
                 shares: Vec4::ZERO,
-                count: LANES.min((lattice.samples - first) as usize),
+                count: LANES.min((pattern.samples - first) as usize),
             };
             for lane in 0..group.count {
-                let offset = lattice.offset(first + lane as u32);
+                let offset = pattern.offset(first + lane as u32);
                 group.x[lane] = offset.x;
                 group.y[lane] = offset.y;
-                group.shares[lane] = 1.0 / lattice.samples as f32;
+                group.shares[lane] = 1.0 / pattern.samples as f32;
             }
             groups.push(group);
         }

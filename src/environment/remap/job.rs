@@ -4,10 +4,10 @@
 
 use crate::base::Progress;
 use crate::environment::camera::Degrees;
-use crate::environment::lattice::Lattice;
 use crate::environment::poles::Texels;
 use crate::environment::projection::Projection;
-use crate::environment::sensor::{SENSOR, Sensor, SensorParams};
+use crate::environment::ray_grid::{RAY_GRID, RayGrid, RayGridParams};
+use crate::environment::sample_pattern::SamplePattern;
 use crate::environment::shrink::shrink;
 use crate::error::Result;
 use crate::gpu::{
@@ -35,14 +35,14 @@ pub(in crate::environment) static REMAP: Pass = Pass {
     entry_point: "remap",
     sources: &[
         &PIXEL,
-        &SENSOR,
+        &RAY_GRID,
         &wgsl!("environment/lookup.wgsl", STRAIGHT = Alpha::Straight),
         &wgsl!("environment/remap.wgsl", OPAQUE = Alpha::None),
     ],
     bindings: &[
         Binding::read("pixels"),
-        Binding::uniform::<SensorParams>("sensor"),
-        Binding::uniform::<SensorParams>("source"),
+        Binding::uniform::<RayGridParams>("rays"),
+        Binding::uniform::<RayGridParams>("source"),
         Binding::uniform::<RemapParams>("params"),
         Binding::write("output"),
     ],
@@ -62,12 +62,12 @@ shader_struct! {
     }
 }
 
-/// The job of filling one sensor's picture from another's.
+/// The job of filling one ray grid's picture from another's.
 #[derive(Clone, Copy)]
 pub(crate) struct Remap {
     /// A layout.
-    pub source: Sensor,
-    pub output: Sensor,
+    pub source: RayGrid,
+    pub output: RayGrid,
 }
 
 impl Remap {
@@ -80,7 +80,7 @@ impl Remap {
 
     /// About how long one core would take.
     pub fn core_seconds(&self) -> f64 {
-        self.output.size.pixels() as f64 * f64::from(self.lattice().samples) * SECONDS_PER_SAMPLE
+        self.output.size.pixels() as f64 * f64::from(self.pattern().samples) * SECONDS_PER_SAMPLE
     }
 
     /// Whether the grids of pixels line up, so that one sample a pixel loses and blurs nothing.
@@ -96,7 +96,7 @@ impl Remap {
         is_same_kind && is_same_grid && is_level && yaw_keeps_grid
     }
 
-    pub(in crate::environment) fn lattice(&self) -> Lattice {
+    pub(in crate::environment) fn pattern(&self) -> SamplePattern {
         let source_pixels = self.footprint().powi(2);
         let wanted = if self.is_aligned() {
             1.0
@@ -110,7 +110,7 @@ impl Remap {
         } else {
             2.0 * source_pixels
         };
-        Lattice::with_at_least(wanted)
+        SamplePattern::with_at_least(wanted)
     }
 
     /// The source without any detail that samples would miss, and the remap that reads that.
@@ -137,9 +137,9 @@ impl Remap {
         spec: ImageSpec,
         progress: Progress<'_>,
     ) -> Result<Image> {
-        let lattice = self.lattice();
+        let pattern = self.pattern();
         Image::generate_with_progress(spec, progress, |x, y| {
-            let pixel = self.pixel(texels, UVec2::new(x, y), lattice);
+            let pixel = self.pixel(texels, UVec2::new(x, y), pattern);
             match texels.image.alpha() {
                 Alpha::None => pixel.with_w(1.0),
                 _ => pixel,
@@ -148,16 +148,21 @@ impl Remap {
     }
 
     /// The mean of a pixel's samples, weighted by solid angle. Clear black where it looks nowhere.
-    pub(super) fn pixel(&self, texels: &Texels<'_>, position: UVec2, lattice: Lattice) -> Vec4 {
+    pub(super) fn pixel(
+        &self,
+        texels: &Texels<'_>,
+        position: UVec2,
+        pattern: SamplePattern,
+    ) -> Vec4 {
         let pixel = position.as_vec2();
         if self.output.ray(pixel, Vec2::ZERO).weight == 0.0 {
             return Vec4::ZERO;
         }
         let mut sum = Vec4::ZERO;
         let mut total_weight = 0.0;
-        for column in 0..lattice.samples {
-            let ray = self.output.ray(pixel, lattice.offset(column));
-            let weight = ray.weight / lattice.samples as f32;
+        for column in 0..pattern.samples {
+            let ray = self.output.ray(pixel, pattern.offset(column));
+            let weight = ray.weight / pattern.samples as f32;
             sum += self.look_up(texels, ray.direction) * weight;
             total_weight += weight;
         }
@@ -182,7 +187,7 @@ impl Remap {
         let size = spec.size;
         let source = gpu.upload(image)?;
         let output = GpuImage::zeroed(gpu, spec)?;
-        let samples_per_row = u64::from(size.width() * self.lattice().samples);
+        let samples_per_row = u64::from(size.width() * self.pattern().samples);
         let rows_per_submission = rows_within(SAMPLES_PER_SUBMISSION, samples_per_row);
         for rows in split(0..size.height(), rows_per_submission) {
             let fraction_done = rows.end as f32 / size.height() as f32;
@@ -209,7 +214,7 @@ impl Remap {
         output: &Bands,
         rows: Range<u32>,
     ) -> Result<()> {
-        let lattice = self.lattice();
+        let pattern = self.pattern();
         let kernel = source
             .kernel(&REMAP)
             .with("SOURCE_LAYOUT", self.source.camera.projection as u32)
@@ -221,8 +226,8 @@ impl Remap {
                     source_rows: UVec2::new(source_rows.start, source_rows.end),
                     rows: UVec2::new(rows.start, rows.end),
                     output_first_row: output.first_row(rows.start),
-                    samples: lattice.samples,
-                    sample_step: lattice.step,
+                    samples: pattern.samples,
+                    sample_step: pattern.step,
                     source_alpha: source_alpha as u32,
                 };
                 let resources = [

@@ -16,7 +16,7 @@ use crate::image::{Image, PixelFormat};
 const MOST_TO_EVEN_OUT: usize = 8192 * 4096;
 
 impl Remap {
-    /// The result is as `Sensor::output_spec` says.
+    /// The result is as `RayGrid::output_spec` says.
     pub fn run(
         &self,
         image: &Image,

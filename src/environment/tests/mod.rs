@@ -6,7 +6,7 @@ mod relight;
 mod remap;
 
 use super::remap::Remap;
-use super::{Camera, Degrees, Projection, Sensor};
+use super::{Camera, Degrees, Projection, RayGrid};
 use crate::base::Size;
 use crate::convert::Processor;
 use crate::gpu::Gpu;
@@ -19,17 +19,17 @@ fn banded_gpu() -> Gpu {
 }
 
 /// A layout with so many pixels around the horizon, or a small picture through a lens.
-fn sensor(camera: Camera, pixels_around: u32) -> Sensor {
+fn rays(camera: Camera, pixels_around: u32) -> RayGrid {
     let size = if camera.projection.is_lens() {
         Size::new(65, 49)
     } else {
         camera.projection.default_size(pixels_around)
     };
-    Sensor::of_output(camera, size.unwrap()).unwrap()
+    RayGrid::of_output(camera, size.unwrap()).unwrap()
 }
 
-fn latlong(pixels_around: u32) -> Sensor {
-    sensor(Camera::new(Projection::LatLong), pixels_around)
+fn latlong(pixels_around: u32) -> RayGrid {
+    rays(Camera::new(Projection::LatLong), pixels_around)
 }
 
 fn degrees(angle: f64) -> Degrees {
@@ -40,27 +40,27 @@ fn positions(size: Size) -> impl Iterator<Item = UVec2> {
     (0..size.height()).flat_map(move |y| (0..size.width()).map(move |x| UVec2::new(x, y)))
 }
 
-/// The picture of a function of direction. It is clear black where the sensor looks nowhere.
-fn paint_rgba(sensor: &Sensor, alpha: Alpha, pixel: impl Fn(Vec3) -> Vec4) -> Image {
+/// The picture of a function of direction. It is clear black where the ray grid looks nowhere.
+fn paint_rgba(rays: &RayGrid, alpha: Alpha, pixel: impl Fn(Vec3) -> Vec4) -> Image {
     let mut pixels = Vec::new();
-    for position in positions(sensor.size) {
-        let ray = sensor.ray(position.as_vec2(), Vec2::ZERO);
+    for position in positions(rays.size) {
+        let ray = rays.ray(position.as_vec2(), Vec2::ZERO);
         if ray.weight > 0.0 {
             pixels.push(pixel(ray.direction).to_array());
         } else {
             pixels.push([0.0; 4]);
         }
     }
-    Image::from_rgba(sensor.size, alpha, &pixels).unwrap()
+    Image::from_rgba(rays.size, alpha, &pixels).unwrap()
 }
 
-fn paint(sensor: &Sensor, radiance: impl Fn(Vec3) -> Vec3) -> Image {
-    paint_rgba(sensor, Alpha::None, |direction| {
+fn paint(rays: &RayGrid, radiance: impl Fn(Vec3) -> Vec3) -> Image {
+    paint_rgba(rays, Alpha::None, |direction| {
         radiance(direction).extend(1.0)
     })
 }
 
-fn remapped(image: &Image, source: Sensor, output: Sensor, gpu: Option<&Gpu>) -> Image {
+fn remapped(image: &Image, source: RayGrid, output: RayGrid, gpu: Option<&Gpu>) -> Image {
     let processor = gpu.map_or(Processor::Cpu, Processor::Gpu);
     let remap = Remap { source, output };
     remap.run(image, processor, &|_| ()).unwrap()
@@ -75,13 +75,13 @@ fn largest_difference(a: &Image, b: &Image) -> f32 {
 }
 
 /// The mean over the sphere of a value that each pixel has.
-fn mean_over_sphere(sensor: &Sensor, value: impl Fn(UVec2) -> f32) -> f64 {
-    let tile_size = sensor.params.tile_size.as_uvec2();
+fn mean_over_sphere(rays: &RayGrid, value: impl Fn(UVec2) -> f32) -> f64 {
+    let tile_size = rays.params.tile_size.as_uvec2();
     let mut sum = 0.0;
     let mut total_weight = 0.0;
-    for position in positions(sensor.size) {
-        let mut weight = f64::from(sensor.ray(position.as_vec2(), Vec2::ZERO).weight);
-        if sensor.has_samples_on_edges() {
+    for position in positions(rays.size) {
+        let mut weight = f64::from(rays.ray(position.as_vec2(), Vec2::ZERO).weight);
+        if rays.has_samples_on_edges() {
             // Half of a pixel on an edge lies beyond it.
             let within = position % tile_size;
             let is_on_edge = within.cmpeq(UVec2::ZERO) | within.cmpeq(tile_size - 1);

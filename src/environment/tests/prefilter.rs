@@ -9,8 +9,8 @@ use crate::environment::prefilter::{FaceSize, PrefilterOptions, Prefiltered, brd
 use crate::environment::random::random_pair;
 use std::f32::consts::{PI, TAU};
 
-fn cube(side: u32) -> Sensor {
-    sensor(Camera::new(Projection::Faces), 4 * side)
+fn cube(side: u32) -> RayGrid {
+    rays(Camera::new(Projection::Faces), 4 * side)
 }
 
 fn prefiltered(image: Image, side: u32) -> Prefiltered {
@@ -38,11 +38,11 @@ fn ggx(cos_halfway: f32, alpha: f32) -> f32 {
 #[test]
 fn linear_light_keeps_two_thirds_of_its_slope() {
     let lighting = prefiltered(paint(&latlong(128), |d| 1.0 + 0.9 * d), 16);
-    let [sharp, roughest] = lighting.specular.mips() else {
+    let [unfiltered, roughest] = lighting.specular.mips() else {
         panic!("16 and 8 are two mips");
     };
     for (mip, slope) in [
-        (sharp, 0.9),
+        (unfiltered, 0.9),
         (roughest, 0.6),
         (&lighting.diffuse.mips()[0], 0.6),
     ] {

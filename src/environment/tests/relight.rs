@@ -17,27 +17,27 @@ fn sunny(direction: Vec3) -> Vec3 {
     if is_on_sun { sky + 800.0 } else { sky }
 }
 
-/// A latlong environment as one sensor sees it, ready for scenes to be rendered into it.
+/// A latlong environment as one ray grid sees it, ready for scenes to be rendered into it.
 struct Stage {
-    sensor: Sensor,
+    rays: RayGrid,
     plain: Image,
     lighting: Lighting,
 }
 
 impl Stage {
     fn new(environment: &Image, camera: Camera) -> Self {
-        let source = Sensor::of_source(&environment.spec, None).unwrap();
-        let sensor = sensor(camera, 0);
+        let source = RayGrid::of_source(&environment.spec, None).unwrap();
+        let rays = rays(camera, 0);
         Self {
-            sensor,
-            plain: remapped(environment, source, sensor, None),
+            rays,
+            plain: remapped(environment, source, rays, None),
             lighting: Lighting::new(environment, source).unwrap(),
         }
     }
 
     fn render(&self, scene: &Scene, samples: u32, gpu: Option<&Gpu>) -> Image {
         let relight = Relight {
-            sensor: &self.sensor,
+            rays: &self.rays,
             scene,
             lighting: &self.lighting,
             samples,
@@ -94,11 +94,11 @@ fn a_sphere_is_opaque_before_a_translucent_sky() {
 fn assert_matches_irradiance(environment: &Image) {
     const ALBEDO: f64 = 0.5;
 
-    let source = Sensor::of_source(&environment.spec, None).unwrap();
+    let source = RayGrid::of_source(&environment.spec, None).unwrap();
     let stage = Stage::new(environment, close_up());
     let relit = stage.render(&lone_sphere(ALBEDO), 32, None);
     for pixel in [[32, 24], [42, 18], [22, 30]].map(UVec2::from) {
-        let direction = stage.sensor.ray(pixel.as_vec2(), Vec2::ZERO).direction;
+        let direction = stage.rays.ray(pixel.as_vec2(), Vec2::ZERO).direction;
         let closest = EYE.reject_from_normalized(direction);
         let half_chord = (RADIUS * RADIUS - closest.length_squared()).sqrt();
         let normal = (closest - direction * half_chord).normalize();
@@ -163,7 +163,7 @@ fn both_backends_render_alike_and_no_spheres_give_the_plain_view() {
     // Both draw the same numbers, but rounding sends a few paths past an edge on one side only.
     let pairs = on_cpu.pixels().zip(on_gpu.pixels());
     let close = pairs.filter(|(a, b)| (a[1] - b[1]).abs() <= 0.01 * a[1]);
-    assert!(close.count() > stage.sensor.size.pixels() * 199 / 200);
+    assert!(close.count() > stage.rays.size.pixels() * 199 / 200);
 
     let empty = Scene {
         spheres: Vec::new(),

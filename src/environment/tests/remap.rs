@@ -49,8 +49,8 @@ fn directions_follow_the_documented_convention() {
     ];
     let mut failures = Vec::new();
     for (camera, position, expected) in cases {
-        let sensor = Sensor::new(camera, Size::new(100, 100).unwrap(), false);
-        let actual = sensor.ray(Vec2::from(position) - 0.5, Vec2::ZERO).direction;
+        let rays = RayGrid::new(camera, Size::new(100, 100).unwrap(), false);
+        let actual = rays.ray(Vec2::from(position) - 0.5, Vec2::ZERO).direction;
         if !actual.abs_diff_eq(expected.normalize(), 1e-5) {
             failures.push(format!("{camera:?} at {position:?}: {actual}"));
         }
@@ -65,10 +65,10 @@ fn every_layout_gives_every_projection_on_both_backends() {
     let colour = |direction: Vec3| direction + 2.0;
     let mut failures = Vec::new();
     for (layout_index, layout) in layouts().enumerate() {
-        let source = sensor(Camera::new(layout), 192);
+        let source = rays(Camera::new(layout), 192);
         let image = paint(&source, colour);
         for (index, projection) in Projection::all().enumerate() {
-            let output = sensor(askew(projection), 96);
+            let output = rays(askew(projection), 96);
             let on_cpu = remapped(&image, source, output, None);
             // At the rim of a mirror ball one pixel spans tens of degrees.
             let has_rim = [layout, projection].contains(&Projection::MirrorBall);
@@ -102,7 +102,7 @@ fn a_small_sun_keeps_its_light() {
         (290, 3, 0.025),
         (77, 254, 0.025),
     ];
-    let light = |image: &Image, sensor| mean_over_sphere(&sensor, |at| image.at(at.x, at.y).x);
+    let light = |image: &Image, rays| mean_over_sphere(&rays, |at| image.at(at.x, at.y).x);
     let mut failures = Vec::new();
     for (sun_x, sun_y, tolerance) in suns {
         let sky = |x: u32, y: u32| {
@@ -113,7 +113,7 @@ fn a_small_sun_keeps_its_light() {
         let before = light(&image, source);
         for layout in layouts() {
             for around in [128, 256] {
-                let output = sensor(Camera::new(layout), around);
+                let output = rays(Camera::new(layout), around);
                 let ratio = light(&remapped(&image, source, output, None), output) / before;
                 if !(0.0..tolerance).contains(&(ratio - 1.0).abs()) {
                     failures.push(format!("{layout} {around}, sun {sun_x},{sun_y}: {ratio}"));
@@ -126,8 +126,8 @@ fn a_small_sun_keeps_its_light() {
 
 #[test]
 fn rearranging_faces_changes_no_pixel() {
-    let upright = sensor(Camera::new(Projection::Cross), 64);
-    let lying = sensor(Camera::new(Projection::HorizontalCross), 64);
+    let upright = rays(Camera::new(Projection::Cross), 64);
+    let lying = rays(Camera::new(Projection::HorizontalCross), 64);
     let image = paint(&upright, |direction| (direction * 1000.0).fract().abs());
     let there = remapped(&image, upright, lying, None);
     let back = remapped(&there, lying, upright, None);
@@ -151,7 +151,7 @@ fn what_is_invisible_tints_nothing() {
     let gpu = banded_gpu();
     // The first is sampled directly, the second evens out the poles, and the third shrinks too.
     for around in [512, 96, 16] {
-        let output = sensor(askew(Projection::LatLong), around);
+        let output = rays(askew(Projection::LatLong), around);
         for gpu in [None, Some(&gpu)] {
             let case = format!("{around} around, on the GPU: {}", gpu.is_some());
             let mut result = remapped(&image, source, output, gpu);
@@ -175,7 +175,7 @@ fn premultiplied_glow_stays_and_a_discs_corners_are_clear() {
     let glow = Vec4::new(2.0, 1.0, 0.5, 0.25);
     let source = latlong(64);
     let image = paint_rgba(&source, Alpha::Premultiplied, |_| glow);
-    let output = sensor(Camera::new(Projection::Angular), 32);
+    let output = rays(Camera::new(Projection::Angular), 32);
     let expected = paint_rgba(&output, Alpha::Premultiplied, |_| glow);
     for gpu in [None, Some(&banded_gpu())] {
         let result = remapped(&image, source, output, gpu);
@@ -191,10 +191,10 @@ fn the_fast_path_takes_the_samples_of_the_reference() {
     let mut failures = Vec::new();
     for (index, projection) in Projection::all().enumerate() {
         for layout in [Projection::LatLong, layouts[index % layouts.len()]] {
-            let source = sensor(Camera::new(layout), 100);
+            let source = rays(Camera::new(layout), 100);
             let noise = |x: u32, y: u32| random_pair(x + 1000 * y).extend(1.0).to_array();
             let image = Image::from_fn(source.size, noise).unwrap();
-            let output = sensor(askew(projection), 140);
+            let output = rays(askew(projection), 140);
             let remap = Remap { source, output };
             let reference = remap.run(&image, Processor::Reference, &|_| ()).unwrap();
             let error = largest_difference(&reference, &remapped(&image, source, output, None));
@@ -233,7 +233,7 @@ fn the_seams_tell_layouts_of_one_shape_apart() {
         (sky_over_ground, Cube, Cube, None),
     ];
     for (index, (radiance, painted, taken, expected)) in cases.into_iter().enumerate() {
-        let image = paint(&sensor(Camera::new(painted), 64), radiance);
+        let image = paint(&rays(Camera::new(painted), 64), radiance);
         assert_eq!(
             seams::better_layout(&image, taken),
             expected,

@@ -10,9 +10,9 @@ use crate::base::Size;
 use crate::colour::gain_map::GainMapParameters;
 use crate::colour::{Cicp, ColourTag};
 use crate::error::{Error, Result};
+use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::Decoded;
 use crate::formats::exif;
-use crate::formats::input::Input;
 use crate::formats::isobmff::exif_payload;
 use crate::formats::messages::{FIRST_FRAME_ONLY, unused_gain_map};
 use crate::formats::options::ReadOptions;
@@ -21,7 +21,7 @@ use crate::image::orientation::Orientation;
 use crate::image::raster::{GainMap, Raster};
 use std::collections::HashMap;
 
-pub(super) fn read(mut input: Input, _: &ReadOptions) -> Result<Decoded> {
+pub(super) fn read(mut input: ByteSource, _: &ReadOptions) -> Result<Decoded> {
     let file = input.read_range(0, input.length)?;
     let container = Container::parse(&file)?;
     let (item, tone_map) = base_and_tone_map(&container)?;

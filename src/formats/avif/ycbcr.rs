@@ -27,7 +27,7 @@ const YCGCO_RE: u8 = 16;
 const YCGCO_RO: u8 = 17;
 
 /// The rows that one task converts.
-const BAND_ROWS: usize = 16;
+const STRIP_ROWS: usize = 16;
 /// Adding this leaves the nearest integer in a float's low bits. A cast would be slower.
 const ROUNDER: f32 = (1 << 23) as f32;
 
@@ -195,9 +195,9 @@ impl Conversion<'_> {
             channels: vec![row.clone(); self.channels()],
             chroma: [row.clone(), row.clone()],
         };
-        let bands = samples.par_chunks_mut(BAND_ROWS * row_samples).enumerate();
-        bands.for_each_init(scratch, |scratch, (band, samples)| {
-            let first = self.region.corner.y as usize + band * BAND_ROWS;
+        let strips = samples.par_chunks_mut(STRIP_ROWS * row_samples).enumerate();
+        strips.for_each_init(scratch, |scratch, (strip, samples)| {
+            let first = self.region.corner.y as usize + strip * STRIP_ROWS;
             for (y, out) in (first..).zip(samples.chunks_exact_mut(row_samples)) {
                 simd.vectorised(
                     #[inline(always)]

@@ -3,8 +3,8 @@
 use crate::base::{Size, zeroed};
 use crate::colour::{ColourTag, Encoding, Origin};
 use crate::error::{Error, Result};
+use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::Decoded;
-use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::texture::decode::{Texture, channel_count, surface_bytes};
 use crate::formats::texture::shape::{Shape, Surface, mip_size};
@@ -18,7 +18,7 @@ use ::dds::header::{
 use ::dds::{CubeMapFaces, Format, HeaderError};
 use std::io::{Read, Seek, SeekFrom};
 
-pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
+pub(super) fn read(mut input: ByteSource, options: &ReadOptions) -> Result<Decoded> {
     // Without the file's length, the crate does not guess another header for one that is cut off.
     let header = match Header::read(&mut input.reader, &ParseOptions::new_permissive(None)) {
         Ok(header) => header,
@@ -143,7 +143,7 @@ impl Layout {
         })
     }
 
-    fn fetch(&self, input: &mut Input, first: Surface, count: u32) -> Result<Vec<u8>> {
+    fn fetch(&self, input: &mut ByteSource, first: Surface, count: u32) -> Result<Vec<u8>> {
         let (mip_start, slice_bytes) = self.mips[first.mip as usize];
         let first_face = u64::from(first.layer) * self.face_count + u64::from(first.face);
         let start_of = |face: u64| {

@@ -45,7 +45,7 @@ impl<'a> Fields<'a> {
         self.array().map(u64::from_le_bytes)
     }
 
-    /// The bytes before the next zero, which is passed over.
+    /// The bytes before the next zero, which is skipped.
     pub fn name(&mut self) -> Result<&'a [u8]> {
         let length = self.0.iter().take_while(|&&byte| byte != 0).count();
         let name = self.take(length)?;

@@ -1,6 +1,6 @@
 //! From one OpenEXR file to another, with every part, level, channel and attribute.
 //!
-//! Pixels go through in bands of rows. A channel that no edit concerns stays bytes all the way.
+//! Pixels go through in strips of rows. A channel that no edit concerns stays bytes all the way.
 
 use super::bytes::text;
 use super::channel::{self, Channel};
@@ -29,7 +29,7 @@ use rayon::prelude::*;
 /// About how much of a part is in memory at once.
 pub(crate) const COPY_BYTES: usize = 128 << 20;
 /// The rows in any block of scanlines divide this.
-const SCANLINE_BAND_ROWS: u32 = 256;
+const SCANLINE_STRIP_ROWS: u32 = 256;
 
 /// A copy that is planned and can be written.
 pub(in crate::formats) struct Copier<'a> {
@@ -67,11 +67,11 @@ impl<'a> Copier<'a> {
             let channels = compressor_channels(part);
             let source_levels = self.source(part).levels();
             for (level, source_level) in part.header.levels().iter().zip(&source_levels) {
-                for band in self.bands(part, level) {
-                    let mut planes = self.read_band(part, source_level, band).map_err(&blame)?;
+                for strip in self.strips(part, level) {
+                    let mut planes = self.read_strip(part, source_level, strip).map_err(&blame)?;
                     saved.clamped += self.convert(part, &mut planes)?;
                     saved.clamped += self.count_replaced(&planes, &channels);
-                    let mut blocks = level.blocks_in(band);
+                    let mut blocks = level.blocks_in(strip);
                     if part.header.is_bottom_up() {
                         blocks.sort_by_key(|block| std::cmp::Reverse(block.tile.y));
                     }
@@ -91,7 +91,7 @@ impl<'a> Copier<'a> {
     }
 
     /// A level in pieces of whole blocks, in the order that they are written.
-    fn bands(&self, part: &PartPlan, level: &Level) -> Vec<Rect> {
+    fn strips(&self, part: &PartPlan, level: &Level) -> Vec<Rect> {
         let area = level.area;
         // Filters need a pixel's neighbours.
         let is_subsampled = self
@@ -105,34 +105,34 @@ impl<'a> Copier<'a> {
         let step = part
             .header
             .tiles
-            .map_or(SCANLINE_BAND_ROWS, |tiles| tiles.size.y);
+            .map_or(SCANLINE_STRIP_ROWS, |tiles| tiles.size.y);
         let row_bytes =
             channel::block_byte_count(&part.header.channels, area) / area.size.y as usize;
         let rows = (COPY_BYTES / row_bytes)
             .max(1)
             .next_multiple_of(step as usize);
-        let mut bands = Vec::new();
+        let mut strips = Vec::new();
         for top in area.rows().step_by(rows) {
             let corner = IVec2::new(area.corner.x, top);
             let size = UVec2::new(area.size.x, rows.min(area.size.y as usize) as u32);
-            bands.push(Rect { corner, size }.intersection(area));
+            strips.push(Rect { corner, size }.intersection(area));
         }
         if part.header.is_bottom_up() {
-            bands.reverse();
+            strips.reverse();
         }
-        bands
+        strips
     }
 
-    /// The copy's channels over a band, before their exposure and their final types.
-    fn read_band(&self, part: &PartPlan, level: &Level, band: Rect) -> Result<Vec<Plane>> {
+    /// The copy's channels over a strip, before their exposure and their final types.
+    fn read_strip(&self, part: &PartPlan, level: &Level, strip: Rect) -> Result<Vec<Plane>> {
         let source = self.source(part);
         let region = if self.edits.reshape.is_some() {
             level.area
         } else {
-            band
+            strip
         };
         let wanted: Vec<_> = part.channels.iter().map(|channel| channel.source).collect();
-        let mut band = Band {
+        let mut strip = Strip {
             planes: self
                 .reader
                 .read_planes(part.source, level, region, &wanted)?,
@@ -140,13 +140,13 @@ impl<'a> Copier<'a> {
             source,
             region,
         };
-        band.fill_in_subsampled()?;
+        strip.fill_in_subsampled()?;
         if part.is_linearised {
             for layer in &part.colour_layers {
-                band.linearise(layer)?;
+                strip.linearise(layer)?;
             }
         }
-        let mut planes = band.planes;
+        let mut planes = strip.planes;
         if let Some(reshape) = self.edits.reshape {
             for (plane, channel) in planes.iter_mut().zip(&part.channels) {
                 *plane = reshape.plane(plane, source.windows(), channel.content)?;
@@ -259,7 +259,7 @@ fn interleave(planes: &[Plane], channels: &[Channel], area: Rect) -> Result<Vec<
 }
 
 /// Some rows of a part, on their way to being plain linear pixels.
-struct Band<'a> {
+struct Strip<'a> {
     /// In the order of the copy's channels.
     planes: Vec<Plane>,
     part: &'a PartPlan,
@@ -267,9 +267,9 @@ struct Band<'a> {
     region: Rect,
 }
 
-impl Band<'_> {
+impl Strip<'_> {
     /// Which of the planes a layer's R, G, B and alpha are.
-    fn places(&self, layer: &ColourLayer) -> [Option<usize>; 4] {
+    fn plane_indices(&self, layer: &ColourLayer) -> [Option<usize>; 4] {
         let channels = &self.part.channels;
         layer.slots.map(|slot| {
             channels
@@ -278,8 +278,8 @@ impl Band<'_> {
         })
     }
 
-    fn source_sampling(&self, place: usize) -> IVec2 {
-        self.source.channels[self.part.channels[place].source].sampling
+    fn source_sampling(&self, plane_index: usize) -> IVec2 {
+        self.source.channels[self.part.channels[plane_index].source].sampling
     }
 
     /// Gives every pixel a sample in the channels that the copy no longer subsamples.
@@ -290,11 +290,11 @@ impl Band<'_> {
             .iter()
             .filter(|layer| layer.becomes_rgb)
         {
-            let [places @ .., _] = self.places(layer);
-            let components = places.map(|place| {
+            let [plane_indices @ .., _] = self.plane_indices(layer);
+            let components = plane_indices.map(|plane_index| {
                 Some(Component {
-                    plane: &self.planes[place?],
-                    sampling: self.source_sampling(place?),
+                    plane: &self.planes[plane_index?],
+                    sampling: self.source_sampling(plane_index?),
                 })
             });
             let rgb = chroma::to_rgb(
@@ -302,15 +302,15 @@ impl Band<'_> {
                 self.region,
                 luminance_weights(&self.part.colour),
             )?;
-            for (place, plane) in places.into_iter().flatten().zip(rgb) {
-                self.planes[place] = plane;
+            for (plane_index, plane) in plane_indices.into_iter().flatten().zip(rgb) {
+                self.planes[plane_index] = plane;
             }
         }
-        for (place, channel) in self.part.channels.iter().enumerate() {
-            let plane = &self.planes[place];
+        for (plane_index, channel) in self.part.channels.iter().enumerate() {
+            let plane = &self.planes[plane_index];
             if plane.area != channel.written.samples_in(self.region) {
-                let sampling = self.source_sampling(place);
-                self.planes[place] = chroma::repeated(plane, sampling, self.region)?;
+                let sampling = self.source_sampling(plane_index);
+                self.planes[plane_index] = chroma::repeated(plane, sampling, self.region)?;
             }
         }
         Ok(())
@@ -318,22 +318,22 @@ impl Band<'_> {
 
     /// Applies the source's curve to a layer, as reading it would.
     fn linearise(&mut self, layer: &ColourLayer) -> Result<()> {
-        let places = self.places(layer);
+        let plane_indices = self.plane_indices(layer);
         let Rect { corner, size } = self.region;
         let mut spec = ImageSpec::new(Size::new(size.x, size.y)?, PixelFormat::Float);
-        if places[ALPHA_SLOT].is_some() {
+        if plane_indices[ALPHA_SLOT].is_some() {
             spec.alpha = Alpha::Premultiplied;
         }
-        let slots = places.map(|place| Some(&self.planes[place?]));
+        let slots = plane_indices.map(|plane_index| Some(&self.planes[plane_index?]));
         let encoded = Image::generate(spec, |x, y| {
             pixel_of(slots, corner + UVec2::new(x, y).as_ivec2())
         })?;
         let linear = encoded.interpreted(&self.part.colour, false)?;
-        for (slot, place) in places.into_iter().enumerate().take(ALPHA_SLOT) {
-            let Some(place) = place else {
+        for (slot, plane_index) in plane_indices.into_iter().enumerate().take(ALPHA_SLOT) {
+            let Some(plane_index) = plane_index else {
                 continue;
             };
-            self.planes[place] = Plane::from_fn(self.region, |position| {
+            self.planes[plane_index] = Plane::from_fn(self.region, |position| {
                 let inside = (position - corner).as_uvec2();
                 linear.at(inside.x, inside.y)[slot]
             })?;

@@ -13,7 +13,7 @@ use crate::image::metadata::Windows;
 use glam::IVec2;
 
 impl Reader {
-    /// Every layer, in the file's order, with the places of its channels.
+    /// Every layer, in the file's order, with the indices of its channels.
     pub fn groups(&self) -> Vec<Group> {
         catalogue::groups(&self.headers)
     }

@@ -11,9 +11,9 @@ use super::{catalogue, tags};
 use crate::base::{Rect, Size};
 use crate::colour::{ColourModel, ColourSpace, ColourTag, Origin, Primaries};
 use crate::error::Result;
+use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::Decoded;
 use crate::formats::contents::SampleType;
-use crate::formats::input::Input;
 use crate::formats::layers::{ALPHA_SLOT, Group, Model};
 use crate::formats::options::ReadOptions;
 use crate::formats::rows::RowReader;
@@ -23,7 +23,7 @@ use glam::{DVec3, IVec2, UVec2, Vec4};
 use std::sync::Arc;
 
 /// Opens the layer that the options ask for. Where it needs no more than copying, its rows wait.
-pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Decoded> {
+pub(super) fn open(input: ByteSource, options: &ReadOptions) -> Result<Decoded> {
     let name = input.name.clone();
     let reader = Reader::new(input)?;
     let (groups, shown) = catalogue::choose(&reader.headers, options.wanted_layer())?;
@@ -155,10 +155,10 @@ impl LayerReader<'_> {
         let channels = self.group.channels();
         let planes = self.read_planes()?;
         let components = self.group.slots.map(|slot| {
-            let place = channels.iter().position(|&channel| Some(channel) == slot)?;
+            let plane_index = channels.iter().position(|&channel| Some(channel) == slot)?;
             Some(Component {
-                plane: &planes[place],
-                sampling: self.header.channels[channels[place]].sampling,
+                plane: &planes[plane_index],
+                sampling: self.header.channels[channels[plane_index]].sampling,
             })
         });
         let mut slots = [None, None, None, None];

@@ -9,7 +9,7 @@ use super::layout::{Block, Level};
 use super::plane::Plane;
 use crate::base::{Rect, Size, require_memory, zeroed};
 use crate::error::{Error, Result};
-use crate::formats::input::Input;
+use crate::formats::byte_source::ByteSource;
 use crate::formats::options::ExrCompression;
 use glam::{IVec2, UVec2};
 use rayon::prelude::*;
@@ -25,7 +25,7 @@ const BLOCK_COPIES: usize = 3;
 
 /// An input that knows its position, so that reading on from there keeps the buffer.
 struct Stream {
-    input: Input,
+    input: ByteSource,
     position: u64,
 }
 
@@ -75,7 +75,7 @@ pub(crate) struct Reader {
 
 impl Reader {
     /// Reads the headers and the offset tables.
-    pub(in crate::formats) fn new(mut input: Input) -> Result<Self> {
+    pub(in crate::formats) fn new(mut input: ByteSource) -> Result<Self> {
         let length = input.length;
         let mut limited = (&mut input.reader).take(length);
         let headers = header::read(&mut limited)?;
@@ -204,10 +204,10 @@ impl Reader {
     ) -> Result<Vec<Plane>> {
         let channels = &self.headers[part].channels;
         let mut planes = Vec::new();
-        let mut places = vec![None; channels.len()];
+        let mut plane_indices = vec![None; channels.len()];
         for &index in wanted {
             let channel = &channels[index];
-            places[index] = Some(planes.len());
+            plane_indices[index] = Some(planes.len());
             planes.push(Plane::zeroed(
                 channel.sample_type,
                 channel.samples_in(region),
@@ -218,8 +218,10 @@ impl Reader {
         blocks.try_for_each(|block| -> Result<()> {
             let bytes = self.read_block(part, &block)?;
             for line in channel::lines(channels, block.area) {
-                if let Some(place) = places[line.channel] {
-                    let mut plane = locked[place].lock().unwrap_or_else(PoisonError::into_inner);
+                if let Some(plane_index) = plane_indices[line.channel] {
+                    let mut plane = locked[plane_index]
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner);
                     plane.put_line(line.start, &bytes[line.bytes]);
                 }
             }

@@ -17,7 +17,7 @@ use crate::image::metadata::Depth;
 use crate::image::{Alpha, Image, ImageSpec};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// The channels in the file's alphabetical order, each with its place in a pixel.
+/// The channels in the file's alphabetical order, each with its index in a pixel.
 fn slots(alpha: Alpha) -> &'static [(&'static str, usize)] {
     match alpha {
         Alpha::None => &[("B", 2), ("G", 1), ("R", 0)],

@@ -66,9 +66,9 @@ impl<'a> Writer<'a> {
                 .compression
                 .compress(lines(block)?, channels, block.area)
         };
-        for batch in blocks.chunks(BLOCKS_AT_ONCE) {
-            let chunks: Vec<_> = batch.par_iter().map(compress).collect::<Result<_>>()?;
-            for (block, compressed) in batch.iter().zip(chunks) {
+        for group in blocks.chunks(BLOCKS_AT_ONCE) {
+            let chunks: Vec<_> = group.par_iter().map(compress).collect::<Result<_>>()?;
+            for (block, compressed) in group.iter().zip(chunks) {
                 let Ok(length) = i32::try_from(compressed.len()) else {
                     return Err(Error::limit("one block of pixels is too large for OpenEXR"));
                 };

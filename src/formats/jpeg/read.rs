@@ -2,19 +2,19 @@
 
 use super::gain_map;
 use super::profile::colour_tag;
-use super::samples::{self, Frame};
+use super::samples::{self, FrameHeader};
 use super::segments::{EXIF, JFIF, Segments, marker};
 use crate::colour::ColourTag;
 use crate::error::Result;
+use crate::formats::byte_source::ByteSource;
 use crate::formats::exif;
-use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
 use crate::image::raster::Raster;
 
-pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Raster> {
+pub(super) fn read(mut input: ByteSource, options: &ReadOptions) -> Result<Raster> {
     let file = input.read_range(0, input.length)?;
     let segments = Segments::of(&file);
-    let frame = Frame::find(&segments, file.len())?;
+    let frame = FrameHeader::find(&segments, file.len())?;
     let mut warnings = Vec::new();
     let colour = colour_tag(&segments, &mut warnings);
     // Inks that nothing describes keep the decoder's own way to RGB.

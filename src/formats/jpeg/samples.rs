@@ -13,7 +13,7 @@ use libjpeg_turbo_rs::{DecodeWarning, PixelFormat};
 use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions};
 
 /// What the frame header says.
-pub(super) struct Frame {
+pub(super) struct FrameHeader {
     size: Size,
     pub components: u8,
     is_progressive: bool,
@@ -21,7 +21,7 @@ pub(super) struct Frame {
     scan_start: usize,
 }
 
-impl Frame {
+impl FrameHeader {
     /// Finds the frame header, and holds its size against the file's length.
     pub fn find(segments: &Segments<'_>, file_bytes: usize) -> Result<Self> {
         // The three gaps in this range are tables.
@@ -56,7 +56,7 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 }
 
 /// The picture as RGB. Four inks are turned into that as if there were no profile.
-pub(super) fn rgb(file: &[u8], frame: &Frame) -> Result<Raster> {
+pub(super) fn rgb(file: &[u8], frame: &FrameHeader) -> Result<Raster> {
     Ok(Raster::new(
         frame.size,
         3,
@@ -65,19 +65,19 @@ pub(super) fn rgb(file: &[u8], frame: &Frame) -> Result<Raster> {
 }
 
 /// As [`rgb`], but coded data that ends early is an error in a progressive file too.
-pub(super) fn whole_rgb(file: &[u8], frame: &Frame) -> Result<Raster> {
+pub(super) fn whole_rgb(file: &[u8], frame: &FrameHeader) -> Result<Raster> {
     let samples = by_libjpeg(file, frame, PixelFormat::Rgb)?;
     Ok(Raster::new(frame.size, 3, Samples::U8(samples)))
 }
 
 /// A picture of one component.
-pub(super) fn grey(file: &[u8], frame: &Frame) -> Result<Raster> {
+pub(super) fn grey(file: &[u8], frame: &FrameHeader) -> Result<Raster> {
     let samples = rgb_samples(file, frame)?.into_iter().step_by(3).collect();
     Ok(Raster::new(frame.size, 1, Samples::U8(samples)))
 }
 
 /// The samples of [`rgb`].
-pub(super) fn rgb_samples(file: &[u8], frame: &Frame) -> Result<Vec<u8>> {
+pub(super) fn rgb_samples(file: &[u8], frame: &FrameHeader) -> Result<Vec<u8>> {
     match by_zune(without_end_marker(file, frame), frame) {
         Err(error) if !error.is_out_of_memory() => {
             // If both refuse, the first one's words are the clearer.
@@ -91,7 +91,7 @@ pub(super) fn rgb_samples(file: &[u8], frame: &Frame) -> Result<Vec<u8>> {
 
 /// At that marker `zune-jpeg` makes up what is missing; without it, it tells. A progressive file
 /// needs it.
-fn without_end_marker<'a>(file: &'a [u8], frame: &Frame) -> &'a [u8] {
+fn without_end_marker<'a>(file: &'a [u8], frame: &FrameHeader) -> &'a [u8] {
     if frame.is_progressive {
         return file;
     }
@@ -103,7 +103,7 @@ fn without_end_marker<'a>(file: &'a [u8], frame: &Frame) -> &'a [u8] {
 }
 
 /// A picture of four components as amounts of ink.
-pub(super) fn inks(file: &[u8], frame: &Frame) -> Result<Raster> {
+pub(super) fn inks(file: &[u8], frame: &FrameHeader) -> Result<Raster> {
     let mut samples = by_libjpeg(file, frame, PixelFormat::Cmyk)?;
     // Photoshop stores bare paper as 255, and every other writer has followed it.
     for sample in &mut samples {
@@ -117,7 +117,7 @@ pub(super) fn inks(file: &[u8], frame: &Frame) -> Result<Raster> {
     })
 }
 
-fn by_zune(file: &[u8], frame: &Frame) -> Result<Vec<u8>> {
+fn by_zune(file: &[u8], frame: &FrameHeader) -> Result<Vec<u8>> {
     let options = DecoderOptions::default()
         .set_strict_mode(true)
         .set_max_width(u16::MAX.into())
@@ -137,7 +137,7 @@ fn by_zune(file: &[u8], frame: &Frame) -> Result<Vec<u8>> {
     Ok(samples)
 }
 
-fn by_libjpeg(file: &[u8], frame: &Frame, format: PixelFormat) -> Result<Vec<u8>> {
+fn by_libjpeg(file: &[u8], frame: &FrameHeader, format: PixelFormat) -> Result<Vec<u8>> {
     // Coefficients, planes and the result.
     require_memory(frame.size.pixels() * 16)?;
     let mut decoder = libjpeg_turbo_rs::Decoder::new(file).map_err(damaged)?;

@@ -4,7 +4,7 @@ use super::segments::{ICC, Segments, marker, segment};
 use crate::colour::Primaries;
 use crate::colour::icc::profile_bytes;
 use crate::error::{Error, Result};
-use crate::formats::display::{DisplayLayout, Signal, Strips, strip_rows};
+use crate::formats::display::{DisplayEncoding, DisplayLayout, Strips, strip_rows};
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 use std::io::Write;
 
@@ -92,7 +92,7 @@ fn header(layout: &DisplayLayout, first_strip: &Segments<'_>) -> Vec<u8> {
             _ => {}
         }
         header.extend(segment(original.marker, &[&body]));
-        if original.marker == marker::APP0 && layout.signal == Signal::Srgb {
+        if original.marker == marker::APP0 && layout.encoding == DisplayEncoding::Srgb {
             let first_of_one = [1, 1];
             let profile = profile_bytes(Primaries::REC_709, false);
             header.extend(segment(marker::APP2, &[ICC, &first_of_one, &profile]));

@@ -1,6 +1,6 @@
 //! From a file's colour and extra channels to rasters.
 
-use super::codestream::{Codestream, Frame};
+use super::codestream::{Codestream, DecodedFrame};
 use super::colour;
 use crate::base::{Size, zeroed};
 use crate::colour::{ColourModel, ColourTag, Origin};
@@ -134,7 +134,7 @@ impl Channels {
     }
 
     /// A raster that takes the frame's first buffer.
-    fn raster(&self, size: Size, channels: usize, frame: &mut Frame) -> Raster {
+    fn raster(&self, size: Size, channels: usize, frame: &mut DecodedFrame) -> Raster {
         let mut raster = Raster::new(size, channels, frame.buffers.remove(0));
         raster.metadata = self.metadata();
         if frame.has_more_frames {

@@ -49,7 +49,7 @@ pub(super) struct Codestream<'a> {
 }
 
 /// The pixels of the first frame, upright.
-pub(super) struct Frame {
+pub(super) struct DecodedFrame {
     /// The colour's, if it was asked for, then those of each extra channel that was.
     pub buffers: Vec<Samples>,
     /// The colour space that the decoder put them in.
@@ -80,7 +80,7 @@ impl<'a> Codestream<'a> {
     }
 
     /// Decodes the channels that the format asks for.
-    pub fn first_frame(mut self, format: JxlPixelFormat) -> Result<Frame> {
+    pub fn first_frame(mut self, format: JxlPixelFormat) -> Result<DecodedFrame> {
         self.decoder
             .set_pixel_format(format.clone())
             .map_err(error)?;
@@ -111,7 +111,7 @@ impl<'a> Codestream<'a> {
         else {
             return Err(Error::cut_off());
         };
-        Ok(Frame {
+        Ok(DecodedFrame {
             buffers,
             profile: profile.clone(),
             has_more_frames,

@@ -6,7 +6,8 @@
 use super::codestream::Codestream;
 use super::hlg::InverseOotf;
 use crate::colour::{
-    ColourModel, ColourSpace, ColourTag, Encoding, Eotf, Grading, Origin, Primaries, SDR_WHITE_NITS,
+    ColourModel, ColourSpace, ColourTag, Encoding, Eotf, ImageState, Origin, Primaries,
+    SDR_WHITE_NITS,
 };
 use ::jxl::api::{
     Endianness, JxlBitDepth, JxlColorEncoding, JxlColorProfile, JxlDataFormat, JxlTransferFunction,
@@ -83,19 +84,21 @@ impl Output {
         }
         let is_float = integer_bits.is_none();
         let decoding = tag.decoding(model, is_float, &mut Vec::new());
-        let grading = decoding.grading(is_float);
-        let fits_srgb = !is_float && grading == Grading::Sdr && decoding.space.matrix().is_none();
+        let state = decoding.state(is_float);
+        let fits_srgb = !is_float && state == ImageState::Sdr && decoding.space.matrix().is_none();
         if !codestream.profile.can_output_to() && !fits_srgb && model != ColourModel::Cmyk {
-            let scale = match grading {
-                Grading::Hdr { .. } => info.tone_mapping.intensity_target / SDR_WHITE_NITS as f32,
-                Grading::Scene | Grading::Sdr => 1.0,
+            let scale = match state {
+                ImageState::Hdr { .. } => {
+                    info.tone_mapping.intensity_target / SDR_WHITE_NITS as f32
+                }
+                ImageState::Scene | ImageState::Sdr => 1.0,
             };
             let mut space = decoding.space.converted();
-            space.grading = grading;
+            space.state = state;
             return Self::Unbounded { scale, space };
         }
         Self::Encoded(match integer_bits {
-            Some(..=8) if grading == Grading::Sdr && !decoding.is_identity() => integers(8),
+            Some(..=8) if state == ImageState::Sdr && !decoding.is_identity() => integers(8),
             Some(_) => integers(16),
             None => JxlDataFormat::f32(),
         })

@@ -4,11 +4,11 @@ use super::channels::Channels;
 use super::codestream::{self, Codestream};
 use super::colour::{self, Output};
 use crate::colour::gain_map::GainMapParameters;
-use crate::colour::{ColourModel, ColourSpace, ColourTag, Grading};
+use crate::colour::{ColourModel, ColourSpace, ColourTag, ImageState};
 use crate::error::{Error, Result};
+use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::Decoded;
 use crate::formats::exif;
-use crate::formats::input::Input;
 use crate::formats::isobmff::{Fields, FourCc, exif_payload};
 use crate::formats::layers::find_layer;
 use crate::formats::messages::unused_gain_map;
@@ -24,7 +24,7 @@ use std::io::Read;
 /// How far a Brotli-compressed box is unpacked.
 const MAX_BOX_BYTES: u64 = 64 << 20;
 
-pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
+pub(super) fn read(mut input: ByteSource, options: &ReadOptions) -> Result<Decoded> {
     let bytes = input.read_range(0, input.length)?;
     let codestream = Codestream::open(&bytes)?;
     let channels = Channels::of(&codestream);
@@ -61,7 +61,7 @@ pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
         Output::Unbounded { scale, space } => {
             let mut image = in_space(raster, scale, space, options)?;
             image.spec.metadata.display_depth = match bits {
-                _ if image.spec.colour.grading == Grading::Scene => None,
+                _ if image.spec.colour.state == ImageState::Scene => None,
                 ..=8 => Some(Depth::Eight),
                 _ => Some(Depth::Sixteen),
             };
@@ -70,7 +70,7 @@ pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
     }
 }
 
-/// Linear floats as a picture that has the name and the grading of the file's profile.
+/// Linear floats as a picture that has the name and the image state of the file's profile.
 fn in_space(
     mut raster: Raster,
     scale: f32,
@@ -90,7 +90,7 @@ fn in_space(
     let has_gain_map = raster.gain_map.is_some();
     let mut image = raster.linearise(options.keeps_stored)?;
     if has_gain_map {
-        space.grading = image.spec.colour.grading;
+        space.state = image.spec.colour.state;
     }
     image.spec.colour = space;
     if !has_gain_map {

@@ -5,9 +5,9 @@ use super::texel_formats::{lacks_alpha, needs_fourth_channel, unpacked_as};
 use crate::base::{Size, zeroed};
 use crate::colour::ColourTag;
 use crate::error::{Error, Result};
+use crate::formats::byte_source::{BEST_DEFLATE_RATIO, ByteSource};
 use crate::formats::codec::Decoded;
 use crate::formats::deflate::inflate;
-use crate::formats::input::{BEST_DEFLATE_RATIO, Input};
 use crate::formats::options::ReadOptions;
 use crate::formats::texture::decode::{Texture, channel_count, surface_bytes};
 use crate::formats::texture::shape::{Shape, Surface, mip_size};
@@ -36,7 +36,7 @@ fn damaged(cause: impl Display) -> Error {
     Error::invalid(format!("damaged KTX2: {cause}"))
 }
 
-pub(super) fn read(mut input: Input, options: &ReadOptions) -> Result<Decoded> {
+pub(super) fn read(mut input: ByteSource, options: &ReadOptions) -> Result<Decoded> {
     let header = Header::from_bytes(&input.read_array()?).map_err(damaged)?;
     let descriptor = u64::from(header.index.dfd_byte_offset);
     input
@@ -167,7 +167,7 @@ struct Levels {
 }
 
 impl Levels {
-    fn fetch(&self, input: &mut Input, first: Surface, count: u32) -> Result<Vec<u8>> {
+    fn fetch(&self, input: &mut ByteSource, first: Surface, count: u32) -> Result<Vec<u8>> {
         let entry = Header::LENGTH + first.mip as usize * LevelIndex::LENGTH;
         input.reader.seek(SeekFrom::Start(entry as u64))?;
         let level = LevelIndex::from_bytes(&input.read_array()?);

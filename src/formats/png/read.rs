@@ -4,9 +4,9 @@ use crate::base::{Size, zeroed};
 use crate::colour::icc::MAX_PROFILE_BYTES;
 use crate::colour::{Cicp, ColourTag, Encoding, Eotf, Origin, Primaries};
 use crate::error::{Error, Result};
+use crate::formats::byte_source::{BEST_DEFLATE_RATIO, ByteSource};
 use crate::formats::deflate::{InflateError, inflate};
 use crate::formats::exif;
-use crate::formats::input::{BEST_DEFLATE_RATIO, Input};
 use crate::image::raster::{Raster, Samples};
 use png::BitDepth;
 use std::io::Seek;
@@ -23,14 +23,14 @@ fn error(error: png::DecodingError) -> Error {
     }
 }
 
-pub(super) fn read(mut input: Input) -> Result<Raster> {
+pub(super) fn read(mut input: ByteSource) -> Result<Raster> {
     let chunks = ColourChunks::find(&mut input);
     if let Some(Err(_)) = chunks.cicp.as_deref().map(cicp) {
         // The crate would refuse the whole picture for it.
         let mut file = input.read_range(0, input.length)?;
         let Range { start, end } = chunks.cicp_position;
         file.drain(start as usize..file.len().min(end as usize));
-        input = Input::from_bytes(file);
+        input = ByteSource::from_bytes(file);
     }
     input.reader.rewind()?;
     let mut decoder = png::Decoder::new(input.reader);
@@ -96,7 +96,7 @@ struct ColourChunks {
 impl ColourChunks {
     /// Walks the chunks before the pixels.
     /// Naming any damage to their structure is left to the crate.
-    fn find(input: &mut Input) -> Self {
+    fn find(input: &mut ByteSource) -> Self {
         let mut chunks = Self::default();
         let mut position = SIGNATURE_BYTES;
         while let Ok(head) = input.read_range(position, 8) {

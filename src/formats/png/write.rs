@@ -4,7 +4,7 @@ use super::strip;
 use crate::colour::Cicp;
 use crate::error::{Error, Result};
 use crate::formats::deflate::{LAST_BLOCK, ZLIB_HEADER};
-use crate::formats::display::{DisplayLayout, LightLevels, SampleFormat, Signal, Strips};
+use crate::formats::display::{DisplayEncoding, DisplayLayout, LightLevels, SampleFormat, Strips};
 use crate::formats::output::WriteSeek;
 use png::{BitDepth, ColorType};
 use std::io::SeekFrom;
@@ -43,11 +43,11 @@ pub(super) fn write(
             .add_text_chunk(keyword.clone(), text.clone())
             .map_err(error)?;
     }
-    if layout.signal == Signal::Srgb {
+    if layout.encoding == DisplayEncoding::Srgb {
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     }
     let mut writer = encoder.write_header().map_err(error)?;
-    if layout.signal == Signal::Pq {
+    if layout.encoding == DisplayEncoding::Pq {
         let Cicp {
             primaries,
             transfer,

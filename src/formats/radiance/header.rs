@@ -3,7 +3,7 @@
 use crate::base::Size;
 use crate::colour::{ColourSpace, Encoding, Eotf, Origin, Primaries};
 use crate::error::{Error, Result};
-use crate::formats::input::unknown_format;
+use crate::formats::byte_source::unknown_format;
 use crate::image::metadata::RadianceVariables;
 use crate::image::orientation::Orientation;
 use crate::image::{FileMetadata, ImageSpec, PixelFormat};
@@ -165,7 +165,7 @@ fn numbers(text: &str) -> Option<Vec<f64>> {
         .collect()
 }
 
-/// Repeated lines multiply. Some writers put 0 where they mean 1, so such a factor is passed over.
+/// Repeated lines multiply. Some writers put 0 where they mean 1, so such a factor is ignored.
 fn times(so_far: f64, factor: f64) -> f64 {
     let product = so_far * factor;
     if product.is_normal() && product > 0.0 {

@@ -7,8 +7,8 @@ mod header;
 mod scanline;
 
 use crate::error::Result;
+use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWrite, LinearWriter};
-use crate::formats::input::Input;
 use crate::formats::options::{Saved, WriteOptions};
 use crate::formats::output::{Access, WriteSeek};
 use crate::formats::rows::{RowReader, Source};
@@ -38,7 +38,7 @@ pub(in crate::formats) fn check_header(mut reader: impl BufRead) -> Result<()> {
     header::read(&mut reader).map(drop)
 }
 
-fn open(mut input: Input) -> Result<Decoded> {
+fn open(mut input: ByteSource) -> Result<Decoded> {
     let (spec, orientation) = header::read(&mut input.reader)?;
     let stored_size = spec.size;
     let present = input.remaining()?;

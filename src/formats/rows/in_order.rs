@@ -1,7 +1,7 @@
 //! Rows that can only be read from the top down.
 
 use crate::error::Result;
-use crate::formats::input::Input;
+use crate::formats::byte_source::ByteSource;
 use std::io::{Read, Seek, SeekFrom};
 
 /// Turns a format's bytes into rows of pixels, from the top down.
@@ -15,7 +15,7 @@ pub(in crate::formats) trait RowDecoder: Send {
 
 /// An input, and how far it has been decoded.
 pub(super) struct InOrder {
-    input: Input,
+    input: ByteSource,
     first_row_offset: u64,
     next_row: u32,
     /// `None` where rows are stored as they are.
@@ -24,7 +24,7 @@ pub(super) struct InOrder {
 
 impl InOrder {
     /// `input` stands at the first row.
-    pub fn new(mut input: Input, decoder: Option<Box<dyn RowDecoder>>) -> Result<Self> {
+    pub fn new(mut input: ByteSource, decoder: Option<Box<dyn RowDecoder>>) -> Result<Self> {
         Ok(Self {
             first_row_offset: input.reader.stream_position()?,
             input,

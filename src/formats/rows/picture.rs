@@ -3,7 +3,7 @@
 use super::chain::{self, Inspector};
 use super::reader::RowReader;
 use super::strips::Source;
-use crate::colour::Grading;
+use crate::colour::ImageState;
 use crate::error::Result;
 use crate::image::{Image, ImageSpec, Stage};
 use std::borrow::Cow;
@@ -75,7 +75,7 @@ impl<'a> Picture<'a> {
         let Self::Streamed(reader) = self else {
             return Ok(());
         };
-        if !matches!(reader.spec.colour.grading, Grading::Hdr { .. }) {
+        if !matches!(reader.spec.colour.state, ImageState::Hdr { .. }) {
             return Ok(());
         }
         let mut peak = 0.0_f32;
@@ -84,7 +84,7 @@ impl<'a> Picture<'a> {
             Source::Streamed(encoded).fold(|rows| curve.peak(rows), add)
         });
         if measured.transpose()?.is_some() {
-            reader.spec.colour.grading = Grading::Hdr { peak };
+            reader.spec.colour.state = ImageState::Hdr { peak };
         }
         Ok(())
     }

@@ -5,8 +5,8 @@ use super::chain::{self, Action, Inspector, Link};
 use super::in_order::{InOrder, RowDecoder};
 use crate::colour::ColourTag;
 use crate::error::{Error, Result};
+use crate::formats::byte_source::ByteSource;
 use crate::formats::display::strip_rows;
-use crate::formats::input::Input;
 use crate::image::linearise::Linearise;
 use crate::image::{Image, ImageSpec, Rows, Stage};
 use std::ops::Range;
@@ -59,7 +59,7 @@ impl RowReader {
     /// Without a decoder, they are stored as they are.
     pub(in crate::formats) fn new(
         spec: ImageSpec,
-        input: Input,
+        input: ByteSource,
         decoder: Option<Box<dyn RowDecoder>>,
     ) -> Result<Self> {
         Ok(Self {

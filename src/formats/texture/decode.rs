@@ -17,7 +17,7 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 /// The rows of blocks that one task unpacks.
-const BAND_BLOCKS: usize = 8;
+const STRIP_BLOCKS: usize = 8;
 
 /// What a DDS or KTX2 header says.
 pub(crate) struct Texture {
@@ -237,15 +237,15 @@ impl Texels {
             _ => Precision::F32,
         };
         let width = self.surface_size.width();
-        let band_rows = match PixelInfo::from(self.format) {
-            PixelInfo::Fixed { .. } => BAND_BLOCKS,
-            PixelInfo::Block(block) => BAND_BLOCKS * usize::from(block.size().1),
+        let strip_rows = match PixelInfo::from(self.format) {
+            PixelInfo::Fixed { .. } => STRIP_BLOCKS,
+            PixelInfo::Block(block) => STRIP_BLOCKS * usize::from(block.size().1),
             PixelInfo::BiPlanar(_) => self.surface_size.height() as usize,
         };
-        let band_size = Size::new(width, self.surface_size.height().min(band_rows as u32))?;
+        let strip_size = Size::new(width, self.surface_size.height().min(strip_rows as u32))?;
         let bytes_in = |size| surface_bytes(self.format, size) as usize;
 
-        let unpack_band = |(out, mut bytes): (&mut [Element], &[u8])| {
+        let unpack_strip = |(out, mut bytes): (&mut [Element], &[u8])| {
             let mut texels = zeroed::<[T; 4]>(out.len() / per_pixel)?;
             let size = ::dds::Size::new(width, texels.len() as u32 / width);
             let colour = ColorFormat::new(Channels::Rgba, precision);
@@ -260,9 +260,9 @@ impl Texels {
         };
         let surfaces = out.chunks_mut(self.surface_size.pixels() * per_pixel);
         for (out, bytes) in surfaces.zip(self.bytes.chunks(bytes_in(self.surface_size))) {
-            out.par_chunks_mut(band_size.pixels() * per_pixel)
-                .zip(bytes.par_chunks(bytes_in(band_size)))
-                .try_for_each(unpack_band)?;
+            out.par_chunks_mut(strip_size.pixels() * per_pixel)
+                .zip(bytes.par_chunks(bytes_in(strip_size)))
+                .try_for_each(unpack_strip)?;
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use super::directory::Directory;
 use super::tag::{self, extra_sample, ink_set, photometric, unsupported};
 use crate::colour::ColourModel;
 use crate::error::{Error, Result};
-use crate::formats::input::Input;
+use crate::formats::byte_source::ByteSource;
 use crate::image::Alpha;
 use crate::image::metadata::Layer;
 
@@ -93,7 +93,7 @@ pub(super) struct Channels {
 }
 
 impl Channels {
-    pub fn read(directory: &Directory, input: &mut Input) -> Result<Self> {
+    pub fn read(directory: &Directory, input: &mut ByteSource) -> Result<Self> {
         let code = directory.integer(input, tag::PHOTOMETRIC_INTERPRETATION)?;
         let mut photometric = Photometric::from_code(code.unwrap_or(photometric::BLACK_IS_ZERO))?;
         if photometric.is_logarithmic() {

@@ -1,18 +1,18 @@
 //! Putting a page's strips or tiles together into interleaved samples.
 //!
-//! The file is read in order, a batch at a time, and each batch's rows of chunks are decoded in
+//! The file is read in order, a group at a time, and each group's rows of chunks are decoded in
 //! parallel.
 
 use super::predictor::{RowFormat, little_endian};
 use super::storage::Storage;
 use crate::base::zeroed;
 use crate::error::Result;
-use crate::formats::input::Input;
+use crate::formats::byte_source::ByteSource;
 use rayon::prelude::*;
 use std::sync::{Mutex, PoisonError};
 
-/// A batch ends once it has this many of the file's bytes.
-const BATCH_BYTES: usize = 16 << 20;
+/// A group ends once it has this many of the file's bytes.
+const GROUP_BYTES: usize = 16 << 20;
 
 /// One strip or tile, as the file has it.
 struct Chunk {
@@ -41,7 +41,7 @@ impl ChunkReader<'_> {
     /// The wanted samples of every pixel. `convert` gets the bits of each.
     pub fn read<T: bytemuck::Pod + Send>(
         &self,
-        input: &mut Input,
+        input: &mut ByteSource,
         convert: impl Fn(u64) -> T + Sync,
     ) -> Result<Vec<T>> {
         let storage = self.storage;
@@ -49,16 +49,16 @@ impl ChunkReader<'_> {
         let row_length = storage.size.width() as usize * self.wanted.len();
         let outputs = samples.chunks_mut(row_length * storage.chunk_size.height() as usize);
 
-        let mut batch = Vec::new();
-        let mut batch_bytes = 0;
+        let mut group = Vec::new();
+        let mut group_bytes = 0;
         for (index, out) in (0..).zip(outputs) {
             let chunks = self.read_chunks(input, index)?;
-            batch_bytes += chunks.iter().map(|chunk| chunk.bytes.len()).sum::<usize>();
-            batch.push(ChunkRow { index, chunks, out });
-            if batch_bytes >= BATCH_BYTES || index + 1 == storage.chunks_down() {
-                let rows = batch.par_drain(..);
+            group_bytes += chunks.iter().map(|chunk| chunk.bytes.len()).sum::<usize>();
+            group.push(ChunkRow { index, chunks, out });
+            if group_bytes >= GROUP_BYTES || index + 1 == storage.chunks_down() {
+                let rows = group.par_drain(..);
                 rows.try_for_each(|row| self.decode_chunk_row(row, &convert))?;
-                batch_bytes = 0;
+                group_bytes = 0;
             }
         }
         Ok(samples)
@@ -67,7 +67,7 @@ impl ChunkReader<'_> {
     /// As [`Self::read`] for one row of chunks, on this thread alone.
     pub fn read_chunk_row<T: bytemuck::Pod>(
         &self,
-        input: &Mutex<Input>,
+        input: &Mutex<ByteSource>,
         index: u32,
         convert: impl Fn(u64) -> T,
     ) -> Result<Vec<T>> {
@@ -81,7 +81,7 @@ impl ChunkReader<'_> {
         Ok(samples)
     }
 
-    fn read_chunks(&self, input: &mut Input, chunk_row: u32) -> Result<Vec<Chunk>> {
+    fn read_chunks(&self, input: &mut ByteSource, chunk_row: u32) -> Result<Vec<Chunk>> {
         let storage = self.storage;
         let planes = if storage.is_planar { self.wanted } else { &[0] };
         let mut chunks = Vec::new();

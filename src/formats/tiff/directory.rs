@@ -1,7 +1,7 @@
 //! A TIFF's header, and its image file directories: the tags of each page.
 
 use crate::error::{Error, Result};
-use crate::formats::input::Input;
+use crate::formats::byte_source::ByteSource;
 use std::collections::{HashMap, HashSet};
 
 const CLASSIC_VERSION: u8 = 42;
@@ -110,7 +110,7 @@ pub(super) struct Chain {
 
 impl Chain {
     /// Reads the file's header.
-    pub fn start(input: &mut Input) -> Result<Self> {
+    pub fn start(input: &mut ByteSource) -> Result<Self> {
         let head = input.read_range(0, 4)?;
         let byte_order = match head[0] {
             b'I' => ByteOrder::LittleEndian,
@@ -130,7 +130,7 @@ impl Chain {
     }
 
     /// The next directory, if there is one.
-    pub fn next(&mut self, input: &mut Input) -> Result<Option<Directory>> {
+    pub fn next(&mut self, input: &mut ByteSource) -> Result<Option<Directory>> {
         let start = self.next_offset;
         if start == 0 || !self.visited.insert(start) {
             return Ok(None);
@@ -163,7 +163,7 @@ impl Chain {
         }))
     }
 
-    fn read_integer(&self, input: &mut Input, start: u64, length: u64) -> Result<u64> {
+    fn read_integer(&self, input: &mut ByteSource, start: u64, length: u64) -> Result<u64> {
         Ok(self.byte_order.integer(&input.read_range(start, length)?))
     }
 
@@ -185,12 +185,12 @@ impl Directory {
     }
 
     /// A tag's first value.
-    pub fn integer(&self, input: &mut Input, tag: u16) -> Result<Option<u64>> {
+    pub fn integer(&self, input: &mut ByteSource, tag: u16) -> Result<Option<u64>> {
         Ok(self.integers(input, tag, 1)?.first().copied())
     }
 
     /// At most `wanted` of a tag's values. There are none if it is missing or holds no integers.
-    pub fn integers(&self, input: &mut Input, tag: u16, wanted: u64) -> Result<Vec<u64>> {
+    pub fn integers(&self, input: &mut ByteSource, tag: u16, wanted: u64) -> Result<Vec<u64>> {
         let Some(FieldType::Integer(byte_count)) = self.field_type(tag) else {
             return Ok(Vec::new());
         };
@@ -200,7 +200,7 @@ impl Directory {
     }
 
     /// A tag's first fractions, if it has that many.
-    pub fn rationals<const N: usize>(&self, input: &mut Input, tag: u16) -> Option<[f64; N]> {
+    pub fn rationals<const N: usize>(&self, input: &mut ByteSource, tag: u16) -> Option<[f64; N]> {
         if self.field_type(tag)? != FieldType::Rational {
             return None;
         }
@@ -214,7 +214,7 @@ impl Directory {
     }
 
     /// All of a tag's values as the file has them. Empty where it is missing.
-    pub fn bytes(&self, input: &mut Input, tag: u16) -> Result<Vec<u8>> {
+    pub fn bytes(&self, input: &mut ByteSource, tag: u16) -> Result<Vec<u8>> {
         self.value_bytes(input, tag, MAX_VALUES)
     }
 
@@ -222,7 +222,7 @@ impl Directory {
         Some(self.entries.get(&tag)?.field_type)
     }
 
-    fn value_bytes(&self, input: &mut Input, tag: u16, wanted: u64) -> Result<Vec<u8>> {
+    fn value_bytes(&self, input: &mut ByteSource, tag: u16, wanted: u64) -> Result<Vec<u8>> {
         let Some(entry) = self.entries.get(&tag) else {
             return Ok(Vec::new());
         };

@@ -23,10 +23,10 @@ pub(super) fn expand_runs(
 ) -> Result<()> {
     let mut plane = vec![0; row_bytes / code_bytes];
     for row in rows.chunks_exact_mut(row_bytes) {
-        for place in 0..code_bytes {
+        for byte_index in 0..code_bytes {
             expand_plane(&mut runs, &mut plane)?;
             for (code, &byte) in row.chunks_exact_mut(code_bytes).zip(&plane) {
-                code[place] = byte;
+                code[byte_index] = byte;
             }
         }
     }

@@ -38,7 +38,7 @@ pub(super) static CODEC: Codec = Codec {
         depths: &[Depth::ThirtyTwo],
         access: Access::Seeking,
         alpha: AlphaHandling::Kept,
-        // Many readers of float TIFFs pass over the profile, and floats hold any colour anyway.
+        // Many readers of float TIFFs ignore the profile, and floats hold any colour anyway.
         keeps_primaries: |_, _| false,
         write: LinearWrite::Whole(|image, _, out| {
             write::write_float(image, out).map(|()| Saved::default())

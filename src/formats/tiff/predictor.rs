@@ -82,9 +82,9 @@ fn accumulate<const BYTES: usize>(row: &mut [u8], stride: usize) {
 fn interleave_bytes(row: &mut [u8], sample_bytes: usize) {
     let planes = row.to_vec();
     let lowest_first = planes.chunks_exact(row.len() / sample_bytes).rev();
-    for (place, plane) in lowest_first.enumerate() {
+    for (byte_index, plane) in lowest_first.enumerate() {
         for (sample, &byte) in row.chunks_exact_mut(sample_bytes).zip(plane) {
-            sample[place] = byte;
+            sample[byte_index] = byte;
         }
     }
 }

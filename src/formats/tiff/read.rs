@@ -8,9 +8,9 @@ use super::storage::{Number, Storage};
 use super::tag::{self, subfile};
 use crate::colour::{ColourModel, ColourTag, Encoding, Eotf, Origin, Primaries};
 use crate::error::{Error, Result};
+use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::Decoded;
 use crate::formats::exif;
-use crate::formats::input::Input;
 use crate::formats::layers::find_layer;
 use crate::formats::options::ReadOptions;
 use crate::formats::rows::RowReader;
@@ -31,7 +31,7 @@ const TEXT_TAGS: [(u16, &str); 5] = [
 /// A larger file is searched for a camera's settings only if it has an EXIF directory.
 const LONGEST_SEARCH_FOR_EXIF: u64 = 256 << 20;
 
-pub(super) fn read(mut file: Input, options: &ReadOptions) -> Result<Decoded> {
+pub(super) fn read(mut file: ByteSource, options: &ReadOptions) -> Result<Decoded> {
     let input = &mut file;
     let mut metadata = FileMetadata::default();
     let pages = read_pages(input, &mut metadata.warnings)?;
@@ -77,7 +77,7 @@ pub(super) fn read(mut file: Input, options: &ReadOptions) -> Result<Decoded> {
 }
 
 /// The first directory, and each later one that is a picture in its own right.
-fn read_pages(input: &mut Input, warnings: &mut Vec<String>) -> Result<Vec<Directory>> {
+fn read_pages(input: &mut ByteSource, warnings: &mut Vec<String>) -> Result<Vec<Directory>> {
     let mut chain = Chain::start(input)?;
     let Some(first) = chain.next(input)? else {
         return Err(Error::invalid("the TIFF has no directory"));
@@ -100,7 +100,11 @@ fn read_pages(input: &mut Input, warnings: &mut Vec<String>) -> Result<Vec<Direc
     Ok(pages)
 }
 
-fn add_later_pages(input: &mut Input, chain: &mut Chain, pages: &mut Vec<Directory>) -> Result<()> {
+fn add_later_pages(
+    input: &mut ByteSource,
+    chain: &mut Chain,
+    pages: &mut Vec<Directory>,
+) -> Result<()> {
     while let Some(directory) = chain.next(input)? {
         let kind = directory
             .integer(input, tag::NEW_SUBFILE_TYPE)?
@@ -116,12 +120,12 @@ fn add_later_pages(input: &mut Input, chain: &mut Chain, pages: &mut Vec<Directo
 /// Lists every page's layers in the metadata. Gives the index of the wanted one's page, and its
 /// index among that page's selections.
 fn choose_layer(
-    input: &mut Input,
+    input: &mut ByteSource,
     pages: &[Directory],
     options: &ReadOptions,
     metadata: &mut FileMetadata,
 ) -> Result<(usize, usize)> {
-    let mut places = Vec::new();
+    let mut page_and_layer = Vec::new();
     for (page, directory) in pages.iter().enumerate() {
         let Ok(channels) = Channels::read(directory, input) else {
             // It is still listed, and choosing it gives the reason.
@@ -129,24 +133,24 @@ fn choose_layer(
                 name: page_name(page + 1),
                 channels: Vec::new(),
             });
-            places.push((page, 0));
+            page_and_layer.push((page, 0));
             continue;
         };
         for (index, selection) in channels.selections(page + 1).into_iter().enumerate() {
             metadata.layers.push(selection.layer);
-            places.push((page, index));
+            page_and_layer.push((page, index));
         }
     }
     if let Some(wanted) = options.wanted_layer() {
         let names = metadata.layers.iter().map(|layer| layer.name.as_str());
         metadata.shown_layer = find_layer(names, wanted)?;
     }
-    Ok(places[metadata.shown_layer])
+    Ok(page_and_layer[metadata.shown_layer])
 }
 
 /// What the samples mean: by the page's profile, else by its chromaticities.
 fn colour_tag(
-    input: &mut Input,
+    input: &mut ByteSource,
     directory: &Directory,
     storage: &Storage,
     selection: &Selection,
@@ -183,15 +187,15 @@ fn colour_tag(
     }
 }
 
-fn stated_primaries(input: &mut Input, directory: &Directory) -> Option<Primaries> {
+fn stated_primaries(input: &mut ByteSource, directory: &Directory) -> Option<Primaries> {
     let [red_x, red_y, green_x, green_y, blue_x, blue_y] =
         directory.rationals(input, tag::PRIMARY_CHROMATICITIES)?;
     let white = directory.rationals(input, tag::WHITE_POINT)?;
     Some(Primaries([[red_x, red_y], [green_x, green_y], [blue_x, blue_y], white]).snapped())
 }
 
-/// Adds the page's text and the shape of its pixels. A damaged tag is passed over.
-fn describe(input: &mut Input, directory: &Directory, metadata: &mut FileMetadata) {
+/// Adds the page's text and the shape of its pixels. A damaged tag is ignored.
+fn describe(input: &mut ByteSource, directory: &Directory, metadata: &mut FileMetadata) {
     for (tag, name) in TEXT_TAGS {
         if directory.has(tag)
             && let Ok(bytes) = directory.bytes(input, tag)
@@ -207,7 +211,11 @@ fn describe(input: &mut Input, directory: &Directory, metadata: &mut FileMetadat
     }
 }
 
-fn add_camera_settings(input: &mut Input, first: &Directory, raster: &mut Raster) -> Result<()> {
+fn add_camera_settings(
+    input: &mut ByteSource,
+    first: &Directory,
+    raster: &mut Raster,
+) -> Result<()> {
     if first.has(tag::EXIF_IFD) || input.length < LONGEST_SEARCH_FOR_EXIF {
         // EXIF offsets point anywhere in the file, so its reader needs all of it.
         let file = input.read_range(0, input.length)?;

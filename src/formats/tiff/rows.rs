@@ -5,7 +5,7 @@ use super::compression::Compression;
 use super::samples::read_floats;
 use super::storage::Storage;
 use crate::error::Result;
-use crate::formats::input::Input;
+use crate::formats::byte_source::ByteSource;
 use crate::formats::rows::{BlockDecoder, Blocks};
 use crate::image::PixelFormat;
 use crate::image::raster::pack_floats;
@@ -14,7 +14,7 @@ use std::sync::Mutex;
 
 /// One layer of such a page.
 pub(super) struct FloatRows {
-    pub input: Mutex<Input>,
+    pub input: Mutex<ByteSource>,
     pub storage: Storage,
     /// The indices of its samples within the file's pixels.
     pub wanted: Vec<usize>,

@@ -8,7 +8,7 @@ use super::storage::{Number, Storage};
 use super::tag;
 use crate::base::zeroed;
 use crate::error::{Error, Result};
-use crate::formats::input::Input;
+use crate::formats::byte_source::ByteSource;
 use crate::image::Alpha;
 use crate::image::raster::{Raster, Samples};
 use half::f16;
@@ -17,7 +17,7 @@ use std::sync::Mutex;
 
 /// Reads one layer of a page. The raster has no colour tag or metadata yet.
 pub(super) fn read(
-    input: &mut Input,
+    input: &mut ByteSource,
     directory: &Directory,
     storage: &Storage,
     selection: &Selection,
@@ -48,7 +48,7 @@ pub(super) fn read(
     Ok(raster)
 }
 
-fn read_numbers(input: &mut Input, reader: &ChunkReader<'_>) -> Result<Samples> {
+fn read_numbers(input: &mut ByteSource, reader: &ChunkReader<'_>) -> Result<Samples> {
     let depth = reader.storage.bits;
     Ok(match (reader.storage.number, depth) {
         (Number::Unsigned, ..=8) => Samples::U8(reader.read(input, |bits| bits as u8)?),
@@ -67,7 +67,7 @@ fn read_numbers(input: &mut Input, reader: &ChunkReader<'_>) -> Result<Samples> 
 
 /// One row of chunks of a page of floats.
 pub(super) fn read_floats(
-    input: &Mutex<Input>,
+    input: &Mutex<ByteSource>,
     reader: &ChunkReader<'_>,
     row: u32,
 ) -> Result<Vec<f32>> {
@@ -108,7 +108,7 @@ fn from_float_24(bits: u64) -> f32 {
     if is_negative { -magnitude } else { magnitude }
 }
 
-fn read_logarithmic(input: &mut Input, reader: &ChunkReader<'_>) -> Result<Samples> {
+fn read_logarithmic(input: &mut ByteSource, reader: &ChunkReader<'_>) -> Result<Samples> {
     let to_colour = match reader.storage.bits {
         16 => {
             let luminances = reader.read(input, |code| logluv::from_log_l(code as u32) as f32)?;
@@ -159,7 +159,7 @@ fn convert_y_cb_cr(raster: &mut Raster) {
 struct Palette(Vec<[u16; 3]>);
 
 impl Palette {
-    fn read(directory: &Directory, input: &mut Input, index_bits: u32) -> Result<Self> {
+    fn read(directory: &Directory, input: &mut ByteSource, index_bits: u32) -> Result<Self> {
         let count = 1_usize << index_bits;
         let values = directory.integers(input, tag::COLOR_MAP, 3 * count as u64)?;
         if values.len() < 3 * count {

@@ -7,7 +7,7 @@ use super::predictor::Predictor;
 use super::tag::{self, fill_order, planar_configuration, sample_format, unsupported};
 use crate::base::Size;
 use crate::error::{Error, Result};
-use crate::formats::input::Input;
+use crate::formats::byte_source::ByteSource;
 
 /// What kind of number a sample is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +47,11 @@ pub(super) struct Storage {
 impl Storage {
     /// # Errors
     /// The tags name something that is not read, contradict each other, or lead outside the file.
-    pub fn read(directory: &Directory, input: &mut Input, channels: &Channels) -> Result<Self> {
+    pub fn read(
+        directory: &Directory,
+        input: &mut ByteSource,
+        channels: &Channels,
+    ) -> Result<Self> {
         let mut value = |tag| directory.integer(input, tag);
         let width = value(tag::IMAGE_WIDTH)?.unwrap_or(0);
         let height = value(tag::IMAGE_LENGTH)?.unwrap_or(0);
@@ -139,7 +143,7 @@ impl Storage {
     fn read_sample_type(
         &mut self,
         directory: &Directory,
-        input: &mut Input,
+        input: &mut ByteSource,
         channels: &Channels,
     ) -> Result<()> {
         let mut shared_value = |tag| {
@@ -189,7 +193,7 @@ impl Storage {
     fn read_extents(
         &mut self,
         directory: &Directory,
-        input: &mut Input,
+        input: &mut ByteSource,
         channel_count: usize,
     ) -> Result<()> {
         let planes = (channel_count / self.samples_per_pixel) as u64;

@@ -5,7 +5,7 @@ use crate::base::{Size, zeroed};
 use crate::colour::Primaries;
 use crate::colour::icc::profile_bytes;
 use crate::error::{Error, Result};
-use crate::formats::display::{DisplayLayout, SampleFormat, Signal};
+use crate::formats::display::{DisplayEncoding, DisplayLayout, SampleFormat};
 use crate::formats::output::WriteSeek;
 use crate::image::{Alpha, Image};
 use tiff::encoder::colortype::{ColorType, RGB8, RGB16, RGB32Float, RGBA8, RGBA16, RGBA32Float};
@@ -56,7 +56,7 @@ pub(super) fn write_display(
     out: &mut dyn WriteSeek,
 ) -> Result<()> {
     let is_linear = false;
-    let is_srgb = layout.signal == Signal::Srgb;
+    let is_srgb = layout.encoding == DisplayEncoding::Srgb;
     let tags = Tags {
         size: layout.size,
         alpha: if layout.has_alpha {

@@ -4,9 +4,9 @@ use crate::base::{Size, require_memory, zeroed};
 use crate::colour::ColourTag;
 use crate::colour::icc::MAX_PROFILE_BYTES;
 use crate::error::{Error, Result};
+use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::Decoded;
 use crate::formats::exif;
-use crate::formats::input::Input;
 use crate::formats::messages::FIRST_FRAME_ONLY;
 use crate::formats::options::ReadOptions;
 use crate::image::raster::{Raster, Samples};
@@ -23,7 +23,7 @@ fn error(error: DecodingError) -> Error {
     }
 }
 
-pub(super) fn read(mut input: Input, _: &ReadOptions) -> Result<Decoded> {
+pub(super) fn read(mut input: ByteSource, _: &ReadOptions) -> Result<Decoded> {
     let bytes = input.read_range(0, input.length)?;
     let mut decoder = WebPDecoder::new(Cursor::new(&bytes[..])).map_err(error)?;
     decoder.set_memory_limit(MAX_PROFILE_BYTES);

@@ -8,7 +8,7 @@ mod range;
 pub use range::DataRange;
 
 use crate::base::choices;
-use crate::colour::{ColourSpace, Grading, srgb_to_linear};
+use crate::colour::{ColourSpace, ImageState, srgb_to_linear};
 use crate::error::Result;
 use crate::image::{Alpha, Image, ImageSpec, PixelFormat};
 use glam::Vec4;
@@ -92,7 +92,7 @@ impl DataMapping {
         // A fourth channel of data is no coverage.
         spec.alpha = Alpha::None;
         spec.colour = ColourSpace::default();
-        spec.colour.grading = Grading::Sdr;
+        spec.colour.state = ImageState::Sdr;
         spec.metadata.holds_ids = false;
         Image::generate(spec, self.pixels_of(image))
     }

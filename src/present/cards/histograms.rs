@@ -3,7 +3,7 @@
 use super::card::{Card, CardShape, Scope, Slot};
 use super::labels::{BRIGHT_TEXT, Labels, QUIET_TEXT, signed};
 use crate::analysis::statistics::{SCENE_BINS, Statistics, bin_to_stops, stops_to_bin};
-use crate::colour::{ColourSpace, Grading};
+use crate::colour::{ColourSpace, ImageState};
 use crate::look::{Channel, Look, Operator, Pipeline};
 use crate::tone::auto::percentile;
 use crate::tone::operators::{FALSE_COLOR_STOPS, MIDDLE_GREY};
@@ -153,12 +153,12 @@ pub(crate) struct SceneAxis {
 
 impl SceneAxis {
     /// For a picture with these statistics, under a pipeline.
-    pub fn new(pipeline: &Pipeline, grading: Grading, statistics: &Statistics) -> Self {
+    pub fn new(pipeline: &Pipeline, state: ImageState, statistics: &Statistics) -> Self {
         let mut in_colour = pipeline.clone();
         in_colour.look.channel = Channel::Rgb;
         // The axis is of greys, for which the picture's primaries do not matter.
         let mut colour = ColourSpace::default();
-        colour.grading = grading;
+        colour.state = state;
         let plan =
             |pipeline: &Pipeline| TonePlan::new(pipeline, &colour, AlphaUse::Opaque, statistics);
         let [black, white] = shown_stops(&plan(&in_colour.sdr()));

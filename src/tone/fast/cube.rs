@@ -1,4 +1,4 @@
-//! The route for a costly operator on a large picture: a 3D table of codes, behind a log shaper.
+//! The method for a costly operator on a large picture: a 3D table of codes, behind a log shaper.
 //!
 //! Where the table bends too much to be interpolated, as at the edge of the gamut, it has NaN. The
 //! pixels that meet one are put aside, and computed in full.
@@ -35,7 +35,7 @@ const HIGHEST_GAMMA: f64 = 2.2;
 
 /// A pixel that the table cannot serve.
 pub(super) struct Deferred {
-    /// Its place in the output.
+    /// Its position in the output.
     index: usize,
     exposed: Vec3,
     alpha: f32,
@@ -154,7 +154,7 @@ fn shape(simd: Simd, exposed: &Colours, shaped: &mut Colours) {
     });
 }
 
-/// A node's place along red, green and blue.
+/// A node's position along red, green and blue.
 fn coordinates(node: usize) -> [usize; 3] {
     [node % SIDE, node / SIDE % SIDE, node / (SIDE * SIDE) % SIDE]
 }
@@ -184,11 +184,11 @@ fn codes_at_nodes(tone: &SdrTone, simd: Simd) -> Vec<Vec4> {
 fn is_smooth(entries: &[Vec4], node: usize) -> bool {
     let own = entries[node];
     let mut bend = Vec4::ZERO;
-    for (place, stride) in coordinates(node).into_iter().zip([1, SIDE, SIDE * SIDE]) {
-        if place == SIDE - 1 {
+    for (position, stride) in coordinates(node).into_iter().zip([1, SIDE, SIDE * SIDE]) {
+        if position == SIDE - 1 {
             return false;
         }
-        if place > 0 {
+        if position > 0 {
             bend = bend.max((entries[node - stride] + entries[node + stride] - 2.0 * own).abs());
         }
     }

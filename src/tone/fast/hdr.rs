@@ -10,7 +10,7 @@ use crate::colour::{REC_709_TO_2020, srgb_to_linear};
 use crate::image::planes::RUN;
 use crate::look::operator::Highlights;
 use crate::look::{Levels, Operator};
-use crate::tone::lift::FastLift;
+use crate::tone::highlights::FastExpansion;
 use crate::tone::plan::TonePlan;
 use crate::tone::transfer::{extended_transfer, inverse_transfer};
 use glam::{UVec2, Vec3};
@@ -81,8 +81,8 @@ impl<'a> HdrTone<'a> {
         }
         let scene = colours.clone();
         fast.apply(simd, colours, first);
-        if operator.highlights() == Highlights::Lifted {
-            FastLift::new(self.plan).apply(simd, colours, &scene);
+        if operator.highlights() == Highlights::Expanded {
+            FastExpansion::new(self.plan).apply(simd, colours, &scene);
         }
         if matches!(fast, FastOperator::PerChannel(_)) {
             vectorised!(simd, {

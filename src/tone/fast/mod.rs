@@ -33,7 +33,7 @@ use planar::PlanarTone;
 use table::CodeTable;
 
 /// The ways through a plan.
-enum Route<'a> {
+enum Method<'a> {
     Table(CodeTable),
     Cube(Box<CubeTone>),
     Planar(Box<PlanarTone<'a>>),
@@ -42,7 +42,7 @@ enum Route<'a> {
 /// A plan's tables, for one picture's pixel format and size.
 pub(crate) struct FastTone<'a> {
     plan: &'a TonePlan,
-    route: Route<'a>,
+    method: Method<'a>,
     simd: Simd,
 }
 
@@ -61,16 +61,16 @@ impl<'a> FastTone<'a> {
             && plan.alpha_use != AlphaUse::Divide
             && plan.pipeline.lut.is_none()
             && plan.pipeline.output == Output::Srgb8;
-        let route = match Shape::of(plan.look.operator) {
+        let method = match Shape::of(plan.look.operator) {
             Shape::PerChannel(operator) if has_16_bit_samples && is_plain => {
-                Route::Table(CodeTable::new(plan, pixel_format, operator)?)
+                Method::Table(CodeTable::new(plan, pixel_format, operator)?)
             }
             _ if CubeTone::suits(plan, spec.size) => {
-                Route::Cube(Box::new(CubeTone::new(plan, pixel_format, simd)?))
+                Method::Cube(Box::new(CubeTone::new(plan, pixel_format, simd)?))
             }
-            _ => Route::Planar(Box::new(PlanarTone::new(plan, pixel_format)?)),
+            _ => Method::Planar(Box::new(PlanarTone::new(plan, pixel_format)?)),
         };
-        Some(Self { plan, route, simd })
+        Some(Self { plan, method, simd })
     }
 
     /// Writes RGBA in the pipeline's output, and for SDR counts intensities if asked to.
@@ -88,21 +88,21 @@ impl<'a> FastTone<'a> {
                     *rounding = self.plan.rounding(UVec2::new(x, row.first));
                 }
             }
-            match &self.route {
-                Route::Table(table) => {
+            match &self.method {
+                Method::Table(table) => {
                     table.look_up(self.simd, row, &rounding, out);
                     self.apply_alpha(row, bytemuck::cast_slice_mut(out));
                 }
-                Route::Cube(cube) => {
+                Method::Cube(cube) => {
                     let offset = (row.first - rows.first) as usize * width;
                     cube.tone_row(self.simd, row, &rounding, (offset, out), &mut deferred);
                 }
-                Route::Planar(planar) => {
+                Method::Planar(planar) => {
                     planar.tone_row(self.simd, row, &rounding, out, counts.as_deref_mut());
                 }
             }
         }
-        if let Route::Cube(cube) = &self.route {
+        if let Method::Cube(cube) = &self.method {
             cube.finish(self.simd, &deferred, out);
         }
         if output != Output::Srgb8 {

@@ -11,7 +11,7 @@ use crate::image::planes::RUN;
 use crate::look::Operator;
 use crate::tone::aces2::fast::FastAces2;
 use crate::tone::grid::fast::FastGrid;
-use crate::tone::lift::FastLift;
+use crate::tone::highlights::FastExpansion;
 use crate::tone::operators::{
     AGX_INSET, AGX_OUTSET, COLOR_MAP, COLOR_MAP_KNOTS, FALSE_COLOR_STOPS, LEAST_PEAK, MIDDLE_GREY,
     Shape, aces, agx_contrast, khronos,
@@ -183,7 +183,7 @@ fn false_color(simd: Simd, colours: &mut Colours) {
 pub(super) struct Local {
     grid: FastGrid,
     aces: Curve,
-    lift: FastLift,
+    expansion: FastExpansion,
     /// Undoes the exposure, which the grid knows nothing of.
     exposure: f32,
     key: f32,
@@ -195,7 +195,7 @@ impl Local {
         Some(Self {
             grid: FastGrid::new(plan.grid.as_ref()?),
             aces: curve_of(plan, aces),
-            lift: FastLift::new(plan),
+            expansion: FastExpansion::new(plan),
             exposure: plan.look.exposure.get() as f32,
             key: plan.look.key.get() as f32,
             strength: plan.look.strength.get() as f32,
@@ -224,6 +224,6 @@ impl Local {
         });
         let evened = colours.clone();
         self.aces.apply_to_each(simd, colours);
-        self.lift.apply(simd, colours, &evened);
+        self.expansion.apply(simd, colours, &evened);
     }
 }

@@ -1,4 +1,4 @@
-//! The route for every plan: runs of pixels go through the reference's steps as planes of f32.
+//! The method for every plan: runs of pixels go through the reference's steps as planes of f32.
 
 use super::codes::count_intensities;
 use super::colours::Colours;

@@ -1,4 +1,4 @@
-//! The route for samples of 16 bits: one entry for each, which gives exactly the reference's bytes.
+//! The method for samples of 16 bits: one entry for each, which gives exactly the reference's bytes.
 
 use super::codes::{FULL_SCALE, pack};
 use super::gather::{self, TABLE_LENGTH};

@@ -7,7 +7,7 @@ use crate::colour::lut::{Table, Tables};
 use crate::colour::{ColourSpace, Encoding, Eotf, Lut, Origin, Primaries};
 use crate::image::{Alpha, Image, ImageSpec};
 use crate::look::{Gamma, Look, LookSettings, LutInput, Operator, Peak, Pipeline};
-use crate::tone::grid::{Grid, Lattice};
+use crate::tone::grid::{Grid, GridLayout};
 use glam::{DVec3, Vec3, Vec4};
 use half::f16;
 
@@ -201,12 +201,12 @@ fn plan_for(image: &Image, pipeline: &Pipeline, alpha_use: AlphaUse) -> TonePlan
     let rows = image.rows(0..image.size().height());
     let statistics = Statistics::measure(rows);
     let mut plan = TonePlan::new(pipeline, &image.spec.colour, alpha_use, &statistics);
-    let lattice = Lattice::new(image.size());
-    let mut sums = vec![[0; 2]; lattice.node_count()];
-    for splat in lattice.splat(rows, statistics.geometric_mean()) {
+    let grid_layout = GridLayout::new(image.size());
+    let mut sums = vec![[0; 2]; grid_layout.node_count()];
+    for splat in grid_layout.splat(rows, statistics.geometric_mean()) {
         sums[splat.node] = [sums[splat.node][0] + splat.offset, sums[splat.node][1] + 1];
     }
-    plan.grid = Some(Grid::blur(lattice, &sums).into());
+    plan.grid = Some(Grid::blur(grid_layout, &sums).into());
     plan
 }
 
@@ -365,7 +365,7 @@ fn the_table_for_aces2_stays_within_one_code() {
             &Statistics::default(),
         );
         let fast = FastTone::new(&plan, &image.spec, Simd::detect()).unwrap();
-        assert!(matches!(fast.route, Route::Cube(_)));
+        assert!(matches!(fast.method, Method::Cube(_)));
         for y in (0..1100).step_by(10) {
             let [mut expected, mut actual] = [[0; 2000]; 2];
             plan.tone_rows(image.rows(y..y + 2), &mut expected, &mut [0; 256]);

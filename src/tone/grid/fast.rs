@@ -1,6 +1,6 @@
 //! Slicing the grid for a run of pixels.
 
-use super::{Grid, LAYERS, Lattice, OWN_WEIGHT, REACH, STOPS_PER_LAYER};
+use super::{Grid, GridLayout, LAYERS, OWN_WEIGHT, REACH, STOPS_PER_LAYER};
 use crate::base::fast_math::{locate, max, min};
 use crate::base::{Simd, vectorised};
 use crate::image::planes::{Plane, RUN};
@@ -8,7 +8,7 @@ use glam::{UVec2, Vec4};
 
 /// A [`Grid`] in f32.
 pub(in crate::tone) struct FastGrid {
-    lattice: Lattice,
+    grid_layout: GridLayout,
     /// Each node's two numbers, and those of the node a layer above.
     pairs: Vec<Vec4>,
 }
@@ -17,7 +17,7 @@ impl FastGrid {
     pub fn new(grid: &Grid) -> Self {
         let pair = |nodes: &[glam::DVec2]| (nodes[0].as_vec2(), nodes[1].as_vec2()).into();
         Self {
-            lattice: grid.lattice,
+            grid_layout: grid.grid_layout,
             pairs: grid.nodes.windows(2).map(pair).collect(),
         }
     }
@@ -25,7 +25,7 @@ impl FastGrid {
     /// [`Grid::slice`] for the pixels from `first` to the right. `stops` may be out of reach.
     pub fn slice(&self, simd: Simd, first: UVec2, stops: &Plane) -> Plane {
         const LIMIT: f32 = REACH as f32;
-        let Lattice { cell, nodes, .. } = self.lattice;
+        let GridLayout { cell, nodes, .. } = self.grid_layout;
         let cell_counts = (nodes - 1).as_vec3();
         let (row, down) = locate(first.y as f32 / cell as f32, cell_counts.y);
 

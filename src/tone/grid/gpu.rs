@@ -3,16 +3,16 @@
 use crate::analysis::statistics::gpu::METER;
 use crate::error::Result;
 use crate::gpu::{Binding, Derived, GpuImage, PIXEL, Pass, Resource, Wgsl, shader_struct, wgsl};
-use crate::tone::grid::Lattice;
+use crate::tone::grid::GridLayout;
 use glam::{UVec2, Vec4};
 
-/// The twin of [`Lattice`].
-pub(crate) static LATTICE: Wgsl = wgsl!("tone/lattice.wgsl", LAYERS = super::LAYERS);
+/// The twin of [`GridLayout`].
+pub(crate) static GRID_LAYOUT: Wgsl = wgsl!("tone/grid_layout.wgsl", LAYERS = super::LAYERS);
 
 /// Adds a sample of one band's pixels to their nearest nodes.
 pub(crate) static SPLAT: Pass = Pass {
     entry_point: "splat",
-    sources: &[&PIXEL, &METER, &LATTICE, &wgsl!("tone/grid.wgsl")],
+    sources: &[&PIXEL, &METER, &GRID_LAYOUT, &wgsl!("tone/grid.wgsl")],
     bindings: &[
         Binding::read("pixels"),
         Binding::uniform::<GridParams>("params"),
@@ -28,20 +28,20 @@ pub(crate) static BLUR: Pass = Pass {
 };
 
 shader_struct! {
-    /// A [`Lattice`] in a uniform.
-    pub(crate) struct LatticeUniform {
+    /// A [`GridLayout`] in a uniform.
+    pub(crate) struct GridLayoutUniform {
         nodes: UVec2,
         cell: u32,
         stride: u32,
     }
 }
 
-impl From<Lattice> for LatticeUniform {
-    fn from(lattice: Lattice) -> Self {
+impl From<GridLayout> for GridLayoutUniform {
+    fn from(grid_layout: GridLayout) -> Self {
         Self {
-            nodes: lattice.nodes.truncate(),
-            cell: lattice.cell,
-            stride: lattice.stride,
+            nodes: grid_layout.nodes.truncate(),
+            cell: grid_layout.cell,
+            stride: grid_layout.stride,
         }
     }
 }
@@ -50,7 +50,7 @@ shader_struct! {
     struct GridParams {
         /// Those of the picture's `Meter`.
         weights: Vec4,
-        lattice: LatticeUniform,
+        grid_layout: GridLayoutUniform,
         width: u32,
         first_row: u32,
         end_row: u32,
@@ -75,18 +75,21 @@ impl GpuImage {
 /// Submits its own commands: another thread may use the grid as soon as it is shared.
 fn build(image: &GpuImage) -> Result<GridBuffer> {
     let GpuImage { gpu, bands, .. } = image;
-    let lattice = Lattice::new(image.size());
+    let grid_layout = GridLayout::new(image.size());
     let width = image.size().width();
     let log2_mean = image.statistics()?.geometric_mean().log2() as f32;
-    let sums = gpu.storage("grid sums", lattice.node_count() * size_of::<[u32; 2]>())?;
-    let grid = gpu.storage("grid", lattice.node_count() * size_of::<[f32; 2]>())?;
+    let sums = gpu.storage(
+        "grid sums",
+        grid_layout.node_count() * size_of::<[u32; 2]>(),
+    )?;
+    let grid = gpu.storage("grid", grid_layout.node_count() * size_of::<[f32; 2]>())?;
 
     let mut recorder = gpu.recorder();
     let mut dispatch = |pass, rows: std::ops::Range<u32>, groups| {
         let (kernel, weights) = image.metering(pass);
         let params = GridParams {
             weights,
-            lattice: lattice.into(),
+            grid_layout: grid_layout.into(),
             width,
             first_row: rows.start,
             end_row: rows.end,
@@ -101,7 +104,7 @@ fn build(image: &GpuImage) -> Result<GridBuffer> {
         recorder.dispatch(&kernel, &resources, groups)
     };
     // A workgroup takes 8×8 samples.
-    let pixels_per_group = 8 * lattice.stride;
+    let pixels_per_group = 8 * grid_layout.stride;
     for (rows, _) in bands.iter() {
         let area = UVec2::new(width, rows.len() as u32);
         dispatch(
@@ -110,7 +113,7 @@ fn build(image: &GpuImage) -> Result<GridBuffer> {
             area.map(|side| side.div_ceil(pixels_per_group)),
         )?;
     }
-    dispatch(&BLUR, 0..0, lattice.nodes.truncate())?;
+    dispatch(&BLUR, 0..0, grid_layout.nodes.truncate())?;
     recorder.submit()?;
     Ok(GridBuffer(grid))
 }

@@ -1,7 +1,7 @@
 //! The bilateral grid behind the local operator (Chen, Paris and Durand 2007).
 //!
 //! The grid is small and covers the whole picture, so bands and strips cannot leave a seam.
-//! The twins are `wgsl/tone/lattice.wgsl` and `wgsl/tone/grid.wgsl`.
+//! The twins are `wgsl/tone/grid_layout.wgsl` and `wgsl/tone/grid.wgsl`.
 
 pub(super) mod fast;
 pub(crate) mod gpu;
@@ -27,7 +27,7 @@ pub(crate) fn within_reach(stops: f64) -> f64 {
 
 /// Where a picture's grid has its nodes.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Lattice {
+pub(crate) struct GridLayout {
     /// Pixels between nodes.
     pub cell: u32,
     /// Pixels between samples. It bounds the work and keeps the integer sums from overflowing.
@@ -35,7 +35,7 @@ pub(crate) struct Lattice {
     pub nodes: UVec3,
 }
 
-impl Lattice {
+impl GridLayout {
     /// For a picture of this size.
     pub fn new(size: Size) -> Self {
         let cell = size.uvec2().max_element().div_ceil(CELLS);
@@ -97,24 +97,24 @@ pub(crate) struct Splat {
 
 /// A blurred grid: for each place and brightness, how bright the similar pixels around it are.
 pub(crate) struct Grid {
-    lattice: Lattice,
+    grid_layout: GridLayout,
     /// The weighted sum of stops, and the sum of the weights.
     nodes: Vec<DVec2>,
 }
 
 impl Grid {
     /// `sums` has each node's sum of [`Splat::offset`] and its number of splats.
-    pub fn blur(lattice: Lattice, sums: &[[u32; 2]]) -> Self {
+    pub fn blur(grid_layout: GridLayout, sums: &[[u32; 2]]) -> Self {
         let mut nodes = Vec::with_capacity(sums.len());
         for (index, sum) in (0..).zip(sums) {
             let [offsets, count] = sum.map(f64::from);
-            let layer_sum = (f64::from(lattice.node(index).z) - 0.5) * count + offsets / 255.0;
+            let layer_sum = (f64::from(grid_layout.node(index).z) - 0.5) * count + offsets / 255.0;
             nodes.push(DVec2::new(
                 layer_sum * STOPS_PER_LAYER - REACH * count,
                 count,
             ));
         }
-        let unblurred = Self { lattice, nodes };
+        let unblurred = Self { grid_layout, nodes };
         IVec3::AXES
             .into_iter()
             .fold(unblurred, |grid, axis| grid.blurred_along(axis))
@@ -122,33 +122,33 @@ impl Grid {
 
     fn blurred_along(&self, axis: IVec3) -> Self {
         const BINOMIAL_WEIGHTS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
-        let lattice = self.lattice;
+        let grid_layout = self.grid_layout;
         let blurred = |index: u32| {
             let mut sum = DVec2::ZERO;
             for (offset, weight) in (-2..).zip(BINOMIAL_WEIGHTS) {
                 // A negative coordinate wraps around, and so fails the test too.
-                let neighbour = (lattice.node(index).as_ivec3() + axis * offset).as_uvec3();
-                if neighbour.cmplt(lattice.nodes).all() {
-                    sum += self.nodes[lattice.index(neighbour)] * (weight / 16.0);
+                let neighbour = (grid_layout.node(index).as_ivec3() + axis * offset).as_uvec3();
+                if neighbour.cmplt(grid_layout.nodes).all() {
+                    sum += self.nodes[grid_layout.index(neighbour)] * (weight / 16.0);
                 }
             }
             sum
         };
         let nodes = (0..self.nodes.len() as u32).map(blurred).collect();
-        Self { lattice, nodes }
+        Self { grid_layout, nodes }
     }
 
     /// The mean, in stops, of the nearby pixels that are about as bright as this one.
     pub fn slice(&self, position: UVec2, stops: f64) -> f64 {
         let layer = (stops + REACH) / STOPS_PER_LAYER;
-        let in_nodes = (position.as_dvec2() / f64::from(self.lattice.cell)).extend(layer);
-        let corner = in_nodes.as_uvec3().min(self.lattice.nodes - 2);
+        let in_nodes = (position.as_dvec2() / f64::from(self.grid_layout.cell)).extend(layer);
+        let corner = in_nodes.as_uvec3().min(self.grid_layout.nodes - 2);
         let fraction = in_nodes - corner.as_dvec3();
         let mut sum = DVec2::new(stops, 1.0) * OWN_WEIGHT;
         for bits in 0..8 {
             let step = UVec3::new(bits & 1, bits >> 1 & 1, bits >> 2);
             let weights = DVec3::select(step.cmpeq(UVec3::ONE), fraction, 1.0 - fraction);
-            sum += self.nodes[self.lattice.index(corner + step)] * weights.element_product();
+            sum += self.nodes[self.grid_layout.index(corner + step)] * weights.element_product();
         }
         sum.x / sum.y
     }

@@ -81,7 +81,7 @@ impl<'a> OnScreen<'a> {
         if let Some(error) = &self.state.pictures.current()?.error {
             return Some(error.clone());
         }
-        if let Some(Err(error)) = self.state.source_sensor() {
+        if let Some(Err(error)) = self.state.source_rays() {
             return Some(error);
         }
         let (_, error_map) = self.differences.error_map(self.state)?;

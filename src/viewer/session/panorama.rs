@@ -4,13 +4,13 @@
 
 use crate::base::Size;
 use crate::environment::Lighting;
-use crate::environment::Sensor;
+use crate::environment::RayGrid;
 use crate::environment::relight::Progressive;
 use crate::environment::remap::Remap;
 use crate::environment::scene::Scene;
 use crate::environment::{Camera, Projection};
 use crate::error::Result;
-use crate::gpu::{Bands, GpuImage, Recorder, Texel};
+use crate::gpu::{Bands, GpuImage, PixelLayout, Recorder};
 use crate::viewer::executor::{BackgroundValue, Executor};
 use crate::viewer::state::panorama::Panorama;
 use crate::viewer::state::picture::LoadedPicture;
@@ -115,7 +115,7 @@ impl PanoramaView {
         recorder: &mut Recorder<'_>,
         executor: &Executor,
         picture: &LoadedPicture,
-        source: Sensor,
+        source: RayGrid,
         panorama: Panorama,
         canvas: Size,
     ) -> Result<bool> {
@@ -140,7 +140,7 @@ impl PanoramaView {
         if self.key != Some(key) {
             let remap = Remap {
                 source,
-                output: Sensor::of_output(panorama.camera, canvas)?,
+                output: RayGrid::of_output(panorama.camera, canvas)?,
             };
             self.count_surround(remap, canvas);
             self.restart(recorder, &picture.on_gpu, remap, canvas, lighting)?;
@@ -159,21 +159,21 @@ impl PanoramaView {
         lighting: Option<wgpu::Buffer>,
     ) -> Result<()> {
         let gpu = recorder.gpu;
-        let sensor = remap.output;
+        let rays = remap.output;
         let image = match self.image.take() {
             Some(image) if image.size() == canvas => image,
-            _ => Arc::new(GpuImage::zeroed(gpu, sensor.output_spec(&picture.spec))?),
+            _ => Arc::new(GpuImage::zeroed(gpu, rays.output_spec(&picture.spec))?),
         };
         draw_plain_view(recorder, picture, remap, &image.bands)?;
         self.spheres = None;
         if let Some(lighting) = lighting {
-            let background = Bands::new(gpu, "plain view", canvas, Texel::FLOAT)?;
+            let background = Bands::new(gpu, "plain view", canvas, PixelLayout::FLOAT)?;
             for ((_, from), (_, to)) in image.bands.iter().zip(background.iter()) {
                 recorder
                     .encoder
                     .copy_buffer_to_buffer(from, 0, to, 0, from.size());
             }
-            let render = Progressive::new(gpu, &sensor, &Scene::default(), lighting)?;
+            let render = Progressive::new(gpu, &rays, &Scene::default(), lighting)?;
             self.spheres = Some(Spheres { background, render });
         }
         image.mark_rewritten();
@@ -214,7 +214,7 @@ fn draw_plain_view(
         if remap.footprint() < MIP_FOOTPRINT || layout.projection.check_shape(mip.size).is_err() {
             break;
         }
-        remap.source = Sensor::new(layout, mip.size, false);
+        remap.source = RayGrid::new(layout, mip.size, false);
         input = mip;
     }
     for (_, buffer) in output.iter() {

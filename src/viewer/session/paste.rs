@@ -2,7 +2,7 @@
 
 use super::loader::Loader;
 use crate::base::Size;
-use crate::colour::{ColourSpace, Encoding, Grading, Origin, srgb_to_linear};
+use crate::colour::{ColourSpace, Encoding, ImageState, Origin, srgb_to_linear};
 use crate::error::{Error, Result};
 use crate::image::{Alpha, Image, ImageSpec, PixelFormat};
 use crate::viewer::executor::{Executor, Job};
@@ -66,7 +66,7 @@ fn srgb_picture(picture: &arboard::ImageData<'_>) -> Result<Image> {
     }
     let mut spec = ImageSpec::new(size, PixelFormat::Float);
     spec.colour = ColourSpace::new(Encoding::SRGB, Origin::Assumed);
-    spec.colour.grading = Grading::Sdr;
+    spec.colour.state = ImageState::Sdr;
     if pixels.iter().any(|pixel| pixel[3] < u8::MAX) {
         spec.alpha = Alpha::Straight;
     }

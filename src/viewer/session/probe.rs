@@ -8,7 +8,7 @@ use crate::analysis::difference::ErrorMap;
 use crate::analysis::statistics::Statistics;
 use crate::base::text::{printable, significant};
 use crate::colour::luminance;
-use crate::environment::Sensor;
+use crate::environment::RayGrid;
 use crate::gpu::GpuImage;
 use crate::image::{Alpha, Image, Sample};
 use crate::look::Operator;
@@ -100,8 +100,8 @@ impl<'a> Probe<'a> {
         match state.panorama {
             Some(panorama) if panorama.is_relit => None,
             Some(panorama) => {
-                let source = state.source_sensor()?.ok()?;
-                let camera = Sensor::of_output(panorama.camera, state.canvas?).ok()?;
+                let source = state.source_rays()?.ok()?;
+                let camera = RayGrid::of_output(panorama.camera, state.canvas?).ok()?;
                 source.seen_from(&camera, canvas_pixel.as_vec2())
             }
             None => {

@@ -41,7 +41,7 @@ impl CommandLine {
 
     fn camera_flags(&mut self, state: &State, panorama: Panorama) -> Option<()> {
         let camera = panorama.camera;
-        let layout = state.source_sensor()?.ok()?.camera.projection;
+        let layout = state.source_rays()?.ok()?.camera.projection;
         // A texture says itself that it is a cube map.
         if layout != Projection::Faces {
             self.flag("from", layout);

@@ -35,8 +35,8 @@ pub(super) use request::Request;
 use crate::analysis::difference::ErrorMap;
 use crate::base::Size;
 use crate::base::text::printable;
-use crate::colour::Grading;
-use crate::environment::Sensor;
+use crate::colour::ImageState;
+use crate::environment::RayGrid;
 use crate::error::{Error, Result};
 use crate::geometry::Crop;
 use crate::geometry::placement::{Placement, pixel_shape};
@@ -141,13 +141,13 @@ impl State {
     }
 
     /// In the panorama view, how the visible picture covers the sphere.
-    pub fn source_sensor(&self) -> Option<Result<Sensor>> {
+    pub fn source_rays(&self) -> Option<Result<RayGrid>> {
         let image = &self.visible_picture()?.image;
         // One face of a cube map is no panorama, and all six are on their way.
         if image.spec.metadata.cube_part == Some(CubePart::Face) {
             return None;
         }
-        Some(self.panorama?.source_sensor(image))
+        Some(self.panorama?.source_rays(image))
     }
 
     /// How much of each file the view needs.
@@ -282,7 +282,7 @@ impl State {
     /// The look that the visible picture opens with.
     pub fn base_look(&self) -> Look {
         match self.visible_picture() {
-            Some(_) if self.shows_flip() => Look::for_grading(Grading::Sdr),
+            Some(_) if self.shows_flip() => Look::for_state(ImageState::Sdr),
             Some(picture) => Look::for_spec(&picture.drawn().spec),
             None => Look::default(),
         }

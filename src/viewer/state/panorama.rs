@@ -1,7 +1,7 @@
 //! The camera of the panorama view.
 
 use crate::base::{Bounded, Choice};
-use crate::environment::Sensor;
+use crate::environment::RayGrid;
 use crate::environment::scene::Scene;
 use crate::environment::{Camera, Degrees, FieldOfView, Projection, seams};
 use crate::error::Result;
@@ -38,10 +38,10 @@ impl Default for Panorama {
 
 impl Panorama {
     /// How a picture covers the sphere. Fails if its shape does not suit the chosen layout.
-    pub fn source_sensor(&self, image: &Image) -> Result<Sensor> {
+    pub fn source_rays(&self, image: &Image) -> Result<RayGrid> {
         let spec = &image.spec;
         if spec.metadata.cube_part == Some(CubePart::Strip) {
-            return Sensor::of_source(spec, Some(Projection::Faces));
+            return RayGrid::of_source(spec, Some(Projection::Faces));
         }
         // A square could be either kind of probe; the panel offers the other.
         let fallback = if spec.size.width() == spec.size.height() {
@@ -53,7 +53,7 @@ impl Panorama {
         if detected == Projection::Cross {
             detected = seams::better_layout(image, detected).unwrap_or(detected);
         }
-        Sensor::of_source(spec, Some(self.layout.unwrap_or(detected)))
+        RayGrid::of_source(spec, Some(self.layout.unwrap_or(detected)))
     }
 
     /// Moves the scene along with a drag, given as a fraction of the canvas's width.

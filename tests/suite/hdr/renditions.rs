@@ -33,19 +33,19 @@ fn a_headroom_of_one_gives_the_sdr_rendition() {
 }
 
 #[test]
-fn headroom_leaves_mid_tones_and_lifts_highlights_smoothly() {
+fn headroom_leaves_mid_tones_and_expands_highlights_smoothly() {
     let cases = curved_operators().flat_map(|operator| [(operator, 2.0), (operator, 5.0)]);
     check_each(cases, |(operator, headroom)| {
         let look = Look::default().with_operator(operator);
         let hdr = curve(look, headroom);
-        for (&lifted, sdr) in hdr.iter().zip(curve(look, 1.0)) {
+        for (&expanded, sdr) in hdr.iter().zip(curve(look, 1.0)) {
             assert!(
-                lifted >= sdr - 1e-3 && f64::from(lifted) <= headroom,
-                "{lifted} for {sdr}"
+                expanded >= sdr - 1e-3 && f64::from(expanded) <= headroom,
+                "{expanded} for {sdr}"
             );
             assert!(
-                sdr > 0.45 || (lifted - sdr).abs() < 1e-3,
-                "{sdr} moved to {lifted}"
+                sdr > 0.45 || (expanded - sdr).abs() < 1e-3,
+                "{sdr} moved to {expanded}"
             );
         }
         for step in hdr.windows(2).filter(|step| step[0] > 0.1) {

@@ -79,8 +79,8 @@ impl Segment<'_> {
         let mut previous = 0_u32;
         for sample in out.chunks_exact_mut(self.sample_bytes) {
             let mut bytes = [0; 4];
-            for (place, byte) in bytes[..self.sample_bytes].iter_mut().enumerate() {
-                *byte = self.bytes[place * sample_count + self.next_sample];
+            for (byte_index, byte) in bytes[..self.sample_bytes].iter_mut().enumerate() {
+                *byte = self.bytes[byte_index * sample_count + self.next_sample];
             }
             let mut value = u32::from_le_bytes(bytes);
             if self.has_differences {

@@ -5,7 +5,7 @@ use super::{apple, multi_picture};
 use crate::colour::gain_map::GainMapParameters;
 use crate::error::{Error, Result};
 use crate::formats::registry::jpeg::profile::colour_tag;
-use crate::formats::registry::jpeg::samples::{self, Frame};
+use crate::formats::registry::jpeg::samples::{self, FrameHeader};
 use crate::formats::registry::jpeg::segments::{ISO_GAIN_MAP, Segments, marker};
 use crate::image::raster::GainMap;
 use exif::Exif;
@@ -61,7 +61,7 @@ fn read_at(file: &[u8], start: usize, exif: Option<&Exif>) -> Result<Option<Gain
     };
     let segments = Segments::of(jpeg);
     let xmp = Xmp::of(&segments);
-    let decode = || samples::whole_rgb(jpeg, &Frame::find(&segments, jpeg.len())?);
+    let decode = || samples::whole_rgb(jpeg, &FrameHeader::find(&segments, jpeg.len())?);
     let parameters = if let Some(bytes) = segments.payload(marker::APP2, ISO_GAIN_MAP) {
         GainMapParameters::from_iso_21496(bytes)?
     } else if xmp.mentions(ULTRA_HDR) {

@@ -6,11 +6,11 @@ use super::xmp;
 use crate::base::Bounded;
 use crate::error::{Error, Result};
 use crate::formats::display::{
-    DisplayLayout, Rendition, Renditions, Signal, map_strips, strip_rows,
+    DisplayEncoding, DisplayLayout, Rendition, Renditions, map_strips, strip_rows,
 };
 use crate::formats::options::Quality;
 use crate::formats::output::WriteSeek;
-use crate::formats::registry::jpeg::samples::{self, Frame};
+use crate::formats::registry::jpeg::samples::{self, FrameHeader};
 use crate::formats::registry::jpeg::segments::{ISO_GAIN_MAP, Segments, XMP, marker, segment};
 use crate::formats::registry::jpeg::write::{compress, has_separate_strips, joined};
 use libjpeg_turbo_rs::PixelFormat;
@@ -86,14 +86,14 @@ fn split_after_jfif(jpeg: &[u8]) -> (&[u8], &[u8]) {
 }
 
 fn decoded(jpeg: &[u8]) -> Result<Vec<u8>> {
-    samples::rgb_samples(jpeg, &Frame::find(&Segments::of(jpeg), jpeg.len())?)
+    samples::rgb_samples(jpeg, &FrameHeader::find(&Segments::of(jpeg), jpeg.len())?)
 }
 
 /// The map as a JPEG, at the lowest quality that keeps the HDR picture close enough.
 fn map_jpeg(layout: &DisplayLayout, gains: &Gains) -> Result<Vec<u8>> {
     let base_quality = layout.options.quality.get();
     let mut layout = layout.clone();
-    layout.signal = Signal::Untagged;
+    layout.encoding = DisplayEncoding::Untagged;
     let encode =
         |layout: &DisplayLayout, strip| compress(layout, &gains.codes(strip), PixelFormat::Rgb);
     let strips = (0..gains.strip_count()).into_par_iter();

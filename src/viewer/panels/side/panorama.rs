@@ -27,7 +27,7 @@ pub(super) fn show(ui: &mut Ui, session: &Session, actions: &mut Actions) {
     if !section(ui, state, actions, Section::Panorama, leave) {
         return;
     }
-    let layout = match state.source_sensor() {
+    let layout = match state.source_rays() {
         Some(Ok(map)) => map.camera.projection,
         _ => panorama.layout.unwrap_or(Projection::LatLong),
     };

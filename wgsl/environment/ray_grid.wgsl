@@ -1,4 +1,4 @@
-// From a pixel to a direction. The twins are src/environment/sensor.rs and cube.rs.
+// From a pixel to a direction. The twins are src/environment/ray_grid.rs and cube.rs.
 //
 // A unit position runs from -1 to 1 across a tile, with y down. Forward is -z.
 
@@ -16,7 +16,7 @@ const PINCUSHION = 12u;
 const SWIRL = 13u;
 const QUAD = 14u;
 
-// The projection of `sensor`, as a pipeline constant.
+// The projection of `rays`, as a pipeline constant.
 override PROJECTION: u32;
 
 // A side of a cube. `right.w` and `down.w` are the column and the row of its tile.
@@ -26,7 +26,7 @@ struct Face {
     down: vec4f,
 }
 
-struct SensorParams {
+struct RayGridParams {
     size: vec2f,
     tile_size: vec2f,
     // How many pixels inside a tile's edge the unit positions -1 and 1 lie.
@@ -41,13 +41,13 @@ struct SensorParams {
 
 struct Ray {
     direction: vec3f,
-    // Its relative solid angle; 0 where the sensor sees nothing.
+    // Its relative solid angle; 0 where the ray grid sees nothing.
     weight: f32,
     quadrant: u32,
 }
 
-// The sensor whose picture is being made.
-@group(0) @binding(1) var<uniform> sensor: SensorParams;
+// The ray grid whose picture is being made.
+@group(0) @binding(1) var<uniform> rays: RayGridParams;
 
 fn to_unit(within_tile: vec2f, tile_size: vec2f, inset: f32) -> vec2f {
     return (2.0 * within_tile - tile_size) / (tile_size - 2.0 * inset);
@@ -106,12 +106,12 @@ fn mirror_ball_ray(unit: vec2f) -> Ray {
 }
 
 fn cube_ray(centre: vec2f, position: vec2f) -> Ray {
-    let tile = floor(centre / sensor.tile_size);
-    let unit = to_unit(position - tile * sensor.tile_size, sensor.tile_size, sensor.inset);
+    let tile = floor(centre / rays.tile_size);
+    let unit = to_unit(position - tile * rays.tile_size, rays.tile_size, rays.inset);
     var ray = Ray(vec3(0.0, 0.0, -1.0), 0.0, 0u);
     for (var face = 0; face < 6; face++) {
-        if all(face_tile(sensor.faces[face]) == tile) {
-            let on_cube = face_point(sensor.faces[face], unit);
+        if all(face_tile(rays.faces[face]) == tile) {
+            let on_cube = face_point(rays.faces[face], unit);
             let inverse_length = 1.0 / length(on_cube);
             // A cube texel's solid angle goes as 1 / r³.
             let weight = inverse_length * inverse_length * inverse_length;
@@ -125,37 +125,37 @@ fn lens_ray(position: vec2f, frame: vec2f) -> Ray {
     if PROJECTION == FISHEYE {
         let in_circle = (2.0 * position - frame) / min(frame.x, frame.y);
         let radius = length(in_circle);
-        return Ray(away_from_forward(in_circle, radius * sensor.half_fov), f32(radius <= 1.0), 0u);
+        return Ray(away_from_forward(in_circle, radius * rays.half_fov), f32(radius <= 1.0), 0u);
     }
     var in_frame = (2.0 * position - frame) / frame.x;
     let radius_squared = dot(in_frame, in_frame);
     var weight = 1.0;
     if PROJECTION == PINCUSHION {
-        let k = sensor.distortion;
+        let k = rays.distortion;
         let divisor = 1.0 + radius_squared * (k.x + radius_squared * k.y);
         in_frame /= max(divisor, LEAST_DIVISOR);
         weight = f32(divisor > LEAST_DIVISOR);
     } else if PROJECTION == SWIRL {
-        let turn = -sensor.swirl * sqrt(radius_squared);
+        let turn = -rays.swirl * sqrt(radius_squared);
         in_frame = in_frame * cos(turn) + vec2(-in_frame.y, in_frame.x) * sin(turn);
     }
-    let on_plane = in_frame * vec2(1.0, -1.0) * sensor.tan_half_fov;
+    let on_plane = in_frame * vec2(1.0, -1.0) * rays.tan_half_fov;
     return Ray(normalize(vec3(on_plane, -1.0)), weight, 0u);
 }
 
 fn quad_ray(centre: vec2f, position: vec2f) -> Ray {
-    let frame = 0.5 * sensor.size;
+    let frame = 0.5 * rays.size;
     let cell = vec2f(centre >= frame);
     var ray = lens_ray(position - cell * frame, frame);
     ray.quadrant = u32(cell.x + 2.0 * cell.y);
     return ray;
 }
 
-fn sensor_ray(pixel: vec2f, offset: vec2f) -> Ray {
+fn pixel_ray(pixel: vec2f, offset: vec2f) -> Ray {
     let centre = pixel + 0.5;
     let position = centre + offset;
-    let unit = to_unit(position, sensor.tile_size, sensor.inset);
-    let is_on_disc = length(to_unit(centre, sensor.tile_size, sensor.inset)) <= 1.0;
+    let unit = to_unit(position, rays.tile_size, rays.inset);
+    let is_on_disc = length(to_unit(centre, rays.tile_size, rays.inset)) <= 1.0;
     var ray: Ray;
     if PROJECTION == LATLONG {
         ray = latlong_ray(unit);
@@ -168,10 +168,10 @@ fn sensor_ray(pixel: vec2f, offset: vec2f) -> Ray {
     } else if PROJECTION == QUAD {
         ray = quad_ray(centre, position);
     } else if PROJECTION >= PERSPECTIVE {
-        ray = lens_ray(position, sensor.size);
+        ray = lens_ray(position, rays.size);
     } else {
         ray = cube_ray(centre, position);
     }
-    ray.direction = (sensor.rotations[ray.quadrant] * vec4(ray.direction, 0.0)).xyz;
+    ray.direction = (rays.rotations[ray.quadrant] * vec4(ray.direction, 0.0)).xyz;
     return ray;
 }

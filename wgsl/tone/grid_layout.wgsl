@@ -4,7 +4,7 @@ const REACH = 24.0;
 const STOPS_PER_LAYER = 1.5;
 const LAYERS = 33u;
 
-struct Lattice {
+struct GridLayout {
     nodes: vec2u,
     cell: u32,
     stride: u32,
@@ -14,6 +14,6 @@ fn within_reach(stops: f32) -> f32 {
     return clamp(stops, -REACH, REACH);
 }
 
-fn node_index(lattice: Lattice, node: vec3u) -> u32 {
-    return (node.y * lattice.nodes.x + node.x) * LAYERS + node.z;
+fn node_index(grid_layout: GridLayout, node: vec3u) -> u32 {
+    return (node.y * grid_layout.nodes.x + node.x) * LAYERS + node.z;
 }

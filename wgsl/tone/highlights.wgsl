@@ -1,8 +1,8 @@
-// The HDR rendition of an operator that knows only SDR. The twin is src/tone/lift.rs.
+// The HDR rendition of an operator that knows only SDR. The twin is src/tone/highlights.rs.
 
 const KNEE_OUTPUT = 0.5;
 
-fn lift(sdr: vec3f, exposed: vec3f) -> vec3f {
+fn expand_highlights(sdr: vec3f, exposed: vec3f) -> vec3f {
     let room = plan.headroom - 1.0;
     if room <= 0.0 {
         return min(sdr, vec3(1.0));

@@ -1,4 +1,4 @@
-//! The places in the scene at which frames are compared, for their exposures and the response.
+//! The locations in the scene at which frames are compared, for their exposures and the response.
 
 use super::bracket::Bracket;
 use super::frame::{EIGHT_TO_SIXTEEN_BITS, Frame, GREEN};
@@ -6,15 +6,15 @@ use glam::{DVec3, IVec2, U16Vec3, UVec2, UVec3};
 use rayon::prelude::*;
 use std::ops::Range;
 
-/// About this many places are looked at.
-const PLACES: usize = 40_000;
+/// About this many locations are looked at.
+const LOCATIONS: usize = 40_000;
 /// If fewer are well exposed, as of a small moon, more are put around those.
 const ENOUGH: usize = 2_000;
 const WELL_EXPOSED: Range<f64> = 24.0..245.0;
-/// A place is a square patch of pixels with this side.
+/// A location is a square patch of pixels with this side.
 const PATCH_SIDE: i32 = 3;
 
-/// One frame's codes at a place, from 0 to 255, for each channel.
+/// One frame's codes at a location, from 0 to 255, for each channel.
 #[derive(Clone, Copy)]
 pub(super) struct Patch {
     pub mean: DVec3,
@@ -22,8 +22,8 @@ pub(super) struct Patch {
     pub highest: DVec3,
 }
 
-/// What each frame has at a place, unless it does not cover all of it.
-pub(super) type Place = Vec<Option<Patch>>;
+/// What each frame has at a location, unless it does not cover all of it.
+pub(super) type Location = Vec<Option<Patch>>;
 
 impl Patch {
     /// From the frame's own nearest pixels, since resampling would mix in clipped ones.
@@ -55,27 +55,29 @@ fn grid(area: UVec2, step: usize) -> impl Iterator<Item = UVec2> {
     (0..area.y).step_by(step).flat_map(row)
 }
 
-fn is_well_exposed(place: &Place) -> bool {
-    let mut patches = place.iter().flatten();
+fn is_well_exposed(location: &Location) -> bool {
+    let mut patches = location.iter().flatten();
     patches.any(|patch| WELL_EXPOSED.contains(&patch.mean[GREEN]))
 }
 
 impl Bracket {
-    /// Places on a regular grid, which is finer where only a small part is well exposed.
-    pub(super) fn places(&self) -> Vec<Place> {
-        let read = |corners: &[UVec2]| -> Vec<Place> {
-            let place = |&corner: &UVec2| {
+    /// Locations on a regular grid, which is finer where only a small part is well exposed.
+    pub(super) fn locations(&self) -> Vec<Location> {
+        let read = |corners: &[UVec2]| -> Vec<Location> {
+            let location = |&corner: &UVec2| {
                 let frames = self.frames.iter();
                 frames.map(|frame| Patch::read(frame, corner)).collect()
             };
-            corners.par_iter().map(place).collect()
+            corners.par_iter().map(location).collect()
         };
-        let step = (self.size().pixels() / PLACES).isqrt().max(1);
+        let step = (self.size().pixels() / LOCATIONS).isqrt().max(1);
         let corners: Vec<_> = grid(self.size().uvec2(), step).collect();
-        let mut places = read(&corners);
+        let mut locations = read(&corners);
 
-        let pairs = corners.iter().zip(&places);
-        let useful: Vec<_> = pairs.filter(|(_, place)| is_well_exposed(place)).collect();
+        let pairs = corners.iter().zip(&locations);
+        let useful: Vec<_> = pairs
+            .filter(|(_, location)| is_well_exposed(location))
+            .collect();
         let divisions = (4 * ENOUGH / useful.len().max(1)).isqrt();
         if useful.len() < ENOUGH {
             let cell = UVec2::splat(step as u32);
@@ -84,8 +86,8 @@ impl Bracket {
                 let offsets = grid(cell, step.div_ceil(divisions)).skip(1);
                 more.extend(offsets.map(|offset| corner + offset));
             }
-            places.extend(read(&more));
+            locations.extend(read(&more));
         }
-        places
+        locations
     }
 }

@@ -50,13 +50,13 @@ impl Seek for Counted {
 /// The bytes of one file, for a format's reader.
 ///
 /// Files are read, not mapped: one that shrinks meanwhile gives an error rather than a signal.
-pub(crate) struct Input {
+pub(crate) struct ByteSource {
     pub reader: BufReader<Counted>,
     pub length: u64,
     pub name: Option<PathBuf>,
 }
 
-impl Input {
+impl ByteSource {
     fn new(bytes: impl Bytes + 'static, length: u64) -> Self {
         let counted = Counted {
             bytes: Box::new(bytes),

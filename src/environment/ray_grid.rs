@@ -1,4 +1,4 @@
-//! From a pixel to a direction. The twin is `wgsl/environment/sensor.wgsl`.
+//! From a pixel to a direction. The twin is `wgsl/environment/ray_grid.wgsl`.
 //!
 //! A "unit" position runs from -1 to 1 across a tile, with y down.
 
@@ -15,8 +15,8 @@ use glam::{Mat3, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 use std::f32::consts::PI;
 
 /// The twin of this file.
-pub(super) static SENSOR: Wgsl = wgsl!(
-    "environment/sensor.wgsl",
+pub(super) static RAY_GRID: Wgsl = wgsl!(
+    "environment/ray_grid.wgsl",
     LATLONG = Projection::LatLong,
     ANGULAR = Projection::Angular,
     MIRROR_BALL = Projection::MirrorBall,
@@ -33,8 +33,8 @@ const LEAST_WEIGHT: f32 = 1e-6;
 const LEAST_DIVISOR: f32 = 1e-4;
 
 shader_struct! {
-    /// A [`Sensor`] as numbers, which both twins compute from.
-    pub(super) struct SensorParams {
+    /// A [`RayGrid`] as numbers, which both twins compute from.
+    pub(super) struct RayGridParams {
         pub size: Vec2,
         /// In pixels: that of a cube's face, or else of the whole picture.
         pub tile_size: Vec2,
@@ -53,10 +53,10 @@ shader_struct! {
 
 /// A camera with a grid of pixels: all that it takes to tell where a picture's pixels look.
 #[derive(Clone, Copy)]
-pub(crate) struct Sensor {
+pub(crate) struct RayGrid {
     pub camera: Camera,
     pub size: Size,
-    pub(super) params: SensorParams,
+    pub(super) params: RayGridParams,
 }
 
 /// Where a point of a picture looks.
@@ -81,7 +81,7 @@ impl Ray {
     }
 }
 
-impl Sensor {
+impl RayGrid {
     /// With `samples_on_edges`, the outermost pixels' centres lie on a tile's edges, as OpenEXR
     /// defines its maps.
     pub fn new(camera: Camera, size: Size, samples_on_edges: bool) -> Self {
@@ -89,7 +89,7 @@ impl Sensor {
         let is_inset = samples_on_edges && tile_size.min_element() > 1.0;
         let fov = camera.fov_degrees().min(camera.widest_fov());
         let half_fov = (fov / 2.0).to_radians() as f32;
-        let params = SensorParams {
+        let params = RayGridParams {
             size: size.vec2(),
             tile_size,
             inset: if is_inset { 0.5 } else { 0.0 },
@@ -107,7 +107,7 @@ impl Sensor {
         }
     }
 
-    /// The sensor of a picture that was read. Without a layout, its attribute or shape decides.
+    /// The ray grid of a picture that was read. Without a layout, its attribute or shape decides.
     ///
     /// # Errors
     /// The picture does not have the layout's shape, or no layout can be told.
@@ -125,7 +125,7 @@ impl Sensor {
         Ok(Self::new(Camera::new(layout), spec.size, samples_on_edges))
     }
 
-    /// The sensor of a picture that is to be made.
+    /// The ray grid of a picture that is to be made.
     ///
     /// # Errors
     /// The size does not have the layout's shape.
@@ -138,7 +138,7 @@ impl Sensor {
         ))
     }
 
-    /// The picture that this sensor makes of a source: premultiplied floats in the source's colour
+    /// The picture that this ray grid makes of a source: premultiplied floats in the source's colour
     /// space, with those of its metadata that still hold.
     pub fn output_spec(&self, source: &ImageSpec) -> ImageSpec {
         let mut spec = source.clone();

@@ -4,7 +4,7 @@ use crate::base::Size;
 use crate::error::Result;
 use crate::geometry::Placement;
 use crate::geometry::resample::resample;
-use crate::gpu::{Bands, Gpu, GpuImage, Recorder, Texel};
+use crate::gpu::{Bands, Gpu, GpuImage, PixelLayout, Recorder};
 use crate::look::{Output, Pipeline};
 use crate::tone::AlphaUse;
 use crate::tone::gpu::{GpuTone, ToneDispatch};
@@ -12,7 +12,7 @@ use crate::tone::gpu::{GpuTone, ToneDispatch};
 /// A pane's pixels at each stage. Its cost does not depend on the size of the picture.
 ///
 /// All three stages have the same bands.
-pub(super) struct Frame {
+pub(super) struct PaneBuffers {
     /// The resampled picture.
     pub linear: Bands,
     /// For each pixel, whether a NaN, an infinity or a negative value went into it.
@@ -32,12 +32,18 @@ enum Stage {
     Resampled(Placement),
 }
 
-impl Frame {
+impl PaneBuffers {
     /// A frame that shows nothing yet.
     pub fn new(gpu: &Gpu, size: Size, output: Output) -> Result<Self> {
-        let linear = Bands::new(gpu, "frame", size, Texel::FLOAT)?;
+        let linear = Bands::new(gpu, "frame", size, PixelLayout::FLOAT)?;
         let bands = |label, words| {
-            Bands::with_rows(gpu, label, size, Texel::Words(words), linear.band_rows)
+            Bands::with_rows(
+                gpu,
+                label,
+                size,
+                PixelLayout::Words(words),
+                linear.band_rows,
+            )
         };
         Ok(Self {
             marks: bands("frame marks", 1)?,

@@ -1,4 +1,4 @@
-//! The HDR rendition of an operator that knows only SDR. The twin is `wgsl/tone/lift.wgsl`.
+//! The HDR rendition of an operator that knows only SDR. The twin is `wgsl/tone/highlights.wgsl`.
 //!
 //! Below a knee nothing changes. Above it, the SDR curve bends away from its tangent to stay under
 //! white. The light that it thereby holds back is added again, as far as the headroom allows.
@@ -13,7 +13,7 @@ use glam::DVec3;
 pub(super) const KNEE_OUTPUT: f64 = 0.5;
 
 /// An operator's SDR result, with the highlights of the exposed colour risen into the headroom.
-pub(super) fn lift(sdr: DVec3, exposed: DVec3, plan: &TonePlan) -> DVec3 {
+pub(super) fn expand_highlights(sdr: DVec3, exposed: DVec3, plan: &TonePlan) -> DVec3 {
     let room = plan.headroom - 1.0;
     if room <= 0.0 {
         return sdr.min(DVec3::ONE);
@@ -25,15 +25,15 @@ pub(super) fn lift(sdr: DVec3, exposed: DVec3, plan: &TonePlan) -> DVec3 {
     sdr.min(DVec3::ONE) + room * held_back / (room + held_back)
 }
 
-/// [`lift`] for the fast path.
+/// [`expand_highlights`] for the fast path.
 #[derive(Clone, Copy)]
-pub(super) struct FastLift {
+pub(super) struct FastExpansion {
     room: f32,
     knee_input: f32,
     knee_slope: f32,
 }
 
-impl FastLift {
+impl FastExpansion {
     pub fn new(plan: &TonePlan) -> Self {
         Self {
             room: (plan.headroom - 1.0) as f32,

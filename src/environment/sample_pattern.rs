@@ -7,26 +7,26 @@ const FIBONACCI: [u32; 9] = [3, 5, 8, 13, 21, 34, 55, 89, 144];
 
 /// A Fibonacci lattice: points spread evenly over a pixel, one in each column and row of a grid.
 #[derive(Clone, Copy)]
-pub(super) struct Lattice {
+pub(super) struct SamplePattern {
     pub samples: u32,
     /// How many rows further on each next column's point is.
     pub step: u32,
 }
 
-impl Lattice {
+impl SamplePattern {
     /// The smallest with this many samples, or else the largest.
     pub fn with_at_least(wanted: f32) -> Self {
-        let mut lattice = Self {
+        let mut pattern = Self {
             samples: 1,
             step: 0,
         };
         for &[step, samples] in FIBONACCI.array_windows() {
-            if lattice.samples as f32 >= wanted {
+            if pattern.samples as f32 >= wanted {
                 break;
             }
-            lattice = Self { samples, step };
+            pattern = Self { samples, step };
         }
-        lattice
+        pattern
     }
 
     /// A point's offset from the pixel's centre.

@@ -6,8 +6,8 @@ use crate::convert::Processor;
 use crate::environment::camera::Camera;
 use crate::environment::map::Environment;
 use crate::environment::projection::Projection;
+use crate::environment::ray_grid::RayGrid;
 use crate::environment::remap::Remap;
-use crate::environment::sensor::Sensor;
 use crate::error::Result;
 use crate::image::metadata::CubePart;
 use crate::image::{Alpha, FileMetadata, Image, PixelFormat};
@@ -20,9 +20,9 @@ const BRIGHTEST: f32 = 1e30;
 /// A texel is taken to be opaque from this alpha on, since filter weights are rounded.
 const NEARLY_OPAQUE: f32 = 0.999;
 
-/// The sensor of a level strip of six faces.
-pub(super) fn strip_sensor(side: u32) -> Result<Sensor> {
-    Sensor::of_output(Camera::new(Projection::Faces), Size::new(side, 6 * side)?)
+/// The ray grid of a level strip of six faces.
+pub(super) fn strip_rays(side: u32) -> Result<RayGrid> {
+    RayGrid::of_output(Camera::new(Projection::Faces), Size::new(side, 6 * side)?)
 }
 
 /// The environment as an opaque strip of six faces, turned and exposed.
@@ -40,8 +40,8 @@ pub(super) fn cube(
         ..Camera::new(Projection::Faces)
     };
     let remap = Remap {
-        source: environment.sensor,
-        output: Sensor::of_output(camera, Size::new(side, 6 * side)?)?,
+        source: environment.rays,
+        output: RayGrid::of_output(camera, Size::new(side, 6 * side)?)?,
     };
     let image = as_light(&environment.image, warnings)?;
     let mut cube = remap.run(&image, processor, &|_| ())?;
@@ -136,13 +136,13 @@ pub(super) fn reduced(strip: Image, side: u32) -> Result<Image> {
     if factor == 1 {
         return Ok(strip);
     }
-    let sensor = strip_sensor(strip.size().width())?;
+    let rays = strip_rays(strip.size().width())?;
     let mut spec = strip.spec.clone();
     spec.size = Size::new(side, 6 * side)?;
     Image::generate(spec, |x, y| {
         let mut sum = Vec4::ZERO;
         for position in square(UVec2::new(x, y), factor) {
-            let weight = sensor.ray(position.as_vec2(), Vec2::ZERO).weight;
+            let weight = rays.ray(position.as_vec2(), Vec2::ZERO).weight;
             sum += strip.at(position.x, position.y) * weight;
         }
         sum / sum.w
@@ -150,6 +150,6 @@ pub(super) fn reduced(strip: Image, side: u32) -> Result<Image> {
 }
 
 /// The positions in one square of a grid of squares with this side.
-pub(super) fn square(place: UVec2, side: u32) -> impl Iterator<Item = UVec2> {
-    (0..side * side).map(move |index| place * side + UVec2::new(index % side, index / side))
+pub(super) fn square(cell: UVec2, side: u32) -> impl Iterator<Item = UVec2> {
+    (0..side * side).map(move |index| cell * side + UVec2::new(index % side, index / side))
 }

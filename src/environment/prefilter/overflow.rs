@@ -1,8 +1,8 @@
 //! Keeping the light of a sun that is too bright for half floats, by making it larger.
 
-use super::sharp::strip_sensor;
+use super::unfiltered::strip_rays;
 use crate::environment::lookup::Location;
-use crate::environment::sensor::Sensor;
+use crate::environment::ray_grid::RayGrid;
 use crate::error::Result;
 use crate::image::Image;
 use glam::{IVec2, UVec2, Vec2, Vec3};
@@ -18,7 +18,7 @@ const MOST_TEXELS: usize = 4096;
 
 /// A strip of float faces with what exceeds [`LARGEST`] moved into the nearest texels that have
 /// room, and how many texels had too much. `None` if there is nothing to do.
-pub(super) fn spilled(strip: &Image) -> Result<Option<(Image, usize)>> {
+pub(super) fn spread_overflow(strip: &Image) -> Result<Option<(Image, usize)>> {
     let size = strip.size();
     let mut bright = Vec::new();
     for (index, texel) in (0..).zip(strip.rows(0..size.height()).pixels()) {
@@ -32,16 +32,16 @@ pub(super) fn spilled(strip: &Image) -> Result<Option<(Image, usize)>> {
     if bright.is_empty() {
         return Ok(None);
     }
-    let mut spilled = strip.clone();
+    let mut spread = strip.clone();
     let mut cube = Cube {
-        sensor: strip_sensor(size.width())?,
-        texels: bytemuck::cast_slice_mut(&mut spilled.words),
+        rays: strip_rays(size.width())?,
+        texels: bytemuck::cast_slice_mut(&mut spread.words),
     };
     let rings = rings(REACH.min(size.width() as i32 / 2));
     for &position in &bright {
-        cube.spill(position, &rings);
+        cube.spread(position, &rings);
     }
-    Ok(Some((spilled, bright.len())))
+    Ok(Some((spread, bright.len())))
 }
 
 /// The offsets at each whole distance from 1 on.
@@ -60,21 +60,21 @@ fn rings(reach: i32) -> Vec<Vec<Vec2>> {
 }
 
 struct Cube<'a> {
-    sensor: Sensor,
+    rays: RayGrid,
     texels: &'a mut [[f32; 4]],
 }
 
 impl Cube<'_> {
     fn colour(&self, position: UVec2) -> Vec3 {
-        Vec3::from_slice(&self.texels[self.sensor.size.index(position.x, position.y)])
+        Vec3::from_slice(&self.texels[self.rays.size.index(position.x, position.y)])
     }
 
     fn set_colour(&mut self, position: UVec2, colour: Vec3) {
-        self.texels[self.sensor.size.index(position.x, position.y)] = colour.extend(1.0).into();
+        self.texels[self.rays.size.index(position.x, position.y)] = colour.extend(1.0).into();
     }
 
     fn solid_angle(&self, position: UVec2) -> f32 {
-        self.sensor.ray(position.as_vec2(), Vec2::ZERO).weight
+        self.rays.ray(position.as_vec2(), Vec2::ZERO).weight
     }
 
     /// By how much a texel's largest channel may still rise.
@@ -83,8 +83,8 @@ impl Cube<'_> {
     }
 
     /// Hands one texel's excess to ring after ring. What none has room for stays.
-    fn spill(&mut self, position: UVec2, rings: &[Vec<Vec2>]) {
-        let side = self.sensor.size.width();
+    fn spread(&mut self, position: UVec2, rings: &[Vec<Vec2>]) {
+        let side = self.rays.size.width();
         let face = (position.y / side) as usize;
         let within_face = (position % side).as_vec2();
         let peak = self.colour(position).max_element();
@@ -94,7 +94,7 @@ impl Cube<'_> {
             let mut neighbours = Vec::new();
             for &offset in ring {
                 let position = within_face + offset;
-                neighbours.push(self.sensor.texel(Location { face, position }));
+                neighbours.push(self.rays.texel(Location { face, position }));
             }
             // Beyond a face's edge, two offsets may lead to one texel.
             neighbours.sort_by_key(UVec2::to_array);

@@ -100,7 +100,7 @@ impl Saved {
 #[non_exhaustive]
 pub enum Warning {
     /// One of the input's own [warnings](crate::Image::warnings), such as a damaged profile.
-    ByteSource(String),
+    Input(String),
     /// The layer is data, so it is not exposed.
     DataNotExposed,
     /// Every layer of an OpenEXR copy is data, so what acts on colour does nothing.
@@ -114,7 +114,7 @@ pub enum Warning {
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::ByteSource(text) => f.write_str(&printable(text)),
+            Self::Input(text) => f.write_str(&printable(text)),
             Self::DataNotExposed => f.write_str("exposure acts only on colour, and this is data"),
             Self::NoColourLayer => f.write_str(
                 "exposure, depth and input space act only on colour, and this is all data",

@@ -2,10 +2,12 @@
 
 use super::display::metal;
 use super::harness::{
-    Headless, Offscreen, assert_has, difference, folder_of_frames, opening, size,
+    Headless, Offscreen, assert_has, difference, folder_of_frames, opening, size, write_channels,
 };
+use crate::convert::{Backend, Conversion, Engine, Input};
 use crate::image::Image;
-use crate::look::{Operator, Peak};
+use crate::look::data::DataView;
+use crate::look::{Operator, OrAuto, Peak};
 use crate::viewer::options::Options;
 use crate::viewer::state::command::command_line;
 use crate::viewer::state::dialog::FileAction;
@@ -41,6 +43,49 @@ fn the_readout_gives_true_values_and_errors() {
         command.ends_with("frame1.pfm --map absolute -o view.png"),
         "{command}"
     );
+}
+
+#[test]
+fn colour_data_and_ids_are_exported_as_the_library_converts_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = folder.path().join("render.exr");
+    let ramp = |x, y| 0.1 * (x + y) as f32;
+    write_channels(
+        &source,
+        &[
+            ("Color.R", &ramp),
+            ("Color.G", &ramp),
+            ("Color.B", &|_, _| 0.5),
+            ("Depth.V", &|x, _| 10.0 + x as f32),
+            ("id", &|x, _| (7 + x / 4) as f32),
+        ],
+    );
+    let engine = Engine::new(Backend::Auto).unwrap();
+    let mut window = Offscreen::new(opening(&source));
+    for layer in ["Color", "Depth.V", "id"] {
+        window.click(layer);
+        window.viewer.finish_loading();
+        window.press("Right");
+        let exposure = window.state().look().exposure;
+        assert!(exposure.get() > 0.0);
+        for extension in ["exr", "tif", "png"] {
+            let exported = folder.path().join(format!("{layer}.{extension}"));
+            window.press("Ctrl+S");
+            assert_has(&window.enter_path(&exported), "Exported");
+
+            let mut conversion = Conversion::default();
+            conversion.look.exposure = Some(OrAuto::Value(exposure));
+            conversion.data_view = (extension == "png").then_some(DataView::Auto);
+            let converted = folder.path().join(format!("converted.{extension}"));
+            let input = Input::path(&source).with_layer(layer);
+            engine.convert(input, &conversion, &converted).unwrap();
+            let [exported, converted] = [exported, converted].map(std::fs::read);
+            assert!(
+                exported.unwrap() == converted.unwrap(),
+                "{layer} as {extension}"
+            );
+        }
+    }
 }
 
 #[test]

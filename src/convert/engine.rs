@@ -90,7 +90,7 @@ impl Engine {
         }))
     }
 
-    /// An automatic engine that takes this device for hardware, and every job with a length for long.
+    /// An automatic engine that sends every job but the light ones to this device.
     #[cfg(test)]
     pub(crate) fn automatic_on(gpu: Gpu) -> Self {
         Self(Choice::Auto(Arc::new(Auto {

@@ -1,6 +1,6 @@
 //! The tables that the path tracer reads an environment from. They lie end to end in one binding:
 //!
-//! 1. A latlong of [`BASE_SIZE`] pixels: radiance, and the density with which lights are drawn there.
+//! 1. A latlong of [`BASE_SIZE`] pixels: radiance, and the density of drawing a light there.
 //! 2. Its mips. The last, [`BLURRED_MIP`], holds the radiance under a wide lobe.
 //! 3. A latlong of the size of [`DIM_MIP`]: the radiance, less what lights are drawn from.
 //! 4. [`LIGHTS`] lights, drawn by brightness. Each is two entries: its direction and the share of

@@ -33,6 +33,8 @@ pub(super) struct Light {
 }
 
 impl Lighting {
+    /// Builds the tables on the CPU, so that every backend traces the same ones.
+    ///
     /// What is transparent in the map gives no light.
     pub fn new(image: &Image, source: RayGrid) -> Result<Self> {
         let size = Size::new(BASE_SIZE.x, BASE_SIZE.y)?;

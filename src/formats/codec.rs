@@ -74,8 +74,7 @@ pub(crate) struct DisplayWriter {
 #[derive(Clone, Copy)]
 pub(crate) enum HdrStorage {
     None,
-    /// As 16-bit samples under [`DisplayEncoding::Pq`](super::display::DisplayEncoding::Pq). The function goes back
-    /// into a finished file to fill in its light levels.
+    /// As 16-bit PQ samples. The function goes back into a finished file to fill in its light levels.
     Pq(fn(LightLevels, &mut dyn WriteSeek) -> Result<()>),
     /// By a function that asks for both renditions.
     GainMap(fn(&DisplayLayout, Renditions<'_>, &mut dyn WriteSeek) -> Result<()>),

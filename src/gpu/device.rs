@@ -60,6 +60,7 @@ impl Gpu {
     }
 
     /// Splits pictures into bands of at most this many bytes, though never fewer than two rows.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_band_bytes(self, bytes: u64) -> Self {
         Self {

@@ -155,7 +155,7 @@ impl Image {
         Ok(Self::from_words(spec, bytemuck::cast_vec(rgba)))
     }
 
-    /// Lends the pixels as they are held: packed, and in the picture's own [primaries](Self::primaries).
+    /// Lends the pixels as they are held: packed, and in its own [primaries](Self::primaries).
     pub fn as_raw(&self) -> RawPixels<'_> {
         RawPixels::new(self.spec.pixel_format, &self.words)
     }

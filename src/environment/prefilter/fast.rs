@@ -36,8 +36,7 @@ pub(super) fn run(
                 let normals =
                     std::array::from_fn(|x| level.direction(corner + UVec2::new(x as u32, y)));
                 let sharpness = level.lobe.sharpness;
-                let means =
-                    dispatch!(simd.0, simd => weigh(simd, &listed, normals, sharpness));
+                let means = dispatch!(simd.0, simd => weigh(simd, &listed, normals, sharpness));
                 row[left..left + LANES].copy_from_slice(&means);
             }
         }

@@ -53,6 +53,8 @@ mod base;
 
 mod colour;
 
+mod description;
+
 mod image;
 
 mod look;
@@ -95,9 +97,10 @@ pub use analysis::difference::{Difference, ErrorMap};
 pub use analysis::flip::{Flip, PixelsPerDegree};
 pub use base::Size;
 pub use capture::{Bracket, BracketOptions, Frame, MergeOptions, Response};
-pub use colour::{InputSpace, Lut, Primaries};
+pub use colour::{InputSpace, Lut, OutputSpace, Primaries};
 pub use convert::{Backend, DisplayImage, Engine, Rendered};
 pub use convert::{Conversion, Destination, Input, Report, Route};
+pub use description::MetadataScope;
 pub use environment::prefilter::{CubeMap, FaceSize, PrefilterOptions, Prefiltered};
 pub use environment::{Camera, Coefficient, Degrees, Environment, FieldOfView, Projection};
 pub use error::{Error, ErrorKind, Result};
@@ -114,8 +117,8 @@ pub use look::OrAuto;
 pub use look::data::{DataRange, DataView};
 pub use look::parameter_types::*;
 pub use look::{
-    Channel, Gamma, Headroom, Levels, Look, LookSettings, LutInput, Operator, Output, Peak,
-    Pipeline, Quantize, Stops, Transfer,
+    Channel, FilePeak, Gamma, Headroom, Levels, Look, LookSettings, LutInput, Operator, Output,
+    Peak, Pipeline, Quantize, Stops, Transfer,
 };
 pub use present::cards::LegendUnit;
 pub use present::{Compositor, SdrWhite, Signal};

@@ -16,6 +16,11 @@ impl Size {
     pub const MAX_PIXELS: u64 = 1 << 30;
     /// The longest side a picture may have. One row must fit into a GPU band.
     pub const MAX_SIDE: u32 = 1 << 20;
+    /// A single pixel.
+    pub(crate) const ONE: Self = Self {
+        width: 1,
+        height: 1,
+    };
 
     /// A size in pixels.
     ///

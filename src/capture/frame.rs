@@ -3,9 +3,11 @@
 use super::motion::Motion;
 use crate::base::Size;
 use crate::colour::ColourSpace;
+use crate::description::Description;
 use crate::image::raster::CameraSettings;
 use glam::{DVec2, IVec2, UVec2};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// An 8-bit code times this is the same level as a 16-bit code.
 pub(super) const EIGHT_TO_SIXTEEN_BITS: u16 = 257;
@@ -79,6 +81,7 @@ pub struct Frame {
     pub(super) codes: Codes,
     pub(super) channels: Channels,
     pub(super) camera: CameraSettings,
+    pub(super) description: Arc<Description>,
     /// The space of the linear values. Only its primaries come from the file: the curve is the
     /// camera's response.
     pub(super) colour: ColourSpace,

@@ -105,6 +105,7 @@ impl Frame {
                 alpha: (raster.alpha != Alpha::None).then_some(model.channels()),
             },
             camera: raster.camera,
+            description: raster.metadata.description,
             colour,
             is_tagged_linear: (decoding.curve(model, 0, 0.5) - 0.5).abs() < 0.01,
             warnings,

@@ -121,14 +121,17 @@ pub(super) fn run(
             &writer.target,
         ))
     };
-    batch::run(inputs, budget, needs, |input| {
+    let work = |input: &&PathBuf| {
         if let Err(error) = job(input) {
             bar.suspend(|| console::note(error.in_file(input)));
             report.send(file_name(input)).ok();
         }
         bar.inc(1);
+    };
+    writer.as_batch(|| {
+        batch::run(inputs, budget, needs, work);
+        bar.finish_and_clear();
     });
-    bar.finish_and_clear();
     let mut failed: Vec<_> = failures.try_iter().collect();
     failed.sort();
     let summary = format!(

@@ -35,7 +35,7 @@ pub(super) struct Arguments {
     output: PathBuf,
     #[command(flatten)]
     layer: LayerFlag,
-    /// Show depth, vectors or IDs as the window does [default: off]
+    /// Show depth, vectors or IDs as the window does [default: auto; off with a look's flag]
     #[arg(long, value_name = "VIEW", value_parser = choice::<DataView>(), ignore_case = true)]
     data: Option<DataView>,
     /// The values that become black and white; alone, it means --data range [default: measured]
@@ -155,6 +155,7 @@ impl Arguments {
         conversion.histograms = self.histogram.is_some();
         conversion.packing = self.encode;
         conversion.packing_range = self.range;
+        conversion.check_output_space(&writer.target)?;
         Ok(writer)
     }
 

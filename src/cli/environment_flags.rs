@@ -45,6 +45,16 @@ impl EnvironmentInput {
             let mut options = self.layer.options();
             options.joins_faces = true;
             image = formats::read(first, &options)?;
+            if image
+                .spec
+                .metadata
+                .description
+                .is_partial_panorama(image.size())
+            {
+                let warning = "its GPano tags say that it is only a part of the sphere, \
+                               and it is taken for the whole";
+                console::warn(first, warning);
+            }
             layout = checked_by_seams(&image, self.layout_of(&image).in_file(first)?, first);
         }
         Environment::with_layout(image, layout).in_file(first)

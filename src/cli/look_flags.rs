@@ -5,7 +5,7 @@ use super::flags::choice;
 use crate::base::text::listed;
 use crate::colour::Lut;
 use crate::error::{Error, Result};
-use crate::look::{Look, LookFile, LookSettings, LutInput, OrAuto, PARAMETERS, Parameter};
+use crate::look::{Channel, Look, LookFile, LookSettings, LutInput, OrAuto, PARAMETERS, Parameter};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use std::path::PathBuf;
@@ -57,6 +57,13 @@ impl LookFlags {
                 &["operator", "transfer", "gamma"],
                 "the LUT takes its place",
             );
+        }
+        if chosen.settings.channel == Some(Channel::Alpha) {
+            let reason = "alpha goes through no curve";
+            self.warn_of_unused(&["operator", "transfer", "gamma"], reason);
+            if self.lut.is_some() {
+                console::note(format!("warning: --lut does nothing here: {reason}"));
+            }
         }
         Ok(chosen)
     }

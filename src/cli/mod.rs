@@ -12,6 +12,7 @@ mod format_flags;
 mod generate;
 mod info;
 mod look_flags;
+mod losses;
 mod merge;
 mod prefilter;
 mod relight;

@@ -4,6 +4,7 @@ use super::console;
 use super::environment_flags::{EnvironmentInput, TurnFlags};
 use super::flags::{BackendFlag, choice};
 use crate::convert::Engine;
+use crate::description::Description;
 use crate::environment::prefilter::harmonics::BASIS;
 use crate::environment::prefilter::{CubeMap, FaceSize, PrefilterOptions};
 use crate::error::{Error, Result};
@@ -105,7 +106,8 @@ impl Arguments {
                 files.write_bytes(path, text.as_bytes())?;
             }
             if let Some(target) = brdf {
-                target.write_linear(engine.brdf_table()?.into(), &mut Sink::Files(files))?;
+                let table = engine.brdf_table()?.into();
+                target.write_linear(table, &Description::default(), &mut Sink::Files(files))?;
             }
             Ok(())
         })

@@ -1,17 +1,21 @@
 //! What every command that writes a picture has: its flags, checked, and ready to write.
 
 use super::console;
-use super::flags::BackendFlag;
+use super::flags::{BackendFlag, choice};
 use super::format_flags::FormatFlags;
 use super::look_flags::LookFlags;
+use super::losses::Tally;
 use crate::base::text::file_name;
+use crate::colour::OutputSpace;
 use crate::convert::{Conversion, Destination, Engine, Report};
+use crate::description::MetadataScope;
 use crate::error::{Error, Result};
-use crate::formats::{Format, Target, Warning, is_standard_stream};
+use crate::formats::{Format, Target, is_standard_stream};
 use crate::image::Image;
-use crate::look::{LookFile, LutInput, Peak};
+use crate::look::{FilePeak, LookFile, LutInput, Peak};
 use clap::Args;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Refuses a flag that shapes display values, for a file that gets linear ones.
 pub(super) fn require_display(target: &Target<'_>, flag: &str) -> Result<()> {
@@ -32,13 +36,31 @@ pub(super) fn require_display(target: &Target<'_>, flag: &str) -> Result<()> {
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
-struct HdrFlags {
+struct ColourFlags {
     /// Write for an HDR display: a 16-bit PQ PNG, or a JPEG with a gain map
     #[arg(long)]
     hdr: bool,
-    /// The peak of that display in cd/m², from 203, which is SDR white, to 10000 [default: 1000]
+    /// The peak of that display in cd/m², from 203, which is SDR white. PQ ends at 10000
+    /// [default: 1000, or the picture's own if it was graded for more]
     #[arg(long, value_name = "NITS", requires = "hdr")]
-    peak: Option<Peak>,
+    peak: Option<FilePeak>,
+    /// The colour space to write [default: srgb; rec2020 for PQ; the format's own for high range]
+    #[arg(long, value_name = "NAME", value_parser = choice::<OutputSpace>(), ignore_case = true)]
+    output_space: Option<OutputSpace>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Metadata")]
+struct MetadataFlags {
+    /// What is passed on of EXIF, XMP and the like [default: public; all from EXR to EXR]
+    #[arg(long, value_name = "SCOPE", value_parser = choice::<MetadataScope>(), ignore_case = true)]
+    metadata: Option<MetadataScope>,
+    /// Name the artist; an empty name removes the input's
+    #[arg(long, value_name = "NAME")]
+    artist: Option<String>,
+    /// Give a copyright notice; an empty one removes the input's
+    #[arg(long, value_name = "TEXT")]
+    copyright: Option<String>,
 }
 
 /// The flags that say how a picture is computed and written.
@@ -49,7 +71,9 @@ pub(super) struct WriterFlags {
     #[command(flatten)]
     format: FormatFlags,
     #[command(flatten)]
-    hdr: HdrFlags,
+    colour: ColourFlags,
+    #[command(flatten)]
+    metadata: MetadataFlags,
     #[command(flatten)]
     look: LookFlags,
 }
@@ -58,7 +82,7 @@ impl WriterFlags {
     /// The names of the given flags that only a file of display values can take.
     pub fn display_only(&self) -> Vec<&'static str> {
         let mut names = self.look.display_only();
-        if self.hdr.hdr {
+        if self.colour.hdr {
             names.push("hdr");
         }
         names
@@ -67,19 +91,28 @@ impl WriterFlags {
     /// Checks the flags before any work is done.
     pub fn writer<'a>(&self, path: &'a Path) -> Result<Writer<'a>> {
         let target = self.format.target(path)?;
-        if self.hdr.hdr {
+        if self.colour.hdr {
             target.require_hdr()?;
+        }
+        if let Some(peak) = self.colour.peak
+            && target.format == Format::Png
+        {
+            let advice = "which is PQ's range; a JPEG's gain map takes a higher --peak";
+            Peak::new(peak.get()).map_err(|error| error.with_advice(advice).in_file(path))?;
         }
         for flag in self.look.display_only() {
             require_display(&target, flag)?;
         }
         let look = self.look.load()?;
-        if self.hdr.hdr {
+        if self.colour.hdr {
             self.warn_of_limits_in_hdr(&look, &target);
         }
-        let peak = self.hdr.peak.unwrap_or_default();
         let mut conversion = Conversion {
-            hdr: self.hdr.hdr.then_some(peak.into()),
+            hdr: self.colour.hdr.then_some(self.colour.peak.into()),
+            output_space: self.colour.output_space,
+            metadata: self.metadata.metadata,
+            artist: self.metadata.artist.clone(),
+            copyright: self.metadata.copyright.clone(),
             output: self.format.options(),
             ..Conversion::default()
         };
@@ -88,6 +121,7 @@ impl WriterFlags {
             conversion,
             target,
             engine: Engine::new(self.backend.backend)?,
+            tally: Mutex::default(),
         })
     }
 
@@ -124,7 +158,9 @@ pub(super) struct PictureOutput {
 impl PictureOutput {
     /// Checks the flags before any work is done.
     pub fn prepare(&self) -> Result<Writer<'_>> {
-        self.writing.writer(&self.output)
+        let writer = self.writing.writer(&self.output)?;
+        writer.conversion.check_output_space(&writer.target)?;
+        Ok(writer)
     }
 }
 
@@ -133,6 +169,8 @@ pub(super) struct Writer<'a> {
     pub engine: Engine,
     pub target: Target<'a>,
     pub conversion: Conversion,
+    /// Set during a batch.
+    tally: Mutex<Option<Tally>>,
 }
 
 impl Writer<'_> {
@@ -156,35 +194,24 @@ impl Writer<'_> {
         } else {
             file_name(path)
         };
-        let warn = |warning: &str| console::warn(name.as_ref(), warning);
-        for warning in &report.warnings {
-            if !matches!(warning, Warning::Input(_)) {
-                warn(&warning.to_string());
-            }
+        if let Some(tally) = &mut *self.batch_tally() {
+            return tally.add(report, &name);
         }
-        if let Some(dropped) = report.dropped() {
-            warn(&dropped);
-        }
-        let count = report.saved().clamped;
-        if count > 0 {
-            let what = clamping_and_remedy(&self.target);
-            warn(&format!("{count} values {what}"));
-        }
+        let mut tally = Tally::default();
+        tally.add(report, &name);
+        tally.print(&self.conversion, &self.target);
     }
-}
 
-/// What became of the values that a target cannot hold, and how to keep them.
-fn clamping_and_remedy(target: &Target<'_>) -> &'static str {
-    match target.format {
-        Format::Exr if target.options.compression.is_dwa() => {
-            "were too large for half or not finite, and DWA replaces them; \
-             --compression zip with --depth 32 keeps them"
-        }
-        Format::Exr => "were too large for half and are clamped to 65504; --depth 32 keeps them",
-        format if format.is_texture() => {
-            "were too large for the texel and are clamped to its largest; \
-             --texel rgba32f keeps them"
-        }
-        _ => "were too large for half and are clamped to 65504; a file of 32-bit floats keeps them",
+    /// Lets a function write many files, and then warns of each loss once, with a count.
+    pub fn as_batch<T>(&self, write_all: impl FnOnce() -> T) -> T {
+        *self.batch_tally() = Some(Tally::default());
+        let outcome = write_all();
+        let tally = self.batch_tally().take().unwrap_or_default();
+        tally.print(&self.conversion, &self.target);
+        outcome
+    }
+
+    fn batch_tally(&self) -> MutexGuard<'_, Option<Tally>> {
+        self.tally.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

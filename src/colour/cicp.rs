@@ -18,12 +18,21 @@ pub(crate) struct Cicp {
 }
 
 impl Cicp {
-    /// Rec. 2100 with PQ.
-    pub const REC_2100_PQ: Self = Self {
-        primaries: 9,
-        transfer: 16,
-        is_full_range: true,
-    };
+    /// PQ in full range, with the primaries that have this code.
+    pub fn with_pq(primaries: u8) -> Self {
+        Self {
+            primaries,
+            transfer: 16,
+            is_full_range: true,
+        }
+    }
+
+    /// PQ in these primaries, if a display has them: Rec. 709, Rec. 2020 or Display P3.
+    pub fn for_pq(primaries: Primaries) -> Option<Self> {
+        let mut candidates = [1, 9, 12].into_iter().map(Self::with_pq);
+        let wanted = Encoding::new(primaries, Eotf::Pq);
+        candidates.find(|cicp| cicp.encoding().is_ok_and(|encoding| encoding == wanted))
+    }
 
     /// Whether it names both primaries and a curve.
     pub fn is_complete(self) -> bool {

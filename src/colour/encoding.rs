@@ -16,6 +16,7 @@ pub(crate) struct Encoding {
 
 impl Encoding {
     pub const SRGB: Self = Self::new(Primaries::REC_709, Eotf::Srgb);
+    pub const ADOBE_RGB: Self = Self::new(Primaries::ADOBE_RGB, Eotf::Gamma(563.0 / 256.0));
     pub const LINEAR_REC_709: Self = Self::new(Primaries::REC_709, Eotf::Linear);
 
     /// In full range.
@@ -63,6 +64,7 @@ impl fmt::Display for Encoding {
         match (primaries, self.eotf) {
             ("Rec. 709", Eotf::Srgb) => f.write_str("sRGB"),
             ("Display P3", Eotf::Srgb) => f.write_str("Display P3"),
+            _ if *self == Self::ADOBE_RGB => f.write_str("Adobe RGB"),
             ("ACES AP0", Eotf::Linear) => f.write_str("ACES2065-1"),
             ("ACES AP1", Eotf::Linear) => f.write_str("ACEScg"),
             (primaries, Eotf::Linear) => write!(f, "linear {primaries}"),
@@ -87,6 +89,7 @@ choices! {
         Pq "pq" "Rec. 2100 PQ",
         Hlg "hlg" "Rec. 2100 HLG",
         Data "data" "No colour: the numbers as they are",
+        AdobeRgb "adobe-rgb" "Adobe RGB (1998): linear in a float file, else with its gamma",
     }
 }
 
@@ -104,6 +107,8 @@ impl InputSpace {
             Self::Aces2065 => (Primaries::AP0, Eotf::Linear),
             Self::Pq => (Primaries::REC_2020, Eotf::Pq),
             Self::Hlg => (Primaries::REC_2020, Eotf::Hlg),
+            Self::AdobeRgb if is_float => (Primaries::ADOBE_RGB, Eotf::Linear),
+            Self::AdobeRgb => return Some(Encoding::ADOBE_RGB),
             Self::Data => return None,
         };
         Some(Encoding::new(primaries, eotf))

@@ -10,6 +10,7 @@ pub(crate) mod icc;
 mod luminance;
 pub(crate) mod lut;
 mod model;
+mod output_space;
 mod primaries;
 mod space;
 mod tag;
@@ -21,12 +22,14 @@ pub use encoding::InputSpace;
 pub(crate) use luminance::{HUGE, LUMINANCE, displayable, displayable_colour, luminance};
 pub use lut::Lut;
 pub(crate) use model::ColourModel;
+pub use output_space::OutputSpace;
 pub use primaries::Primaries;
 pub(crate) use primaries::{
     RADIANCE_TO_XYZ, REC_709_TO_2020, REC_709_TO_AP1, REC_2020_TO_709, XYZ_TO_RADIANCE,
 };
-pub(crate) use space::{ColourSpace, ImageState, Origin};
+pub(crate) use space::{ColourSpace, ImageState, Origin, transformed};
 pub(crate) use tag::{ColourTag, Decoding};
 pub(crate) use transfer::{
-    Eotf, PQ_PEAK_NITS, SDR_WHITE_NITS, linear_to_pq, linear_to_srgb, pq_to_linear, srgb_to_linear,
+    Eotf, PQ_PEAK_NITS, PowerCurve, SDR_WHITE_NITS, linear_to_pq, linear_to_srgb, pq_to_linear,
+    srgb_to_linear,
 };

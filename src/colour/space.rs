@@ -90,11 +90,20 @@ impl ColourSpace {
         self.to_rec_709
     }
 
-    /// The same space for pixels that went through [`Self::to_rec_709`].
-    pub fn converted(&self) -> Self {
+    /// The matrix from the pixels in memory to some primaries, unless they are in those, or data.
+    pub fn matrix_to(&self, primaries: Primaries) -> Option<DMat3> {
+        if primaries == Primaries::REC_709 {
+            return self.to_rec_709;
+        }
+        let is_needed = !self.is_data && !self.primaries.is_within(primaries, 1e-4);
+        is_needed.then(|| self.primaries.matrix_to(primaries))
+    }
+
+    /// The same space for pixels that were brought to other primaries.
+    pub fn converted(&self, primaries: Primaries) -> Self {
         Self {
-            primaries: Primaries::REC_709,
-            to_rec_709: None,
+            primaries,
+            to_rec_709: primaries.to_rec_709(),
             ..self.clone()
         }
     }
@@ -102,15 +111,22 @@ impl ColourSpace {
     /// A pixel in Rec. 709. Nothing is clipped, so a wider colour gets negative parts.
     #[inline]
     pub fn to_rec_709(&self, pixel: Vec4) -> Vec4 {
-        let colour = pixel.truncate();
         match &self.to_rec_709 {
-            // Mixing would turn one infinite channel into three of NaN.
-            Some(matrix) if colour.is_finite() => {
-                (*matrix * colour.as_dvec3()).as_vec3().extend(pixel.w)
-            }
-            _ => pixel,
+            Some(matrix) => transformed(matrix, pixel),
+            None => pixel,
         }
     }
+}
+
+/// A pixel whose colour went through a matrix.
+#[inline]
+pub(crate) fn transformed(matrix: &DMat3, pixel: Vec4) -> Vec4 {
+    let colour = pixel.truncate();
+    // Mixing would turn one infinite channel into three of NaN.
+    if !colour.is_finite() {
+        return pixel;
+    }
+    (*matrix * colour.as_dvec3()).as_vec3().extend(pixel.w)
 }
 
 impl fmt::Display for ColourSpace {

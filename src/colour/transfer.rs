@@ -45,9 +45,47 @@ impl Eotf {
         }
     }
 
+    /// Its numbers, unless it is one of the two for HDR.
+    pub fn power_curve(self) -> Option<PowerCurve> {
+        let (exponent, offset, toe_slope, toe_end) = match self {
+            Self::Linear => (1.0, 0.0, 1.0, 0.0),
+            Self::Gamma(exponent) => (exponent, 0.0, 1.0, 0.0),
+            Self::Srgb => (2.4, 0.055, 12.92, 0.0031308),
+            Self::Rec709 => (1.0 / 0.45, 0.099, 4.5, 0.018),
+            Self::Pq | Self::Hlg => return None,
+        };
+        Some(PowerCurve {
+            exponent,
+            offset,
+            toe_slope,
+            toe_end,
+        })
+    }
+
     /// Whether it reaches beyond SDR white.
     pub fn is_hdr(self) -> bool {
         matches!(self, Self::Pq | Self::Hlg)
+    }
+}
+
+/// The shape that all curves for SDR have: a straight toe, and then a power.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct PowerCurve {
+    pub exponent: f64,
+    pub offset: f64,
+    pub toe_slope: f64,
+    /// In linear light. It is 0 for a plain power.
+    pub toe_end: f64,
+}
+
+impl PowerCurve {
+    /// The code value of light from 0 to 1.
+    pub fn encode(self, light: f64) -> f64 {
+        if light <= self.toe_end {
+            self.toe_slope * light
+        } else {
+            (1.0 + self.offset) * light.powf(self.exponent.recip()) - self.offset
+        }
     }
 }
 

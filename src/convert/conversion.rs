@@ -1,6 +1,7 @@
 //! What is asked of a conversion.
 
-use crate::colour::Lut;
+use crate::colour::{Lut, OutputSpace};
+use crate::description::{Credits, MetadataScope};
 use crate::error::{Error, Result};
 use crate::formats::rgbm::{Packing, PackingRange};
 use crate::formats::{Format, SaveOptions, Target};
@@ -8,7 +9,7 @@ use crate::geometry::{Crop, Geometry, Resize};
 use crate::image::ImageSpec;
 use crate::image::metadata::Depth;
 use crate::look::data::{DataLook, DataRange, DataView};
-use crate::look::{Headroom, Look, LookFile, LookSettings, LutInput, Pipeline};
+use crate::look::{FilePeak, Look, LookFile, LookSettings, LutInput, OrAuto, Pipeline};
 use crate::present::cards::LegendUnit;
 use std::path::Path;
 
@@ -21,7 +22,10 @@ use std::path::Path;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Conversion {
-    /// Makes a picture of depth, vectors or IDs. `None` takes the numbers as light.
+    /// Makes a picture of depth, vectors or IDs.
+    ///
+    /// With `None`, data that came as codes keeps them, and other data gets [`DataView::Auto`].
+    /// But if the look or a LUT says how to tone, the numbers are then taken as light.
     pub data_view: Option<DataView>,
     /// The values that become black and white. `None` measures them.
     /// Without a view, it means [`DataView::Range`].
@@ -36,9 +40,12 @@ pub struct Conversion {
     pub lut: Option<Lut>,
     /// Where the LUT applies.
     pub lut_input: LutInput,
-    /// Writes for an HDR display with this headroom: a PQ PNG, or a JPEG with a gain map.
-    /// A [`Peak`](crate::Peak) converts into one.
-    pub hdr: Option<Headroom>,
+    /// Writes for an HDR display with this peak: a PQ PNG, or a JPEG with a gain map.
+    ///
+    /// An automatic peak is the default one, or the picture's own if it was graded for more.
+    pub hdr: Option<OrAuto<FilePeak>>,
+    /// `None` is sRGB, Rec. 2020 for PQ, and for linear values what the format usually has.
+    pub output_space: Option<OutputSpace>,
     /// Writes a premultiplied picture with straight alpha, rather than over black.
     pub keep_alpha: bool,
     /// Draws the histograms on the picture, and false colour's legend in this unit.
@@ -49,6 +56,12 @@ pub struct Conversion {
     pub packing: Option<Packing>,
     /// The largest value that packing keeps. `None` takes the picture's largest.
     pub packing_range: Option<PackingRange>,
+    /// `None` is [`MetadataScope::Public`], but from OpenEXR to OpenEXR it keeps everything.
+    pub metadata: Option<MetadataScope>,
+    /// Names the artist. An empty name removes the input's.
+    pub artist: Option<String>,
+    /// The same for the copyright notice.
+    pub copyright: Option<String>,
     /// The file's format, depth and compression.
     pub output: SaveOptions,
 }
@@ -78,11 +91,26 @@ impl Conversion {
         }
     }
 
+    /// The artist and the copyright notice.
+    pub(super) fn credits(&self) -> Credits<'_> {
+        Credits {
+            artist: self.artist.as_deref(),
+            copyright: self.copyright.as_deref(),
+        }
+    }
+
+    /// Whether it says how to tone. Picking a channel or a rounding does not.
+    pub(super) fn has_look(&self) -> bool {
+        let mut names = self.look.entries().into_iter().map(|(name, _)| name);
+        self.lut.is_some() || names.any(|name| !["channel", "quantize"].contains(&name))
+    }
+
     /// How a picture's numbers are to be shown, if not as light.
     pub(super) fn data_look(&self, spec: &ImageSpec) -> Option<DataLook> {
         let implied = self.data_range.map(|_| DataView::Range);
+        let default = (!self.has_look()).then_some(DataView::Auto);
         let look = DataLook {
-            view: self.data_view.or(implied)?,
+            view: self.data_view.or(implied).or(default)?,
             range: self.data_range,
         };
         look.applies_to(spec).then_some(look)
@@ -93,7 +121,6 @@ impl Conversion {
         Pipeline {
             lut: self.lut.clone(),
             lut_input: self.lut_input,
-            headroom: self.hdr.unwrap_or_default(),
             ..Pipeline::default()
         }
     }
@@ -118,10 +145,39 @@ impl Conversion {
             );
             return Err(Error::usage(cause).in_file(target.path));
         }
+        self.check_output_space(target)?;
         match self.contradiction(target) {
             Some(cause) => Err(Error::usage(cause).in_file(target.path)),
             None => Ok(()),
         }
+    }
+
+    /// Fails if the file cannot be in the output space.
+    pub(crate) fn check_output_space(&self, target: &Target<'_>) -> Result<()> {
+        if let Some(space) = self.output_space
+            && let Some(reason) = self.obstacle_to(space, target)
+        {
+            let cause = format!("the output space cannot be {space}: {reason}");
+            return Err(Error::usage(cause).in_file(target.path));
+        }
+        Ok(())
+    }
+
+    /// Why the file cannot be in a space.
+    fn obstacle_to(&self, space: OutputSpace, target: &Target<'_>) -> Option<&'static str> {
+        let is_pq = self.hdr.is_some() && target.format == Format::Png;
+        Some(match (self.is_linear(target), space) {
+            (true, _) if !space.suits_linear() => {
+                "this file holds linear values; for sRGB's primaries, choose linear"
+            }
+            (true, _) if target.options.extension == "xyze" => "this file holds X, Y and Z",
+            (true, _) | (false, OutputSpace::Srgb) => return None,
+            _ if !space.suits_display() => "that is for high-range files, such as OpenEXR",
+            _ if !target.names_space() => "only JPEG, PNG and TIFF can say so",
+            _ if self.overlay.is_some() => "an overlay is sRGB",
+            (_, OutputSpace::AdobeRgb) if is_pq => "PQ has no tag for its primaries",
+            _ => return None,
+        })
     }
 
     /// The first thing that is asked for and that only a file of display values can have.
@@ -131,7 +187,7 @@ impl Conversion {
         let others = [
             ("data view", has_view || self.data_range.is_some()),
             ("LUT", self.lut.is_some()),
-            ("headroom", self.hdr.is_some()),
+            ("peak", self.hdr.is_some()),
             ("straight alpha", self.keep_alpha),
             ("overlay", self.overlay.is_some()),
             ("histograms", self.histograms),

@@ -2,14 +2,54 @@
 
 use super::cpu_mapper::ToneRequest;
 use super::mapper::ToneMapper;
-use crate::base::Size;
-use crate::colour::{SDR_WHITE_NITS, pq_to_linear};
+use crate::base::{Bounded, Size};
+use crate::colour::{ImageState, PQ_PEAK_NITS, SDR_WHITE_NITS, pq_to_linear};
 use crate::error::{Error, Result};
 use crate::formats::display::{LightLevels, Rendition, StripSink, StripVisitor};
-use crate::formats::{DisplayFile, HdrStorage, Sink};
-use crate::look::{Output, Pipeline};
+use crate::formats::{DisplayFile, HdrStorage, Sink, Source, Target, Warning};
+use crate::image::ImageSpec;
+use crate::look::{FilePeak, Output, Pipeline};
 use crate::tone::AlphaUse;
 use std::sync::atomic::{AtomicU16, AtomicU64, Ordering};
+
+/// The default peak, or the picture's own if it was graded for more and the file can hold that.
+pub(super) fn own_peak(source: Source<'_>, target: &Target<'_>) -> FilePeak {
+    let ImageState::Hdr { mut peak } = source.spec().colour.state else {
+        return FilePeak::default();
+    };
+    // A gain map may lead beyond the headroom that it names.
+    if let Source::Whole(image) = source
+        && image.sdr_rendition.is_some()
+    {
+        peak = peak.max(image.largest_value());
+    }
+    // Rounding up keeps the peak itself from being rolled off.
+    let mut nits = (f64::from(peak) * SDR_WHITE_NITS).ceil();
+    if matches!(target.format.hdr_storage(), HdrStorage::Pq(_)) {
+        nits = nits.min(PQ_PEAK_NITS);
+    }
+    FilePeak::nearest(nits.max(FilePeak::default().get()))
+}
+
+/// Where an HDR file's luminance is not what the input or the pipeline says.
+pub(super) fn warnings(pipeline: &Pipeline, spec: &ImageSpec, target: &Target<'_>) -> Vec<Warning> {
+    /// An exposure this near to the right one was meant to be that.
+    const TOLERATED_STOPS: f64 = 0.01;
+
+    let mut warnings = Vec::new();
+    let Some(peak) = pipeline.file_peak else {
+        return warnings;
+    };
+    if let Some(nits) = spec.metadata.white_nits
+        && ((nits / SDR_WHITE_NITS).log2() - pipeline.look.exposure.get()).abs() > TOLERATED_STOPS
+    {
+        warnings.push(Warning::WhiteLuminance(nits));
+    }
+    if peak.get() > PQ_PEAK_NITS && matches!(target.format.hdr_storage(), HdrStorage::Pq(_)) {
+        warnings.push(Warning::PeakBeyondPq);
+    }
+    warnings
+}
 
 /// Tone-maps for the pipeline's headroom, and writes the file in its format's way.
 pub(super) fn write(

@@ -34,7 +34,7 @@ struct Unpacking {
 
 /// An input whose header has been read.
 pub(super) enum Opened<'a> {
-    /// It is to be copied with all its layers.
+    /// More than one of its layers is wanted.
     Document(Document),
     /// A picture that the caller lent, and whose warnings the caller has had.
     Lent(&'a Image),
@@ -145,11 +145,11 @@ impl<'a> Input<'a> {
 
     /// Opens it for a conversion, reading a file only once.
     ///
-    /// `is_copied` says which formats are wanted with all their layers.
+    /// `needs_document` says of which formats more than one layer is wanted.
     pub(super) fn open(
         self,
         options: &ReadOptions,
-        is_copied: impl Fn(Format) -> bool,
+        needs_document: impl Fn(Format) -> bool,
     ) -> Result<Opened<'a>> {
         let layer = |decoded: Decoded| {
             let picture = decoded.into_picture(options)?;
@@ -159,14 +159,14 @@ impl<'a> Input<'a> {
         let mut bytes = match self.origin {
             _ if self.unpacking.is_some() => return layer(self.decode(options)?),
             Origin::Image(image) if !has_choices => return Ok(Opened::Lent(image)),
-            Origin::Document(document) if is_copied(document.format()) => {
+            Origin::Document(document) if needs_document(document.format()) => {
                 return Ok(Opened::Document(document.clone()));
             }
             Origin::Image(_) | Origin::Document(_) => return layer(self.decode(options)?),
             Origin::Path(path) => formats::open_input(&path, options)?,
             Origin::Bytes(bytes) => ByteSource::from_bytes(bytes),
         };
-        if is_copied(formats::recognise(&bytes.head()?)?) {
+        if needs_document(formats::recognise(&bytes.head()?)?) {
             return Document::from_input(bytes).map(Opened::Document);
         }
         layer(formats::decode(bytes, options)?)

@@ -11,7 +11,7 @@ use crate::formats::{DisplayFile, Source};
 use crate::gpu::GpuImage;
 use crate::image::ImageSpec;
 use crate::look::operator::Anchor;
-use crate::look::{Look, LookSettings, Pipeline};
+use crate::look::{Channel, Look, LookSettings, Pipeline};
 use crate::present::cards::Card;
 use crate::present::reference::{draw_card, over_checkerboard};
 use crate::tone::AlphaUse;
@@ -65,7 +65,8 @@ impl<'a> ToneMapper<'a> {
         alpha_use: AlphaUse,
     ) -> Result<Pipeline> {
         pipeline.look = settings.apply(Look::for_spec(self.spec()))?;
-        if settings.wants_auto_exposure() {
+        // Alpha is no light, so the picture's says nothing about it.
+        if settings.wants_auto_exposure() && pipeline.look.channel != Channel::Alpha {
             let sdr = pipeline.sdr();
             let statistics = match self {
                 Self::Cpu(mapper) => Arc::new(mapper.statistics(&sdr)?),

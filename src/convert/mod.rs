@@ -17,6 +17,8 @@ mod flip;
 mod hdr;
 mod in_memory;
 mod input;
+mod job;
+mod linear;
 pub(crate) mod mapper;
 #[cfg(test)]
 mod parameter_tests;

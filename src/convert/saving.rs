@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::formats::{Document, SaveOptions, Saved, Target};
 use crate::image::Image;
 use crate::image::metadata::Depth;
-use crate::look::{LookFile, Output, Pipeline};
+use crate::look::{LookFile, OrAuto, Output, Pipeline};
 use std::path::Path;
 
 /// Writes linear values as they are. The path `-` is stdout.
@@ -83,7 +83,10 @@ impl Engine {
             Output::Pq16 | Output::Linear => None,
         });
         let mut conversion = Conversion {
-            hdr: pipeline.output.is_hdr().then_some(pipeline.headroom),
+            hdr: pipeline
+                .output
+                .is_hdr()
+                .then_some(OrAuto::Value(pipeline.headroom.into())),
             output: options,
             ..Conversion::default()
         };

@@ -153,6 +153,10 @@ impl RayGrid {
             variables.view = None;
             variables.pixel_aspect = None;
         }
+        spec.metadata.white_nits = source.metadata.white_nits;
+        spec.metadata.description = source.metadata.description.clone();
+        let latlong = (self.camera.projection == Projection::LatLong).then_some(self.size);
+        spec.metadata.description_mut().reproject(latlong);
         if self.camera.projection == Projection::Cube {
             spec.metadata.environment = Some(EnvironmentTag::Cube);
         }

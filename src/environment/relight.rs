@@ -43,6 +43,8 @@ impl Relight<'_> {
         // Highlights on the spheres go beyond a display's white, whatever the map came as.
         spec.colour.state = ImageState::Scene;
         spec.metadata.display_depth = None;
+        // It is another picture, which the map's camera did not take.
+        spec.metadata.description = Default::default();
         match gpu {
             Some(gpu) => self.run_on_gpu(gpu, plain, spec, progress),
             None => self.run_on_cpu(plain, spec, progress),

@@ -5,6 +5,8 @@ use super::display::{DisplayLayout, LightLevels, Renditions, Strips};
 use super::options::{ReadOptions, Saved, WriteOptions};
 use super::output::{Access, WriteSeek};
 use super::rows::{Picture, RowReader, Source};
+use crate::colour::Primaries;
+use crate::description::Description;
 use crate::error::{InFile, Result};
 use crate::image::metadata::Depth;
 use crate::image::raster::Raster;
@@ -34,14 +36,31 @@ pub(crate) struct LinearWriter {
     pub alpha: AlphaHandling,
     /// Whether the file can say which primaries this picture has. If not, it gets Rec. 709.
     pub keeps_primaries: fn(&ImageSpec, &WriteOptions) -> bool,
+    /// Whether it can say so of primaries that the user chose, though few readers may heed it.
+    pub names_primaries: fn(Primaries) -> bool,
+    pub calibration: Calibration,
+    pub keeps: Keeps,
     pub write: LinearWrite,
+}
+
+/// Gives the part of a description that a format's files hold. Its writer gets, and writes, that.
+pub(crate) type Keeps = fn(&Description) -> Description;
+
+/// How much a file holds of what ties its values to the world.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Calibration {
+    None,
+    /// What its 1 is in cd/m².
+    Luminance,
+    /// That, and Radiance's view and colour correction.
+    All,
 }
 
 /// The function that writes linear values, by what it needs of the picture.
 #[derive(Clone, Copy)]
 pub(crate) enum LinearWrite {
-    Rows(fn(Source<'_>, &WriteOptions, &mut dyn WriteSeek) -> Result<Saved>),
-    Whole(fn(&Image, &WriteOptions, &mut dyn WriteSeek) -> Result<Saved>),
+    Rows(fn(Source<'_>, &WriteOptions, &Description, &mut dyn WriteSeek) -> Result<Saved>),
+    Whole(fn(&Image, &WriteOptions, &Description, &mut dyn WriteSeek) -> Result<Saved>),
 }
 
 /// What becomes of alpha in a file of linear values.
@@ -65,6 +84,9 @@ pub(crate) struct DisplayWriter {
     pub max_side: u32,
     pub access: Access,
     pub hdr: HdrStorage,
+    /// Whether its files can say that they are in another space than sRGB.
+    pub names_space: bool,
+    pub keeps: Keeps,
     /// The part of the work that strips of RGBA can do in parallel.
     pub encode_strip: fn(&DisplayLayout, &[u8], &mut Vec<u8>) -> Result<()>,
     pub write: fn(&DisplayLayout, &mut dyn WriteSeek, Strips<'_>) -> Result<()>,

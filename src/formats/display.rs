@@ -2,9 +2,11 @@
 
 use super::options::WriteOptions;
 use crate::base::{Size, zeroed};
+use crate::colour::Encoding;
+use crate::description::Description;
 use crate::error::Result;
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Takes each encoded strip, top first.
 pub(crate) type StripSink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
@@ -23,7 +25,7 @@ pub(crate) type Renditions<'a> = &'a mut dyn FnMut(Rendition, StripVisitor<'_>) 
 pub(crate) enum Rendition {
     /// In 8 bits.
     Sdr,
-    /// Linear Rec. 709 in half floats.
+    /// Linear half floats, in the file's primaries.
     Hdr,
 }
 
@@ -52,10 +54,8 @@ pub(crate) enum SampleFormat {
 /// What a file's display values mean, which its tags must say.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum DisplayEncoding {
-    Srgb,
-    /// PQ in Rec. 2020.
-    Pq,
-    /// No colour: numbers that an engine unpacks.
+    Colour(Encoding),
+    /// No colour: data, or numbers that an engine unpacks.
     Untagged,
 }
 
@@ -76,8 +76,8 @@ pub(crate) struct DisplayLayout {
     pub sample_format: SampleFormat,
     pub encoding: DisplayEncoding,
     pub options: WriteOptions,
-    /// Keywords and text, for PNG.
-    pub text: Vec<(String, String)>,
+    /// No more than the format keeps.
+    pub description: Arc<Description>,
 }
 
 /// Rows in a strip: few enough to stay in a core's cache, and a multiple of JPEG's 16.
@@ -87,6 +87,11 @@ pub(crate) fn strip_rows(size: Size) -> u32 {
 }
 
 impl DisplayLayout {
+    /// Whether its values are plain sRGB.
+    pub fn is_srgb(&self) -> bool {
+        self.encoding == DisplayEncoding::Colour(Encoding::SRGB)
+    }
+
     /// Bytes in a sample.
     pub fn sample_bytes(&self) -> usize {
         match self.sample_format {

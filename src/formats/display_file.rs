@@ -8,6 +8,7 @@ use super::registry::Format;
 use super::target::Target;
 use crate::base::Size;
 use crate::base::text::listed;
+use crate::colour::Encoding;
 use crate::error::{Error, Result};
 use crate::image::metadata::Depth;
 use rayon::prelude::*;
@@ -34,6 +35,12 @@ impl Format {
 }
 
 impl<'a> Target<'a> {
+    /// Whether a file of display values can say that it is in another space than sRGB.
+    pub fn names_space(&self) -> bool {
+        let writer = self.format.codec().display.as_ref();
+        writer.is_some_and(|writer| writer.names_space)
+    }
+
     /// Fails unless the file can hold an HDR rendition. The error names the formats that can.
     pub fn require_hdr(&self) -> Result<()> {
         let title = self.format.title();
@@ -59,12 +66,11 @@ impl<'a> Target<'a> {
         Err(Error::usage(cause).in_file(self.path))
     }
 
-    /// As [`Self::display_file`], for an HDR rendition.
+    /// As [`Self::display_file`], with the samples of an HDR rendition.
     pub fn hdr_file(&self, size: Size, wants_alpha: bool) -> Result<DisplayFile<'a>> {
         self.require_hdr()?;
         let mut file = self.display_file(size, wants_alpha, None)?;
         if matches!(file.hdr_storage(), HdrStorage::Pq(_)) {
-            file.layout.encoding = DisplayEncoding::Pq;
             file.layout.sample_format = SampleFormat::U16;
         }
         Ok(file)
@@ -103,9 +109,9 @@ impl<'a> Target<'a> {
             size,
             has_alpha: wants_alpha && writer.holds_alpha,
             sample_format,
-            encoding: DisplayEncoding::Srgb,
+            encoding: DisplayEncoding::Colour(Encoding::SRGB),
             options: self.options,
-            text: Vec::new(),
+            description: Default::default(),
         };
         Ok(DisplayFile {
             path: self.path,

@@ -3,9 +3,12 @@
 //! The codec is ours because after those eleven bytes the file is the picture as we hold it.
 
 use crate::base::Size;
+use crate::description::Description;
 use crate::error::Result;
 use crate::formats::byte_source::ByteSource;
-use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWrite, LinearWriter};
+use crate::formats::codec::{
+    AlphaHandling, Calibration, Codec, Decoded, LinearWrite, LinearWriter,
+};
 use crate::formats::options::{Saved, WriteOptions};
 use crate::formats::output::{Access, WriteSeek};
 use crate::formats::rows::{RowReader, Source};
@@ -24,6 +27,9 @@ pub(super) static CODEC: Codec = Codec {
         access: Access::Sequential,
         alpha: AlphaHandling::OverBlack,
         keeps_primaries: |_, _| false,
+        names_primaries: |_| false,
+        calibration: Calibration::None,
+        keeps: Description::nothing,
         write: LinearWrite::Rows(write),
     }),
     display: None,
@@ -40,7 +46,12 @@ fn open(mut input: ByteSource) -> Result<RowReader> {
     RowReader::new(spec, input, None)
 }
 
-fn write(source: Source<'_>, _: &WriteOptions, out: &mut dyn WriteSeek) -> Result<Saved> {
+fn write(
+    source: Source<'_>,
+    _: &WriteOptions,
+    _: &Description,
+    out: &mut dyn WriteSeek,
+) -> Result<Saved> {
     let size = source.spec().size;
     out.write_all(SIGNATURE)?;
     out.write_all(&size.width().to_le_bytes())?;

@@ -1,7 +1,9 @@
 //! What a written file lacks, and what was asked for and could not be done.
 
 use super::options::{ExrCompression, Saved};
-use crate::base::text::{listed_briefly, printable};
+use crate::base::text::{listed_briefly, printable, significant};
+use crate::colour::{PQ_PEAK_NITS, SDR_WHITE_NITS};
+use std::collections::HashSet;
 use std::fmt;
 
 /// Something that the input has and the written file has not, though nobody asked for that.
@@ -24,6 +26,22 @@ pub enum Loss {
     Alpha,
     /// The gain map.
     GainMap,
+    /// Fields of EXIF, by their names.
+    Exif(Vec<String>),
+    /// Properties of XMP, by their names. They are text from the file.
+    Xmp(Vec<String>),
+    /// The size in print.
+    Resolution,
+    /// Where the picture was taken, which is left out unless all metadata is asked for.
+    Location,
+    /// What the values are in cd/m².
+    Luminance,
+    /// Anything else that the file holds beside its pixels, by names that may be text from it.
+    Metadata(Vec<String>),
+    /// Colours that the file's primaries cannot show.
+    WideColours,
+    /// Differences between floats that are too fine for halves.
+    Precision,
     /// Colour, in a grey file.
     Colour,
     /// The last bits of IDs that no float holds.
@@ -55,6 +73,14 @@ impl fmt::Display for Loss {
             Self::PixelAspect(aspect) => write!(f, "the pixel aspect of {}", *aspect as f32),
             Self::Alpha => f.write_str("alpha"),
             Self::GainMap => f.write_str("the gain map"),
+            Self::Exif(fields) => write!(f, "EXIF ({})", names(fields)),
+            Self::Xmp(properties) => write!(f, "XMP ({})", names(properties)),
+            Self::Resolution => f.write_str("the resolution"),
+            Self::Location => f.write_str("the location"),
+            Self::Luminance => f.write_str("the scale in cd/m²"),
+            Self::Metadata(others) => write!(f, "other metadata ({})", names(others)),
+            Self::WideColours => f.write_str("the colours outside the output's gamut"),
+            Self::Precision => f.write_str("fine steps between values, which half floats lack"),
             Self::Colour => f.write_str("colour"),
             Self::ExactIds => {
                 f.write_str("the exactness of large IDs (a copy to OpenEXR keeps them)")
@@ -84,6 +110,34 @@ impl fmt::Display for Loss {
     }
 }
 
+impl Loss {
+    /// Takes in another file's loss if that is of the same kind, and says whether it is.
+    pub(crate) fn absorb(&mut self, other: &Self) -> bool {
+        use Loss::*;
+        match (self, other) {
+            (Layers(names), Layers(more))
+            | (Exif(names), Exif(more))
+            | (Xmp(names), Xmp(more))
+            | (Metadata(names), Metadata(more))
+            | (
+                ExactData {
+                    channels: names, ..
+                },
+                ExactData { channels: more, .. },
+            ) => {
+                let known: HashSet<_> = names.iter().collect();
+                let new = more.iter().filter(|name| !known.contains(name));
+                names.extend(new.cloned().collect::<Vec<_>>());
+            }
+            (NegativePixels(count), NegativePixels(more))
+            | (NegativeValues(count), NegativeValues(more))
+            | (Clamped(count), Clamped(more)) => *count += more,
+            (own, _) => return own == other,
+        }
+        true
+    }
+}
+
 impl Saved {
     /// What a writer's counts come to.
     pub(crate) fn losses(self) -> impl Iterator<Item = Loss> {
@@ -103,6 +157,16 @@ pub enum Warning {
     Input(String),
     /// The layer is data, so it is not exposed.
     DataNotExposed,
+    /// The layer is data, so it is not brought to the output space.
+    DataNotConverted,
+    /// The layer is data, and a look was given without a data view, so it is toned as light.
+    DataAsLight,
+    /// The file has the primaries that were asked for, and its format cannot say so.
+    UnnamedPrimaries,
+    /// The input says that its 1 is so many cd/m², and an HDR file has it at another luminance.
+    WhiteLuminance(f64),
+    /// The peak lies beyond what PQ holds, so the brightest values are cut.
+    PeakBeyondPq,
     /// Every layer of an OpenEXR copy is data, so what acts on colour does nothing.
     NoColourLayer,
     /// This compression cannot hold subsampled channels, so their part has ZIP.
@@ -116,8 +180,25 @@ impl fmt::Display for Warning {
         match self {
             Self::Input(text) => f.write_str(&printable(text)),
             Self::DataNotExposed => f.write_str("exposure acts only on colour, and this is data"),
+            Self::DataNotConverted => {
+                f.write_str("the output space acts only on colour, and this is data")
+            }
+            Self::DataAsLight => f.write_str(
+                "this is data, and the look tones it as if it were light; a data view would not",
+            ),
+            Self::UnnamedPrimaries => f.write_str(
+                "this format cannot name the output space, so a reader must be told of it",
+            ),
+            Self::WhiteLuminance(nits) => write!(
+                f,
+                "the input says that its 1 is {} cd/m², and here it counts as {SDR_WHITE_NITS}; \
+                 an exposure of {:.3} keeps its luminance",
+                significant(*nits, 6),
+                (nits / SDR_WHITE_NITS).log2()
+            ),
+            Self::PeakBeyondPq => write!(f, "PQ cuts what lies above {PQ_PEAK_NITS} cd/m²"),
             Self::NoColourLayer => f.write_str(
-                "exposure, depth and input space act only on colour, and this is all data",
+                "exposure, depth and colour spaces act only on colour, and this is all data",
             ),
             Self::SubsampledAsZip(compression) => {
                 write!(

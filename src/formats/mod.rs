@@ -10,6 +10,7 @@ mod contents;
 mod deflate;
 pub(crate) mod display;
 mod exif;
+mod ifd;
 #[cfg(any(feature = "avif", feature = "jxl"))]
 mod isobmff;
 pub(crate) mod layer_names;
@@ -28,10 +29,10 @@ mod texture;
 pub(crate) mod registry;
 
 // What goes by the registry.
-mod cube_map;
 mod display_file;
 mod document;
 mod folder;
+mod given_mips;
 mod open;
 pub(crate) mod rgbm;
 mod sniff;
@@ -41,7 +42,7 @@ mod target;
 
 pub(crate) use atomic::Sink;
 pub(crate) use byte_source::ByteSource;
-pub(crate) use codec::{AlphaHandling, Decoded, HdrStorage};
+pub(crate) use codec::{AlphaHandling, Calibration, Decoded, HdrStorage};
 pub use contents::{Attribute, AttributeValue, ChannelValues, LayerInfo, SampleType};
 pub(crate) use display_file::DisplayFile;
 pub use document::Document;

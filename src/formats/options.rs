@@ -24,6 +24,9 @@ pub(crate) struct ReadOptions {
     /// Of a texture's cube map, read all six faces as one strip. Other files pass this over.
     #[cfg_attr(not(feature = "textures"), allow(dead_code))]
     pub joins_faces: bool,
+    /// Of a texture, read this mip of the usual surface.
+    #[cfg_attr(not(feature = "textures"), allow(dead_code))]
+    pub mip: u32,
     /// Told what fraction of the file has been read.
     pub progress: Option<Arc<dyn Fn(f32) + Send + Sync>>,
     pub warn: Option<Warn>,
@@ -106,6 +109,8 @@ pub(crate) struct WriteOptions {
     pub quality: Quality,
     pub compression: ExrCompression,
     pub texture: TextureOptions,
+    /// The user chose the picture's primaries, so they stay even where they cannot be named.
+    pub is_space_chosen: bool,
 }
 
 /// What came of saving linear values.

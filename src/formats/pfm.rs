@@ -3,9 +3,12 @@
 //! Rows go from the bottom to the top.
 
 use crate::base::Size;
+use crate::description::Description;
 use crate::error::{Error, Result};
 use crate::formats::byte_source::ByteSource;
-use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWrite, LinearWriter};
+use crate::formats::codec::{
+    AlphaHandling, Calibration, Codec, Decoded, LinearWrite, LinearWriter,
+};
 use crate::formats::netpbm;
 use crate::formats::options::{Saved, WriteOptions};
 use crate::formats::output::{Access, WriteSeek};
@@ -29,6 +32,9 @@ pub(super) static CODEC: Codec = Codec {
         // Scripts read a PFM for the numbers that `Image::pixel` gives.
         alpha: AlphaHandling::Dropped,
         keeps_primaries: |_, _| false,
+        names_primaries: |_| false,
+        calibration: Calibration::None,
+        keeps: Description::nothing,
         write: LinearWrite::Whole(write),
     }),
     display: None,
@@ -147,7 +153,12 @@ impl BlockDecoder for PfmRows {
     }
 }
 
-fn write(image: &Image, options: &WriteOptions, out: &mut dyn WriteSeek) -> Result<Saved> {
+fn write(
+    image: &Image,
+    options: &WriteOptions,
+    _: &Description,
+    out: &mut dyn WriteSeek,
+) -> Result<Saved> {
     let is_half = options.extension == "phm";
     let signature = if is_half { "PH" } else { "PF" };
     let size = image.size();

@@ -2,6 +2,7 @@
 
 use crate::base::{Size, zeroed};
 use crate::colour::LUMINANCE;
+use crate::description::Description;
 use crate::error::{Error, Result};
 use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::{Codec, Decoded, DisplayWriter, HdrStorage};
@@ -27,6 +28,8 @@ pub(super) static CODEC: Codec = Codec {
         max_side: Size::MAX_SIDE,
         access: Access::Sequential,
         hdr: HdrStorage::None,
+        names_space: false,
+        keeps: Description::nothing,
         encode_strip,
         write,
     }),

@@ -9,6 +9,7 @@ use super::open::open;
 use super::options::ReadOptions;
 use super::target::Target;
 use crate::base::{Bounded, bounded, choices, zeroed};
+use crate::description::Description;
 use crate::error::{Error, InFile, Result};
 use crate::image::raster::{Raster, Samples};
 use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
@@ -70,6 +71,7 @@ pub(crate) fn write(
     packing: Packing,
     range: Option<PackingRange>,
     target: &Target<'_>,
+    description: &Description,
     sink: &mut Sink<'_>,
 ) -> Result<()> {
     let image = &*image.over_black()?;
@@ -84,8 +86,11 @@ pub(crate) fn write(
         let mut file = target.display_file(image.size(), packing == Packing::Rgbm, None)?;
         file.layout.sample_format = SampleFormat::U8;
         file.layout.encoding = DisplayEncoding::Untagged;
-        file.layout.text = vec![(KEYWORD.into(), format!("{VERSION} {part} {range}"))];
-        file.layout.text.extend(pair.clone());
+        let mut description = description.clone();
+        let packing_text = format!("{VERSION} {part} {range}");
+        description.texts.push((KEYWORD.into(), packing_text));
+        description.texts.extend(pair.clone());
+        file.layout.description = description.into();
         let mut texels = zeroed::<[u8; 4]>(image.size().pixels())?;
         for (texel, pixel) in texels.iter_mut().zip(image.pixels()) {
             *texel = pack(non_negative(pixel).min(Vec3::splat(top)));
@@ -165,6 +170,7 @@ pub(crate) fn unpack(
     let part = Part::new(decoded)?;
     let mut spec = ImageSpec::new(part.raster.size, PixelFormat::Float);
     spec.metadata = FileMetadata::with_channels("RGB");
+    spec.metadata.description = part.raster.metadata.description.clone();
     match (part.name.as_str(), expected) {
         (RGBM, None | Some(Packing::Rgbm)) => Image::generate(spec, |x, y| {
             let texel = part.at(x, y);

@@ -7,6 +7,8 @@ use super::registry::Format;
 use super::rows::Picture;
 use crate::base::Choice;
 use crate::base::text::listed;
+use crate::colour::Primaries;
+use crate::description::Description;
 use crate::error::{Error, InFile, Result};
 use crate::image::metadata::{CubePart, Depth};
 use crate::image::{ImageSpec, stage};
@@ -142,6 +144,7 @@ impl<'a> Target<'a> {
             } else {
                 TextureOptions::default()
             },
+            is_space_chosen: false,
         };
         Ok(Self {
             path,
@@ -175,10 +178,20 @@ impl<'a> Target<'a> {
         }
     }
 
-    /// Whether a file of linear values can name a picture's primaries. If not, it gets Rec. 709.
+    /// Whether a file of linear values stays in a picture's primaries. If not, it gets Rec. 709.
     pub fn keeps_primaries(&self, spec: &ImageSpec) -> bool {
-        let writer = self.linear_writer();
-        writer.is_some_and(|writer| (writer.keeps_primaries)(spec, &self.options))
+        self.linear_writer().is_some_and(|writer| {
+            self.options.is_space_chosen || (writer.keeps_primaries)(spec, &self.options)
+        })
+    }
+
+    /// The part of a description that the file holds.
+    pub fn kept(&self, description: &Description) -> Description {
+        match (self.linear_writer(), &self.format.codec().display) {
+            (Some(writer), _) => (writer.keeps)(description),
+            (None, Some(writer)) => (writer.keeps)(description),
+            (None, None) => Description::default(),
+        }
     }
 
     /// Whether its writer takes rows as they come, rather than the whole picture.
@@ -196,30 +209,48 @@ impl<'a> Target<'a> {
         })
     }
 
-    /// Writes a picture's linear values.
-    pub fn write_linear(&self, mut picture: Picture<'_>, sink: &mut Sink<'_>) -> Result<Saved> {
-        let writer = self.require_linear()?;
+    /// The picture in the primaries, and with the alpha, that a file of linear values can have.
+    pub(super) fn fitted<'p>(&self, mut picture: Picture<'p>) -> Result<Picture<'p>> {
         if !self.keeps_primaries(picture.spec()) {
-            let stage = stage::to_rec_709(picture.spec());
+            let stage = stage::to_primaries(picture.spec(), Primaries::REC_709);
             picture = picture.then(stage)?;
         }
         if self.alpha_handling() == Some(AlphaHandling::OverBlack) {
             let stage = stage::over_black(picture.spec());
             picture = picture.then(stage)?;
         }
+        Ok(picture)
+    }
+
+    /// The options for a picture. Six faces that were read as a cube map become one again.
+    pub(super) fn options_for(&self, spec: &ImageSpec) -> WriteOptions {
         let mut options = self.options;
-        let ImageSpec { size, metadata, .. } = picture.spec();
-        if metadata.cube_part == Some(CubePart::Strip) {
+        if spec.metadata.cube_part == Some(CubePart::Strip) {
             // A crop may have left less than the six faces.
-            options.texture.is_cube_map |= size.height() == 6 * size.width();
+            options.texture.is_cube_map |= spec.size.height() == 6 * spec.size.width();
         }
+        options
+    }
+
+    /// Writes a picture's linear values, with a description that [`Self::kept`] gave.
+    pub fn write_linear(
+        &self,
+        picture: Picture<'_>,
+        description: &Description,
+        sink: &mut Sink<'_>,
+    ) -> Result<Saved> {
+        let writer = self.require_linear()?;
+        let picture = self.fitted(picture)?;
+        let options = self.options_for(picture.spec());
         match writer.write {
             LinearWrite::Rows(write) => sink.write(self.path, writer.access, |out| {
-                write(picture.source(), &options, out)
+                write(picture.source(), &options, description, out)
             }),
             LinearWrite::Whole(write) => {
                 let image = picture.into_image()?;
-                sink.write(self.path, writer.access, |out| write(&image, &options, out))
+                sink.write(self.path, writer.access, |out| {
+                    write(&image, &options, description, out)
+                })
             }
         }
     }

@@ -105,6 +105,7 @@ impl Cropping {
         });
         if crop.size != source.size {
             spec.metadata.environment = None;
+            spec.metadata.description_mut().crop(source.size, area);
             if let Some(variables) = &mut spec.metadata.radiance {
                 variables.view = None;
             }

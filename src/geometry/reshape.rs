@@ -4,6 +4,7 @@ use super::crop::Crop;
 use super::filter::{Filter, Scaling};
 use super::resize::Resize;
 use crate::base::{Rect, Size};
+use crate::description::Description;
 use crate::error::Result;
 use crate::formats::Document;
 use crate::formats::exr::{Plane, Reshape};
@@ -112,6 +113,20 @@ impl Reshape for Geometry {
 
     fn cuts(&self) -> bool {
         self.crop.is_some()
+    }
+
+    fn describe(&self, description: &mut Description, source: Size) -> Result<()> {
+        let mut size = source;
+        if let Some(crop) = self.crop.filter(|crop| crop.size() != size) {
+            description.crop(size, crop.within(size)?);
+            size = crop.size();
+        }
+        if let Some(resize) = self.resize
+            && resize.applied_to(size)? != size
+        {
+            description.resize(resize.applied_to(size)?);
+        }
+        Ok(())
     }
 
     fn windows(&self, source: Windows) -> Result<Windows> {

@@ -141,6 +141,7 @@ impl Resizing {
         spec.size = size;
         spec.pixel_format = PixelFormat::Float;
         spec.metadata.windows = Windows::within(size, filled);
+        spec.metadata.description_mut().resize(size);
         Ok(Some(Self {
             spec,
             resampling,

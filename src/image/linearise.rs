@@ -340,6 +340,12 @@ impl Image {
         if !matches!(self.spec.colour.state, ImageState::Hdr { .. }) {
             return;
         }
+        let peak = self.largest_value();
+        self.spec.colour.state = ImageState::Hdr { peak };
+    }
+
+    /// The largest finite value of any colour channel.
+    pub(crate) fn largest_value(&self) -> f32 {
         let peak_of_row = |y| {
             let peaks = self
                 .rows(y..y + 1)
@@ -348,7 +354,6 @@ impl Image {
             peaks.filter(|peak| peak.is_finite()).fold(0.0, f32::max)
         };
         let rows = (0..self.size().height()).into_par_iter();
-        let peak = rows.map(peak_of_row).reduce(|| 0.0, f32::max);
-        self.spec.colour.state = ImageState::Hdr { peak };
+        rows.map(peak_of_row).reduce(|| 0.0, f32::max)
     }
 }

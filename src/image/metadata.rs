@@ -1,6 +1,9 @@
 //! What a file says about its picture.
 
+use crate::base::text::listed;
 use crate::base::{Rect, Size, choices};
+use crate::description::Description;
+use std::sync::Arc;
 
 choices! {
     /// What the fourth value of a pixel means.
@@ -73,6 +76,16 @@ impl RadianceVariables {
         Self::unit_nits(self.is_photometric) / self.exposure.unwrap_or(1.0)
     }
 
+    /// For RGBE in which a luminance of 1 is so many cd/m².
+    pub fn of_scale(nits_per_unit: f64) -> Self {
+        // The quotient may be a last bit away from the EXPOSURE that the scale came from.
+        let exposure = format!("{:.12e}", Self::EFFICACY / nits_per_unit).parse();
+        Self {
+            exposure: exposure.ok().filter(|&factor| factor != 1.0),
+            ..Self::default()
+        }
+    }
+
     /// For the same stored values in a file of either unit.
     ///
     /// EXPOSURE takes up the difference, as in `ra_xyze`.
@@ -141,6 +154,8 @@ pub(crate) struct FileMetadata {
     /// The file has the pixels as whole numbers, though they are held as floats.
     pub holds_integers: bool,
     pub radiance: Option<RadianceVariables>,
+    /// The cd/m² of a 1, as OpenEXR's `whiteLuminance` or JPEG XL's intensity target gives it.
+    pub white_nits: Option<f64>,
     pub environment: Option<EnvironmentTag>,
     pub cube_part: Option<CubePart>,
     /// A pixel's width over its height, unless it is square.
@@ -153,7 +168,12 @@ pub(crate) struct FileMetadata {
     pub is_deep: bool,
     /// The layer has smaller levels in the file, which are not listed as layers.
     pub has_mips: bool,
-    /// Everything else, as the file's own text. It is not yet safe to print.
+    /// So many of a texture's `layers` are in each of its mips. It is 0 for other files, and for a
+    /// volume, whose mips are not those of one slice.
+    pub layers_in_mip: usize,
+    /// What a conversion passes on. It is shared, since it may be large.
+    pub description: Arc<Description>,
+    /// What else there is to show, as the file's own text. It is not yet safe to print.
     pub attributes: Vec<(String, String)>,
 }
 
@@ -204,12 +224,50 @@ impl FileMetadata {
         self.attributes.push((name.into(), value.to_string()));
     }
 
+    /// Adds a keyword and its text, which is shown and passed on.
+    pub fn add_text(&mut self, keyword: &str, text: &str) {
+        if !text.is_empty() {
+            self.add(keyword, text);
+            let texts = &mut self.description_mut().texts;
+            texts.push((keyword.to_owned(), text.replace('\0', " ")));
+        }
+    }
+
+    /// The description, to be changed.
+    pub fn description_mut(&mut self) -> &mut Description {
+        Arc::make_mut(&mut self.description)
+    }
+
+    /// The cd/m² of a luminance of 1, if the file says.
+    pub fn nits_per_unit(&self) -> Option<f64> {
+        let of_radiance = self.radiance.as_ref().map(RadianceVariables::nits_per_unit);
+        self.white_nits.or(of_radiance)
+    }
+
+    /// Records that the pixels were multiplied, so that their luminance stays known.
+    pub fn record_gain(&mut self, factor: f64) {
+        if let Some(variables) = &mut self.radiance {
+            variables.exposure = Some(variables.exposure.unwrap_or(1.0) * factor);
+        }
+        self.white_nits = self.white_nits.map(|nits| nits / factor);
+    }
+
     /// Every name and value, for showing.
     pub fn entries(&self) -> impl Iterator<Item = (String, String)> {
         let variables = self.radiance.iter().flat_map(RadianceVariables::entries);
+        let mut described = self.description.entries();
+        described.retain(|entry| !self.attributes.contains(entry));
+        let unread = self.description.unread.iter();
+        let unlisted: Vec<_> = unread
+            .filter(|name| self.attribute(name).is_none())
+            .collect();
+        if !unlisted.is_empty() {
+            described.push(("not read".to_owned(), listed(unlisted, "and")));
+        }
         variables
             .map(|(name, value)| (name.to_owned(), value))
             .chain(self.attributes.iter().cloned())
+            .chain(described)
     }
 
     /// The first attribute of this name.

@@ -342,7 +342,7 @@ impl Image {
 
     /// The picture with its pixels in Rec. 709, for a file that cannot name other primaries.
     pub(crate) fn in_rec_709(&self) -> Result<Cow<'_, Self>> {
-        match stage::to_rec_709(&self.spec) {
+        match stage::to_primaries(&self.spec, Primaries::REC_709) {
             Some(stage) => self.through(&*stage).map(Cow::Owned),
             None => Ok(Cow::Borrowed(self)),
         }

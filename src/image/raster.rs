@@ -208,6 +208,9 @@ impl Raster {
             gain_map.map.make_upright(orientation)?;
         }
         self.camera.orientation = orientation;
+        if orientation != Orientation::default() {
+            self.metadata.description_mut().turn(orientation.transposed);
+        }
         if orientation.transposed {
             self.metadata.pixel_aspect = self.metadata.pixel_aspect.map(f64::recip);
         }

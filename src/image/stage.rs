@@ -6,6 +6,7 @@ use super::metadata::Alpha;
 use super::pixel_format::PixelFormat;
 use super::rows::Rows;
 use super::spec::ImageSpec;
+use crate::colour::{Primaries, transformed};
 use glam::Vec4;
 use std::ops::Range;
 
@@ -58,10 +59,7 @@ fn each_pixel(
 /// Multiplies the colour by a factor. NaN and infinities stay as they are.
 pub(crate) fn exposure(source: &ImageSpec, factor: f64) -> Box<dyn Stage> {
     let mut spec = source.clone();
-    // A Radiance header records what its pixels were multiplied by, so the original stays known.
-    if let Some(variables) = &mut spec.metadata.radiance {
-        variables.exposure = Some(variables.exposure.unwrap_or(1.0) * factor);
-    }
+    spec.metadata.record_gain(factor);
     let scale = move |value: f32| {
         if !value.is_finite() {
             return value;
@@ -73,16 +71,15 @@ pub(crate) fn exposure(source: &ImageSpec, factor: f64) -> Box<dyn Stage> {
     })
 }
 
-/// Brings the pixels to Rec. 709, unless they are in it already.
-pub(crate) fn to_rec_709(source: &ImageSpec) -> Option<Box<dyn Stage>> {
-    source.colour.matrix()?;
-    let colour = source.colour.clone();
+/// Brings the pixels to other primaries, unless they are in those already, or are data.
+pub(crate) fn to_primaries(source: &ImageSpec, primaries: Primaries) -> Option<Box<dyn Stage>> {
+    let matrix = source.colour.matrix_to(primaries)?;
     let mut spec = source.clone();
-    spec.colour = colour.converted();
+    spec.colour = source.colour.converted(primaries);
     if let Some(variables) = &mut spec.metadata.radiance {
         variables.primaries = None;
     }
-    Some(each_pixel(spec, move |pixel| colour.to_rec_709(pixel)))
+    Some(each_pixel(spec, move |pixel| transformed(&matrix, pixel)))
 }
 
 /// Puts the picture over black, for a file that has no alpha. Only straight alpha needs any work.

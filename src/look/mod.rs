@@ -14,7 +14,7 @@ pub use common::{Channel, Gamma, Levels, Quantize, Stops, Transfer};
 pub(crate) use file::LookFile;
 pub use operator::Operator;
 pub use or_auto::OrAuto;
-pub use pipeline::{Headroom, LutInput, Output, Peak, Pipeline};
+pub use pipeline::{FilePeak, Headroom, LutInput, Output, Peak, Pipeline};
 pub(crate) use table::parameter_types;
 pub use table::{Look, LookSettings};
 pub(crate) use table::{OperatorParameter, PARAMETERS, Parameter};

@@ -1,9 +1,10 @@
 //! A look together with a LUT and the kind of display that the result is for.
 
+use super::common::{Channel, Gamma, Quantize, Transfer};
 use super::operator::{Anchor, Operator};
 use super::table::Look;
 use crate::base::{Bounded, bounded, choices};
-use crate::colour::{Lut, SDR_WHITE_NITS};
+use crate::colour::{Encoding, Lut, SDR_WHITE_NITS};
 use crate::error::Result;
 use crate::image::Image;
 use std::borrow::Cow;
@@ -16,6 +17,23 @@ bounded! {
 bounded! {
     /// The peak luminance of an HDR file, in cd/m². SDR white is 203.
     pub struct Peak(203.0..=10000.0, default 1000.0);
+}
+
+bounded! {
+    /// A [`Peak`] that may lie beyond PQ's. A gain map reaches 65504 times SDR white.
+    pub struct FilePeak(203.0..=13297312.0, default 1000.0);
+}
+
+impl From<Peak> for FilePeak {
+    fn from(peak: Peak) -> Self {
+        Self::nearest(peak.get())
+    }
+}
+
+impl From<Headroom> for FilePeak {
+    fn from(headroom: Headroom) -> Self {
+        Self::nearest(headroom.get() * SDR_WHITE_NITS)
+    }
 }
 
 impl From<Peak> for Headroom {
@@ -73,6 +91,10 @@ pub struct Pipeline {
     pub headroom: Headroom,
     /// The encoding of the result.
     pub output: Output,
+    /// Takes the place of `headroom` for a file, which may have more than any display.
+    pub(crate) file_peak: Option<FilePeak>,
+    /// Takes the place of sRGB. An HDR output takes its primaries in place of its own.
+    pub(crate) output_space: Option<Encoding>,
 }
 
 impl From<Look> for Pipeline {
@@ -100,6 +122,7 @@ impl Pipeline {
     pub fn sdr(&self) -> Self {
         Self {
             headroom: Headroom::default(),
+            file_peak: None,
             output: Output::Srgb8,
             ..self.clone()
         }
@@ -107,11 +130,21 @@ impl Pipeline {
 
     /// The headroom that the output really has.
     pub(crate) fn usable_headroom(&self) -> f64 {
-        if self.output.is_hdr() {
-            self.headroom.get()
-        } else {
-            1.0
+        match self.file_peak {
+            _ if !self.output.is_hdr() => 1.0,
+            Some(peak) => peak.get() / SDR_WHITE_NITS,
+            None => self.headroom.get(),
         }
+    }
+
+    /// What is really done. Alpha is no light, so it goes through no operator, transfer or LUT.
+    pub(crate) fn as_applied(&self) -> Self {
+        let mut applied = self.clone();
+        if self.look.channel == Channel::Alpha {
+            applied.look = self.look.without_curves();
+            applied.lut = None;
+        }
+        applied
     }
 
     /// The LUT, if it takes the place of operator and transfer.
@@ -121,12 +154,12 @@ impl Pipeline {
             .filter(|_| self.lut_input != LutInput::Display)
     }
 
-    /// What the exposure is counted from. An operator that a LUT replaces has no say in that.
+    /// What the exposure is counted from. An operator that is not applied has no say in that.
     pub(crate) fn anchor(&self) -> Anchor {
-        match self.scene_lut() {
-            Some(_) => Anchor::Absolute,
-            None => self.look.operator.anchor(),
+        if self.scene_lut().is_some() || self.look.channel == Channel::Alpha {
+            return Anchor::Absolute;
         }
+        self.look.operator.anchor()
     }
 
     /// The LUT, if it grades the encoded picture.
@@ -139,6 +172,22 @@ impl Pipeline {
     /// Whether a gain map follows the headroom. Any other operator gets the gain in full.
     pub(crate) fn follows_gain_map(&self) -> bool {
         self.look.operator == Operator::Graded && self.scene_lut().is_none()
+    }
+}
+
+impl Look {
+    /// This look with no operator and no transfer, so that codes are in proportion to the numbers.
+    pub(crate) fn without_curves(self) -> Self {
+        Self {
+            operator: Operator::Clamp,
+            transfer: Transfer::Power,
+            gamma: Gamma::nearest(1.0),
+            quantize: match self.quantize {
+                Quantize::Truncate => Quantize::Round,
+                kept => kept,
+            },
+            ..self
+        }
     }
 }
 

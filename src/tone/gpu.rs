@@ -147,7 +147,7 @@ impl GpuTone {
         };
         let plan = TonePlan::new(pipeline, &image.spec.colour, alpha_use, &statistics);
         let look = plan.look;
-        let lut_input = if pipeline.lut.is_some() {
+        let lut_input = if plan.pipeline.lut.is_some() {
             pipeline.lut_input as u32
         } else {
             NO_LUT
@@ -160,6 +160,8 @@ impl GpuTone {
             .with("LUT_INPUT", lut_input)
             .with("HAS_MATRIX", plan.input_matrices.is_some().into())
             .with("IS_WIDE", plan.is_wide.into())
+            .with("HAS_OUTPUT_CURVE", plan.output_curve.is_some().into())
+            .with("IS_SDR_ONLY", plan.is_sdr_only.into())
             .with("DITHERED", (look.quantize == Quantize::Dither).into());
 
         // Every binding needs a buffer, even one that this kernel never touches.
@@ -173,7 +175,7 @@ impl GpuTone {
             } else {
                 unused.clone()
             },
-            lut_entries: match &pipeline.lut {
+            lut_entries: match &plan.pipeline.lut {
                 Some(lut) => image.lut_entries(lut)?,
                 None => unused.clone(),
             },

@@ -2,6 +2,7 @@
 
 use super::aces2::Aces2;
 use super::grid::Grid;
+use crate::colour::PowerCurve;
 use crate::image::Alpha;
 use crate::look::{Look, Pipeline};
 use glam::DMat3;
@@ -63,6 +64,14 @@ pub(crate) struct TonePlan {
     pub alpha_use: AlphaUse,
     /// From the picture's primaries to Rec. 709, and back; `None` where they are the same.
     pub input_matrices: Option<[DMat3; 2]>,
+    /// From Rec. 709 to the primaries in which display light is cut.
+    pub to_display: DMat3,
+    /// From those to the primaries of [`Output::Linear`](crate::Output::Linear).
+    pub to_linear_output: DMat3,
+    /// The curve of an SDR output that is not sRGB.
+    pub output_curve: Option<PowerCurve>,
+    /// Whether even an HDR output only shows the SDR codes.
+    pub is_sdr_only: bool,
     /// Whether a negative value is part of a colour outside Rec. 709. Otherwise it counts as 0.
     pub is_wide: bool,
     /// `2^exposure`, over the geometric mean for operators anchored to it.

@@ -5,10 +5,12 @@ use super::highlights::KNEE_OUTPUT;
 use super::operators::Shape;
 use super::plan::{AlphaUse, BRIGHTEST, Knee, TonePlan};
 use crate::analysis::statistics::Statistics;
+use crate::base::Bounded;
 use crate::colour::{ColourSpace, HUGE, ImageState, PQ_PEAK_NITS, SDR_WHITE_NITS};
+use crate::colour::{Encoding, Primaries, REC_709_TO_2020, REC_2020_TO_709};
 use crate::look::operator::{Anchor, Highlights};
-use crate::look::{Channel, Look, Operator, Pipeline};
-use glam::{DVec3, UVec2};
+use crate::look::{Channel, Headroom, Look, Operator, Pipeline};
+use glam::{DMat3, DVec3, UVec2};
 
 impl TonePlan {
     /// `statistics` matter only where the operator is anchored to the geometric mean.
@@ -18,6 +20,7 @@ impl TonePlan {
         alpha_use: AlphaUse,
         statistics: &Statistics,
     ) -> Self {
+        let pipeline = pipeline.as_applied();
         let mut look = pipeline.look;
         let is_unused = pipeline.scene_lut().is_some();
         if is_unused || (look.operator == Operator::Graded && colour.state == ImageState::Sdr) {
@@ -34,8 +37,23 @@ impl TonePlan {
         };
         let headroom = pipeline.usable_headroom();
         let is_aces2 = look.operator == Operator::Aces2;
+        let is_hdr = pipeline.output.is_hdr();
+        let [to_display, to_linear_output] = match pipeline.output_space {
+            Some(space) => [
+                Primaries::REC_709.matrix_to(space.primaries),
+                DMat3::IDENTITY,
+            ],
+            None => [*REC_709_TO_2020, *REC_2020_TO_709],
+        };
+        let output_curve = match pipeline.output_space {
+            // Alpha keeps its codes in any space.
+            _ if is_hdr || look.channel == Channel::Alpha => None,
+            None | Some(Encoding::SRGB) => None,
+            Some(space) => space.eotf.power_curve(),
+        };
+        let keeps_wide_colours = is_hdr || output_curve.is_some() || is_aces2 || is_unused;
         let mut plan = Self {
-            pipeline: pipeline.clone(),
+            pipeline,
             look,
             alpha_use: if look.channel == Channel::Alpha {
                 AlphaUse::Opaque
@@ -43,7 +61,11 @@ impl TonePlan {
                 alpha_use
             },
             input_matrices: colour.matrix().map(|matrix| [matrix, matrix.inverse()]),
-            is_wide: colour.matrix().is_some() || pipeline.output.is_hdr() || is_aces2 || is_unused,
+            to_display,
+            to_linear_output,
+            output_curve,
+            is_sdr_only: is_unused || look.channel == Channel::Alpha,
+            is_wide: colour.matrix().is_some() || keeps_wide_colours,
             gain,
             headroom,
             range,
@@ -51,7 +73,7 @@ impl TonePlan {
             drago_exponent: look.bias.get().ln() / 0.5_f64.ln(),
             graded_peak: (picture_peak * gain).min(BRIGHTEST),
             knee: Knee::NEVER,
-            aces2: is_aces2.then(|| Aces2::for_headroom(headroom)),
+            aces2: is_aces2.then(|| Aces2::for_headroom(Headroom::nearest(headroom).get())),
             grid: None,
         };
         if headroom > 1.0 {

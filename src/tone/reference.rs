@@ -8,8 +8,8 @@ use super::levels::{apply_levels, apply_levels_hdr, apply_levels_unrounded, inte
 use super::operators::Shape;
 use super::plan::{AlphaUse, BRIGHTEST, TonePlan};
 use super::transfer::{extended_transfer, inverse_transfer, transfer};
+use crate::colour::{Eotf, REC_709_TO_AP1};
 use crate::colour::{HUGE, displayable, linear_to_pq, luminance, srgb_to_linear};
-use crate::colour::{REC_709_TO_2020, REC_709_TO_AP1, REC_2020_TO_709};
 use crate::image::Rows;
 use crate::look::operator::Highlights;
 use crate::look::{Channel, Levels, LutInput, Operator, Output, Quantize};
@@ -83,13 +83,28 @@ impl TonePlan {
         let encoded = match (&self.pipeline.lut, self.pipeline.lut_input) {
             (Some(lut), LutInput::Linear) => lut.apply(scene),
             (Some(lut), LutInput::AcesCct) => lut.apply((*REC_709_TO_AP1 * scene).map(acescct)),
+            (None, _) if self.output_curve.is_some() => {
+                let light = self.hdr_operator(scene, position);
+                let unclipped = light.map(|light| extended_transfer(&self.look, light));
+                return self.in_output_space(unclipped);
+            }
             (lut, _) => {
                 let light = Shape::of(self.look.operator).apply(scene, position, self);
                 let encoded = light.map(|light| transfer(&self.look, light));
                 lut.as_ref().map_or(encoded, |lut| lut.apply(encoded))
             }
         };
-        encoded.clamp(DVec3::ZERO, DVec3::ONE)
+        self.in_output_space(encoded.clamp(DVec3::ZERO, DVec3::ONE))
+    }
+
+    /// The output's code values for the colour that an sRGB display would make of these.
+    #[inline]
+    fn in_output_space(&self, encoded: DVec3) -> DVec3 {
+        let Some(curve) = self.output_curve else {
+            return encoded;
+        };
+        let light = self.to_display * encoded.map(|code| Eotf::Srgb.to_linear(code));
+        light.map(|light| curve.encode(light.clamp(0.0, 1.0)))
     }
 
     /// The operator's HDR rendition, in linear Rec. 709. A wider colour has negative parts.
@@ -133,9 +148,9 @@ impl TonePlan {
         apply_levels_hdr(encoded, self.look.levels).map(|code| inverse_transfer(&self.look, code))
     }
 
-    /// From a pixel to HDR display light in Rec. 2020, between 0 and the headroom.
+    /// From a pixel to HDR light in the display's primaries, between 0 and the headroom.
     fn hdr_light(&self, pixel: Vec4, position: UVec2) -> DVec3 {
-        let mut light = if self.pipeline.scene_lut().is_some() {
+        let mut light = if self.is_sdr_only {
             apply_levels_unrounded(self.encode(pixel, position), self.look.levels)
                 .map(srgb_to_linear)
         } else {
@@ -144,12 +159,12 @@ impl TonePlan {
         if self.look.operator.stays_sdr() {
             light = light.min(DVec3::ONE);
         }
-        (*REC_709_TO_2020 * light).clamp(DVec3::ZERO, DVec3::splat(self.headroom))
+        (self.to_display * light).clamp(DVec3::ZERO, DVec3::splat(self.headroom))
     }
 
     /// The whole pipeline for one pixel, as [`Output::Linear`] has it, with alpha.
     pub fn linear_pixel(&self, pixel: Vec4, position: UVec2) -> Vec4 {
-        let light = *REC_2020_TO_709 * self.hdr_light(pixel, position);
+        let light = self.to_linear_output * self.hdr_light(pixel, position);
         light.extend(self.alpha(pixel)).as_vec4()
     }
 
@@ -192,15 +207,27 @@ impl TonePlan {
         ([r, g, b, self.alpha_byte(pixel)], intensity(quantized))
     }
 
+    /// From code values in 0..1 to 16 bits, with the output's alpha.
+    fn sixteen_bits(&self, codes: DVec3, pixel: Vec4) -> [u16; 4] {
+        let rgba = codes.extend(self.alpha(pixel)).to_array();
+        rgba.map(|value| (65535.0 * value + 0.5) as u16)
+    }
+
+    /// The whole pipeline for one pixel, as [`Output::Pq16`] has it.
+    pub(super) fn pq_pixel(&self, pixel: Vec4, position: UVec2) -> [u16; 4] {
+        self.sixteen_bits(self.hdr_light(pixel, position).map(linear_to_pq), pixel)
+    }
+
+    /// The rest of the pipeline for a pixel that is encoded, as [`Output::Srgb16`] has it.
+    pub(super) fn sixteen_bit_pixel(&self, encoded: DVec3, pixel: Vec4) -> [u16; 4] {
+        self.sixteen_bits(apply_levels_unrounded(encoded, self.look.levels), pixel)
+    }
+
     /// Writes RGBA in the pipeline's output. For SDR it also counts the 8-bit intensities.
     pub fn tone_rows(&self, rows: Rows<'_>, out: &mut [u32], counts: &mut [u32; 256]) {
         let output = self.pipeline.output;
         for ((pixel, position), words) in positioned(rows).zip(out.chunks_exact_mut(output.words()))
         {
-            let sixteen_bits = |codes: DVec3| {
-                let rgba = codes.extend(self.alpha(pixel)).to_array();
-                rgba.map(|value| (65535.0 * value + 0.5) as u16)
-            };
             let samples = match output {
                 Output::Srgb8 => {
                     let (rgba, intensity) = self.tone_pixel(pixel, position);
@@ -211,9 +238,9 @@ impl TonePlan {
                 Output::Srgb16 => {
                     let encoded = self.encode(pixel, position);
                     counts[usize::from(intensity(self.quantize(encoded, position)))] += 1;
-                    sixteen_bits(apply_levels_unrounded(encoded, self.look.levels))
+                    self.sixteen_bit_pixel(encoded, pixel)
                 }
-                Output::Pq16 => sixteen_bits(self.hdr_light(pixel, position).map(linear_to_pq)),
+                Output::Pq16 => self.pq_pixel(pixel, position),
                 Output::Linear => {
                     let rgba = self.linear_pixel(pixel, position).to_array();
                     rgba.map(|value| f16::from_f32(value).to_bits())

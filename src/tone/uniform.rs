@@ -8,11 +8,11 @@ use super::plan::{BRIGHTEST, TonePlan};
 use super::transfer::toe_factor;
 use crate::base::Size;
 use crate::colour::lut::Table;
-use crate::colour::{HUGE, REC_709_TO_2020, REC_709_TO_AP1, REC_2020_TO_709};
+use crate::colour::{HUGE, REC_709_TO_AP1, REC_2020_TO_709};
 use crate::gpu::{padded_matrix, shader_struct};
 use crate::look::operator::Highlights;
 use crate::look::{Operator, OperatorParameter, PARAMETERS};
-use glam::{DMat3, Mat4, UVec2, Vec4};
+use glam::{DMat3, DVec4, Mat4, UVec2, Vec4};
 
 /// Room for this many operator parameters, four to a vector.
 const PARAMETER_VECTORS: usize = 8;
@@ -22,9 +22,12 @@ shader_struct! {
     pub(super) struct PlanUniform {
         to_rec_709: Mat4,
         to_own_primaries: Mat4,
-        rec_709_to_2020: Mat4,
+        to_display: Mat4,
+        to_linear_output: Mat4,
         rec_2020_to_709: Mat4,
         rec_709_to_ap1: Mat4,
+        /// The inverse of its exponent, its offset, and the slope and the end of its toe.
+        output_curve: Vec4,
         gain: f32,
         /// The value that the gain takes to `BRIGHTEST`.
         ceiling: f32,
@@ -104,9 +107,14 @@ impl PlanUniform {
         Self {
             to_rec_709: padded_matrix(to_rec_709),
             to_own_primaries: padded_matrix(to_own_primaries),
-            rec_709_to_2020: padded_matrix(*REC_709_TO_2020),
+            to_display: padded_matrix(plan.to_display),
+            to_linear_output: padded_matrix(plan.to_linear_output),
             rec_2020_to_709: padded_matrix(*REC_2020_TO_709),
             rec_709_to_ap1: padded_matrix(*REC_709_TO_AP1),
+            output_curve: plan.output_curve.map_or(Vec4::ZERO, |curve| {
+                let inverse = curve.exponent.recip();
+                DVec4::new(inverse, curve.offset, curve.toe_slope, curve.toe_end).as_vec4()
+            }),
             gain: plan.gain as f32,
             ceiling: (BRIGHTEST / plan.gain).min(HUGE) as f32,
             exposure: look.exposure.get() as f32,

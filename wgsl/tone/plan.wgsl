@@ -11,9 +11,11 @@ override IS_WIDE: bool;
 struct Plan {
     to_rec_709: mat4x4f,
     to_own_primaries: mat4x4f,
-    rec_709_to_2020: mat4x4f,
+    to_display: mat4x4f,
+    to_linear_output: mat4x4f,
     rec_2020_to_709: mat4x4f,
     rec_709_to_ap1: mat4x4f,
+    output_curve: vec4f,
     gain: f32,
     ceiling: f32,
     exposure: f32,

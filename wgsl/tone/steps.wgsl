@@ -24,6 +24,10 @@ override CHANNEL: u32;
 override ALPHA_USE: u32;
 override LUT_INPUT: u32;
 override DITHERED: bool;
+// Whether an SDR output is in another space than sRGB.
+override HAS_OUTPUT_CURVE: bool;
+// Whether even an HDR output only shows the SDR codes.
+override IS_SDR_ONLY: bool;
 
 fn coverage(pixel: vec4f) -> f32 {
     return min(displayable(pixel).a, 1.0);
@@ -86,18 +90,31 @@ fn acescct(light: vec3f) -> vec3f {
     return select(curve, 10.5402377 * light + 0.0729055342, light <= vec3(0.0078125));
 }
 
+fn in_output_space(encoded: vec3f) -> vec3f {
+    if !HAS_OUTPUT_CURVE {
+        return encoded;
+    }
+    let light = saturate(times(plan.to_display, sign(encoded) * srgb_to_linear(abs(encoded))));
+    let offset = plan.output_curve.y;
+    let curve = (1.0 + offset) * power(light, plan.output_curve.x) - offset;
+    return saturate(select(curve, plan.output_curve.z * light, light <= plan.output_curve.www));
+}
+
 fn encode(pixel: vec4f, position: vec2u) -> vec3f {
     let scene = exposed_scene(pixel);
+    var encoded: vec3f;
     if LUT_INPUT == LUT_LINEAR {
-        return saturate(apply_lut(scene));
+        encoded = saturate(apply_lut(scene));
     } else if LUT_INPUT == LUT_ACESCCT {
-        return saturate(apply_lut(acescct(times(plan.rec_709_to_ap1, scene))));
+        encoded = saturate(apply_lut(acescct(times(plan.rec_709_to_ap1, scene))));
+    } else if LUT_INPUT == LUT_DISPLAY {
+        encoded = saturate(apply_lut(transfer(selected_operator(scene, position))));
+    } else if HAS_OUTPUT_CURVE {
+        encoded = extended_transfer(hdr_operator(scene, position));
+    } else {
+        encoded = transfer(selected_operator(scene, position));
     }
-    let encoded = transfer(selected_operator(scene, position));
-    if LUT_INPUT == LUT_DISPLAY {
-        return saturate(apply_lut(encoded));
-    }
-    return encoded;
+    return in_output_space(encoded);
 }
 
 fn hdr_operator(scene: vec3f, position: vec2u) -> vec3f {
@@ -129,10 +146,10 @@ fn hdr_grade(light: vec3f) -> vec3f {
     return inverse_transfer(apply_levels_hdr(encoded, f32(plan.black), f32(plan.white)));
 }
 
-// Display light in Rec. 2020, between 0 and the headroom.
+// Light in the display's primaries, between 0 and the headroom.
 fn hdr_light(pixel: vec4f, position: vec2u) -> vec3f {
     var light: vec3f;
-    if LUT_INPUT == LUT_LINEAR || LUT_INPUT == LUT_ACESCCT {
+    if IS_SDR_ONLY {
         let encoded = encode(pixel, position);
         light = srgb_to_linear(apply_levels_unrounded(encoded, f32(plan.black), f32(plan.white)));
     } else {
@@ -141,7 +158,7 @@ fn hdr_light(pixel: vec4f, position: vec2u) -> vec3f {
     if STAYS_SDR {
         light = min(light, vec3(1.0));
     }
-    return clamp(times(plan.rec_709_to_2020, light), vec3(0.0), vec3(plan.headroom));
+    return clamp(times(plan.to_display, light), vec3(0.0), vec3(plan.headroom));
 }
 
 fn dither(position: vec2u) -> u32 {

@@ -55,7 +55,7 @@ fn tone_pixel(index: u32) -> u32 {
         store_16_bits(destination, vec4(linear_to_pq(hdr_light(pixel, position)), alpha(pixel)));
         return 0u;
     } else if OUTPUT == LINEAR {
-        let light = times(plan.rec_2020_to_709, hdr_light(pixel, position));
+        let light = times(plan.to_linear_output, hdr_light(pixel, position));
         output[2u * destination] = pack2x16float(light.rg);
         output[2u * destination + 1u] = pack2x16float(vec2(light.b, alpha(pixel)));
         return 0u;

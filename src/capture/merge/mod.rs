@@ -88,9 +88,13 @@ impl Merge {
         progress: Progress<'_>,
     ) -> Result<Image> {
         let size = bracket.size();
+        let mut metadata = FileMetadata::with_channels("RGB");
+        metadata.description = bracket.frames[bracket.reference].description.clone();
+        let frames = bracket.frames.iter().map(|frame| &*frame.description);
+        metadata.description_mut().merge(frames);
         let mut image = Image::zeroed(ImageSpec {
             colour: bracket.colour().clone(),
-            metadata: FileMetadata::with_channels("RGB"),
+            metadata,
             ..ImageSpec::new(size, pixel_format)
         })?;
         let mut strip_bytes = STRIP_BYTES;

@@ -103,7 +103,7 @@ impl Arguments {
 
         let mut first_settings = None;
         let mut failed = Vec::new();
-        for group in groups {
+        let merge_one = |group: &Group| {
             let merged = self.read(group, &known).and_then(|mut bracket| {
                 report::describe(&bracket);
                 bracket.restate_for(first_settings.get_or_insert(bracket.usual_settings()));
@@ -113,7 +113,8 @@ impl Arguments {
                 console::note(error);
                 failed.push(file_name(&group.frames[0]));
             }
-        }
+        };
+        writer.as_batch(|| groups.iter().for_each(merge_one));
         let summary = format!("{} brackets merged", groups.len() - failed.len());
         if !failed.is_empty() {
             let names = listed_briefly(&failed);

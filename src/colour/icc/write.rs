@@ -4,26 +4,33 @@
 //! same file twice.
 
 use crate::colour::encoding::Encoding;
-use crate::colour::primaries::Primaries;
-use crate::colour::transfer::Eotf;
 use glam::DVec3;
 
 const HEADER_BYTES: usize = 128;
 /// The connection space's white, which the ICC fixes to the last bit.
 const ICC_D50: DVec3 = DVec3::new(0.964_202_88, 1.0, 0.824_905_4);
 
-/// The profile of linear values, or else of values under the sRGB curve, in these primaries.
-pub(crate) fn profile_bytes(primaries: Primaries, is_linear: bool) -> Vec<u8> {
-    let eotf = if is_linear { Eotf::Linear } else { Eotf::Srgb };
-    let colorants = primaries.to_xyz_d50();
-    let adaptation_by_rows = primaries.adaptation_to_d50().transpose().to_cols_array();
-    let curve = if is_linear {
-        parametric_curve(0, &[1.0])
-    } else {
-        parametric_curve(3, &[2.4, 1.0 / 1.055, 0.055 / 1.055, 1.0 / 12.92, 0.04045])
+/// The profile of an encoding for SDR, or of linear values.
+pub(crate) fn profile_bytes(encoding: Encoding) -> Vec<u8> {
+    let colorants = encoding.primaries.to_xyz_d50();
+    let adaptation = encoding.primaries.adaptation_to_d50();
+    let adaptation_by_rows = adaptation.transpose().to_cols_array();
+    let curve = match encoding.eotf.power_curve() {
+        Some(curve) if curve.toe_end > 0.0 => {
+            let scale = 1.0 + curve.offset;
+            let parameters = [
+                curve.exponent,
+                scale.recip(),
+                curve.offset / scale,
+                curve.toe_slope.recip(),
+                curve.toe_end * curve.toe_slope,
+            ];
+            parametric_curve(3, &parameters)
+        }
+        plain => parametric_curve(0, &[plain.map_or(1.0, |curve| curve.exponent)]),
     };
     let tags = [
-        (b"desc", text(&Encoding::new(primaries, eotf).to_string())),
+        (b"desc", text(&encoding.to_string())),
         (b"cprt", text("CC0")),
         (b"wtpt", xyz(ICC_D50)),
         (b"chad", typed(b"sf32", &fixed_point(&adaptation_by_rows))),

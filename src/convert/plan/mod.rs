@@ -1,51 +1,22 @@
 //! Deciding what a conversion does. It goes by the header and the request, and touches no pixel.
 
+mod losses;
+mod request;
+
+pub(super) use request::{Header, Request};
+
 use super::backend::Backend;
-use super::conversion::Conversion;
 use super::report::Route;
-use crate::base::Rect;
+use crate::colour::{Cicp, Encoding, Eotf, Primaries};
+use crate::description::Description;
 use crate::error::Result;
-use crate::formats::{AlphaHandling, Format, HdrStorage, Loss, ReadOptions, RowAccess, Target};
-use crate::formats::{Source, Warning};
-use crate::image::{Alpha, Content, ImageSpec};
-use crate::look::data::{DataLook, DataView};
+use crate::formats::exr::Reshape;
+use crate::formats::{HdrStorage, Loss, Warning};
+use crate::image::ImageSpec;
+use crate::look::data::DataLook;
 use crate::look::operator::Anchor;
 use crate::look::{Channel, Look, OrAuto, Pipeline, Stops};
-use crate::tone::AlphaUse;
-
-/// What is known of a layer before its pixels are looked at.
-#[derive(Clone, Copy)]
-pub(super) struct Header<'a> {
-    pub spec: &'a ImageSpec,
-    pub has_gain_map: bool,
-    /// `None` if the picture is in memory already.
-    pub rows: Option<RowAccess>,
-}
-
-impl<'a> From<Source<'a>> for Header<'a> {
-    fn from(source: Source<'a>) -> Self {
-        let (has_gain_map, rows) = match source {
-            Source::Whole(image) => (image.sdr_rendition.is_some(), None),
-            Source::Streamed(reader) => (false, Some(reader.access())),
-        };
-        Self {
-            spec: source.spec(),
-            has_gain_map,
-            rows,
-        }
-    }
-}
-
-/// What is asked for, with the file and the backend settled.
-#[derive(Clone, Copy)]
-pub(super) struct Request<'a> {
-    pub conversion: &'a Conversion,
-    pub target: Target<'a>,
-    /// The picture is cut into six faces, each for a file of its own.
-    pub has_faces: bool,
-    /// Never [`Backend::Auto`].
-    pub backend: Backend,
-}
+use std::sync::Arc;
 
 /// What is done to one layer.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,63 +25,137 @@ pub(super) struct Plan {
     pub route: Route,
     /// Makes a picture of the numbers, before all else.
     pub data_look: Option<DataLook>,
+    /// The layer is data that came as codes, and a file of display values gets those.
+    pub keeps_codes: bool,
     /// Whether a file of linear values gets them times `2^exposure`.
     pub is_exposed: bool,
+    /// The space that was chosen, with its curve for SDR. Other files take only its primaries.
+    pub output_space: Option<Encoding>,
+    /// The primaries beyond which a file of display values has no colours.
+    pub gamut: Primaries,
+    /// What the file gets of the input's.
+    pub description: Arc<Description>,
     /// What the file cannot hold. The census strikes out what the pixels turn out not to have.
     pub losses: Vec<Loss>,
     pub warnings: Vec<Warning>,
 }
 
 impl Request<'_> {
-    /// Whether a file of this format takes [`Route::Copy`], and so needs no plan for a layer.
-    pub fn copies(&self, format: Format) -> bool {
-        format == Format::Exr && self.target.format == Format::Exr && !self.has_faces
-    }
-
-    /// The user's choices for reading, with what this request needs besides.
-    pub fn read_options(&self, mut options: ReadOptions) -> ReadOptions {
-        let conversion = self.conversion;
-        // Large IDs are exact only there.
-        options.keeps_stored = matches!(conversion.data_view, Some(DataView::Auto | DataView::Ids));
-        // A cube map stays one, unless a face is picked, cropped or resized.
-        options.joins_faces = (self.has_faces || self.target.format.is_texture())
-            && options.wanted_layer().is_none()
-            && conversion.geometry().is_identity();
-        options
-    }
-
     /// The plan for a layer.
     pub fn plan(&self, header: Header<'_>) -> Result<Plan> {
         let conversion = self.conversion;
-        let data_look = conversion.data_look(header.spec);
-        let exposure = conversion.look.exposure;
-        let wants_exposure = conversion.is_linear(&self.target)
-            && exposure.is_some_and(|stops| stops != OrAuto::Value(Stops::default()));
-        let is_exposed = wants_exposure && header.spec.content().is_light();
+        let spec = header.spec;
+        let is_linear = conversion.is_linear(&self.target);
+        let keeps_codes = !is_linear && self.keeps_codes(spec);
+        let data_look = (conversion.data_look(spec)).filter(|_| !is_linear && !keeps_codes);
+        let wants_exposure = is_linear
+            && (conversion.look.exposure).is_some_and(|it| it != OrAuto::Value(Stops::default()));
+        let is_exposed = wants_exposure && spec.content().is_light();
+        let stays_data = !spec.content().is_light() && is_linear;
+        let shows_data = keeps_codes || data_look.is_some();
+        let shows_alpha = conversion.look.channel == Some(Channel::Alpha);
+        let has_colour = !stays_data && !shows_data && !shows_alpha;
+        let output_space = self.output_space(spec).filter(|_| has_colour);
+
         let mut warnings = Vec::new();
         if wants_exposure && !is_exposed {
             warnings.push(Warning::DataNotExposed);
         }
+        if conversion.output_space.is_some() && !has_colour {
+            warnings.push(Warning::DataNotConverted);
+        }
+        if spec.colour.is_data && !is_linear && !shows_data && conversion.data_view.is_none() {
+            warnings.push(Warning::DataAsLight);
+        }
+        if output_space.is_some_and(|space| is_linear && !self.names_primaries(space.primaries)) {
+            warnings.push(Warning::UnnamedPrimaries);
+        }
 
-        let mut losses = self.losses_beside(header.spec);
+        let (description, of_description) = losses::description(self, &self.reshaped(spec)?);
+        let mut losses = losses::beside(self, header, &description);
         if data_look.is_none() {
-            losses.extend(self.losses_of_pixels(header));
+            losses.extend(losses::of_pixels(self, header));
         }
         if self.target.options.extension == "pgm" {
             losses.push(Loss::Colour);
         }
+        for loss in [losses::of_calibration(self, &spec.metadata), of_description].concat() {
+            if !losses.iter_mut().any(|known| known.absorb(&loss)) {
+                losses.push(loss);
+            }
+        }
 
-        let passes = self.passes(header.spec, is_exposed)?;
+        let passes = self.passes(spec, is_exposed)?;
         let streams = header.rows.is_some_and(|rows| rows.suits_passes(passes))
             && data_look.is_none()
             && !self.needs_whole_picture(is_exposed);
         Ok(Plan {
             route: if streams { Route::Stream } else { Route::Hold },
             data_look,
+            keeps_codes,
             is_exposed,
+            output_space,
+            gamut: self.gamut(output_space),
+            description: description.into(),
             losses,
             warnings,
         })
+    }
+
+    /// Whether a layer is data that came as codes, of which nothing else is asked.
+    fn keeps_codes(&self, spec: &ImageSpec) -> bool {
+        let conversion = self.conversion;
+        let has_view = conversion.data_view.is_some() || conversion.data_range.is_some();
+        let is_plain = !has_view && !conversion.has_look() && conversion.hdr.is_none();
+        is_plain && spec.colour.is_data && spec.metadata.display_depth.is_some()
+    }
+
+    /// How the file holds an HDR rendition, if it is to.
+    fn hdr_storage(&self) -> HdrStorage {
+        match self.conversion.hdr {
+            Some(_) => self.target.format.hdr_storage(),
+            None => HdrStorage::None,
+        }
+    }
+
+    fn output_space(&self, spec: &ImageSpec) -> Option<Encoding> {
+        let space = self.conversion.output_space?;
+        let source = spec.colour.primaries();
+        if self.conversion.is_linear(&self.target) {
+            return Some(Encoding::new(space.primaries(source), Eotf::Linear));
+        }
+        let encoding = space.sdr_encoding(source);
+        match self.hdr_storage() {
+            HdrStorage::None => Some(encoding),
+            // Readers of Ultra HDR take the base's primaries from its profile, but not its curve.
+            HdrStorage::GainMap(_) => Some(Encoding::new(encoding.primaries, Eotf::Srgb)),
+            // A source that no display has gets the usual primaries.
+            HdrStorage::Pq(_) => Cicp::for_pq(encoding.primaries).map(|_| encoding),
+        }
+    }
+
+    fn gamut(&self, output_space: Option<Encoding>) -> Primaries {
+        match (output_space, self.hdr_storage()) {
+            _ if self.conversion.lut.is_some() => Primaries::REC_709,
+            (Some(space), _) => space.primaries,
+            (None, HdrStorage::Pq(_)) => Primaries::REC_2020,
+            (None, _) => Primaries::REC_709,
+        }
+    }
+
+    /// Whether a file of linear values in these primaries is read in them again.
+    fn names_primaries(&self, primaries: Primaries) -> bool {
+        let writer = self.target.linear_writer();
+        primaries.to_rec_709().is_none()
+            || writer.is_some_and(|writer| (writer.names_primaries)(primaries))
+    }
+
+    /// The layer's description after the crop and the resize.
+    fn reshaped(&self, spec: &ImageSpec) -> Result<Description> {
+        let mut description = Description::clone(&spec.metadata.description);
+        let geometry = self.conversion.geometry();
+        geometry.describe(&mut description, spec.size)?;
+        Ok(description)
     }
 
     /// Whether some step cannot take the rows as they come.
@@ -138,89 +183,13 @@ impl Request<'_> {
             look: settings.apply(Look::for_spec(spec))?,
             ..conversion.pipeline()
         };
-        let has_gain_map = matches!(self.target.format.hdr_storage(), HdrStorage::GainMap(_));
         let further_passes = [
             settings.wants_auto_exposure(),
             settings.wants_auto_levels(),
             pipeline.anchor() == Anchor::GeometricMean,
-            conversion.hdr.is_some() && has_gain_map,
+            matches!(self.hdr_storage(), HdrStorage::GainMap(_)),
         ];
         Ok(1 + further_passes.into_iter().map(u32::from).sum::<u32>())
-    }
-
-    /// What the input has beside the layer's pixels, and the file has not.
-    fn losses_beside(&self, spec: &ImageSpec) -> Vec<Loss> {
-        let metadata = &spec.metadata;
-        let mut losses = Vec::new();
-        let mut other_layers = Vec::new();
-        for (index, layer) in metadata.layers.iter().enumerate() {
-            if !metadata.shows_layer(index) && !metadata.is_layer_chosen {
-                other_layers.push(layer.name.clone());
-            }
-        }
-        if !other_layers.is_empty() {
-            losses.push(Loss::Layers(other_layers));
-        }
-        // A crop is meant to cut away the overscan.
-        if let Some(windows) = metadata.windows
-            && windows.data.pixels() > 0
-            && !Rect::from(spec.size).contains(windows.data)
-            && self.conversion.crop.is_none()
-        {
-            losses.push(Loss::Overscan);
-        }
-        if metadata.is_deep {
-            losses.push(Loss::DeepSamples);
-        }
-        if metadata.has_mips {
-            losses.push(Loss::MipLevels);
-        }
-        let holds_pixel_aspect = self.target.is_high_range()
-            && matches!(
-                self.target.format,
-                Format::Exr | Format::Radiance | Format::Tiff
-            );
-        if let Some(aspect) = metadata.pixel_aspect
-            && !holds_pixel_aspect
-        {
-            losses.push(Loss::PixelAspect(aspect));
-        }
-        losses
-    }
-
-    /// What the layer's pixels have, or may have, and the file has not.
-    fn losses_of_pixels(&self, header: Header<'_>) -> Vec<Loss> {
-        let spec = header.spec;
-        let mut losses = Vec::new();
-        if spec.alpha != Alpha::None && !self.keeps_alpha(spec.alpha) {
-            losses.push(Loss::Alpha);
-        }
-        if header.has_gain_map && self.conversion.hdr.is_none() {
-            losses.push(Loss::GainMap);
-        }
-        let is_converted = spec.colour.matrix().is_some() && !self.target.keeps_primaries(spec);
-        let has_signs = is_converted || !spec.pixel_format.is_rgbe();
-        if has_signs && matches!(self.target.format, Format::Radiance | Format::Hdf) {
-            losses.push(Loss::NegativePixels(0));
-        }
-        if spec.content() == Content::Ids && self.conversion.is_linear(&self.target) {
-            losses.push(Loss::ExactIds);
-        }
-        losses
-    }
-
-    /// Whether the file holds a picture's alpha, or shows it.
-    fn keeps_alpha(&self, alpha: Alpha) -> bool {
-        let conversion = self.conversion;
-        if conversion.is_linear(&self.target) {
-            return self.target.alpha_handling() == Some(AlphaHandling::Kept);
-        }
-        let writer = self.target.format.codec().display.as_ref();
-        let is_written = writer.is_some_and(|writer| writer.holds_alpha)
-            && AlphaUse::new(alpha, conversion.keep_alpha).keeps_alpha();
-        let is_shown =
-            conversion.overlay.is_some() || conversion.look.channel == Some(Channel::Alpha);
-        is_written || is_shown
     }
 }
 

@@ -3,10 +3,14 @@
 use super::*;
 use crate::base::Size;
 use crate::colour::{ColourSpace, Origin};
+use crate::convert::Conversion;
 use crate::formats::SaveOptions;
 use crate::formats::rgbm::Packing;
+use crate::formats::{RowAccess, Target};
+use crate::image::Alpha;
 use crate::image::PixelFormat;
-use crate::look::{LutInput, Peak};
+use crate::look::LutInput;
+use crate::look::data::DataView;
 
 /// A layer's header and a request, each in words, and the name of the file to write.
 fn plan(input: &str, asked: &str, output: &str) -> Plan {
@@ -33,7 +37,7 @@ fn plan(input: &str, asked: &str, output: &str) -> Plan {
         match word {
             "crop" => conversion.crop = "8x8".parse().ok(),
             "resize" => conversion.resize = "50%".parse().ok(),
-            "hdr" => conversion.hdr = Some(Peak::default().into()),
+            "hdr" => conversion.hdr = Some(OrAuto::Auto),
             "keep-alpha" => conversion.keep_alpha = true,
             "rgbm" => conversion.packing = Some(Packing::Rgbm),
             "data-view" => conversion.data_view = Some(DataView::Auto),
@@ -61,6 +65,7 @@ fn plan(input: &str, asked: &str, output: &str) -> Plan {
     let header = Header {
         spec: &spec,
         has_gain_map: input.contains("gain-map"),
+        keeps_mips: false,
         rows,
     };
     request.plan(header).unwrap()

@@ -1,4 +1,4 @@
-//! Reading an AVIF file: its picture, with the alpha, gain map and EXIF that belong to it.
+//! Reading an AVIF file: its picture, with the alpha, gain map and description that belong to it.
 
 use super::container::{Container, Item};
 use super::framing::{Framing, Region};
@@ -9,6 +9,7 @@ use super::ycbcr;
 use crate::base::Size;
 use crate::colour::gain_map::GainMapParameters;
 use crate::colour::{Cicp, ColourTag};
+use crate::description::Description;
 use crate::error::{Error, Result};
 use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::Decoded;
@@ -39,16 +40,29 @@ pub(super) fn read(mut input: ByteSource, _: &ReadOptions) -> Result<Decoded> {
     if container.is_animated {
         raster.metadata.warnings.push(FIRST_FRAME_ONLY.to_owned());
     }
+    describe(&container, item, raster.metadata.description_mut());
     // The item has its own orientation, which overrides EXIF's.
-    let is_exif = |other: &&Item<'_>| other.kind == *b"Exif" && other.refers_to(b"cdsc", item.id);
-    if let Some(exif_item) = container.items().find(is_exif)
-        && let Ok(data) = container.data(exif_item)
-        && let Some(tiff) = exif_payload(&data)
-        && let Some(exif) = exif::parse(tiff.to_vec())
-    {
-        exif::describe(&exif, &mut raster);
+    exif::note_camera(&mut raster);
+    let orientation = view.orientation;
+    if orientation != Orientation::default() {
+        let description = raster.metadata.description_mut();
+        description.turn(orientation.transposed);
     }
     Ok(Decoded::Raster(raster))
+}
+
+/// Takes in the items that describe a picture.
+fn describe(container: &Container<'_>, picture: &Item<'_>, description: &mut Description) {
+    let items = container.items();
+    for item in items.filter(|item| item.refers_to(b"cdsc", picture.id)) {
+        let data = container.data(item).unwrap_or_default();
+        match &item.kind {
+            b"Exif" => exif::read(exif_payload(&data).unwrap_or_default(), description),
+            // XMP is the only type of content that is in use.
+            b"mime" => description.add_xmp(&data),
+            kind => description.add_unread(format!("a {} item", kind.escape_ascii())),
+        }
+    }
 }
 
 /// The picture, and the `tmap` item that joins it to a gain map. Either may be the primary item.

@@ -8,7 +8,8 @@ mod read;
 #[cfg(feature = "textures")]
 pub(in crate::formats) mod write;
 
-use crate::formats::codec::{AlphaHandling, Codec, LinearWrite, LinearWriter};
+use crate::description::Description;
+use crate::formats::codec::{AlphaHandling, Calibration, Codec, LinearWrite, LinearWriter};
 #[cfg(not(feature = "textures"))]
 use crate::formats::messages::left_out;
 use crate::formats::output::Access;
@@ -27,10 +28,15 @@ pub(super) static CODEC: Codec = Codec {
         access: Access::Sequential,
         alpha: AlphaHandling::Kept,
         keeps_primaries: |_, _| false,
+        names_primaries: |_| false,
+        calibration: Calibration::None,
+        keeps: Description::nothing,
         #[cfg(feature = "textures")]
-        write: LinearWrite::Whole(write::write),
+        write: LinearWrite::Whole(|image, options, _, out| {
+            write::write_mips(&[image], options.texture, out)
+        }),
         #[cfg(not(feature = "textures"))]
-        write: LinearWrite::Whole(|_, _, _| Err(left_out("DDS", "textures"))),
+        write: LinearWrite::Whole(|_, _, _, _| Err(left_out("DDS", "textures"))),
     }),
     display: None,
 };

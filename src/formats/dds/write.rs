@@ -1,19 +1,11 @@
 //! Writing a DDS file with the Direct3D 10 header.
 
 use crate::error::Result;
-use crate::formats::options::{Saved, Texel, TextureOptions, WriteOptions};
+use crate::formats::options::{Saved, Texel, TextureOptions};
 use crate::formats::output::WriteSeek;
 use crate::formats::texture::encode::Encoded;
 use crate::image::{Alpha, Image};
 use ::dds::header::{AlphaMode, Dx10Header, DxgiFormat, Header};
-
-pub(super) fn write(
-    image: &Image,
-    options: &WriteOptions,
-    out: &mut dyn WriteSeek,
-) -> Result<Saved> {
-    write_mips(&[image], options.texture, out)
-}
 
 /// Writes a texture whose first mips, at least one, are given.
 pub(in crate::formats) fn write_mips(

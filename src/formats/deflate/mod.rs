@@ -12,13 +12,13 @@
 //! | 16-bit PNG | 97 ms, 34.4 MB | 475 ms, 34.5 MB |
 //! | Half OpenEXR | 69 ms, 18.1 MB | 315 ms, 18.2 MB |
 //!
-//! Inflating is left to `zlib-rs`.
+//! Inflating, and deflating with a search for matches, are left to `zlib-rs`.
 
 mod bits;
 mod huffman;
-mod inflate;
+mod zlib;
 
-pub(super) use inflate::{InflateError, inflate};
+pub(super) use zlib::{InflateError, inflate, with_search};
 
 use bits::BitWriter;
 use huffman::Code;

@@ -22,7 +22,7 @@ use crate::formats::layers::ALPHA_SLOT;
 use crate::formats::losses::{Loss, Warning};
 use crate::formats::options::{ExrCompression, Saved, WriteOptions};
 use crate::formats::output::WriteSeek;
-use crate::image::{Alpha, Content, Image, ImageSpec, PixelFormat, Sample};
+use crate::image::{Alpha, Content, Image, ImageSpec, PixelFormat, Sample, stage};
 use glam::{IVec2, UVec2};
 use rayon::prelude::*;
 
@@ -224,6 +224,7 @@ impl<'a> Copier<'a> {
         }
         let changes_colour = self.edits.gain.is_some()
             || self.options.depth.is_some()
+            || self.edits.primaries.is_some()
             || self
                 .edits
                 .input_space
@@ -316,7 +317,7 @@ impl Strip<'_> {
         Ok(())
     }
 
-    /// Applies the source's curve to a layer, as reading it would.
+    /// Applies the source's curve to a layer, as reading it would, and then any matrix.
     fn linearise(&mut self, layer: &ColourLayer) -> Result<()> {
         let plane_indices = self.plane_indices(layer);
         let Rect { corner, size } = self.region;
@@ -328,7 +329,14 @@ impl Strip<'_> {
         let encoded = Image::generate(spec, |x, y| {
             pixel_of(slots, corner + UVec2::new(x, y).as_ivec2())
         })?;
-        let linear = encoded.interpreted(&self.part.colour, false)?;
+        let mut linear = encoded.interpreted(&self.part.colour, false)?;
+        // Grey is grey in any primaries.
+        let is_grey = plane_indices[0] == plane_indices[1];
+        if let Some(primaries) = self.part.primaries.filter(|_| !is_grey)
+            && let Some(stage) = stage::to_primaries(&linear.spec, primaries)
+        {
+            linear = linear.through(&*stage)?;
+        }
         for (slot, plane_index) in plane_indices.into_iter().enumerate().take(ALPHA_SLOT) {
             let Some(plane_index) = plane_index else {
                 continue;

@@ -1,7 +1,9 @@
 //! What can be changed on the way from one OpenEXR file to another.
 
 use super::plane::Plane;
-use crate::colour::InputSpace;
+use crate::base::Size;
+use crate::colour::{InputSpace, Primaries};
+use crate::description::{Credits, Description, MetadataScope};
 use crate::error::Result;
 use crate::formats::losses::{Loss, Warning};
 use crate::image::Content;
@@ -14,6 +16,9 @@ pub(crate) trait Reshape: Sync {
 
     /// Whether some of the display window is cut away.
     fn cuts(&self) -> bool;
+
+    /// Corrects the description of a picture of this size.
+    fn describe(&self, description: &mut Description, source: Size) -> Result<()>;
 
     /// The windows that a part with these comes to have.
     fn windows(&self, source: Windows) -> Result<Windows>;
@@ -32,6 +37,11 @@ pub(crate) struct Edits<'a> {
     /// What the colour layers are multiplied by.
     pub gain: Option<f64>,
     pub reshape: Option<&'a dyn Reshape>,
+    /// What the colour layers are brought to.
+    pub primaries: Option<Primaries>,
+    /// `None` keeps every attribute.
+    pub metadata: Option<MetadataScope>,
+    pub credits: Credits<'a>,
 }
 
 /// What came of writing a copy.

@@ -18,6 +18,7 @@ mod writer;
 // What its channels and attributes mean.
 mod catalogue;
 mod chroma;
+mod description;
 mod tags;
 
 // A layer as a picture, and the file as a whole.
@@ -35,7 +36,8 @@ pub(crate) use edits::{Copied, Edits, Reshape};
 pub(crate) use plane::Plane;
 pub(crate) use reader::Reader;
 
-use crate::formats::codec::{AlphaHandling, Codec, LinearWrite, LinearWriter};
+use crate::description::Description;
+use crate::formats::codec::{AlphaHandling, Calibration, Codec, LinearWrite, LinearWriter};
 use crate::formats::output::Access;
 use crate::image::metadata::Depth;
 
@@ -49,6 +51,9 @@ pub(super) static CODEC: Codec = Codec {
         access: Access::Seeking,
         alpha: AlphaHandling::Kept,
         keeps_primaries: |_, _| true,
+        names_primaries: |_| true,
+        calibration: Calibration::All,
+        keeps: Description::standard_parts,
         write: LinearWrite::Whole(write::write),
     }),
     display: None,

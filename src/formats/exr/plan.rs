@@ -6,9 +6,10 @@ use super::compression::Compression;
 use super::edits::{Edits, Reshape};
 use super::header::Header;
 use super::layout::LevelMode;
-use super::tags;
 use super::write::sample_type_of;
-use crate::colour::{ColourModel, ColourTag, Encoding};
+use super::{description, tags};
+use crate::base::Size;
+use crate::colour::{ColourModel, ColourTag, Encoding, InputSpace, Primaries};
 use crate::error::Result;
 use crate::formats::contents::SampleType;
 use crate::formats::layers::{ALPHA_SLOT, Group, Model, split};
@@ -51,8 +52,10 @@ pub(super) struct PartPlan {
     pub colour_layers: Vec<ColourLayer>,
     /// What the source's colour is in.
     pub colour: ColourTag,
-    /// Whether the curve of `colour` is applied.
+    /// Whether the curve of `colour` is applied, and any matrix after it.
     pub is_linearised: bool,
+    /// What the colour layers are brought to.
+    pub primaries: Option<Primaries>,
 }
 
 /// The parts of the copy of a file with these headers.
@@ -122,13 +125,17 @@ impl Planner<'_> {
         let decoding = colour.decoding(ColourModel::Rgb, true, &mut Vec::new());
         let needs_linear = self.edits.input_space.is_some()
             || self.edits.gain.is_some()
+            || self.edits.primaries.is_some()
             || self.edits.reshape.is_some_and(Reshape::mixes_pixels);
+        let primaries = self.edits.primaries;
+        let has_matrix = primaries.is_some_and(|new| decoding.space.matrix_to(new).is_some());
         let mut plan = PartPlan {
             source,
             header: self.headers[source].clone(),
             channels: Vec::new(),
             colour_layers: Vec::new(),
-            is_linearised: needs_linear && !decoding.is_identity(),
+            is_linearised: has_matrix || (needs_linear && !decoding.is_identity()),
+            primaries,
             colour,
         };
         for group in groups {
@@ -159,6 +166,10 @@ impl Planner<'_> {
         if let Some(reshape) = self.edits.reshape {
             reshape_header(header, reshape)?;
         }
+        if let Some(scope) = self.edits.metadata {
+            description::restrict(&mut header.attributes, scope);
+        }
+        description::set_credits(&mut header.attributes, self.edits.credits);
         Ok(plan)
     }
 
@@ -209,7 +220,12 @@ impl Planner<'_> {
     /// Makes the attributes say what the copy's numbers mean.
     fn retag(&self, plan: &mut PartPlan) {
         let attributes = &mut plan.header.attributes;
-        let Some(space) = self.edits.input_space else {
+        let of_input = |space: InputSpace| space.encoding(true).unwrap_or(Encoding::LINEAR_REC_709);
+        let of_input = self
+            .edits
+            .input_space
+            .map(|space| of_input(space).primaries);
+        let Some(primaries) = self.edits.primaries.or(of_input) else {
             if plan.is_linearised || self.edits.layer.is_some() {
                 tags::inherit_colour(attributes, &self.headers[0].attributes);
             }
@@ -219,8 +235,7 @@ impl Planner<'_> {
             return;
         };
         // All parts must have the same chromaticities, even those of data.
-        let encoding = space.encoding(true).unwrap_or(Encoding::LINEAR_REC_709);
-        tags::set_primaries(attributes, encoding.primaries);
+        tags::set_primaries(attributes, primaries);
         if matches!(plan.colour, ColourTag::Data(_)) {
             tags::set_data(attributes);
         }
@@ -301,6 +316,12 @@ fn can_be_rgb(group: &Group, header: &Header) -> bool {
 
 fn reshape_header(header: &mut Header, reshape: &dyn Reshape) -> Result<()> {
     let windows = reshape.windows(header.windows())?;
+    let size = Size::new(header.display_window.size.x, header.display_window.size.y)?;
+    let mut outcome = Ok(());
+    description::edit_embedded(&mut header.attributes, |description| {
+        outcome = reshape.describe(description, size);
+    });
+    outcome?;
     header.display_window = windows.display;
     header.data_window = windows.data;
     if let Some(tiles) = &mut header.tiles {

@@ -2,6 +2,7 @@
 
 use super::attribute::Attributes;
 use super::bytes::text;
+use super::description::{self, PIXEL_ASPECT};
 use super::header::Header;
 use crate::colour::{ColourTag, Encoding, Eotf, Origin, Primaries};
 use crate::image::FileMetadata;
@@ -24,7 +25,7 @@ const SAME_PRIMARIES: f64 = 1e-4;
 pub(super) const ENVIRONMENT_MAP: &str = "envmap";
 /// In the order of their codes.
 const ENVIRONMENT_TAGS: [EnvironmentTag; 2] = [EnvironmentTag::LatLong, EnvironmentTag::Cube];
-const PIXEL_ASPECT: &str = "pixelAspectRatio";
+const WHITE_LUMINANCE: &str = "whiteLuminance";
 
 // OpenEXR has no attributes of its own for these.
 const RADIANCE_EXPOSURE: &str = "radiance:EXPOSURE";
@@ -124,9 +125,15 @@ pub(super) fn metadata(header: &Header) -> FileMetadata {
     for attribute in &attributes.0 {
         let is_shown_elsewhere = matches!(&attribute.type_name[..], b"chlist" | b"preview")
             || attribute.name == b"type"
-            || [RADIANCE_EXPOSURE, RADIANCE_COLOUR_CORRECTION, RADIANCE_VIEW]
-                .iter()
-                .any(|name| attribute.name == name.as_bytes());
+            || [
+                RADIANCE_EXPOSURE,
+                RADIANCE_COLOUR_CORRECTION,
+                RADIANCE_VIEW,
+                description::EXIF,
+                description::XMP,
+            ]
+            .iter()
+            .any(|name| attribute.name == name.as_bytes());
         if !is_shown_elsewhere {
             metadata.add(text(&attribute.name), attribute.describe());
         }
@@ -142,6 +149,8 @@ pub(super) fn metadata(header: &Header) -> FileMetadata {
         metadata.set_pixel_aspect(aspect);
     }
     metadata.radiance = radiance_variables(attributes);
+    metadata.white_nits = white_nits(attributes);
+    metadata.description = description::read(attributes).into();
     metadata
 }
 
@@ -156,6 +165,14 @@ pub(super) fn set_metadata(attributes: &mut Attributes, metadata: &FileMetadata)
     if let Some(variables) = &metadata.radiance {
         set_radiance_variables(attributes, variables);
     }
+    if let Some(nits) = metadata.white_nits {
+        attributes.set_floats(WHITE_LUMINANCE, "float", &[nits]);
+    }
+}
+
+fn white_nits(attributes: &Attributes) -> Option<f64> {
+    let [nits] = attributes.numbers(WHITE_LUMINANCE)?;
+    (nits.is_normal() && nits > 0.0).then_some(nits)
 }
 
 fn radiance_variables(attributes: &Attributes) -> Option<RadianceVariables> {
@@ -193,8 +210,11 @@ fn set_radiance_variables(attributes: &mut Attributes, variables: &RadianceVaria
     }
 }
 
-/// Records that the colour was multiplied, in a part that came from a Radiance file.
+/// Records that the colour was multiplied, in a part that says what its values are in cd/m².
 pub(super) fn record_exposure(attributes: &mut Attributes, factor: f64) {
+    if let Some(nits) = white_nits(attributes) {
+        attributes.set_floats(WHITE_LUMINANCE, "float", &[nits / factor]);
+    }
     if let Some(mut variables) = radiance_variables(attributes) {
         variables.exposure = Some(variables.exposure.unwrap_or(1.0) * factor);
         set_radiance_variables(attributes, &variables);

@@ -3,12 +3,14 @@
 use super::attribute::Attributes;
 use super::channel::{self, Channel};
 use super::compression::{Compression, dwa};
+use super::description;
 use super::header::Header;
 use super::layout::Block;
 use super::plane::store_floats;
 use super::tags;
 use super::writer::Writer;
 use crate::base::{Rect, zeroed};
+use crate::description::Description;
 use crate::error::Result;
 use crate::formats::contents::SampleType;
 use crate::formats::options::{Saved, WriteOptions};
@@ -33,9 +35,10 @@ pub(super) fn sample_type_of(depth: Depth) -> SampleType {
     }
 }
 
-fn header(spec: &ImageSpec, options: &WriteOptions) -> Header {
+fn header(spec: &ImageSpec, options: &WriteOptions, description: &Description) -> Header {
     let mut attributes = Attributes::default();
     tags::set_metadata(&mut attributes, &spec.metadata);
+    description::write(&mut attributes, description);
     let mut default_type = SampleType::Half;
     if spec.colour.is_data {
         tags::set_data(&mut attributes);
@@ -66,9 +69,10 @@ fn header(spec: &ImageSpec, options: &WriteOptions) -> Header {
 pub(super) fn write(
     image: &Image,
     options: &WriteOptions,
+    description: &Description,
     out: &mut dyn WriteSeek,
 ) -> Result<Saved> {
-    let headers = [header(&image.spec, options)];
+    let headers = [header(&image.spec, options, description)];
     let [header] = &headers;
     let is_exact = vec![image.spec.colour.is_data; header.channels.len()];
     let channels = dwa::disguised(&header.channels, &is_exact);

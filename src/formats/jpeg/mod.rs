@@ -1,5 +1,6 @@
 //! JPEG.
 
+mod description;
 mod gain_map;
 mod profile;
 mod read;
@@ -24,6 +25,8 @@ pub(super) static CODEC: Codec = Codec {
         // libjpeg's limit, which is a little under the format's.
         max_side: 65500,
         access: Access::Sequential,
+        names_space: true,
+        keeps: description::keeps,
         encode_strip: write::encode_strip,
         write: |layout, out, strips| write::write(layout, out, strips),
         hdr: HdrStorage::GainMap(gain_map::write),

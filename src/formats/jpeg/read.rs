@@ -1,9 +1,9 @@
-//! Reading a JPEG with what its segments say: profile, EXIF, pixel shape and gain map.
+//! Reading a JPEG with what its segments say: profile, description and gain map.
 
-use super::gain_map;
 use super::profile::colour_tag;
 use super::samples::{self, FrameHeader};
-use super::segments::{EXIF, JFIF, Segments, marker};
+use super::segments::Segments;
+use super::{description, gain_map};
 use crate::colour::ColourTag;
 use crate::error::Result;
 use crate::formats::byte_source::ByteSource;
@@ -30,22 +30,18 @@ pub(super) fn read(mut input: ByteSource, options: &ReadOptions) -> Result<Raste
     }
     raster.colour = colour;
 
-    let exif = segments
-        .payload(marker::APP1, EXIF)
-        .and_then(|bytes| exif::parse(bytes.to_vec()));
-    match gain_map::read(&file, &segments, exif.as_ref()) {
+    let metadata = &mut raster.metadata;
+    description::read(&segments, metadata);
+    match gain_map::read(&file, &segments, &metadata.description.exif) {
         Ok(gain_map) => raster.gain_map = gain_map.map(Box::new),
         Err(error) => warnings.push(format!(
             "the gain map is not used ({error}); this is the plain picture"
         )),
     }
-    raster.metadata.warnings = warnings;
-    // After the version and the unit come the pixels in that unit, across and down.
-    if let Some(&[_, _, _, x0, x1, y0, y1, ..]) = segments.payload(marker::APP0, JFIF) {
-        let across = f64::from(u16::from_be_bytes([x0, x1]));
-        let down = f64::from(u16::from_be_bytes([y0, y1]));
-        raster.metadata.set_pixel_aspect(down / across);
+    if gain_map::count_further_pictures(&segments) > usize::from(raster.gain_map.is_some()) {
+        metadata.description_mut().add_unread("further pictures");
     }
-    exif::apply(exif, &mut raster)?;
+    metadata.warnings = warnings;
+    exif::apply(&mut raster)?;
     Ok(raster)
 }

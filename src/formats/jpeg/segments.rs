@@ -18,12 +18,14 @@ pub(super) mod marker {
     pub const APP1: u8 = 0xe1;
     /// ICC profiles, the multi-picture index and ISO 21496-1.
     pub const APP2: u8 = 0xe2;
+    pub const COMMENT: u8 = 0xfe;
 }
 
 // What the bodies of application segments start with.
 pub(super) const JFIF: &[u8] = b"JFIF\0";
 pub(super) const EXIF: &[u8] = b"Exif\0\0";
 pub(super) const XMP: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
+pub(super) const EXTENDED_XMP: &[u8] = b"http://ns.adobe.com/xmp/extension/\0";
 pub(super) const ICC: &[u8] = b"ICC_PROFILE\0";
 pub(super) const MULTI_PICTURE: &[u8] = b"MPF\0";
 pub(super) const ISO_GAIN_MAP: &[u8] = b"urn:iso:std:iso:ts:21496:-1\0";

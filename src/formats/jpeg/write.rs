@@ -1,7 +1,7 @@
 //! Writing JPEG. Strips are compressed on their own, in parallel, and joined with restart markers.
 
+use super::description;
 use super::segments::{ICC, Segments, marker, segment};
-use crate::colour::Primaries;
 use crate::colour::icc::profile_bytes;
 use crate::error::{Error, Result};
 use crate::formats::display::{DisplayEncoding, DisplayLayout, Strips, strip_rows};
@@ -89,16 +89,30 @@ fn header(layout: &DisplayLayout, first_strip: &Segments<'_>) -> Vec<u8> {
                 let interval = (units_per_strip as u16).to_be_bytes();
                 header.extend(segment(marker::RESTART_INTERVAL, &[&interval]));
             }
+            marker::APP0 => {
+                if let Some(resolution) = layout.description.resolution {
+                    description::set_density(&mut body, resolution);
+                }
+            }
             _ => {}
         }
         header.extend(segment(original.marker, &[&body]));
-        if original.marker == marker::APP0 && layout.encoding == DisplayEncoding::Srgb {
-            let first_of_one = [1, 1];
-            let profile = profile_bytes(Primaries::REC_709, false);
-            header.extend(segment(marker::APP2, &[ICC, &first_of_one, &profile]));
+        if original.marker == marker::APP0 {
+            header.extend(tags(layout));
         }
     }
     header
+}
+
+/// The segments of the description and of the profile.
+fn tags(layout: &DisplayLayout) -> Vec<u8> {
+    let mut segments = description::segments(&layout.description, layout.size, layout.is_srgb());
+    if let DisplayEncoding::Colour(encoding) = layout.encoding {
+        let first_of_one = [1, 1];
+        let profile = profile_bytes(encoding);
+        segments.extend(segment(marker::APP2, &[ICC, &first_of_one, &profile]));
+    }
+    segments
 }
 
 /// The whole file of some strips.

@@ -47,6 +47,16 @@ pub(super) fn tag(profile: &JxlColorProfile) -> ColourTag {
     ColourTag::Stated(Encoding::new(primaries, eotf), origin)
 }
 
+/// The cd/m² of a 1, if the file chose it. PQ and HLG have a scale of their own.
+pub(super) fn white_nits(codestream: &Codestream<'_>, model: ColourModel) -> Option<f64> {
+    const DEFAULT_TARGET: f32 = 255.0;
+
+    let target = codestream.info.tone_mapping.intensity_target;
+    let decoding = tag(&codestream.profile).decoding(model, true, &mut Vec::new());
+    let has_own_scale = matches!(decoding.state(true), ImageState::Hdr { .. });
+    (target != DEFAULT_TARGET && target > 0.0 && !has_own_scale).then_some(target.into())
+}
+
 /// The samples that hold all of a file's colour.
 pub(super) enum Output {
     /// Samples that mean what the decoder says.
@@ -93,7 +103,7 @@ impl Output {
                 }
                 ImageState::Scene | ImageState::Sdr => 1.0,
             };
-            let mut space = decoding.space.converted();
+            let mut space = decoding.space.converted(Primaries::REC_709);
             space.state = state;
             return Self::Unbounded { scale, space };
         }

@@ -10,6 +10,8 @@ mod colour;
 mod hlg;
 #[cfg(feature = "jxl")]
 mod read;
+#[cfg(feature = "jxl")]
+mod recompressed;
 
 use crate::formats::codec::Codec;
 

@@ -1,8 +1,9 @@
-//! Reading a JPEG XL file: the wanted layer, and the container's EXIF and gain map.
+//! Reading a JPEG XL file: the wanted layer, and the container's description and gain map.
 
 use super::channels::Channels;
 use super::codestream::{self, Codestream};
 use super::colour::{self, Output};
+use super::recompressed;
 use crate::colour::gain_map::GainMapParameters;
 use crate::colour::{ColourModel, ColourSpace, ColourTag, ImageState};
 use crate::error::{Error, Result};
@@ -32,25 +33,32 @@ pub(super) fn read(mut input: ByteSource, options: &ReadOptions) -> Result<Decod
         let layers = channels.metadata().layers;
         let layer = find_layer(layers.iter().map(|layer| layer.name.as_str()), name)?;
         if layer > 0 {
-            return channels.read_data(codestream, layer).map(Decoded::Raster);
+            let mut raster = channels.read_data(codestream, layer)?;
+            describe(&bytes, &mut raster);
+            return Ok(Decoded::Raster(raster));
         }
     }
 
     let output = Output::of(&codestream, channels.model);
     let bits = codestream.info.bit_depth.bits_per_sample();
+    let white_nits = colour::white_nits(&codestream, channels.model);
     let mut raster = channels.read_colour(codestream, output.data_format())?;
+    describe(&bytes, &mut raster);
     // The codestream has its own orientation, which overrides EXIF's.
-    if let Some(body) = find_box(&bytes, b"Exif")
-        && let Some(tiff) = exif_payload(&body)
-        && let Some(exif) = exif::parse(tiff.to_vec())
-    {
-        exif::describe(&exif, &mut raster);
-    }
+    exif::note_camera(&mut raster);
+    raster.metadata.white_nits = white_nits;
     if let Some(bundle) = find_box(&bytes, b"jhgm") {
         match gain_map(&bundle) {
             Ok(gain_map) => raster.gain_map = Some(Box::new(gain_map)),
             Err(cause) => raster.metadata.warnings.push(unused_gain_map(&cause)),
         }
+    } else if let Some(reconstruction) = find_box(&bytes, b"jbrd")
+        && recompressed::had_gain_map(&reconstruction, &raster.metadata.description)
+    {
+        let cause = Error::unsupported(
+            "it is inside the data for restoring the JPEG that this file was made from",
+        );
+        raster.metadata.warnings.push(unused_gain_map(&cause));
     }
     match output {
         Output::Encoded(_) => Ok(Decoded::Raster(raster)),
@@ -67,6 +75,20 @@ pub(super) fn read(mut input: ByteSource, options: &ReadOptions) -> Result<Decod
             };
             Ok(Decoded::Linear(image))
         }
+    }
+}
+
+/// Takes in the container's boxes that describe the picture.
+fn describe(file: &[u8], raster: &mut Raster) {
+    let description = raster.metadata.description_mut();
+    if let Some(body) = find_box(file, b"Exif") {
+        exif::read(exif_payload(&body).unwrap_or_default(), description);
+    }
+    if let Some(packet) = find_box(file, b"xml ") {
+        description.add_xmp(&packet);
+    }
+    if find_box(file, b"jumb").is_some() {
+        description.add_unread("content credentials");
     }
 }
 

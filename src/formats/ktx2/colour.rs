@@ -66,9 +66,5 @@ fn primaries_of(code: ColorPrimaries) -> Result<Primaries> {
     let Some((_, primaries)) = television.find(|(known, _)| *known == code) else {
         return Err(Error::unsupported(format!("{code:?} is not known")));
     };
-    let cicp = Cicp {
-        primaries,
-        ..Cicp::REC_2100_PQ
-    };
-    Ok(cicp.encoding()?.primaries)
+    Ok(Cicp::with_pq(primaries).encoding()?.primaries)
 }

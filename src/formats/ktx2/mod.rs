@@ -12,7 +12,9 @@ mod texel_formats;
 #[cfg(feature = "textures")]
 pub(in crate::formats) mod write;
 
-use crate::formats::codec::{AlphaHandling, Codec, LinearWrite, LinearWriter};
+use crate::colour::Primaries;
+use crate::description::Description;
+use crate::formats::codec::{AlphaHandling, Calibration, Codec, LinearWrite, LinearWriter};
 #[cfg(not(feature = "textures"))]
 use crate::formats::messages::left_out;
 use crate::formats::output::Access;
@@ -30,14 +32,26 @@ pub(super) static CODEC: Codec = Codec {
         depths: &[Depth::Sixteen, Depth::ThirtyTwo],
         access: Access::Sequential,
         alpha: AlphaHandling::Kept,
+        keeps_primaries: |spec, _| names_primaries(spec.colour.primaries()),
+        names_primaries,
+        calibration: Calibration::None,
+        keeps: Description::nothing,
         #[cfg(feature = "textures")]
-        keeps_primaries: |spec, _| colour::primaries_code(spec.colour.primaries()).is_some(),
+        write: LinearWrite::Whole(|image, options, _, out| {
+            write::write_mips(&[image], options.texture, out)
+        }),
         #[cfg(not(feature = "textures"))]
-        keeps_primaries: |_, _| true,
-        #[cfg(feature = "textures")]
-        write: LinearWrite::Whole(write::write),
-        #[cfg(not(feature = "textures"))]
-        write: LinearWrite::Whole(|_, _, _| Err(left_out("KTX2", "textures"))),
+        write: LinearWrite::Whole(|_, _, _, _| Err(left_out("KTX2", "textures"))),
     }),
     display: None,
 };
+
+#[cfg(feature = "textures")]
+fn names_primaries(primaries: Primaries) -> bool {
+    colour::primaries_code(primaries).is_some()
+}
+
+#[cfg(not(feature = "textures"))]
+fn names_primaries(_: Primaries) -> bool {
+    true
+}

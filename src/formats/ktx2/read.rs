@@ -148,7 +148,8 @@ fn apply_pair(texture: &mut Texture, key: &str, value: &[u8]) {
                 }
             }
         }
-        _ => {}
+        _ if key.starts_with("KTX") => {}
+        _ => texture.metadata.description_mut().add_unread(key),
     }
     if let Ok(text) = str::from_utf8(value)
         && !text.contains('\0')

@@ -2,7 +2,7 @@
 
 use super::colour::primaries_code;
 use crate::error::{Error, Result};
-use crate::formats::options::{Saved, Texel, TextureOptions, WriteOptions};
+use crate::formats::options::{Saved, Texel, TextureOptions};
 use crate::formats::output::WriteSeek;
 use crate::formats::texture::encode::{Encoded, block_bytes};
 use crate::image::{Alpha, Image};
@@ -12,14 +12,6 @@ use rayon::prelude::*;
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
 const WRITER_PAIR: &str = concat!("KTXwriter\0hdrvis ", env!("CARGO_PKG_VERSION"), "\0");
-
-pub(super) fn write(
-    image: &Image,
-    options: &WriteOptions,
-    out: &mut dyn WriteSeek,
-) -> Result<Saved> {
-    write_mips(&[image], options.texture, out)
-}
 
 /// Writes a texture whose first mips, at least one, are given.
 pub(in crate::formats) fn write_mips(

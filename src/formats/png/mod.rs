@@ -3,6 +3,7 @@
 //! Filtering and deflating the rows of a file that we write is ours, so that strips can be encoded
 //! in parallel. The crate encodes a picture as one stream.
 
+mod description;
 mod read;
 mod strip;
 mod write;
@@ -24,6 +25,8 @@ pub(super) static CODEC: Codec = Codec {
         holds_alpha: true,
         max_side: Size::MAX_SIDE,
         access: Access::Sequential,
+        names_space: true,
+        keeps: description::keeps,
         encode_strip: strip::encode,
         write: write::write,
         hdr: HdrStorage::Pq(write::fill_in_light_levels),

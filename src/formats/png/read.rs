@@ -1,5 +1,6 @@
 //! Reading a PNG's samples, and what its chunks say about them.
 
+use super::description;
 use crate::base::{Size, zeroed};
 use crate::colour::icc::MAX_PROFILE_BYTES;
 use crate::colour::{Cicp, ColourTag, Encoding, Eotf, Origin, Primaries};
@@ -7,12 +8,16 @@ use crate::error::{Error, Result};
 use crate::formats::byte_source::{BEST_DEFLATE_RATIO, ByteSource};
 use crate::formats::deflate::{InflateError, inflate};
 use crate::formats::exif;
+use crate::formats::messages::FIRST_FRAME_ONLY;
+use crate::image::FileMetadata;
 use crate::image::raster::{Raster, Samples};
 use png::BitDepth;
 use std::io::Seek;
 use std::ops::Range;
 
 const SIGNATURE_BYTES: u64 = 8;
+/// No more than this is read of a chunk beside the pixels.
+const MAX_CHUNK_BYTES: u64 = 2 * MAX_PROFILE_BYTES as u64;
 /// `gAMA` and `cHRM` hold their numbers times this.
 const FIXED_POINT: f64 = 100_000.0;
 
@@ -24,7 +29,8 @@ fn error(error: png::DecodingError) -> Error {
 }
 
 pub(super) fn read(mut input: ByteSource) -> Result<Raster> {
-    let chunks = ColourChunks::find(&mut input);
+    let mut metadata = FileMetadata::default();
+    let chunks = walk(&mut input, &mut metadata);
     if let Some(Err(_)) = chunks.cicp.as_deref().map(cicp) {
         // The crate would refuse the whole picture for it.
         let mut file = input.read_range(0, input.length)?;
@@ -36,6 +42,7 @@ pub(super) fn read(mut input: ByteSource) -> Result<Raster> {
     let mut decoder = png::Decoder::new(input.reader);
     decoder.set_transformations(png::Transformations::EXPAND);
     decoder.set_ignore_iccp_chunk(true);
+    decoder.set_ignore_text_chunk(true);
     let header = decoder.read_header_info().map_err(error)?;
     let size = Size::new(header.width, header.height)?;
     let raw_bytes = size.pixels() as u64 * header.bits_per_pixel() as u64 / 8;
@@ -58,27 +65,73 @@ pub(super) fn read(mut input: ByteSource) -> Result<Raster> {
         reader.next_frame(&mut samples).map_err(error)?;
         Samples::U8(samples)
     };
-    // Text and EXIF may follow the pixels. Damage there costs only them.
-    reader.finish().ok();
 
     let info = reader.info();
     let mut raster = Raster::new(size, colour_type.samples(), samples);
     if info.color_type == png::ColorType::Grayscale && (info.bit_depth as u8) < 8 {
         raster.stretched_from = Some((1 << info.bit_depth as u8) - 1);
     }
-    raster.colour = chunks.tag(&mut raster.metadata.warnings);
-    for chunk in &info.uncompressed_latin1_text {
-        raster.metadata.add(&chunk.keyword, &chunk.text);
+    metadata.layers = std::mem::take(&mut raster.metadata.layers);
+    raster.colour = chunks.tag(&mut metadata.warnings);
+    // The picture that is read may stand in for the frames, rather than be the first.
+    let has_stand_in = info.frame_control.is_none();
+    if (info.animation_control).is_some_and(|control| control.num_frames > 1 || has_stand_in) {
+        metadata.warnings.push(FIRST_FRAME_ONLY.to_owned());
     }
-    if let Some(density) = info.pixel_dims {
-        raster
-            .metadata
-            .set_pixel_aspect(f64::from(density.yppu) / f64::from(density.xppu));
-    }
-    if let Some(bytes) = &info.exif_metadata {
-        exif::apply(exif::parse(bytes.to_vec()), &mut raster)?;
-    }
+    raster.metadata = metadata;
+    exif::apply(&mut raster)?;
     Ok(raster)
+}
+
+/// Goes through all chunks. Those of colour are returned, and the description is read.
+///
+/// Naming any damage to their structure is left to the crate.
+fn walk(input: &mut ByteSource, metadata: &mut FileMetadata) -> ColourChunks {
+    let mut colour = ColourChunks::default();
+    let mut described = description::Reader::new(metadata);
+    let mut is_before_pixels = true;
+    let mut position = SIGNATURE_BYTES;
+    while let Ok(&[length, kind]) = input.read_range(position, 8).as_deref().map(words) {
+        let length = u64::from(u32::from_be_bytes(length));
+        let body_start = position + 8;
+        // A checksum follows the body.
+        let chunk = position..body_start + length + 4;
+        position = chunk.end;
+        let mut body = || {
+            input
+                .read_range(body_start, length.min(MAX_CHUNK_BYTES))
+                .ok()
+        };
+        let slot = match &kind {
+            b"IEND" => break,
+            b"IDAT" => {
+                is_before_pixels = false;
+                continue;
+            }
+            b"cICP" if is_before_pixels && colour.cicp.is_none() => {
+                colour.cicp_position = chunk;
+                &mut colour.cicp
+            }
+            b"iCCP" if is_before_pixels => &mut colour.iccp,
+            b"sRGB" if is_before_pixels => &mut colour.srgb,
+            b"gAMA" if is_before_pixels => &mut colour.gama,
+            b"cHRM" if is_before_pixels => &mut colour.chrm,
+            _ if kind.iter().all(u8::is_ascii_alphabetic) => {
+                described.add(&kind, body);
+                continue;
+            }
+            _ => break,
+        };
+        if slot.is_none() {
+            *slot = body();
+        }
+    }
+    described.finish();
+    colour
+}
+
+fn words(bytes: &[u8]) -> &[[u8; 4]] {
+    bytes.as_chunks().0
 }
 
 /// The bodies of the chunks that describe colour. The crate drops a damaged one without a word.
@@ -94,37 +147,6 @@ struct ColourChunks {
 }
 
 impl ColourChunks {
-    /// Walks the chunks before the pixels.
-    /// Naming any damage to their structure is left to the crate.
-    fn find(input: &mut ByteSource) -> Self {
-        let mut chunks = Self::default();
-        let mut position = SIGNATURE_BYTES;
-        while let Ok(head) = input.read_range(position, 8) {
-            let length = u64::from(u32::from_be_bytes([head[0], head[1], head[2], head[3]]));
-            let chunk_start = position;
-            let body_start = position + 8;
-            // A checksum follows the body.
-            position = body_start + length + 4;
-            let slot = match &head[4..] {
-                b"cICP" if chunks.cicp.is_none() => {
-                    chunks.cicp_position = chunk_start..position;
-                    &mut chunks.cicp
-                }
-                b"iCCP" => &mut chunks.iccp,
-                b"sRGB" => &mut chunks.srgb,
-                b"gAMA" => &mut chunks.gama,
-                b"cHRM" => &mut chunks.chrm,
-                b"IDAT" => break,
-                _ => continue,
-            };
-            if slot.is_none() {
-                let kept_length = length.min(2 * MAX_PROFILE_BYTES as u64);
-                *slot = input.read_range(body_start, kept_length).ok();
-            }
-        }
-        chunks
-    }
-
     /// The usable tag of the highest rank. Each damaged one above it gets a warning.
     fn tag(&self, warnings: &mut Vec<String>) -> ColourTag {
         let srgb = ColourTag::Stated(Encoding::SRGB, Origin::Tag("sRGB chunk"));
@@ -210,8 +232,8 @@ fn damaged() -> Error {
 }
 
 fn numbers(body: &[u8]) -> Vec<f64> {
-    let words = body.as_chunks().0.iter();
-    words
+    words(body)
+        .iter()
         .map(|&word| f64::from(u32::from_be_bytes(word)) / FIXED_POINT)
         .collect()
 }

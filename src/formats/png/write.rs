@@ -1,9 +1,11 @@
 //! Writing a tagged PNG as its strips come.
 
+use super::description::{self, ChunkType};
 use super::strip;
-use crate::colour::Cicp;
+use crate::colour::icc::profile_bytes;
+use crate::colour::{Cicp, Encoding, Eotf};
 use crate::error::{Error, Result};
-use crate::formats::deflate::{LAST_BLOCK, ZLIB_HEADER};
+use crate::formats::deflate::{self, LAST_BLOCK, ZLIB_HEADER};
 use crate::formats::display::{DisplayEncoding, DisplayLayout, LightLevels, SampleFormat, Strips};
 use crate::formats::output::WriteSeek;
 use png::{BitDepth, ColorType};
@@ -38,28 +40,11 @@ pub(super) fn write(
         SampleFormat::U8 => BitDepth::Eight,
         SampleFormat::U16 => BitDepth::Sixteen,
     });
-    for (keyword, text) in &layout.text {
-        encoder
-            .add_text_chunk(keyword.clone(), text.clone())
-            .map_err(error)?;
-    }
-    if layout.encoding == DisplayEncoding::Srgb {
-        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-    }
     let mut writer = encoder.write_header().map_err(error)?;
-    if layout.encoding == DisplayEncoding::Pq {
-        let Cicp {
-            primaries,
-            transfer,
-            is_full_range,
-        } = Cicp::REC_2100_PQ;
-        let no_matrix = 0;
-        let code_points = [primaries, transfer, no_matrix, is_full_range.into()];
+    let described = description::chunks(&layout.description, layout.is_srgb());
+    for (kind, body) in colour_chunks(layout.encoding)?.into_iter().chain(described) {
         writer
-            .write_chunk(png::chunk::cICP, &code_points)
-            .map_err(error)?;
-        writer
-            .write_chunk(png::chunk::cLLI, &[0; 8])
+            .write_chunk(png::chunk::ChunkType(kind), &body)
             .map_err(error)?;
     }
     let mut checksum = strip::FIRST_CHECKSUM;
@@ -82,7 +67,34 @@ pub(super) fn write(
     writer.finish().map_err(error)
 }
 
-/// Replaces the empty cLLI of a PQ file, which has no text. The levels are known only at its end.
+/// The chunks that say what the samples mean. They follow the header at once.
+fn colour_chunks(encoding: DisplayEncoding) -> Result<Vec<(ChunkType, Vec<u8>)>> {
+    const PERCEPTUAL: u8 = 0;
+    const NO_MATRIX: u8 = 0;
+
+    Ok(match encoding {
+        DisplayEncoding::Untagged => Vec::new(),
+        DisplayEncoding::Colour(Encoding::SRGB) => vec![(*b"sRGB", vec![PERCEPTUAL])],
+        DisplayEncoding::Colour(encoding) if encoding.eotf == Eotf::Pq => {
+            let Some(cicp) = Cicp::for_pq(encoding.primaries) else {
+                return Err(Error::usage(format!(
+                    "a PNG cannot be tagged as {encoding}"
+                )));
+            };
+            let range = cicp.is_full_range.into();
+            let code_points = vec![cicp.primaries, cicp.transfer, NO_MATRIX, range];
+            vec![(*b"cICP", code_points), (*b"cLLI", vec![0; 8])]
+        }
+        DisplayEncoding::Colour(encoding) => {
+            // A name, its end, and the compression method.
+            let mut body = b"ICC profile\0\0".to_vec();
+            body.extend(deflate::with_search(&profile_bytes(encoding), 6)?);
+            vec![(*b"iCCP", body)]
+        }
+    })
+}
+
+/// Replaces the empty cLLI of a PQ file. The levels are known only at its end.
 pub(super) fn fill_in_light_levels(levels: LightLevels, out: &mut dyn WriteSeek) -> Result<()> {
     // The chunk counts in 0.0001 cd/m².
     let field = |nits: f64| ((nits * 1e4).round() as u32).to_be_bytes();

@@ -1,7 +1,9 @@
 //! The text before a Radiance picture's pixels.
 
+use super::description;
 use crate::base::Size;
 use crate::colour::{ColourSpace, Encoding, Eotf, Origin, Primaries};
+use crate::description::Description;
 use crate::error::{Error, Result};
 use crate::formats::byte_source::unknown_format;
 use crate::image::metadata::RadianceVariables;
@@ -32,12 +34,12 @@ pub(super) fn read(reader: &mut impl BufRead) -> Result<(ImageSpec, Orientation)
     }
 }
 
-fn read_line(reader: &mut Take<impl BufRead>) -> Result<String> {
+fn read_line(reader: &mut Take<impl BufRead>) -> Result<Vec<u8>> {
     let mut line = Vec::new();
     reader.read_until(b'\n', &mut line)?;
     if line.ends_with(b"\n") {
-        let text = String::from_utf8_lossy(&line);
-        Ok(text.trim_end_matches(['\r', '\n']).to_owned())
+        while line.pop_if(|last| matches!(last, b'\r' | b'\n')).is_some() {}
+        Ok(line)
     } else if reader.limit() == 0 {
         Err(Error::limit("the header is longer than the 4 MiB limit"))
     } else {
@@ -62,13 +64,14 @@ impl Header {
         loop {
             let line = read_line(reader)?;
             if line.is_empty() {
-                return resolution(&read_line(reader)?);
+                return resolution(&String::from_utf8_lossy(&read_line(reader)?));
             }
             self.take_line(&line)?;
         }
     }
 
-    fn take_line(&mut self, line: &str) -> Result<()> {
+    fn take_line(&mut self, bytes: &[u8]) -> Result<()> {
+        let line = &*String::from_utf8_lossy(bytes);
         // An indented line is the history of an input file; its name then matches nothing here.
         let (name, value) = match line.split_once('=') {
             Some((name, value)) => (name, value.trim()),
@@ -97,8 +100,16 @@ impl Header {
                 None => variables.view = Some(value.to_owned()),
             },
             _ if line.as_bytes().starts_with(SIGNATURE) => {}
-            _ if is_variable => self.metadata.add(name, value),
-            _ => self.metadata.add("history", line),
+            // In a new header, another reader might take these for more than damage.
+            ("EXPOSURE" | "PIXASPECT" | "COLORCORR", _) => self.metadata.add(name, value),
+            _ => {
+                if is_variable {
+                    self.metadata.add(name, value);
+                } else {
+                    self.metadata.add("history", line);
+                }
+                description::read(bytes, self.metadata.description_mut());
+            }
         }
         Ok(())
     }
@@ -229,17 +240,28 @@ fn axes(line: &str) -> Option<[Axis; 2]> {
 pub(super) fn write(
     spec: &ImageSpec,
     pixel_format: PixelFormat,
+    description: &Description,
     out: &mut dyn Write,
 ) -> Result<()> {
     let is_xyze = pixel_format == PixelFormat::Xyze;
-    let mut variables = match &spec.metadata.radiance {
+    let of_white = spec.metadata.white_nits.map(RadianceVariables::of_scale);
+    let mut variables = match spec.metadata.radiance.as_ref().or(of_white.as_ref()) {
         Some(variables) => variables.in_unit(is_xyze),
         None => RadianceVariables::default(),
     };
+    if variables.primaries.is_none() && spec.colour.matrix().is_some() {
+        let coordinates = spec.colour.primaries().chromaticities().concat();
+        let texts: Vec<_> = coordinates
+            .iter()
+            .map(|value| format!("{value:.5}"))
+            .collect();
+        variables.primaries = Some(texts.join(" "));
+    }
     if variables.pixel_aspect.is_none() {
         variables.pixel_aspect = spec.metadata.pixel_aspect.map(f64::recip);
     }
     writeln!(out, "#?RADIANCE")?;
+    description::write(description, out)?;
     for (name, value) in variables.entries() {
         // Radiance's own programs put a space after these two.
         let space = if matches!(name, "VIEW" | "PRIMARIES") {

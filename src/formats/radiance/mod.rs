@@ -3,12 +3,16 @@
 //! The codec is ours because the `image` crate's unpacks RGBE to floats, and refuses XYZE and seven
 //! of the eight orientations.
 
+mod description;
 mod header;
 mod scanline;
 
+use crate::description::Description;
 use crate::error::Result;
 use crate::formats::byte_source::ByteSource;
-use crate::formats::codec::{AlphaHandling, Codec, Decoded, LinearWrite, LinearWriter};
+use crate::formats::codec::{
+    AlphaHandling, Calibration, Codec, Decoded, LinearWrite, LinearWriter,
+};
 use crate::formats::options::{Saved, WriteOptions};
 use crate::formats::output::{Access, WriteSeek};
 use crate::formats::rows::{RowReader, Source};
@@ -28,6 +32,9 @@ pub(super) static CODEC: Codec = Codec {
         access: Access::Sequential,
         alpha: AlphaHandling::OverBlack,
         keeps_primaries,
+        names_primaries: |_| true,
+        calibration: Calibration::All,
+        keeps: description::keeps,
         write: LinearWrite::Rows(write),
     }),
     display: None,
@@ -69,9 +76,14 @@ fn keeps_primaries(spec: &ImageSpec, options: &WriteOptions) -> bool {
     has_line && pixel_format(options) == PixelFormat::Radiance
 }
 
-fn write(source: Source<'_>, options: &WriteOptions, out: &mut dyn WriteSeek) -> Result<Saved> {
+fn write(
+    source: Source<'_>,
+    options: &WriteOptions,
+    description: &Description,
+    out: &mut dyn WriteSeek,
+) -> Result<Saved> {
     let pixel_format = pixel_format(options);
-    header::write(source.spec(), pixel_format, out)?;
+    header::write(source.spec(), pixel_format, description, out)?;
     let encode = |rows: Rows<'_>, _: &mut _, scanlines: &mut Vec<u8>| {
         scanlines.clear();
         for row in rows.each() {

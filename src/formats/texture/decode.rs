@@ -88,6 +88,32 @@ fn fits_half(format: Format) -> bool {
     )
 }
 
+/// Rewrites blocks of BC2 and BC3 so that the crate gives their four colours.
+///
+/// It decodes their colour as BC1's, which has three colours and black unless the first is greater.
+fn put_greater_colour_first(format: Format, bytes: &mut [u8]) {
+    use Format::*;
+    /// Swaps the indices of the two ends, and those of the two colours between them.
+    const MIRROR: u32 = 0x5555_5555;
+
+    if !matches!(
+        format,
+        BC2_UNORM | BC3_UNORM | BC3_UNORM_NORMAL | BC3_UNORM_RXGB
+    ) {
+        return;
+    }
+    // A block has eight bytes of alpha, two colours, and sixteen indices.
+    for [_, _, colours, indices] in bytemuck::cast_slice_mut::<_, [[u8; 4]; 4]>(bytes) {
+        let [first, second] = bytemuck::cast::<_, [[u8; 2]; 2]>(*colours).map(u16::from_le_bytes);
+        if first == second {
+            *indices = [0; 4];
+        } else if first < second {
+            colours.rotate_left(2);
+            *indices = (u32::from_le_bytes(*indices) ^ MIRROR).to_le_bytes();
+        }
+    }
+}
+
 impl Texture {
     /// Decodes the surface that the options ask for, or the six faces that it is one of.
     ///
@@ -109,8 +135,10 @@ impl Texture {
         }
         let surface_size = mip_size(self.shape.size, surface.mip)?;
         let size = Size::new(surface_size.width(), surface_size.height() * count)?;
+        let mut bytes = fetch(surface, count)?;
+        put_greater_colour_first(self.format, &mut bytes);
         let texels = Texels {
-            bytes: fetch(surface, count)?,
+            bytes,
             format: self.format,
             surface_size,
         };
@@ -136,6 +164,11 @@ impl Texture {
             channels: plain[0].channels.clone(),
         };
         self.metadata.layers = surfaces.iter().map(layer).collect();
+        if self.shape.depth == 1 {
+            self.metadata.layers_in_mip = surfaces.len() / self.shape.mips as usize;
+        }
+        let of_mip = surfaces.iter().position(|found| found.mip == options.mip);
+        self.metadata.shown_layer = of_mip.unwrap_or(0);
         if let Some(name) = options.wanted_layer() {
             let names = self.metadata.layers.iter().map(|layer| layer.name.as_str());
             self.metadata.shown_layer = find_layer(names, name)?;

@@ -1,10 +1,10 @@
 //! What the samples of a page's pixels are: colour, alpha and others.
 
-use super::directory::Directory;
 use super::tag::{self, extra_sample, ink_set, photometric, unsupported};
 use crate::colour::ColourModel;
 use crate::error::{Error, Result};
 use crate::formats::byte_source::ByteSource;
+use crate::formats::ifd::Directory;
 use crate::image::Alpha;
 use crate::image::metadata::Layer;
 

@@ -1,17 +1,17 @@
-//! TIFF and BigTIFF. The `tiff` crate writes them; the reading is our own.
+//! TIFF and BigTIFF.
 //!
 //! A file is a chain of directories, each with the tags of one page. A page's samples are cut into
 //! chunks, which are strips or tiles, and each chunk is compressed alone. Reading goes from
-//! `directory` through `channels` and `storage` to `chunks`, and `read` puts it together.
+//! `pages` through `channels` and `storage` to `chunks`, and `read` puts it together.
 //!
-//! The crate's reader drops extra samples before it undoes a predictor, which gives wrong values
-//! silently, and takes many sound LZW tiles for cut off. Ours also decodes chunks in parallel.
+//! The `tiff` crate's reader drops extra samples before it undoes a predictor, which gives wrong values
+//! silently, and takes many sound LZW tiles for cut off. Its writer puts values on odd offsets.
 
 mod channels;
 mod chunks;
 mod compression;
-mod directory;
 mod logluv;
+mod pages;
 mod predictor;
 mod read;
 mod rows;
@@ -21,18 +21,18 @@ mod tag;
 mod write;
 
 use crate::base::Size;
+use crate::description::Description;
 use crate::formats::codec::{
-    AlphaHandling, Codec, DisplayWriter, HdrStorage, LinearWrite, LinearWriter,
+    AlphaHandling, Calibration, Codec, DisplayWriter, HdrStorage, LinearWrite, LinearWriter,
 };
-use crate::formats::display::DisplayLayout;
-use crate::formats::options::Saved;
+use crate::formats::ifd;
 use crate::formats::output::Access;
 use crate::image::metadata::Depth;
 
 pub(super) static CODEC: Codec = Codec {
     extensions: &["tiff", "tif"],
     mime_types: &["image/tiff"],
-    sniff: directory::has_signature,
+    sniff: ifd::has_signature,
     read: read::read,
     linear: Some(LinearWriter {
         depths: &[Depth::ThirtyTwo],
@@ -40,9 +40,10 @@ pub(super) static CODEC: Codec = Codec {
         alpha: AlphaHandling::Kept,
         // Many readers of float TIFFs ignore the profile, and floats hold any colour anyway.
         keeps_primaries: |_, _| false,
-        write: LinearWrite::Whole(|image, _, out| {
-            write::write_float(image, out).map(|()| Saved::default())
-        }),
+        names_primaries: |_| true,
+        calibration: Calibration::Luminance,
+        keeps: Description::standard_parts,
+        write: LinearWrite::Rows(write::write_float),
     }),
     display: Some(DisplayWriter {
         depths: &[Depth::Eight, Depth::Sixteen],
@@ -51,7 +52,9 @@ pub(super) static CODEC: Codec = Codec {
         max_side: Size::MAX_SIDE,
         access: Access::Seeking,
         hdr: HdrStorage::None,
-        encode_strip: DisplayLayout::pack_strip,
-        write: |layout, out, strips| write::write_display(layout, &layout.gather(strips)?, out),
+        names_space: true,
+        keeps: Description::standard_parts,
+        encode_strip: write::encode_strip,
+        write: write::write_display,
     }),
 };

@@ -1,8 +1,8 @@
 //! Undoing the differences that a writer takes along a row to help the compression.
 
-use super::directory::ByteOrder;
 use super::tag::{predictor, unsupported};
 use crate::error::Result;
+use crate::formats::ifd::ByteOrder;
 
 /// What was done to each row before it was compressed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

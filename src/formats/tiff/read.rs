@@ -1,42 +1,31 @@
 //! Reading one layer of a TIFF: finding its page, and what that says about its samples.
 
-use super::channels::{Channels, Photometric, Selection, camera_raw, page_name};
-use super::directory::{Chain, Directory};
+use super::channels::{Channels, Photometric, Selection, page_name};
+use super::pages::Pages;
 use super::rows::FloatRows;
 use super::samples;
 use super::storage::{Number, Storage};
-use super::tag::{self, subfile};
+use super::tag;
 use crate::colour::{ColourModel, ColourTag, Encoding, Eotf, Origin, Primaries};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::Decoded;
 use crate::formats::exif;
+use crate::formats::ifd::Directory;
 use crate::formats::layers::find_layer;
 use crate::formats::options::ReadOptions;
 use crate::formats::rows::RowReader;
-use crate::image::metadata::Layer;
+use crate::image::metadata::{Layer, RadianceVariables};
 use crate::image::orientation::Orientation;
 use crate::image::raster::{Raster, Samples, to_rgba};
 use crate::image::{FileMetadata, Image, ImageSpec, PixelFormat};
 
-/// The tags of text that are shown, and their names.
-const TEXT_TAGS: [(u16, &str); 5] = [
-    (tag::SOFTWARE, "Software"),
-    (tag::IMAGE_DESCRIPTION, "ImageDescription"),
-    (tag::ARTIST, "Artist"),
-    (tag::COPYRIGHT, "Copyright"),
-    (tag::DATE_TIME, "DateTime"),
-];
-
-/// A larger file is searched for a camera's settings only if it has an EXIF directory.
-const LONGEST_SEARCH_FOR_EXIF: u64 = 256 << 20;
-
 pub(super) fn read(mut file: ByteSource, options: &ReadOptions) -> Result<Decoded> {
     let input = &mut file;
     let mut metadata = FileMetadata::default();
-    let pages = read_pages(input, &mut metadata.warnings)?;
-    let (page, selection_index) = choose_layer(input, &pages, options, &mut metadata)?;
-    let directory = &pages[page];
+    let pages = Pages::read(input, &mut metadata.warnings)?;
+    let (page, selection_index) = choose_layer(input, &pages.directories, options, &mut metadata)?;
+    let directory = &pages.directories[page];
 
     let channels = Channels::read(directory, input)?;
     let selection = channels.selections(page + 1).swap_remove(selection_index);
@@ -48,6 +37,9 @@ pub(super) fn read(mut file: ByteSource, options: &ReadOptions) -> Result<Decode
         &selection,
         &mut metadata.warnings,
     );
+    if let Some(preview) = &pages.preview {
+        exif::read_directory(input, preview, metadata.description_mut());
+    }
     describe(input, directory, &mut metadata);
     let orientation = directory.integer(input, tag::ORIENTATION)?.unwrap_or(1);
     let orientation = Orientation::from_tag(orientation as u32);
@@ -70,51 +62,8 @@ pub(super) fn read(mut file: ByteSource, options: &ReadOptions) -> Result<Decode
     raster.colour = colour;
     raster.metadata = metadata;
     raster.make_upright(orientation)?;
-    if page == 0 && !raster.is_float() {
-        add_camera_settings(input, directory, &mut raster)?;
-    }
+    exif::note_camera(&mut raster);
     finish(raster, &storage, &selection)
-}
-
-/// The first directory, and each later one that is a picture in its own right.
-fn read_pages(input: &mut ByteSource, warnings: &mut Vec<String>) -> Result<Vec<Directory>> {
-    let mut chain = Chain::start(input)?;
-    let Some(first) = chain.next(input)? else {
-        return Err(Error::invalid("the TIFF has no directory"));
-    };
-    // Raw files lead with a preview, and keep the sensor's data in a subdirectory.
-    let is_preview =
-        first.integer(input, tag::NEW_SUBFILE_TYPE)? == Some(subfile::REDUCED_RESOLUTION);
-    if first.has(tag::DNG_VERSION) || (is_preview && first.has(tag::SUB_IFDS)) {
-        return Err(camera_raw());
-    }
-    // A texture's other directories are its mips.
-    let is_texture = first.has(tag::PIXAR_TEXTURE_FORMAT);
-    let mut pages = vec![first];
-    if !is_texture && let Err(error) = add_later_pages(input, &mut chain, &mut pages) {
-        let count = pages.len();
-        warnings.push(format!(
-            "whatever follows page {count} is not read ({error})"
-        ));
-    }
-    Ok(pages)
-}
-
-fn add_later_pages(
-    input: &mut ByteSource,
-    chain: &mut Chain,
-    pages: &mut Vec<Directory>,
-) -> Result<()> {
-    while let Some(directory) = chain.next(input)? {
-        let kind = directory
-            .integer(input, tag::NEW_SUBFILE_TYPE)?
-            .unwrap_or(0);
-        let is_picture = kind & (subfile::REDUCED_RESOLUTION | subfile::MASK) == 0;
-        if is_picture && directory.has(tag::IMAGE_WIDTH) {
-            pages.push(directory);
-        }
-    }
-    Ok(())
 }
 
 /// Lists every page's layers in the metadata. Gives the index of the wanted one's page, and its
@@ -194,36 +143,20 @@ fn stated_primaries(input: &mut ByteSource, directory: &Directory) -> Option<Pri
     Some(Primaries([[red_x, red_y], [green_x, green_y], [blue_x, blue_y], white]).snapped())
 }
 
-/// Adds the page's text and the shape of its pixels. A damaged tag is ignored.
+/// Adds what a page says of its picture, its pixels' shape and their scale.
 fn describe(input: &mut ByteSource, directory: &Directory, metadata: &mut FileMetadata) {
-    for (tag, name) in TEXT_TAGS {
-        if directory.has(tag)
-            && let Ok(bytes) = directory.bytes(input, tag)
-        {
-            let text = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-            metadata.add(name, String::from_utf8_lossy(text));
-        }
-    }
+    exif::read_directory(input, directory, metadata.description_mut());
     if let Some([across]) = directory.rationals(input, tag::X_RESOLUTION)
         && let Some([down]) = directory.rationals(input, tag::Y_RESOLUTION)
     {
         metadata.set_pixel_aspect(down / across);
     }
-}
-
-fn add_camera_settings(
-    input: &mut ByteSource,
-    first: &Directory,
-    raster: &mut Raster,
-) -> Result<()> {
-    if first.has(tag::EXIF_IFD) || input.length < LONGEST_SEARCH_FOR_EXIF {
-        // EXIF offsets point anywhere in the file, so its reader needs all of it.
-        let file = input.read_range(0, input.length)?;
-        if let Some(exif) = exif::parse(file) {
-            exif::describe(&exif, raster);
-        }
+    // This is where Radiance's own converter puts EXPOSURE.
+    if let Some(factor) = directory.value(input, tag::STO_NITS)
+        && let [nits @ 1e-30..=1e30] = factor.numbers()[..]
+    {
+        metadata.radiance = Some(RadianceVariables::of_scale(nits));
     }
-    Ok(())
 }
 
 /// The picture that a page's floats are as they stand; `None` if they still need a curve.

@@ -2,13 +2,13 @@
 
 use super::channels::{Photometric, Selection};
 use super::chunks::ChunkReader;
-use super::directory::Directory;
 use super::logluv;
 use super::storage::{Number, Storage};
 use super::tag;
 use crate::base::zeroed;
 use crate::error::{Error, Result};
 use crate::formats::byte_source::ByteSource;
+use crate::formats::ifd::Directory;
 use crate::image::Alpha;
 use crate::image::raster::{Raster, Samples};
 use half::f16;

@@ -2,12 +2,12 @@
 
 use super::channels::{Channels, Photometric};
 use super::compression::{ChunkShape, Compression};
-use super::directory::{ByteOrder, Directory};
 use super::predictor::Predictor;
 use super::tag::{self, fill_order, planar_configuration, sample_format, unsupported};
 use crate::base::Size;
 use crate::error::{Error, Result};
 use crate::formats::byte_source::ByteSource;
+use crate::formats::ifd::{ByteOrder, Directory};
 
 /// What kind of number a sample is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,13 +3,13 @@
 use crate::error::Error;
 
 pub const NEW_SUBFILE_TYPE: u16 = 254;
+pub const SUBFILE_TYPE: u16 = 255;
 pub const IMAGE_WIDTH: u16 = 256;
 pub const IMAGE_LENGTH: u16 = 257;
 pub const BITS_PER_SAMPLE: u16 = 258;
 pub const COMPRESSION: u16 = 259;
 pub const PHOTOMETRIC_INTERPRETATION: u16 = 262;
 pub const FILL_ORDER: u16 = 266;
-pub const IMAGE_DESCRIPTION: u16 = 270;
 pub const STRIP_OFFSETS: u16 = 273;
 pub const ORIENTATION: u16 = 274;
 pub const SAMPLES_PER_PIXEL: u16 = 277;
@@ -18,10 +18,8 @@ pub const STRIP_BYTE_COUNTS: u16 = 279;
 pub const X_RESOLUTION: u16 = 282;
 pub const Y_RESOLUTION: u16 = 283;
 pub const PLANAR_CONFIGURATION: u16 = 284;
+pub const RESOLUTION_UNIT: u16 = 296;
 pub const TRANSFER_FUNCTION: u16 = 301;
-pub const SOFTWARE: u16 = 305;
-pub const DATE_TIME: u16 = 306;
-pub const ARTIST: u16 = 315;
 pub const PREDICTOR: u16 = 317;
 pub const WHITE_POINT: u16 = 318;
 pub const PRIMARY_CHROMATICITIES: u16 = 319;
@@ -35,17 +33,22 @@ pub const INK_SET: u16 = 332;
 pub const EXTRA_SAMPLES: u16 = 338;
 pub const SAMPLE_FORMAT: u16 = 339;
 pub const JPEG_TABLES: u16 = 347;
+pub const XMP: u16 = 700;
 pub const IMAGE_DEPTH: u16 = 32997;
 pub const PIXAR_TEXTURE_FORMAT: u16 = 33302;
-pub const COPYRIGHT: u16 = 33432;
-pub const EXIF_IFD: u16 = 34665;
+pub const CFA_PATTERN: u16 = 33422;
 pub const ICC_PROFILE: u16 = 34675;
+/// The cd/m² of a sample of 1.
+pub const STO_NITS: u16 = 37439;
+pub const MAKER_NOTE: u16 = 37500;
 pub const DNG_VERSION: u16 = 50706;
 
 /// The bits of [`NEW_SUBFILE_TYPE`].
 pub mod subfile {
     pub const REDUCED_RESOLUTION: u64 = 1;
     pub const MASK: u64 = 4;
+    /// The value of the older [`SUBFILE_TYPE`](super::SUBFILE_TYPE).
+    pub const OLD_REDUCED_RESOLUTION: u64 = 2;
 }
 
 pub mod compression {
@@ -86,6 +89,7 @@ pub mod fill_order {
 }
 
 pub mod planar_configuration {
+    pub const INTERLEAVED: u64 = 1;
     pub const SEPARATE: u64 = 2;
 }
 

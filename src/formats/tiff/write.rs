@@ -1,138 +1,207 @@
 //! Writing a tagged, Deflate-compressed TIFF, as BigTIFF where four gigabytes might not do.
+//!
+//! Strips are compressed on their own, in parallel. The directory follows them.
 
-use super::tag::extra_sample;
+use super::tag::{self, compression, extra_sample, photometric, sample_format};
 use crate::base::{Size, zeroed};
-use crate::colour::Primaries;
 use crate::colour::icc::profile_bytes;
-use crate::error::{Error, Result};
-use crate::formats::display::{DisplayEncoding, DisplayLayout, SampleFormat};
+use crate::colour::{Encoding, Eotf};
+use crate::description::Description;
+use crate::description::exif::{FieldType, Value};
+use crate::error::Result;
+use crate::formats::deflate::with_search;
+use crate::formats::display::{DisplayEncoding, DisplayLayout, SampleFormat, Strips, strip_rows};
+use crate::formats::exif::{self, Container};
+use crate::formats::ifd::{Fields, Flavour};
+use crate::formats::options::{Saved, WriteOptions};
 use crate::formats::output::WriteSeek;
-use crate::image::{Alpha, Image};
-use tiff::encoder::colortype::{ColorType, RGB8, RGB16, RGB32Float, RGBA8, RGBA16, RGBA32Float};
-use tiff::encoder::{
-    Compression, DeflateLevel, Rational, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard,
-    TiffValue,
-};
-use tiff::tags::{Tag, Type};
-use tiff::{Directory, TiffError, TiffResult};
+use crate::formats::rows::Source;
+use crate::image::{Alpha, Rows};
+use std::io::SeekFrom;
 
 /// Samples of more bytes than this may not fit a classic TIFF's 32-bit offsets.
 const LARGEST_CLASSIC: u64 = 4_000_000_000;
+/// The quickest level that fits its codes to the data.
+const DEFLATE_LEVEL: i32 = 2;
+const NO_UNIT: u16 = 1;
 
 /// What is said about the samples.
-struct Tags {
+struct Page<'a> {
     size: Size,
     alpha: Alpha,
-    profile: Option<Vec<u8>>,
+    /// 32 are those of a float.
+    sample_bits: u16,
+    /// `None` for data.
+    encoding: Option<Encoding>,
     pixel_aspect: Option<f64>,
+    nits_per_unit: Option<f64>,
+    description: &'a Description,
 }
 
 /// Writes linear values as 32-bit floats.
-pub(super) fn write_float(image: &Image, out: &mut dyn WriteSeek) -> Result<()> {
-    let channels = if image.alpha() == Alpha::None { 3 } else { 4 };
-    let mut samples = zeroed::<f32>(image.size().pixels() * channels)?;
-    let pixels = image.rows(0..image.size().height()).pixels();
-    for (samples, pixel) in samples.chunks_exact_mut(channels).zip(pixels) {
-        samples.copy_from_slice(&pixel.to_array()[..channels]);
-    }
-    let colour = &image.spec.colour;
-    let is_linear = true;
-    let tags = Tags {
-        size: image.size(),
-        alpha: image.alpha(),
-        profile: (!colour.is_data).then(|| profile_bytes(colour.primaries(), is_linear)),
-        pixel_aspect: image.spec.metadata.pixel_aspect,
+pub(super) fn write_float(
+    source: Source<'_>,
+    _: &WriteOptions,
+    description: &Description,
+    out: &mut dyn WriteSeek,
+) -> Result<Saved> {
+    let spec = source.spec();
+    let linear = Encoding::new(spec.colour.primaries(), Eotf::Linear);
+    let page = Page {
+        size: spec.size,
+        alpha: spec.alpha,
+        sample_bits: 32,
+        encoding: (!spec.colour.is_data).then_some(linear),
+        pixel_aspect: spec.metadata.pixel_aspect,
+        nits_per_unit: spec.metadata.nits_per_unit(),
+        description,
     };
-    match image.alpha() {
-        Alpha::None => tags.write::<RGB32Float>(&samples, out),
-        Alpha::Straight | Alpha::Premultiplied => tags.write::<RGBA32Float>(&samples, out),
-    }
+    let channels = page.channels();
+    let encode = |rows: Rows<'_>, _: &mut _, deflated: &mut Vec<u8>| {
+        let mut samples = zeroed::<[u8; 4]>(rows.pixel_count() * channels)?;
+        for (samples, pixel) in samples.chunks_exact_mut(channels).zip(rows.pixels()) {
+            samples.copy_from_slice(&pixel.to_array().map(f32::to_le_bytes)[..channels]);
+        }
+        *deflated = with_search(samples.as_flattened(), DEFLATE_LEVEL)?;
+        Ok(())
+    };
+    page.write(out, &mut |sink| {
+        source.for_each_strip(encode, |deflated| sink(deflated))
+    })?;
+    Ok(Saved::default())
 }
 
-/// Writes display values, which come as big-endian bytes.
+/// Compresses a strip of display values.
+pub(super) fn encode_strip(
+    layout: &DisplayLayout,
+    rgba: &[u8],
+    deflated: &mut Vec<u8>,
+) -> Result<()> {
+    let mut samples = Vec::new();
+    layout.pack_strip(rgba, &mut samples)?;
+    if layout.sample_format == SampleFormat::U16 {
+        for sample in samples.as_chunks_mut::<2>().0 {
+            sample.reverse();
+        }
+    }
+    *deflated = with_search(&samples, DEFLATE_LEVEL)?;
+    Ok(())
+}
+
+/// Writes the strips that [`encode_strip`] made.
 pub(super) fn write_display(
     layout: &DisplayLayout,
-    bytes: &[u8],
     out: &mut dyn WriteSeek,
+    strips: Strips<'_>,
 ) -> Result<()> {
-    let is_linear = false;
-    let is_srgb = layout.encoding == DisplayEncoding::Srgb;
-    let tags = Tags {
+    let page = Page {
         size: layout.size,
         alpha: if layout.has_alpha {
             Alpha::Straight
         } else {
             Alpha::None
         },
-        profile: is_srgb.then(|| profile_bytes(Primaries::REC_709, is_linear)),
+        sample_bits: 8 * layout.sample_bytes() as u16,
+        encoding: match layout.encoding {
+            DisplayEncoding::Colour(encoding) => Some(encoding),
+            DisplayEncoding::Untagged => None,
+        },
         pixel_aspect: None,
+        nits_per_unit: None,
+        description: &layout.description,
     };
-    match (layout.sample_format, layout.has_alpha) {
-        (SampleFormat::U8, false) => tags.write::<RGB8>(bytes, out),
-        (SampleFormat::U8, true) => tags.write::<RGBA8>(bytes, out),
-        (SampleFormat::U16, false) => tags.write::<RGB16>(&from_big_endian(bytes)?, out),
-        (SampleFormat::U16, true) => tags.write::<RGBA16>(&from_big_endian(bytes)?, out),
-    }
+    page.write(out, strips)
 }
 
-fn from_big_endian(bytes: &[u8]) -> Result<Vec<u16>> {
-    let mut samples = zeroed(bytes.len() / 2)?;
-    for (sample, &pair) in samples.iter_mut().zip(bytes.as_chunks().0) {
-        *sample = u16::from_be_bytes(pair);
+impl Page<'_> {
+    fn channels(&self) -> usize {
+        if self.alpha == Alpha::None { 3 } else { 4 }
     }
-    Ok(samples)
-}
 
-impl Tags {
-    fn write<C: ColorType>(&self, samples: &[C::Inner], out: &mut dyn WriteSeek) -> Result<()>
-    where
-        [C::Inner]: TiffValue,
-    {
-        let outcome = if size_of_val(samples) as u64 > LARGEST_CLASSIC {
-            self.write_kind::<C, TiffKindBig>(samples, out)
+    fn write(&self, out: &mut dyn WriteSeek, strips: Strips<'_>) -> Result<()> {
+        let pixel_bytes = self.channels() as u64 * u64::from(self.sample_bits / 8);
+        let flavour = if self.size.pixels() as u64 * pixel_bytes > LARGEST_CLASSIC {
+            Flavour::Big
         } else {
-            self.write_kind::<C, TiffKindStandard>(samples, out)
+            Flavour::Classic
         };
-        outcome.map_err(|error| match error {
-            TiffError::IoError(error) => error.into(),
-            other => Error::invalid(&other).with_source(other),
-        })
+        let is_srgb = self.encoding == Some(Encoding::SRGB);
+        let mut tree = exif::tree(self.description, Container::Tiff, is_srgb);
+        let head = tree.head(flavour);
+        out.write_all(&head)?;
+
+        let mut position = head.len() as u64;
+        let mut offsets = Vec::new();
+        let mut lengths = Vec::new();
+        strips(&mut |strip| {
+            let padding = &[0][..strip.len() % 2];
+            out.write_all(strip)?;
+            out.write_all(padding)?;
+            offsets.push(position);
+            lengths.push(strip.len() as u64);
+            position += (strip.len() + padding.len()) as u64;
+            Ok(())
+        })?;
+
+        let fields = &mut tree.image;
+        fields.insert(tag::STRIP_OFFSETS, flavour.offsets(&offsets));
+        fields.insert(tag::STRIP_BYTE_COUNTS, flavour.offsets(&lengths));
+        self.add_storage(fields);
+        self.add_meaning(fields);
+        out.write_all(&tree.directories(flavour, position))?;
+        out.seek(SeekFrom::Start(0))?;
+        Ok(out.write_all(&flavour.header(position))?)
     }
 
-    fn write_kind<C: ColorType, K: TiffKind>(
-        &self,
-        samples: &[C::Inner],
-        out: &mut dyn WriteSeek,
-    ) -> TiffResult<()>
-    where
-        [C::Inner]: TiffValue,
-    {
-        let compression = Compression::Deflate(DeflateLevel::Fast);
-        let mut file = TiffEncoder::<_, K>::new_generic(out)?.with_compression(compression);
-        let mut page = file.new_image::<C>(self.size.width(), self.size.height())?;
-        let extra_sample = match self.alpha {
-            Alpha::None => None,
-            Alpha::Premultiplied => Some(extra_sample::ASSOCIATED_ALPHA),
-            Alpha::Straight => Some(extra_sample::UNASSOCIATED_ALPHA),
+    /// Adds the fields that say how the samples lie in the strips.
+    fn add_storage(&self, fields: &mut Fields) {
+        let short = |code: u64| Value::shorts(&[code as u16]);
+        let for_each_channel = |number: u16| Value::shorts(&[number; 4][..self.channels()]);
+        let number_format = match self.sample_bits {
+            32 => sample_format::FLOAT,
+            _ => sample_format::UNSIGNED,
         };
-        if let Some(code) = extra_sample {
-            page.encoder().write_tag(Tag::ExtraSamples, code as u16)?;
+        let rows = strip_rows(self.size).min(self.size.height());
+        fields.extend([
+            (tag::IMAGE_WIDTH, Value::longs(&[self.size.width()])),
+            (tag::IMAGE_LENGTH, Value::longs(&[self.size.height()])),
+            (tag::BITS_PER_SAMPLE, for_each_channel(self.sample_bits)),
+            (tag::COMPRESSION, short(compression::DEFLATE)),
+            (tag::PHOTOMETRIC_INTERPRETATION, short(photometric::RGB)),
+            (tag::SAMPLES_PER_PIXEL, short(self.channels() as u64)),
+            (tag::ROWS_PER_STRIP, Value::longs(&[rows])),
+            (
+                tag::PLANAR_CONFIGURATION,
+                short(tag::planar_configuration::INTERLEAVED),
+            ),
+            (tag::SAMPLE_FORMAT, for_each_channel(number_format as u16)),
+        ]);
+        let extra_sample = match self.alpha {
+            Alpha::None => return,
+            Alpha::Premultiplied => extra_sample::ASSOCIATED_ALPHA,
+            Alpha::Straight => extra_sample::UNASSOCIATED_ALPHA,
+        };
+        fields.insert(tag::EXTRA_SAMPLES, short(extra_sample));
+    }
+
+    /// Adds the fields that say what the samples mean, and the XMP.
+    fn add_meaning(&self, fields: &mut Fields) {
+        if self.description.resolution.is_none() {
+            let down = self.pixel_aspect.unwrap_or(1.0);
+            fields.insert(tag::X_RESOLUTION, Value::fractions(&[1.0]));
+            fields.insert(tag::Y_RESOLUTION, Value::fractions(&[down]));
+            fields.insert(tag::RESOLUTION_UNIT, Value::shorts(&[NO_UNIT]));
         }
-        if let Some(profile) = &self.profile {
-            let entry = page.encoder().write_entry_bytes(Type::UNDEFINED, profile)?;
-            let mut directory = Directory::empty();
-            directory.extend([(Tag::IccProfile, entry)]);
-            page.encoder().extend_from(&directory);
+        if let Some(encoding) = self.encoding {
+            let profile = Value::new(FieldType::Undefined, profile_bytes(encoding));
+            fields.insert(tag::ICC_PROFILE, profile);
         }
-        if let Some(aspect) = self.pixel_aspect {
-            // The resolution across stays 1, without a unit.
-            const DENOMINATOR: u32 = 1_000_000;
-            let down = Rational {
-                n: (aspect * f64::from(DENOMINATOR)).round() as u32,
-                d: DENOMINATOR,
-            };
-            page.encoder().write_tag(Tag::YResolution, down)?;
+        if let Some(nits) = self.nits_per_unit {
+            let factor = Value::new(FieldType::Double, nits.to_le_bytes());
+            fields.insert(tag::STO_NITS, factor);
         }
-        page.write_data(samples)
+        if let Some(packet) = self.description.xmp.to_packet() {
+            fields.insert(tag::XMP, Value::new(FieldType::Byte, packet.into_bytes()));
+        }
     }
 }

@@ -27,12 +27,8 @@ impl LegendUnit {
         if self == Self::Stops {
             return Ok(None);
         }
-        let variables = spec
-            .metadata
-            .radiance
-            .as_ref()
-            .ok_or_else(|| Error::invalid("only a Radiance file has a scale in cd/m²"))?;
-        Ok(Some(variables.nits_per_unit()))
+        let unknown = || Error::invalid("this file does not say what its values are in cd/m²");
+        spec.metadata.nits_per_unit().map(Some).ok_or_else(unknown)
     }
 }
 

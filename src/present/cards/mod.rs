@@ -10,6 +10,7 @@ pub(crate) use card::{Card, CardShape, Scope, Slot};
 pub(crate) use histograms::SceneAxis;
 pub use legend::LegendUnit;
 
+use crate::look::Channel;
 use crate::look::{Look, Operator};
 use glam::Vec2;
 
@@ -49,7 +50,7 @@ impl Slot {
             cards.push(slot(Vec2::new(margin, top), size).original_card(look));
             cards.push(slot(Vec2::new(2.0 * margin + size.x, top), size).adjusted_card());
         }
-        if look.operator == Operator::FalseColor {
+        if look.operator == Operator::FalseColor && look.channel != Channel::Alpha {
             let slot = slot(Vec2::splat(margin), LEGEND_SIZE * scale);
             cards.push(slot.legend_card(look, nits_per_unit));
         }

@@ -79,6 +79,21 @@ impl Colours {
         peaks
     }
 
+    /// Which colours have a channel below a share of their largest. `None` if none has.
+    pub fn with_faint(&self, simd: Simd, share: f32) -> Option<[bool; RUN]> {
+        let mut marks = [false; RUN];
+        let has_any = vectorised!(simd, {
+            let mut has_any = false;
+            for (index, mark) in marks.iter_mut().enumerate() {
+                let [r, g, b] = self.get(index).to_array();
+                *mark = min(min(r, g), b) < share * max(max(r, g), b);
+                has_any |= *mark;
+            }
+            has_any
+        });
+        has_any.then_some(marks)
+    }
+
     /// Each colour's weighted sum.
     pub fn weighed(&self, simd: Simd, weights: Vec3) -> Plane {
         let mut sums = [0.0; RUN];

@@ -58,6 +58,7 @@ impl CubeTone {
             && plan.pipeline.output == Output::Srgb8
             && (plan.look.transfer == Transfer::Srgb || plan.look.gamma.get() <= HIGHEST_GAMMA)
             && plan.pipeline.lut.is_none()
+            && plan.output_curve.is_none()
             && size.pixels() >= 4 * SIDE.pow(3)
     }
 

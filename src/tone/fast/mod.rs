@@ -7,6 +7,7 @@ mod cube;
 mod curve;
 mod gather;
 mod hdr;
+mod hdr_operator;
 mod lut;
 mod operators;
 mod planar;
@@ -60,6 +61,7 @@ impl<'a> FastTone<'a> {
             && plan.input_matrices.is_none()
             && plan.alpha_use != AlphaUse::Divide
             && plan.pipeline.lut.is_none()
+            && plan.output_curve.is_none()
             && plan.pipeline.output == Output::Srgb8;
         let method = match Shape::of(plan.look.operator) {
             Shape::PerChannel(operator) if has_16_bit_samples && is_plain => {

@@ -2,19 +2,20 @@
 
 use super::colours::Colours;
 use super::curve::Curve;
+use super::hdr_operator::HdrOperator;
 use super::lut;
 use super::operators::{FastOperator, curve_of};
 use crate::base::fast_math::{log2, min};
 use crate::base::{Simd, vectorised};
-use crate::colour::{Lut, REC_709_TO_AP1};
+use crate::colour::{Lut, PowerCurve, REC_709_TO_AP1, srgb_to_linear};
 use crate::image::planes::Plane;
-use crate::look::{Levels, LutInput};
+use crate::look::{Levels, LutInput, Transfer};
 use crate::tone::levels::INTENSITY_WEIGHTS;
 use crate::tone::operators::Shape;
 use crate::tone::plan::TonePlan;
 use crate::tone::reference::acescct;
-use crate::tone::transfer::transfer;
-use glam::UVec2;
+use crate::tone::transfer::{extended_transfer, transfer};
+use glam::{Mat3, UVec2};
 
 /// What comes before any LUT.
 enum Steps {
@@ -23,12 +24,48 @@ enum Steps {
     /// A curve for each channel and the transfer, as one.
     Joined(Curve),
     OperatorAndTransfer(FastOperator, Curve),
+    /// For another output space than sRGB, which sees to the transfer.
+    Unclipped(HdrOperator),
+}
+
+/// The twin of `TonePlan::in_output_space`.
+struct ToOutputSpace {
+    /// To the light of an sRGB display. `None` where the colours are that already.
+    to_light: Option<Curve>,
+    matrix: Mat3,
+    curve: Curve,
+}
+
+impl ToOutputSpace {
+    fn new(plan: &TonePlan, curve: PowerCurve) -> Self {
+        let to_light = match (&plan.pipeline.lut, plan.look.transfer) {
+            (Some(_), _) => Some(Curve::new(srgb_to_linear)),
+            (None, Transfer::Srgb) => None,
+            (None, _) => Some(curve_of(plan, |light, plan| {
+                srgb_to_linear(extended_transfer(&plan.look, light))
+            })),
+        };
+        Self {
+            to_light,
+            matrix: plan.to_display.as_mat3(),
+            curve: Curve::new(move |light| curve.encode(light.min(1.0))),
+        }
+    }
+
+    fn apply(&self, simd: Simd, colours: &mut Colours) {
+        if let Some(to_light) = &self.to_light {
+            to_light.apply_mirrored(simd, colours);
+        }
+        colours.transform(simd, self.matrix);
+        self.curve.apply_to_each(simd, colours);
+    }
 }
 
 /// The twin of `TonePlan::encode`.
 pub(super) struct SdrTone {
     steps: Steps,
     lut: Option<Lut>,
+    to_output_space: Option<ToOutputSpace>,
     /// Then one channel stands for all three.
     is_grey: bool,
 }
@@ -41,6 +78,7 @@ impl SdrTone {
         let steps = match (lut_input, Shape::of(plan.look.operator)) {
             (Some(LutInput::Linear), _) => Steps::None,
             (Some(LutInput::AcesCct), _) => Steps::AcesCct,
+            (None, _) if plan.output_curve.is_some() => Steps::Unclipped(HdrOperator::new(plan)?),
             (_, Shape::PerChannel(operator)) => {
                 Steps::Joined(curve_of(plan, move |value, plan| {
                     transfer(&plan.look, operator(value, plan))
@@ -54,6 +92,7 @@ impl SdrTone {
         Some(Self {
             steps,
             lut,
+            to_output_space: (plan.output_curve).map(|curve| ToOutputSpace::new(plan, curve)),
             is_grey,
         })
     }
@@ -72,9 +111,16 @@ impl SdrTone {
                 operator.apply(simd, colours, first);
                 transfer.apply_to_each(simd, colours);
             }
+            Steps::Unclipped(operator) => operator.apply(simd, colours, first),
         }
         if let Some(table) = &self.lut {
             lut::apply(table, simd, colours);
+        }
+        if let Some(to_output_space) = &self.to_output_space {
+            if self.lut.is_some() {
+                colours.clamp(simd, 0.0, 1.0);
+            }
+            to_output_space.apply(simd, colours);
         }
         colours.clamp(simd, 0.0, 1.0);
     }

@@ -6,8 +6,8 @@ use crate::error::{Error, Result};
 use crate::formats::{Document, Format, ReadOptions, SaveOptions, Target};
 use crate::geometry::Crop;
 use crate::image::Image;
-use crate::look::OrAuto;
-use crate::look::data::{DataLook, DataMapping};
+use crate::look::data::{DataLook, DataMapping, DataView};
+use crate::look::{FilePeak, OrAuto};
 use crate::viewer::executor::{Executor, Job};
 use crate::viewer::state::State;
 use crate::viewer::state::dialog::FileAction;
@@ -97,13 +97,14 @@ fn conversion(
         conversion.look.exposure = Some(OrAuto::Value(state.look().exposure));
         return conversion;
     }
+    conversion.data_view = Some(DataView::Off);
     if let Some(data) = mapping.map(DataLook::from) {
         conversion.data_view = Some(data.view);
         conversion.data_range = data.range;
     }
     conversion.set_look((&state.pipeline()).into());
     if state.hdr_export.is_on {
-        conversion.hdr = Some(state.hdr_export.peak.into());
+        conversion.hdr = Some(state.hdr_export.peak.map(FilePeak::from).into());
     }
     conversion
 }

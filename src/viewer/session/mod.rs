@@ -118,7 +118,7 @@ impl Session {
         state.pictures.includes_subfolders = options.subfolders;
         state.playback.rate = options.frame_rate;
         state.replace_look(options.look);
-        state.hdr_export.peak = options.display.peak.unwrap_or_default();
+        state.hdr_export.peak = options.display.peak;
         state.display.request = options.display;
         if let Some((name, image)) = options.image {
             let id = state.pictures.add(&name, Origin::Memory);

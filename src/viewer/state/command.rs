@@ -99,9 +99,11 @@ pub(crate) fn command_line(state: &State) -> Option<String> {
         }
     } else {
         command = CommandLine::new("convert", &[entry])?;
-        match state.visible_picture()?.mapping() {
+        let picture = state.visible_picture()?;
+        match picture.mapping() {
             Some(DataMapping::Range(range)) => command.0.push(format!("--data-range={range}")),
             Some(DataMapping::Ids) => command.flag("data", DataView::Ids),
+            None if picture.image.spec.colour.is_data => command.flag("data", DataView::Off),
             None => {}
         }
         base = state.base_look();

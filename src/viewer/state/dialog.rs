@@ -59,5 +59,6 @@ pub(crate) enum Answer {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct HdrExport {
     pub is_on: bool,
-    pub peak: Peak,
+    /// `None` until the user sets it: the picture's own then counts.
+    pub peak: Option<Peak>,
 }

@@ -62,7 +62,7 @@ fn colour_data_and_ids_are_exported_as_the_library_converts_them() {
     );
     let engine = Engine::new(Backend::Auto).unwrap();
     let mut window = Offscreen::new(opening(&source));
-    for layer in ["Color", "Depth.V", "id"] {
+    for layer in ["Depth.V", "id", "Color"] {
         window.click(layer);
         window.viewer.finish_loading();
         window.press("Right");
@@ -160,7 +160,7 @@ fn an_hdr_export_reaches_its_peak_and_needs_a_format_that_holds_it() {
     let folder = folder_of_frames();
     let mut window = Offscreen::new(opening(&folder.path().join("frame11.pfm")));
     window.state().set_operator(Operator::Clamp);
-    window.state().hdr_export.peak = Peak::new(812.0).unwrap();
+    window.state().hdr_export.peak = Peak::new(812.0).ok();
     window.press("Ctrl+S");
     window.click("HDR file");
     let path = folder.path().join("out.png");

@@ -134,8 +134,8 @@ fn convert_keeps_a_cube_map_whole_unless_a_face_is_picked() {
     );
 
     folder
-        .run("convert b.dds -o c.ktx2")
-        .expect(0, &["dropped", "right.mip1"]);
+        .run("convert b.dds -o c.ktx2 --resize 50%")
+        .expect(0, &["dropped", "left"]);
     folder.succeed("convert b.dds --layer up -o d.ktx2");
     assert_eq!(folder.load("d.ktx2").layers().count(), 1);
 }

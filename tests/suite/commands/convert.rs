@@ -61,7 +61,7 @@ fn a_fault_in_a_look_file_names_its_line() {
 }
 
 #[test]
-fn the_legend_reads_in_nits_only_for_radiance() {
+fn the_legend_reads_in_nits_only_for_a_file_with_a_scale() {
     let folder = Folder::with_picture(500, 300);
     let overlay = |input: &str, unit: &str| {
         folder.run(&format!(
@@ -71,5 +71,5 @@ fn the_legend_reads_in_nits_only_for_radiance() {
     overlay("in.hdr", "stops").expect(0, &[]);
     overlay("in.hdr", "nits").expect(0, &[]);
     assert!(folder.read("stops.png") != folder.read("nits.png"));
-    overlay("stops.png", "nits").expect(1, &["only a Radiance file"]);
+    overlay("stops.png", "nits").expect(1, &["does not say", "cd/m²"]);
 }

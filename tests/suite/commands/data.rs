@@ -28,10 +28,12 @@ fn folder_with_passes() -> Folder {
 }
 
 #[test]
-fn data_is_shown_as_data_only_on_request() {
+fn data_is_shown_as_data_unless_a_look_says_otherwise() {
     let folder = folder_with_passes();
     let cases = [
-        ("--layer Z", [254, 254, 255, 255]),
+        ("--layer Z", [0, 51, 255, 255]),
+        ("--layer Z --data off", [254, 254, 255, 255]),
+        ("--layer Z --operator aces", [254, 254, 255, 255]),
         ("--layer Z --data auto", [0, 51, 255, 255]),
         (
             "--layer Z --data auto --crop 4x1+0+0 --backend gpu",
@@ -50,6 +52,9 @@ fn data_is_shown_as_data_only_on_request() {
             .collect();
         assert_eq!(greens, expected);
     });
+
+    let outcome = folder.run("convert in.exr -o out.png --layer Z --exposure -3");
+    outcome.expect(0, &["this is data", "as if it were light"]);
 
     folder.succeed("convert in.exr -o out.png --layer id --data auto");
     let colours = codes(&folder.load("out.png"));

@@ -119,7 +119,7 @@ fn error(merged: &Image, seen: Shot, percentile: usize) -> f64 {
 /// Merges the wall, which must give no warning and the scene back.
 #[track_caller]
 fn assert_merges_well(folder: &Folder, arguments: &str) {
-    let outcome = folder.succeed(&format!("merge {arguments} -o out.pfm"));
+    let outcome = folder.succeed(&format!("merge {arguments} --metadata none -o out.pfm"));
     assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
     let error = error(&folder.load("out.pfm"), Shot::default(), 95);
     assert!(error < 0.1, "{error} stops: {}", outcome.stderr);
@@ -274,7 +274,8 @@ fn sound_public_brackets_get_no_warning() {
     let cases = ["alignment", "ghost", "room", "--list memorial/list.txt"];
     check_each(cases, |arguments| {
         let folder = Folder::new();
-        let mut command = folder.command("hdrvis", &format!("merge {arguments} -o"));
+        let mut command =
+            folder.command("hdrvis", &format!("merge {arguments} --metadata none -o"));
         command.arg(folder.join("out.hdr"));
         let outcome = Outcome::of(command.current_dir(corpus.join("brackets"))).expect(0, &[]);
         assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);

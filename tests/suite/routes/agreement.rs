@@ -200,6 +200,7 @@ fn every_input_space_and_a_crop_stream_and_give_what_holding_gives() {
         let held = folder.load(name);
         check_each(InputSpace::ALL, |&space| {
             let mut conversion = Conversion::default();
+            conversion.data_view = Some(DataView::Off);
             conversion.crop = Some("700x300+9+77".parse().unwrap());
             check_each([Format::Ppm, Format::Hdf], |format| {
                 let [streamed, held] =

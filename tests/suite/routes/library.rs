@@ -12,7 +12,7 @@ fn a_writer_gets_the_bytes_of_the_file_from_where_it_stands() {
     let folder = Folder::with_picture(40, 24);
     let written = Format::ALL.iter().filter(|format| format.is_written());
     let mut cases: Vec<_> = written.map(|&format| (format, None)).collect();
-    let hdr = Some(Peak::default().into());
+    let hdr = Some(hdrvis::OrAuto::Value(Peak::default().into()));
     cases.extend([(Format::Png, hdr), (Format::Jpeg, hdr)]);
     check_each(cases, |(format, hdr)| {
         let mut conversion = Conversion::default();
@@ -66,7 +66,11 @@ fn what_does_not_fit_together_is_refused_before_anything_is_written() {
         ("a.exr", |c| c.look.set("gamma", "2").unwrap(), "gamma"),
         ("a.tif", |c| c.lut = DARK_LUT.parse().ok(), "LUT"),
         ("a.hdr", |c| c.histograms = true, "histograms"),
-        ("a.bmp", |c| c.hdr = Some(Peak::default().into()), "HDR"),
+        (
+            "a.bmp",
+            |c| c.hdr = Some(hdrvis::OrAuto::Value(Peak::default().into())),
+            "HDR",
+        ),
         ("a.jpg", |c| c.packing = Some(Packing::Rgbm), "PNG"),
         ("a.png", |c| c.output.variant = Some("gif"), "gif"),
         ("-", |_| (), "no format"),

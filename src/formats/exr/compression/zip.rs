@@ -9,7 +9,6 @@ use crate::formats::deflate::{self, LAST_BLOCK, ZLIB_HEADER, inflate};
 use crate::formats::registry::exr::bytes::damaged;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u8x16};
-use zlib_rs::{DeflateConfig, ReturnCode};
 
 /// What is added to each difference.
 const BIAS: u8 = 128;
@@ -25,8 +24,10 @@ pub(super) fn compress(lines: &[u8]) -> Vec<u8> {
     // Patterns and equal channels repeat; a photograph or a noisy render does not.
     let trial = &even[even.len().saturating_sub(TRIAL_BYTES) / 2..][..even.len().min(TRIAL_BYTES)];
     let quick_length = quickly(&[trial]).len();
-    if with_search(trial).is_some_and(|searched| searched.len() < quick_length - quick_length / 32)
-        && let Some(searched) = with_search(&differences)
+    if deflate::with_search(trial, SEARCH_LEVEL)
+        .ok()
+        .is_some_and(|searched| searched.len() < quick_length - quick_length / 32)
+        && let Some(searched) = deflate::with_search(&differences, SEARCH_LEVEL).ok()
     {
         return searched;
     }
@@ -45,13 +46,6 @@ fn quickly(pieces: &[&[u8]]) -> Vec<u8> {
     stream.extend(checksum.to_be_bytes());
     stream.shrink_to_fit();
     stream
-}
-
-fn with_search(bytes: &[u8]) -> Option<Vec<u8>> {
-    let mut room = vec![0; zlib_rs::compress_bound(bytes.len())];
-    let (stream, status) =
-        zlib_rs::compress_slice(&mut room, bytes, DeflateConfig::new(SEARCH_LEVEL));
-    (status == ReturnCode::Ok).then(|| stream.to_vec())
 }
 
 fn differences(lines: &[u8]) -> Vec<u8> {

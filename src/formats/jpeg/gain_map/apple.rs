@@ -8,9 +8,9 @@ use super::xmp::Xmp;
 use crate::base::zeroed;
 use crate::colour::gain_map::GainMapParameters;
 use crate::colour::{ColourTag, Eotf};
+use crate::description::exif::{Exif, Tag};
 use crate::error::{Error, Result};
 use crate::image::raster::{GainMap, Raster, Samples};
-use exif::{Exif, In, Tag, Value};
 use glam::Vec3;
 
 pub(super) const NAMESPACE: &str = "http://ns.apple.com/HDRGainMap/1.0/";
@@ -21,10 +21,10 @@ const HEADROOM_TAG: u16 = 33;
 const GAIN_TAG: u16 = 48;
 
 /// Apple's map, as one whose codes are linear in stops.
-pub(super) fn gain_map(map: &Raster, xmp: &Xmp, base_exif: Option<&Exif>) -> Result<GainMap> {
+pub(super) fn gain_map(map: &Raster, xmp: &Xmp, base_exif: &Exif) -> Result<GainMap> {
     let headroom = match xmp.numbers(NAMESPACE, "HDRGainMapHeadroom")? {
         Some(stated) => f64::from(stated.x),
-        None => base_exif.and_then(headroom_by_maker_note).ok_or_else(|| {
+        None => headroom_by_maker_note(base_exif).ok_or_else(|| {
             Error::invalid("neither its XMP nor the maker note gives its headroom")
         })?,
     };
@@ -59,9 +59,7 @@ pub(super) fn gain_map(map: &Raster, xmp: &Xmp, base_exif: Option<&Exif>) -> Res
 
 /// The note is `Apple iOS`, a zero and a version, then a byte order and a directory.
 fn headroom_by_maker_note(exif: &Exif) -> Option<f64> {
-    let Value::Undefined(note, _) = &exif.get_field(Tag::MakerNote, In::PRIMARY)?.value else {
-        return None;
-    };
+    let note = &exif.get(Tag::MakerNote)?.bytes;
     let structure = Structure::new(note, note.strip_prefix(b"Apple iOS\0")?.get(2..4)?)?;
     let fraction = |tag| {
         let offset = structure.entry(14, tag)?.offset;

@@ -24,7 +24,7 @@ const STEPS_PER_STOP: f32 = 1024.0;
 /// The samples that are worked on at a time.
 const RUN: usize = 1024;
 
-/// A strip of the HDR picture. The base is sRGB, and a gain cannot lead out of that gamut.
+/// A strip of the HDR picture. A gain cannot lead out of the base's gamut.
 pub(super) struct Light {
     /// R, G and B, none of them negative.
     values: Vec<f16>,
@@ -45,7 +45,7 @@ impl Light {
         // As signed integers, halves sort as they should once the negative ones are gone.
         let mut peak_bits = 0;
         for bits in bytemuck::cast_slice_mut::<_, i16>(&mut values) {
-            *bits = (*bits).max(0);
+            *bits = (*bits).clamp(0, f16::MAX.to_bits().cast_signed());
             peak_bits = peak_bits.max(*bits);
         }
         let stride = size.sampling_stride((size.pixels() / SAMPLED_PIXELS) as u32);

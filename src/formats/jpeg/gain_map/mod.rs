@@ -11,5 +11,6 @@ mod read;
 mod write;
 mod xmp;
 
+pub(super) use multi_picture::count_further_pictures;
 pub(super) use read::read;
 pub(super) use write::write;

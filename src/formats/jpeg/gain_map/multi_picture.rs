@@ -10,29 +10,49 @@ const LIST_TAG: u16 = 0xb002;
 const RECORD_BYTES: usize = 16;
 /// The kind "baseline primary image".
 const PRIMARY: u32 = 0x03_0000;
+/// The second byte of the kinds "large thumbnail".
+const PREVIEW_CLASS: u32 = 1;
 /// Offsets count from after the segment's marker, length and signature.
 const BEFORE_ORIGIN: usize = 4 + MULTI_PICTURE.len();
 /// No camera lists more; a damaged index may.
 const MAX_PICTURES: usize = 16;
 
+/// A picture after the first.
+struct Record {
+    kind: u32,
+    start: usize,
+}
+
 /// Where the pictures after the first one start, by the index. Empty if there is none.
 pub(super) fn further_pictures(segments: &Segments<'_>) -> Vec<usize> {
-    let offsets = || {
-        let is_index = |body: &[u8]| body.starts_with(MULTI_PICTURE);
-        let index = segments
-            .iter()
-            .find(|segment| segment.marker == marker::APP2 && is_index(segment.body))?;
-        let bytes = &index.body[MULTI_PICTURE.len()..];
-        let structure = Structure::new(bytes, bytes.get(..2)?)?;
-        let list = structure.entry(structure.u32_at(4)? as usize, LIST_TAG)?;
-        let count = (list.count as usize / RECORD_BYTES).min(MAX_PICTURES);
-        let start_of = |picture: usize| {
-            let offset = structure.u32_at(list.offset + picture * RECORD_BYTES + 8)?;
-            Some(index.start + BEFORE_ORIGIN + offset as usize)
-        };
-        (1..count).map(start_of).collect::<Option<Vec<_>>>()
+    let records = records(segments).unwrap_or_default();
+    records.iter().map(|record| record.start).collect()
+}
+
+/// How many of them are not just previews of the first.
+pub(in crate::formats::registry::jpeg) fn count_further_pictures(segments: &Segments<'_>) -> usize {
+    let is_preview = |record: &Record| record.kind >> 16 & 0xff == PREVIEW_CLASS;
+    let records = records(segments).unwrap_or_default();
+    records.iter().filter(|record| !is_preview(record)).count()
+}
+
+fn records(segments: &Segments<'_>) -> Option<Vec<Record>> {
+    let is_index = |body: &[u8]| body.starts_with(MULTI_PICTURE);
+    let index = segments
+        .iter()
+        .find(|segment| segment.marker == marker::APP2 && is_index(segment.body))?;
+    let bytes = &index.body[MULTI_PICTURE.len()..];
+    let structure = Structure::new(bytes, bytes.get(..2)?)?;
+    let list = structure.entry(structure.u32_at(4)? as usize, LIST_TAG)?;
+    let count = (list.count as usize / RECORD_BYTES).min(MAX_PICTURES);
+    let record = |picture: usize| {
+        let position = list.offset + picture * RECORD_BYTES;
+        Some(Record {
+            kind: structure.u32_at(position)?,
+            start: index.start + BEFORE_ORIGIN + structure.u32_at(position + 8)? as usize,
+        })
     };
-    offsets().unwrap_or_default()
+    (1..count).map(record).collect()
 }
 
 /// The index of two pictures, for a segment that will start at `position` in the first.

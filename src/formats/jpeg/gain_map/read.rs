@@ -1,14 +1,15 @@
 //! Finding a file's gain map, and the numbers that go with it.
 
-use super::xmp::{ULTRA_HDR, Xmp};
+use super::xmp::Xmp;
 use super::{apple, multi_picture};
 use crate::colour::gain_map::GainMapParameters;
+use crate::description::exif::Exif;
+use crate::description::xmp::ULTRA_HDR;
 use crate::error::{Error, Result};
 use crate::formats::registry::jpeg::profile::colour_tag;
 use crate::formats::registry::jpeg::samples::{self, FrameHeader};
 use crate::formats::registry::jpeg::segments::{ISO_GAIN_MAP, Segments, marker};
 use crate::image::raster::GainMap;
-use exif::Exif;
 
 const JPEG_START: &[u8] = &[0xff, marker::START_OF_IMAGE, 0xff];
 /// A search of the whole file stops after this many JPEGs.
@@ -18,7 +19,7 @@ const MAX_SEARCHED: usize = 16;
 pub(in crate::formats::registry::jpeg) fn read(
     file: &[u8],
     base: &Segments<'_>,
-    exif: Option<&Exif>,
+    exif: &Exif,
 ) -> Result<Option<GainMap>> {
     let is_announced =
         base.payload(marker::APP2, ISO_GAIN_MAP).is_some() || Xmp::of(base).mentions(ULTRA_HDR);
@@ -30,7 +31,7 @@ pub(in crate::formats::registry::jpeg) fn read(
         }
     }
     if !is_announced {
-        let may_be_apples = exif.is_some_and(apple::has_headroom);
+        let may_be_apples = apple::has_headroom(exif);
         return if is_cut_off && may_be_apples {
             Err(Error::cut_off())
         } else {
@@ -52,7 +53,7 @@ pub(in crate::formats::registry::jpeg) fn read(
 }
 
 /// The JPEG at an offset as a gain map; `None` if it is something else, such as a depth map.
-fn read_at(file: &[u8], start: usize, exif: Option<&Exif>) -> Result<Option<GainMap>> {
+fn read_at(file: &[u8], start: usize, exif: &Exif) -> Result<Option<GainMap>> {
     let Some(jpeg) = file
         .get(start..)
         .filter(|rest| rest.starts_with(JPEG_START))

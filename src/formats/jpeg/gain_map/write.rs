@@ -4,6 +4,7 @@ use super::gains::{Gains, Light, percentile};
 use super::multi_picture;
 use super::xmp;
 use crate::base::Bounded;
+use crate::description::xmp::Xmp;
 use crate::error::{Error, Result};
 use crate::formats::display::{
     DisplayEncoding, DisplayLayout, Rendition, Renditions, map_strips, strip_rows,
@@ -15,6 +16,7 @@ use crate::formats::registry::jpeg::segments::{ISO_GAIN_MAP, Segments, XMP, mark
 use crate::formats::registry::jpeg::write::{compress, has_separate_strips, joined};
 use libjpeg_turbo_rs::PixelFormat;
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// Tried in this order. Night scenes and fine grain need the later ones.
 const MAP_QUALITIES: [f64; 3] = [95.0, 98.0, 100.0];
@@ -37,7 +39,10 @@ pub(in crate::formats::registry::jpeg) fn write(
         |visitor| renditions(Rendition::Sdr, visitor),
         |rgba| compress(layout, rgba, PixelFormat::Rgba),
     )?;
-    let base_jpeg = joined(layout, &base_strips)?;
+    // The XMP is added below, once the map's length is known.
+    let mut base_layout = layout.clone();
+    let mut base_xmp = std::mem::take(&mut Arc::make_mut(&mut base_layout.description).xmp);
+    let base_jpeg = joined(&base_layout, &base_strips)?;
     let gains = if has_separate_strips(layout) {
         Gains::new(lights, |number| decoded(&base_strips[number]))?
     } else {
@@ -55,16 +60,18 @@ pub(in crate::formats::registry::jpeg) fn write(
         ),
         segment(marker::APP2, &[ISO_GAIN_MAP, &parameters.to_iso_21496()]),
     ];
-    let (map_start, map_rest) = split_after_jfif(&map_jpeg);
+    let (map_start, map_rest) = split_after_exif(&map_jpeg);
     let map = [map_start, &map_metadata.concat(), map_rest].concat();
 
+    base_xmp.extend(Xmp::parse(xmp::base_packet(map.len()).as_bytes()).unwrap_or_default());
+    let packet = base_xmp.to_packet().unwrap_or_default();
     // In the base, the standard's segment holds only its two version numbers.
     let announcement = [
-        segment(marker::APP1, &[XMP, xmp::base_packet(map.len()).as_bytes()]),
+        segment(marker::APP1, &[XMP, packet.as_bytes()]),
         segment(marker::APP2, &[ISO_GAIN_MAP, &[0; 4]]),
     ]
     .concat();
-    let (base_start, base_rest) = split_after_jfif(&base_jpeg);
+    let (base_start, base_rest) = split_after_exif(&base_jpeg);
     let index_position = base_start.len() + announcement.len();
     let base_length = index_position + multi_picture::index(0, 0, 0).len() + base_rest.len();
     if u32::try_from(base_length + map.len()).is_err() {
@@ -77,12 +84,13 @@ pub(in crate::formats::registry::jpeg) fn write(
     Ok(())
 }
 
-/// JFIF's segment must stay the first.
-fn split_after_jfif(jpeg: &[u8]) -> (&[u8], &[u8]) {
-    let jfif = Segments::of(jpeg)
+/// The segments of JFIF and EXIF must stay the first.
+fn split_after_exif(jpeg: &[u8]) -> (&[u8], &[u8]) {
+    let segments = Segments::of(jpeg);
+    let leading = segments
         .iter()
-        .find(|segment| segment.marker == marker::APP0);
-    jpeg.split_at(jfif.map_or(2, |jfif| jfif.end()))
+        .take_while(|segment| matches!(segment.marker, marker::APP0 | marker::APP1));
+    jpeg.split_at(leading.last().map_or(2, |last| last.end()))
 }
 
 fn decoded(jpeg: &[u8]) -> Result<Vec<u8>> {
@@ -94,6 +102,7 @@ fn map_jpeg(layout: &DisplayLayout, gains: &Gains) -> Result<Vec<u8>> {
     let base_quality = layout.options.quality.get();
     let mut layout = layout.clone();
     layout.encoding = DisplayEncoding::Untagged;
+    layout.description = Arc::default();
     let encode =
         |layout: &DisplayLayout, strip| compress(layout, &gains.codes(strip), PixelFormat::Rgb);
     let strips = (0..gains.strip_count()).into_par_iter();

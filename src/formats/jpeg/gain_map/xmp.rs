@@ -3,12 +3,11 @@
 //! `roxmltree` parses the XML. Only a few named properties are looked up, which needs no RDF model.
 
 use crate::colour::gain_map::GainMapParameters;
+use crate::description::xmp::{ULTRA_HDR, parse_document};
 use crate::error::{Error, Result};
 use crate::formats::registry::jpeg::segments::{Segments, XMP, marker};
 use glam::Vec3;
-use roxmltree::Document;
 
-pub(super) const ULTRA_HDR: &str = "http://ns.adobe.com/hdr-gain-map/1.0/";
 /// Ultra HDR's offsets unless it names others.
 const DEFAULT_OFFSET: f32 = 1.0 / 64.0;
 
@@ -17,11 +16,7 @@ pub(super) struct Xmp(Vec<String>);
 
 impl Xmp {
     pub fn of(segments: &Segments<'_>) -> Self {
-        let text = |bytes| {
-            String::from_utf8_lossy(bytes)
-                .trim_matches(['\0', ' ', '\n'])
-                .to_owned()
-        };
+        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
         Self(segments.payloads(marker::APP1, XMP).map(text).collect())
     }
 
@@ -34,11 +29,7 @@ impl Xmp {
     ///
     /// XMP lets a writer make a property an attribute or an element.
     pub fn values(&self, namespace: &str, name: &str) -> Vec<String> {
-        for document in self
-            .0
-            .iter()
-            .filter_map(|packet| Document::parse(packet).ok())
-        {
+        for document in self.0.iter().filter_map(|packet| parse_document(packet)) {
             for node in document.descendants() {
                 if let Some(value) = node.attribute((namespace, name)) {
                     return vec![value.trim().to_owned()];

@@ -39,7 +39,7 @@ pub(super) fn show(context: &egui::Context, state: &State, actions: &mut Actions
                     error: error.as_deref(),
                     is_browsing: *is_browsing,
                 };
-                prompt.show(ui, state.hdr_export, actions)
+                prompt.show(ui, state, actions)
             }
             Dialog::Overwrite { action, path } => ask_to_overwrite(ui, *action, path),
         });

@@ -4,13 +4,15 @@ use super::browser;
 use super::widgets::{button_or_key, room, title};
 use crate::base::text::listed;
 use crate::base::{Bounded, Choice};
+use crate::colour::{ImageState, SDR_WHITE_NITS};
 use crate::formats::Format;
 use crate::look::Peak;
 use crate::viewer::dispatch::Actions;
 use crate::viewer::panels::numbers;
 use crate::viewer::panels::style::ERROR;
+use crate::viewer::state::State;
 use crate::viewer::state::actions::Edit;
-use crate::viewer::state::dialog::{Answer, FileAction, HdrExport};
+use crate::viewer::state::dialog::{Answer, FileAction};
 use crate::viewer::state::paths::typed_path;
 use egui::text::{CCursor, CCursorRange};
 use egui::{DragValue, Id, Key, TextEdit, TextStyle, Ui};
@@ -84,7 +86,7 @@ pub(super) struct Prompt<'a> {
 
 impl Prompt<'_> {
     /// Shows the dialog. Gives the answer, once there is one.
-    pub fn show(self, ui: &mut Ui, hdr: HdrExport, actions: &mut Actions) -> Option<Answer> {
+    pub fn show(self, ui: &mut Ui, state: &State, actions: &mut Actions) -> Option<Answer> {
         let action = self.action;
         let mut text = self.text.to_owned();
         let wording = Wording::of(action);
@@ -108,7 +110,7 @@ impl Prompt<'_> {
         }
         if matches!(action, FileAction::Export | FileAction::ExportSelection) {
             ui.add_space(4.0);
-            ui.horizontal_wrapped(|ui| hdr_controls(ui, hdr, actions));
+            ui.horizontal_wrapped(|ui| hdr_controls(ui, state, actions));
         }
         ui.add_space(8.0);
         let mut answer = None;
@@ -128,19 +130,28 @@ impl Prompt<'_> {
     }
 }
 
-fn hdr_controls(ui: &mut Ui, current: HdrExport, actions: &mut Actions) {
+fn hdr_controls(ui: &mut Ui, state: &State, actions: &mut Actions) {
+    let current = state.hdr_export;
     let mut hdr = current;
     ui.checkbox(&mut hdr.is_on, "HDR file");
     ui.add_enabled_ui(hdr.is_on, |ui| {
         ui.label("with a peak of");
-        let mut nits = hdr.peak.get();
+        let own = match state.visible_picture().map(|it| it.image.spec.colour.state) {
+            Some(ImageState::Hdr { peak }) => (f64::from(peak) * SDR_WHITE_NITS).round(),
+            _ => 0.0,
+        };
+        let automatic = Peak::nearest(own.max(Peak::default().get()));
+        let shown = hdr.peak.unwrap_or(automatic).get();
+        let mut nits = shown;
         let field = DragValue::new(&mut nits)
             .range(Peak::RANGE)
             .speed(5.0)
             .max_decimals(0)
             .suffix(" cd/m²");
         numbers::field(ui, "Peak", field, true, 84.0);
-        hdr.peak = Peak::nearest(nits);
+        if nits != shown {
+            hdr.peak = Some(Peak::nearest(nits));
+        }
     });
     ui.weak("PNG gets PQ, and JPEG a gain map.");
     if hdr != current {

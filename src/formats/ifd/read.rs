@@ -1,8 +1,9 @@
-//! A TIFF's header, and its image file directories: the tags of each page.
+//! Reading a TIFF structure's header, and its directories.
 
+use crate::description::exif::{FieldType, Value};
 use crate::error::{Error, Result};
 use crate::formats::byte_source::ByteSource;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 const CLASSIC_VERSION: u8 = 42;
 const BIG_VERSION: u8 = 43;
@@ -13,7 +14,7 @@ const MAX_VALUES: u64 = 1 << 24;
 const MAX_DIRECTORIES: usize = 1 << 16;
 
 /// Whether a file starts as a TIFF does.
-pub(super) fn has_signature(head: &[u8]) -> bool {
+pub(in crate::formats) fn has_signature(head: &[u8]) -> bool {
     matches!(
         *head,
         [b'I', b'I', CLASSIC_VERSION | BIG_VERSION, 0, ..]
@@ -23,7 +24,7 @@ pub(super) fn has_signature(head: &[u8]) -> bool {
 
 /// The order of the bytes in a file's numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum ByteOrder {
+pub(in crate::formats) enum ByteOrder {
     LittleEndian,
     BigEndian,
 }
@@ -39,48 +40,6 @@ impl ByteOrder {
     }
 }
 
-/// What a tag's values are, as far as reading them goes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum FieldType {
-    /// Of this many bytes. Text and undefined data count as integers of one.
-    Integer(u64),
-    /// Two integers of four bytes.
-    Rational,
-}
-
-impl FieldType {
-    /// `None` for the types that no tag which is read here has.
-    fn from_code(code: u64) -> Option<Self> {
-        const BYTE: u64 = 1;
-        const ASCII: u64 = 2;
-        const SHORT: u64 = 3;
-        const LONG: u64 = 4;
-        const RATIONAL: u64 = 5;
-        const UNDEFINED: u64 = 7;
-        const SSHORT: u64 = 8;
-        const SLONG: u64 = 9;
-        const IFD: u64 = 13;
-        const LONG8: u64 = 16;
-        const IFD8: u64 = 18;
-
-        match code {
-            BYTE | ASCII | UNDEFINED => Some(Self::Integer(1)),
-            SHORT | SSHORT => Some(Self::Integer(2)),
-            LONG | SLONG | IFD => Some(Self::Integer(4)),
-            LONG8 | IFD8 => Some(Self::Integer(8)),
-            RATIONAL => Some(Self::Rational),
-            _ => None,
-        }
-    }
-
-    fn byte_count(self) -> u64 {
-        match self {
-            Self::Integer(count) => count,
-            Self::Rational => 8,
-        }
-    }
-}
-
 /// One tag of a directory.
 struct Entry {
     field_type: FieldType,
@@ -90,13 +49,15 @@ struct Entry {
 }
 
 /// The tags of one page.
-pub(super) struct Directory {
+pub(in crate::formats) struct Directory {
     pub byte_order: ByteOrder,
-    entries: HashMap<u16, Entry>,
+    /// The size of an offset in its file.
+    offset_bytes: u64,
+    entries: BTreeMap<u16, Entry>,
 }
 
 /// A walk along a file's directories.
-pub(super) struct Chain {
+pub(in crate::formats) struct Chain {
     byte_order: ByteOrder,
     /// The size of an offset, and that of a directory's count of entries.
     offset_bytes: u64,
@@ -109,6 +70,18 @@ pub(super) struct Chain {
 }
 
 impl Chain {
+    /// A walk from an offset, in a file whose offsets have so many bytes.
+    fn new(byte_order: ByteOrder, offset_bytes: u64, start: u64) -> Self {
+        Self {
+            byte_order,
+            offset_bytes,
+            count_bytes: if offset_bytes == 8 { 8 } else { 2 },
+            next_offset: start,
+            visited: HashSet::new(),
+            bytes_read: 0,
+        }
+    }
+
     /// Reads the file's header.
     pub fn start(input: &mut ByteSource) -> Result<Self> {
         let head = input.read_range(0, 4)?;
@@ -118,15 +91,9 @@ impl Chain {
         };
         let is_big = byte_order.integer(&head[2..]) == u64::from(BIG_VERSION);
         let offset_bytes = if is_big { 8 } else { 4 };
-        Ok(Self {
-            byte_order,
-            offset_bytes,
-            count_bytes: if is_big { 8 } else { 2 },
-            // In both kinds of header, the first offset lies as far in as it is long.
-            next_offset: byte_order.integer(&input.read_range(offset_bytes, offset_bytes)?),
-            visited: HashSet::new(),
-            bytes_read: 0,
-        })
+        // In both kinds of header, the first offset lies as far in as it is long.
+        let first = byte_order.integer(&input.read_range(offset_bytes, offset_bytes)?);
+        Ok(Self::new(byte_order, offset_bytes, first))
     }
 
     /// The next directory, if there is one.
@@ -157,6 +124,7 @@ impl Chain {
         let entries = table.chunks_exact(entry_bytes as usize);
         Ok(Some(Directory {
             byte_order: self.byte_order,
+            offset_bytes: self.offset_bytes,
             entries: entries
                 .filter_map(|entry| self.parse_entry(entry))
                 .collect(),
@@ -180,6 +148,18 @@ impl Chain {
 }
 
 impl Directory {
+    /// Another directory of the same file, such as one that a field points to.
+    pub fn at(&self, input: &mut ByteSource, offset: u64) -> Result<Self> {
+        let found = Chain::new(self.byte_order, self.offset_bytes, offset).next(input)?;
+        found.ok_or_else(|| Error::invalid("a pointer leads to no directory"))
+    }
+
+    /// The tags of its fields, in order.
+    pub fn tags(&self) -> impl Iterator<Item = u16> {
+        self.entries.keys().copied()
+    }
+
+    /// Whether it has a field with this tag.
     pub fn has(&self, tag: u16) -> bool {
         self.entries.contains_key(&tag)
     }
@@ -191,11 +171,11 @@ impl Directory {
 
     /// At most `wanted` of a tag's values. There are none if it is missing or holds no integers.
     pub fn integers(&self, input: &mut ByteSource, tag: u16, wanted: u64) -> Result<Vec<u64>> {
-        let Some(FieldType::Integer(byte_count)) = self.field_type(tag) else {
+        let Some(integer) = self.field_type(tag).filter(|kind| kind.is_integer()) else {
             return Ok(Vec::new());
         };
         let bytes = self.value_bytes(input, tag, wanted)?;
-        let values = bytes.chunks_exact(byte_count as usize);
+        let values = bytes.chunks_exact(integer.value_bytes());
         Ok(values.map(|value| self.byte_order.integer(value)).collect())
     }
 
@@ -218,6 +198,31 @@ impl Directory {
         self.value_bytes(input, tag, MAX_VALUES)
     }
 
+    /// A field with its type. `None` if it is missing or damaged.
+    pub fn value(&self, input: &mut ByteSource, tag: u16) -> Option<Value> {
+        let field_type = self.field_type(tag)?;
+        let mut bytes = self.bytes(input, tag).ok()?;
+        if self.byte_order == ByteOrder::BigEndian {
+            for number in bytes.chunks_exact_mut(field_type.number_bytes()) {
+                number.reverse();
+            }
+        }
+        Some(Value { field_type, bytes })
+    }
+
+    /// The bytes that a field claims for its values.
+    pub fn byte_count(&self, tag: u16) -> u64 {
+        let bytes =
+            |entry: &Entry| (entry.field_type.value_bytes() as u64).saturating_mul(entry.count);
+        self.entries.get(&tag).map_or(0, bytes)
+    }
+
+    /// Where a field's values are, if they do not fit into the directory.
+    pub fn offset_of(&self, tag: u16) -> u64 {
+        let offset = |entry: &Entry| self.byte_order.integer(&entry.field);
+        self.entries.get(&tag).map_or(0, offset)
+    }
+
     fn field_type(&self, tag: u16) -> Option<FieldType> {
         Some(self.entries.get(&tag)?.field_type)
     }
@@ -230,7 +235,7 @@ impl Directory {
             let cause = format!("TIFF tag {tag} has more values than the limit of {MAX_VALUES}");
             return Err(Error::limit(cause));
         }
-        let value_size = entry.field_type.byte_count();
+        let value_size = entry.field_type.value_bytes() as u64;
         let length = entry.count.min(wanted) * value_size;
         if entry.count * value_size <= entry.field.len() as u64 {
             return Ok(entry.field[..length as usize].to_vec());

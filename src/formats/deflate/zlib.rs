@@ -1,6 +1,8 @@
-//! Inflating a zlib stream with `zlib-rs`, into room that the caller has bounded.
+//! Whole zlib streams, by `zlib-rs`.
 
-use zlib_rs::{Inflate, InflateFlush, Status};
+use crate::base::zeroed;
+use crate::error::{Error, Result};
+use zlib_rs::{DeflateConfig, Inflate, InflateFlush, ReturnCode, Status};
 
 /// The largest window that a zlib stream may use, as a power of two.
 const WINDOW_BITS: u8 = 15;
@@ -18,6 +20,19 @@ pub(in crate::formats) enum InflateError {
     WrongChecksum,
     /// Its header or its codes are wrong.
     Damaged,
+}
+
+/// Deflates at one of zlib's levels, all of which search for matches.
+pub(in crate::formats) fn with_search(bytes: &[u8], level: i32) -> Result<Vec<u8>> {
+    let mut room = zeroed(zlib_rs::compress_bound(bytes.len()))?;
+    let (stream, status) = zlib_rs::compress_slice(&mut room, bytes, DeflateConfig::new(level));
+    if status != ReturnCode::Ok {
+        return Err(Error::out_of_memory("not enough memory to compress"));
+    }
+    let length = stream.len();
+    room.truncate(length);
+    room.shrink_to_fit();
+    Ok(room)
 }
 
 /// Inflates a whole stream into the start of `room`, and gives the number of bytes.

@@ -12,7 +12,7 @@ pub(crate) mod text;
 
 pub(crate) use bounded::{Bounded, bounded};
 pub(crate) use choice::{Choice, ChoiceRow, choices};
-pub(crate) use memory::{require_memory, zeroed};
+pub(crate) use memory::{Reservation, require_memory, zeroed};
 pub(crate) use rect::Rect;
 pub(crate) use simd::{Simd, vectorised};
 pub use size::Size;

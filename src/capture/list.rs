@@ -1,7 +1,8 @@
 //! Text files that list frames.
 //!
 //! Each line has a name and an inverse time. HDR Shop follows them with the f-number, the gain and
-//! the ND filter, and starts the file with the number of frames.
+//! the ND filter, and starts the file with the number of frames. A spreadsheet's CSV has the same
+//! columns, and may start with their titles.
 
 use super::exposure::{SECONDS, equivalent_seconds, parse_positive};
 use crate::base::text::{content_lines, parse_decimal, read_text};
@@ -21,9 +22,8 @@ pub(crate) struct Row {
 }
 
 impl Row {
-    fn parse(line: usize, text: &str) -> Result<Self> {
+    fn new(line: usize, (name, numbers): NameAndNumbers) -> Result<Self> {
         let fault = |cause: &str| Err(Error::invalid(format!("line {line}: {cause}")));
-        let (name, numbers) = split_off_numbers(text);
         let [inverse_time, f_number, gain, filter] = match numbers[..] {
             [inverse_time] => [inverse_time, 1.0, 0.0, 0.0],
             [inverse_time, f_number, gain, filter] => [inverse_time, f_number, gain, filter],
@@ -46,7 +46,7 @@ impl Row {
         }
         Ok(Self {
             line,
-            name: name.trim_matches('"').replace('\\', "/"),
+            name: name.replace('\\', "/"),
             camera: CameraSettings {
                 seconds: Some(1.0 / inverse_time),
                 f_number: Some(f_number),
@@ -65,17 +65,82 @@ impl Row {
     }
 }
 
-/// A line's name and its numbers. A name may hold spaces, so the numbers are taken from the right.
-fn split_off_numbers(text: &str) -> (&str, Vec<f64>) {
+/// What a line has.
+type NameAndNumbers = (String, Vec<f64>);
+
+fn number(word: &str) -> Option<f64> {
+    parse_positive(word).or_else(|| parse_decimal(word))
+}
+
+/// A line of words. A name may hold spaces, so the numbers are taken from the right.
+fn split_words(text: &str) -> NameAndNumbers {
     let mut name = text;
     let mut numbers = Vec::new();
     while let Some((rest, word)) = name.rsplit_once(char::is_whitespace)
-        && let Some(number) = parse_positive(word).or_else(|| parse_decimal(word))
+        && let Some(number) = number(word)
     {
         numbers.insert(0, number);
         name = rest.trim_end();
     }
-    (name, numbers)
+    (name.trim_matches('"').to_owned(), numbers)
+}
+
+/// The cells of a line of CSV, without the empty ones at its end.
+fn cells(text: &str, separator: char) -> Vec<String> {
+    let mut cells = Vec::new();
+    let mut cell = String::new();
+    let mut is_quoted = false;
+    let mut characters = text.chars().peekable();
+    while let Some(character) = characters.next() {
+        match character {
+            '"' if is_quoted && characters.next_if_eq(&'"').is_some() => cell.push('"'),
+            '"' => is_quoted = !is_quoted,
+            _ if character == separator && !is_quoted => cells.push(std::mem::take(&mut cell)),
+            _ => cell.push(character),
+        }
+    }
+    cells.push(cell);
+    while cells.pop_if(|last| last.trim().is_empty()).is_some() {}
+    cells
+}
+
+/// A line of CSV. It has no numbers unless all cells after the name are numbers.
+fn split_cells(text: &str, separator: char) -> NameAndNumbers {
+    let cells = cells(text, separator);
+    let Some((name, others)) = cells.split_first() else {
+        return NameAndNumbers::default();
+    };
+    let numbers: Option<Vec<_>> = others.iter().map(|cell| number(cell)).collect();
+    (name.trim().to_owned(), numbers.unwrap_or_default())
+}
+
+/// What stands between the cells, if a list is CSV. Its last frame's line tells.
+fn separator(lines: &[(usize, String)]) -> Option<char> {
+    let (_, last) = lines
+        .iter()
+        .rfind(|(_, text)| text.contains(char::is_numeric))?;
+    let is_at_end = |name: &str, separator| name.ends_with(separator) || name.is_empty();
+    [';', ','].into_iter().find(|&separator| {
+        // A comma in a line of words is a decimal one, or part of a name.
+        let (name, numbers) = split_words(last);
+        let is_words = !numbers.is_empty() && !is_at_end(&name, separator);
+        !is_words && !split_cells(last, separator).1.is_empty()
+    })
+}
+
+/// Fails if the title of the numbers' column says that they are times, rather than their inverses.
+fn check_titles(line: usize, titles: &[String]) -> Result<()> {
+    let title = titles
+        .get(1)
+        .map_or(String::new(), |title| title.to_lowercase());
+    let says_inverse = ["1/", "1 /", "inv", "speed", "recip"];
+    if says_inverse.iter().any(|word| title.contains(word)) {
+        return Ok(());
+    }
+    Err(Error::invalid(format!(
+        "line {line}: a list has inverse times, such as 250 for 1/250 s; \
+         if these are, call their column 1/time"
+    )))
 }
 
 /// A `#` starts a comment only after white space, since a name may hold one.
@@ -89,11 +154,25 @@ fn without_comment(text: &str) -> String {
 pub(crate) fn parse(text: &str) -> Result<Vec<Row>> {
     let mut announced = None;
     let mut rows = Vec::new();
-    for (index, (line, text)) in content_lines(text).enumerate() {
-        let text = without_comment(text);
-        match text.parse::<usize>() {
-            Ok(count) if index == 0 => announced = Some((line, count)),
-            _ => rows.push(Row::parse(line, &text)?),
+    let lines = content_lines(text).map(|(line, text)| (line, without_comment(text)));
+    let mut lines: Vec<_> = lines.collect();
+    let separator = separator(&lines);
+    if let Some(separator) = separator {
+        // Excel takes a first line such as `sep=;` for the separator's name.
+        lines.retain(|(_, text)| !cells(text, separator).is_empty() && !text.starts_with("sep="));
+    }
+    for (index, (line, text)) in lines.into_iter().enumerate() {
+        let (name, numbers) = match separator {
+            Some(separator) => split_cells(&text, separator),
+            None => split_words(&text),
+        };
+        match (name.parse::<usize>(), separator) {
+            _ if index > 0 || !numbers.is_empty() => rows.push(Row::new(line, (name, numbers))?),
+            (Ok(count), _) => announced = Some((line, count)),
+            (Err(_), Some(separator)) if !name.contains('.') => {
+                check_titles(line, &cells(&text, separator))?;
+            }
+            (Err(_), _) => rows.push(Row::new(line, (name, numbers))?),
         }
     }
     if let Some((line, count)) = announced
@@ -188,9 +267,15 @@ mod tests {
             "my a.png 0.5\nb.png 4\n",
             "# times\n\n\"my a.png\"\t0,5\t# long\n  b.png   4",
             "# Number of Images\n2\nmy a.png 1/2 8 0 0\nb.png 4 8 0 0",
+            "my a.png,0.5\nb.png,4\n",
+            "my a.png, 0.5\nb.png, 4\n",
+            "my a.png;0,5;;\n;;;\nb.png;4;;\n",
+            "\"my a.png\",\"0,5\"\n\"b.png\",\"4\"",
+            "sep=;\nFile;1/time\nmy a.png;1/2\nb.png;4,0",
+            "2,,,,\nmy a.png,0.5,8,0,0\nb.png,4,8,0,0",
         ];
         let expected = "my a.png: 2; b.png: 0.25; ";
-        assert_eq!(lists.map(names_and_seconds), [expected; 3]);
+        assert_eq!(lists.map(names_and_seconds), [expected; 9]);
     }
 
     #[test]
@@ -202,6 +287,8 @@ mod tests {
             "a 1\nb 1 000",
             "\n3\na 1",
             "a 1\nb 1 8 0 2",
+            "a.png,1\nb.png,x\nc.png,2",
+            "\nFile,Seconds\na.png,0.5",
         ];
         let messages = lists.map(|text| parse(text).unwrap_err().to_string());
         let names_line = |message: &String| message.starts_with("line 2: ");

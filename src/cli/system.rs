@@ -1,6 +1,6 @@
 //! What a process does at its start to be at home on each system: signals, wildcards, the console.
 
-use crate::formats::atomic::abandon_and_exit;
+use crate::formats::temporary::abandon_and_exit;
 use std::ffi::OsString;
 
 /// The arguments. On Windows, whose shells leave that to the program, wildcards are expanded.

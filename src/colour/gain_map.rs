@@ -101,22 +101,33 @@ impl GainMapParameters {
             alternate_headroom_stops,
             uses_base_primaries: flags & USES_BASE_PRIMARIES != 0,
         };
-        if flags & BACKWARD != 0 {
-            return parameters.checked().map(Self::reversed);
+        let parameters = parameters.checked()?;
+        // The standard's gain always leads up, so from an HDR base it counts as negative.
+        if base_headroom_stops > alternate_headroom_stops {
+            return Ok(parameters.negated());
         }
-        parameters.checked()
+        if flags & BACKWARD != 0 {
+            return Ok(parameters.reversed());
+        }
+        Ok(parameters)
+    }
+
+    fn negated(self) -> Self {
+        Self {
+            min_stops: -self.min_stops,
+            max_stops: -self.max_stops,
+            ..self
+        }
     }
 
     /// For numbers that describe the way from SDR to HDR, in a file whose base is the HDR picture.
     pub fn reversed(self) -> Self {
         Self {
-            min_stops: -self.min_stops,
-            max_stops: -self.max_stops,
             base_offset: self.alternate_offset,
             alternate_offset: self.base_offset,
             base_headroom_stops: self.alternate_headroom_stops,
             alternate_headroom_stops: self.base_headroom_stops,
-            ..self
+            ..self.negated()
         }
     }
 

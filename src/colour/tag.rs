@@ -50,7 +50,10 @@ impl ColourTag {
         let (name, outcome) = match self {
             Self::None => return Decoding::of(untagged, Origin::Assumed),
             Self::Data(origin) => return Decoding::data(*origin),
-            Self::Icc(bytes) => ("ICC profile".to_owned(), Decoding::of_profile(bytes, model)),
+            Self::Icc(bytes) => (
+                "ICC profile".to_owned(),
+                Decoding::of_profile(bytes, model, warnings),
+            ),
             Self::Cicp(cicp) => {
                 let decoding = |encoding| Decoding::of(encoding, Origin::Tag("CICP"));
                 ("CICP tag".to_owned(), cicp.encoding().map(decoding))
@@ -107,7 +110,7 @@ impl Decoding {
         }
     }
 
-    fn of_profile(bytes: &[u8], model: ColourModel) -> Result<Self> {
+    fn of_profile(bytes: &[u8], model: ColourModel, warnings: &mut Vec<String>) -> Result<Self> {
         let origin = Origin::Tag("ICC profile");
         let profile = Profile::parse(bytes, model)?;
         let mut decoding = match profile.transform {
@@ -123,6 +126,7 @@ impl Decoding {
             },
         };
         decoding.space.name = profile.name;
+        warnings.extend(profile.warning);
         Ok(decoding)
     }
 

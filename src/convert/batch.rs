@@ -34,10 +34,8 @@ impl Resources {
     /// About the most that converting a file takes. One that streams takes less memory.
     pub fn to_convert(file: Survey, conversion: &Conversion, target: &Target<'_>) -> Self {
         let pixels = file.size.pixels() as u64;
-        let mut size = conversion.crop.map_or(file.size, |crop| crop.size());
-        if let Some(resize) = conversion.resize {
-            size = resize.applied_to(size).unwrap_or(size);
-        }
+        let size = conversion.geometry().applied_to(file.size);
+        let size = size.unwrap_or(file.size);
         let new_pixels = size.pixels() as u64;
         let is_reshaped = !conversion.geometry().is_identity();
 

@@ -8,6 +8,7 @@ use super::job::{Job, gain};
 use super::plan::{Header, Request};
 use super::report::{Report, Route};
 use super::{display, linear};
+use crate::base::require_memory;
 use crate::colour::{OutputSpace, Primaries};
 use crate::error::{Error, Result};
 use crate::formats::exr::{Edits, Reshape};
@@ -207,6 +208,7 @@ fn convert_layer(
         keeps_mips: !smaller_mips.is_empty(),
         ..picture.source().into()
     })?;
+    require_memory(plan.bytes)?;
     if plan.route == Route::Hold {
         picture = Picture::Held(picture.into_image()?);
     }

@@ -4,12 +4,12 @@
 
 use super::output::{self, Access, WriteSeek, fill_buffered, write_stream};
 use super::standard_stream::is_standard_stream;
+use super::temporary::{self, Temporary};
 use crate::base::text::file_name;
 use crate::error::{Error, InFile, Result};
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use tempfile::TempPath;
 
@@ -21,22 +21,6 @@ const RENAME_RETRIES: u32 = if cfg!(windows) { 20 } else { 0 };
 const RENAME_PAUSE: Duration = Duration::from_millis(100);
 /// So many names are tried for a result that cannot take its target's place.
 const MAX_KEPT_RESULTS: u32 = 99;
-
-/// The temporary files that are being written.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Removes the temporary files and exits. The lock stays held, so no thread can start another.
-pub(crate) fn abandon_and_exit(status: i32) -> ! {
-    let paths = unfinished();
-    for path in paths.iter() {
-        fs::remove_file(path).ok();
-    }
-    std::process::exit(status)
-}
 
 /// Writes a whole file, which appears under its name only once it is complete.
 pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
@@ -72,26 +56,16 @@ impl Sink<'_> {
     }
 }
 
-/// Complete files that wait under temporary names.
-pub(crate) struct FileSet(Vec<Finished>);
+/// Complete files that wait for their names.
+pub(crate) struct FileSet(Vec<Finished<Temporary>>);
 
 /// One of them.
-struct Finished {
-    temporary: TempPath,
+struct Finished<T> {
+    temporary: T,
     /// As the caller spelled it.
     path: PathBuf,
     /// Where that leads.
     target: PathBuf,
-    _listed: Listed,
-}
-
-/// A temporary file's entry in [`UNFINISHED`].
-struct Listed(PathBuf);
-
-impl Drop for Listed {
-    fn drop(&mut self) {
-        unfinished().retain(|path| *path != self.0);
-    }
 }
 
 impl FileSet {
@@ -133,52 +107,48 @@ impl FileSet {
         fill: impl FnOnce(&mut dyn WriteSeek) -> Result<T>,
     ) -> Result<T> {
         let target = behind_links(path)?;
-        let mut registry = unfinished();
-        // Opened as an ordinary file, so that it gets the user's usual permissions.
-        let file = temporary_beside(&target, |path| fs::File::create_new(path))?;
-        registry.push(file.path().to_owned());
-        drop(registry);
-        let listed = Listed(file.path().to_owned());
-        let value = fill_buffered(file.as_file(), fill)?;
+        let temporary = Temporary::beside(&target)?;
+        let value = fill_buffered(&temporary.file, fill)?;
         if let Some(permissions) = permissions {
-            file.as_file().set_permissions(permissions).ok();
+            temporary.file.set_permissions(permissions).ok();
             // Otherwise the rename could reach the disk first, and a power cut would
             // lose both files.
-            file.as_file().sync_data()?;
+            temporary.file.sync_data()?;
         }
         self.0.push(Finished {
-            temporary: file.into_temp_path(),
+            temporary,
             path: path.to_owned(),
             target,
-            _listed: listed,
         });
         Ok(value)
     }
 
-    fn put_in_place(mut self) -> Result<()> {
-        if self.0.len() > 1 {
-            // While this is held, a request to stop waits.
-            let _registry = unfinished();
-            return rename_all(&mut self.0);
+    fn put_in_place(self) -> Result<()> {
+        let mut listings = Vec::new();
+        let mut named = Vec::new();
+        for Finished {
+            temporary,
+            path,
+            target,
+        } in self.0
+        {
+            let (temporary, listed) = temporary.into_named(&target).in_file(&path)?;
+            listings.push(listed);
+            named.push(Finished {
+                temporary,
+                path,
+                target,
+            });
         }
-        match self.0.pop() {
+        if named.len() > 1 {
+            let _no_stopping = temporary::named_files();
+            return rename_all(&mut named);
+        }
+        match named.pop() {
             Some(only) => rename_or_keep(only.temporary, &only.target).in_file(&only.path),
             None => Ok(()),
         }
     }
-}
-
-/// Makes a file with a new name in a target's folder.
-fn temporary_beside<T>(
-    target: &Path,
-    make: impl FnMut(&Path) -> io::Result<T>,
-) -> io::Result<tempfile::NamedTempFile<T>> {
-    let folder = target.parent();
-    let folder = folder.filter(|folder| !folder.as_os_str().is_empty());
-    tempfile::Builder::new()
-        .prefix(".hdrvis-")
-        .suffix(".tmp")
-        .make_in(folder.unwrap_or(Path::new(".")), make)
 }
 
 /// The file that a path leads to, whether or not it exists yet. A link thus stays a link.
@@ -207,7 +177,7 @@ fn rename(from: &Path, target: &Path) -> io::Result<()> {
 }
 
 /// Renames finished files to their targets. If one fails, those before it are changed back.
-fn rename_all(files: &mut [Finished]) -> Result<()> {
+fn rename_all(files: &mut [Finished<TempPath>]) -> Result<()> {
     let mut replaced = Vec::new();
     for file in files {
         let renamed = second_name(&file.target).and_then(|older| {
@@ -240,7 +210,7 @@ fn second_name(target: &Path) -> io::Result<Option<TempPath>> {
         }
         outcome => outcome,
     };
-    Ok(Some(temporary_beside(target, link)?.into_temp_path()))
+    Ok(Some(temporary::make_beside(target, link)?.into_temp_path()))
 }
 
 /// Undoes a replacement. If even that fails, the older file stays under its temporary name.

@@ -22,6 +22,7 @@ mod options;
 mod output;
 mod rows;
 mod standard_stream;
+pub(crate) mod temporary;
 #[cfg(feature = "textures")]
 mod texture;
 

@@ -20,6 +20,13 @@ pub(crate) struct Geometry {
 }
 
 impl Geometry {
+    /// The size that a picture of this size comes to have.
+    pub fn applied_to(&self, size: Size) -> Result<Size> {
+        let cropped = self.crop.map_or(size, |crop| crop.size());
+        self.resize
+            .map_or(Ok(cropped), |resize| resize.applied_to(cropped))
+    }
+
     /// Whether it leaves every picture as it is.
     pub fn is_identity(self) -> bool {
         self == Self::default()
@@ -121,10 +128,9 @@ impl Reshape for Geometry {
             description.crop(size, crop.within(size)?);
             size = crop.size();
         }
-        if let Some(resize) = self.resize
-            && resize.applied_to(size)? != size
-        {
-            description.resize(resize.applied_to(size)?);
+        let resized = self.applied_to(source)?;
+        if resized != size {
+            description.resize(resized);
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use super::device::Gpu;
 use crate::base::text::printable;
 use crate::error::{Error, Result};
 use std::sync::OnceLock;
-use wgpu::{DeviceType, PowerPreference};
+use wgpu::{Backend, DeviceType, PowerPreference};
 
 /// The environment variable in which wgpu's users name an adapter.
 const NAME_VARIABLE: &str = "WGPU_ADAPTER_NAME";
@@ -53,15 +53,19 @@ fn no_driver() -> Error {
 }
 
 /// The lower, the sooner an adapter is tried.
-fn rank(kind: DeviceType, preference: Option<PowerPreference>) -> u8 {
-    match kind {
+///
+/// On Windows a card has an adapter for DX12 and one for Vulkan. Several drivers offer no HDR
+/// surface through the second, or a washed-out one.
+fn rank(kind: DeviceType, backend: Backend, preference: Option<PowerPreference>) -> (u8, bool) {
+    let of_kind = match kind {
         DeviceType::IntegratedGpu if preference == Some(PowerPreference::LowPower) => 0,
         DeviceType::DiscreteGpu => 1,
         DeviceType::IntegratedGpu => 2,
         DeviceType::Other => 3,
         DeviceType::VirtualGpu => 4,
         DeviceType::Cpu => 5,
-    }
+    };
+    (of_kind, backend != Backend::Dx12)
 }
 
 /// The adapters that may be used, in the order in which they are tried.
@@ -74,7 +78,10 @@ pub(crate) fn candidates(instance: &wgpu::Instance) -> Result<Vec<wgpu::Adapter>
         return Err(no_driver());
     }
     let preference = PowerPreference::from_env();
-    adapters.sort_by_key(|adapter| rank(adapter.get_info().device_type, preference));
+    adapters.sort_by_key(|adapter| {
+        let info = adapter.get_info();
+        rank(info.device_type, info.backend, preference)
+    });
 
     let from_environment = std::env::var(NAME_VARIABLE).unwrap_or_default();
     let name = PREFERRED_NAME.get().unwrap_or(&from_environment);
@@ -135,6 +142,21 @@ mod tests {
         let warn = |warning: &str| warnings.push(warning.to_owned());
         let outcome = first_working(adapters.collect(), test, warn).map(drop);
         (tested, warnings, outcome)
+    }
+
+    #[test]
+    fn dx12_comes_before_vulkan_but_hardware_before_software() {
+        let expected = [
+            (DeviceType::DiscreteGpu, Backend::Dx12),
+            (DeviceType::DiscreteGpu, Backend::Vulkan),
+            (DeviceType::IntegratedGpu, Backend::Dx12),
+            (DeviceType::IntegratedGpu, Backend::Vulkan),
+            (DeviceType::Cpu, Backend::Dx12),
+        ];
+        // wgpu lists Vulkan's first.
+        let mut listed = [1, 3, 0, 2, 4].map(|index| expected[index]);
+        listed.sort_by_key(|&(kind, backend)| rank(kind, backend, None));
+        assert_eq!(listed, expected);
     }
 
     #[test]

@@ -95,6 +95,23 @@ impl Gpu {
         Ok(gpu)
     }
 
+    /// A device that computes nothing. It stands in for a lost one until another is open.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn stand_in() -> Self {
+        let (device, queue) = wgpu::Device::noop(&wgpu::DeviceDescriptor::default());
+        let gpu = Self::from_device(device, queue);
+        gpu.record_failures();
+        gpu
+    }
+
+    /// A function that tells whether the device, or anything that was made on it, is still held.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn is_held(&self) -> impl Fn() -> bool + use<> {
+        // The error handler has it too, and every buffer and texture keeps that alive.
+        let failure = Arc::downgrade(&self.shared.failure);
+        move || failure.strong_count() > 0
+    }
+
     /// Makes the device's errors those of [`Self::check`]. Otherwise wgpu would panic.
     fn record_failures(&self) {
         let failure = self.shared.failure.clone();

@@ -16,7 +16,8 @@ mod options;
 mod paint;
 mod panels;
 mod placeholder;
-pub(crate) mod remote;
+pub(crate) mod recovery;
+mod remote;
 mod session;
 mod state;
 #[cfg(test)]

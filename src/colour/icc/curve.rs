@@ -1,8 +1,8 @@
 //! A profile's one-dimensional curves.
 
+use super::tags::{Bytes, TYPE_BYTES};
 use crate::colour::transfer::{Eotf, linear_to_srgb};
 use crate::error::{Error, Result};
-use moxcms::ToneReprCurve;
 
 /// A curve from 0..1 to 0..1.
 #[derive(Clone)]
@@ -24,23 +24,34 @@ pub(in crate::colour) enum Curve {
 }
 
 impl Curve {
-    /// From a `curv` or `para` tag.
-    pub fn new(tag: &ToneReprCurve) -> Result<Self> {
-        let parameters: Vec<f64> = match tag {
-            ToneReprCurve::Lut(samples) => match samples[..] {
-                [] => vec![1.0],
-                // One entry is an exponent, with 8 bits of fraction.
-                [exponent] => vec![f64::from(exponent) / 256.0],
-                _ => {
-                    let scaled = samples.iter().map(|&sample| f32::from(sample) / 65535.0);
-                    return Ok(Self::Sampled(scaled.collect()));
-                }
-            },
-            ToneReprCurve::Parametric(parameters) => {
-                parameters.iter().copied().map(f64::from).collect()
+    /// From a `curv` or `para` type. Also gives its length in bytes.
+    pub(super) fn parse(data: Bytes<'_>) -> Result<(Self, usize)> {
+        /// Both types have a count or a function's number, and then their values.
+        const VALUES_OFFSET: usize = TYPE_BYTES + 4;
+        const PARAMETER_COUNTS: [usize; 5] = [1, 3, 4, 5, 7];
+
+        match &data.array(0)? {
+            b"curv" => {
+                let count = data.u32(TYPE_BYTES)?;
+                let curve = match count {
+                    0 => Self::from_parameters(&[1.0])?,
+                    // One entry is an exponent, with 8 bits of fraction.
+                    1 => Self::from_parameters(&[data.u16(VALUES_OFFSET)? as f64 / 256.0])?,
+                    _ => Self::Sampled(data.samples(VALUES_OFFSET, count, 2)?),
+                };
+                Ok((curve, VALUES_OFFSET + 2 * count))
             }
-        };
-        let [g, a, b, c, d, e, f] = match parameters[..] {
+            b"para" => {
+                let count = *PARAMETER_COUNTS.get(data.u16(TYPE_BYTES)?).unwrap_or(&0);
+                let curve = Self::from_parameters(&data.fixed_points(VALUES_OFFSET, count)?)?;
+                Ok((curve, VALUES_OFFSET + 4 * count))
+            }
+            _ => Err(Error::invalid("one of its curves is of an unknown type")),
+        }
+    }
+
+    fn from_parameters(parameters: &[f64]) -> Result<Self> {
+        let [g, a, b, c, d, e, f] = match *parameters {
             [g] => [g, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0],
             [g, a, b] => [g, a, b, 0.0, -b / a, 0.0, 0.0],
             [g, a, b, offset] => [g, a, b, 0.0, -b / a, offset, offset],

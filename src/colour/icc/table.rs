@@ -1,13 +1,11 @@
 //! A profile's table from device values to colours: its `A2B` tag.
 
 use super::curve::{Curve, cie_cube};
+use super::tags::{Bytes, TYPE_BYTES};
 use crate::colour::model::ColourModel;
 use crate::colour::primaries::Primaries;
 use crate::error::{Error, Result};
 use glam::{DMat3, DVec3, Vec3, Vec4};
-use moxcms::{
-    LutDataType, LutMultidimensionalType, LutStore, LutType, LutWarehouse, ToneReprCurve,
-};
 
 /// How a table's three outputs, each from 0 to 1, stand for a colour.
 #[derive(Clone, Copy)]
@@ -41,19 +39,25 @@ fn damaged() -> Error {
     Error::invalid("its table is damaged")
 }
 
-fn scaled(store: &LutStore) -> Vec<f32> {
-    match store {
-        LutStore::Store8(codes) => codes.iter().map(|&code| f32::from(code) / 255.0).collect(),
-        LutStore::Store16(codes) => codes
-            .iter()
-            .map(|&code| f32::from(code) / 65535.0)
-            .collect(),
+/// So many curves, one after the other from an offset. There are none at offset 0.
+fn curves_at(tag: Bytes<'_>, mut offset: usize, count: usize) -> Result<Vec<Curve>> {
+    let mut curves = Vec::new();
+    while offset != 0 && curves.len() < count {
+        // Writers pad a curve to four bytes of its own, or of the profile, or not at all.
+        let mut starts = offset..offset + 4;
+        let start = starts
+            .find(|&start| matches!(&tag.array(start), Ok(b) if b == b"curv" || b == b"para"));
+        let start = start.ok_or_else(damaged)?;
+        let (curve, length) = Curve::parse(tag.from(start)?)?;
+        curves.push(curve);
+        offset = start + length;
     }
+    Ok(curves)
 }
 
 impl Table {
     /// From the tag of a profile for these channels. `is_lab` tells the connection space.
-    pub fn new(tag: &LutWarehouse, model: ColourModel, is_lab: bool) -> Result<Self> {
+    pub(super) fn new(tag: Bytes<'_>, model: ColourModel, is_lab: bool) -> Result<Self> {
         let mut table = Self {
             input_curves: Vec::new(),
             grid: None,
@@ -68,77 +72,94 @@ impl Table {
             },
             xyz_to_rgb: Primaries::PROPHOTO.to_xyz().inverse(),
         };
-        let counts = match tag {
-            LutWarehouse::Lut(tag) => [tag.num_input_channels, tag.num_output_channels],
-            LutWarehouse::Multidimensional(tag) => {
-                [tag.num_input_channels, tag.num_output_channels]
-            }
-        };
-        if counts.map(usize::from) != [model.channels(), 3] {
+        let channels = model.channels();
+        if tag.array(TYPE_BYTES)?.map(usize::from) != [channels, 3] {
             return Err(damaged());
         }
-        match tag {
-            LutWarehouse::Lut(tag) => table.fill_from_version_2(tag, model.channels())?,
-            LutWarehouse::Multidimensional(tag) => {
-                table.fill_from_version_4(tag, model.channels())?
-            }
+        match &tag.array(0)? {
+            b"mft1" => table.fill_from_version_2(tag, channels, 1)?,
+            b"mft2" => table.fill_from_version_2(tag, channels, 2)?,
+            b"mAB " => table.fill_from_version_4(tag, channels)?,
+            _ => return Err(damaged()),
         }
         Ok(table)
     }
 
     /// From a `lut8Type` or `lut16Type`. Its matrix is only for XYZ input, which no picture has.
-    fn fill_from_version_2(&mut self, tag: &LutDataType, channels: usize) -> Result<()> {
-        let curves = |store: &LutStore, length: u16, count: usize| {
-            let samples = scaled(store);
-            let length = usize::from(length);
-            if length < 2 || samples.len() != length * count {
+    fn fill_from_version_2(
+        &mut self,
+        tag: Bytes<'_>,
+        channels: usize,
+        sample_bytes: usize,
+    ) -> Result<()> {
+        const GRID_SIDE_OFFSET: usize = 10;
+        const AFTER_MATRIX: usize = 48;
+
+        let (lengths, start) = match sample_bytes {
+            1 => ([256; 2], AFTER_MATRIX),
+            _ => (
+                [tag.u16(AFTER_MATRIX)?, tag.u16(AFTER_MATRIX + 2)?],
+                AFTER_MATRIX + 4,
+            ),
+        };
+        let curves = |offset: usize, length: usize, count: usize| {
+            if length < 2 {
                 return Err(damaged());
             }
-            Ok(samples
-                .chunks(length)
-                .map(|part| Curve::Sampled(part.to_vec()))
-                .collect())
+            let samples = tag.samples(offset, length * count, sample_bytes)?;
+            let parts = samples.chunks(length);
+            Ok(parts.map(|part| Curve::Sampled(part.to_vec())).collect())
         };
-        self.input_curves = curves(&tag.input_table, tag.num_input_table_entries, channels)?;
-        self.grid = Some(Grid::new(
-            &vec![tag.num_clut_grid_points; channels],
-            &tag.clut_table,
-        )?);
-        self.output_curves = curves(&tag.output_table, tag.num_output_table_entries, 3)?;
-        if matches!(
-            (self.connection, tag.lut_type),
-            (Connection::Lab, LutType::Lut16)
-        ) {
+        self.input_curves = curves(start, lengths[0], channels)?;
+        let grid_start = start + lengths[0] * channels * sample_bytes;
+        let [side] = tag.array(GRID_SIDE_OFFSET)?;
+        let grid = Grid::new(&vec![side; channels], tag.from(grid_start)?, sample_bytes)?;
+        let grid_end = grid_start + 3 * grid.nodes.len() * sample_bytes;
+        self.grid = Some(grid);
+        self.output_curves = curves(grid_end, lengths[1], 3)?;
+        if matches!((self.connection, sample_bytes), (Connection::Lab, 2)) {
             self.connection = Connection::LegacyLab;
         }
         Ok(())
     }
 
     /// From a `lutAToBType`.
-    fn fill_from_version_4(
-        &mut self,
-        tag: &LutMultidimensionalType,
-        channels: usize,
-    ) -> Result<()> {
-        let curves = |tags: &[ToneReprCurve], count: usize| {
-            if !tags.is_empty() && tags.len() != count {
-                return Err(damaged());
+    fn fill_from_version_4(&mut self, tag: Bytes<'_>, channels: usize) -> Result<()> {
+        /// The grid has room for the sides of sixteen channels, then its precision, then padding.
+        const PRECISION_OFFSET: usize = 16;
+        const NODES_OFFSET: usize = 20;
+
+        let [output, matrix, before_matrix, grid, input] =
+            [12, 16, 20, 24, 28].map(|at| tag.u32(at));
+        self.input_curves = curves_at(tag, input?, channels)?;
+        self.grid = match grid? {
+            0 if channels == 3 => None,
+            0 => return Err(damaged()),
+            offset => {
+                let grid = tag.from(offset)?;
+                let [sample_bytes] = grid.array(PRECISION_OFFSET)?;
+                let sides = grid.slice(0, channels)?;
+                Some(Grid::new(
+                    sides,
+                    grid.from(NODES_OFFSET)?,
+                    sample_bytes.into(),
+                )?)
             }
-            tags.iter().map(Curve::new).collect()
         };
-        self.input_curves = curves(&tag.a_curves, channels)?;
-        self.grid = match &tag.clut {
-            Some(store) => Some(Grid::new(&tag.grid_points[..channels], store)?),
-            None if channels == 3 => None,
-            None => return Err(damaged()),
-        };
-        self.matrix_curves = curves(&tag.m_curves, 3)?;
-        if !self.matrix_curves.is_empty() {
-            self.matrix = DMat3::from_cols_array_2d(&tag.matrix.v).transpose();
-            self.offset = tag.bias.v.into();
+        self.matrix_curves = curves_at(tag, before_matrix?, 3)?;
+        if let offset @ 1.. = matrix? {
+            let numbers = tag.fixed_points(offset, 12)?;
+            self.matrix = DMat3::from_cols_slice(&numbers).transpose();
+            self.offset = DVec3::from_slice(&numbers[9..]);
         }
-        self.output_curves = curves(&tag.b_curves, 3)?;
+        self.output_curves = curves_at(tag, output?, 3)?;
         Ok(())
+    }
+
+    /// The light of a grey, as far as a table for RGB gives it.
+    pub fn grey(&self, encoded: f64) -> f64 {
+        let curved = [0, 1, 2, 3].map(|channel| self.input_curve(channel, encoded) as f32);
+        self.colour(curved.into()).y.into()
     }
 
     /// The first stage, which each channel takes alone.
@@ -184,13 +205,13 @@ fn lab_to_xyz(scaled: DVec3) -> DVec3 {
 }
 
 impl Grid {
-    fn new(sides: &[u8], store: &LutStore) -> Result<Self> {
+    fn new(sides: &[u8], samples: Bytes<'_>, sample_bytes: usize) -> Result<Self> {
         let sides: Vec<_> = sides.iter().copied().map(usize::from).collect();
-        let values = scaled(store);
-        let node_count: u64 = sides.iter().map(|&side| side as u64).product();
-        if sides.iter().any(|&side| side < 2) || values.len() as u64 != 3 * node_count {
+        if sides.iter().any(|&side| side < 2) {
             return Err(damaged());
         }
+        let count = sides.iter().copied().fold(3, usize::saturating_mul);
+        let values = samples.samples(0, count, sample_bytes)?;
         let nodes = values.chunks_exact(3).map(Vec3::from_slice).collect();
         Ok(Self { sides, nodes })
     }

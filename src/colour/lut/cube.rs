@@ -26,6 +26,8 @@ struct Parser {
     /// Resolve's keywords.
     shaper_range: Option<Domain>,
     cube_range: Option<Domain>,
+    takes_video_range: bool,
+    gives_video_range: bool,
     entries: Vec<Vec4>,
 }
 
@@ -72,6 +74,8 @@ impl Parser {
             "DOMAIN_MAX" => self.domain_max.replace(numbers(values)?.into()).is_none(),
             "LUT_1D_INPUT_RANGE" => self.shaper_range.replace(range()?).is_none(),
             "LUT_3D_INPUT_RANGE" => self.cube_range.replace(range()?).is_none(),
+            "LUT_IN_VIDEO_RANGE" => !std::mem::replace(&mut self.takes_video_range, true),
+            "LUT_OUT_VIDEO_RANGE" => !std::mem::replace(&mut self.gives_video_range, true),
             _ => {
                 return Err(format!(
                     "'{}' is no keyword that hdrvis reads",
@@ -162,11 +166,30 @@ impl Parser {
                 entries,
             })
         };
-        Ok(Tables {
-            shaper: table(self.shaper_side, shaper_domain, self.entries),
-            cube: table(self.cube_side, cube_domain, cube_entries),
-        })
+        let mut shaper = table(self.shaper_side, shaper_domain, self.entries);
+        let mut cube = table(self.cube_side, cube_domain, cube_entries);
+        if self.takes_video_range
+            && let Some(first) = shaper.as_mut().or(cube.as_mut())
+        {
+            first.domain_min = in_full_range(first.domain_min);
+            first.domain_max = in_full_range(first.domain_max);
+        }
+        if self.gives_video_range
+            && let Some(last) = cube.as_mut().or(shaper.as_mut())
+        {
+            for entry in &mut last.entries {
+                *entry = in_full_range(entry.truncate().as_dvec3())
+                    .as_vec3()
+                    .extend(0.0);
+            }
+        }
+        Ok(Tables { shaper, cube })
     }
+}
+
+/// From video range, where black is 64 and white 940 of 1023.
+fn in_full_range(video: DVec3) -> DVec3 {
+    (1023.0 * video - 64.0) / (940.0 - 64.0)
 }
 
 /// Enough of a word to find it by.
@@ -244,10 +267,7 @@ mod tests {
                 "LUT_1D_SIZE 2\n0 0 0\nDOMAIN_MAX 2 2 2",
                 "line 3: DOMAIN_MAX must come before",
             ),
-            (
-                "LUT_IN_VIDEO_RANGE",
-                "line 1: 'LUT_IN_VIDEO_RANGE' is no keyword",
-            ),
+            ("LUT_4D_SIZE 2", "line 1: 'LUT_4D_SIZE' is no keyword"),
         ] {
             let message = parse(text).unwrap_err().to_string();
             assert!(message.starts_with(expected), "{text:?}: {message}");

@@ -33,6 +33,8 @@ pub(super) struct Plan {
     pub output_space: Option<Encoding>,
     /// The primaries beyond which a file of display values has no colours.
     pub gamut: Primaries,
+    /// The least memory that is still needed, beyond what the header's picture takes already.
+    pub bytes: usize,
     /// What the file gets of the input's.
     pub description: Arc<Description>,
     /// What the file cannot hold. The census strikes out what the pixels turn out not to have.
@@ -96,6 +98,7 @@ impl Request<'_> {
             is_exposed,
             output_space,
             gamut: self.gamut(output_space),
+            bytes: self.bytes(header, streams)?,
             description: description.into(),
             losses,
             warnings,
@@ -156,6 +159,23 @@ impl Request<'_> {
         let geometry = self.conversion.geometry();
         geometry.describe(&mut description, spec.size)?;
         Ok(description)
+    }
+
+    /// The least memory that is still needed: for a held picture, and for a gain map.
+    fn bytes(&self, header: Header<'_>, streams: bool) -> Result<usize> {
+        /// Six for the HDR rendition, and the rest for the two JPEGs and their copies.
+        const GAIN_MAP_PIXEL_BYTES: usize = 12;
+
+        let spec = header.spec;
+        let mut bytes = 0;
+        if header.rows.is_some() && !streams {
+            bytes = spec.row_words() * size_of::<u32>() * spec.size.height() as usize;
+        }
+        if matches!(self.hdr_storage(), HdrStorage::GainMap(_)) {
+            let size = self.conversion.geometry().applied_to(spec.size)?;
+            bytes += GAIN_MAP_PIXEL_BYTES * size.pixels();
+        }
+        Ok(bytes)
     }
 
     /// Whether some step cannot take the rows as they come.

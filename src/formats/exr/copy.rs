@@ -188,6 +188,8 @@ impl<'a> Copier<'a> {
     fn report(&self) -> Copied {
         let mut copied = Copied::default();
         let parts = || self.parts.iter();
+        let unfinished = parts().filter_map(|part| self.reader.warning_of_missing(part.source));
+        copied.warnings.extend(unfinished.map(Warning::Input));
         if parts().any(|part| self.source(part).is_deep) {
             copied.losses.push(Loss::DeepSamples);
         }

@@ -151,6 +151,11 @@ impl Level {
         )
     }
 
+    /// Whether it has a block in a column and row.
+    pub fn has_block(&self, tile: UVec2) -> bool {
+        tile.cmplt(self.blocks_over(self.area.size)).all()
+    }
+
     /// The block in a column and row. Those at the right and the bottom may be smaller.
     pub fn block(&self, tile: UVec2) -> Block {
         let offset = tile * self.block_size;

@@ -11,6 +11,7 @@ mod compression;
 mod deep;
 mod header;
 mod layout;
+mod offsets;
 mod plane;
 mod reader;
 mod writer;

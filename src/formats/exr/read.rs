@@ -37,6 +37,8 @@ pub(super) fn open(input: ByteSource, options: &ReadOptions) -> Result<Decoded> 
     let mut spec = spec(header, group, region)?;
     spec.metadata.layers = groups.iter().map(|group| group.layer.clone()).collect();
     spec.metadata.shown_layer = shown;
+    let unfinished = reader.warning_of_missing(group.part);
+    spec.metadata.warnings.extend(unfinished);
     let mut warnings = Vec::new();
     let file_tag = tags::colour(&reader.headers, group.part, &mut warnings);
     let weights = luminance_weights(&file_tag);

@@ -6,22 +6,21 @@ use super::compression::Compression;
 use super::deep::{DeepChunk, Flattener};
 use super::header::{self, Header};
 use super::layout::{Block, Level};
+use super::offsets::{self, MISSING};
 use super::plane::Plane;
-use crate::base::{Rect, Size, require_memory, zeroed};
+use crate::base::{Rect, Reservation, Size, zeroed};
 use crate::error::{Error, Result};
 use crate::formats::byte_source::ByteSource;
 use crate::formats::options::ExrCompression;
 use glam::{IVec2, UVec2};
 use rayon::prelude::*;
-use std::io::Read;
+use std::io::{Read, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError};
 
 const MAX_BLOCK_BYTES: usize = 1 << 30;
-/// A chunk has at least an offset in the table, a position and a length.
-const FEWEST_CHUNK_BYTES: u64 = 16;
-/// A compressor holds about this many copies of a block.
-const BLOCK_COPIES: usize = 3;
+/// A chunk has at least an offset in the table.
+const FEWEST_CHUNK_BYTES: u64 = 8;
 
 /// An input that knows its position, so that reading on from there keeps the buffer.
 struct Stream {
@@ -82,7 +81,7 @@ impl Reader {
         let position = length - limited.limit();
         let mut stream = Stream { input, position };
 
-        let mut offsets = Vec::new();
+        let mut offsets: Vec<Vec<u64>> = Vec::new();
         for header in &headers.parts {
             let count = match (header.compression, header.attributes.numbers("chunkCount")) {
                 // The other parts of the file can still be read.
@@ -96,6 +95,20 @@ impl Reader {
             let table = stream.bytes(count * size_of::<u64>() as u64)?;
             let (table, _) = table.as_chunks();
             offsets.push(table.iter().copied().map(u64::from_le_bytes).collect());
+        }
+        let is_known = |header: &Header| !matches!(header.compression, Compression::Unread(_));
+        if offsets.iter().flatten().any(|&offset| offset == MISSING)
+            && headers.parts.iter().all(is_known)
+        {
+            let Stream { input, position } = &mut stream;
+            offsets::rebuild(
+                input,
+                *position,
+                &headers.parts,
+                headers.is_multi_part,
+                &mut offsets,
+            );
+            *position = input.reader.stream_position()?;
         }
         Ok(Self {
             headers: headers.parts,
@@ -124,7 +137,12 @@ impl Reader {
                 return Err(damaged("a channel's subsampling does not fit its part"));
             }
         }
-        if header.compression == Compression::Written(ExrCompression::None) && !header.is_deep {
+        let missing = self.missing_chunks(part);
+        if missing == self.offsets[part].len() {
+            return Err(damaged("its pixels were never written"));
+        }
+        let is_plain = header.compression == Compression::Written(ExrCompression::None);
+        if is_plain && !header.is_deep && missing == 0 {
             let needed = channel::block_byte_count(&header.channels, window);
             Size::new(window.size.x, window.size.y)?.require_bytes(needed as u64, self.length)?;
         }
@@ -135,12 +153,25 @@ impl Reader {
         check_block_bytes(sample_bytes.max(line_count * size_of::<channel::Line>()))
     }
 
+    fn missing_chunks(&self, part: usize) -> usize {
+        let offsets = self.offsets[part].iter();
+        offsets.filter(|&&offset| offset == MISSING).count()
+    }
+
+    /// The warning for a part that was not written to its end.
+    pub(super) fn warning_of_missing(&self, part: usize) -> Option<String> {
+        let missing = self.missing_chunks(part);
+        let all = self.offsets[part].len();
+        (missing > 0).then(|| {
+            format!(
+                "this file is unfinished: {missing} of its {all} blocks are missing, and read as 0"
+            )
+        })
+    }
+
     fn read_chunk(&self, part: usize, block: &Block) -> Result<Chunk> {
         let header = &self.headers[part];
         let offset = self.offsets[part][block.chunk];
-        if offset == 0 {
-            return Err(damaged("some of its pixels were never written"));
-        }
         let mut stream = self.stream.lock().unwrap_or_else(PoisonError::into_inner);
         stream.seek(offset)?;
         if self.is_multi_part && u32::from_le_bytes(stream.array()?) as usize != part {
@@ -168,7 +199,11 @@ impl Reader {
 
     /// Whether a part's last block comes before its first.
     pub(super) fn is_bottom_up(&self, part: usize) -> bool {
-        self.offsets[part].last() < self.offsets[part].first()
+        let mut written = self.offsets[part]
+            .iter()
+            .filter(|&&offset| offset != MISSING);
+        let first = written.next();
+        written.next_back().is_some_and(|last| Some(last) < first)
     }
 
     /// The blocks that have pixels in a region, in the file's order.
@@ -181,7 +216,17 @@ impl Reader {
     /// A block's lines; a deep one comes flattened. The part must have passed [`Self::check_part`].
     pub(super) fn read_block(&self, part: usize, block: &Block) -> Result<Vec<u8>> {
         let header = &self.headers[part];
+        let byte_count = channel::block_byte_count(&header.channels, block.area);
+        if self.offsets[part][block.chunk] == MISSING {
+            return zeroed(byte_count);
+        }
         let chunk = self.read_chunk(part, block)?;
+        let _room = Reservation::new(match &chunk {
+            Chunk::Flat(_) => header.compression.working_bytes(byte_count),
+            Chunk::Deep(deep) => header
+                .compression
+                .working_bytes(byte_count + deep.sample_byte_count),
+        })?;
         let decode = || match chunk {
             Chunk::Flat(bytes) => {
                 header
@@ -231,11 +276,10 @@ impl Reader {
     }
 }
 
-/// The compressors allocate without asking, so what they will need is tried first.
 fn check_block_bytes(byte_count: usize) -> Result<()> {
     if byte_count > MAX_BLOCK_BYTES {
         let cause = "one block of pixels is larger than the 1 GiB limit";
         return Err(Error::limit(cause));
     }
-    require_memory(byte_count * BLOCK_COPIES)
+    Ok(())
 }

@@ -1,9 +1,9 @@
 //! A file being written: its headers, then its chunks, and at last their offsets.
 
-use super::channel::Channel;
+use super::channel::{self, Channel};
 use super::header::{self, Header};
 use super::layout::Block;
-use crate::base::zeroed;
+use crate::base::{Reservation, zeroed};
 use crate::error::{Error, Result};
 use crate::formats::output::WriteSeek;
 use rayon::prelude::*;
@@ -61,7 +61,9 @@ impl<'a> Writer<'a> {
         lines: impl Fn(&Block) -> Result<Vec<u8>> + Sync,
     ) -> Result<()> {
         let header = &self.headers[part];
-        let compress = |block| {
+        let compress = |block: &Block| {
+            let block_bytes = channel::block_byte_count(channels, block.area);
+            let _room = Reservation::new(header.compression.working_bytes(block_bytes))?;
             header
                 .compression
                 .compress(lines(block)?, channels, block.area)

@@ -1,5 +1,6 @@
 //! JPEG.
 
+mod damage;
 mod description;
 mod gain_map;
 mod profile;

@@ -3,7 +3,7 @@
 use super::profile::colour_tag;
 use super::samples::{self, FrameHeader};
 use super::segments::Segments;
-use super::{description, gain_map};
+use super::{damage, description, gain_map};
 use crate::colour::ColourTag;
 use crate::error::Result;
 use crate::formats::byte_source::ByteSource;
@@ -19,11 +19,18 @@ pub(super) fn read(mut input: ByteSource, options: &ReadOptions) -> Result<Raste
     let colour = colour_tag(&segments, &mut warnings);
     // Inks that nothing describes keep the decoder's own way to RGB.
     let is_described = colour != ColourTag::None || options.input_space.is_some();
-    let mut raster = match frame.components {
-        1 => samples::grey(&file, &frame)?,
-        4 if is_described => samples::inks(&file, &frame)?,
-        _ => samples::rgb(&file, &frame)?,
+    let decode = || match frame.components {
+        1 => samples::grey(&file, &frame),
+        4 if is_described => samples::inks(&file, &frame),
+        _ => samples::rgb(&file, &frame),
     };
+    let (decoded, damage) = damage::find_during(&file, decode);
+    let mut raster = decoded?;
+    if let Some(damage) = damage {
+        warnings.push(format!(
+            "this JPEG is damaged: {damage}, so the picture may be wrong"
+        ));
+    }
     for layer in &mut raster.metadata.layers {
         // Scripts know a JPEG's one layer by this name, whatever its channels.
         layer.name = "RGB".to_owned();

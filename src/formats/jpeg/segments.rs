@@ -7,6 +7,8 @@
 pub(super) mod marker {
     pub const BASELINE_FRAME: u8 = 0xc0;
     pub const EXTENDED_FRAME: u8 = 0xc1;
+    pub const PROGRESSIVE_FRAME: u8 = 0xc2;
+    pub const HUFFMAN_TABLES: u8 = 0xc4;
     pub const FIRST_RESTART: u8 = 0xd0;
     pub const START_OF_IMAGE: u8 = 0xd8;
     pub const END_OF_IMAGE: u8 = 0xd9;
@@ -19,6 +21,12 @@ pub(super) mod marker {
     /// ICC profiles, the multi-picture index and ISO 21496-1.
     pub const APP2: u8 = 0xe2;
     pub const COMMENT: u8 = 0xfe;
+
+    /// Whether no segment follows a marker.
+    pub fn stands_alone(marker: u8) -> bool {
+        const TEMPORARY: u8 = 0x01;
+        matches!(marker, TEMPORARY | FIRST_RESTART..=END_OF_IMAGE)
+    }
 }
 
 // What the bodies of application segments start with.

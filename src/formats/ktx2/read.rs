@@ -2,7 +2,7 @@
 
 use super::colour;
 use super::texel_formats::{lacks_alpha, needs_fourth_channel, unpacked_as};
-use crate::base::{Size, zeroed};
+use crate::base::{Reservation, Size, zeroed};
 use crate::colour::ColourTag;
 use crate::error::{Error, Result};
 use crate::formats::byte_source::{BEST_DEFLATE_RATIO, ByteSource};
@@ -31,6 +31,8 @@ const COLOUR_FIELDS_OFFSET: u64 = 12;
 const BASIS_MODELS: [u8; 4] = [163, 166, 167, 168];
 /// Zstandard's densest block is four bytes for a run of 128 KiB.
 const BEST_ZSTD_RATIO: u64 = 1 << 15;
+/// The largest that its decoder takes.
+const LARGEST_ZSTD_WINDOW: u64 = 128 << 20;
 
 fn damaged(cause: impl Display) -> Error {
     Error::invalid(format!("damaged KTX2: {cause}"))
@@ -216,8 +218,10 @@ impl Levels {
 /// A range of what Zstandard data stands for. It is unpacked no further than that.
 fn unpack_zstd(packed: &[u8], start: u64, length: u64) -> Result<Vec<u8>> {
     let unsound = || damaged("its Zstandard data cannot be unpacked");
-    let mut stream = StreamingDecoder::new(packed).map_err(|cause| unsound().with_source(cause))?;
     let mut bytes = zeroed(length as usize)?;
+    // The decoder's window, which it may copy as it grows.
+    let _room = Reservation::new(2 * (start + length).min(LARGEST_ZSTD_WINDOW) as usize)?;
+    let mut stream = StreamingDecoder::new(packed).map_err(|cause| unsound().with_source(cause))?;
     io::copy(&mut stream.by_ref().take(start), &mut io::sink())
         .and_then(|_| stream.read_exact(&mut bytes))
         .map_err(|cause| unsound().with_source(cause))?;

@@ -1,6 +1,7 @@
 //! Writing a KTX2 file.
 
 use super::colour::primaries_code;
+use crate::base::Reservation;
 use crate::error::{Error, Result};
 use crate::formats::options::{Saved, Texel, TextureOptions};
 use crate::formats::output::WriteSeek;
@@ -36,9 +37,12 @@ pub(in crate::formats) fn write_mips(
     let mut alignment = block_bytes(options.texel);
     if options.uses_zstd {
         alignment = 1;
-        texture.mips.par_iter_mut().for_each(|mip| {
+        texture.mips.par_iter_mut().try_for_each(|mip| {
+            // The result doubles its room as it grows.
+            let _room = Reservation::new(3 * mip.len())?;
             *mip = compress_to_vec(&mip[..], CompressionLevel::Fastest);
-        });
+            Ok::<_, Error>(())
+        })?;
     }
 
     let descriptor_start = Header::LENGTH + texture.mips.len() * LevelIndex::LENGTH;

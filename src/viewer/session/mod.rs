@@ -216,7 +216,7 @@ impl Session {
         playback::advance(&mut self.state, &mut self.loader, &self.differences, now);
     }
 
-    /// Goes on with another device after one is lost, as when a driver is reset or updated.
+    /// Drops what is on the device, and goes on with another.
     pub fn move_to_device(&mut self, gpu: Gpu) {
         self.differences = Differences::default();
         self.panorama = PanoramaView::default();

@@ -11,21 +11,22 @@ use crate::colour::SDR_WHITE_NITS;
 use crate::environment::Projection;
 use crate::look::data::{DataMapping, DataView};
 use crate::look::{Look, LookSettings, LutInput, Peak};
+use std::ffi::OsString;
 
 /// A command line, as the words after `hdrvis`.
-struct CommandLine(Vec<String>);
+struct CommandLine(Vec<OsString>);
 
 impl CommandLine {
     /// `None` if one of the inputs has no file.
     fn new(subcommand: &str, inputs: &[&Entry]) -> Option<Self> {
-        let mut words = vec![subcommand.to_owned()];
+        let mut words = vec![subcommand.into()];
         for input in inputs {
-            words.push(input.path()?.to_string_lossy().into_owned());
+            words.push(input.path()?.into());
         }
         let choices = &inputs.first()?.choices;
         if let Some(layer) = layer_flag(inputs) {
             // With `=`, a name that starts with a dash is not taken for a flag.
-            words.push(format!("--layer={layer}"));
+            words.push(format!("--layer={layer}").into());
         }
         let mut command = Self(words);
         if let Some(space) = choices.input_space {
@@ -35,8 +36,8 @@ impl CommandLine {
     }
 
     fn flag(&mut self, name: &str, value: impl ToString) {
-        self.0.push(format!("--{name}"));
-        self.0.push(value.to_string());
+        self.0.push(format!("--{name}").into());
+        self.0.push(value.to_string().into());
     }
 
     fn camera_flags(&mut self, state: &State, panorama: Panorama) -> Option<()> {
@@ -101,7 +102,9 @@ pub(crate) fn command_line(state: &State) -> Option<String> {
         command = CommandLine::new("convert", &[entry])?;
         let picture = state.visible_picture()?;
         match picture.mapping() {
-            Some(DataMapping::Range(range)) => command.0.push(format!("--data-range={range}")),
+            Some(DataMapping::Range(range)) => {
+                command.0.push(format!("--data-range={range}").into())
+            }
             Some(DataMapping::Ids) => command.flag("data", DataView::Ids),
             None if picture.image.spec.colour.is_data => command.flag("data", DataView::Off),
             None => {}
@@ -111,10 +114,8 @@ pub(crate) fn command_line(state: &State) -> Option<String> {
     command.look_flags(state.look(), base);
     if let Some(lut) = &state.chosen().lut {
         // The command may be run in another folder.
-        command.flag(
-            "lut",
-            std::path::absolute(lut.path()).ok()?.to_string_lossy(),
-        );
+        command.0.push("--lut".into());
+        command.0.push(std::path::absolute(lut.path()).ok()?.into());
         if state.chosen().lut_input != LutInput::default() {
             command.flag("lut-input", state.chosen().lut_input);
         }
@@ -122,10 +123,10 @@ pub(crate) fn command_line(state: &State) -> Option<String> {
     // `diff` writes no HDR file.
     let headroom = state.display.mode().headroom.get();
     if headroom > 1.0 && state.active_comparison().error_map().is_none() {
-        command.0.push("--hdr".to_owned());
+        command.0.push("--hdr".into());
         command.flag("peak", Peak::nearest((headroom * SDR_WHITE_NITS).round()));
     }
-    let quoted = |word: &String| Shell::NATIVE.quoted(word);
+    let quoted = |word: &OsString| Shell::NATIVE.quoted(word);
     let words: Vec<_> = command.0.iter().map(quoted).collect();
     Some(format!("hdrvis {} -o view.png", words.join(" ")))
 }

@@ -4,9 +4,7 @@ use crate::base::Bounded;
 use crate::look::{Headroom, Peak};
 use crate::present::{SdrWhite, Signal};
 use std::fmt;
-use wgpu::{
-    DisplayGamut, DisplayHdrInfo, SurfaceColorSpace, SurfaceFormatCapabilities, TextureFormat,
-};
+use wgpu::{DisplayHdrInfo, SurfaceColorSpace, SurfaceFormatCapabilities, TextureFormat};
 
 /// Whether the user wants HDR.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -203,16 +201,12 @@ fn srgb_mode(report: &DisplayReport, reason: SdrReason) -> DisplayMode {
     }
 }
 
-/// SDR with colours beyond Rec. 709, where the system says that it can match them to the monitor.
+/// SDR with colours beyond Rec. 709, on macOS, which matches every window's colours to its monitor.
+///
+/// Windows does not with HDR off: the gamut that it reports is only the panel's. Asking Vulkan for
+/// scRGB there can also switch the whole desktop to HDR.
 fn wide_gamut_mode(report: &DisplayReport, reason: SdrReason) -> Option<DisplayMode> {
-    let gamut = report.info.coarse.and_then(|coarse| coarse.gamut);
-    let is_wide = matches!(gamut, Some(DisplayGamut::DisplayP3 | DisplayGamut::Rec2020));
-    // macOS names no gamut, but matches every window's colours to its monitor.
-    let is_macos = report.info.headroom.is_some();
-    if !is_wide && !is_macos {
-        return None;
-    }
-    // With HDR off, Windows takes 1.0 for SDR white.
+    let _only_on_macos = report.info.headroom?;
     [Signal::DisplayP3, Signal::Linear]
         .into_iter()
         .find_map(|signal| {

@@ -153,7 +153,7 @@ fn each_system_gets_the_surface_that_suits_it() {
         ("DX12, overridden", overridden, dx12_hdr(1000.0, 200.0), scrgb(100.0, 6.0)),
         ("DX12, HDR off", auto, dx12_sdr(DisplayGamut::Srgb), srgb(SdrReason::SdrMonitor)),
         ("DX12, off, forced", forced, dx12_sdr(DisplayGamut::Srgb), srgb(SdrReason::SdrMonitor)),
-        ("DX12, off, P3", auto, dx12_sdr(DisplayGamut::DisplayP3), wide(Signal::Linear)),
+        ("DX12, off, P3", auto, dx12_sdr(DisplayGamut::DisplayP3), srgb(SdrReason::SdrMonitor)),
         ("DX12, refused", auto, refused, srgb(SdrReason::Refused)),
         ("Vulkan on Windows", auto, vulkan_hdr(800.0, 160.0), pq(160.0, 5.0)),
         ("Wayland", auto, wayland.clone(), srgb(SdrReason::NothingReported)),

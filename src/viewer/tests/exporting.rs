@@ -203,3 +203,27 @@ fn a_gain_map_picture_follows_the_display_and_its_readout_agrees_with_the_screen
         "{light} for {full}"
     );
 }
+
+#[test]
+fn an_export_keeps_the_credits() {
+    let folder = folder_of_frames();
+    let source = folder.path().join("credited.jpg");
+    let conversion = Conversion {
+        artist: Some("Example Studio".to_owned()),
+        ..Conversion::default()
+    };
+    let engine = Engine::new(Backend::Cpu).unwrap();
+    let input = Input::path(folder.path().join("frame1.pfm"));
+    engine.convert(input, &conversion, &source).unwrap();
+
+    let mut window = Offscreen::new(opening(&source));
+    for extension in ["png", "jpg", "tif", "exr"] {
+        let exported = folder.path().join(format!("out.{extension}"));
+        window.press("Ctrl+S");
+        assert_has(&window.enter_path(&exported), "Exported");
+        let metadata = Image::load(&exported).unwrap().spec.metadata;
+        let entries: Vec<_> = metadata.entries().collect();
+        let credit = ("Artist".to_owned(), "Example Studio".to_owned());
+        assert!(entries.contains(&credit), "{extension}: {entries:?}");
+    }
+}

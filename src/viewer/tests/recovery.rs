@@ -4,6 +4,7 @@ use super::harness::*;
 use crate::gpu::Gpu;
 use crate::image::Image;
 use crate::viewer::options::Options;
+use crate::viewer::recovery::LostDevice;
 
 /// Draws a frame, and gives a pixel of the canvas, half way down.
 fn shown_pixel(window: &mut Offscreen) -> [u8; 4] {
@@ -36,12 +37,18 @@ fn pictures_come_back_on_a_new_device() {
 
     let session = &mut window.viewer.session;
     session.gpu.device.destroy();
-    assert!(session.gpu.wait().is_err());
-    let gpu = Gpu::new().unwrap();
-    session.move_to_device(gpu.clone());
+    let failure = session.gpu.wait().unwrap_err();
+    let is_held = session.gpu.is_held();
     let mode = session.state.display.mode();
-    window.interface.move_to_device(&gpu, mode).unwrap();
     let size = size(window.target.width(), window.target.height());
+    window.target = Gpu::stand_in().offscreen(size, mode.format);
+    assert!(is_held());
+    let lost = LostDevice::let_go(session, &mut window.interface, failure).unwrap();
+    assert!(!is_held(), "Direct3D 12 would not open the adapter again");
+
+    let gpu = Gpu::new().unwrap();
+    lost.replace(session, &mut window.interface, gpu.clone())
+        .unwrap();
     window.target = gpu.offscreen(size, mode.format);
     assert_eq!(each_picture(&mut window), before);
 }

@@ -1,11 +1,44 @@
-//! From a key press to its name in the table of keys, on any keyboard layout.
+//! From a key press to its action, on any keyboard layout.
 
-use winit::keyboard::{Key, KeyCode, PhysicalKey};
+use crate::viewer::state::actions::Action;
+use crate::viewer::state::keys;
+use winit::keyboard::{Key, KeyCode, ModifiersState, PhysicalKey};
+
+/// A key press, as the system reports it.
+pub(super) struct KeyPress<'a> {
+    pub typed: &'a Key,
+    /// What the key types with no modifier.
+    pub unmodified: &'a Key,
+    pub physical: PhysicalKey,
+    pub modifiers: ModifiersState,
+}
+
+impl KeyPress<'_> {
+    /// What it does. A combination with Alt is the system's, unless that is how a sign is typed.
+    pub fn action(&self) -> Option<Action> {
+        let is_command = cfg!(target_os = "macos") && self.modifiers.super_key();
+        let mut control = self.modifiers.control_key() || is_command;
+        if self.modifiers.alt_key() {
+            if !self.types_another_sign() {
+                return None;
+            }
+            // Windows has AltGr as Ctrl and Alt.
+            control = false;
+        }
+        let name = key_name(self.typed, self.physical)?;
+        keys::action_for(&name, control, self.modifiers.shift_key())
+    }
+
+    fn types_another_sign(&self) -> bool {
+        let is_sign = |text: &str| text.bytes().all(|byte| byte.is_ascii_punctuation());
+        self.typed != self.unmodified && self.typed.to_text().is_some_and(is_sign)
+    }
+}
 
 /// A key's name: the character that it types, if that is ASCII.
 ///
 /// A Russian or Greek letter has the name of its position on a US keyboard, which its keycap shows.
-pub(super) fn key_name(key: &Key, physical: PhysicalKey) -> Option<String> {
+fn key_name(key: &Key, physical: PhysicalKey) -> Option<String> {
     match key {
         // On many keyboards this is the plus key without Shift.
         Key::Character(text) if text == "=" => Some("+".to_owned()),
@@ -35,6 +68,37 @@ fn us_name(physical: PhysicalKey) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_sign_that_needs_option_or_alt_gr_acts() {
+        let alt = ModifiersState::ALT;
+        let alt_gr = alt | ModifiersState::CONTROL;
+        let cases = [
+            ("German Mac", "[", "5", KeyCode::Digit5, alt, Some("[")),
+            (
+                "German Windows",
+                "]",
+                "9",
+                KeyCode::Digit9,
+                alt_gr,
+                Some("]"),
+            ),
+            ("US", "[", "[", KeyCode::BracketLeft, alt, None),
+            ("US", "t", "t", KeyCode::KeyT, alt, None),
+            ("US Mac", "†", "t", KeyCode::KeyT, alt, None),
+            ("Polish Windows", "ś", "s", KeyCode::KeyS, alt_gr, None),
+        ];
+        for (layout, typed, unmodified, code, modifiers, name) in cases {
+            let press = KeyPress {
+                typed: &Key::Character(typed.into()),
+                unmodified: &Key::Character(unmodified.into()),
+                physical: code.into(),
+                modifiers,
+            };
+            let expected = name.map(|name| keys::action_for(name, false, false).unwrap());
+            assert_eq!(press.action(), expected, "{typed} on a {layout} keyboard");
+        }
+    }
 
     #[test]
     fn letters_of_other_scripts_go_by_their_place() {

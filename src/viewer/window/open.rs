@@ -1,17 +1,17 @@
 //! The window while it is open: its events go to the session, and frames to its surface.
 
 use super::attributes::{attributes, takes_drops};
-use super::key_names::key_name;
+use super::key_names::KeyPress;
 use super::surface::Surface;
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, warn_of_adapter};
 use crate::viewer::executor::Executor;
 use crate::viewer::interface::Interface;
 use crate::viewer::options::Options;
+use crate::viewer::recovery::LostDevice;
 use crate::viewer::session::Session;
 use crate::viewer::state::dialog::Dialog;
 use crate::viewer::state::display::HdrChoice;
-use crate::viewer::state::keys;
 use crate::viewer::state::layout::Layout;
 use crate::viewer::state::notice::{Notice, Severity};
 use crate::viewer::state::title::title;
@@ -21,6 +21,7 @@ use std::time::{Duration, Instant};
 use winit::event::{KeyEvent, WindowEvent};
 use winit::event_loop::ActiveEventLoop;
 use winit::keyboard::{ModifiersState, NamedKey};
+use winit::platform::modifier_supplement::KeyEventExtModifierSupplement;
 use winit::window::Window;
 
 /// A device that fails again within this time of being reopened is given up.
@@ -51,7 +52,8 @@ pub(super) struct OpenWindow {
     pub session: Session,
     interface: Interface,
     egui_input: egui_winit::State,
-    surface: Surface,
+    /// `None` once its device is lost, until another is open.
+    surface: Option<Surface>,
     window: Arc<Window>,
     modifiers: ModifiersState,
     /// As last set.
@@ -103,7 +105,7 @@ impl OpenWindow {
             session,
             interface,
             egui_input,
-            surface,
+            surface: Some(surface),
             window,
             modifiers: ModifiersState::empty(),
             title: String::new(),
@@ -149,7 +151,7 @@ impl OpenWindow {
             .is_some()
         {
             let report = &mut self.session.state.display.report;
-            if self.surface.refresh_report(report) {
+            if (self.surface.as_ref()).is_some_and(|surface| surface.refresh_report(report)) {
                 self.window.request_redraw();
             }
             // A system that reports nothing has nothing to follow, and the window can sleep.
@@ -254,17 +256,15 @@ impl OpenWindow {
     }
 
     fn press_shortcut(&mut self, event: &KeyEvent) {
-        let Some(name) = key_name(&event.logical_key, event.physical_key) else {
+        let press = KeyPress {
+            typed: &event.logical_key,
+            unmodified: &event.key_without_modifiers(),
+            physical: event.physical_key,
+            modifiers: self.modifiers,
+        };
+        let Some(action) = press.action().filter(|it| !event.repeat || it.repeats()) else {
             return;
         };
-        let is_command = cfg!(target_os = "macos") && self.modifiers.super_key();
-        let control = self.modifiers.control_key() || is_command;
-        let Some(action) = keys::action_for(&name, control, self.modifiers.shift_key()) else {
-            return;
-        };
-        if self.modifiers.alt_key() || (event.repeat && !action.repeats()) {
-            return;
-        }
         self.session.state.apply(action);
         // A dialog that this opens must get the very next key.
         self.session.tick();
@@ -282,22 +282,22 @@ impl OpenWindow {
         {
             return Err(failure);
         }
+        self.surface = None;
+        let lost = LostDevice::let_go(&mut self.session, &mut self.interface, failure)?;
         let (surface, gpu, _) = open_device(&self.window)?;
-        self.surface = surface;
-        self.session.move_to_device(gpu);
-        let state = &mut self.session.state;
-        self.surface.refresh_report(&mut state.display.report);
-        self.interface
-            .move_to_device(&self.session.gpu, state.display.mode())?;
-        let text = format!("Reopened, because {failure}");
-        state.notice = Some(Notice::new(Severity::Warning, text));
+        surface.refresh_report(&mut self.session.state.display.report);
+        self.surface = Some(surface);
+        lost.replace(&mut self.session, &mut self.interface, gpu)?;
         self.window.request_redraw();
         Ok(())
     }
 
     fn draw_frame(&mut self) -> Result<()> {
         let session = &mut self.session;
-        let Some(frame) = self.surface.acquire(&session.gpu, &mut session.state)? else {
+        let Some(surface) = &mut self.surface else {
+            return Ok(());
+        };
+        let Some(frame) = surface.acquire(&session.gpu, &mut session.state)? else {
             return Ok(());
         };
         let input = self.egui_input.take_egui_input(&self.window);

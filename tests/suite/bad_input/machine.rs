@@ -36,6 +36,46 @@ fn too_little_memory_is_an_error() {
         .expect(1, &["huge.hdr", "not enough memory"]);
 }
 
+#[test]
+fn under_any_limit_of_memory_a_conversion_ends_well_or_with_an_error() {
+    let folder = Folder::with_picture(2400, 1200);
+    let outputs = [
+        "dwab.exr --compression dwab",
+        "piz.exr --compression piz",
+        "gain.jpg --hdr",
+        "zstd.ktx2 --zstd",
+    ];
+    let mut jobs = Vec::new();
+    for output in outputs {
+        folder.succeed(&format!("convert in.hdr -o {output}"));
+        let (name, _) = output.split_once(' ').unwrap();
+        jobs.push(format!("in.hdr -o again_{output}"));
+        jobs.push(format!("{name} -o out.pfm"));
+    }
+    check_each(jobs, |job| {
+        // From too little to load the program, up to the first limit that is enough.
+        for megabytes in (60..2000).step_by(20) {
+            let outcome = folder.shell(&format!("ulimit -v {megabytes}000; exec $0 convert {job}"));
+            match outcome.status {
+                Some(0) => return,
+                Some(1) => drop(outcome.expect(1, &["memory"])),
+                _ => assert!(
+                    !can_start(&folder, megabytes),
+                    "{megabytes} MB: {}",
+                    outcome.stderr
+                ),
+            }
+        }
+        panic!("no limit was enough");
+    });
+    assert!(folder.names().iter().all(|name| !name.ends_with(".tmp")));
+}
+
+fn can_start(folder: &Folder, megabytes: u32) -> bool {
+    let outcome = folder.shell(&format!("ulimit -v {megabytes}000; exec $0 --version"));
+    outcome.status == Some(0)
+}
+
 /// A folder with two pictures that take long to convert, and an older output.
 fn slow_pictures() -> Folder {
     let folder = Folder::new();
@@ -46,12 +86,22 @@ fn slow_pictures() -> Folder {
     folder
 }
 
+/// Whether a process has a temporary file open, with a name or without.
+fn is_writing(process: u32) -> bool {
+    let descriptors = std::fs::read_dir(format!("/proc/{process}/fd")).unwrap();
+    let mut files = descriptors.filter_map(|entry| entry.ok()?.path().read_link().ok());
+    files.any(|file| {
+        let name = file.to_string_lossy();
+        name.ends_with(" (deleted)") || name.ends_with(".tmp")
+    })
+}
+
 /// Starts a conversion, and runs a script once its temporary file exists. There `$pid` is its id.
 fn interrupted(folder: &Folder, arguments: &str, script: &str) -> Outcome {
     let arguments = format!("convert {arguments} --backend reference --operator agx");
     let mut command = folder.command("hdrvis", &arguments);
     let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
-    while !folder.names().iter().any(|name| name.ends_with(".tmp")) {
+    while !is_writing(child.id()) {
         assert_eq!(child.try_wait().unwrap(), None, "it ended too soon");
         std::thread::yield_now();
     }
@@ -75,17 +125,20 @@ fn a_hangup_ends_a_job_unless_it_runs_under_nohup() {
     assert_eq!(folder.read("a.png"), b"older");
 
     let script = "nohup $0 convert a.hdf -o a.png --backend reference --operator agx & \
-                  until ls -a | grep -q tmp$; do :; done; kill -HUP $!; wait $!";
+                  until ls -l /proc/$!/fd | grep -q -e deleted -e tmp$; do :; done; kill -HUP $!; wait $!";
     folder.shell(script).expect(0, &[]);
     assert!(folder.read("a.png").starts_with(b"\x89PNG"));
 }
 
 #[test]
-fn a_kill_leaves_the_older_file() {
+fn a_kill_or_an_abort_leaves_the_older_file_and_no_other() {
     let folder = slow_pictures();
-    let outcome = interrupted(&folder, "a.hdf -o a.png", "kill -KILL $pid");
-    assert_eq!(outcome.status, None);
-    assert_eq!(folder.read("a.png"), b"older");
+    check_each(["kill -KILL $pid", "kill -ABRT $pid"], |script| {
+        let outcome = interrupted(&folder, "a.hdf -o a.png", script);
+        assert_eq!(outcome.status, None);
+        assert_eq!(folder.read("a.png"), b"older");
+        assert_eq!(folder.names(), ["a.hdf", "a.png", "b.hdf"]);
+    });
 }
 
 #[test]

@@ -153,6 +153,16 @@ impl Compression {
         }
     }
 
+    /// About the most that it allocates, without asking, for a block of so many bytes.
+    pub fn working_bytes(self, block_bytes: usize) -> usize {
+        let copies = match self {
+            // It works on planes of single floats, and keeps every coefficient.
+            Self::Written(method) if method.is_dwa() => 12,
+            _ => 4,
+        };
+        block_bytes.saturating_mul(copies)
+    }
+
     /// The bytes of a chunk from its block's lines.
     pub fn compress(self, lines: Vec<u8>, channels: &[Channel], area: Rect) -> Result<Vec<u8>> {
         let Self::Written(method) = self else {

@@ -6,6 +6,7 @@ use crate::colour::gain_map::GainMapParameters;
 use crate::description::exif::Exif;
 use crate::description::xmp::ULTRA_HDR;
 use crate::error::{Error, Result};
+use crate::formats::registry::jpeg::damage;
 use crate::formats::registry::jpeg::profile::colour_tag;
 use crate::formats::registry::jpeg::samples::{self, FrameHeader};
 use crate::formats::registry::jpeg::segments::{ISO_GAIN_MAP, Segments, marker};
@@ -62,7 +63,13 @@ fn read_at(file: &[u8], start: usize, exif: &Exif) -> Result<Option<GainMap>> {
     };
     let segments = Segments::of(jpeg);
     let xmp = Xmp::of(&segments);
-    let decode = || samples::whole_rgb(jpeg, &FrameHeader::find(&segments, jpeg.len())?);
+    let decode = || {
+        let frame = FrameHeader::find(&segments, jpeg.len())?;
+        match damage::find_during(jpeg, || samples::whole_rgb(jpeg, &frame)) {
+            (Ok(_), Some(damage)) => Err(Error::invalid(damage)),
+            (decoded, _) => decoded,
+        }
+    };
     let parameters = if let Some(bytes) = segments.payload(marker::APP2, ISO_GAIN_MAP) {
         GainMapParameters::from_iso_21496(bytes)?
     } else if xmp.mentions(ULTRA_HDR) {

@@ -5,7 +5,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 if command -v apt-get >/dev/null; then
-    packages=(mesa-vulkan-drivers libvulkan1 xvfb xdotool xclip libxkbcommon-x11-0 libxcursor1 libxi6 openimageio-tools)
+    packages=(mesa-vulkan-drivers libvulkan1 xvfb xdotool xclip libxkbcommon-x11-0 libxcursor1 libxi6)
+    packages+=(openimageio-tools libimage-exiftool-perl libjpeg-turbo-progs libjxl-tools)
     missing=()
     for package in "${packages[@]}"; do
         dpkg-query -W -f='${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
@@ -18,7 +19,7 @@ if command -v apt-get >/dev/null; then
         "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
     fi
 else
-    echo "There is no apt-get here. The tests need a graphics driver and oiiotool, and on Linux Xvfb, xdotool and xclip." >&2
+    echo "There is no apt-get here. The tests need a graphics driver, oiiotool, exiftool, cjpeg, djpeg and cjxl, and on Linux Xvfb, xdotool and xclip." >&2
 fi
 
 # What follows `--` goes to the test programs.

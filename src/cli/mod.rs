@@ -109,6 +109,7 @@ impl Command {
 ///
 /// The status is 0, 1 for a failed job, or 2 for wrong usage.
 pub fn main() -> ExitCode {
+    system::fit_limited_address_space();
     let arguments = Arguments::parse_from(system::arguments());
     crate::gpu::on_skipped_adapter(console::warn_of_adapter);
     let command = arguments.command.unwrap_or(Command::View(arguments.view));

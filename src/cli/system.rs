@@ -1,4 +1,4 @@
-//! What a process does at its start to be at home on each system: signals, wildcards, the console.
+//! What a process does at its start to be at home on each system.
 
 use crate::formats::temporary::abandon_and_exit;
 use std::ffi::OsString;
@@ -37,6 +37,27 @@ fn expand_wildcards(argument: OsString) -> Vec<OsString> {
     }
     paths.sort_by(|a, b| natord::compare(&a.to_string_lossy(), &b.to_string_lossy()));
     paths.into_iter().map(OsString::from).collect()
+}
+
+/// Under `ulimit -v`, makes all threads share one heap.
+///
+/// glibc takes 64 MiB of addresses for each thread's own, at any moment. That would use up the room
+/// that a check for memory has just found.
+pub(super) fn fit_limited_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    #[allow(unsafe_code, reason = "a foreign interface: glibc's allocator")]
+    {
+        let mut limit = libc::rlimit {
+            rlim_cur: libc::RLIM_INFINITY,
+            rlim_max: libc::RLIM_INFINITY,
+        };
+        // SAFETY: the pointer is to a value that outlives the call.
+        unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+        if limit.rlim_cur != libc::RLIM_INFINITY {
+            // SAFETY: no other thread has started yet.
+            unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+        }
+    }
 }
 
 /// The status of a job that was told to stop.

@@ -244,6 +244,13 @@ impl FileMetadata {
         self.white_nits.or(of_radiance)
     }
 
+    /// The same, unless it is only what any Radiance file has, calibrated or not.
+    pub fn chosen_nits_per_unit(&self) -> Option<f64> {
+        let plain = RadianceVariables::default().nits_per_unit();
+        let of_radiance = self.nits_per_unit().filter(|&nits| nits != plain);
+        self.white_nits.or(of_radiance)
+    }
+
     /// Records that the pixels were multiplied, so that their luminance stays known.
     pub fn record_gain(&mut self, factor: f64) {
         if let Some(variables) = &mut self.radiance {

@@ -14,6 +14,7 @@ mod golden;
 mod hdr;
 mod layout;
 mod manual;
+mod metadata;
 mod other_readers;
 mod properties;
 mod released;

@@ -1,6 +1,6 @@
 //! Public pictures with profiles, gain maps and newer formats, against outside readers' values.
 
-use crate::support::{Folder, Outcome, check_each, public_samples};
+use crate::support::{Folder, Outcome, check_each, codes, public_samples};
 use hdrvis::Image;
 use std::path::Path;
 
@@ -80,4 +80,14 @@ fn every_sample_has_the_expected_values() {
     let samples = public_samples();
     let table = std::fs::read_to_string(samples.join("expected.tsv")).unwrap();
     check_each(table.lines().skip(1), |row| check_row(&samples, row));
+}
+
+#[test]
+#[ignore = "needs HDRVIS_SAMPLES"]
+fn an_hdr_base_gives_the_sdr_picture_that_libavif_gives() {
+    let path = public_samples().join("gainmap/seine_hdr_gainmap_small_srgb.avif");
+    let pixels = codes(&Image::load(path).unwrap());
+    let samples = pixels.iter().flat_map(|pixel| &pixel[..3]);
+    let mean = samples.map(|&code| f64::from(code)).sum::<f64>() / (3 * pixels.len()) as f64;
+    assert!((mean - 166.0).abs() < 2.0, "{mean}");
 }

@@ -299,11 +299,17 @@ impl Folder {
         self.run(arguments).expect(0, &[])
     }
 
-    /// Runs `oiiotool`, which must succeed, and gives what it printed.
+    /// Runs another program, which must succeed, and gives what it printed.
+    #[track_caller]
+    pub fn tool(&self, program: &str, arguments: &str) -> String {
+        let outcome = Outcome::of(&mut self.command(program, arguments));
+        outcome.expect(0, &[]).text()
+    }
+
+    /// The same for `oiiotool`.
     #[track_caller]
     pub fn oiiotool(&self, arguments: &str) -> String {
-        let outcome = Outcome::of(&mut self.command("oiiotool", arguments));
-        outcome.expect(0, &[]).text()
+        self.tool("oiiotool", arguments)
     }
 
     /// Runs a bash script, in which `$0` is hdrvis.

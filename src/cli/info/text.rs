@@ -6,6 +6,9 @@ use crate::formats::Format;
 use glam::UVec2;
 use std::fmt::Display;
 
+/// A longer name of metadata does not push the other values to the right.
+const LONGEST_ALIGNED_NAME: usize = 36;
+
 /// Lines of a name and a value.
 struct Table(String);
 
@@ -33,8 +36,13 @@ pub(super) fn of(report: &Report<'_>) -> String {
     let mut table = Table(printable(&report.path.to_string_lossy()));
     add_description(&mut table, report);
     add_figures(&mut table, report);
-    for (name, value) in report.spec.metadata.entries() {
-        table.add(name, value);
+    let entries: Vec<_> = report.spec.metadata.entries().collect();
+    let lengths = entries.iter().map(|(name, _)| name.chars().count());
+    let width = lengths
+        .filter(|&length| length <= LONGEST_ALIGNED_NAME)
+        .max();
+    for (name, value) in entries {
+        table.add(format!("{name:0$}", width.unwrap_or(0)), value);
     }
     table.0
 }

@@ -100,9 +100,7 @@ pub(super) fn of_calibration(request: &Request<'_>, metadata: &FileMetadata) -> 
     let held = writer.map_or(Calibration::None, |writer| writer.calibration);
     let plain = RadianceVariables::default();
     let variables = metadata.radiance.as_ref().unwrap_or(&plain);
-    let has_scale =
-        metadata.white_nits.is_some() || variables.nits_per_unit() != plain.nits_per_unit();
-    if has_scale && held == Calibration::None {
+    if metadata.chosen_nits_per_unit().is_some() && held == Calibration::None {
         losses.push(Loss::Luminance);
     }
     let mut names = Vec::new();

@@ -15,7 +15,7 @@ use crate::formats::byte_source::ByteSource;
 use crate::formats::codec::Decoded;
 use crate::formats::exif;
 use crate::formats::isobmff::exif_payload;
-use crate::formats::messages::{FIRST_FRAME_ONLY, unused_gain_map};
+use crate::formats::messages::{FIRST_FRAME_ONLY, unread_gain_map, unused_gain_map};
 use crate::formats::options::ReadOptions;
 use crate::image::Alpha;
 use crate::image::orientation::Orientation;
@@ -31,7 +31,7 @@ pub(super) fn read(mut input: ByteSource, _: &ReadOptions) -> Result<Decoded> {
     if let Some(tone_map) = tone_map {
         match read_gain_map(&container, tone_map, &view) {
             Ok(gain_map) => raster.gain_map = Some(Box::new(gain_map)),
-            Err(cause) => raster.metadata.warnings.push(unused_gain_map(&cause)),
+            Err(cause) => raster.metadata.warnings.push(unread_gain_map(cause)?),
         }
     } else if auxiliaries(&container, Auxiliary::AppleGainMap).contains_key(&item.id) {
         let cause = Error::unsupported("it is Apple's kind, which is read only in a JPEG");

@@ -234,7 +234,9 @@ pub(super) fn write(attributes: &mut Attributes, description: &Description) {
 fn embed(attributes: &mut Attributes, description: &Description) {
     attributes.remove(EXIF);
     attributes.remove(XMP);
-    if let Some(structure) = exif::to_bytes(description, Container::Other, false) {
+    if let Some(mut structure) = exif::to_bytes(description, Container::Other, false) {
+        // ExifTool 13 takes the four bytes of the length off the end too.
+        structure.extend([0; 4]);
         let length = (structure.len() as u32).to_le_bytes();
         attributes.set(EXIF, BLOB, [&length[..], &structure].concat());
     }

@@ -8,6 +8,7 @@ use crate::colour::ColourTag;
 use crate::error::Result;
 use crate::formats::byte_source::ByteSource;
 use crate::formats::exif;
+use crate::formats::messages::unread_gain_map;
 use crate::formats::options::ReadOptions;
 use crate::image::raster::Raster;
 
@@ -41,9 +42,7 @@ pub(super) fn read(mut input: ByteSource, options: &ReadOptions) -> Result<Raste
     description::read(&segments, metadata);
     match gain_map::read(&file, &segments, &metadata.description.exif) {
         Ok(gain_map) => raster.gain_map = gain_map.map(Box::new),
-        Err(error) => warnings.push(format!(
-            "the gain map is not used ({error}); this is the plain picture"
-        )),
+        Err(cause) => warnings.push(unread_gain_map(cause)?),
     }
     if gain_map::count_further_pictures(&segments) > usize::from(raster.gain_map.is_some()) {
         metadata.description_mut().add_unread("further pictures");

@@ -12,7 +12,7 @@ use crate::formats::codec::Decoded;
 use crate::formats::exif;
 use crate::formats::isobmff::{Fields, FourCc, exif_payload};
 use crate::formats::layers::find_layer;
-use crate::formats::messages::unused_gain_map;
+use crate::formats::messages::{unread_gain_map, unused_gain_map};
 use crate::formats::options::ReadOptions;
 use crate::image::metadata::Depth;
 use crate::image::raster::{GainMap, Raster};
@@ -50,7 +50,7 @@ pub(super) fn read(mut input: ByteSource, options: &ReadOptions) -> Result<Decod
     if let Some(bundle) = find_box(&bytes, b"jhgm") {
         match gain_map(&bundle) {
             Ok(gain_map) => raster.gain_map = Some(Box::new(gain_map)),
-            Err(cause) => raster.metadata.warnings.push(unused_gain_map(&cause)),
+            Err(cause) => raster.metadata.warnings.push(unread_gain_map(cause)?),
         }
     } else if let Some(reconstruction) = find_box(&bytes, b"jbrd")
         && recompressed::had_gain_map(&reconstruction, &raster.metadata.description)

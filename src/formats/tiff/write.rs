@@ -53,7 +53,7 @@ pub(super) fn write_float(
         sample_bits: 32,
         encoding: (!spec.colour.is_data).then_some(linear),
         pixel_aspect: spec.metadata.pixel_aspect,
-        nits_per_unit: spec.metadata.nits_per_unit(),
+        nits_per_unit: spec.metadata.chosen_nits_per_unit(),
         description,
     };
     let channels = page.channels();

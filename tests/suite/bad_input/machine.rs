@@ -57,7 +57,9 @@ fn under_any_limit_of_memory_a_conversion_ends_well_or_with_an_error() {
         for megabytes in (60..2000).step_by(20) {
             let outcome = folder.shell(&format!("ulimit -v {megabytes}000; exec $0 convert {job}"));
             match outcome.status {
-                Some(0) => return,
+                Some(0) => {
+                    return assert!(!outcome.stderr.contains("memory"), "{}", outcome.stderr);
+                }
                 Some(1) => drop(outcome.expect(1, &["memory"])),
                 _ => assert!(
                     !can_start(&folder, megabytes),

@@ -94,3 +94,44 @@ fn coded_data_that_ends_early_is_an_error_despite_an_end_marker() {
             .expect(1, &["cut.jpg", "cut-off"]);
     });
 }
+
+#[test]
+fn damage_is_told_wherever_libjpeg_tells_of_it() {
+    let folder = Folder::with_picture(320, 240);
+    folder.succeed("convert in.hdr -o in.ppm");
+    let kinds = [
+        "-baseline",
+        "-progressive",
+        "-restart 1",
+        "-progressive -restart 2",
+        "-grayscale -optimize",
+    ];
+    check_each(kinds, |kind| {
+        folder.tool(
+            "cjpeg",
+            &format!("-quality 95 {kind} -outfile whole.jpg in.ppm"),
+        );
+        assert_eq!(folder.load("whole.jpg").warnings().count(), 0);
+        let whole = folder.read("whole.jpg");
+        let mut flagged = 0;
+        for seed in 0..60 {
+            let mut damaged = whole.clone();
+            let start = 700 + hash(seed) as usize % (whole.len() - 1300);
+            match seed % 4 {
+                0 => damaged[start..][..512].fill(0),
+                1 => damaged[start] ^= 1 << (seed % 7),
+                2 => drop(damaged.drain(start..start + 100)),
+                _ => damaged.copy_within(start + 200..start + 264, start),
+            }
+            folder.write("damaged.jpg", &damaged);
+            let mut djpeg = folder.command("djpeg", "-outfile out.ppm damaged.jpg");
+            if Outcome::of(&mut djpeg).status != Some(0) {
+                flagged += 1;
+                let is_told =
+                    Image::from_bytes(damaged).map_or(true, |it| it.warnings().count() > 0);
+                assert!(is_told, "seed {seed}");
+            }
+        }
+        assert!(flagged > 20, "only {flagged} were flagged");
+    });
+}

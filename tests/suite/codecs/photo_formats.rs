@@ -155,6 +155,38 @@ fn an_animation_gives_its_first_frame_and_says_so() {
 }
 
 #[test]
+fn an_animated_png_says_so_too() {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, 1, 1);
+    encoder.set_animated(2, 0).unwrap();
+    let mut writer = encoder.write_header().unwrap();
+    for code in [200, 9] {
+        writer.write_image_data(&[code]).unwrap();
+    }
+    writer.finish().unwrap();
+    let image = Image::from_bytes(file).unwrap();
+    assert_eq!(codes(&image), [[200, 200, 200, 255]]);
+    assert!(image.warnings().any(|line| line.contains("first frame")));
+}
+
+#[test]
+fn a_webp_that_announces_stripped_chunks_is_read() {
+    const FLAGS_POSITION: usize = 20;
+
+    // EXIF, XMP, and the profile, without which the colours may be wrong.
+    check_each(
+        [(0x08, 0), (0x04, 0), (0x20, 1)],
+        |(flag, warning_count)| {
+            let mut bytes = std::fs::read(fixture("lossy_alpha.webp")).unwrap();
+            bytes[FLAGS_POSITION] |= flag;
+            let image = Image::from_bytes(bytes).unwrap();
+            assert_is_card(&image, Variant::Straight, LOSSY);
+            assert_eq!(image.warnings().count(), warning_count);
+        },
+    );
+}
+
+#[test]
 fn a_display_picture_opens_unchanged_even_if_it_was_decoded_to_floats() {
     check_each(["lossy.jxl", "wide_lossy.jxl", "wide.avif"], |name| {
         assert_eq!(Look::for_image(&load(name)).operator, Operator::Clamp);

@@ -101,3 +101,31 @@ fn packed_pngs_keep_their_error_bounds() {
         .run("convert rgbm.png -o back.pfm --decode split")
         .expect(1, &["rgbm.png", "packed as rgbm"]);
 }
+
+#[test]
+fn the_widest_and_the_tallest_picture_are_read_back() {
+    check_each([(70_000, 1), (1, 70_000)], |(width, height)| {
+        let folder = Folder::with_picture(width, height);
+        folder.succeed("convert in.hdr -o out.png");
+        folder.succeed("convert in.hdr -o out.bmp");
+        assert!(codes(&folder.load("out.bmp")) == codes(&folder.load("out.png")));
+    });
+}
+
+#[test]
+fn floats_that_halves_would_flatten_are_warned_of() {
+    let folder = Folder::new();
+    let heights = Image::from_fn(size(1024, 1), |x, _| [1500.0 + x as f32 / 170.0; 3]).unwrap();
+    folder.save("heights.tif", &heights);
+    folder.save("light.tif", &photograph(64, 64));
+    let outcome = folder.run("convert heights.tif -o out.exr");
+    outcome.expect(0, &["--depth 32"]);
+    for arguments in [
+        "heights.tif --depth 32",
+        "heights.tif --depth 16",
+        "light.tif",
+    ] {
+        let outcome = folder.succeed(&format!("convert {arguments} -o out.exr"));
+        assert_eq!(outcome.stderr, "", "{arguments}");
+    }
+}

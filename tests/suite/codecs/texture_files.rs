@@ -331,3 +331,80 @@ fn a_texture_that_is_not_read_or_makes_no_sense_is_refused_with_the_cause() {
         assert!(error.cause().contains(cause), "{error}");
     });
 }
+
+/// A DDS of one block, under an old four-character code.
+fn dds_of_block(code: &[u8; 4], block: &[u8]) -> Vec<u8> {
+    let shape = Shape {
+        width: 4,
+        height: 4,
+        ..Shape::ONE_TEXEL
+    };
+    let mut bytes = shape.labelled_dds();
+    bytes[84..88].copy_from_slice(code);
+    bytes.truncate(128);
+    [&bytes, block].concat()
+}
+
+#[test]
+fn bc2_and_bc3_have_four_colours_whichever_comes_first() {
+    // Red, then cyan, which is the lesser; and the indices 0 to 3 in each row.
+    let [red, cyan] = [0xf800_u16, 0x07ff].map(u16::to_le_bytes);
+    let opaque = [
+        (b"DXT3", [0xff; 8]),
+        (b"DXT5", [0xff, 0xff, 0, 0, 0, 0, 0, 0]),
+    ];
+    check_each(opaque, |(code, alpha)| {
+        for (first, second, reds) in [
+            (red, cyan, [255, 0, 170, 85]),
+            (cyan, red, [0, 255, 85, 170]),
+            (red, red, [255; 4]),
+        ] {
+            let block = [&alpha[..], &first, &second, &[0b1110_0100; 4]].concat();
+            let row = codes(&Image::from_bytes(dds_of_block(code, &block)).unwrap());
+            assert_eq!(row[..4], reds.map(|red| [red, 255 - red, 255 - red, 255]));
+        }
+    });
+}
+
+#[test]
+fn a_normal_map_keeps_its_codes_unless_it_is_toned() {
+    let folder = Folder::new();
+    let flat = |code| [code, code, 0, 0, 0, 0, 0, 0];
+    folder.write(
+        "in.dds",
+        dds_of_block(b"ATI2", &[flat(128), flat(100)].concat()),
+    );
+    let cases = [
+        ("", [128, 100]),
+        ("--backend gpu", [128, 100]),
+        ("--data off", [188, 168]),
+    ];
+    check_each(cases, |(flags, expected)| {
+        folder.succeed(&format!("convert in.dds -o out.ppm {flags}"));
+        let file = folder.read("out.ppm");
+        assert_eq!(file[file.len() - 3..][..2], expected);
+    });
+}
+
+#[test]
+fn a_textures_own_mips_go_to_another_texture() {
+    let folder = Folder::new();
+    let cube = Shape {
+        layers: 0,
+        ..CUBE_ARRAY
+    };
+    folder.write("cube.dds", cube.labelled_dds());
+    folder.write("flat.dds", Shape { depth: 0, ..VOLUME }.labelled_dds());
+    let cases = [
+        ("cube.dds", "left.mip1", 1010.0),
+        ("flat.dds", "mip2", 2000.0),
+    ];
+    check_each(cases, |(input, layer, label)| {
+        for flags in ["", "--mips"] {
+            let outcome = folder.succeed(&format!("convert {input} -o out.ktx2 {flags}"));
+            assert_eq!(outcome.stderr, "");
+            let mip = Image::load_layer(folder.join("out.ktx2"), layer).unwrap();
+            assert_eq!(mip.pixel(0, 0).unwrap()[0], label);
+        }
+    });
+}

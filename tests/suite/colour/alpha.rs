@@ -1,6 +1,6 @@
 //! Straight alpha on the way to a format that has none.
 
-use crate::support::{Folder, check_each, codes, cpu_engine, size, with_alpha};
+use crate::support::{Folder, check_each, codes, cpu_engine, photograph, size, with_alpha};
 use hdrvis::{Alpha, Image};
 
 #[test]
@@ -44,4 +44,26 @@ fn a_format_without_alpha_gets_the_picture_over_black() {
     folder.succeed("convert in.png -o out.png");
     let kept = folder.load("out.png");
     assert_eq!(codes(&kept)[0], [255, 0, 255, 0]);
+}
+
+#[test]
+fn alpha_is_shown_through_no_curve() {
+    let matte = with_alpha(&photograph(96, 96), Alpha::Premultiplied, |x| {
+        [0.25, 0.5, 0.9, 1.0][x as usize % 4]
+    });
+    let folder = Folder::new();
+    folder.save("in.exr", &matte);
+    let looks = [
+        "",
+        "--operator agx --gamma 3",
+        "--backend gpu",
+        "--backend reference",
+    ];
+    check_each(looks, |flags| {
+        folder.succeed(&format!(
+            "convert in.exr -o out.png --channel alpha {flags}"
+        ));
+        let row = codes(&folder.load("out.png"));
+        assert_eq!([0, 1, 2, 3].map(|x| row[x][1]), [64, 128, 229, 255]);
+    });
 }

@@ -50,8 +50,13 @@ fn ultra_hdr() -> Vec<u8> {
 
 /// Headrooms of 0 and 3 stops; gains from 0 to 3 stops; gamma 1; no offsets.
 fn iso_21496() -> Vec<u8> {
+    iso_21496_between([0, 3])
+}
+
+/// The same with these headrooms, of the base and of the other picture.
+fn iso_21496_between([base, other]: [u32; 2]) -> Vec<u8> {
     let fractions =
-        [0_u32, 3, 0, 3, 1, 0, 0].map(|value| [value.to_be_bytes(), 1_u32.to_be_bytes()]);
+        [base, other, 0, 3, 1, 0, 0].map(|value| [value.to_be_bytes(), 1_u32.to_be_bytes()]);
     let body = [
         b"urn:iso:std:iso:ts:21496:-1\0\0\0\0\0\x40",
         fractions.as_flattened().as_flattened(),
@@ -194,5 +199,25 @@ fn a_gain_map_that_cannot_be_meant_is_not_applied() {
         let image = Image::from_bytes(joined(&base, &map)).unwrap();
         assert_eq!(image.pixel(0, 0), plain);
         assert_eq!(image.warnings().count(), 1);
+    });
+}
+
+#[test]
+fn from_an_hdr_base_the_gain_leads_down() {
+    let image = Image::from_bytes(iso_21496_between([3, 0])).unwrap();
+    assert_close(image.pixel(5, 5).unwrap(), [BASE; 3], 2e-3);
+    // Half of the base's light.
+    assert_eq!(codes(&image)[0], [89, 89, 89, 255]);
+}
+
+#[test]
+fn a_gain_map_that_recompression_hid_is_named() {
+    let folder = Folder::with_picture(64, 32);
+    check_each([("--hdr", 1), ("", 0)], |(flag, warning_count)| {
+        folder.succeed(&format!("convert in.hdr -o in.jpg {flag}"));
+        folder.tool("cjxl", "in.jpg in.jxl");
+        let image = folder.load("in.jxl");
+        let warnings = image.warnings().filter(|line| line.contains("gain map"));
+        assert_eq!(warnings.count(), warning_count);
     });
 }

@@ -1,8 +1,9 @@
 //! Colour on the way in: tags, profiles, gain maps and alpha, on files that are made here.
 
 mod alpha;
-mod files;
+pub mod files;
 mod gain_maps;
+mod output_spaces;
 mod profiles;
 mod tags;
 mod wide;

@@ -201,3 +201,85 @@ fn a_bitmaps_profile_is_honoured_or_named() {
     let (_, warning) = info(&bmp(b"LINK", codes, b"p3.icc\0"), "");
     assert!(warning.contains("in another file"), "{warning}");
 }
+
+/// Linear P3 as a `lutAToBType` whose curves follow a grid of 17 nodes a side with no padding.
+fn unpadded_table() -> Tag {
+    const HEADER_BYTES: u32 = 32;
+
+    let mut grid = [[17; 3].as_slice(), &[0; 13], &[2, 0, 0, 0]].concat();
+    for node in 0..17 * 17 * 17 {
+        let rgb = [node / 289, node / 17 % 17, node % 17].map(|step| f64::from(step) / 16.0);
+        let part = |axis: usize| -> f64 { (0..3).map(|at| rgb[at] * P3[at][axis]).sum() };
+        let codes = [0, 1, 2].map(|axis| (part(axis) * 32768.0).round() as u16);
+        grid.extend(codes.map(u16::to_be_bytes).as_flattened());
+    }
+    let curves = parametric(0, &[1.0]).repeat(3);
+    let first_curves = HEADER_BYTES + grid.len() as u32;
+    assert_ne!(first_curves % 4, 0);
+    let offsets = [
+        first_curves,
+        0,
+        0,
+        HEADER_BYTES,
+        first_curves + curves.len() as u32,
+    ];
+    let offsets = offsets.map(u32::to_be_bytes);
+    let start = b"mAB \0\0\0\0\x03\x03\0\0";
+    let parts = [start, offsets.as_flattened(), &grid, &curves, &curves];
+    (b"A2B0", parts.concat())
+}
+
+#[test]
+fn a_table_whose_curves_are_not_aligned_is_read() {
+    let profile = profile("Unpadded", b"RGB XYZ ", &[unpadded_table()]);
+    assert_close(
+        first_pixel(png(&ORANGE_IN_P3, &[iccp(&profile)])),
+        ORANGE,
+        1.5e-3,
+    );
+}
+
+#[test]
+fn a_damaged_tag_that_is_not_needed_spoils_nothing() {
+    let junk = |signature| -> Tag { (signature, b"mAB \0\0\0\0\x03\x03\0\0\xff\xff".to_vec()) };
+    let pq: Tag = (b"cicp", b"cicp\0\0\0\0\x09\x10\0\x01".to_vec());
+    let with_pq = profile("PQ", b"RGB XYZ ", &[junk(b"A2B0"), junk(b"rTRC"), pq]);
+    assert_close(
+        first_pixel(png(&[0.75183; 3], &[iccp(&with_pq)])),
+        [4.926; 3],
+        0.01,
+    );
+
+    check_each([b"B2A0", b"cprt", b"chad", b"gamt", b"A2B2"], |signature| {
+        let tags = [matrix_tags(P3, &srgb_curve()), vec![junk(signature)]].concat();
+        let chunk = iccp(&profile("P3", b"RGB XYZ ", &tags));
+        assert_close(
+            first_pixel(png(&ORANGE_IN_P3.map(srgb_encoded), &[chunk])),
+            ORANGE,
+            1.5e-3,
+        );
+    });
+}
+
+#[test]
+fn pq_that_only_the_curves_declare_is_read_as_pq() {
+    let pq = |signal: f64| {
+        let root = signal.powf(32.0 / 2523.0);
+        let ratio = (root - 3424.0 / 4096.0).max(0.0) / (2413.0 / 128.0 - 2392.0 / 128.0 * root);
+        ratio.powf(16384.0 / 2610.0)
+    };
+    // Such curves end at 10,000 cd/m², or are cut at a lower white.
+    check_each([1.0, 10.0, 10_000.0 / 203.0], |scale| {
+        let curve = sampled(|signal| (scale * pq(signal)).min(1.0));
+        let chunk = iccp(&profile("A display", b"RGB XYZ ", &matrix_tags(P3, &curve)));
+        assert_close(first_pixel(png(&[0.75183; 3], &[chunk])), [4.926; 3], 0.01);
+    });
+}
+
+#[test]
+fn a_profile_that_only_stands_in_for_pq_names_the_input_space() {
+    let tags = matrix_tags(P3, &parametric(0, &[4.0]));
+    let chunk = iccp(&profile("Rec. 2100 PQ", b"RGB XYZ ", &tags));
+    let (_, warning) = info(&png(&[0.5; 3], &[chunk]), "");
+    assert!(warning.contains("input space pq"), "{warning}");
+}

@@ -77,3 +77,27 @@ fn flags_that_make_no_sense_are_refused() {
             .expect(2, &[cause]);
     });
 }
+
+#[test]
+fn an_exposure_leaves_data_as_it_is_in_every_format() {
+    let folder = folder_with_passes();
+    check_each(["exr", "tif", "pfm", "hdr", "ktx2"], |extension| {
+        let output = format!("out.{extension}");
+        let outcome = folder.run(&format!(
+            "convert in.exr --layer Z --exposure 1 -o {output}"
+        ));
+        outcome.expect(0, &["only on colour"]);
+        let depth = folder.load(&output).pixel(0, 0).unwrap()[1];
+        assert!((depth - 10.0).abs() < 0.05, "{depth}");
+    });
+}
+
+#[test]
+fn a_height_map_keeps_its_sixteen_bit_codes() {
+    let folder = Folder::new();
+    let samples = b"\x00\x07\x30\x39\x80\x00\xc3\x50";
+    folder.write("in.pgm", [b"P5 4 1 65535\n", &samples[..]].concat());
+    folder.succeed("convert in.pgm --input-space data -o out.png --depth 16");
+    folder.succeed("convert out.png --input-space data -o out.pgm --depth 16");
+    assert!(folder.read("out.pgm").ends_with(samples));
+}

@@ -82,3 +82,56 @@ fn sizes_are_held_against_the_file_before_allocating() {
         assert!(is_refused && !error.is_out_of_memory(), "{error}");
     });
 }
+
+/// The file with zeros for the offsets of its chunks, as a renderer leaves it until the end.
+fn without_offsets(mut file: Vec<u8>, chunk_count: usize) -> Vec<u8> {
+    let points_past_table = |start: &usize| {
+        let offset = u64::from_le_bytes(file[*start..][..8].try_into().unwrap());
+        offset == (start + 8 * chunk_count) as u64
+    };
+    let start = (0..file.len() - 8).find(points_past_table).unwrap();
+    file[start..][..8 * chunk_count].fill(0);
+    file
+}
+
+#[test]
+fn chunks_are_found_without_their_offsets() {
+    let folder = Folder::new();
+    let part = |name| {
+        Part::new(32, 64)
+            .varied("R G B", Kind::Half)
+            .text("name", name)
+    };
+    folder.write("rows.exr", part("a").file());
+    folder.write("parts.exr", file(&[part("a"), part("b")]));
+    folder.write("deep.exr", deep().file());
+    folder.oiiotool("rows.exr --compression zip -o zip.exr --tile 16 16 -o tiles.exr");
+    let cases = [
+        ("rows.exr", 64),
+        ("parts.exr", 128),
+        ("deep.exr", 6),
+        ("zip.exr", 4),
+        ("tiles.exr", 8),
+    ];
+    check_each(cases, |(name, chunk_count)| {
+        let image = Image::from_bytes(without_offsets(folder.read(name), chunk_count)).unwrap();
+        assert!(image.pixels().eq(folder.load(name).pixels()));
+        assert_eq!(image.warnings().count(), 0);
+    });
+}
+
+#[test]
+fn a_render_that_was_stopped_gives_the_rows_that_it_has_and_a_warning() {
+    let folder = Folder::new();
+    let whole = Part::new(32, 64)
+        .flat("R G B", Kind::Half, &[4.0; 3])
+        .file();
+    let stopped = without_offsets(whole, 64);
+    folder.write("in.exr", &stopped[..stopped.len() * 2 / 3]);
+    check_each(["out.exr", "out.pfm"], |output| {
+        let outcome = folder.run(&format!("convert in.exr -o {output}"));
+        outcome.expect(0, &["warning", "in.exr"]);
+        let image = folder.load(output);
+        assert_eq!([0, 63].map(|y| image.pixel(0, y).unwrap()[1]), [4.0, 0.0]);
+    });
+}

@@ -213,3 +213,19 @@ fn public_luts_match_opencolorio() {
         );
     });
 }
+
+#[test]
+fn resolves_video_range_is_honoured_on_either_side() {
+    let plain = pipeline(look("operator = 'clamp', gamma = 1"), 1.0, Output::Srgb16);
+    // Black is 64 of 1023 there, and white 940.
+    let cases = [
+        ("LUT_IN_VIDEO_RANGE", [0.063, 0.491, 0.919]),
+        ("LUT_OUT_VIDEO_RANGE", [0.0, 0.511, 1.0]),
+        ("LUT_IN_VIDEO_RANGE\nLUT_OUT_VIDEO_RANGE", [0.0, 0.5, 1.0]),
+    ];
+    check_each(cases, |(keywords, expected)| {
+        let text = format!("{keywords}\n{IDENTITY}");
+        let pipeline = with_lut(plain.clone(), &text, LutInput::Display);
+        assert_eq!(through(&pipeline, [0.0, 0.5, 1.0]), expected);
+    });
+}

@@ -3,6 +3,7 @@
 mod aces2;
 mod files;
 mod luts;
+mod peaks;
 mod renditions;
 
 use crate::support::{gpu_engine, reference_engine};

@@ -157,7 +157,7 @@ impl Compression {
     pub fn working_bytes(self, block_bytes: usize) -> usize {
         let copies = match self {
             // It works on planes of single floats, and keeps every coefficient.
-            Self::Written(method) if method.is_dwa() => 12,
+            Self::Written(method) if method.is_dwa() => 8,
             _ => 4,
         };
         block_bytes.saturating_mul(copies)

@@ -89,3 +89,41 @@ fn the_pixels_shape_survives() {
     let header = folder.oiiotool("--info -v out.tif");
     assert!(header.contains("PixelAspectRatio: 2\n"), "{header}");
 }
+
+#[test]
+fn a_preview_that_comes_first_is_not_the_picture() {
+    let preview = Page::new(1, &[0]).with(NEW_SUBFILE_TYPE, &[1]);
+    let image = Image::from_bytes(file_of(&[preview, Page::new(2, &[200; 2])])).unwrap();
+    assert_eq!(codes(&image), [[200, 200, 200, 255]; 2]);
+    assert_eq!(image.layers().count(), 1);
+}
+
+#[test]
+fn a_raw_file_never_opens_as_its_preview() {
+    const SUB_IFDS: u16 = 330;
+    const DNG_VERSION: u16 = 50706;
+    const COLOUR_FILTER_ARRAY: u32 = 32803;
+
+    let unmarked = || Page::new(1, &[0]);
+    let marked = || unmarked().with(NEW_SUBFILE_TYPE, &[1]);
+    let sensor = || Page::new(2, &[9; 2]).with(PHOTOMETRIC, &[COLOUR_FILTER_ARRAY]);
+    let with_child = |parent: Page| {
+        let parent = |offset| parent.clone().with(SUB_IFDS, &[offset]);
+        let link = file_of(&[parent(0)]).len() - 4;
+        let chained = file_of(&[parent(0), sensor()]);
+        let offset = u32::from_be_bytes(chained[link..][..4].try_into().unwrap());
+        let mut file = file_of(&[parent(offset), sensor()]);
+        file[link..][..4].fill(0);
+        file
+    };
+    let cases = [
+        ("DNG", file_of(&[unmarked().with(DNG_VERSION, &[1])])),
+        ("chained", file_of(&[unmarked(), sensor()])),
+        ("child of a preview", with_child(marked())),
+        ("child of a page", with_child(unmarked())),
+    ];
+    check_each(cases, |(_, file)| {
+        let error = Image::from_bytes(file).unwrap_err();
+        assert!(error.cause().contains("raw"), "{error}");
+    });
+}

@@ -20,11 +20,17 @@ fn out_of_memory(bytes: usize) -> Error {
 
 /// Whether so many bytes could be had, beside those that are reserved and those to spare.
 fn has_room_for(bytes: usize) -> bool {
-    let kept = RESERVED.load(Ordering::Relaxed) + SPARE_BYTES;
-    let mut probe = Vec::<u8>::new();
-    let has_room = probe.try_reserve_exact(bytes.saturating_add(kept)).is_ok();
-    // Otherwise the compiler removes the allocation.
-    std::hint::black_box(probe);
+    has_room_beside(bytes, RESERVED.load(Ordering::Relaxed))
+}
+
+fn has_room_beside(bytes: usize, reserved: usize) -> bool {
+    // A probe of the bytes alone also teaches glibc to keep that much for reuse, rather than
+    // give it back to the system after each block of a file.
+    let mut probes = [Vec::<u8>::new(), Vec::new()];
+    let has_room = probes[0].try_reserve_exact(bytes).is_ok()
+        && probes[1].try_reserve_exact(reserved + SPARE_BYTES).is_ok();
+    // Otherwise the compiler removes the allocations.
+    std::hint::black_box(probes);
     has_room
 }
 
@@ -54,7 +60,7 @@ impl Reservation {
         // No system has more, and a sum of these cannot overflow.
         let reservation = Self(bytes.min(usize::MAX >> 16));
         let before = RESERVED.fetch_add(reservation.0, Ordering::Relaxed);
-        if before + reservation.0 >= LARGE_BYTES && !has_room_for(0) {
+        if before + reservation.0 >= LARGE_BYTES && !has_room_beside(bytes, before) {
             return Err(out_of_memory(bytes));
         }
         Ok(reservation)

@@ -1,5 +1,7 @@
 //! The normal equations of a least-squares fit, solved by Cholesky's method.
 
+use glam::DVec4;
+
 /// `matrix * unknowns = right_side`, where the matrix is symmetric.
 pub(super) struct NormalEquations<const N: usize> {
     /// By rows. Only what lies on and below the diagonal is read.
@@ -50,9 +52,17 @@ fn cholesky_factor<const N: usize>(mut matrix: Vec<[f64; N]>) -> Option<Vec<[f64
     Some(matrix)
 }
 
-/// The sum of the products of two lists.
+/// The sum of the products of two lists of the same length.
 pub(super) fn dot(first: &[f64], second: &[f64]) -> f64 {
-    first.iter().zip(second).map(|(a, b)| a * b).sum()
+    // Four sums side by side need not wait for each other.
+    let (first_fours, first_rest) = first.as_chunks();
+    let (second_fours, second_rest) = second.as_chunks();
+    let mut sums = DVec4::ZERO;
+    for (&a, &b) in first_fours.iter().zip(second_fours) {
+        sums += DVec4::from_array(a) * DVec4::from_array(b);
+    }
+    let rest = first_rest.iter().zip(second_rest).map(|(a, b)| a * b);
+    sums.element_sum() + rest.sum::<f64>()
 }
 
 #[cfg(test)]

@@ -10,10 +10,13 @@ use crate::capture::list;
 use crate::capture::response::Response;
 use crate::colour::lut::cube;
 use crate::colour::{ColourModel, ColourTag};
-use crate::formats::Document;
+use crate::convert::{Backend, Conversion, Destination, Engine};
+use crate::description::MetadataScope;
+use crate::formats::{Document, Format};
 use crate::geometry::Resize;
 use crate::image::Image;
 use crate::look::LookSettings;
+use std::io::Cursor;
 
 /// Input that has lost its signature is ignored, so that each target stays with its own parser.
 fn picture(bytes: &[u8], signatures: &[&[u8]]) {
@@ -62,6 +65,40 @@ fn profile(bytes: &[u8]) {
     }
 }
 
+/// Puts EXIF or XMP into a JPEG, and takes that through each format that can hold them.
+fn description(bytes: &[u8]) {
+    const JPEG: &[u8] = include_bytes!("gain_map.jpg");
+
+    let signature: &[u8] = match bytes.first() {
+        Some(b'<') => b"http://ns.adobe.com/xap/1.0/\0",
+        _ => b"Exif\0\0",
+    };
+    let length = ((2 + signature.len() + bytes.len()) as u16).to_be_bytes();
+    let mut file = [
+        b"\xff\xd8\xff\xe1",
+        &length[..],
+        signature,
+        bytes,
+        &JPEG[2..],
+    ]
+    .concat();
+    let engine = Engine::new(Backend::Reference).unwrap();
+    let mut conversion = Conversion {
+        crop: "4x4".parse().ok(),
+        metadata: Some(MetadataScope::All),
+        ..Conversion::default()
+    };
+    for format in [Format::Tiff, Format::Exr, Format::Png, Format::Jpeg] {
+        let image = Image::from_bytes(file).unwrap();
+        std::hint::black_box(image.spec.metadata.entries().count());
+        conversion.output.format = Some(format);
+        let mut written = Cursor::new(Vec::new());
+        let destination = Destination::writer(&mut written);
+        engine.convert(&image, &conversion, destination).unwrap();
+        file = written.into_inner();
+    }
+}
+
 fn packets(mut bytes: &[u8]) {
     while let Ok(Some(packet)) = packet::read(&mut bytes) {
         if let packet::Command::Update(tile) = packet.command {
@@ -87,6 +124,7 @@ pub fn run(target: &str, bytes: &[u8]) {
         "exr" => document(bytes),
         "png" => picture(bytes, &[b"\x89PNG"]),
         "jpeg" => picture(bytes, &[b"\xff\xd8\xff"]),
+        "descriptions" => description(bytes),
         "profiles" => profile(bytes),
         "luts" => drop(cube::parse(&decode_text(bytes))),
         "packets" => packets(bytes),

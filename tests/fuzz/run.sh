@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")"
 seconds=${1:-300}
 targets=("${@:2}")
-[ ${#targets[@]} -gt 0 ] || targets=(exr hdf radiance pfm tiff avif jxl dds ktx2 png jpeg profiles luts packets lists curves looks)
+[ ${#targets[@]} -gt 0 ] || targets=(exr hdf radiance pfm tiff avif jxl dds ktx2 png jpeg descriptions profiles luts packets lists curves looks)
 # A second Cargo.toml with a binary in the repository would make `cargo install --git` ask which one is meant.
 cp manifest.toml Cargo.toml
 trap 'rm Cargo.toml' EXIT

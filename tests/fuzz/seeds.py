@@ -137,6 +137,13 @@ GAIN_MAP = Path(__file__).with_name("gain_map.jpg").read_bytes()
 
 SEEDS = {
     "profiles": PROFILES,
+    "descriptions": [
+        tiff(FLAT, {282: [300], 315: [65], 34665: [54], 34853: [54], 37500: list(range(9)), 37510: list(range(6))}),
+        b'<r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#"><r:Description xmlns:d="http://purl.org/dc/elements/1.1/" '
+        b'xmlns:g="http://ns.google.com/photos/1.0/panorama/" g:FullPanoWidthPixels="8" g:FullPanoHeightPixels="8" '
+        b'g:CroppedAreaImageWidthPixels="8" g:CroppedAreaImageHeightPixels="8">'
+        b'<d:title><r:Alt><r:li xml:lang="x-default">a &amp; b</r:li></r:Alt></d:title></r:Description></r:RDF>',
+    ],
     "png": [
         png([(b"iCCP", b"a\0\0" + zlib.compress(PROFILES[1]))]),
         png([(b"cICP", b"\x09\x12\0\0"), (b"gAMA", b"\0\0\xc3\x50"), (b"cHRM", FLAT)]),
@@ -172,7 +179,7 @@ SEEDS = {
         packet(b"\4\1a\0", "iii4s", 4, 4, 2, b"R\0G\0") + packet(b"\3\0a\0R\0", "4i2f", 0, 0, 2, 1, 1, 2),
         packet(b"\5\0a\0", "i2s4i2f", 1, b"R\0", 0, 0, 2, 1, 1, 2) + packet(b"\6\0a\0", "i2s4i2q3f", 1, b"R\0", 0, 0, 2, 1, 0, 2, 1, 2, 3),
     ],
-    "lists": [b"a.png 0,5 # long\r\nb c.png\t1/4\n", b"# count\n2\na.ppm 1 8 0 0\nb.ppm 2 8 3 0\n", "a.png 2\n".encode("utf-16")],
+    "lists": [b"a.png 0,5 # long\r\nb c.png\t1/4\n", b"# count\n2\na.ppm 1 8 0 0\nb.ppm 2 8 3 0\n", "a.png 2\n".encode("utf-16"), b'sep=;\nname;1/t\n"a ""b"".png";0,5;\n'],
     "curves": [b"hdrvis-response 1\n" + b"".join(b"%d 0 %d 2,5\n" % (code, code // 9) for code in range(256))],
     "looks": [(FIXTURES / "look.toml").read_bytes(), b"Exposure = 'AUTO'\nwhite_point = 1e3"],
 }

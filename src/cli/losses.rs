@@ -1,6 +1,7 @@
 //! Telling what written files lack, with the flags that would keep it.
 
 use super::console;
+use crate::colour::OutputSpace;
 use crate::convert::{Conversion, Report};
 use crate::formats::{Format, Loss, Target, Warning};
 
@@ -85,7 +86,11 @@ fn with_remedy(loss: &Loss, conversion: &Conversion, target: &Target<'_>) -> Str
     let remedy = match loss {
         Loss::Location => "--metadata all keeps it where the format can",
         Loss::Precision => "--depth 32 keeps them",
-        Loss::WideColours if conversion.lut.is_some() => "a LUT works in sRGB",
+        Loss::GainMap if target.is_high_range() => "its gain is in the values",
+        Loss::WideColours if conversion.stays_within_srgb() => "this look works in sRGB",
+        Loss::WideColours if conversion.output_space == Some(OutputSpace::Source) => {
+            "a high-range file keeps them"
+        }
         Loss::WideColours if target.names_space() => "--output-space source keeps them",
         Loss::WideColours => "--output-space source keeps them in JPEG, PNG or TIFF",
         _ => return loss.to_string(),

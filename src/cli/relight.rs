@@ -83,7 +83,7 @@ impl Arguments {
             &writer,
         )?;
         let lighting = Lighting::new(&image, source)?;
-        let source_alpha = image.alpha();
+        let source_spec = image.spec.clone();
         drop(image);
 
         let relight = Relight {
@@ -95,7 +95,7 @@ impl Arguments {
         let mut relit = writer.engine.run(relight.core_seconds(), |processor| {
             relight.run(&plain, processor.gpu(), &console::progress("Tracing"))
         })?;
-        alpha::restore(&mut relit, source_alpha);
+        alpha::restore(&mut relit, &source_spec);
         writer.write(&relit)
     }
 

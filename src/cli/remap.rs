@@ -56,7 +56,7 @@ impl Arguments {
         let remapped = environment.image.map_renditions(|rendition| {
             let pixel_format = smallest_pixel_format(&writer, rendition);
             let mut remapped = run_remap(remap, rendition, pixel_format, &writer)?;
-            alpha::restore(&mut remapped, rendition.alpha());
+            alpha::restore(&mut remapped, &rendition.spec);
             Ok(remapped)
         })?;
         drop(environment);

@@ -9,7 +9,7 @@ use crate::geometry::{Crop, Geometry, Resize};
 use crate::image::ImageSpec;
 use crate::image::metadata::Depth;
 use crate::look::data::{DataLook, DataRange, DataView};
-use crate::look::{FilePeak, Look, LookFile, LookSettings, LutInput, OrAuto, Pipeline};
+use crate::look::{FilePeak, Look, LookFile, LookSettings, LutInput, Operator, OrAuto, Pipeline};
 use crate::present::cards::LegendUnit;
 use std::path::Path;
 
@@ -97,6 +97,12 @@ impl Conversion {
             artist: self.artist.as_deref(),
             copyright: self.copyright.as_deref(),
         }
+    }
+
+    /// Whether its look gives no colour beyond sRGB, in any output space.
+    pub(crate) fn stays_within_srgb(&self) -> bool {
+        let operator = self.look.operator;
+        self.lut.is_some() || matches!(operator, Some(Operator::Neutral | Operator::Local))
     }
 
     /// Whether it says how to tone. Picking a channel or a rounding does not.

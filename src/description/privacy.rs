@@ -16,33 +16,47 @@ choices! {
 
 /// Whether a field of this name, in any format, says where the picture was taken.
 pub(crate) fn is_location(name: &str) -> bool {
-    const PLACES: [&str; 8] = [
+    /// These mean a place only as the whole name: the creator's address has a city too.
+    const NAMES: [&str; 8] = [
         "city",
-        "state",
-        "provincestate",
         "country",
         "countrycode",
         "countryname",
-        "sublocation",
+        "coverage",
         "latlong",
+        "provincestate",
+        "state",
     ];
-    // DJI's drones misspell the third.
-    const COORDINATES: [&str; 4] = ["latitude", "longitude", "longtitude", "altitude"];
+    /// These do anywhere in it. DJI's drones misspell longitude.
+    const PARTS: [&str; 6] = [
+        "altitude",
+        "latitude",
+        "locality",
+        "location",
+        "longitude",
+        "longtitude",
+    ];
+    /// But these are in the picture, or nowhere.
+    const OTHER_LOCATIONS: [&str; 4] = ["allocation", "chroma", "focus", "subjectlocation"];
+    const ABBREVIATIONS: [&str; 3] = ["Lat", "Lng", "Lon"];
 
-    let name = name.to_ascii_lowercase();
-    let unqualified = name.rsplit(':').next().unwrap_or_default();
-    name.starts_with("gps:")
+    let lower_case = name.to_ascii_lowercase();
+    let unqualified = lower_case.rsplit([':', '/']).next().unwrap_or_default();
+    let has_any = |parts: &[&str]| parts.iter().any(|part| lower_case.contains(part));
+    let is_coordinate = |end: &&str| name.ends_with(end) || unqualified.eq_ignore_ascii_case(end);
+    lower_case.starts_with("gps:")
         || unqualified.starts_with("gps")
-        || unqualified.starts_with("location")
-        || PLACES.contains(&unqualified)
-        || COORDINATES.iter().any(|end| unqualified.ends_with(end))
+        || NAMES.contains(&unqualified)
+        || (has_any(&PARTS) && !has_any(&OTHER_LOCATIONS))
+        || ABBREVIATIONS.iter().any(is_coordinate)
 }
 
 /// Whether a field of this name, in any format, tells one camera or lens from others of its model.
 pub(crate) fn is_serial_number(name: &str) -> bool {
     let name = name.to_ascii_lowercase();
     // Some programs copy the maker's note into XMP.
-    name.contains("serial") || name.ends_with("makernote") || name.ends_with("camerauuid")
+    let ends = ["makernote", "camerauuid", "droneid"];
+    name.contains("serial") || ends.iter().any(|end| name.ends_with(end))
 }
 
 /// The name of the variable that a line of a Radiance header sets, if it sets one.
@@ -89,5 +103,34 @@ impl Description {
         self.unread.retain(|name| is_public(name));
         self.header_lines
             .retain(|line| is_public(&variable_of(line)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_location_is_known_by_its_name_in_any_format() {
+        let places = [
+            "GPS:MapDatum",
+            "LATLONG",
+            "LRFTargetLat",
+            "shotLocation",
+            "Sublocation",
+            "verbatimLocality",
+            "coverage",
+            "nuke/exif/0/Location",
+            "quicktime/com.apple.quicktime.location.ISO6709",
+        ];
+        let others = [
+            "SubjectLocation",
+            "CiAdrCity",
+            "deepImageState",
+            "isFlat",
+            "allocationVars",
+        ];
+        assert_eq!(places.map(is_location), [true; 9]);
+        assert_eq!(others.map(is_location), [false; 5]);
     }
 }

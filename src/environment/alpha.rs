@@ -16,14 +16,17 @@ const ROUNDING: f32 = 1e-5;
 /// The twin is `load_premultiplied` in `wgsl/environment/lookup.wgsl`.
 #[inline]
 pub(super) fn premultiplied(image: &Image, position: UVec2) -> Vec4 {
-    premultiply(image.at(position.x, position.y), image.alpha())
+    premultiply(
+        image.at(position.x, position.y),
+        image.spec.filtered_alpha(),
+    )
 }
 
 /// Fills `run` with the [`premultiplied`] pixels that follow each other from a position.
 pub(super) fn read_premultiplied(image: &Image, start: UVec2, run: &mut [Vec4]) {
     let pixel_format = image.spec.pixel_format;
     let words = &image.words[image.size().index(start.x, start.y) * pixel_format.words()..];
-    let alpha = image.alpha();
+    let alpha = image.spec.filtered_alpha();
     // With the format known to the compiler, each of the common ones gets a loop of its own.
     let mut read_as = |pixel_format: PixelFormat| {
         for (pixel, words) in run.iter_mut().zip(words.chunks_exact(pixel_format.words())) {
@@ -69,11 +72,12 @@ pub(super) fn copy_spec(source: &Image, size: Size) -> ImageSpec {
 }
 
 /// Gives a filtered picture its source's kind of alpha back.
-pub(crate) fn restore(filtered: &mut Image, source: Alpha) {
-    if source == Alpha::None {
+pub(crate) fn restore(filtered: &mut Image, source: &ImageSpec) {
+    if source.alpha == Alpha::None {
         return;
     }
-    filtered.spec.alpha = source;
+    filtered.spec.alpha = source.alpha;
+    let is_weighed = source.filtered_alpha() == Alpha::Straight;
     let pixel_format = filtered.spec.pixel_format;
     let pixels = filtered.words.par_chunks_exact_mut(pixel_format.words());
     pixels.for_each(|words| {
@@ -81,7 +85,7 @@ pub(crate) fn restore(filtered: &mut Image, source: Alpha) {
         if (pixel.w - 1.0).abs() < ROUNDING {
             pixel.w = 1.0;
         }
-        if source == Alpha::Straight && pixel.w > 0.0 {
+        if is_weighed && pixel.w > 0.0 {
             pixel = (pixel / pixel.w).with_w(pixel.w);
         }
         pixel_format.pack(pixel, words);

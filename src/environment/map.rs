@@ -153,7 +153,7 @@ impl Engine {
             let mut remapped = self.run(remap.core_seconds(), |processor| {
                 remap.run(rendition, processor, &|_| ())
             })?;
-            alpha::restore(&mut remapped, rendition.alpha());
+            alpha::restore(&mut remapped, &rendition.spec);
             if camera.projection == Projection::Faces {
                 remapped.spec.metadata.cube_part = Some(CubePart::Strip);
             }

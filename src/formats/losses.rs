@@ -161,6 +161,8 @@ pub enum Warning {
     DataNotConverted,
     /// The layer is data, and a look was given without a data view, so it is toned as light.
     DataAsLight,
+    /// Data or alpha is shown in an HDR file, whose codes stand for light.
+    DataInHdr,
     /// The file has the primaries that were asked for, and its format cannot say so.
     UnnamedPrimaries,
     /// The input says that its 1 is so many cd/m², and an HDR file has it at another luminance.
@@ -185,6 +187,9 @@ impl fmt::Display for Warning {
             }
             Self::DataAsLight => f.write_str(
                 "this is data, and the look tones it as if it were light; a data view would not",
+            ),
+            Self::DataInHdr => f.write_str(
+                "an HDR file shows data and alpha as light, and does not keep their numbers",
             ),
             Self::UnnamedPrimaries => f.write_str(
                 "this format cannot name the output space, so a reader must be told of it",

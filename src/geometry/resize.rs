@@ -160,7 +160,7 @@ impl Resizing {
             let picked = columns.map(|x| at(filter.nearest(IVec2::new(x, y))));
             return picked.collect();
         }
-        if self.spec.alpha == Alpha::Straight {
+        if self.spec.filtered_alpha() == Alpha::Straight {
             let row = filter.row(y, |position| premultiplied(at(position)));
             return row.into_iter().map(unpremultiplied).collect();
         }

@@ -4,7 +4,7 @@
 ///
 /// | Stage | Colour | Data | IDs |
 /// |---|---|---|---|
-/// | Input space, matrix, exposure | Applied | Left out | Left out |
+/// | Input space, matrix, exposure, weighing by alpha | Applied | Left out | Left out |
 /// | Crop | Exact | Exact | Exact |
 /// | Resize | Averaged | Averaged within the data window | Picked |
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

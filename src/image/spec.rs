@@ -37,6 +37,15 @@ impl ImageSpec {
         }
     }
 
+    /// The kind of alpha as a filter takes it. A fourth channel of data is no coverage, so it
+    /// weighs nothing.
+    pub fn filtered_alpha(&self) -> Alpha {
+        match self.alpha {
+            Alpha::Straight if !self.content().is_light() => Alpha::Premultiplied,
+            alpha => alpha,
+        }
+    }
+
     /// The 32-bit words in a row of pixels.
     pub fn row_words(&self) -> usize {
         self.size.width() as usize * self.pixel_format.words()

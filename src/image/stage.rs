@@ -82,9 +82,9 @@ pub(crate) fn to_primaries(source: &ImageSpec, primaries: Primaries) -> Option<B
     Some(each_pixel(spec, move |pixel| transformed(&matrix, pixel)))
 }
 
-/// Puts the picture over black, for a file that has no alpha. Only straight alpha needs any work.
+/// Puts the picture over black, for a file that has no alpha. Only straight colour needs any work.
 pub(crate) fn over_black(source: &ImageSpec) -> Option<Box<dyn Stage>> {
-    if source.alpha != Alpha::Straight {
+    if source.filtered_alpha() != Alpha::Straight {
         return None;
     }
     let mut spec = source.clone();

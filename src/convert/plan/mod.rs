@@ -69,6 +69,9 @@ impl Request<'_> {
         if spec.colour.is_data && !is_linear && !shows_data && conversion.data_view.is_none() {
             warnings.push(Warning::DataAsLight);
         }
+        if conversion.hdr.is_some() && !has_colour {
+            warnings.push(Warning::DataInHdr);
+        }
         if output_space.is_some_and(|space| is_linear && !self.names_primaries(space.primaries)) {
             warnings.push(Warning::UnnamedPrimaries);
         }
@@ -139,7 +142,7 @@ impl Request<'_> {
 
     fn gamut(&self, output_space: Option<Encoding>) -> Primaries {
         match (output_space, self.hdr_storage()) {
-            _ if self.conversion.lut.is_some() => Primaries::REC_709,
+            _ if self.conversion.stays_within_srgb() => Primaries::REC_709,
             (Some(space), _) => space.primaries,
             (None, HdrStorage::Pq(_)) => Primaries::REC_2020,
             (None, _) => Primaries::REC_709,

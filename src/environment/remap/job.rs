@@ -195,7 +195,7 @@ impl Remap {
             self.record(
                 &mut recorder,
                 &source.bands,
-                image.alpha(),
+                image.spec.filtered_alpha(),
                 &output.bands,
                 rows,
             )?;

@@ -155,7 +155,7 @@ fn what_is_invisible_tints_nothing() {
         for gpu in [None, Some(&gpu)] {
             let case = format!("{around} around, on the GPU: {}", gpu.is_some());
             let mut result = remapped(&image, source, output, gpu);
-            alpha::restore(&mut result, Alpha::Straight);
+            alpha::restore(&mut result, &image.spec);
             assert_eq!(result.alpha(), Alpha::Straight);
             for pixel in result.pixels().map(Vec4::from) {
                 let expected = if pixel.w > 0.0 { GREEN } else { Vec3::ZERO };

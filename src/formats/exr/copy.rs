@@ -6,6 +6,7 @@ use super::bytes::text;
 use super::channel::{self, Channel};
 use super::chroma::{self, Component};
 use super::compression::{Compression, dwa};
+use super::description;
 use super::edits::{Copied, Edits};
 use super::header::Header;
 use super::layout::{Block, Level};
@@ -16,6 +17,7 @@ use super::reader::Reader;
 use super::writer::Writer;
 use crate::base::{Rect, Size, zeroed};
 use crate::colour::InputSpace;
+use crate::description::MetadataScope;
 use crate::error::{Error, Result};
 use crate::formats::contents::SampleType;
 use crate::formats::layers::ALPHA_SLOT;
@@ -195,6 +197,12 @@ impl<'a> Copier<'a> {
         }
         if parts().any(|part| self.source(part).levels().len() > part.header.levels().len()) {
             copied.losses.push(Loss::MipLevels);
+        }
+        let has_location = |header: &Header| description::read(&header.attributes).has_location();
+        if self.edits.metadata == Some(MetadataScope::Public)
+            && parts().any(|part| has_location(self.source(part)))
+        {
+            copied.losses.push(Loss::Location);
         }
 
         let compression = self.options.compression;

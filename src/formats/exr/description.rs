@@ -34,8 +34,11 @@ const TEXTS: [(&str, Tag); 9] = [
 ];
 
 /// Other programs' names, which are read and not written.
-const FOREIGN_TEXTS: [(&str, Tag); 5] = [
+const FOREIGN_TEXTS: [(&str, Tag); 8] = [
     ("Copyright", Tag::Copyright),
+    ("Exif:DateTimeOriginal", Tag::DateTimeOriginal),
+    ("Exif:LensMake", Tag::LensMake),
+    ("Exif:LensModel", Tag::LensModel),
     ("Make", Tag::Make),
     ("Model", Tag::Model),
     ("Software", Tag::Software),
@@ -48,6 +51,12 @@ const NUMBERS: [(&str, Tag); 4] = [
     ("expTime", Tag::ExposureTime),
     ("isoSpeed", Tag::PhotographicSensitivity),
     ("nominalFocalLength", Tag::FocalLength),
+];
+
+/// OpenImageIO's names for two of them.
+const FOREIGN_NUMBERS: [(&str, Tag); 2] = [
+    ("Exif:FocalLength", Tag::FocalLength),
+    ("Exif:PhotographicSensitivity", Tag::PhotographicSensitivity),
 ];
 
 /// The attributes of signed degrees: their fields, and the letters of the two hemispheres.
@@ -102,8 +111,11 @@ fn is_essential(name: &str) -> bool {
 }
 
 fn is_read(name: &str) -> bool {
-    let mut mapped = TEXTS.iter().chain(&FOREIGN_TEXTS).chain(&NUMBERS);
-    mapped.any(|(known, _)| *known == name)
+    let mapped = [&TEXTS[..], &FOREIGN_TEXTS, &NUMBERS, &FOREIGN_NUMBERS];
+    mapped
+        .into_iter()
+        .flatten()
+        .any(|(known, _)| *known == name)
         || ANGLES.iter().any(|(known, ..)| *known == name)
         || [EXIF, XMP, DENSITY, CAPTURE_DATE, ALTITUDE].contains(&name)
 }
@@ -149,7 +161,7 @@ fn read_standard(attributes: &Attributes, exif: &mut Exif) {
         }
     }
     let mut fields = Vec::new();
-    for (name, tag) in NUMBERS {
+    for (name, tag) in NUMBERS.into_iter().chain(FOREIGN_NUMBERS) {
         match attributes.numbers(name) {
             Some([iso]) if iso >= 1.0 && tag == Tag::PhotographicSensitivity => {
                 fields.push((tag, Value::shorts(&[iso.round() as u16])));

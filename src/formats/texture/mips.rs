@@ -32,7 +32,7 @@ pub(super) fn reduced(source: &Image, size: Size) -> Result<Image> {
         }
         if area == 0.0 {
             Vec4::W
-        } else if source.alpha() == Alpha::Straight && sum.w > 0.0 {
+        } else if source.spec.filtered_alpha() == Alpha::Straight && sum.w > 0.0 {
             (visible_sum / sum.w).extend(sum.w / area).as_vec4()
         } else {
             (sum / area).as_vec4()

@@ -42,7 +42,13 @@ impl Pages {
         if later.iter().any(|page| is_raw(input, page)) {
             return Err(camera_raw());
         }
-        if is_page(input, &first)? {
+        // A pyramid's levels are smaller than their parent.
+        let first_width = width(input, &first);
+        let has_larger_child = children.iter().any(|it| width(input, it) > first_width);
+        if has_larger_child && first.has(tag::MAKE) {
+            return Err(camera_raw());
+        }
+        if is_page(input, &first)? && !has_larger_child {
             later.insert(0, first);
             return Ok(Self::without_preview(later));
         }
@@ -93,6 +99,10 @@ fn is_page(input: &mut ByteSource, directory: &Directory) -> Result<bool> {
     Ok(directory.has(tag::IMAGE_WIDTH)
         && kind.unwrap_or(0) & (subfile::REDUCED_RESOLUTION | subfile::MASK) == 0
         && old_kind != Some(subfile::OLD_REDUCED_RESOLUTION))
+}
+
+fn width(input: &mut ByteSource, directory: &Directory) -> Option<u64> {
+    directory.integer(input, tag::IMAGE_WIDTH).ok().flatten()
 }
 
 /// Those that can be read.

@@ -152,10 +152,14 @@ impl Extent {
         }
     }
 
-    /// What suits a layer: a depth is spanned, a vector is signed, and UVs stay as they are.
+    /// What suits a layer: a depth is spanned, a vector is signed, and UVs and alpha stay as they are.
     pub fn suited_to(self, spec: &ImageSpec) -> DataRange {
         let channels = spec.metadata.shown_channels();
         let has_both_signs = self.lowest < 0.0 && self.highest > 0.0;
+        let is_matte = matches!(channels, [only] if is_alpha(only));
+        if is_matte && self.lowest >= 0.0 && self.highest < NEARLY_ONE {
+            return DataRange::UNIT;
+        }
         if channels.len() == 1 && !has_both_signs {
             return self.spanned();
         }
@@ -170,6 +174,12 @@ impl Extent {
             self.spanned()
         }
     }
+}
+
+/// Whether a channel's name is that of alpha.
+fn is_alpha(channel: &str) -> bool {
+    let name = channel.rsplit('.').next().unwrap_or_default();
+    name.eq_ignore_ascii_case("a") || name.eq_ignore_ascii_case("alpha")
 }
 
 /// The magnitude beyond which values are a far background.

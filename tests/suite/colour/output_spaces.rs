@@ -100,6 +100,9 @@ fn colours_that_srgb_cuts_are_told_with_the_flag() {
             outcome.expect(0, &["gamut", "--output-space source"]);
         },
     );
+    let outcome =
+        folder.run("convert wide.jpg -o out.png --operator neutral --output-space source");
+    outcome.expect(0, &["gamut", "works in sRGB"]);
     folder.succeed("convert orange.pfm -o tame.png --output-space p3");
     assert_eq!(folder.succeed("convert tame.png -o out.jpg").stderr, "");
 }

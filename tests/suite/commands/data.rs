@@ -101,3 +101,56 @@ fn a_height_map_keeps_its_sixteen_bit_codes() {
     folder.succeed("convert out.png --input-space data -o out.pgm --depth 16");
     assert!(folder.read("out.pgm").ends_with(samples));
 }
+
+#[test]
+fn a_fourth_channel_of_data_weighs_nothing() {
+    let texel = |index: u32| [[28, 50, 90, 0], [228, 50, 90, 255]][index as usize % 2];
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, 64, 32);
+    encoder.set_color(png::ColorType::Rgba);
+    let samples: Vec<u8> = (0..64 * 32).flat_map(texel).collect();
+    let mut writer = encoder.write_header().unwrap();
+    writer.write_image_data(&samples).unwrap();
+    writer.finish().unwrap();
+    let folder = Folder::new();
+    folder.write("in.png", file);
+    let cases = [
+        ("convert in.png --resize 50% -o out.tif", "", 128.0),
+        ("convert in.png --mips -o out.ktx2", "mip1", 128.0),
+        (
+            "remap in.png --to latlong --size 64x32 -o out.tif",
+            "",
+            28.0,
+        ),
+        (
+            "remap in.png --to latlong --size 64x32 --backend gpu -o out.tif",
+            "",
+            28.0,
+        ),
+        ("convert in.png -o out.hdr", "", 28.0),
+    ];
+    check_each(cases, |(command, layer, code)| {
+        folder.succeed(&format!("{command} --input-space data"));
+        let (_, output) = command.rsplit_once(' ').unwrap();
+        let image = hdrvis::Image::load_layer(folder.join(output), layer).unwrap();
+        let red = 255.0 * image.pixel(8, 4).unwrap()[0];
+        assert!((red - code).abs() < 3.0, "{red}");
+    });
+}
+
+#[test]
+fn a_matte_is_not_stretched_and_an_hdr_file_of_it_is_warned_of() {
+    use crate::documents::files::{Kind, Part};
+
+    let folder = Folder::new();
+    let part = Part::new(2, 1).flat("R G B", Kind::Half, &[0.1; 3]);
+    let part = part.channel("A", Kind::Half, |x, _| [0.25, 0.5][x as usize]);
+    folder.write("in.exr", part.file());
+    check_each(["--layer A", "--channel alpha"], |flags| {
+        folder.succeed(&format!("convert in.exr -o out.png {flags}"));
+        let row = codes(&folder.load("out.png"));
+        assert_eq!([row[0][1], row[1][1]], [64, 128]);
+        let outcome = folder.run(&format!("convert in.exr -o out.png {flags} --hdr"));
+        outcome.expect(0, &["does not keep their numbers"]);
+    });
+}

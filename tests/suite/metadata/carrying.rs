@@ -84,6 +84,19 @@ fn a_compositor_finds_the_standard_attributes_in_an_exr() {
 }
 
 #[test]
+fn the_camera_is_read_from_an_exr_that_openimageio_made() {
+    let folder = photograph_with(&["-FocalLength=35"]);
+    folder.oiiotool("in.jpg -d half -o in.exr");
+    folder.succeed("convert in.exr -o out.jpg");
+    let tags = Tags::of(&folder, "out.jpg");
+    tags.assert_has("Model", "Model One");
+    tags.assert_has("LensModel", "Lens 35");
+    tags.assert_has("FocalLength", "35.0 mm");
+    tags.assert_has("ISO", "200");
+    tags.assert_has("DateTimeOriginal", "2026:03:04 05:06:07");
+}
+
+#[test]
 fn the_resolution_goes_between_tiff_png_jpeg_and_bmp() {
     let folder = photograph_with(&[]);
     let extensions = ["tif", "png", "jpg", "bmp"];

@@ -3,7 +3,7 @@
 use super::*;
 use crate::support::check_each;
 
-const PRIVATE: [&str; 8] = [
+const PRIVATE: [&str; 10] = [
     "-GPSLatitude=48.5",
     "-GPSLatitudeRef=N",
     "-GPSLongitude=9.25",
@@ -11,6 +11,8 @@ const PRIVATE: [&str; 8] = [
     "-SerialNumber=SECRET1",
     "-XMP-aux:LensSerialNumber=SECRET2",
     "-XMP-photoshop:City=SECRET3",
+    "-XMP-xmpDM:ShotLocation=SECRET5",
+    "-XMP-dc:Coverage=SECRET6",
     "-XMP-iptcExt:LocationCreatedSublocation=SECRET4",
 ];
 const OUTPUTS: [&str; 4] = ["out.jpg", "out.png", "out.tif", "out.exr"];
@@ -75,7 +77,8 @@ fn exr_to_exr_keeps_everything_unless_a_scope_is_given() {
     ];
     check_each(cases, |(scope, is_private, is_credited)| {
         let flag = if scope.is_empty() { "" } else { "--metadata" };
-        folder.succeed(&format!("convert in.exr -o out.exr {flag} {scope}"));
+        let outcome = folder.succeed(&format!("convert in.exr -o out.exr {flag} {scope}"));
+        assert_eq!(outcome.stderr.contains("the location"), scope == "public");
         assert_eq!(has_secret(&folder.read("out.exr")), is_private);
         let tags = Tags::of(&folder, "out.exr");
         assert_eq!(!tags.all("OpenEXR:GPSLatitude").is_empty(), is_private);

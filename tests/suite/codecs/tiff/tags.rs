@@ -100,6 +100,7 @@ fn a_preview_that_comes_first_is_not_the_picture() {
 
 #[test]
 fn a_raw_file_never_opens_as_its_preview() {
+    const MAKE: u16 = 271;
     const SUB_IFDS: u16 = 330;
     const DNG_VERSION: u16 = 50706;
     const COLOUR_FILTER_ARRAY: u32 = 32803;
@@ -107,20 +108,24 @@ fn a_raw_file_never_opens_as_its_preview() {
     let unmarked = || Page::new(1, &[0]);
     let marked = || unmarked().with(NEW_SUBFILE_TYPE, &[1]);
     let sensor = || Page::new(2, &[9; 2]).with(PHOTOMETRIC, &[COLOUR_FILTER_ARRAY]);
-    let with_child = |parent: Page| {
+    let with_child = |parent: Page, child: Page| {
         let parent = |offset| parent.clone().with(SUB_IFDS, &[offset]);
         let link = file_of(&[parent(0)]).len() - 4;
-        let chained = file_of(&[parent(0), sensor()]);
+        let chained = file_of(&[parent(0), child.clone()]);
         let offset = u32::from_be_bytes(chained[link..][..4].try_into().unwrap());
-        let mut file = file_of(&[parent(offset), sensor()]);
+        let mut file = file_of(&[parent(offset), child]);
         file[link..][..4].fill(0);
         file
     };
     let cases = [
         ("DNG", file_of(&[unmarked().with(DNG_VERSION, &[1])])),
         ("chained", file_of(&[unmarked(), sensor()])),
-        ("child of a preview", with_child(marked())),
-        ("child of a page", with_child(unmarked())),
+        ("child of a preview", with_child(marked(), sensor())),
+        ("child of a page", with_child(unmarked(), sensor())),
+        (
+            "a camera's larger child",
+            with_child(unmarked().with(MAKE, &[0]), Page::new(2, &[9; 2])),
+        ),
     ];
     check_each(cases, |(_, file)| {
         let error = Image::from_bytes(file).unwrap_err();

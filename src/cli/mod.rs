@@ -113,7 +113,11 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::parse_from(system::arguments());
     crate::gpu::on_skipped_adapter(console::warn_of_adapter);
     let command = arguments.command.unwrap_or(Command::View(arguments.view));
-    let has_no_console = matches!(command, Command::View(_)) && system::leave_own_console();
+    let is_viewer = matches!(command, Command::View(_));
+    if is_viewer {
+        system::give_back_large_blocks();
+    }
+    let has_no_console = is_viewer && system::leave_own_console();
     system::clean_up_when_stopped();
     let chosen = arguments
         .adapter

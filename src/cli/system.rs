@@ -60,6 +60,21 @@ pub(super) fn fit_limited_address_space() {
     }
 }
 
+/// Makes large blocks go back to the system when they are freed.
+///
+/// glibc comes to keep those of up to 32 MiB in each thread's heap. Over a long look at many
+/// pictures that adds up to hundreds of megabytes.
+pub(super) fn give_back_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    #[allow(unsafe_code, reason = "a foreign interface: glibc's allocator")]
+    // SAFETY: no other thread has started yet.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 2 << 20);
+        // Decoding a file's next block should find the last one's memory still there.
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 8 << 20);
+    }
+}
+
 /// The status of a job that was told to stop.
 const INTERRUPTED: i32 = 130;
 

@@ -3,6 +3,7 @@
 //! A camera that points nearly straight up or down cannot sense which way it is held.
 
 use super::frame::{Codes, Frame};
+use super::least_squares::dot;
 use crate::base::Size;
 use crate::error::Result;
 use crate::image::orientation::Orientation;
@@ -94,6 +95,5 @@ fn thumbnail(frame: &Frame) -> Vec<f64> {
 
 /// NaN if either is flat.
 fn correlation(a: &[f64], b: &[f64]) -> f64 {
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     dot(a, b) / (dot(a, a) * dot(b, b)).sqrt()
 }

@@ -25,9 +25,8 @@ pub(super) fn compress(lines: &[u8]) -> Vec<u8> {
     let trial = &even[even.len().saturating_sub(TRIAL_BYTES) / 2..][..even.len().min(TRIAL_BYTES)];
     let quick_length = quickly(&[trial]).len();
     if deflate::with_search(trial, SEARCH_LEVEL)
-        .ok()
-        .is_some_and(|searched| searched.len() < quick_length - quick_length / 32)
-        && let Some(searched) = deflate::with_search(&differences, SEARCH_LEVEL).ok()
+        .is_ok_and(|searched| searched.len() < quick_length - quick_length / 32)
+        && let Ok(searched) = deflate::with_search(&differences, SEARCH_LEVEL)
     {
         return searched;
     }

@@ -238,6 +238,25 @@ impl Band<'_> {
         u64::MAX.unbounded_shl(coefficient) & u64::MAX >> (LAST_COEFFICIENT - self.last)
     }
 
+    /// The run and size that come at a coefficient. `None` once the block has nothing more.
+    #[inline(always)]
+    fn next_code(
+        &mut self,
+        bits: &mut Bits<'_>,
+        ac: &Huffman,
+        coefficient: u32,
+    ) -> Result<Option<(u8, u8)>, Damage> {
+        if self.empty_blocks > 0 || coefficient > self.last {
+            return Ok(None);
+        }
+        let (run, size) = run_and_size(bits, ac)?;
+        if size == 0 && run != LONGEST_RUN {
+            self.empty_blocks = (1 << run) + bits.number(run);
+            return Ok(None);
+        }
+        Ok(Some((run, size)))
+    }
+
     fn walk_first(
         &mut self,
         bits: &mut Bits<'_>,
@@ -245,12 +264,7 @@ impl Band<'_> {
         block: usize,
     ) -> Result<(), Damage> {
         let mut coefficient = self.first;
-        while self.empty_blocks == 0 && coefficient <= self.last {
-            let (run, size) = run_and_size(bits, ac)?;
-            if size == 0 && run != LONGEST_RUN {
-                self.empty_blocks = (1 << run) + bits.number(run);
-                break;
-            }
+        while let Some((run, size)) = self.next_code(bits, ac, coefficient)? {
             bits.skip_number(size);
             coefficient += u32::from(run);
             if coefficient > self.last {
@@ -271,12 +285,7 @@ impl Band<'_> {
         block: usize,
     ) -> Result<(), Damage> {
         let mut coefficient = self.first;
-        while self.empty_blocks == 0 && coefficient <= self.last {
-            let (run, size) = run_and_size(bits, ac)?;
-            if size == 0 && run != LONGEST_RUN {
-                self.empty_blocks = (1 << run) + bits.number(run);
-                break;
-            }
+        while let Some((run, size)) = self.next_code(bits, ac, coefficient)? {
             let mut zeros = !self.nonzero[block] & self.rest_from(coefficient);
             for _ in 0..run {
                 zeros &= zeros.wrapping_sub(1);

@@ -111,12 +111,17 @@ impl Conversion {
         self.lut.is_some() || names.any(|name| !["channel", "quantize"].contains(&name))
     }
 
-    /// How a picture's numbers are to be shown, if not as light.
-    pub(super) fn data_look(&self, spec: &ImageSpec) -> Option<DataLook> {
+    /// The data view that was given, or else the one that a range or the lack of a look implies.
+    pub(super) fn view(&self) -> Option<DataView> {
         let implied = self.data_range.map(|_| DataView::Range);
         let default = (!self.has_look()).then_some(DataView::Auto);
+        self.data_view.or(implied).or(default)
+    }
+
+    /// How a picture's numbers are to be shown, if not as light.
+    pub(super) fn data_look(&self, spec: &ImageSpec) -> Option<DataLook> {
         let look = DataLook {
-            view: self.data_view.or(implied).or(default)?,
+            view: self.view()?,
             range: self.data_range,
         };
         look.applies_to(spec).then_some(look)

@@ -19,6 +19,8 @@ pub(crate) struct ReadOptions {
     pub input_space: Option<InputSpace>,
     /// Keep the file's own numbers beside the linear ones, for `Image::stored_at`.
     pub keeps_stored: bool,
+    /// The same only for a layer of IDs, so that colour still streams.
+    pub keeps_ids: bool,
     /// Read all of OpenEXR's data window too, rather than the display window alone.
     pub includes_overscan: bool,
     /// Of a texture's cube map, read all six faces as one strip. Other files pass this over.

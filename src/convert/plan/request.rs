@@ -65,6 +65,8 @@ impl Request<'_> {
         let view = self.conversion.data_view;
         // Large IDs are exact only there.
         options.keeps_stored = matches!(view, Some(DataView::Auto | DataView::Ids));
+        options.keeps_ids = self.conversion.view() == Some(DataView::Auto)
+            && !self.conversion.is_linear(&self.target);
         // A cube map stays one.
         options.joins_faces =
             (self.has_faces || self.target.format.is_texture()) && self.takes_all_of(&options);

@@ -57,7 +57,8 @@ pub(super) fn open(input: ByteSource, options: &ReadOptions) -> Result<Decoded> 
         group,
         region,
     };
-    let stored = options.keeps_stored.then(|| layer.stored()).transpose()?;
+    let keeps_stored = options.keeps_stored || (options.keeps_ids && group.content == Content::Ids);
+    let stored = keeps_stored.then(|| layer.stored()).transpose()?;
     let mut image = if layer.is_plain() {
         let rows = LayerRows::new(reader, group, region, spec.pixel_format);
         let mut rows = RowReader::of_blocks(spec, name, rows);

@@ -56,11 +56,13 @@ fn data_is_shown_as_data_unless_a_look_says_otherwise() {
     let outcome = folder.run("convert in.exr -o out.png --layer Z --exposure -3");
     outcome.expect(0, &["this is data", "as if it were light"]);
 
-    folder.succeed("convert in.exr -o out.png --layer id --data auto");
-    let colours = codes(&folder.load("out.png"));
-    assert_eq!(colours[0], [0, 0, 0, 255]);
-    assert_ne!(colours[1], colours[2]);
-    assert_eq!(colours[1], colours[3]);
+    check_each(["--data auto", ""], |flags| {
+        folder.succeed(&format!("convert in.exr -o out.png --layer id {flags}"));
+        let colours = codes(&folder.load("out.png"));
+        assert_eq!(colours[0], [0, 0, 0, 255]);
+        assert_ne!(colours[1], colours[2]);
+        assert_eq!(colours[1], colours[3]);
+    });
 }
 
 #[test]
